@@ -1,0 +1,34 @@
+"""Growth rates, decline risks and an audit trail for salmon stocks and other wildlife counts.
+
+The names in ``__all__`` are the whole public Python interface. Every submodule is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from viability import _resources
+from viability._errors import ViabilityError
+
+if TYPE_CHECKING:
+    from viability._api import Assessment, assess_counts
+    from viability._settings import Settings, read_settings
+
+__all__ = ["Assessment", "Settings", "ViabilityError", "assess_counts", "read_settings"]
+
+# In a checkout, flows/ sits beside src/ and not inside the package.
+if str(_resources.ROOT) not in __path__:
+    __path__.append(str(_resources.ROOT))
+
+# Loaded on first use, so that commands which only read start quickly.
+_HOMES = {
+    "Assessment": "_api",
+    "assess_counts": "_api",
+    "Settings": "_settings",
+    "read_settings": "_settings",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'viability' has no attribute {name!r}")
+    return getattr(import_module(f"viability.{_HOMES[name]}"), name)

@@ -1,0 +1,152 @@
+"""The whole of the settings, and the sections that steer an assessment."""
+
+import re
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from viability._settings.load import LoadSettings
+from viability._settings.section import Section
+
+
+def period_years(period: str) -> tuple[int, int] | None:
+    """The first and last year of a text such as ``1995-2014``."""
+    match = re.fullmatch(r"(\d{4})-(\d{4})", period)
+    return (int(match[1]), int(match[2])) if match and match[1] < match[2] else None
+
+
+def _check_window(name: str) -> str:
+    if name not in ("full", "recent", "moving") and not period_years(name):
+        raise ValueError(
+            f"'{name}' is not a window: give full, recent, moving or two rising years, as in 1995-2014"
+        )
+    return name
+
+
+def _no_repeats(values: tuple[object, ...]) -> tuple[object, ...]:
+    return tuple(dict.fromkeys(values))
+
+
+WindowName = Annotated[str, AfterValidator(_check_window)]
+Share = Annotated[float, Field(gt=0, lt=1)]
+Positive = Annotated[float, Field(gt=0)]
+Years = Annotated[int, Field(ge=1, le=500)]
+Distinct = AfterValidator(_no_repeats)
+
+
+class WindowSettings(Section):
+    """Which years are assessed."""
+
+    use: Annotated[tuple[WindowName, ...], Distinct] = Field(("recent", "full", "moving"), min_length=1)
+    """Any of recent, full, moving and periods such as "1995-2014"."""
+    recent_years: int = Field(20, ge=2)
+    """Length of the recent window, which ends at each stock's last count."""
+    moving_years: int = Field(15, ge=2)
+    """Length of each moving window."""
+    as_of: int | None = Field(None, examples=[2014])
+    """Ignore everything after this year."""
+    stale_years: int = Field(2, ge=0)
+    """A stock is stale when its last count is more than this many years behind the median stock's."""
+
+    @property
+    def named(self) -> tuple[str, ...]:
+        return tuple(name for name in self.use if name != "moving")
+
+    @model_validator(mode="after")
+    def _has_a_named_window(self) -> Self:
+        if not self.named:
+            raise ValueError("a status needs a window besides moving: add recent, full or a period")
+        return self
+
+
+class EstimatorSettings(Section):
+    """How growth rates and variances are estimated."""
+
+    methods: Annotated[tuple[str, ...], Distinct] | None = Field(None, examples=[["dennis", "dennis_holmes"]])
+    """The methods to run, besides those the status needs. All of them unless given."""
+    minimum_counts: int = Field(10, ge=4)
+    """Fewest positive counts that a window needs."""
+    running_sum_years: int = Field(4, ge=1, le=7)
+    """Counts in each running sum (L)."""
+    largest_lag: int = Field(4, ge=2, le=6)
+    """Largest lag in the slope estimate of the process variance."""
+    replace_zeros: Positive | None = Field(None, examples=[0.5])
+    """Methods that take logs use this value for a zero count. They leave zeros out unless it is given."""
+
+
+class StatusSettings(Section):
+    """What the headline status rests on."""
+
+    method: str = "dennis_holmes"
+    """The headline method."""
+    fallback_method: str = "dennis"
+    """The method used, and labelled as such, where the headline method does not apply."""
+    window: WindowName | None = Field(None, examples=["full"])
+    """The headline window. The first of windows.use unless given."""
+    declining_probability: float = Field(0.8, gt=0.5, lt=1)
+    """A stock is declining when P(lambda < 1) is at least this."""
+    growing_probability: float = Field(0.2, gt=0, lt=0.5)
+    """A stock is growing when P(lambda < 1) is at most this."""
+    near_zero_count: float = Field(20, ge=0)
+    """A stock is a concern when its last four counts average this or less. Not applied to an index."""
+    far_below_share: Share = 0.25
+    """A stock is a concern when its last four counts average this share of its earlier ones, or less."""
+
+
+class RiskSettings(Section):
+    """Which risks are computed."""
+
+    decline_thresholds: Annotated[tuple[Share, ...], Distinct] = Field((0.1,), min_length=1)
+    """Shares of the present size to fall to: 0.1 is a 90% decline. The status shows the first."""
+    decline_horizons: Annotated[tuple[Years, ...], Distinct] = (10, 25, 50, 100)
+    """Horizons of the decline risks, in years."""
+    headline_horizon: Years = 25
+    """The horizon shown in the status and used for moving windows."""
+    draws: int = Field(512, ge=128, le=20_000)
+    """Stratified parameter draws behind each interval on a risk."""
+
+
+class StockSettings(Section):
+    """Facts about one stock that its file does not give. They take precedence over the file's."""
+
+    stock: str
+    """The stock's name."""
+    esu: str | None = None
+    """Its ESU, where the name alone is ambiguous."""
+    run_timing: str | None = None
+    """Its run timing, likewise."""
+    generation_years: float | None = Field(None, ge=1, le=100)
+    """Its generation time."""
+    recovery_target: Positive | None = None
+    """Its recovery target, in fish."""
+    count_type: Literal["total", "index"] | None = None
+    """Whether its counts are totals or an index."""
+
+
+class Settings(Section):
+    """Everything that steers a load or a run."""
+
+    seed: int = Field(1, ge=0, lt=2**63)
+    """Seed of every random draw."""
+    confidence: float = Field(0.95, ge=0.5, le=0.99)
+    """Level of every interval."""
+    load: LoadSettings = LoadSettings()
+    windows: WindowSettings = WindowSettings()
+    estimators: EstimatorSettings = EstimatorSettings()
+    status: StatusSettings = StatusSettings()
+    risk: RiskSettings = RiskSettings()
+    stocks: tuple[StockSettings, ...] = Field(
+        (), examples=[[{"stock": "Alder Creek", "generation_years": 4.5, "recovery_target": 1000}]]
+    )
+
+    @property
+    def headline_window(self) -> str:
+        return self.status.window or self.windows.named[0]
+
+    @model_validator(mode="after")
+    def _headline_window_is_assessed(self) -> Self:
+        if self.headline_window not in self.windows.named:
+            raise ValueError(
+                f"status.window must be one of {', '.join(self.windows.named)}, or be added to windows.use"
+            )
+        return self

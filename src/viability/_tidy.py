@@ -1,0 +1,66 @@
+"""The frames that pass from intake through quality to the store and the assessment."""
+
+import polars as pl
+
+AGES = tuple(f"age_{age}" for age in range(1, 9))
+
+# Text that the file does not give is '', so that joins on these columns lose no rows.
+IDENTITY = ("esu", "stock", "run_timing", "species", "survey_method")
+
+SOURCE = pl.Schema(
+    {
+        "file_number": pl.Int32,  # 1, 2, ... within the load
+        "source_file": pl.String,
+        "sheet": pl.String,  # NULL outside workbooks
+        "source_row": pl.Int32,  # as an editor or spreadsheet numbers it, from 1
+        "source_column": pl.String,  # header of the count's column
+    }
+)
+
+VALUES = pl.Schema(
+    {
+        "count": pl.Float64,
+        "frac_wild": pl.Float64,
+        "catch": pl.Float64,
+        "recruits": pl.Float64,
+        "recovery_target": pl.Float64,
+        "generation_years": pl.Float64,
+        **dict.fromkeys(AGES, pl.Float64),
+        "count_type": pl.String,  # 'total', 'index' or NULL
+        "is_provisional": pl.Boolean,
+    }
+)
+
+# One row per stock and year. A NULL count says that the stock was listed but not counted.
+COUNTS = pl.Schema(
+    {
+        **SOURCE,
+        "stock_id": pl.Int64,
+        **dict.fromkeys(IDENTITY, pl.String),
+        "mpg": pl.String,
+        "year": pl.Int32,
+        **VALUES,
+    }
+)
+
+# Every row of a file, as checked. Only 'accepted' rows are counts; the others are
+# 'rejected' (an error) or 'repeat' (folded into another row).
+CHECKED_ROWS = pl.Schema(
+    {**COUNTS, "year_text": pl.String, "count_text": pl.String, "disposition": pl.String}
+)
+
+FINDINGS = pl.Schema(
+    {
+        "severity": pl.String,  # 'error' or 'warning'
+        "rule": pl.String,
+        "stock_id": pl.Int64,
+        "esu": pl.String,
+        "stock": pl.String,
+        "run_timing": pl.String,
+        "year": pl.Int32,
+        "source_file": pl.String,
+        "sheet": pl.String,
+        "source_row": pl.Int32,
+        "message": pl.String,
+    }
+)
