@@ -1,0 +1,53 @@
+"""The environment variables that keep Prefect and Great Expectations on this machine."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.request import getproxies
+
+NO_TELEMETRY = {
+    "DO_NOT_TRACK": "1",
+    "GX_ANALYTICS_ENABLED": "false",
+    "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
+    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+    "PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS": "false",
+}
+
+_LOOPBACK = ("127.0.0.1", "localhost", "::1")
+
+
+def loopback_without_proxy() -> dict[str, str]:
+    """Exempt loopback from the user's proxy, and keep that proxy for everything else."""
+    proxies = getproxies()
+    exempt = proxies.pop("no", "")
+    if not proxies or exempt == "*":
+        return {}
+    hosts = ",".join(dict.fromkeys([*filter(None, exempt.split(",")), *_LOOPBACK]))
+    # Any proxy variable hides the system's settings on macOS and Windows, so those are restated.
+    restated = {f"{scheme}_proxy": address for scheme, address in proxies.items()}
+    return restated | {"no_proxy": hosts, "NO_PROXY": hosts}
+
+
+def home_without_profiles(home: Path) -> dict[str, str]:
+    """Use this home but none of the user's profiles, which may name Cloud or another database."""
+    return {
+        "PREFECT_HOME": str(home),
+        "PREFECT_PROFILES_PATH": str(home / "no-profiles.toml"),
+        "PREFECT_PROFILE": "ephemeral",  # Prefect's built-in default
+    }
+
+
+@contextmanager
+def exported(variables: Mapping[str, str]) -> Iterator[None]:
+    """Set environment variables, and put back what was there afterwards."""
+    before = {name: os.environ.get(name) for name in variables}
+    os.environ.update(variables)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value

@@ -1,0 +1,1 @@
+"""The private Prefect server, which runs in a process of its own with its home as working folder."""
