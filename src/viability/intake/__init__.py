@@ -1,0 +1,10 @@
+"""A user's files to tidy rows, each knowing its source row. This room is private.
+
+The steps are `fetch` (bytes), `decode` (text), `grid` (cells), `layout` (what each column is),
+`values` (numbers), `rows` (tidy rows) and `identity` (stocks). Values are read here, not judged.
+"""
+
+from viability.intake.identity import identify
+from viability.intake.sources import Source, read_frame, read_sources
+
+__all__ = ["Source", "identify", "read_frame", "read_sources"]

@@ -1,0 +1,39 @@
+"""Which tidy column a header names."""
+
+import tomllib
+from difflib import get_close_matches
+from functools import cache
+from typing import NamedTuple
+
+from viability._resources import SCHEMAS
+
+
+class Alias(NamedTuple):
+    column: str
+    is_fallback: bool
+
+
+def alias_of(header: str) -> Alias | None:
+    return _aliases().get(_key(header))
+
+
+def resembles(header: str) -> str | None:
+    """The tidy column of which this header may be a misspelling."""
+    close = get_close_matches(_key(header), _aliases(), 1, 0.8)
+    return _aliases()[close[0]].column if close else None
+
+
+def _key(header: str) -> str:
+    # "Count %" is not a count, and "Age 1.2" and "Age 3+" are not single ages.
+    return "".join(letter for letter in header.casefold() if letter.isalnum() or letter in "%+")
+
+
+@cache
+def _aliases() -> dict[str, Alias]:
+    columns = tomllib.loads((SCHEMAS / "column_aliases.toml").read_text(encoding="utf-8"))
+    return {
+        _key(header): Alias(column, kind == "fallbacks")
+        for column, kinds in columns.items()
+        for kind, headers in kinds.items()
+        for header in headers
+    }

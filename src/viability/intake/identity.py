@@ -1,0 +1,109 @@
+"""Which stock each row belongs to."""
+
+import hashlib
+import re
+import unicodedata
+from collections.abc import Sequence
+
+import polars as pl
+
+from viability._settings.load import LoadSettings
+from viability._tidy import IDENTITY
+from viability.intake.sources import Source
+
+_LABELS = (*IDENTITY, "mpg")
+# `place` is the key of the whole identity but the species, and `kind` that of the species.
+_KEYS = ("place", "kind")
+
+
+def identify(sources: Sequence[Source], known: pl.DataFrame, settings: LoadSettings) -> pl.DataFrame:
+    """All the sources' rows, with a `stock_id` and one spelling for each stock.
+
+    `known` has the id and identity of the stocks already stored, which keep both. One that had
+    no species takes the species that these files give it.
+    """
+    rows = pl.concat(source.rows for source in sources)
+    if known.is_empty():
+        known = pl.DataFrame(schema={"stock_id": pl.Int64, **dict.fromkeys(IDENTITY, pl.String)})
+    known = _with_keys(known.select(pl.col("stock_id").cast(pl.Int64), *IDENTITY))
+    written = _with_keys(rows.group_by(_LABELS).len())
+    written = written.join(_stock_ids(written, known), _KEYS)
+    labels = written.select(*_LABELS, "stock_id", "is_ambiguous").join(
+        _spellings(written, known), "stock_id", suffix="_chosen"
+    )
+    ambiguity = "The row gives no species, and its stock's name is used for several. Add the species."
+    return (
+        rows.join(labels, _LABELS, "left", maintain_order="left")
+        .with_columns(
+            *(pl.col(f"{label}_chosen").alias(label) for label in _LABELS),
+            row_fault=pl.coalesce("row_fault", pl.when("is_ambiguous").then(pl.lit(ambiguity))),
+        )
+        .select("stock_id", *rows.columns)
+    )
+
+
+def _name_key(name: str) -> str:
+    # Python's own rules, not polars', since stored ids must outlive library versions.
+    folded = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    # "Reach 1 2" is not "Reach 12".
+    return re.sub(r"(?<!\d) | (?!\d)", "", folded)
+
+
+def _species_key(name: str) -> str:
+    return re.sub(r"(?<=.)salmon$|(?<=steelhead)trout$", "", _name_key(name))
+
+
+def _with_keys(stocks: pl.DataFrame) -> pl.DataFrame:
+    def key(column: str) -> pl.Expr:
+        fold = _species_key if column == "species" else _name_key
+        keys = {name: fold(name) for name in stocks[column].unique()}
+        return pl.col(column).replace(keys)
+
+    place = pl.concat_str([key(column) for column in IDENTITY if column != "species"], separator="\x1f")
+    return stocks.with_columns(place=place, kind=key("species"))
+
+
+def _hashed(place: str, kind: str) -> int:
+    """52 bits, so that the id survives being read as a double, as R and JavaScript do."""
+    return int(hashlib.sha256(f"{place}\x1f{kind}".encode()).hexdigest()[:13], 16) or 1
+
+
+def _stock_ids(written: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
+    known_ids = {(place, kind): stock_id for place, kind, stock_id in known.select(*_KEYS, "stock_id").rows()}
+    keys = written.select(_KEYS).unique().rows()
+    kinds_at: dict[str, set[str]] = {}
+    for place, kind in (*keys, *known_ids):
+        if kind:
+            kinds_at.setdefault(place, set()).add(kind)
+
+    def resolve(place: str, kind: str) -> tuple[int, bool]:
+        kinds = kinds_at.get(place, set())
+        if (place, kind) in known_ids:
+            return known_ids[place, kind], False
+        if len(kinds) != 1:
+            return _hashed(place, kind), bool(kinds) and not kind
+        (only,) = kinds
+        return known_ids.get((place, only)) or known_ids.get((place, "")) or _hashed(place, only), False
+
+    schema = pl.Schema(
+        {"place": pl.String, "kind": pl.String, "stock_id": pl.Int64, "is_ambiguous": pl.Boolean}
+    )
+    return pl.DataFrame([(*key, *resolve(*key)) for key in keys], schema, orient="row")
+
+
+def _spellings(written: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
+    """For each label: the stored spelling, else the commonest, else the first in code-point order."""
+    candidates = pl.concat(
+        [written.with_columns(is_known=False), known.with_columns(is_known=True)], how="diagonal"
+    )
+    chosen = written.select("stock_id").unique()
+    for label in _LABELS:
+        best = (
+            candidates.filter(pl.col(label) != "")
+            .group_by("stock_id", label)
+            .agg(pl.col("is_known").any(), pl.col("len").sum())
+            .sort("is_known", "len", label, descending=[True, True, False])
+            .unique("stock_id", keep="first")
+        )
+        chosen = chosen.join(best.select("stock_id", label), "stock_id", "left")
+    return chosen.fill_null("")
