@@ -1,0 +1,14 @@
+"""Tidy rows to findings. This room is private.
+
+Polars measures the rows; the suites in schemas/expectations/ decide which measures fail.
+"""
+
+import os
+
+# Great Expectations reads this as it is imported.
+os.environ["GX_ANALYTICS_ENABLED"] = "false"
+
+from viability.quality.rows import check_rows
+from viability.quality.series import check_series
+
+__all__ = ["check_rows", "check_series"]

@@ -1,0 +1,175 @@
+"""What is measured on each series, for schemas/expectations/series.json to judge.
+
+A measure takes the counts, sorted by stock and year. It gives at most one row per stock: the
+`stock_id`, the `value`, the `year` to point at, and whatever else its message quotes.
+"""
+
+from collections.abc import Callable
+
+import polars as pl
+
+from viability._twins import twin_stocks
+
+_COUNT, _YEAR, _VALUE = pl.col("count"), pl.col("year"), pl.col("value")
+_SALMON = r"\b(chinook|coho|chum|sockeye|pink|steelhead)\b"
+_LEVEL_COUNTS = 5
+# A step is abrupt when it is this many times the series' median change, in logs.
+_ABRUPTNESS = 8
+
+
+def _shifted(column: pl.Expr, by: int) -> pl.Expr:
+    """Like shift().over("stock_id") on sorted rows, but without the cost of grouping."""
+    return pl.when(pl.col("stock_id").shift(by) == pl.col("stock_id")).then(column.shift(by))
+
+
+def _largest(candidates: pl.DataFrame) -> pl.DataFrame:
+    return (
+        candidates.drop_nulls("value")
+        .filter(_VALUE.max().over("stock_id") == _VALUE)
+        .unique("stock_id", keep="last", maintain_order=True)
+    )
+
+
+def _quoted(number: pl.Expr) -> pl.Expr:
+    rounded = pl.when(number >= 100).then(number.round()).otherwise(number.round_sig_figs(3))
+    return rounded.cast(pl.String).str.strip_suffix(".0")
+
+
+def _counted_years(series: pl.DataFrame) -> pl.DataFrame:
+    return series.group_by("stock_id").agg(_YEAR.first(), value=_COUNT.count())
+
+
+def _positive_counts(series: pl.DataFrame) -> pl.DataFrame:
+    return series.drop_nulls("count").group_by("stock_id").agg(_YEAR.first(), value=(_COUNT > 0).sum())
+
+
+def _longest_gap(series: pl.DataFrame) -> pl.DataFrame:
+    counted = series.select("stock_id", "year", "count").drop_nulls("count")
+    gaps = counted.with_columns(before=_shifted(_YEAR, 1)).with_columns(value=_YEAR - pl.col("before") - 1)
+    return _largest(gaps.filter(_VALUE > 0).with_columns(n_missing=_VALUE.sum().over("stock_id")))
+
+
+def _longest_zero_run(series: pl.DataFrame) -> pl.DataFrame:
+    runs = (
+        series.drop_nulls("count")
+        .with_columns(run=(_COUNT > 0).cum_sum())
+        .filter(_COUNT == 0)
+        .group_by("stock_id", "run", maintain_order=True)
+        .agg(_YEAR.first(), last_year=_YEAR.last(), value=pl.len())
+    )
+    return _largest(runs)
+
+
+def _logs(series: pl.DataFrame) -> pl.DataFrame:
+    return (
+        series.select("stock_id", "year", "count")
+        .filter(_COUNT > 0)
+        .with_columns(log=_COUNT.log())
+        .with_columns(change=pl.col("log") - _shifted(pl.col("log"), 1), previous=_shifted(_COUNT, 1))
+    )
+
+
+def _agreed_factor(first: pl.Expr, second: pl.Expr) -> pl.Expr:
+    """The smaller of two log changes, as a factor, where both go the same way."""
+    return pl.when(first * second > 0).then(pl.min_horizontal(first.abs(), second.abs()).exp())
+
+
+def _steps(series: pl.DataFrame) -> pl.DataFrame:
+    """Jumps that last: from one count to the next, and from the level before to the level after."""
+    log, change = pl.col("log"), pl.col("change")
+    before = pl.concat_list(_shifted(log, lag + 1) for lag in range(_LEVEL_COUNTS))
+    after = pl.concat_list(_shifted(log, -lead) for lead in range(_LEVEL_COUNTS))
+    return (
+        _logs(series)
+        .with_columns(before=before, after=after, usual=change.abs().median().over("stock_id"))
+        .with_columns(
+            value=_agreed_factor(change, pl.col("after").list.median() - pl.col("before").list.median())
+        )
+        .drop("before", "after")
+    )
+
+
+def _with_quotes(jumps: pl.DataFrame) -> pl.DataFrame:
+    return jumps.with_columns(_quoted(pl.col("count", "previous")))
+
+
+def _largest_step(series: pl.DataFrame) -> pl.DataFrame:
+    return _with_quotes(_largest(_steps(series)))
+
+
+def _largest_abrupt_step(series: pl.DataFrame) -> pl.DataFrame:
+    return _with_quotes(_largest(_steps(series).filter(_VALUE.log() > _ABRUPTNESS * pl.col("usual"))))
+
+
+def _largest_spike(series: pl.DataFrame) -> pl.DataFrame:
+    spikes = _logs(series).with_columns(
+        value=_agreed_factor(pl.col("change"), -_shifted(pl.col("change"), -1)),
+        following=_shifted(_COUNT, -1),
+    )
+    return _with_quotes(_largest(spikes)).with_columns(_quoted(pl.col("following")))
+
+
+def _count_type_changes(series: pl.DataFrame) -> pl.DataFrame:
+    return (
+        series.drop_nulls(["count", "count_type"])
+        .filter(pl.col("count_type") != _shifted(pl.col("count_type"), 1))
+        .group_by("stock_id")
+        .agg(_YEAR.first(), pl.col("count_type").first(), value=pl.len())
+    )
+
+
+def _stocks(series: pl.DataFrame) -> pl.DataFrame:
+    return series.unique("stock_id", keep="first", maintain_order=True)
+
+
+def _counts_shared_with_twin(series: pl.DataFrame) -> pl.DataFrame:
+    detail = pl.concat_list("run_timing", "esu").list.filter(pl.element() != "").list.join(", ")
+    names = _stocks(series).select(
+        twin_id="stock_id",
+        twin=pl.when(detail == "").then("stock").otherwise(pl.format("{} ({})", "stock", detail)),
+    )
+    counts = series.select("stock_id", "year", "count").filter(_COUNT > 0)
+    return (
+        _largest(twin_stocks(counts).rename({"n_shared": "value"}))
+        .join(counts, "stock_id")
+        .join(counts.rename({"stock_id": "twin_id"}), ["twin_id", "year", "count"])
+        .group_by("stock_id", "twin_id", "value")
+        .agg(_YEAR.min())
+        .join(names, "twin_id")
+    )
+
+
+def _species_mismatch(series: pl.DataFrame) -> pl.DataFrame:
+    """1 where the ESU's name gives another species; else the share of the ESU's stocks of its commonest."""
+    named = pl.col("esu").str.to_lowercase().str.extract_all(_SALMON)
+    species = pl.col("species").str.to_lowercase()
+    stocks = (
+        _stocks(series)
+        .filter(pl.col("esu") != "", pl.col("species") != "")
+        .with_columns(pl.col("esu").str.to_lowercase(), salmon=species.str.extract(_SALMON))
+        .with_columns(n_alike=pl.len().over("esu", pl.coalesce("salmon", species)))
+    )
+    n_commonest = pl.col("n_alike").max().over("esu")
+    return stocks.select(
+        "stock_id",
+        "year",
+        "species",
+        value=pl.when((named.list.len() > 0) & pl.col("salmon").is_not_null())
+        .then(~named.list.contains(pl.col("salmon")))
+        .when(pl.col("n_alike") < n_commonest)
+        .then(n_commonest / pl.len().over("esu")),
+    )
+
+
+MEASURES: dict[str, Callable[[pl.DataFrame], pl.DataFrame]] = {
+    "counted_years": _counted_years,
+    "positive_counts": _positive_counts,
+    "longest_gap": _longest_gap,
+    "longest_zero_run": _longest_zero_run,
+    "largest_step": _largest_step,
+    "largest_abrupt_step": _largest_abrupt_step,
+    "largest_spike": _largest_spike,
+    "count_type_changes": _count_type_changes,
+    "counts_shared_with_twin": _counts_shared_with_twin,
+    "species_mismatch": _species_mismatch,
+}

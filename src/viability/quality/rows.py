@@ -1,0 +1,104 @@
+"""Checks on single rows, and the refusal of a file with too many errors."""
+
+import math
+from datetime import date
+
+import polars as pl
+
+from viability._errors import ViabilityError
+from viability._settings.load import LoadSettings
+from viability._tidy import AGES, CHECKED_ROWS, VALUES
+from viability.quality.repeats import fold_repeats
+from viability.quality.suites import collect_findings, run_suite
+
+_SIDE_NUMBERS = [name for name, dtype in VALUES.items() if dtype == pl.Float64 and name != "count"]
+_ERRORS_LISTED = 10
+# Fewer values above 1 than this are slips, and say nothing about the units of their column.
+_FEWEST_TO_SHOW_UNITS = 5
+
+
+def check_rows(rows: pl.DataFrame, settings: LoadSettings) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Every row of `intake.identify` with its disposition, and the findings.
+
+    Raises ViabilityError when a file has more rows in error than the settings allow.
+    """
+    rows, findings = _check_values(rows)
+    rows, repeat_findings = fold_repeats(
+        rows.select(pl.col(name).cast(t) for name, t in CHECKED_ROWS.items())
+    )
+    all_findings = collect_findings([*findings, *repeat_findings])
+    _refuse_faulty_files(rows, all_findings, settings)
+    return rows, all_findings
+
+
+def _check_values(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    failures = run_suite("rows", _measures(rows), latest_year=date.today().year + 1)
+    rows = rows.with_columns(
+        pl.col("year").cast(pl.Int32, strict=False),
+        pl.col("count").fill_nan(None),
+        disposition=pl.lit("accepted"),
+    )
+    position = pl.int_range(pl.len(), dtype=pl.UInt32)
+    findings = []
+    for failure in failures:
+        failed = position.is_in(failure.positions.implode())
+        # A rejected row is listed once, for the first reason in the suite.
+        findings.append(failure.findings(rows.filter(failed & (pl.col("disposition") == "accepted"))))
+        if failure.severity == "error":
+            rows = rows.with_columns(
+                disposition=pl.when(failed).then(pl.lit("rejected")).otherwise("disposition")
+            )
+        else:
+            rows = rows.with_columns(
+                pl.when(~failed).then(name).alias(name) for name in failure.meta["voids"]
+            )
+    return rows, findings
+
+
+def _measures(rows: pl.DataFrame) -> pl.DataFrame:
+    return rows.select(
+        "year",
+        "count",
+        "count_type",
+        # An unreadable value is NaN, which would pass a range check.
+        pl.col(_SIDE_NUMBERS).fill_nan(math.inf),
+        is_well_formed=pl.col("row_fault").is_null(),
+        has_stock=pl.col("stock") != "",
+        has_year=pl.col("year").is_not_null(),
+        year_is_readable=pl.col("year").is_not_nan().fill_null(True),
+        count_is_readable=pl.col("count").is_not_nan().fill_null(True),
+        wild_shares_above_one=_share_above_one(["frac_wild"]),
+        age_shares_above_one=_share_above_one(list(AGES)),
+    )
+
+
+def _share_above_one(columns: list[str]) -> pl.Expr:
+    """For a row that looks like shares, how much of its file does not: 0.8 among percentages is not 80%."""
+    largest = pl.max_horizontal(pl.col(columns).fill_nan(None))
+    n_above = (largest > 1).sum().over("file_number")
+    has_a_share = pl.any_horizontal(pl.col(columns).is_between(0, 1, closed="right"))
+    return pl.when(has_a_share & (n_above >= _FEWEST_TO_SHOW_UNITS)).then(
+        n_above / (largest > 0).sum().over("file_number")
+    )
+
+
+def _refuse_faulty_files(rows: pl.DataFrame, findings: pl.DataFrame, settings: LoadSettings) -> None:
+    allowed = 0 if settings.strict else settings.max_error_share
+    faulty = (
+        rows.group_by("source_file", maintain_order=True)
+        .agg(n_errors=(pl.col("disposition") == "rejected").sum(), n_rows=pl.len())
+        .filter(pl.col("n_errors") / pl.col("n_rows") > allowed)
+    )
+    if faulty.is_empty():
+        return
+    limit = "a strict load allows none" if settings.strict else f"the limit is {100 * allowed:g}%"
+    lines = []
+    for name, n_errors, n_rows in faulty.rows():
+        lines.append(f"{name}: {n_errors:,} of {n_rows:,} rows in error ({n_errors / n_rows:.1%}); {limit}.")
+        errors = findings.filter(severity="error", source_file=name).head(_ERRORS_LISTED)
+        lines += [f"  {name}, row {row}: {why}" for row, why in errors.select("source_row", "message").rows()]
+        if n_errors > errors.height:
+            lines.append(f"  ... and {n_errors - errors.height:,} more.")
+    relaxation = "drop --strict (load.strict)" if settings.strict else "raise load.max_error_share"
+    lines.append(f"Nothing was loaded. Correct these rows, or {relaxation} to load the others without them.")
+    raise ViabilityError("\n".join(lines))
