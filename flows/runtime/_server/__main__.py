@@ -47,15 +47,18 @@ def _exit(failure: str | None = None) -> NoReturn:
 
 async def _serve(lifeline: _Lifeline) -> None:
     listener = socket.create_server(("127.0.0.1", 0))
+    # Without this, the body of every answer waits 40 ms behind its headers.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     print(listener.getsockname()[1], flush=True)
 
     # Also keeps Prefect from reading a .env or prefect.toml in the user's folder.
     os.chdir(os.environ["PREFECT_HOME"])
     gc.disable()  # Booting makes little garbage, and looking for it is slow.
     from ._app import serving
-    from ._database import current_database
+    from ._database import prepare_database
 
-    async with current_database(), serving(listener):
+    prepare_database()
+    async with serving(listener):
         gc.freeze()
         gc.enable()
         lifeline.is_serving = True

@@ -6,11 +6,14 @@ import os
 import socket
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from uuid import uuid4
 
+import httpx
 import uvicorn
 from fastapi import Depends, FastAPI, Request
 from fastapi.responses import JSONResponse
 from prefect.server.api import admin, flow_runs, flows, logs, root, task_runs
+from prefect.server.api.server import create_api_app
 from prefect.server.exceptions import ObjectNotFoundError
 from sqlalchemy.exc import IntegrityError, OperationalError
 from starlette.datastructures import Headers
@@ -25,8 +28,10 @@ _KEEP_ALIVE_SECONDS = 60  # Longer than a client keeps a connection, so that non
 async def serving(listener: socket.socket) -> AsyncIterator[None]:
     """Answer on this socket; on leaving, finish with what clients have already sent."""
     recorder = TaskRunRecorder()
+    app = _create_app(recorder)
+    await _rehearse(app)
     config = uvicorn.Config(
-        _behind_auth_string(_create_app(recorder)),
+        _behind_auth_string(app),
         lifespan="off",
         log_config=None,
         access_log=False,
@@ -58,10 +63,17 @@ def _create_app(recorder: TaskRunRecorder) -> FastAPI:
     return app
 
 
-async def _remaining_routes(scope: Scope, receive: Receive, send: Send) -> None:
-    """Artifacts, variables, concurrency limits and the rest are loaded only if a flow uses them."""
-    from prefect.server.api.server import create_api_app
+async def _rehearse(app: FastAPI) -> None:
+    """Routes and table mappings are built on first use. Do that while the parent is still importing."""
+    async with httpx.AsyncClient(transport=httpx.ASGITransport(app), trust_env=False) as client:
+        for kind in ("flows", "flow_runs", "task_runs"):
+            answer = await client.get(f"http://127.0.0.1/api/{kind}/{uuid4()}")
+            if answer.is_server_error:
+                raise RuntimeError(answer.json()["exception_message"])
 
+
+async def _remaining_routes(scope: Scope, receive: Receive, send: Send) -> None:
+    """Artifacts, variables, concurrency limits and the rest are set up only if a flow uses them."""
     await create_api_app()(scope, receive, send)
 
 
