@@ -24,7 +24,7 @@ def resembles(header: str) -> str | None:
 
 
 def _key(header: str) -> str:
-    # "Count %" is not a count, and "Age 1.2" and "Age 3+" are not single ages.
+    # "Count %" is not a count, and "Age 3+" is not one age.
     return "".join(letter for letter in header.casefold() if letter.isalnum() or letter in "%+")
 
 

@@ -20,6 +20,8 @@ _OTHER_FORMATS = {
     b"%PDF": "a PDF document",
     b"\x1f\x8b": "a compressed file",
 }
+# Western languages seldom have three accented letters running.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}")
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 
 
@@ -53,6 +55,11 @@ def _decoded(content: bytes, name: str, encoding: str | None) -> tuple[str, str]
         # Either reading would spell some name in two ways, and so split its stock.
         raise ViabilityError(
             f"{name}, {place}: is not UTF-8, though other text is. Retype that row, or set load.encoding."
+        )
+    if b"\x00" not in content and (word := _NOT_WESTERN.search(content)):
+        raise ViabilityError(
+            f"{name}, row {_row_at(content, word.start(), 'UTF-8')}: is in neither Unicode nor a Western "
+            "code page. Save the file as UTF-8 CSV, or set load.encoding."
         )
     guess = f"Windows-1252 (assumed: if the letters in {place} come out wrong, set load.encoding)"
     return _decode_as(content, name, "latin-1" if b"\x00" in content else "cp1252"), guess

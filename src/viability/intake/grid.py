@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice, zip_longest
+from itertools import islice
 
 import polars as pl
 
@@ -15,9 +15,10 @@ from viability.intake.aliases import alias_of
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 HEADER_SEARCH_ROWS = 100
 _MOST_COLUMNS = 2_000
-# Python's strings are several times the size of polars', so only this many rows are held as such.
-_CHUNK_ROWS = 5_000
-_LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
+# Bounds the memory that intermediate strings take.
+_CHUNK_ROWS = 50_000
+# `decode` refuses text that holds this character.
+_BOUNDARY = "\x00"
 
 
 @dataclass(frozen=True)
@@ -49,59 +50,75 @@ def trimmed(cells: pl.DataFrame) -> pl.DataFrame:
 
 
 def grid_from_text(text: str, name: str) -> Grid:
-    separator = max(SEPARATORS, key=lambda candidate: _fit(text, candidate))
-    records = _records(text, name, separator)
-    chunks = []
-    while chunk := list(islice(records, _CHUNK_ROWS)):
-        rows, cells = zip(*chunk, strict=True)
-        columns = {
-            "row": pl.Series(rows, dtype=pl.Int32),
-            "width": pl.Series(map(len, cells), dtype=pl.Int32),
-        }
-        for position, column in enumerate(zip_longest(*cells)):
-            columns[str(position)] = pl.Series(column, dtype=pl.String)
-        chunks.append(trimmed(pl.DataFrame(columns)))
-    unterminated = None if text.endswith(("\n", "\r")) else rows[-1]
-    return Grid(name, pl.concat(chunks, how="diagonal"), separator=separator, unterminated_row=unterminated)
+    """Polars' own reader would lose the line numbers, and hide rows with too few or too many cells."""
+    lines = pl.Series([text]).str.replace_all(r"\r+\n|\r", "\n").str.split("\n")[0]
+    top = lines.head(HEADER_SEARCH_ROWS).to_list()
+    separator = max(SEPARATORS, key=lambda candidate: _fit(top, candidate))
+    records = _records(lines, name, separator)
+    if too_wide := records.filter(pl.col("width") > _MOST_COLUMNS)["row"].head(1).to_list():
+        raise ViabilityError(
+            f"{name}, row {too_wide[0]}: has over {_MOST_COLUMNS:,} columns. Give one row per stock and year."
+        )
+    cells = pl.concat(map(_split, records.iter_slices(_CHUNK_ROWS)), how="diagonal")
+    return Grid(name, cells, separator=separator, unterminated_row=records["row"][-1] if lines[-1] else None)
 
 
-def _lines(text: str) -> Iterator[str]:
-    return (line[0] for line in _LINE.finditer(text))
-
-
-def _fit(text: str, separator: str) -> tuple[int, int]:
+def _fit(lines: list[str], separator: str) -> tuple[int, int]:
     """How well a separator fits: by the headers that it reveals, then by rows of equal width."""
-    rows = [line.split(separator, _MOST_COLUMNS) for line in islice(_lines(text), HEADER_SEARCH_ROWS)]
+    rows = [line.split(separator, _MOST_COLUMNS) for line in lines]
     n_headers = max(sum(alias_of(cell[:100]) is not None for cell in row) for row in rows)
     widths = Counter(len(row) for row in rows if len(row) > 1)
     return n_headers, max(widths.values(), default=0)
 
 
-def _records(text: str, name: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    """Each record with the line on which it starts, which polars' reader cannot give."""
-    padding = re.compile(rf'" +(?=[{separator}\r\n]|$)')
-    lines = (padding.sub('"', line) if '" ' in line else line for line in _lines(text))
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    row = 1
-    try:
-        for cells in reader:
-            if len(cells) > _MOST_COLUMNS:
-                raise ViabilityError(
-                    f"{name}, row {row}: has over {_MOST_COLUMNS:,} columns. Give one row per stock and year."
-                )
-            if reader.line_num > row and _swallows_rows(cells, separator):
-                raise ViabilityError(
-                    f"{name}, row {row}: a quoted cell runs on to row {reader.line_num} and seems to hold "
-                    "rows of counts. Remove the stray quotation marks, or the line breaks in that cell."
-                )
-            if cells:
-                yield row, cells
-            row = reader.line_num + 1
-    except csv.Error as error:
-        raise ViabilityError(
-            f"{name}, row {row}: a quotation mark is unmatched or a cell is too long ({error}). "
-            "Correct that row, and check that the file is complete."
-        ) from None
+def _records(lines: pl.Series, name: str, separator: str) -> pl.DataFrame:
+    """Each record's first line number, its width, and its cells joined by `_BOUNDARY`."""
+    records = lines.str.replace_all(separator, _BOUNDARY, literal=True)
+    quoted = _quoted_records(lines, name, separator)
+    while chunk := list(islice(quoted, _CHUNK_ROWS)):
+        positions, joined = zip(*chunk, strict=True)
+        records.scatter(positions, pl.Series(joined, dtype=pl.String))
+    return (
+        records.to_frame("record")
+        .select(
+            "record",
+            row=pl.int_range(1, pl.len() + 1, dtype=pl.Int32),
+            width=pl.col("record").str.count_matches(_BOUNDARY, literal=True).cast(pl.Int32) + 1,
+        )
+        .drop_nulls("record")
+    )
+
+
+def _split(records: pl.DataFrame) -> pl.DataFrame:
+    positions = [str(position) for position in range(records.select(pl.max("width")).item())]
+    cells = pl.col("record").str.splitn(_BOUNDARY, len(positions)).struct.rename_fields(positions)
+    return trimmed(records.select("row", "width", cells).unnest("record"))
+
+
+def _quoted_records(lines: pl.Series, name: str, separator: str) -> Iterator[tuple[int, str | None]]:
+    """The records that have quotation marks, by line position. A record's later lines give None."""
+    padding = re.compile(rf'" +(?=[{separator}]|$)')
+    end = 0
+    for start in lines.str.contains('"', literal=True).arg_true():
+        if start < end:
+            continue
+        rest = (padding.sub('"', lines[position]) + "\n" for position in range(start, len(lines)))
+        reader = csv.reader(rest, delimiter=separator, skipinitialspace=True, strict=True)
+        try:
+            cells = next(reader)
+        except csv.Error as error:
+            raise ViabilityError(
+                f"{name}, row {start + 1}: a quotation mark is unmatched or a cell is too long ({error}). "
+                "Correct that row, and check that the file is complete."
+            ) from None
+        end = start + reader.line_num
+        if reader.line_num > 1 and _swallows_rows(cells, separator):
+            raise ViabilityError(
+                f"{name}, row {start + 1}: a quoted cell runs on to row {end} and seems to hold "
+                "rows of counts. Remove the stray quotation marks, or the line breaks in that cell."
+            )
+        yield start, _BOUNDARY.join(cells)
+        yield from ((position, None) for position in range(start + 1, end))
 
 
 def _swallows_rows(cells: list[str], separator: str) -> bool:

@@ -57,8 +57,9 @@ def find_decimal_mark(cells: pl.DataFrame, columns: list[str], name: str, separa
     doubts = []
     for column in columns:
         marked = (
-            cells.select("source_row", text=pl.col(column).str.strip_chars_end("% "))
-            .filter(text.str.contains("[.,]"))
+            cells.select("source_row", text=column)
+            .filter(text.str.contains_any([".", ","]))
+            .with_columns(text.str.strip_chars_end("% "))
             .with_columns(text.str.contains(_number_pattern(mark)).alias(mark) for mark in shown)
         )
         for mark, other in _OTHER_MARK.items():
