@@ -122,12 +122,14 @@ def _stocks(series: pl.DataFrame) -> pl.DataFrame:
     return series.unique("stock_id", keep="first", maintain_order=True)
 
 
+def _full_name() -> pl.Expr:
+    parts = pl.concat_list("run_timing", "survey_method", "esu")
+    detail = parts.list.filter(pl.element() != "").list.join(", ")
+    return pl.when(detail == "").then("stock").otherwise(pl.format("{} ({})", "stock", detail))
+
+
 def _counts_shared_with_twin(series: pl.DataFrame) -> pl.DataFrame:
-    detail = pl.concat_list("run_timing", "esu").list.filter(pl.element() != "").list.join(", ")
-    names = _stocks(series).select(
-        twin_id="stock_id",
-        twin=pl.when(detail == "").then("stock").otherwise(pl.format("{} ({})", "stock", detail)),
-    )
+    names = _stocks(series).select(twin_id="stock_id", twin=_full_name())
     counts = series.select("stock_id", "year", "count").filter(_COUNT > 0)
     return (
         _largest(twin_stocks(counts).rename({"n_shared": "value"}))
@@ -136,6 +138,24 @@ def _counts_shared_with_twin(series: pl.DataFrame) -> pl.DataFrame:
         .group_by("stock_id", "twin_id", "value")
         .agg(_YEAR.min())
         .join(names, "twin_id")
+    )
+
+
+def _similar_names(series: pl.DataFrame) -> pl.DataFrame:
+    """Other stocks that differ only in the punctuation or accents of their name or ESU."""
+    bare = pl.col("stock", "esu", "run_timing").str.normalize("NFKD").str.to_lowercase()
+    # Punctuation between digits stays: reach 1.2 is not reach 12.
+    bare = bare.str.replace_all(r"(\d)[^\p{L}\d]+(\d)", "${1}_${2}").str.replace_all(r"[^\p{L}\d_]", "")
+    stocks = _stocks(series).with_columns(
+        key=pl.concat_str(bare, "species", "survey_method", separator="|"), name=_full_name()
+    )
+    name = pl.col("name")
+    first, last = name.min().over("key"), name.max().over("key")
+    return stocks.select(
+        "stock_id",
+        "year",
+        value=pl.len().over("key") - 1,
+        other=pl.when(name == first).then(last).otherwise(first),
     )
 
 
@@ -171,5 +191,6 @@ MEASURES: dict[str, Callable[[pl.DataFrame], pl.DataFrame]] = {
     "largest_spike": _largest_spike,
     "count_type_changes": _count_type_changes,
     "counts_shared_with_twin": _counts_shared_with_twin,
+    "similar_names": _similar_names,
     "species_mismatch": _species_mismatch,
 }

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from viability._tidy import FINDINGS
+from viability._tidy import FINDINGS, IDENTITY
 from viability.quality.measures import MEASURES
 from viability.quality.suites import collect_findings, run_suite
 
@@ -11,8 +11,7 @@ def check_series(counts: pl.DataFrame) -> pl.DataFrame:
     """At most one finding for each stock and rule, pointing at the row that shows it best."""
     if counts.is_empty():
         return collect_findings([])
-    series = counts.select("stock_id", "year", "count", "count_type", "esu", "stock", "run_timing", "species")
-    series = series.sort("stock_id", "year")
+    series = counts.select("stock_id", "year", "count", "count_type", *IDENTITY).sort("stock_id", "year")
     details = {name: measure(series) for name, measure in MEASURES.items()}
     stocks = series.select("stock_id").unique(maintain_order=True)
     for name, detail in details.items():

@@ -43,7 +43,7 @@ class Failure:
         parts = []
         for literal, name, _, _ in Formatter().parse(self.meta["message"]):
             parts.append(pl.lit(literal))
-            if name in self.arguments:
+            if name and name in self.arguments:
                 value = self.arguments[name]
                 parts.append(pl.lit(f"{value:g}" if isinstance(value, float) else str(value)))
             elif name:
