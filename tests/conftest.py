@@ -1,8 +1,13 @@
 import os
+import shutil
 from pathlib import Path
 
+import polars as pl
 import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.support.commands import run_command, skip_unless_required
+from viability.flows.runtime import private_server
 
 settings.register_profile(
     "seeded",
@@ -21,11 +26,73 @@ SHARED = Path(__file__).parents[2] / "shared"
 def shared():
     """The folder of real counts and reference results, which is kept beside the project."""
     if not SHARED.is_dir():
-        reason = "the real counts and reference results are not in ../shared"
-        pytest.fail(reason) if os.environ.get("VIABILITY_REQUIRE_ALL_TESTS") else pytest.skip(reason)
+        skip_unless_required("the real counts and reference results are not in ../shared")
     return SHARED
 
 
 @pytest.fixture(scope="session")
 def noaa_file(shared):
     return shared / "data/noaa_2016/PNW_Listed_Salmonids_2016.csv"
+
+
+@pytest.fixture(scope="session")
+def prefect_server(tmp_path_factory):
+    """One real server for every command that the tests run, as PREFECT_API_URL selects it."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PREFECT_HOME", os.fspath(tmp_path_factory.mktemp("prefect")))
+        with private_server() as variables:
+            yield variables
+
+
+@pytest.fixture(scope="session")
+def viability(prefect_server):
+    """Runs a command in this process, and requires the exit code ``code``."""
+
+    def run(*arguments, code=0):
+        with pytest.MonkeyPatch.context() as patch:
+            for name, value in prefect_server.items():
+                patch.setenv(name, value)
+            return run_command(arguments, code)
+
+    return run
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """An empty working folder."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture(scope="session")
+def example_database(viability, tmp_path_factory):
+    """The example's run. Only to be read."""
+    path = tmp_path_factory.mktemp("example") / "viability.duckdb"
+    viability("run", "--example", "--db", path)
+    return path
+
+
+@pytest.fixture
+def example(example_database, folder):
+    """A copy of the example's database, as the default database of the working folder."""
+    return Path(shutil.copy(example_database, folder))
+
+
+@pytest.fixture(scope="session")
+def noaa_database(viability, noaa_file, tmp_path_factory):
+    """The default run on NOAA's file. Only to be read."""
+    path = tmp_path_factory.mktemp("noaa") / "viability.duckdb"
+    viability("run", noaa_file, "--db", path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def noaa_counts(noaa_file):
+    return pl.read_csv(noaa_file, infer_schema=False)
+
+
+@pytest.fixture(scope="session")
+def noaa_1995_2014(noaa_counts):
+    from viability import Settings, assess_counts
+
+    return assess_counts(noaa_counts, Settings(windows={"use": ["1995-2014"]}))

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-_PACKAGE = Path(__file__).parent
-ROOT = _PACKAGE if (_PACKAGE / "sql").is_dir() else _PACKAGE.parent.parent
+PACKAGE = Path(__file__).parent
+ROOT = PACKAGE if (PACKAGE / "sql").is_dir() else PACKAGE.parent.parent
 SQL = ROOT / "sql"
 SCHEMAS = ROOT / "schemas"
 DATA = ROOT / "data"

@@ -35,19 +35,17 @@ VALUES = pl.Schema(
 COUNTS = pl.Schema(
     {
         **SOURCE,
-        "stock_id": pl.Int64,
-        **dict.fromkeys(IDENTITY, pl.String),
-        "mpg": pl.String,
-        "year": pl.Int32,
+        "stock_id": pl.Int64(),
+        **dict.fromkeys(IDENTITY, pl.String()),
+        "mpg": pl.String(),
+        "year": pl.Int32(),
         **VALUES,
     }
 )
 
 # Every row of a file, as checked. Only 'accepted' rows are counts; the others are
 # 'rejected' (an error) or 'repeat' (folded into another row).
-CHECKED_ROWS = pl.Schema(
-    {**COUNTS, "year_text": pl.String, "count_text": pl.String, "disposition": pl.String}
-)
+CHECKED_ROWS = pl.Schema({**COUNTS, **dict.fromkeys(("year_text", "count_text", "disposition"), pl.String())})
 
 FINDINGS = pl.Schema(
     {

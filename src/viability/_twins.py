@@ -27,9 +27,9 @@ def twin_stocks(counts: pl.DataFrame) -> pl.DataFrame:
     )
     pair = ("stock_id", "twin_id")
     agrees = pl.col("count") == pl.col("twin_count")
-    digits = (
-        pl.col("count").cast(pl.String).str.replace_all(r"\.|e.*", "").str.strip_chars("0").str.len_bytes()
-    ).clip(upper_bound=4)  # 0.3333 is a third, not sixteen digits of evidence
+    digits = (pl.col("count").cast(pl.String).str.replace_all(r"\.|e.*", "").str.strip_chars("0").str.len_bytes()).clip(
+        upper_bound=4
+    )  # 0.3333 is a third, not sixteen digits of evidence
     evidence = (
         common.filter(agrees)
         .unique([*pair, "count"])
@@ -78,9 +78,7 @@ def _candidates(positive: pl.DataFrame) -> pl.DataFrame:
         .with_row_index("group")
         .explode("twin_id")
     )
-    leads = (pl.len().over("group") <= _LARGEST_CLIQUE) | (
-        pl.col("twin_id") == pl.col("twin_id").min().over("group")
-    )
+    leads = (pl.len().over("group") <= _LARGEST_CLIQUE) | (pl.col("twin_id") == pl.col("twin_id").min().over("group"))
     return (
         groups.filter(leads)
         .rename({"twin_id": "stock_id"})

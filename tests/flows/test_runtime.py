@@ -12,6 +12,7 @@ from contextlib import closing
 import httpx
 import psutil
 import pytest
+
 from viability.flows.runtime import private_server
 
 COMMAND = """

@@ -38,9 +38,7 @@ def test_an_impossible_side_value_voids_only_itself(check):
     good = [1, 0, 0, 12, 500, 4.5, "index"]
     bad = ["1.2", "-0.001", "lots", "-1", "0", "101", "guess"]
     lines = [["A", 1990 + at, 7, *good[:at], bad[at], *good[at + 1 :]] for at in range(len(good))]
-    rows, findings = check(
-        "\n".join(",".join(map(str, line)) for line in [[HEADER.strip(), *columns], *lines])
-    )
+    rows, findings = check("\n".join(",".join(map(str, line)) for line in [[HEADER.strip(), *columns], *lines]))
     assert set(rows.select("disposition", "count").rows()) == {("accepted", 7)}
     assert rows.select(columns).rows() == [(*good[:at], None, *good[at + 1 :]) for at in range(len(good))]
     assert set(findings["severity"]) == {"warning"}
@@ -88,9 +86,7 @@ def test_five_percent_of_errors_pass_and_all_are_listed(check):
 
 def test_the_limit_applies_to_each_file(check):
     with pytest.raises(ViabilityError) as refusal:
-        check(
-            HEADER + "".join(f"T{n},1990,5\n" for n in range(900)), with_errors(12, 200), max_error_share=0.05
-        )
+        check(HEADER + "".join(f"T{n},1990,5\n" for n in range(900)), with_errors(12, 200), max_error_share=0.05)
     lines = str(refusal.value).splitlines()
     assert lines[0] == "2.csv: 12 of 200 rows in error (6.0%); the limit is 5%."
     assert lines[1].startswith("  2.csv, row 2: The count '-1'")

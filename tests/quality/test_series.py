@@ -75,13 +75,9 @@ def test_the_noaa_file(check, noaa_file):
     counted = counts.drop_nulls("count")
     assert (counted.height, counted["stock_id"].n_unique(), counts["stock_id"].n_unique()) == (6401, 182, 183)
     assert counted["count"].to_list() == [
-        count
-        for count in pl.read_csv(noaa_file, infer_schema_length=None)["NUMBER_OF_SPAWNERS"]
-        if count != -99
+        count for count in pl.read_csv(noaa_file, infer_schema_length=None)["NUMBER_OF_SPAWNERS"] if count != -99
     ]
-    assert findings.select("rule", "source_row").rows() == [
-        ("impossible_age_share", row) for row in (1860, 1861)
-    ]
+    assert findings.select("rule", "source_row").rows() == [("impossible_age_share", row) for row in (1860, 1861)]
     warnings = quality.check_series(counts)
     assert dict(warnings["rule"].value_counts().rows()) == {
         "gap": 48,
@@ -97,10 +93,6 @@ def test_the_noaa_file(check, noaa_file):
 
 
 def test_the_wildlife_files(check, shared):
-    rows, _ = check(
-        shared / "data/wildlife/classic.csv", shared / "data/wildlife/gpdd_vertebrates.csv", strict=True
-    )
-    totals = (
-        accepted(rows).group_by("file_number").agg(pl.col("count").count(), pl.col("stock_id").n_unique())
-    )
+    rows, _ = check(shared / "data/wildlife/classic.csv", shared / "data/wildlife/gpdd_vertebrates.csv", strict=True)
+    totals = accepted(rows).group_by("file_number").agg(pl.col("count").count(), pl.col("stock_id").n_unique())
     assert sorted(totals.rows()) == [(1, 350, 11), (2, 13959, 656)]

@@ -77,9 +77,7 @@ def _suggestion(name: str, model: type[Section]) -> str:
     misplaced = [dotted for dotted in known if dotted.rpartition(".")[2] == key]
     by_key = {dotted.rpartition(".")[2]: dotted for dotted in known}
     close = (
-        get_close_matches(name, known, 1, 0.8)
-        or misplaced
-        or [by_key[k] for k in get_close_matches(key, by_key, 1)]
+        get_close_matches(name, known, 1, 0.8) or misplaced or [by_key[k] for k in get_close_matches(key, by_key, 1)]
     )
     return f" Did you mean '{close[0]}'?" if close else " `viability settings` lists them all."
 

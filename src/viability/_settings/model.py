@@ -17,9 +17,7 @@ def period_years(period: str) -> tuple[int, int] | None:
 
 def _check_window(name: str) -> str:
     if name not in ("full", "recent", "moving") and not period_years(name):
-        raise ValueError(
-            f"'{name}' is not a window: give full, recent, moving or two rising years, as in 1995-2014"
-        )
+        raise ValueError(f"'{name}' is not a window: give full, recent, moving or two rising years, as in 1995-2014")
     return name
 
 

@@ -112,6 +112,5 @@ def _too_slow(shown: str) -> ViabilityError:
 def _check_size(n_bytes: int, shown: str, settings: LoadSettings) -> None:
     if n_bytes > settings.max_file_megabytes * 1e6:
         raise ViabilityError(
-            f"{shown}: is larger than {settings.max_file_megabytes:g} MB. "
-            "Split it, or raise load.max_file_megabytes."
+            f"{shown}: is larger than {settings.max_file_megabytes:g} MB. Split it, or raise load.max_file_megabytes."
         )

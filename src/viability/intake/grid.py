@@ -44,9 +44,7 @@ class Grid:
 
 def trimmed(cells: pl.DataFrame) -> pl.DataFrame:
     text = pl.col(pl.String)
-    return cells.with_columns(text.str.strip_chars().replace("", None)).filter(
-        pl.any_horizontal(text.is_not_null())
-    )
+    return cells.with_columns(text.str.strip_chars().replace("", None)).filter(pl.any_horizontal(text.is_not_null()))
 
 
 def grid_from_text(text: str, name: str) -> Grid:
@@ -125,6 +123,5 @@ def _swallows_rows(cells: list[str], separator: str) -> bool:
     """Two stray quotation marks, such as ditto marks, make one cell of all the rows between them."""
     later_lines = (line.split(separator) for cell in cells for line in cell.splitlines()[1:])
     return any(
-        len(parts) >= 3 and any(re.fullmatch(r"[12]\d{3}", part.strip()) for part in parts)
-        for parts in later_lines
+        len(parts) >= 3 and any(re.fullmatch(r"[12]\d{3}", part.strip()) for part in parts) for parts in later_lines
     )

@@ -85,17 +85,13 @@ def _stock_ids(written: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
         (only,) = kinds
         return known_ids.get((place, only)) or known_ids.get((place, "")) or _hashed(place, only), False
 
-    schema = pl.Schema(
-        {"place": pl.String, "kind": pl.String, "stock_id": pl.Int64, "is_ambiguous": pl.Boolean}
-    )
+    schema = pl.Schema({"place": pl.String, "kind": pl.String, "stock_id": pl.Int64, "is_ambiguous": pl.Boolean})
     return pl.DataFrame([(*key, *resolve(*key)) for key in keys], schema, orient="row")
 
 
 def _spellings(written: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
     """For each label: the stored spelling, else the commonest, else the first in code-point order."""
-    candidates = pl.concat(
-        [written.with_columns(is_known=False), known.with_columns(is_known=True)], how="diagonal"
-    )
+    candidates = pl.concat([written.with_columns(is_known=False), known.with_columns(is_known=True)], how="diagonal")
     chosen = written.select("stock_id").unique()
     for label in _LABELS:
         best = (

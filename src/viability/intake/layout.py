@@ -87,9 +87,7 @@ def _body(
 ) -> tuple[pl.DataFrame, list[str]]:
     """The rows of counts, and a line on each kind of row that was passed over."""
     is_above = pl.col("row") < header_row
-    is_header = pl.all_horizontal(
-        pl.col(position).eq_missing(headers[position]) for position in positions.values()
-    )
+    is_header = pl.all_horizontal(pl.col(position).eq_missing(headers[position]) for position in positions.values())
     is_lone_text = (pl.sum_horizontal(pl.col(grid.columns).is_not_null()) == 1) & pl.coalesce(
         grid.columns
     ).str.contains(r"\p{L}|^[-=_*#]+$")
@@ -130,9 +128,7 @@ def _row_fault(grid: Grid, body: pl.DataFrame, header_width: int) -> pl.Expr:
     )
 
 
-def _columns_left_out(
-    grid: Grid, body: pl.DataFrame, headers: dict[str, str], positions: dict[str, str]
-) -> list[str]:
+def _columns_left_out(grid: Grid, body: pl.DataFrame, headers: dict[str, str], positions: dict[str, str]) -> list[str]:
     names = [
         _with_hint(headers[position], positions) if position in headers else f"column {int(position) + 1}"
         for position in grid.columns

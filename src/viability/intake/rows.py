@@ -28,9 +28,7 @@ def tidy_rows(grid: Grid, table: Table, file_number: int, settings: LoadSettings
     names: dict[str, Callable[[pl.Expr], pl.Expr]] = dict.fromkeys((*IDENTITY, "mpg"), as_name)
     values: dict[str, Callable[[pl.Expr], pl.Expr]] = {"year": as_year, "count_type": _as_count_type}
     for column in _NUMBERS:
-        values[column] = partial(
-            as_number, mark=mark if column in written else ".", is_share=column in _SHARES
-        )
+        values[column] = partial(as_number, mark=mark if column in written else ".", is_share=column in _SHARES)
     readers = names | values
     cells = cells.with_columns(pl.lit(None, pl.String).alias(name) for name in readers if name not in cells)
     rows = cells.select(
@@ -51,9 +49,7 @@ def _read_column(column: pl.Series, reader: Callable[[pl.Expr], pl.Expr]) -> pl.
     """Cells repeat a great deal, so each distinct text is read once."""
     cells = column.to_frame("text")
     distinct = cells.unique().lazy().with_columns(value=reader(pl.col("text"))).collect()
-    return cells.join(distinct, "text", "left", nulls_equal=True, maintain_order="left")["value"].alias(
-        column.name
-    )
+    return cells.join(distinct, "text", "left", nulls_equal=True, maintain_order="left")["value"].alias(column.name)
 
 
 def _as_count_type(text: pl.Expr) -> pl.Expr:

@@ -82,9 +82,7 @@ def _steps(series: pl.DataFrame) -> pl.DataFrame:
     return (
         _logs(series)
         .with_columns(before=before, after=after, usual=change.abs().median().over("stock_id"))
-        .with_columns(
-            value=_agreed_factor(change, pl.col("after").list.median() - pl.col("before").list.median())
-        )
+        .with_columns(value=_agreed_factor(change, pl.col("after").list.median() - pl.col("before").list.median()))
         .drop("before", "after")
     )
 

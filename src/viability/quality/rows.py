@@ -23,9 +23,7 @@ def check_rows(rows: pl.DataFrame, settings: LoadSettings) -> tuple[pl.DataFrame
     Raises ViabilityError when a file has more rows in error than the settings allow.
     """
     rows, findings = _check_values(rows)
-    rows, repeat_findings = fold_repeats(
-        rows.select(pl.col(name).cast(t) for name, t in CHECKED_ROWS.items())
-    )
+    rows, repeat_findings = fold_repeats(rows.select(pl.col(name).cast(t) for name, t in CHECKED_ROWS.items()))
     all_findings = collect_findings([*findings, *repeat_findings])
     _refuse_faulty_files(rows, all_findings, settings)
     return rows, all_findings
@@ -45,13 +43,9 @@ def _check_values(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]]
         # A rejected row is listed once, for the first reason in the suite.
         findings.append(failure.findings(rows.filter(failed & (pl.col("disposition") == "accepted"))))
         if failure.severity == "error":
-            rows = rows.with_columns(
-                disposition=pl.when(failed).then(pl.lit("rejected")).otherwise("disposition")
-            )
+            rows = rows.with_columns(disposition=pl.when(failed).then(pl.lit("rejected")).otherwise("disposition"))
         else:
-            rows = rows.with_columns(
-                pl.when(~failed).then(name).alias(name) for name in failure.meta["voids"]
-            )
+            rows = rows.with_columns(pl.when(~failed).then(name).alias(name) for name in failure.meta["voids"])
     return rows, findings
 
 

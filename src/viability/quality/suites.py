@@ -68,9 +68,7 @@ def run_suite(name: str, measures: pl.DataFrame, **parameters: object) -> list[F
         expectation["meta"]["order"] = order
     with _CONTEXT_LOCK:
         asset = _quiet_context().data_sources.add_pandas(name).add_dataframe_asset(name)
-        batch = asset.add_batch_definition_whole_dataframe(name).get_batch(
-            {"dataframe": measures.to_pandas()}
-        )
+        batch = asset.add_batch_definition_whole_dataframe(name).get_batch({"dataframe": measures.to_pandas()})
         results = batch.validate(
             gx.ExpectationSuite(**definition),
             result_format=_EVERY_FAILING_ROW,
@@ -96,10 +94,6 @@ def _failure(result: Any) -> Failure:
     positions = result.result.get("unexpected_index_list")
     # An internal error comes back as a failed result without rows, which must not pass for none.
     if not positions or len(positions) != result.result["unexpected_count"]:
-        raise RuntimeError(
-            f"Great Expectations could not check {config.meta['rule']}: {result.exception_info}"
-        )
+        raise RuntimeError(f"Great Expectations could not check {config.meta['rule']}: {result.exception_info}")
     severity = "error" if config.severity == "critical" else "warning"
-    return Failure(
-        config.kwargs["column"], severity, config.meta, config.kwargs, pl.Series(positions, dtype=pl.UInt32)
-    )
+    return Failure(config.kwargs["column"], severity, config.meta, config.kwargs, pl.Series(positions, dtype=pl.UInt32))

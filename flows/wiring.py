@@ -1,0 +1,85 @@
+"""What every flow shares: task options, fan-out, and the writing of a run."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, TypeVar, cast
+
+import polars as pl
+from prefect import task
+from prefect.cache_policies import NO_CACHE
+from prefect.futures import PrefectFuture
+from prefect.runtime import flow_run
+from prefect.task_runners import ThreadPoolTaskRunner
+
+from viability._progress import say, tracked
+from viability._settings import Settings
+from viability.methods.jit import announcing_compilation
+from viability.store.database import Database
+from viability.store.ledger import Sealed
+from viability.store.pending import PendingRun, pending_run
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Result = TypeVar("Result")
+
+THREADS = os.cpu_count() or 1
+
+
+def step(function: Function) -> Function:
+    """A task. Prefect's default cache would hash every frame passed to it."""
+    return cast(Function, task(cache_policy=NO_CACHE, persist_result=False)(function))
+
+
+def thread_pool() -> Any:
+    return ThreadPoolTaskRunner(max_workers=THREADS)
+
+
+@task(cache_policy=NO_CACHE, persist_result=False, task_run_name="{name}")
+def compute(name: str, job: Callable[[], Any]) -> Any:
+    return job()
+
+
+def spread(title: str, jobs: Sequence[Callable[[], Result]]) -> Iterator[Result]:
+    """Submit jobs to the flow's task runner, only a few ahead of the results being taken."""
+
+    def results() -> Iterator[Result]:
+        running: deque[PrefectFuture[Any]] = deque()
+        for number, job in enumerate(jobs, 1):
+            running.append(compute.submit(f"{title} {number}", job))
+            if len(running) > 2 * THREADS:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+
+    return tracked(title, results(), len(jobs))
+
+
+@step
+def write_run(pending: PendingRun, database: Database, details: dict[str, Any]) -> Sealed:
+    return pending.write(database, details)
+
+
+def store_run(
+    database: Database,
+    kind: str,
+    results: Iterable[Mapping[str, pl.DataFrame]],
+    settings: Settings,
+    load_id: int | None,
+    label: str | None,
+) -> int:
+    """Compute ``results``, and write them as one run."""
+    details = {
+        "kind": kind,
+        "label": label,
+        "load_id": load_id,
+        "settings": settings.model_dump_json(),
+        "seed": settings.seed,
+        "flow_run_id": flow_run.id,
+    }
+    with pending_run() as pending:
+        with announcing_compilation(lambda: say("Compiling the numerical kernels. Only the first run does this.")):
+            for tables in results:
+                pending.add(tables)
+        sealed = write_run(pending, database, details)
+    say(f"Wrote run {sealed.number} to {database.path}. Digest: {sealed.digest}")
+    return sealed.number

@@ -1,0 +1,55 @@
+-- The loads whose rows make up the data as they stood after a given load.
+CREATE OR REPLACE MACRO _store.loads_in_force(as_of_load) AS TABLE
+WITH standing AS (
+    SELECT load_id, replaces_all
+    FROM _store.loads
+    WHERE kind = 'load' AND load_id <= as_of_load AND load_id NOT IN (
+        SELECT withdrawn_load_id FROM _store.loads WHERE kind = 'withdrawal' AND load_id <= as_of_load
+    )
+)
+SELECT load_id FROM standing
+WHERE load_id >= (SELECT coalesce(max(load_id), 0) FROM standing WHERE replaces_all);
+
+-- The newest row for each stock and year. A row without a count never displaces one that has it.
+CREATE OR REPLACE MACRO _store.rows_in_force(as_of_load) AS TABLE
+SELECT * EXCLUDE (year_text, count_text, disposition, row_id, row_check)
+FROM _store.source_rows
+WHERE disposition = 'accepted' AND load_id IN (SELECT load_id FROM _store.loads_in_force(as_of_load))
+QUALIFY row_number() OVER (PARTITION BY stock_id, year ORDER BY count IS NULL, load_id DESC) = 1;
+
+CREATE OR REPLACE MACRO counts_at(as_of_load) AS TABLE
+WITH in_force AS (SELECT * FROM _store.rows_in_force(as_of_load)),
+stocks AS (
+    SELECT stock_id, max(esu) AS esu, max(stock) AS stock, max(run_timing) AS run_timing,
+        max(species) AS species, max(survey_method) AS survey_method
+    FROM in_force GROUP BY stock_id
+),
+named AS (
+    SELECT stock_id, esu, run_timing, species, survey_method, stock AS stock_name,
+        stock
+        || CASE WHEN species <> '' AND min(species) OVER alike <> max(species) OVER alike
+            THEN ' [' || species || ']' ELSE '' END
+        || CASE WHEN survey_method <> '' AND min(survey_method) OVER alike <> max(survey_method) OVER alike
+            THEN ' [' || survey_method || ']' ELSE '' END AS stock
+    FROM stocks WINDOW alike AS (PARTITION BY esu, stock, run_timing)
+)
+SELECT n.stock_id, n.esu, r.mpg, n.stock, n.run_timing, n.stock_name, n.species, n.survey_method,
+    r.* EXCLUDE (stock_id, esu, mpg, stock, run_timing, species, survey_method, load_id, file_number,
+        source_file, sheet, source_row, source_column),
+    r.load_id, r.source_file, r.sheet, r.source_row, r.source_column
+FROM in_force AS r JOIN named AS n ON n.stock_id = r.stock_id
+WHERE r.count IS NOT NULL;
+
+CREATE OR REPLACE VIEW counts AS SELECT * FROM counts_at(2147483647);
+
+CREATE OR REPLACE VIEW loads AS
+SELECT l.* EXCLUDE (row_id, row_check),
+    l.load_id IN (SELECT load_id FROM _store.loads_in_force(2147483647)) AS is_in_force, e.digest
+FROM _store.loads AS l JOIN _store.ledger AS e ON e.kind = 'load' AND e.subject_id = l.load_id;
+
+CREATE OR REPLACE VIEW source_files AS
+SELECT * EXCLUDE (content, rows_digest, row_id, row_check) FROM _store.source_files;
+
+CREATE OR REPLACE VIEW source_rows AS SELECT * EXCLUDE (row_id, row_check) FROM _store.source_rows;
+
+CREATE OR REPLACE VIEW quality_findings AS SELECT * EXCLUDE (row_id, row_check) FROM _store.quality_findings;

@@ -1,0 +1,8 @@
+CREATE OR REPLACE VIEW runs AS
+SELECT r.* EXCLUDE (row_id, row_check), e.results_digest, e.digest
+FROM _store.runs AS r JOIN _store.ledger AS e ON e.kind = 'run' AND e.subject_id = r.run_id;
+
+CREATE OR REPLACE VIEW units AS SELECT * EXCLUDE (unit_id, row_id, row_check) FROM _store.units;
+
+CREATE OR REPLACE VIEW _store.unit_names AS
+SELECT run_id, unit_id, stock_id, level, esu, mpg, stock, run_timing FROM _store.units;

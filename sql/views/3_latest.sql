@@ -1,0 +1,12 @@
+-- after: result views
+CREATE SCHEMA IF NOT EXISTS latest;
+
+CREATE OR REPLACE VIEW latest.runs AS
+SELECT * FROM main.runs WHERE run_id = (SELECT max(run_id) FROM _store.runs);
+
+-- For views of the data, the latest schema shows what the newest assessment rested on.
+CREATE OR REPLACE VIEW _store.latest_load AS
+SELECT coalesce(arg_max(load_id, run_id), 2147483647) AS last_load_id FROM _store.runs WHERE kind = 'assessment';
+
+CREATE OR REPLACE VIEW latest.counts AS
+SELECT * FROM main.counts_at((SELECT last_load_id FROM _store.latest_load));

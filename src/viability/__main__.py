@@ -1,0 +1,3 @@
+from viability.cli import main
+
+raise SystemExit(main())

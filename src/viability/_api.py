@@ -1,0 +1,67 @@
+"""The assessment as a plain function: a frame in, frames out."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from viability import assess, intake, quality
+from viability._settings import Settings
+from viability._tidy import COUNTS, IDENTITY
+from viability.assess.units import NAMES
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """Polars frames with the names and columns of the SQL views, less ``run_id``."""
+
+    tables: Mapping[str, pl.DataFrame]
+    """Every result, by the name of its view."""
+    quality_findings: pl.DataFrame
+
+    @property
+    def stock_status(self) -> pl.DataFrame:
+        return self.tables["stock_status"]
+
+    @property
+    def estimates(self) -> pl.DataFrame:
+        return self.tables["estimates"]
+
+    @property
+    def risks(self) -> pl.DataFrame:
+        return self.tables["risks"]
+
+
+def assess_counts(counts: "pl.DataFrame | pd.DataFrame", settings: Settings | None = None) -> Assessment:
+    """Check and assess counts as ``viability run`` does, with no database and no Prefect.
+
+    ``counts`` has the columns of a count file: stock, year and count at least.
+    Raises ViabilityError where the command would refuse the file or the settings.
+    """
+    settings = settings or Settings()
+    no_stocks = pl.DataFrame(schema=COUNTS).select("stock_id", *IDENTITY)
+    rows = intake.identify([intake.read_frame(counts, settings.load)], no_stocks, settings.load)
+    checked, findings = quality.check_rows(rows, settings.load)
+    accepted = checked.filter(disposition="accepted").select(COUNTS.names())
+    tables = named_tables(assess.assess(accepted, settings))
+    return Assessment(tables, pl.concat([findings, quality.check_series(accepted)]))
+
+
+def named_tables(results: Iterable[Mapping[str, pl.DataFrame]]) -> dict[str, pl.DataFrame]:
+    """Join the parts of each table, and name its units as the views do."""
+    parts: dict[str, list[pl.DataFrame]] = defaultdict(list)
+    for part in results:
+        for name, frame in part.items():
+            parts[name].append(frame)
+    tables = {name: pl.concat(frames, how="diagonal_relaxed") for name, frames in parts.items()}
+    names = tables["units"].select("unit_id", *NAMES)
+    for name, frame in tables.items():
+        if name != "units" and "unit_id" in frame.columns:
+            frame = names.join(frame, on="unit_id", maintain_order="right")
+        tables[name] = frame.drop("unit_id", strict=False)
+    return tables

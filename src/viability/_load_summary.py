@@ -1,0 +1,49 @@
+"""What a load did, in a few lines."""
+
+from collections.abc import Iterator, Sequence
+
+import polars as pl
+
+from viability._text import counted, printable
+from viability.store.changes import Changes
+
+_ERRORS_SHOWN = 10
+
+
+def describe_reading(name: str, reading: Sequence[str]) -> str:
+    return "\n".join([f"Read {printable(name)}", *(f"  {printable(line)}" for line in reading)])
+
+
+def describe_load(load_id: int, changes: Changes, findings: pl.DataFrame) -> str:
+    return "\n".join(map(printable, _lines(load_id, changes, findings)))
+
+
+def _lines(load_id: int, changes: Changes, findings: pl.DataFrame) -> Iterator[str]:
+    for name, earlier in changes.repeated.items():
+        yield f"{name} is already in the database, as load {earlier}; it changes nothing."
+    if changes.n_superseded:
+        yield (
+            f"Note: later loads have revised {counted(changes.n_superseded, 'count')} in it. "
+            "Those revisions stand; to go back, withdraw them or give --replace."
+        )
+    if changes.files.is_empty():
+        return
+    stored = changes.rows.filter(pl.col("count").is_not_null(), disposition="accepted")
+    dropped = f", {changes.n_dropped:,} set aside" if changes.n_dropped else ""
+    yield (
+        f"Load {load_id}: {counted(stored.height, 'count')} of {counted(stored['stock_id'].n_unique(), 'stock')} "
+        f"({changes.n_new:,} new, {changes.n_revised:,} revised{dropped})."
+    )
+    errors = findings.filter(severity="error")
+    if errors.height:
+        yield f"{counted(errors.height, 'error')}; these rows are kept but left out of assessments:"
+    for error in errors.head(_ERRORS_SHOWN).iter_rows(named=True):
+        sheet = f", sheet {error['sheet']}" if error["sheet"] else ""
+        yield f"  {error['source_file']}{sheet}, row {error['source_row']}: {error['message']}"
+    if errors.height > _ERRORS_SHOWN:
+        yield f"  and {errors.height - _ERRORS_SHOWN:,} more"
+    warnings = findings.filter(severity="warning").group_by("rule").len().sort("rule")
+    if warnings.height:
+        yield "Warnings: " + ", ".join(f"{number:,} {rule}" for rule, number in warnings.iter_rows()) + "."
+    if findings.height:
+        yield f'To list them: viability sql "FROM quality_findings WHERE load_id = {load_id}"'

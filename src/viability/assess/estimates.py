@@ -1,0 +1,96 @@
+"""Fit each method to the cases, and lay the fits out as rows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from viability._settings import Settings
+from viability.assess.windows import Cases
+from viability.methods.codes import Flag, Reason
+from viability.methods.fits import Fits, Options
+from viability.methods.registry import METHODS
+from viability.methods.series import Floats, Ints
+
+_LARGEST_LOG = 700.0  # exp() of more overflows
+
+
+@dataclass(frozen=True)
+class Fitted:
+    method: str
+    cases: Cases
+    fits: Fits
+
+    def take(self, chosen: Ints) -> "Fitted":
+        return Fitted(self.method, self.cases.take(chosen), self.fits.take(chosen))
+
+    def usable(self, named: bool) -> "Fitted":
+        """The fits that succeeded, in the named windows or in the moving ones."""
+        return self.take(np.flatnonzero((self.fits.reason == Reason.OK) & (self.cases.is_named == named)))
+
+    @property
+    def keys(self) -> pl.DataFrame:
+        return self.cases.keys.with_columns(method=pl.lit(self.method))
+
+
+def method_options(settings: Settings) -> Options:
+    return Options(confidence=settings.confidence, **settings.estimators.model_dump(exclude={"methods"}))
+
+
+def chosen_methods(settings: Settings) -> list[str]:
+    wanted = {
+        *(settings.estimators.methods or METHODS),
+        settings.status.method,
+        settings.status.fallback_method,
+    }
+    return [name for name in METHODS if name in wanted]
+
+
+def fit_cases(method: str, cases: Cases, options: Options) -> Fitted:
+    fits = Fits.blank(len(cases))
+    fits.reason[:] = cases.reason
+    possible = np.flatnonzero(cases.reason == Reason.OK)
+    fits.put(possible, METHODS[method].fit(cases.series.take(possible), options))
+    fits.flags |= cases.flags
+    return Fitted(method, cases, fits)
+
+
+def flag_text(masks: Ints) -> pl.Series:
+    distinct, which = np.unique(masks, return_inverse=True)
+    texts = [",".join(flag.name.lower() for flag in Flag if flag & int(mask)) for mask in distinct]
+    return pl.Series("flags", texts, dtype=pl.String).gather(which)
+
+
+def reason_text(reasons: Ints) -> pl.Series:
+    return pl.Series("status", [reason.name.lower() for reason in Reason]).gather(reasons)
+
+
+def numbers(**columns: Floats) -> list[pl.Series]:
+    return [pl.Series(name, values, dtype=pl.Float64, nan_to_null=True) for name, values in columns.items()]
+
+
+def growth_rate(mu: Floats) -> Floats:
+    return np.exp(np.minimum(mu, _LARGEST_LOG))
+
+
+def estimate_rows(fitted: Fitted) -> pl.DataFrame:
+    fits, series = fitted.fits, fitted.cases.series
+    return fitted.keys.with_columns(
+        pl.Series("n_years", series.lengths, dtype=pl.Int32),
+        pl.Series("n_counts", series.total(series.counts >= 0)).cast(pl.Int32),
+        *numbers(
+            mu=fits.mu,
+            mu_low=fits.mu_low,
+            mu_high=fits.mu_high,
+            mu_se=fits.mu_se,
+            lambda_median=growth_rate(fits.mu),
+            lambda_low=growth_rate(fits.mu_low),
+            lambda_high=growth_rate(fits.mu_high),
+            p_declining=fits.p_declining,
+            sigma2_process=fits.sigma2_process,
+            sigma2_nonprocess=fits.sigma2_nonprocess,
+            log_likelihood=fits.log_likelihood,
+        ),
+        reason_text(fits.reason),
+        flag_text(fits.flags),
+    )

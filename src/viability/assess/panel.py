@@ -1,0 +1,59 @@
+"""Units and their yearly values, laid out as the flat arrays that the kernels take."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from viability.methods.series import Floats, Ints, Series, spans
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Every year from each unit's first count to its last has a place in the flat arrays."""
+
+    units: pl.DataFrame
+    counts: pl.DataFrame
+    """Yearly values, keyed by unit_id and year."""
+
+    @cached_property
+    def first_year(self) -> Ints:
+        return self.units["first_year"].fill_null(0).to_numpy().astype(np.int64)
+
+    @cached_property
+    def _lengths(self) -> Ints:
+        lengths = (self.units["last_year"] - self.units["first_year"] + 1).fill_null(0)
+        return lengths.to_numpy().astype(np.int64)
+
+    @cached_property
+    def years(self) -> Ints:
+        return spans(self.first_year, self._lengths)[0]
+
+    @cached_property
+    def _yearly(self) -> pl.DataFrame:
+        places = pl.DataFrame(
+            {
+                "unit_id": np.repeat(self.units["unit_id"].to_numpy(), self._lengths),
+                "year": self.years.astype(np.int32),
+            }
+        )
+        return places.join(self.counts, on=["unit_id", "year"], how="left", maintain_order="left")
+
+    def yearly(self, value: pl.Expr) -> Floats:
+        """A flat array of a yearly value, NaN where it is unknown."""
+        return floats(self._yearly.select(value).to_series())
+
+    @cached_property
+    def series(self) -> Series:
+        offsets = spans(self.first_year, self._lengths)[1]
+        generation_years = floats(self.units["generation_years"])
+        return Series(self.yearly(pl.col("count")), offsets, generation_years, np.zeros(self.units.height))
+
+    def part(self, units: pl.DataFrame) -> "Panel":
+        return Panel(units, self.counts.filter(pl.col("unit_id").is_in(units["unit_id"].implode())))
+
+
+def floats(column: pl.Series) -> Floats:
+    """A writable copy: a read-only array would make numba compile every kernel a second time."""
+    return np.array(column.cast(pl.Float64).fill_null(np.nan).to_numpy(), dtype=np.float64)

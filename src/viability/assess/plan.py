@@ -1,0 +1,53 @@
+"""The order of an assessment's stages, and how each is cut into jobs."""
+
+from collections.abc import Iterator
+from difflib import get_close_matches
+from functools import partial
+
+import polars as pl
+
+from viability._errors import ViabilityError
+from viability._jobs import Spread, one_by_one
+from viability._settings import Settings
+from viability._tidy import AGES, VALUES
+from viability.assess.chunk import Tables, assess_chunk
+from viability.assess.panel import Panel
+from viability.assess.units import describe_stocks
+from viability.methods.registry import METHODS
+
+CHUNK_STOCKS = 100
+
+
+def check_settings(settings: Settings) -> None:
+    """Refuse settings that name something unknown, before any work is done."""
+    with_risks = [name for name, method in METHODS.items() if method.gives_risks]
+    for setting, names, known in (
+        ("estimators.methods", settings.estimators.methods or (), list(METHODS)),
+        ("status.method", [settings.status.method], with_risks),
+        ("status.fallback_method", [settings.status.fallback_method], with_risks),
+    ):
+        for name in names:
+            if name not in known:
+                hint = "".join(f" Did you mean '{close}'?" for close in get_close_matches(name, known, 1))
+                raise ViabilityError(f"settings: {setting}: '{name}' is not one of {', '.join(known)}.{hint}")
+
+
+def stock_panel(counts: pl.DataFrame, settings: Settings) -> Panel:
+    if (as_of := settings.windows.as_of) is not None:
+        counts = counts.filter(pl.col("year") <= as_of)
+    if counts["count"].count() == 0:
+        remedy = "Load a file of counts first." if as_of is None else f"Check the as-of year, {as_of}."
+        raise ViabilityError(f"There are no counts to assess. {remedy}")
+    counts = counts.sort("stock_id", "year")
+    return Panel(describe_stocks(counts, settings), counts.select("year", *VALUES, unit_id="stock_id"))
+
+
+def assess(
+    counts: pl.DataFrame, settings: Settings, spread: Spread = one_by_one, chunk_stocks: int = CHUNK_STOCKS
+) -> Iterator[Tables]:
+    """Yield the result tables in parts, in an order that neither ``spread`` nor the chunk size changes."""
+    check_settings(settings)
+    panel = stock_panel(counts, settings)
+    yield {"units": panel.units.drop(*AGES, "recent_end")}
+    jobs = [partial(assess_chunk, panel.part(units), settings) for units in panel.units.iter_slices(chunk_stocks)]
+    yield from spread("Assessing stocks", jobs)

@@ -1,0 +1,78 @@
+"""What is known about each stock before any fitting. A unit is a stock, or a group assessed as one."""
+
+from difflib import get_close_matches
+
+import polars as pl
+
+from viability._errors import ViabilityError
+from viability._settings import Settings
+from viability._settings.model import StockSettings
+from viability._tidy import IDENTITY
+from viability.assess.generation import with_generation_times
+
+_GIVEN = ("generation_years", "recovery_target", "count_type")
+
+NAMES = ("stock_id", "level", "esu", "mpg", "stock", "run_timing")
+
+
+def describe_stocks(counts: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    """One row per stock, in the order that every result follows. ``counts`` is sorted by year."""
+    counted = pl.col("count").is_not_null()
+    stocks = (
+        counts.group_by("stock_id")
+        .agg(
+            pl.col(*IDENTITY, "mpg").replace("", None).drop_nulls().last().fill_null(""),
+            pl.col(_GIVEN).drop_nulls().last(),
+            first_year=pl.col("year").filter(counted).min(),
+            last_year=pl.col("year").filter(counted).max(),
+            last_count=pl.col("count").drop_nulls().last(),
+            n_counts=counted.sum().cast(pl.Int32),
+        )
+        .sort(*IDENTITY, "stock_id")
+        .with_columns(stock_name=pl.col("stock"), stock=_distinct_name())
+    )
+    for entry in settings.stocks:
+        stocks = _with_given_facts(stocks, entry)
+    behind = pl.col("last_year").median() - pl.col("last_year")
+    return with_generation_times(stocks, counts).with_columns(
+        unit_id=pl.col("stock_id"),
+        level=pl.lit("stock"),
+        recent_end=pl.col("last_year"),
+        is_stale=(behind > settings.windows.stale_years).fill_null(False),
+    )
+
+
+def _distinct_name() -> pl.Expr:
+    """The stock's name, with its species or survey method where two series would otherwise read alike."""
+    name = pl.col("stock")
+    for column in ("species", "survey_method"):
+        needed = (pl.col(column).n_unique().over("esu", "stock", "run_timing") > 1) & (pl.col(column) != "")
+        name = name + pl.when(needed).then(" [" + pl.col(column) + "]").otherwise(pl.lit(""))
+    return name
+
+
+def matching_stocks(stocks: pl.DataFrame, entry: StockSettings) -> pl.Series:
+    def same(column: str, text: str | None) -> pl.Expr:
+        return pl.lit(True) if text is None else pl.col(column).str.to_lowercase() == text.lower()
+
+    named = same("stock", entry.stock) | same("stock_name", entry.stock)
+    return stocks.select(named & same("esu", entry.esu) & same("run_timing", entry.run_timing)).to_series()
+
+
+def _with_given_facts(stocks: pl.DataFrame, entry: StockSettings) -> pl.DataFrame:
+    matches = matching_stocks(stocks, entry)
+    if not matches.any():
+        close = get_close_matches(entry.stock, stocks["stock"].to_list(), 1)
+        hint = f"Did you mean '{close[0]}'?" if close and close[0] != entry.stock else "Correct or remove the entry."
+        raise ViabilityError(f"settings: [[stocks]] entry '{entry.stock}' matches no stock being assessed. {hint}")
+    if matches.sum() > 1:
+        choices = "; ".join(
+            ", ".join(filter(None, row)) for row in stocks.filter(matches)["stock", "esu", "run_timing"].rows()
+        )
+        raise ViabilityError(
+            f"settings: [[stocks]] entry '{entry.stock}' matches several stocks ({choices}). Add esu or run_timing."
+        )
+    given = entry.model_dump(exclude_none=True, exclude={"stock", "esu", "run_timing"})
+    return stocks.with_columns(
+        pl.when(matches).then(pl.lit(value)).otherwise(column).alias(column) for column, value in given.items()
+    )

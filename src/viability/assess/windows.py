@@ -1,0 +1,119 @@
+"""Cut each unit's counts into the windows that are assessed."""
+
+import zlib
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import polars as pl
+
+from viability._settings import Settings
+from viability._settings.model import WindowSettings, period_years
+from viability.assess.panel import Panel
+from viability.methods.codes import Flag, Reason
+from viability.methods.draws import scramble
+from viability.methods.series import Bools, Ints, Series, spans
+
+KEYS = ("unit_id", "window_name", "start_year", "end_year", "hatchery_effectiveness")
+RECENT_COUNTS = 4
+
+
+@dataclass(frozen=True)
+class Cases:
+    """Series to fit: one for each unit, window and hatchery scenario."""
+
+    keys: pl.DataFrame
+    series: Series
+    unit: Ints
+    """Row of each case's unit in the panel."""
+    start: Ints
+    """Place of each case's first year in the panel's flat arrays."""
+    seeds: Ints
+    flags: Ints
+    reason: Ints
+
+    def __len__(self) -> int:
+        return len(self.series)
+
+    @property
+    def is_named(self) -> Bools:
+        return (self.keys["window_name"] != "moving").to_numpy()
+
+    @property
+    def places(self) -> Ints:
+        """For each year of each case, its place in the panel's flat arrays."""
+        return spans(self.start, self.series.lengths)[0]
+
+    def take(self, chosen: Ints) -> Self:
+        arrays = {name: getattr(self, name)[chosen] for name in ("unit", "start", "seeds", "flags", "reason")}
+        return replace(self, keys=self.keys[chosen], series=self.series.take(chosen), **arrays)
+
+
+def year_range(name: str, recent_end: Ints, settings: WindowSettings) -> tuple[Ints, Ints]:
+    """First and last year of a named window before trimming, for each unit."""
+    if name == "recent":
+        return recent_end - settings.recent_years + 1, recent_end
+    first, last = period_years(name) or (0, 9999)
+    return np.full_like(recent_end, first), np.full_like(recent_end, last)
+
+
+def _ranges(panel: Panel, name: str, settings: WindowSettings) -> tuple[Ints, Ints, Ints]:
+    series = panel.series
+    if name != "moving":
+        recent_end = panel.units["recent_end"].fill_null(0).to_numpy().astype(np.int64)
+        return np.arange(len(series)), *year_range(name, recent_end, settings)
+    # A series shorter than the window still gets one, ending at its last count.
+    first_end = panel.first_year + np.minimum(series.lengths, settings.moving_years) - 1
+    ends = np.flatnonzero(~np.isnan(series.counts) & (panel.years >= first_end[series.owner]))
+    return series.owner[ends], panel.years[ends] - settings.moving_years + 1, panel.years[ends]
+
+
+def cut_windows(panel: Panel, settings: Settings) -> Cases:
+    """Every window of every unit, trimmed to its counted years, with the counts as they are."""
+    ranges = [_ranges(panel, name, settings.windows) for name in settings.windows.use]
+    unit, first_year, last_year = (np.concatenate(part) for part in zip(*ranges, strict=True))
+    sizes = [len(units) for units, _, _ in ranges]
+    whole = panel.series
+
+    counted = np.flatnonzero(~np.isnan(whole.counts))
+    origin = whole.offsets[unit] - panel.first_year[unit]
+    bounds = whole.offsets[unit], whole.offsets[unit + 1]
+    first = np.searchsorted(counted, np.clip(origin + first_year, *bounds))
+    stop = np.searchsorted(counted, np.clip(origin + last_year + 1, *bounds))
+    padded = np.append(counted, 0)
+    start = np.where(stop > first, padded[first], 0)
+    lengths = np.where(stop > first, padded[stop - 1] + 1 - start, 0)
+    places, offsets = spans(start, lengths)
+    series = Series(whole.counts[places], offsets, whole.generation_years[unit], np.zeros(len(unit)))
+
+    positives_before = np.concatenate(([0], np.cumsum(whole.counts[counted] > 0)))
+    latest = np.maximum(stop - RECENT_COUNTS, 0)
+    names = np.repeat(settings.windows.use, sizes)
+    marks = {
+        Flag.NO_RECENT_FISH: (latest >= first)
+        & (stop >= RECENT_COUNTS)
+        & (positives_before[stop] == positives_before[latest]),
+        Flag.STALE: panel.units["is_stale"].to_numpy()[unit] & (names != "moving"),
+        Flag.PROVISIONAL_COUNTS: series.total(panel.yearly(pl.col("is_provisional"))[places] == 1) > 0,
+    }
+    unit_ids = panel.units["unit_id"].to_numpy()[unit]
+    name_seeds = np.repeat([zlib.crc32(name.encode()) for name in settings.windows.use], sizes)
+    keys = pl.DataFrame({"unit_id": unit_ids, "window_name": pl.Series(names, dtype=pl.String)}).with_columns(
+        start_year=pl.when(pl.Series(lengths > 0)).then(pl.Series(start - origin, dtype=pl.Int32)),
+        end_year=pl.when(pl.Series(lengths > 0)).then(pl.Series(start + lengths - 1 - origin, dtype=pl.Int32)),
+        hatchery_effectiveness=pl.lit(None, pl.Float64),
+    )
+    return Cases(
+        keys,
+        series,
+        unit,
+        start,
+        seeds=scramble(scramble(unit_ids, settings.seed) ^ name_seeds, 0),
+        flags=flag_mask(marks),
+        reason=np.full(len(unit), Reason.OK.value),
+    )
+
+
+def flag_mask(marks: dict[Flag, Bools]) -> Ints:
+    mask: Ints = np.sum([flag.value * where for flag, where in marks.items()], axis=0, dtype=np.int64)
+    return mask

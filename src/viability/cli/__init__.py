@@ -1,0 +1,58 @@
+"""The command line: arguments in, tables and messages out.
+
+Each command imports what it needs when it runs, so that those which only read start quickly.
+"""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from viability._errors import ViabilityError
+from viability.cli import computing, reading
+from viability.cli.options import ShowVersion, UsageError
+
+__all__ = ["main"]
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="viability",
+        description="Growth rates, decline risks and an audit trail for salmon stocks and other wildlife counts.",
+        epilog="Start with: viability run --example",
+    )
+    parser.add_argument("--version", action=ShowVersion, nargs=0, help="show the version")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in (computing, reading):
+        module.add_commands(commands)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exit codes: 0 done, 1 refused or a check failed, 2 wrong usage."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    options = _parser().parse_args(arguments)
+    try:
+        code: int = options.handler(options) or 0
+        sys.stdout.flush()
+    except UsageError as error:
+        options.parser.error(str(error))
+    except ViabilityError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("Interrupted. Whatever was unfinished has not been written.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(
+            f"Error: {place}{error.strerror or error}. Check the path, its permissions and the free space.",
+            file=sys.stderr,
+        )
+        return 1
+    return code

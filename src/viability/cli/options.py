@@ -1,0 +1,82 @@
+"""The options that commands share."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+from viability._errors import ViabilityError
+
+if TYPE_CHECKING:
+    from viability._settings import Settings
+    from viability.store.database import Database
+
+Options = argparse.Namespace
+Parser = argparse.ArgumentParser
+Commands: TypeAlias = "argparse._SubParsersAction[Parser]"
+
+
+class UsageError(Exception):
+    """Arguments that do not go together."""
+
+
+class ShowVersion(argparse.Action):
+    def __call__(self, parser: Parser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print(f"viability {version('viability')}")
+        parser.exit()
+
+
+def add_command(commands: Commands, name: str, handler: Callable[[Options], int | None]) -> Parser:
+    """The handler's docstring is the command's help."""
+    summary = (handler.__doc__ or "").partition("\n")[0]
+    parser = commands.add_parser(name, help=summary.replace("%", "%%"), description=handler.__doc__, allow_abbrev=False)
+    parser.set_defaults(handler=handler, parser=parser)
+    parser.add_argument(
+        "--db",
+        type=Path,
+        default=Path("viability.duckdb"),
+        metavar="PATH",
+        help="the database (viability.duckdb)",
+    )
+    parser.add_argument(
+        "--wait",
+        type=float,
+        default=30,
+        metavar="SECONDS",
+        help="how long to wait if another process holds it (30)",
+    )
+    return parser
+
+
+def add_config(parser: Parser) -> None:
+    parser.add_argument("--config", type=Path, metavar="FILE", help="settings, in TOML; see `viability settings`")
+
+
+def add_format(parser: Parser) -> None:
+    parser.add_argument("--format", choices=("table", "csv", "json"), default="table", help="of the output (table)")
+
+
+def add_run(parser: Parser) -> None:
+    parser.add_argument("--run", metavar="N", help="a run's number or tag (the newest)")
+
+
+def database_of(options: Options) -> "Database":
+    from viability.store.database import Database
+
+    return Database(options.db, options.wait)
+
+
+def settings_of(options: Options) -> "Settings":
+    """The settings file, with every option whose destination is a dotted setting laid over it."""
+    from viability._settings import Settings, read_settings, with_changes
+
+    settings = read_settings(options.config) if options.config else Settings()
+    changes = {name.lstrip("."): value for name, value in vars(options).items() if "." in name and value is not None}
+    if "windows.use" in changes and settings.status.window not in changes["windows.use"]:
+        changes["status.window"] = None
+    try:
+        return with_changes(settings, changes)
+    except ViabilityError as error:
+        raise UsageError(str(error).removeprefix("command line: ")) from None

@@ -1,0 +1,1 @@
+"""The statistics: arrays in, arrays out. Private: it may change in any release."""

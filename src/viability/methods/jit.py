@@ -1,0 +1,39 @@
+"""The numba options, in one place."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Serial and without the GIL: numba's own thread pools abort under Prefect's threads.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+
+
+def kernel(function: Function) -> Function:
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # no folder is writable, so every start compiles, and says so
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+class _FirstCompilation(event.Listener):  # type: ignore[misc,unused-ignore]
+    def __init__(self, announce: Callable[[], None]) -> None:
+        self._pending = [announce]
+
+    def on_start(self, _: object) -> None:
+        if self._pending:
+            self._pending.pop()()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+@contextmanager
+def announcing_compilation(announce: Callable[[], None]) -> Iterator[None]:
+    """Call ``announce`` once if any kernel is missing from the cache."""
+    with event.install_listener("numba:compile", _FirstCompilation(announce)):  # type: ignore[no-untyped-call,unused-ignore]
+        yield

@@ -1,0 +1,55 @@
+"""Every single-stock estimator, and the rules on zeros and minimum data that all of them share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from viability.methods import dennis, dennis_holmes, kalman
+from viability.methods.codes import Flag, Reason
+from viability.methods.draws import Draws, Strata
+from viability.methods.fits import Fits, Options
+from viability.methods.series import Series
+
+
+@dataclass(frozen=True)
+class Method:
+    _fit: Callable[[Series, Options], Fits]
+    _draw: Callable[[Series, Fits, Options, Strata], Draws] | None = None
+    keeps_zeros: bool = False
+
+    @property
+    def gives_risks(self) -> bool:
+        return self._draw is not None
+
+    def fit(self, series: Series, options: Options) -> Fits:
+        """Fit every series. One that cannot be fitted gets a reason, and NaN for every value."""
+        fits = Fits.blank(len(series))
+        fits.reason[series.total(series.counts > 0) < options.minimum_counts] = Reason.TOO_FEW_COUNTS
+        fits.reason[series.total(series.counts >= 0) == 0] = Reason.NO_COUNTS
+        enough = np.flatnonzero(fits.reason == Reason.OK)
+        fits.put(enough, self._fit(self._as_used(series.take(enough), options), options))
+        for field in fields(fits)[2:]:
+            getattr(fits, field.name)[fits.reason != Reason.OK] = np.nan
+        if not self.keeps_zeros:
+            flag = Flag.ZEROS_LEFT_OUT if options.replace_zeros is None else Flag.ZEROS_REPLACED
+            fits.flag(flag, series.total(series.counts == 0) > 0)
+        return fits
+
+    def draw(self, series: Series, fits: Fits, options: Options, strata: Strata) -> Draws:
+        """Parameter draws for series that were all fitted."""
+        if self._draw is None:
+            raise TypeError("this method has no process variance to draw")
+        return self._draw(self._as_used(series, options), fits, options, strata)
+
+    def _as_used(self, series: Series, options: Options) -> Series:
+        if self.keeps_zeros or options.replace_zeros is None:
+            return series
+        return replace(series, counts=np.where(series.counts == 0, options.replace_zeros, series.counts))
+
+
+METHODS = {
+    "dennis": Method(dennis.fit, dennis.draw),
+    "dennis_holmes": Method(dennis_holmes.fit, dennis_holmes.draw, keeps_zeros=True),
+    "kalman": Method(kalman.fit, kalman.draw),
+}

@@ -1,0 +1,61 @@
+"""Many yearly series in one flat array, which is what every kernel takes."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.signedinteger[Any]]
+Bools = NDArray[np.bool_]
+
+
+def spans(starts: Ints, lengths: Ints) -> tuple[Ints, Ints]:
+    """The positions inside each span, end to end, and the offsets that part them."""
+    offsets = np.concatenate(([0], np.cumsum(lengths))).astype(np.int64)
+    return np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], lengths), offsets
+
+
+@dataclass(frozen=True)
+class Series:
+    """Series ``i`` is ``counts[offsets[i]:offsets[i + 1]]``: one value a year, NaN where there is no count."""
+
+    counts: Floats
+    offsets: Ints
+    generation_years: Floats
+    mu_shift: Floats
+    """Added to each series' growth rate, as the hatchery correction requires."""
+
+    @classmethod
+    def of(cls, *series: ArrayLike, generation_years: float = 4.0) -> Self:
+        arrays = [np.asarray(counts, dtype=np.float64) for counts in series]
+        offsets = np.cumsum([0, *map(len, arrays)], dtype=np.int64)
+        return cls(np.concatenate(arrays), offsets, np.full(len(arrays), generation_years), np.zeros(len(arrays)))
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    @cached_property
+    def lengths(self) -> Ints:
+        return np.diff(self.offsets)
+
+    @cached_property
+    def owner(self) -> Ints:
+        """For each year in the flat array, the series it belongs to."""
+        return np.repeat(np.arange(len(self)), self.lengths)
+
+    def total(self, yearly: NDArray[Any]) -> Floats:
+        """Sum a flat yearly array within each series."""
+        return np.bincount(self.owner, yearly, len(self)).astype(np.float64)
+
+    def take(self, chosen: Ints) -> Self:
+        positions, offsets = spans(self.offsets[chosen], self.lengths[chosen])
+        return replace(
+            self,
+            counts=self.counts[positions],
+            offsets=offsets,
+            generation_years=self.generation_years[chosen],
+            mu_shift=self.mu_shift[chosen],
+        )

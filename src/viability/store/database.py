@@ -1,0 +1,167 @@
+"""Open the database file, for no longer than one read or write takes."""
+
+import os
+import re
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import duckdb
+
+from viability._errors import ViabilityError
+from viability.store import schema
+from viability.store.statements import Connection, literal, statement, value
+
+_CONFIG: dict[str, str | bool | int | float | list[str]] = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    "allow_persistent_secrets": False,
+    "python_enable_replacements": False,
+    "memory_limit": "1500MB",
+}
+# Without this, DuckDB 1.x clients could not open the file.
+_WRITABLE = "STORAGE_VERSION 'v1.0.0'"
+_LOCKED = re.compile(r"Conflicting lock|Could not set lock|already open in|used by another process")
+
+
+@dataclass(frozen=True)
+class Database:
+    path: Path
+    wait_seconds: float = 30.0
+    """How long to wait for another process to let go of the file."""
+
+    def exists(self) -> bool:
+        return self.path.exists()
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        """A connection that can neither write nor touch any other file."""
+        if not self.exists():
+            raise ViabilityError(
+                f"{self.path}: there is no such database. Make it with `viability run FILE`, or give --db."
+            )
+        with self._explained("read"):
+            with self._attached(self.path, "READ_ONLY") as connection:
+                if self._version(connection) == max(schema.MIGRATIONS):
+                    connection.execute(statement("schema.lock_down"))
+                    yield connection
+                    return
+            with self.writing():
+                pass
+        with self.reading() as connection:
+            yield connection
+
+    @contextmanager
+    def writing(self) -> Iterator[Connection]:
+        """One transaction: on any error, nothing is written. Creates or upgrades the file first."""
+        with self._explained("written"):
+            if not self.exists():
+                self._create()
+            with self._attached(self.path, _WRITABLE) as connection:
+                if (version := self._version(connection)) < max(schema.MIGRATIONS):
+                    self._back_up(connection, version)
+                    schema.migrate(connection, version)
+                connection.begin()
+                yield connection
+                connection.commit()
+
+    def _create(self) -> None:
+        """Built aside and then put in place, so that a crash leaves no half-made file."""
+        with TemporaryDirectory(dir=self.path.parent, prefix=f"{self.path.name}.new-") as folder:
+            draft = Path(folder) / "draft.duckdb"
+            with self._attached(draft, _WRITABLE) as connection:
+                schema.migrate(connection, 0)
+                connection.execute(statement("schema.checkpoint"))
+            if self._log.exists() and not self.exists():
+                raise ViabilityError(
+                    f"{self._log}: this is the write-ahead log of a database that is gone. "
+                    f"Put {self.path.name} back beside it, or delete it."
+                )
+            try:
+                self.path.hardlink_to(draft)  # unlike a rename, never replaces a file made meanwhile
+            except OSError:
+                if not self.exists():  # a file system without hard links
+                    draft.rename(self.path)
+
+    @property
+    def _log(self) -> Path:
+        return self.path.with_name(f"{self.path.name}.wal")
+
+    def _back_up(self, connection: Connection, version: int) -> None:
+        connection.execute(statement("schema.checkpoint"))
+        backup = self.path.with_name(f"{self.path.name}.format-{version}.backup")
+        if backup.exists():
+            backup = backup.with_suffix(f".{time.time_ns()}.backup")
+        # Copied by DuckDB: closing a second handle on the file here would release its lock.
+        partial = backup.with_suffix(".partial")
+        partial.unlink(missing_ok=True)
+        connection.execute(statement("schema.back_up", path=literal(os.fspath(partial.absolute())), options=_WRITABLE))
+        partial.rename(backup)
+        print(
+            f"Upgrading {self.path} to format {max(schema.MIGRATIONS)}. The old file is kept as {backup}.",
+            file=sys.stderr,
+        )
+
+    def _version(self, connection: Connection) -> int:
+        if not value(connection, "schema.is_ours"):
+            raise ViabilityError(f"{self.path}: is a DuckDB file, but not one that viability made. Give another --db.")
+        version = max((row[0] for row in connection.execute(statement("schema.migrations")).fetchall()), default=0)
+        if version > max(schema.MIGRATIONS):
+            raise ViabilityError(
+                f"{self.path}: has format {version}, and this release reads up to {max(schema.MIGRATIONS)}. "
+                "Install a newer release of viability."
+            )
+        return int(version)
+
+    @contextmanager
+    def _attached(self, path: Path, options: str) -> Iterator[Connection]:
+        # Attached under a fixed name, so that a file called latest.duckdb cannot shadow a schema.
+        attach = statement("schema.attach", path=literal(os.fspath(path.absolute())), options=options)
+        with (
+            TemporaryDirectory(prefix="viability-") as spill,
+            duckdb.connect(config=_CONFIG | {"temp_directory": spill}) as connection,
+        ):
+            self._when_free(connection, attach)
+            yield connection
+
+    def _when_free(self, connection: Connection, attach: str) -> None:
+        started, announced = time.monotonic(), False
+        while True:
+            try:
+                connection.execute(attach)
+                return
+            except duckdb.IOException as error:
+                if not _LOCKED.search(str(error)):
+                    raise
+                waited, holder = time.monotonic() - started, _holder(str(error))
+            if waited >= self.wait_seconds:
+                raise ViabilityError(
+                    f"{self.path}: is held by {holder}; waited {self.wait_seconds:g} s. Even a read-only connection "
+                    "blocks writing. Ask for it to be closed and try again, or give a longer --wait."
+                )
+            if waited > 1 and not announced:
+                print(f"Waiting for {self.path}, which is held by {holder}.", file=sys.stderr)
+                announced = True
+            time.sleep(0.1)
+
+    @contextmanager
+    def _explained(self, verb: str) -> Iterator[None]:
+        try:
+            yield
+        except (duckdb.OperationalError, duckdb.FatalException, OSError) as error:
+            cause = getattr(error, "strerror", None) or str(error).splitlines()[0]
+            if "not a valid DuckDB" in cause or (self.path.is_file() and self.path.stat().st_size == 0):
+                raise ViabilityError(f"{self.path}: is not a DuckDB database. Give another --db.") from None
+            raise ViabilityError(
+                f"{self.path}: could not be {verb} ({cause}). What it held is unchanged. "
+                "Check the path, its permissions and the free space on the disk."
+            ) from None
+
+
+def _holder(message: str) -> str:
+    match = re.search(r"(?:held in|open in)\s+(.+?\(PID \d+\)(?: by user [^\s.]+)?)", message, re.DOTALL)
+    return match[1] if match else "another process"

@@ -1,0 +1,91 @@
+"""Append a load, run or tag: its rows, and the entry that chains its digest to the one before."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+import pyarrow as pa
+
+from viability.store.digest import BOOKKEEPING, TableDigest, batches, sha256_of
+from viability.store.statements import Connection, identifier, statement
+
+Part = tuple[str, pl.DataFrame]
+Manifest = Mapping[str, Mapping[str, int | str]]
+
+
+@dataclass(frozen=True)
+class Sealed:
+    number: int
+    digest: str
+    results_digest: str | None
+
+
+def entry_digest(entry_id: int, kind: str, subject_id: int, manifest: Manifest, previous_digest: str) -> str:
+    return sha256_of([entry_id, kind, subject_id, manifest, previous_digest])
+
+
+def results_digest(kind: str, manifest: Manifest) -> str | None:
+    """Leaves out the row that says who ran it and when."""
+    return (
+        sha256_of({table: summary for table, summary in manifest.items() if table != "runs"}) if kind == "run" else None
+    )
+
+
+def content_schema(connection: Connection, table: str) -> pa.Schema:
+    """The table's columns, less its owner and its bookkeeping."""
+    schema = connection.sql(statement("ledger.no_rows", table=identifier(table))).to_arrow_table().schema
+    return pa.schema(field for field in list(schema)[1:] if field.name not in BOOKKEEPING)
+
+
+def conformed(frame: pl.DataFrame, schema: pa.Schema, table: str) -> pa.Table:
+    """The frame in the table's column order and types. Columns that it lacks are NULL."""
+    if unknown := set(frame.columns) - set(schema.names):
+        raise ValueError(f"{table} has no columns {sorted(unknown)}")
+    if not_finite := [column.name for column in frame if column.dtype.is_float() and not column.is_finite().all()]:
+        raise ValueError(f"{table} would get NaN or infinity in {not_finite}")
+    given = frame.to_arrow()
+    columns = [
+        given[field.name].cast(field.type) if field.name in frame.columns else pa.nulls(frame.height, field.type)
+        for field in schema
+    ]
+    return pa.table(columns, schema=schema)
+
+
+def append(connection: Connection, kind: str, parts: Iterable[Part]) -> Sealed:
+    """Write the parts, in order, as the next ``kind``. The caller holds the transaction."""
+    last_entry, previous_digest, last_number = connection.execute(statement("ledger.head"), {"kind": kind}).fetchall()[
+        0
+    ]
+    number = last_number + 1
+    digests: dict[str, TableDigest] = defaultdict(TableDigest)
+    schemas: dict[str, pa.Schema] = {}
+    for table, frame in parts:
+        if table not in schemas:
+            schemas[table] = content_schema(connection, table)
+        for batch in batches(conformed(frame, schemas[table], table)):
+            row_ids = np.arange(batch.num_rows) + digests[table].n_rows + 1
+            bookkeeping = [np.full(batch.num_rows, number), row_ids, digests[table].add(batch)]
+            names = [*batch.schema.names, f"{kind}_id", *BOOKKEEPING]
+            connection.register("new_rows", pa.table([*batch.columns, *bookkeeping], names=names))
+            connection.execute(statement("ledger.add_rows", table=identifier(table)))
+            connection.unregister("new_rows")
+    manifest = {table: digest.summary() for table, digest in sorted(digests.items())}
+    sealed = Sealed(
+        number,
+        entry_digest(last_entry + 1, kind, number, manifest, previous_digest),
+        results_digest(kind, manifest),
+    )
+    entry = {
+        "entry_id": last_entry + 1,
+        "kind": kind,
+        "subject_id": number,
+        "manifest": json.dumps(manifest),
+        "results_digest": sealed.results_digest,
+        "previous_digest": previous_digest,
+        "digest": sealed.digest,
+    }
+    connection.execute(statement("ledger.add_entry"), entry)
+    return sealed

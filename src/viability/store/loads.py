@@ -1,0 +1,68 @@
+"""Versions of the counts: each load adds one, and none is ever changed."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from viability._errors import ViabilityError
+from viability._tidy import COUNTS, IDENTITY
+from viability.store import ledger
+from viability.store.database import Database
+from viability.store.frames import frame
+from viability.store.provenance import stamp
+from viability.store.statements import statement, value
+
+
+@dataclass(frozen=True)
+class Data:
+    """The counts as they stood after a load."""
+
+    load_id: int
+    counts: pl.DataFrame
+
+
+@dataclass(frozen=True)
+class Present(Data):
+    stocks: pl.DataFrame
+    files: Mapping[tuple[str, str], int]
+    """The load of each file in force, by the digests of its bytes and of its rows."""
+
+
+class OutOfDateError(ViabilityError):
+    """Another load was written between reading the present data and writing."""
+
+
+def read_data(database: Database, load_id: int | None = None) -> Data:
+    with database.reading() as connection:
+        newest = value(connection, "loads.newest")
+        if load_id is not None and not 1 <= load_id <= newest:
+            raise ViabilityError(f"{database.path}: has no load {load_id}. `viability loads` lists them.")
+        load_id = load_id or newest
+        return Data(load_id, frame(connection, "loads.counts", load_id=load_id))
+
+
+def read_present(database: Database) -> Present:
+    if not database.exists():
+        nothing = pl.DataFrame(schema={"load_id": pl.Int32, **COUNTS})
+        return Present(0, nothing, nothing.select("stock_id", *IDENTITY), {})
+    with database.reading() as connection:
+        load_id = value(connection, "loads.newest")
+        files = connection.execute(statement("loads.files_in_force")).fetchall()
+        return Present(
+            load_id,
+            frame(connection, "loads.counts", load_id=load_id),
+            frame(connection, "loads.known_stocks"),
+            {(sha256, rows_digest): load for sha256, rows_digest, load in files},
+        )
+
+
+def write_load(
+    database: Database, after_load_id: int, details: Mapping[str, object], parts: Sequence[ledger.Part]
+) -> ledger.Sealed:
+    """Write a load that was checked against the data as they stood after ``after_load_id``."""
+    with database.writing() as connection:
+        if value(connection, "loads.newest") != after_load_id:
+            raise OutOfDateError(f"{database.path}: another load was written meanwhile. Run the command again.")
+        record = pl.DataFrame([{"kind": "load", **details, **stamp()}])
+        return ledger.append(connection, "load", [("loads", record), *parts])

@@ -1,0 +1,20 @@
+"""Find stored runs."""
+
+from viability._errors import ViabilityError
+from viability.store.statements import Connection, Row, rows, value
+
+
+def find_run(connection: Connection, reference: str | None, kind: str | None = None) -> Row:
+    """The run that a number names, or the newest one. With ``kind``, it must be of that kind."""
+    if reference is None:
+        run_id = value(connection, "runs.newest", kind=kind)
+        if run_id is None:
+            raise ViabilityError(f"The database has no {kind or 'run'} yet. Make one with `viability assess`.")
+    else:
+        run_id = int(reference) if reference.isdecimal() and len(reference) < 10 else None
+    found = rows(connection, "runs.one", run_id=run_id)
+    if not found:
+        raise ViabilityError(f"The database has no run '{reference}'. `viability runs` lists them.")
+    if kind not in (None, found[0]["kind"]):
+        raise ViabilityError(f"Run {run_id} is of kind {found[0]['kind']}, not {kind}. `viability runs` lists them.")
+    return found[0]

@@ -1,0 +1,72 @@
+"""Bring a database to the present format: migrations, then views and comments."""
+
+import tomllib
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from viability._resources import SCHEMAS, SQL
+from viability.store.statements import Connection, identifier, literal, statement
+
+MIGRATIONS: dict[int, Path] = {int(path.name[:4]): path for path in sorted((SQL / "migrations").glob("*.sql"))}
+
+
+@cache
+def dictionary() -> dict[str, Any]:
+    return tomllib.loads((SCHEMAS / "dictionary.toml").read_text(encoding="utf-8"))
+
+
+def result_views(kind: str) -> list[str]:
+    return list(dictionary()["views"][kind])
+
+
+def stored_tables(connection: Connection) -> dict[str, list[str]]:
+    return dict(connection.execute(statement("schema.tables")).fetchall())
+
+
+def migrate(connection: Connection, version: int) -> None:
+    """Apply every migration after ``version``, all or nothing."""
+    connection.begin()
+    for number, path in MIGRATIONS.items():
+        if number > version:
+            connection.execute(path.read_text(encoding="utf-8"))
+            connection.execute(statement("schema.record_migration"), {"version": number, "name": path.stem})
+    _create_views(connection)
+    connection.execute("".join(_comments(connection)))
+    connection.commit()
+
+
+def _create_views(connection: Connection) -> None:
+    """A result table shows as it is, with its units named, unless sql/views/ says otherwise."""
+    tables = stored_tables(connection)
+    scripts = [path.read_text(encoding="utf-8") for path in sorted((SQL / "views").glob("*.sql"))]
+    views = {name: kind for kind, names in dictionary()["views"].items() for name in names if kind != "other"}
+    written = "".join(scripts)
+    early = [script for script in scripts if "-- after: result views" not in script]
+    for script in early:
+        connection.execute(script)
+    for name in views:
+        if f"VIEW {name} AS" not in written:
+            template = "schema.view_of_units" if "unit_id" in tables[name] else "schema.view_of_table"
+            connection.execute(statement(template, name=identifier(name)))
+    for script in scripts:
+        if script not in early:
+            connection.execute(script)
+    for name, kind in views.items():
+        template = "schema.latest_of_loads" if kind == "load" else "schema.latest_of_runs"
+        connection.execute(statement(template, name=identifier(name), kind=literal(kind)))
+
+
+def _comments(connection: Connection) -> Iterator[str]:
+    words = dictionary()
+    meanings = words["private"] | {name: text for views in words["views"].values() for name, text in views.items()}
+    for schema, name, is_table, columns in connection.execute(statement("schema.relations")).fetchall():
+        if name not in meanings:  # a user's own
+            continue
+        kind = "TABLE" if is_table else "VIEW"
+        yield statement("schema.comment", kind=kind, target=identifier(schema, name), text=literal(meanings[name]))
+        for column in columns:
+            text = words["columns"].get(f"{name}.{column}") or words["columns"][column]
+            target = identifier(schema, name, column)
+            yield statement("schema.comment", kind="COLUMN", target=target, text=literal(text))

@@ -1,0 +1,44 @@
+"""The SQL in sql/store/, by name, and the quoting of what cannot be a parameter."""
+
+import re
+from functools import cache
+from typing import Any
+
+import duckdb
+
+from viability._resources import SQL
+
+Connection = duckdb.DuckDBPyConnection
+Row = dict[str, Any]
+
+
+@cache
+def _statements_in(file: str) -> dict[str, str]:
+    text = (SQL / "store" / f"{file}.sql").read_text(encoding="utf-8")
+    parts = re.split(r"^-- name: (\w+)\n", text, flags=re.MULTILINE)
+    return dict(zip(parts[1::2], parts[2::2], strict=True))
+
+
+def statement(name: str, /, **quoted: str) -> str:
+    """The statement ``file.name``, with its {placeholders} filled by text that is already quoted."""
+    file, _, key = name.partition(".")
+    text = _statements_in(file)[key]
+    return text.format(**quoted) if quoted else text
+
+
+def identifier(*names: str) -> str:
+    return ".".join('"' + name.replace('"', '""') + '"' for name in names)
+
+
+def literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+def rows(connection: Connection, name: str, /, **parameters: object) -> list[Row]:
+    result = connection.execute(statement(name), parameters)
+    columns = [description[0] for description in result.description]
+    return [dict(zip(columns, values, strict=True)) for values in result.fetchall()]
+
+
+def value(connection: Connection, name: str, /, **parameters: object) -> Any:
+    return connection.execute(statement(name), parameters).fetchall()[0][0]

@@ -1,0 +1,94 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+from scipy import stats
+
+from tests.support import slow
+from tests.support.counts import gappy_series, noisy_walk
+from viability._vocabulary import FLAGS, REASONS
+from viability.methods import kalman
+from viability.methods.codes import Flag, Reason
+from viability.methods.fits import Options
+from viability.methods.registry import METHODS
+from viability.methods.series import Series
+
+
+def fit(method, counts, **options):
+    return METHODS[method].fit(Series.of(counts), Options(**options))
+
+
+@given(gappy_series())
+def test_dennis_matches_the_slow_version(counts):
+    fits = fit("dennis", counts)
+    assert (fits.mu[0], fits.sigma2_process[0], fits.mu_high[0] - fits.mu[0]) == approx(slow.dennis(counts))
+
+
+@given(gappy_series(), st.integers(2, 6), st.integers(2, 5))
+def test_dennis_holmes_matches_the_slow_version(counts, length, lag):
+    fits = fit("dennis_holmes", counts, running_sum_years=length, largest_lag=lag)
+    found = fits.mu[0], fits.sigma2_process[0], fits.sigma2_nonprocess[0]
+    assert found == approx(slow.dennis_holmes(counts, length, lag))
+
+
+@pytest.mark.parametrize("restricted", [False, True])
+@given(gappy_series())
+def test_kalman_matches_the_slow_version(restricted, counts):
+    fits = (kalman.fit_restricted if restricted else kalman.fit)(Series.of(counts), Options())
+    share = slow.best_share(counts, restricted)
+    log_likelihood, mu, total, mu_se = slow.state_space(counts, share, restricted)
+    found = fits.mu[0], fits.sigma2_process[0], fits.sigma2_nonprocess[0], fits.mu_se[0]
+    assert found == approx((mu, total * share, total * (1 - share), mu_se), abs=1e-5)
+    assert fits.mu_high[0] - fits.mu[0] == approx(stats.t.ppf(0.975, (counts > 0).sum() - 2) * fits.mu_se[0])
+    if not restricted:
+        assert fits.log_likelihood[0] == approx(log_likelihood, abs=1e-7)
+
+
+def test_a_floored_variance_widens_the_interval_with_the_nonprocess_variance():
+    fits = fit("dennis_holmes", np.tile([100.0, 900, 300, 50], 5))
+    assert fits.flags[0] & Flag.PROCESS_VARIANCE_FLOORED
+    assert fits.mu_se[0] ** 2 == approx(1e-5 / 16 + 2 * fits.sigma2_nonprocess[0] / (4 * 16**2))
+
+
+@pytest.mark.parametrize("method", METHODS)
+@given(gappy_series(), st.floats(1e-4, 1e6))
+def test_scaling_all_counts_changes_no_estimate(method, counts, factor):
+    plain, scaled = fit(method, counts), fit(method, counts * factor)
+    for name in ("mu", "mu_low", "sigma2_process", "sigma2_nonprocess"):
+        assert getattr(scaled, name) == approx(getattr(plain, name), abs=1e-6, nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("changed", "value", "reason"),
+    [
+        (slice(5, 7), np.nan, Reason.OK),
+        (slice(5, 8), np.nan, Reason.GAP_TOO_LONG),
+        (slice(5, 8), 0, Reason.OK),
+        (slice(5, 9), 0, Reason.ZERO_RUNNING_SUM),
+        (slice(0, 22, 2), 0, Reason.OK),
+        (slice(0, 11), 0, Reason.TOO_FEW_COUNTS),
+    ],
+)
+def test_what_running_sums_can_bridge(changed, value, reason):
+    counts = noisy_walk(1)
+    counts[changed] = value
+    fits = fit("dennis_holmes", counts)
+    assert fits.reason[0] == reason
+    assert np.isnan(fits.mu[0]) == (reason != Reason.OK)
+
+
+def test_zeros_are_left_out_or_replaced_and_flagged():
+    counts = noisy_walk(2)
+    counts[-1] = 0
+    dropped, replaced = fit("dennis", counts), fit("dennis", counts, replace_zeros=0.5)
+    assert (dropped.mu[0], dropped.flags[0]) == (
+        approx(np.log(counts[-2] / counts[0]) / 18),
+        Flag.ZEROS_LEFT_OUT,
+    )
+    assert (replaced.mu[0], replaced.flags[0]) == (approx(np.log(0.5 / counts[0]) / 19), Flag.ZEROS_REPLACED)
+
+
+def test_every_code_is_put_in_words():
+    assert {flag.name.lower() for flag in Flag} == set(FLAGS)
+    assert {reason.name.lower() for reason in Reason} == {"ok", *REASONS}

@@ -1,0 +1,62 @@
+import numpy as np
+import polars as pl
+from hypothesis import strategies as st
+
+from viability._settings import Settings
+from viability._tidy import COUNTS, IDENTITY
+
+
+def noisy_walk(seed, years=20, mu=-0.03, process_sd=0.2, counting_sd=0.3, start=1000):
+    random = np.random.default_rng(seed)
+    return start * np.exp(np.cumsum(random.normal(mu, process_sd, years)) + random.normal(0, counting_sd, years))
+
+
+@st.composite
+def gappy_series(draw):
+    """15 to 40 years with up to three single-year gaps, from nearly no process error to nearly all."""
+    counts = noisy_walk(
+        draw(st.integers(0, 10**6)),
+        draw(st.integers(15, 40)),
+        draw(st.floats(-0.2, 0.2)),
+        draw(st.floats(0.01, 0.6)),
+        draw(st.floats(0.01, 0.6)),
+    )
+    counts[[2 * gap for gap in draw(st.sets(st.integers(1, 6), max_size=3))]] = np.nan
+    return counts
+
+
+def stock(name, counts, first_year=1990, **columns):
+    """One stock as the rows of a count file."""
+    values = pl.Series("count", [None if count is None else float(count) for count in counts], dtype=pl.Float64)
+    frame = values.fill_nan(None).to_frame().with_columns(stock=pl.lit(name), year=pl.int_range(pl.len()) + first_year)
+    return frame.with_columns(
+        pl.lit(value).alias(column) if np.isscalar(value) else pl.Series(column, list(value), dtype=pl.Float64)
+        for column, value in columns.items()
+    )
+
+
+def region(*stocks):
+    return pl.concat(stocks, how="diagonal_relaxed")
+
+
+def tidy(frame):
+    """Rows as the store hands them to the assessment."""
+    blank = {name: pl.lit("" if name in (*IDENTITY, "mpg") else None) for name in COUNTS if name not in frame.columns}
+    stock_id = pl.col("stock").hash(1) % 2**50
+    return frame.with_columns(**blank).with_columns(stock_id=stock_id).select(COUNTS.names()).cast(COUNTS)
+
+
+def assessed(frame, **settings):
+    """The assessment alone, without reading and checking: its tables by name."""
+    from viability._api import named_tables
+    from viability.assess import assess
+
+    return named_tables(assess(tidy(frame), Settings(**settings)))
+
+
+def one(frame, **equal):
+    """The only row with these values. Counts as they are, unless a hatchery effectiveness is given."""
+    if "hatchery_effectiveness" in frame.columns:
+        equal.setdefault("hatchery_effectiveness", None)
+    (row,) = frame.filter(True, *(pl.col(name).eq_missing(value) for name, value in equal.items())).to_dicts()
+    return row
