@@ -3,7 +3,7 @@
 from prefect import flow
 
 from viability._settings import Settings
-from viability.assess import assess
+from viability.assess import assess, resolve_settings
 from viability.store import loads
 from viability.store.database import Database
 
@@ -13,8 +13,9 @@ read_data = step(loads.read_data)
 
 
 def assess_data(database: Database, settings: Settings, load_id: int | None, label: str | None) -> int:
+    settings = resolve_settings(settings)
     data = read_data(database, load_id)
-    return store_run(database, "assessment", assess(data.counts, settings, spread), settings, data.load_id, label)
+    return store_run(database, "assessment", assess(data.counts, settings, spread), settings, data, label)
 
 
 @flow(name="viability-assess", task_runner=thread_pool(), validate_parameters=False, persist_result=False)

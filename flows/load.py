@@ -42,10 +42,11 @@ def check_counts(
     if changes.files.is_empty():
         return changes, findings.clear()
     of_rows = findings.filter(~pl.col("source_file").is_in(list(changes.repeated)).fill_null(False))
+    of_revisions = quality.check_revisions(changes.rows, present.counts, changes.counts)
     of_series = quality.check_series(changes.counts).join(
         changes.rows, on="stock_id", how="semi", maintain_order="left"
     )
-    return changes, pl.concat([of_rows, of_series])
+    return changes, pl.concat([of_rows, of_revisions, of_series])
 
 
 def load_files(files: Sequence[str], database: Database, settings: Settings, replace: bool, label: str | None) -> int:
@@ -77,7 +78,7 @@ def load_files(files: Sequence[str], database: Database, settings: Settings, rep
             if not attempts_left:
                 raise
         else:
-            say(describe_load(load_id, changes, findings))
+            say(describe_load(database.path, load_id, changes, findings))
             return load_id
 
 

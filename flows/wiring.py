@@ -12,17 +12,22 @@ from prefect.futures import PrefectFuture
 from prefect.runtime import flow_run
 from prefect.task_runners import ThreadPoolTaskRunner
 
+from viability._errors import ViabilityError
 from viability._progress import say, tracked
 from viability._settings import Settings
 from viability.methods.jit import announcing_compilation
 from viability.store.database import Database
 from viability.store.ledger import Sealed
+from viability.store.loads import Data
 from viability.store.pending import PendingRun, pending_run
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Result = TypeVar("Result")
 
-THREADS = os.cpu_count() or 1
+_ASKED_THREADS = os.environ.get("VIABILITY_THREADS", "0")
+if not _ASKED_THREADS.isdecimal():
+    raise ViabilityError(f"VIABILITY_THREADS is '{_ASKED_THREADS}'. Set it to a whole number, or unset it.")
+THREADS = int(_ASKED_THREADS) or min(os.cpu_count() or 1, 8)
 
 
 def step(function: Function) -> Function:
@@ -64,14 +69,15 @@ def store_run(
     kind: str,
     results: Iterable[Mapping[str, pl.DataFrame]],
     settings: Settings,
-    load_id: int | None,
+    data: Data | None,
     label: str | None,
 ) -> int:
     """Compute ``results``, and write them as one run."""
     details = {
         "kind": kind,
         "label": label,
-        "load_id": load_id,
+        "load_id": data.load_id if data else None,
+        "load_digest": data.digest if data else None,
         "settings": settings.model_dump_json(),
         "seed": settings.seed,
         "flow_run_id": flow_run.id,

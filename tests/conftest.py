@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.commands import run_command, skip_unless_required
+from tests.support.history import write_history
 from viability.flows.runtime import private_server
 
 settings.register_profile(
@@ -96,3 +97,16 @@ def noaa_1995_2014(noaa_counts):
     from viability import Settings, assess_counts
 
     return assess_counts(noaa_counts, Settings(windows={"use": ["1995-2014"]}))
+
+
+@pytest.fixture(scope="session")
+def history_database(viability, example_database, tmp_path_factory):
+    """The example, then a revision, a check-in and every other kind of entry. Only to be read."""
+    path = Path(shutil.copy(example_database, tmp_path_factory.mktemp("history")))
+    write_history(viability, path)
+    return path
+
+
+@pytest.fixture
+def history(history_database, folder):
+    return Path(shutil.copy(history_database, folder))

@@ -38,3 +38,8 @@ CREATE TABLE _store.stock_status (
     flags VARCHAR,
     row_id BIGINT, row_check UINTEGER
 );
+
+CREATE TABLE _store.tags (
+    tag_id INTEGER, tag VARCHAR, run_id INTEGER, created_at TIMESTAMP, created_by VARCHAR, software_version VARCHAR,
+    row_id BIGINT, row_check UINTEGER
+);

@@ -12,3 +12,20 @@ SELECT * FROM _store.{table} LIMIT 0;
 
 -- name: add_rows
 INSERT INTO _store.{table} BY NAME SELECT * FROM new_rows;
+
+-- name: entries
+SELECT * FROM _store.ledger ORDER BY entry_id;
+
+-- name: owners
+SELECT DISTINCT {owner} FROM _store.{table};
+
+-- name: owned_rows
+SELECT * FROM _store.{table} WHERE {owner} IS NOT DISTINCT FROM $number ORDER BY row_id;
+
+-- name: unit_names
+SELECT unit_id, concat_ws(', ', stock, nullif(run_timing, ''), nullif(esu, '')) FROM _store.units;
+
+-- name: table_definitions
+SELECT table_name, list(column_name || ' ' || data_type ORDER BY column_index)::VARCHAR FROM duckdb_columns()
+WHERE database_name = 'viability' AND schema_name = '_store' AND table_oid IN (SELECT table_oid FROM duckdb_tables())
+GROUP BY table_name;

@@ -14,3 +14,32 @@ GROUP BY stock_id;
 -- name: files_in_force
 SELECT sha256, rows_digest, load_id FROM _store.source_files
 WHERE load_id IN (SELECT load_id FROM _store.loads_in_force(2147483647)) ORDER BY load_id;
+
+-- name: listing
+SELECT l.load_id, l.kind, l.is_in_force, strftime(l.created_at, '%Y-%m-%d %H:%M:%S') AS created_at, l.created_by,
+    coalesce('load ' || l.withdrawn_load_id, (
+        SELECT string_agg(source_file, ', ' ORDER BY file_number) FROM source_files WHERE load_id = l.load_id
+    )) AS subject,
+    l.label
+FROM loads AS l ORDER BY l.load_id;
+
+-- name: one
+SELECT kind, (SELECT max(load_id) FROM _store.loads WHERE withdrawn_load_id = $load_id) AS withdrawn_by
+FROM _store.loads WHERE load_id = $load_id;
+
+-- name: counts_at
+SELECT * FROM counts_at($load_id) ORDER BY esu, stock, run_timing, year;
+
+-- name: files_at
+SELECT * EXCLUDE (rows_digest, row_id, row_check) FROM _store.source_files
+WHERE load_id IN (SELECT load_id FROM _store.loads_in_force($load_id)) ORDER BY load_id, file_number;
+
+-- name: findings_at
+SELECT * EXCLUDE (row_id, row_check) FROM _store.quality_findings
+WHERE load_id IN (SELECT load_id FROM _store.loads_in_force($load_id)) ORDER BY load_id, row_id;
+
+-- name: digest
+SELECT max(digest) FROM _store.ledger WHERE kind = 'load' AND subject_id = $load_id;
+
+-- name: names_in_force
+SELECT source_file FROM _store.source_files WHERE load_id IN (SELECT load_id FROM _store.loads_in_force(2147483647));

@@ -5,8 +5,28 @@ SELECT max(run_id) FROM _store.runs WHERE kind = coalesce($kind, kind);
 SELECT * FROM runs WHERE run_id = $run_id;
 
 -- name: listing
-SELECT run_id, kind, label, strftime(created_at, '%Y-%m-%d %H:%M:%S') AS created_at, created_by, load_id, digest
-FROM runs ORDER BY run_id;
+SELECT run_id, kind, label, (SELECT string_agg(tag, ', ' ORDER BY tag_id) FROM tags WHERE run_id = r.run_id) AS tags,
+    strftime(created_at, '%Y-%m-%d %H:%M:%S') AS created_at, created_by, load_id, digest
+FROM runs AS r ORDER BY run_id;
 
 -- name: status
 SELECT * FROM stock_status WHERE run_id = $run_id ORDER BY esu, stock, run_timing;
+
+-- name: tagged
+SELECT max(run_id) FROM _store.tags WHERE lower(tag) = lower($tag);
+
+-- name: previous
+SELECT max(run_id) FROM _store.runs WHERE kind = 'assessment' AND run_id < $run_id;
+
+-- name: view_rows
+SELECT * FROM main.{view} WHERE run_id = $run_id;
+
+-- name: stored_rows
+SELECT * EXCLUDE (run_id, row_id, row_check) FROM _store.{table} WHERE run_id = $run_id ORDER BY row_id;
+
+-- name: stored_rows_of_units
+SELECT * EXCLUDE (run_id, row_id, row_check) FROM _store.{table}
+WHERE run_id = $run_id AND unit_id IN (SELECT unnest($unit_ids)) ORDER BY row_id;
+
+-- name: n_stored_rows
+SELECT count(*) FROM _store.{table} WHERE run_id = $run_id;

@@ -53,3 +53,19 @@ SELECT * EXCLUDE (content, rows_digest, row_id, row_check) FROM _store.source_fi
 CREATE OR REPLACE VIEW source_rows AS SELECT * EXCLUDE (row_id, row_check) FROM _store.source_rows;
 
 CREATE OR REPLACE VIEW quality_findings AS SELECT * EXCLUDE (row_id, row_check) FROM _store.quality_findings;
+
+-- A row starts a version when its values differ from those of the load before.
+CREATE OR REPLACE VIEW count_versions AS
+WITH given AS (
+    SELECT *, [count, frac_wild, catch, recruits, recovery_target, generation_years, age_1, age_2, age_3, age_4,
+        age_5, age_6, age_7, age_8]::VARCHAR || coalesce(count_type, '') || coalesce(is_provisional, false) AS content
+    FROM _store.source_rows WHERE disposition = 'accepted' AND count IS NOT NULL
+),
+changed AS (
+    SELECT * FROM given
+    QUALIFY content IS DISTINCT FROM lag(content) OVER (PARTITION BY stock_id, year ORDER BY load_id)
+)
+SELECT stock_id, esu, stock, run_timing, species, survey_method, year,
+    row_number() OVER (PARTITION BY stock_id, year ORDER BY load_id) AS count_version,
+    count, frac_wild, load_id, source_file, sheet, source_row
+FROM changed;

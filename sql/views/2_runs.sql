@@ -6,3 +6,7 @@ CREATE OR REPLACE VIEW units AS SELECT * EXCLUDE (unit_id, row_id, row_check) FR
 
 CREATE OR REPLACE VIEW _store.unit_names AS
 SELECT run_id, unit_id, stock_id, level, esu, mpg, stock, run_timing FROM _store.units;
+
+CREATE OR REPLACE VIEW tags AS SELECT * EXCLUDE (row_id, row_check) FROM _store.tags;
+
+CREATE OR REPLACE VIEW ledger AS SELECT * FROM _store.ledger;

@@ -10,3 +10,11 @@ SELECT coalesce(arg_max(load_id, run_id), 2147483647) AS last_load_id FROM _stor
 
 CREATE OR REPLACE VIEW latest.counts AS
 SELECT * FROM main.counts_at((SELECT last_load_id FROM _store.latest_load));
+
+CREATE OR REPLACE VIEW latest.count_versions AS
+SELECT * FROM main.count_versions WHERE load_id <= (SELECT last_load_id FROM _store.latest_load);
+
+CREATE OR REPLACE VIEW latest.tags AS SELECT * FROM main.tags WHERE run_id = (SELECT max(run_id) FROM _store.runs);
+
+CREATE OR REPLACE VIEW latest.ledger AS
+SELECT * FROM main.ledger WHERE entry_id = (SELECT max(entry_id) FROM _store.ledger);

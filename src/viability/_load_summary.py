@@ -1,6 +1,8 @@
 """What a load did, in a few lines."""
 
+import shlex
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import polars as pl
 
@@ -14,11 +16,11 @@ def describe_reading(name: str, reading: Sequence[str]) -> str:
     return "\n".join([f"Read {printable(name)}", *(f"  {printable(line)}" for line in reading)])
 
 
-def describe_load(load_id: int, changes: Changes, findings: pl.DataFrame) -> str:
-    return "\n".join(map(printable, _lines(load_id, changes, findings)))
+def describe_load(path: Path, load_id: int, changes: Changes, findings: pl.DataFrame) -> str:
+    return "\n".join(map(printable, _lines(path, load_id, changes, findings)))
 
 
-def _lines(load_id: int, changes: Changes, findings: pl.DataFrame) -> Iterator[str]:
+def _lines(path: Path, load_id: int, changes: Changes, findings: pl.DataFrame) -> Iterator[str]:
     for name, earlier in changes.repeated.items():
         yield f"{name} is already in the database, as load {earlier}; it changes nothing."
     if changes.n_superseded:
@@ -46,4 +48,5 @@ def _lines(load_id: int, changes: Changes, findings: pl.DataFrame) -> Iterator[s
     if warnings.height:
         yield "Warnings: " + ", ".join(f"{number:,} {rule}" for rule, number in warnings.iter_rows()) + "."
     if findings.height:
-        yield f'To list them: viability sql "FROM quality_findings WHERE load_id = {load_id}"'
+        database = shlex.quote(str(path))
+        yield f'To list them: viability sql --db {database} "FROM quality_findings WHERE load_id = {load_id}"'

@@ -1,6 +1,8 @@
 """Numbers and users' text, as people read them."""
 
 import re
+from collections.abc import Sequence
+from decimal import Decimal
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
@@ -30,3 +32,42 @@ def fish(count: float) -> str:
 
 def stock_label(stock: str, run_timing: str) -> str:
     return f"{stock} ({run_timing})" if run_timing else stock
+
+
+def table_lines(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> list[str]:
+    """The header, a rule and the rows, aligned. Nothing is cut short."""
+    cells = [[_table_cell(value) for value in row] for row in (columns, *rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    is_number = [any(_is_number(row[i]) for row in rows) for i in range(len(columns))]
+    cells.insert(1, ["-" * width for width in widths[:-1]] + ["-" * len(cells[0][-1])])
+    return [
+        "  ".join(
+            cell.rjust(width) if right else cell.ljust(width)
+            for cell, width, right in zip(row, widths, is_number, strict=True)
+        ).rstrip()
+        for row in cells
+    ]
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float | Decimal) and not isinstance(value, bool)
+
+
+def _table_cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:.6g}"
+    return "" if value is None else printable(str(value))
+
+
+def indented_table(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> list[str]:
+    return [f"  {line}" for line in table_lines(columns, rows)]
+
+
+def with_interval(value: float | None, low: float | None, high: float | None, digits: int = 2) -> str:
+    return "" if value is None else f"{value:.{digits}f} ({low:.{digits}f}-{high:.{digits}f})"
+
+
+def risk_with_interval(risk: float | None, low: float | None, high: float | None) -> str:
+    if risk is None:
+        return ""
+    return percent(risk) if low is None or high is None else f"{percent(risk)} ({percent(low)} to {percent(high)})"

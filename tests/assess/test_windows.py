@@ -49,7 +49,8 @@ def test_windows_are_trimmed_to_counted_years():
 def test_nothing_after_the_as_of_year_has_any_influence():
     later = stock("Newcomer", noisy_walk(9), 2004, esu="E")
     expected = assessed(several().filter(pl.col("year") <= 2002), windows={"as_of": 2002})
-    assert_same(assessed(region(several(), later), windows={"as_of": 2002}), expected)
+    entries = [{"stock": "Newcomer", "generation_years": 7}]
+    assert_same(assessed(region(several(), later), windows={"as_of": 2002}, stocks=entries), expected)
     with pytest.raises(ViabilityError, match="as-of year, 1900"):
         assessed(several(), windows={"as_of": 1900})
 

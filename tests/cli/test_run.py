@@ -73,3 +73,10 @@ def test_hostile_names_stay_text(viability, folder):
     assert name in viability("run", "counts.csv", "--db", "latest.duckdb").out
     listed = viability("status", "--format", "csv", "--db", "latest.duckdb").out
     assert pl.read_csv(listed.encode())["stock"].to_list() == [f"'{name}"]
+
+
+def test_the_example_is_kept_apart_from_real_counts(viability, example):
+    stock("A", noisy_walk(1)).write_csv("counts.csv")
+    assert "holds the simulated example" in viability("load", "counts.csv").err
+    viability("load", "counts.csv", "--replace")
+    assert "must not join" in viability("run", "--example", code=1).err

@@ -92,3 +92,13 @@ def test_zeros_are_left_out_or_replaced_and_flagged():
 def test_every_code_is_put_in_words():
     assert {flag.name.lower() for flag in Flag} == set(FLAGS)
     assert {reason.name.lower() for reason in Reason} == {"ok", *REASONS}
+
+
+def test_replaced_zeros_reach_the_nonprocess_variance_but_not_the_sums():
+    counts = noisy_walk(2)
+    counts[7] = 0
+    kept, replaced = fit("dennis_holmes", counts), fit("dennis_holmes", counts, replace_zeros=0.5)
+    assert (kept.flags[0], replaced.flags[0]) == (Flag.ZEROS_IN_SUMS, Flag.ZEROS_REPLACED)
+    assert (replaced.mu, replaced.sigma2_process) == (kept.mu, kept.sigma2_process)
+    yearly = slow.dennis(np.where(counts == 0, 0.5, counts))[1]
+    assert replaced.sigma2_nonprocess[0] == approx((yearly - kept.sigma2_process[0]) / 2)

@@ -43,7 +43,7 @@ def test_declines_agree_with_simulation(mu):
 
 def test_without_variance_or_distance_the_answer_is_certain():
     assert [falls_within(-0.1, 0.0, 2.0, years) for years in (19.0, 21.0)] == [0, 1]
-    assert [ever_falls(mu, 0.0, 2.0) for mu in (-0.1, 0.0, 0.1)] == [1, 0, 0]
+    assert [ever_falls(mu, 0.0, 2.0) for mu in (-0.1, 0.0, 0.1)] == [1, 1, 0]
     assert ever_falls(0.0, 0.1, 2.0) == falls_within(0.3, 0.1, -1.0, 10.0) == 1
 
 

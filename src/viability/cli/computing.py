@@ -18,7 +18,12 @@ from viability.cli.options import (
     database_of,
     settings_of,
 )
+from viability.cli.output import print_rows
 from viability.cli.status_table import print_status
+from viability.store.runs import find_run
+from viability.store.statements import rows
+
+_EXAMPLE = DATA / "simulated_region.csv"
 
 
 def add_commands(commands: Commands) -> None:
@@ -34,6 +39,12 @@ def add_commands(commands: Commands) -> None:
     parser = add_command(commands, "assess", assess)
     _add_assess_options(parser)
     add_run_options(parser)
+    add_load_choice(parser)
+    parser.add_argument("--like", metavar="RUN", help="use the settings of an earlier run, in place of --config")
+
+    parser = add_command(commands, "replay", replay)
+    parser.add_argument("run", metavar="N", help="a run's number or tag")
+    parser.add_argument("--tolerance", type=float, default=1e-6, help="largest difference that passes (1e-6)")
 
     parser = add_command(commands, "settings", write_settings)
     parser.add_argument("--out", type=Path, metavar="FILE", help="the file to write (standard output)")
@@ -42,6 +53,10 @@ def add_commands(commands: Commands) -> None:
 def add_run_options(parser: Parser) -> None:
     add_config(parser)
     parser.add_argument("--label", metavar="TEXT", help="a description to store with it")
+
+
+def add_load_choice(parser: Parser) -> None:
+    parser.add_argument("--load", type=int, metavar="N", help="use the data as they stood after this load")
 
 
 def _add_load_options(parser: Parser) -> None:
@@ -73,12 +88,30 @@ def _add_assess_options(parser: Parser) -> None:
 def _files_of(options: Options) -> list[str]:
     if bool(options.files) == options.example:
         raise UsageError("give either FILE or --example")
+    _keep_the_example_apart(options)
     if not options.example:
         return list(options.files)
     say("The example region is simulated: none of its stocks or counts is real.")
-    options.config = options.config or DATA / "simulated_region.toml"
+    options.config = options.config or _EXAMPLE.with_suffix(".toml")
     options.label = options.label or "simulated example"
-    return [str(DATA / "simulated_region.csv")]
+    return [str(_EXAMPLE)]
+
+
+def _keep_the_example_apart(options: Options) -> None:
+    database = database_of(options)
+    if options.replace or not database.exists():
+        return
+    with database.reading() as connection:
+        names = {row["source_file"] for row in rows(connection, "loads.names_in_force")}
+    if options.example and names and _EXAMPLE.name not in names:
+        raise ViabilityError(
+            f"{options.db}: holds other counts, which the simulated example must not join. Give another --db."
+        )
+    if not options.example and _EXAMPLE.name in names:
+        say(
+            f"Warning: {options.db} holds the simulated example, whose stocks will be assessed with yours. "
+            "To leave them out, give --replace or another --db."
+        )
 
 
 @contextmanager
@@ -121,8 +154,35 @@ def assess(options: Options) -> None:
     with flows_of("assess"):
         from viability.flows.assess import assess_flow
 
-        run_id = assess_flow(database, settings, None, options.label)
+        run_id = assess_flow(database, settings, options.load, options.label)
     print_status(database, str(run_id))
+
+
+def replay(options: Options) -> int:
+    """Compute a run again from its stored inputs and settings, and report the largest difference.
+
+    Differences are absolute for values up to 1, and relative above that. Nothing is written.
+    """
+    database = database_of(options)
+    with database.reading() as connection:
+        run = find_run(connection, options.run)
+    with flows_of("replay"):
+        from viability.flows.replay import replay_flow
+
+        comparisons = replay_flow(database, run["run_id"])
+    columns = ("table", "rows", "rows that differ in kind", "largest difference", "where")
+    print_rows(columns, [(c.table, c.n_rows, c.n_unlike, c.largest, c.where) for c in comparisons])
+    largest, n_unlike = max(c.largest for c in comparisons), sum(c.n_unlike for c in comparisons)
+    passed = largest <= options.tolerance and not n_unlike
+    unlike = f", and {n_unlike:,} rows are missing, extra or differ in text" if n_unlike else ""
+    print(
+        f"Run {run['run_id']} {'is' if passed else 'is NOT'} reproduced: "
+        f"the largest difference is {largest:.3g} (tolerance {options.tolerance:g}){unlike}."
+    )
+    if not passed:
+        print(f"It was computed by viability {run['software_version']} with {run['library_versions']}.")
+        print("Install those versions and replay it again, and run `viability verify`.")
+    return 0 if passed else 1
 
 
 def write_settings(options: Options) -> None:

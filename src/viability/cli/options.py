@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from viability._errors import ViabilityError
+from viability.store.database import Database
+from viability.store.runs import find_run
 
 if TYPE_CHECKING:
     from viability._settings import Settings
-    from viability.store.database import Database
 
 Options = argparse.Namespace
 Parser = argparse.ArgumentParser
@@ -62,9 +63,7 @@ def add_run(parser: Parser) -> None:
     parser.add_argument("--run", metavar="N", help="a run's number or tag (the newest)")
 
 
-def database_of(options: Options) -> "Database":
-    from viability.store.database import Database
-
+def database_of(options: Options) -> Database:
     return Database(options.db, options.wait)
 
 
@@ -73,6 +72,11 @@ def settings_of(options: Options) -> "Settings":
     from viability._settings import Settings, read_settings, with_changes
 
     settings = read_settings(options.config) if options.config else Settings()
+    if getattr(options, "like", None):
+        if options.config:
+            raise UsageError("give either --like or --config")
+        with database_of(options).reading() as connection:
+            settings = Settings.model_validate_json(find_run(connection, options.like)["settings"])
     changes = {name.lstrip("."): value for name, value in vars(options).items() if "." in name and value is not None}
     if "windows.use" in changes and settings.status.window not in changes["windows.use"]:
         changes["status.window"] = None

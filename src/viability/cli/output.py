@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
-from viability._text import printable, spreadsheet_safe
+from viability._text import spreadsheet_safe, table_lines
 
 
 def print_rows(columns: Sequence[str], rows: Iterable[Sequence[object]], style: str = "table") -> None:
@@ -25,31 +25,6 @@ def print_rows(columns: Sequence[str], rows: Iterable[Sequence[object]], style: 
         print("\n]")
     else:
         print("\n".join(table_lines(columns, list(rows))))
-
-
-def table_lines(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> list[str]:
-    """The header, a rule and the rows, aligned. Nothing is cut short."""
-    cells = [[_table_cell(value) for value in row] for row in (columns, *rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    is_number = [any(_is_number(row[i]) for row in rows) for i in range(len(columns))]
-    cells.insert(1, ["-" * width for width in widths[:-1]] + ["-" * len(cells[0][-1])])
-    return [
-        "  ".join(
-            cell.rjust(width) if right else cell.ljust(width)
-            for cell, width, right in zip(row, widths, is_number, strict=True)
-        ).rstrip()
-        for row in cells
-    ]
-
-
-def _is_number(value: object) -> bool:
-    return isinstance(value, int | float | Decimal) and not isinstance(value, bool)
-
-
-def _table_cell(value: object) -> str:
-    if isinstance(value, float):
-        return f"{value:.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:.6g}"
-    return "" if value is None else printable(str(value))
 
 
 def _csv_cell(value: object) -> object:

@@ -3,6 +3,7 @@
 from viability.cli.options import Commands, Options, add_command, add_format, add_run, database_of
 from viability.cli.output import print_rows
 from viability.cli.status_table import print_status
+from viability.store import ready_made
 from viability.store.query import run_query
 from viability.store.statements import statement
 
@@ -13,6 +14,15 @@ def add_commands(commands: Commands) -> None:
     add_format(parser)
 
     add_format(add_command(commands, "runs", runs))
+
+    add_format(add_command(commands, "loads", loads))
+
+    parser = add_command(commands, "query", query)
+    parser.add_argument("name", nargs="?", metavar="NAME", help="the query; without it, they are listed")
+    add_run(parser)
+    parser.add_argument("--since", metavar="N", help="the run or check-in to compare with (the one before)")
+    parser.add_argument("--show", action="store_true", help="print the query's SQL, to adapt")
+    add_format(parser)
 
     parser = add_command(commands, "sql", sql)
     parser.add_argument("query", metavar="QUERY", help='such as "FROM latest.stock_status WHERE is_concern"')
@@ -33,6 +43,23 @@ def status(options: Options) -> None:
 def runs(options: Options) -> None:
     """List the runs."""
     print_query(options, statement("runs.listing"))
+
+
+def loads(options: Options) -> None:
+    """List the loads and withdrawals: the versions of the data."""
+    print_query(options, statement("loads.listing"))
+
+
+def query(options: Options) -> None:
+    """List the ready-made queries, or run one by name."""
+    if options.name is None:
+        print_rows(("name", "answers"), ready_made.summaries().items(), options.format)
+    elif options.show:
+        print(ready_made.text_of(options.name), end="")
+    else:
+        with database_of(options).reading() as connection:
+            answer = ready_made.run(connection, options.name, options.run, options.since)
+            print_rows(answer.columns, answer.rows, options.format)
 
 
 def sql(options: Options) -> None:

@@ -5,8 +5,17 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby
 
-from viability._text import counted, fish, percent, printable, stock_label
-from viability.cli.output import print_rows, table_lines
+from viability._text import (
+    counted,
+    fish,
+    indented_table,
+    percent,
+    printable,
+    risk_with_interval,
+    stock_label,
+    with_interval,
+)
+from viability.cli.output import print_rows
 from viability.store.database import Database
 from viability.store.runs import find_run
 from viability.store.statements import Row, rows
@@ -39,7 +48,7 @@ def _lines(run: Row, stocks: list[Row]) -> Iterator[str]:
         ordered = sorted(members, key=lambda stock: (not stock["is_concern"], _STATUSES.index(stock["status"])))
         yield ""
         yield printable(esu) or "No ESU"
-        yield from (f"  {line}" for line in table_lines(columns, list(map(_cells, ordered))))
+        yield from indented_table(columns, list(map(_cells, ordered)))
     tally = Counter(stock["status"] for stock in stocks)
     yield ""
     yield f"Lambda is the median yearly growth factor, and ranges are {settings['confidence']:.0%} intervals."
@@ -53,25 +62,19 @@ def _lines(run: Row, stocks: list[Row]) -> Iterator[str]:
 
 
 def _cells(stock: Row) -> list[str]:
-    cells = [
+    chance = "" if stock["p_declining"] is None else percent(stock["p_declining"])
+    if stock["status"] == "uncertain" and chance in ("80%", "20%"):  # just short of the usual limits
+        chance = f"{stock['p_declining']:.1%}"
+    return [
         ("! " if stock["is_concern"] else "  ") + stock_label(stock["stock"], stock["run_timing"]),
         stock["status"].replace("_", " "),
         f"{stock['start_year']}-{stock['end_year']}" if stock["n_years"] else "",
-        "",
-        "",
-        "",
+        with_interval(stock["lambda_median"], stock["lambda_low"], stock["lambda_high"]),
+        chance,
+        risk_with_interval(stock["decline_risk"], stock["decline_risk_low"], stock["decline_risk_high"]),
         "" if stock["last_year"] is None else f"{fish(stock['last_count'])} in {stock['last_year']}",
         "; ".join(_notes(stock)),
     ]
-    if stock["lambda_median"] is not None:
-        cells[3] = f"{stock['lambda_median']:.2f} ({stock['lambda_low']:.2f}-{stock['lambda_high']:.2f})"
-        cells[4] = percent(stock["p_declining"])
-        if stock["status"] == "uncertain" and cells[4] in ("80%", "20%"):  # just short of the usual limits
-            cells[4] = f"{stock['p_declining']:.1%}"
-    if stock["decline_risk"] is not None:
-        risk, low, high = (percent(stock[f"decline_risk{end}"]) for end in ("", "_low", "_high"))
-        cells[5] = f"{risk} ({low} to {high})"
-    return cells
 
 
 def _notes(stock: Row) -> Iterator[str]:

@@ -96,6 +96,11 @@ def mu_variance(process: Floats, nonprocess: Floats, n_years: Ints, length: int)
     return process / steps + 2 * nonprocess / (length * steps**2)
 
 
+def yearly_variance(series: Series, options: Options) -> Floats:
+    """The Dennis variance of the unfilled counts, which estimates process plus twice non-process variance."""
+    return dennis.fit(series.with_zeros_as(options.replace_zeros), options).sigma2_process
+
+
 def fit_without_interval(series: Series, options: Options) -> Fits:
     length = options.running_sum_years
     means, variances, reason = lag_moments(series, options)
@@ -108,7 +113,7 @@ def fit_without_interval(series: Series, options: Options) -> Fits:
     fits.reason = reason
     fits.mu = means[:, 0].copy()
     fits.sigma2_process = np.maximum(slope, VARIANCE_FLOOR)
-    fits.sigma2_nonprocess = np.maximum(0, (dennis.fit(series, options).sigma2_process - fits.sigma2_process) / 2)
+    fits.sigma2_nonprocess = np.maximum(0, (yearly_variance(series, options) - fits.sigma2_process) / 2)
     # A floored variance alone would claim a certainty that the counts do not give.
     counted_error = np.where(floored, fits.sigma2_nonprocess, 0.0)
     fits.mu_se = np.sqrt(mu_variance(fits.sigma2_process, counted_error, n_years, length))

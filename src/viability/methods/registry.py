@@ -1,7 +1,7 @@
 """Every single-stock estimator, and the rules on zeros and minimum data that all of them share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -31,9 +31,8 @@ class Method:
         fits.put(enough, self._fit(self._as_used(series.take(enough), options), options))
         for field in fields(fits)[2:]:
             getattr(fits, field.name)[fits.reason != Reason.OK] = np.nan
-        if not self.keeps_zeros:
-            flag = Flag.ZEROS_LEFT_OUT if options.replace_zeros is None else Flag.ZEROS_REPLACED
-            fits.flag(flag, series.total(series.counts == 0) > 0)
+        unreplaced = Flag.ZEROS_IN_SUMS if self.keeps_zeros else Flag.ZEROS_LEFT_OUT
+        fits.flag(Flag.ZEROS_REPLACED if options.replace_zeros else unreplaced, series.total(series.counts == 0) > 0)
         return fits
 
     def draw(self, series: Series, fits: Fits, options: Options, strata: Strata) -> Draws:
@@ -43,9 +42,7 @@ class Method:
         return self._draw(self._as_used(series, options), fits, options, strata)
 
     def _as_used(self, series: Series, options: Options) -> Series:
-        if self.keeps_zeros or options.replace_zeros is None:
-            return series
-        return replace(series, counts=np.where(series.counts == 0, options.replace_zeros, series.counts))
+        return series if self.keeps_zeros else series.with_zeros_as(options.replace_zeros)
 
 
 METHODS = {

@@ -55,7 +55,7 @@ def falls_within(mu: float, variance: float, distance: float, horizon: float) ->
 
 @kernel
 def ever_falls(mu: float, variance: float, distance: float) -> float:
-    if distance <= 0 or mu < 0:
+    if distance <= 0 or mu <= 0:
         return 1.0
     return 0.0 if variance == 0 else math.exp(-2 * mu * distance / variance)
 

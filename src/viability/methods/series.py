@@ -50,6 +50,9 @@ class Series:
         """Sum a flat yearly array within each series."""
         return np.bincount(self.owner, yearly, len(self)).astype(np.float64)
 
+    def with_zeros_as(self, value: float | None) -> Self:
+        return self if value is None else replace(self, counts=np.where(self.counts == 0, value, self.counts))
+
     def take(self, chosen: Ints) -> Self:
         positions, offsets = spans(self.offsets[chosen], self.lengths[chosen])
         return replace(

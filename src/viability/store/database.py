@@ -37,13 +37,16 @@ class Database:
     def exists(self) -> bool:
         return self.path.exists()
 
-    @contextmanager
-    def reading(self) -> Iterator[Connection]:
-        """A connection that can neither write nor touch any other file."""
+    def require(self) -> None:
         if not self.exists():
             raise ViabilityError(
                 f"{self.path}: there is no such database. Make it with `viability run FILE`, or give --db."
             )
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        """A connection that can neither write nor touch any other file."""
+        self.require()
         with self._explained("read"):
             with self._attached(self.path, "READ_ONLY") as connection:
                 if self._version(connection) == max(schema.MIGRATIONS):
@@ -160,6 +163,15 @@ class Database:
                 f"{self.path}: could not be {verb} ({cause}). What it held is unchanged. "
                 "Check the path, its permissions and the free space on the disk."
             ) from None
+
+
+@contextmanager
+def empty_database() -> Iterator[Connection]:
+    """The present format, in memory."""
+    with duckdb.connect(config=_CONFIG) as connection:
+        connection.execute(statement("schema.attach", path=literal(":memory:"), options="READ_WRITE"))
+        schema.migrate(connection, 0)
+        yield connection
 
 
 def _holder(message: str) -> str:

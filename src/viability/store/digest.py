@@ -56,9 +56,9 @@ class TableDigest:
         self._nulls: dict[str, hashlib._Hash] = {}
         self._values: dict[str, hashlib._Hash] = {}
 
-    def add(self, batch: pa.RecordBatch) -> NDArray[np.uint32]:
+    def add(self, batch: pa.RecordBatch, row_ids: NDArray[np.int64] | None = None) -> NDArray[np.uint32]:
         """Take in content columns, and give each row's checksum."""
-        checks = _mixed(np.arange(self.n_rows + 1, self.n_rows + 1 + batch.num_rows, dtype=np.uint64))
+        checks = _mixed(np.zeros(batch.num_rows, np.uint64) if row_ids is None else row_ids.astype(np.uint64))
         for name, column in zip(batch.schema.names, batch.columns, strict=True):
             present = column.is_valid().to_numpy(zero_copy_only=False)
             self._nulls.setdefault(name, hashlib.sha256()).update(present.tobytes())

@@ -67,7 +67,7 @@ def append(connection: Connection, kind: str, parts: Iterable[Part]) -> Sealed:
             schemas[table] = content_schema(connection, table)
         for batch in batches(conformed(frame, schemas[table], table)):
             row_ids = np.arange(batch.num_rows) + digests[table].n_rows + 1
-            bookkeeping = [np.full(batch.num_rows, number), row_ids, digests[table].add(batch)]
+            bookkeeping = [np.full(batch.num_rows, number), row_ids, digests[table].add(batch, row_ids)]
             names = [*batch.schema.names, f"{kind}_id", *BOOKKEEPING]
             connection.register("new_rows", pa.table([*batch.columns, *bookkeeping], names=names))
             connection.execute(statement("ledger.add_rows", table=identifier(table)))

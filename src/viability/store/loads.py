@@ -19,11 +19,14 @@ class Data:
     """The counts as they stood after a load."""
 
     load_id: int
+    digest: str
     counts: pl.DataFrame
 
 
 @dataclass(frozen=True)
-class Present(Data):
+class Present:
+    load_id: int
+    counts: pl.DataFrame
     stocks: pl.DataFrame
     files: Mapping[tuple[str, str], int]
     """The load of each file in force, by the digests of its bytes and of its rows."""
@@ -39,7 +42,8 @@ def read_data(database: Database, load_id: int | None = None) -> Data:
         if load_id is not None and not 1 <= load_id <= newest:
             raise ViabilityError(f"{database.path}: has no load {load_id}. `viability loads` lists them.")
         load_id = load_id or newest
-        return Data(load_id, frame(connection, "loads.counts", load_id=load_id))
+        digest = value(connection, "loads.digest", load_id=load_id)
+        return Data(load_id, digest, frame(connection, "loads.counts", load_id=load_id))
 
 
 def read_present(database: Database) -> Present:

@@ -1,18 +1,26 @@
 """A run's results on their way into the database, held compressed until one transaction writes them."""
 
+import json
+import shlex
+import shutil
 import zipfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from datetime import datetime
 from io import BytesIO
 from itertools import chain
-from tempfile import SpooledTemporaryFile
+from pathlib import Path
+from tempfile import SpooledTemporaryFile, gettempdir
 from typing import IO, Any
+from uuid import uuid4
 
 import polars as pl
 
+from viability._errors import ViabilityError
 from viability.store import ledger
 from viability.store.database import Database
 from viability.store.provenance import software, stamp
+from viability.store.statements import value
 
 _IN_MEMORY_BYTES = 200_000_000
 
@@ -29,9 +37,51 @@ class PendingRun:
             self._archive.writestr(f"{len(self._archive.filelist):07}.{table}.parquet", packed.getvalue())
 
     def write(self, database: Database, details: Mapping[str, Any]) -> ledger.Sealed:
+        """``details`` are the run's columns, and the digest of the load that it rests on."""
+        self._archive.writestr("run.json", json.dumps({**details, **software(), **stamp()}, default=str))
         self._archive.close()
-        record = {**details, **software(), **stamp()}
-        with zipfile.ZipFile(self._spool) as archive, database.writing() as connection:
+        try:
+            return _write_archive(database, self._spool)
+        except ViabilityError as error:
+            raise ViabilityError(f"{error}\n{self._set_aside(database)}") from None
+
+    def _set_aside(self, database: Database) -> str:
+        """Keep the results where `viability resume` can take them up, and say what became of them."""
+        for folder in (database.path.parent, Path(gettempdir())):
+            path = folder / f"{database.path.name}.pending-{uuid4().hex[:8]}.zip"
+            try:
+                self._spool.seek(0)
+                with path.open("wb") as saved:
+                    shutil.copyfileobj(self._spool, saved)
+            except OSError:
+                with suppress(OSError):
+                    path.unlink()
+            else:
+                command = shlex.join(["viability", "resume", str(path), "--db", str(database.path)])
+                return f"The computed results are safe in {path}. To write them: {command}"
+        return "There was no room to keep the computed results either, so the command must be run again."
+
+
+def resume(database: Database, path: Path) -> ledger.Sealed:
+    try:
+        with path.open("rb") as saved:
+            sealed = _write_archive(database, saved)
+    except (zipfile.BadZipFile, KeyError):
+        raise ViabilityError(f"{path}: is not a whole set of pending results. Run the command again.") from None
+    path.unlink()
+    return sealed
+
+
+def _write_archive(database: Database, packed: IO[bytes]) -> ledger.Sealed:
+    with zipfile.ZipFile(packed) as archive:
+        record = json.loads(archive.read("run.json"))
+        if record["software_digest"] != software()["software_digest"]:
+            raise ViabilityError("These results were computed by another release. Run the command again.")
+        load_digest = record.pop("load_digest")
+        record["created_at"] = datetime.fromisoformat(record["created_at"])
+        with database.writing() as connection:
+            if value(connection, "loads.digest", load_id=record["load_id"]) != load_digest:
+                raise ViabilityError(f"{database.path}: does not hold the data that these results rest on. Check --db.")
             return ledger.append(connection, "run", chain([("runs", pl.DataFrame([record]))], _parts(archive)))
 
 

@@ -5,13 +5,14 @@ from viability.store.statements import Connection, Row, rows, value
 
 
 def find_run(connection: Connection, reference: str | None, kind: str | None = None) -> Row:
-    """The run that a number names, or the newest one. With ``kind``, it must be of that kind."""
+    """The run that a number or a tag names, or the newest one. With ``kind``, it must be of that kind."""
     if reference is None:
         run_id = value(connection, "runs.newest", kind=kind)
         if run_id is None:
             raise ViabilityError(f"The database has no {kind or 'run'} yet. Make one with `viability assess`.")
     else:
-        run_id = int(reference) if reference.isdecimal() and len(reference) < 10 else None
+        is_number = reference.isdecimal() and len(reference) < 10
+        run_id = int(reference) if is_number else value(connection, "runs.tagged", tag=reference)
     found = rows(connection, "runs.one", run_id=run_id)
     if not found:
         raise ViabilityError(f"The database has no run '{reference}'. `viability runs` lists them.")

@@ -1,7 +1,7 @@
 """Bring a database to the present format: migrations, then views and comments."""
 
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,16 @@ def dictionary() -> dict[str, Any]:
 
 def result_views(kind: str) -> list[str]:
     return list(dictionary()["views"][kind])
+
+
+def relation_meanings() -> dict[str, str]:
+    groups = (dictionary()["private"], *dictionary()["views"].values())
+    return {name: text for group in groups for name, text in group.items()}
+
+
+def column_meaning(relation: str, column: str) -> str:
+    meanings: dict[str, str] = dictionary()["columns"]
+    return meanings.get(f"{relation}.{column}") or meanings[column]
 
 
 def stored_tables(connection: Connection) -> dict[str, list[str]]:
@@ -59,14 +69,17 @@ def _create_views(connection: Connection) -> None:
 
 
 def _comments(connection: Connection) -> Iterator[str]:
-    words = dictionary()
-    meanings = words["private"] | {name: text for views in words["views"].values() for name, text in views.items()}
+    meanings = relation_meanings()
     for schema, name, is_table, columns in connection.execute(statement("schema.relations")).fetchall():
         if name not in meanings:  # a user's own
             continue
         kind = "TABLE" if is_table else "VIEW"
         yield statement("schema.comment", kind=kind, target=identifier(schema, name), text=literal(meanings[name]))
         for column in columns:
-            text = words["columns"].get(f"{name}.{column}") or words["columns"][column]
+            text = column_meaning(name, column)
             target = identifier(schema, name, column)
             yield statement("schema.comment", kind="COLUMN", target=target, text=literal(text))
+
+
+def keys_among(columns: Iterable[str]) -> list[str]:
+    return [column for column in columns if column in dictionary()["keys"]]

@@ -1,0 +1,40 @@
+-- name: counts
+WITH a AS (SELECT * FROM _store.rows_in_force($load_a) WHERE count IS NOT NULL),
+b AS (SELECT * FROM _store.rows_in_force($load_b) WHERE count IS NOT NULL)
+SELECT stock_id, coalesce(b.esu, a.esu) AS esu, coalesce(b.stock, a.stock) AS stock,
+    coalesce(b.run_timing, a.run_timing) AS run_timing, year,
+    CASE WHEN a.count IS NULL THEN 'added' WHEN b.count IS NULL THEN 'removed' ELSE 'revised' END AS change,
+    a.count AS count_a, b.count AS count_b,
+    concat_ws(', ',
+        CASE WHEN a.frac_wild IS DISTINCT FROM b.frac_wild
+            THEN 'frac_wild ' || coalesce(a.frac_wild::VARCHAR, 'none') || ' to ' || coalesce(b.frac_wild::VARCHAR, 'none') END,
+        CASE WHEN [a.age_1, a.age_2, a.age_3, a.age_4, a.age_5, a.age_6, a.age_7, a.age_8]::VARCHAR
+            <> [b.age_1, b.age_2, b.age_3, b.age_4, b.age_5, b.age_6, b.age_7, b.age_8]::VARCHAR THEN 'ages' END,
+        CASE WHEN a.catch IS DISTINCT FROM b.catch THEN 'catch' END,
+        CASE WHEN a.recruits IS DISTINCT FROM b.recruits THEN 'recruits' END,
+        CASE WHEN a.recovery_target IS DISTINCT FROM b.recovery_target THEN 'recovery_target' END,
+        CASE WHEN a.generation_years IS DISTINCT FROM b.generation_years THEN 'generation_years' END,
+        CASE WHEN a.count_type IS DISTINCT FROM b.count_type THEN 'count_type' END,
+        CASE WHEN a.is_provisional IS DISTINCT FROM b.is_provisional THEN 'is_provisional' END,
+        CASE WHEN a.species IS DISTINCT FROM b.species THEN 'species' END,
+        CASE WHEN a.mpg IS DISTINCT FROM b.mpg THEN 'mpg' END
+    ) AS other_values,
+    b.source_file, b.source_row
+FROM a FULL JOIN b USING (stock_id, year)
+WHERE a.count IS DISTINCT FROM b.count OR other_values <> ''
+ORDER BY change DESC, 2, 3, 4, year;
+
+-- name: statuses
+WITH a AS (SELECT * FROM stock_status WHERE run_id = $run_a), b AS (SELECT * FROM stock_status WHERE run_id = $run_b)
+SELECT stock_id, coalesce(b.esu, a.esu) AS esu, coalesce(b.stock, a.stock) AS stock,
+    coalesce(b.run_timing, a.run_timing) AS run_timing, a.status AS status_a, b.status AS status_b,
+    a.lambda_median AS lambda_a, b.lambda_median AS lambda_b, b.lambda_median - a.lambda_median AS lambda_change,
+    a.decline_risk AS risk_a, b.decline_risk AS risk_b, a.is_concern AS is_concern_a, b.is_concern AS is_concern_b
+FROM a FULL JOIN b USING (stock_id)
+WHERE a.status IS DISTINCT FROM b.status OR a.is_concern IS DISTINCT FROM b.is_concern
+    OR abs(b.lambda_median - a.lambda_median) > 1e-9 OR abs(b.lambda_low - a.lambda_low) > 1e-9
+    OR abs(b.decline_risk - a.decline_risk) > 1e-9
+ORDER BY a.status IS NOT DISTINCT FROM b.status, abs(lambda_change) DESC NULLS FIRST, 2, 3, 4;
+
+-- name: tables
+SELECT manifest FROM _store.ledger WHERE kind = 'run' AND subject_id = $run_id;

@@ -1,0 +1,21 @@
+-- name: stocks
+SELECT * FROM units WHERE run_id = $run_id AND level = 'stock' ORDER BY esu, stock, run_timing;
+
+-- name: status
+SELECT * FROM stock_status WHERE run_id = $run_id AND stock_id = $stock_id;
+
+-- name: estimates
+SELECT * FROM estimates
+WHERE run_id = $run_id AND stock_id = $stock_id AND window_name = $window_name
+ORDER BY hatchery_effectiveness NULLS FIRST, method;
+
+-- name: counts
+SELECT c.*, f.sha256, f.location
+FROM counts_at($load_id) AS c JOIN source_files AS f ON f.load_id = c.load_id AND f.source_file = c.source_file
+WHERE c.stock_id = $stock_id ORDER BY c.year;
+
+-- name: findings
+SELECT severity, message, arg_max(source_file, load_id) AS source_file, arg_max(source_row, load_id) AS source_row
+FROM quality_findings
+WHERE stock_id = $stock_id AND load_id IN (SELECT load_id FROM _store.loads_in_force($load_id))
+GROUP BY severity, message ORDER BY severity, message;

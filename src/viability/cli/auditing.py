@@ -1,0 +1,112 @@
+"""Commands that keep and question the audit trail."""
+
+from pathlib import Path
+
+from viability._progress import say
+from viability._text import counted, printable
+from viability.cli.options import Commands, Options, add_command, add_run, database_of
+from viability.report.diff import diff_lines
+from viability.report.explain import explanation_lines
+from viability.store.runs import find_run
+
+
+def add_commands(commands: Commands) -> None:
+    parser = add_command(commands, "explain", explain)
+    parser.add_argument("stock", metavar="STOCK", help="its name, part of its name, or its stock_id")
+    parser.add_argument("--esu", default="", metavar="TEXT", help="part of its ESU's name")
+    parser.add_argument("--run-timing", default="", metavar="TEXT", help="part of its run timing")
+    add_run(parser)
+
+    parser = add_command(commands, "diff", diff)
+    parser.add_argument("a", metavar="A", help="the earlier run's number or tag")
+    parser.add_argument("b", metavar="B", help="the later run's")
+    parser.add_argument("--all", action="store_true", help="list every change, not the first 20 of each kind")
+
+    parser = add_command(commands, "verify", verify)
+    parser.add_argument("--digest", metavar="HEX", help="a digest kept elsewhere, which the chain must contain")
+
+    parser = add_command(commands, "export", export)
+    parser.add_argument("run", metavar="N", help="a run's number or tag")
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="a new or empty folder")
+
+    parser = add_command(commands, "tag", tag)
+    parser.add_argument("run", metavar="N", help="a run's number")
+    parser.add_argument("name", metavar="NAME", help="such as check-in-2025")
+
+    parser = add_command(commands, "withdraw", withdraw)
+    parser.add_argument("load", type=int, metavar="LOAD", help="the load's number; see `viability loads`")
+    parser.add_argument("--reason", metavar="TEXT", help="why, for the record")
+
+    parser = add_command(commands, "resume", resume)
+    parser.add_argument("file", type=Path, metavar="FILE", help="the file that the refused command named")
+
+
+def explain(options: Options) -> None:
+    """Trace a stock's status back through method, window, flags and counts to the source rows."""
+    with database_of(options).reading() as connection:
+        run = find_run(connection, options.run, "assessment")
+        lines = list(explanation_lines(connection, run, options.stock, options.esu, options.run_timing))
+    print("\n".join(map(printable, lines)))
+
+
+def diff(options: Options) -> None:
+    """Show what changed between two runs, and whether data, settings or software is the cause."""
+    with database_of(options).reading() as connection:
+        a, b = find_run(connection, options.a), find_run(connection, options.b)
+        lines = list(diff_lines(connection, a, b, None if options.all else 20))
+    print("\n".join(map(printable, lines)))
+
+
+def verify(options: Options) -> int:
+    """Check every stored row against the chain of digests."""
+    from viability.store.verify import verify as check
+
+    with database_of(options).reading() as connection:
+        result = check(connection)
+    problems = result.problems
+    kept = [entry for entry in result.entries if entry["digest"] == (options.digest or "").strip().lower()]
+    if options.digest is not None and not kept:
+        problems.append("the digest given is not in the chain: history was rewritten or cut short, or it is mistyped")
+    if problems:
+        print("\n".join(map(printable, problems)))
+        print(f"FAILED: {options.db} is not as it was written. Restore it from a backup.")
+        return 1
+    print(f"Verified {counted(result.n_rows, 'row')} in a chain of {len(result.entries):,}.")
+    for entry in kept:
+        print(f"The digest given is that of {entry['kind']} {entry['subject_id']}: it vouches for all up to there.")
+    if result.entries:
+        print(f"Newest digest, to keep somewhere else: {result.entries[-1]['digest']}")
+    return 0
+
+
+def export(options: Options) -> None:
+    """Write a run as a bundle that stands alone: tables, source files, settings and checksums."""
+    from viability.report.export import export_run
+
+    run_id = export_run(database_of(options), options.run, options.out)
+    say(f"Exported run {run_id} to {options.out}.")
+
+
+def tag(options: Options) -> None:
+    """Name a run, such as a check-in. The name then works wherever its number does."""
+    from viability.store.amendments import tag_run
+
+    say(f"Run {tag_run(database_of(options), options.run, options.name)} is tagged '{options.name}'.")
+
+
+def withdraw(options: Options) -> None:
+    """Take a wrong load out of the present data. Its rows, and the runs that used them, stay on record."""
+    from viability.store.amendments import withdraw_load
+
+    sealed = withdraw_load(database_of(options), options.load, options.reason)
+    say(f"Withdrew load {options.load}; recorded as load {sealed.number}. Run `viability assess` for new results.")
+
+
+def resume(options: Options) -> None:
+    """Write results that were computed while the database was held or the disk was full."""
+    from viability.store.pending import resume as write_pending
+
+    database = database_of(options)
+    database.require()
+    sealed = write_pending(database, options.file)
+    say(f"Wrote run {sealed.number} to {options.db}. Digest: {sealed.digest}")

@@ -1,0 +1,44 @@
+"""Warnings about what a new file takes away from the counts already stored."""
+
+import polars as pl
+
+from viability._tidy import AGES, FINDINGS
+
+_KEY = ["stock_id", "year"]
+_SIDE_VALUES = {
+    "wild share": pl.col("frac_wild").is_not_null(),
+    "ages": pl.any_horizontal(pl.col(AGES).is_not_null()),
+    **{name: pl.col(name).is_not_null() for name in ("catch", "recruits", "recovery_target", "generation_years")},
+}
+
+
+def check_revisions(rows: pl.DataFrame, before: pl.DataFrame, after: pl.DataFrame) -> pl.DataFrame:
+    """``rows`` are the load's; ``before`` and ``after`` are the data without and with it."""
+    accepted = rows.filter(disposition="accepted")
+    had = before.filter(pl.col("count").is_not_null()).select(
+        *_KEY, *(given.alias(f"had {name}") for name, given in _SIDE_VALUES.items())
+    )
+    lost = (pl.when(pl.col(f"had {name}") & ~given).then(pl.lit(name)) for name, given in _SIDE_VALUES.items())
+    dropped = (
+        accepted.filter(pl.col("count").is_not_null())
+        .join(had, on=_KEY, maintain_order="left")
+        .with_columns(lost=pl.concat_str(lost, separator=", ", ignore_nulls=True))
+        .filter(pl.col("lost") != "")
+        .with_columns(
+            rule=pl.lit("side_values_dropped"),
+            message=pl.format("This row replaces one that also gave {}. Add that to the file to keep it.", "lost"),
+        )
+    )
+    blanked = (
+        accepted.filter(pl.col("count").is_null())
+        .join(after.select(*_KEY, kept="count").drop_nulls(), on=_KEY, maintain_order="left")
+        .with_columns(
+            rule=pl.lit("blank_over_count"),
+            message=pl.format(
+                "This row has no count, so the earlier count of {} stands. --replace removes it.", "kept"
+            ),
+        )
+    )
+    return pl.concat(
+        found.with_columns(severity=pl.lit("warning")).select(FINDINGS.names()) for found in (dropped, blanked)
+    )

@@ -1,0 +1,130 @@
+"""From a stock's status back to the rows of the source files."""
+
+import json
+from collections.abc import Iterator
+from difflib import get_close_matches
+from typing import Any
+
+from viability._errors import ViabilityError
+from viability._text import indented_table, percent, risk_with_interval, stock_label, with_interval
+from viability._vocabulary import FLAGS, REASONS
+from viability.store.statements import Connection, Row, rows
+
+_MOST_PARTIAL_MATCHES = 3
+
+
+def _full_name(stock: Row) -> str:
+    return ", ".join(filter(None, [stock_label(stock["stock"], stock["run_timing"]), stock["esu"]]))
+
+
+def _matching(stocks: list[Row], name: str, esu: str, run_timing: str) -> list[Row]:
+    wanted = " ".join(name.casefold().split())
+    candidates = [
+        s
+        for s in stocks
+        if esu.casefold() in s["esu"].casefold() and run_timing.casefold() in s["run_timing"].casefold()
+    ]
+    labels = [
+        (s["stock"], s["stock_name"], stock_label(s["stock"], s["run_timing"]), str(s["stock_id"])) for s in candidates
+    ]
+    exact = [stock for stock, names in zip(candidates, labels, strict=True) if wanted in map(str.casefold, names)]
+    partial = [stock for stock in candidates if wanted in stock["stock"].casefold()]
+    if exact or 0 < len(partial) <= _MOST_PARTIAL_MATCHES:
+        return exact or partial
+    if partial:
+        listed = "".join(f"\n  {_full_name(stock)}" for stock in partial[:20])
+        raise ViabilityError(f"'{name}' is part of {len(partial)} stocks' names. Give more of it, or --esu:{listed}")
+    hint = "".join(
+        f" Did you mean '{close}'?" for close in get_close_matches(name, [s["stock"] for s in candidates], 1)
+    )
+    raise ViabilityError(f"The run has no stock '{name}'.{hint} `viability status` lists them.")
+
+
+def explanation_lines(connection: Connection, run: Row, name: str, esu: str, run_timing: str) -> Iterator[str]:
+    settings = json.loads(run["settings"])
+    for stock in _matching(rows(connection, "explain.stocks", run_id=run["run_id"]), name, esu, run_timing):
+        of_run = {"run_id": run["run_id"], "stock_id": stock["stock_id"]}
+        of_data = {"load_id": run["load_id"], "stock_id": stock["stock_id"]}
+        (status,) = rows(connection, "explain.status", **of_run)
+        yield f"{_full_name(stock)}; stock_id {stock['stock_id']}"
+        yield from _status_lines(stock, status, settings)
+        yield from _estimate_lines(rows(connection, "explain.estimates", **of_run, window_name=status["window_name"]))
+        yield from _count_lines(rows(connection, "explain.counts", **of_data), status)
+        if findings := rows(connection, "explain.findings", **of_data):
+            yield from ("", "Quality findings")
+            yield from (
+                f"  {f['severity']}, {f['source_file']} row {f['source_row']}: {f['message']}" for f in findings
+            )
+        yield ""
+    label = f" ({run['label']})" if run["label"] else ""
+    yield (
+        f"Run {run['run_id']}{label}, {run['created_at']:%Y-%m-%d %H:%M} UTC, by {run['created_by']} with viability "
+        f"{run['software_version']}, on the data as of load {run['load_id']}, seed {run['seed']}."
+    )
+    yield f"Digest {run['digest']}. To compute it again: viability replay {run['run_id']}"
+
+
+def _status_lines(stock: Row, status: Row, settings: dict[str, Any]) -> Iterator[str]:
+    rules = settings["status"]
+    yield from ("", f"Status: {status['status'].replace('_', ' ')}")
+    if status["method"]:
+        yield (
+            f"  P(lambda < 1) is {status['p_declining']:.1%}. Declining means {percent(rules['declining_probability'])} "
+            f"or more, and growing {percent(rules['growing_probability'])} or less."
+        )
+        growth = with_interval(status["lambda_median"], status["lambda_low"], status["lambda_high"], 3)
+        yield f"  Lambda is {growth}, by {status['method']}. Intervals are {settings['confidence']:.0%}."
+        risk = risk_with_interval(status["decline_risk"], status["decline_risk_low"], status["decline_risk_high"])
+        decline = (1 - status["decline_threshold"]) * 100
+        yield f"  Risk of a {decline:g}% decline within {status['decline_horizon_years']} years: {risk}."
+    if status["reason"]:
+        yield f"  {'It is the fallback, as' if status['is_fallback'] else 'Reason:'} {status['reason']}."
+    if status["is_concern"]:
+        yield f"  Of concern: {status['concern_reason']}."
+    years = (
+        f"{status['start_year']}-{status['end_year']}, {status['n_years']} years" if status["n_years"] else "no counts"
+    )
+    yield f"  Window: {status['window_name']} ({years})."
+    yield f"  Generation time: {stock['generation_years']:.3g} years ({stock['generation_source']})."
+    yield from (f"  Flag {flag}: {FLAGS.get(flag, '')}" for flag in status["flags"].split(",") if flag)
+
+
+def _estimate_lines(estimates: list[Row]) -> Iterator[str]:
+    yield from ("", "Every estimate in that window")
+    yield from indented_table(
+        ("method", "hatchery effectiveness", "lambda", "process variance", "non-process", "notes"),
+        [
+            (
+                row["method"],
+                "as counted" if row["hatchery_effectiveness"] is None else f"{row['hatchery_effectiveness']:g}",
+                with_interval(row["lambda_median"], row["lambda_low"], row["lambda_high"], 3),
+                *(
+                    None if row[name] is None else round(row[name], 5)
+                    for name in ("sigma2_process", "sigma2_nonprocess")
+                ),
+                REASONS.get(row["status"], row["flags"].replace(",", ", ")),
+            )
+            for row in estimates
+        ],
+    )
+
+
+def _count_lines(counts: list[Row], status: Row) -> Iterator[str]:
+    window = range(status["start_year"], status["end_year"] + 1) if status["n_years"] else range(0)
+    yield from ("", "Counts (* in the window)")
+    yield from indented_table(
+        ("year", "count", "wild share", "load", "row", "source"),
+        [
+            (
+                f"{row['year']}{'*' if row['year'] in window else ''}",
+                f"{row['count']:.12g}",
+                row["frac_wild"],
+                row["load_id"],
+                row["source_row"],
+                ", ".join(filter(None, [row["source_file"], row["sheet"], row["source_column"]])),
+            )
+            for row in counts
+        ],
+    )
+    for load_id, location, sha256 in sorted({(row["load_id"], row["location"], row["sha256"]) for row in counts}):
+        yield f"  Load {load_id}: {location}, SHA-256 {sha256}"

@@ -1,0 +1,149 @@
+"""A run as a folder that needs neither the database nor this package."""
+
+import hashlib
+import json
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import polars as pl
+
+from viability._errors import ViabilityError
+from viability._text import spreadsheet_safe
+from viability.report.workbook import write_workbook
+from viability.store import schema
+from viability.store.database import Database
+from viability.store.frames import frame, frame_of
+from viability.store.runs import find_run
+from viability.store.statements import Connection, Row, identifier, statement
+
+_README = """\
+Run {run_id} ({kind}) of viability {software_version}, made {created_at:%Y-%m-%d %H:%M} UTC.
+Digest: {digest}
+
+tables/           Each result, the counts used and the quality findings, as CSV and as Parquet.
+                  In CSV, text that starts with = + - or @ has a leading ', so that no spreadsheet
+                  takes it for a formula. The Parquet files hold every value exactly.
+results.xlsx      The same tables, a sheet each.
+sources/          The files that the counts came from, byte for byte, by load.
+settings.json     The full settings.
+datapackage.json  A Frictionless description: the meaning and type of every column.
+SHA256SUMS        Checksums of all the other files. Check them with: sha256sum -c SHA256SUMS
+"""
+
+
+def export_run(database: Database, reference: str, out: Path) -> int:
+    if out.exists() and (not out.is_dir() or any(out.iterdir())):
+        raise ViabilityError(f"{out}: already exists and is not an empty folder. Give another --out.")
+    with database.reading() as connection:
+        run = find_run(connection, reference)
+        tables = _tables(connection, run)
+        sources = frame(connection, "loads.files_at", load_id=run["load_id"])
+    if run["load_id"]:
+        tables["source_files"] = sources.drop("content")
+
+    out.absolute().parent.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(dir=out.absolute().parent, prefix=f".{out.name}-") as scratch:
+        draft = Path(scratch) / "bundle"
+        (draft / "tables").mkdir(parents=True)
+        for name, table in tables.items():
+            table.write_parquet(draft / "tables" / f"{name}.parquet")
+            _with_safe_text(table).write_csv(draft / "tables" / f"{name}.csv")
+        write_workbook(tables, draft / "results.xlsx")
+        for source in sources.iter_rows(named=True):
+            path = (
+                draft
+                / "sources"
+                / f"load-{source['load_id']}"
+                / f"{source['file_number']}-{_safe_name(source['source_file'])}"
+            )
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(source["content"])
+        _write_text(draft / "settings.json", json.dumps(json.loads(run["settings"]), indent=2))
+        _write_text(draft / "README.txt", _README.format(**run))
+        _write_text(draft / "datapackage.json", json.dumps(_data_package(draft, run, tables), indent=2))
+        _write_text(draft / "SHA256SUMS", "".join(f"{digest}  {path}\n" for path, digest in _checksums(draft).items()))
+        out.mkdir(exist_ok=True)
+        for part in draft.iterdir():
+            part.rename(out / part.name)
+    return int(run["run_id"])
+
+
+def _tables(connection: Connection, run: Row) -> dict[str, pl.DataFrame]:
+    tables = {}
+    for view in (*schema.result_views(run["kind"]), "runs"):
+        table = frame_of(connection, statement("runs.view_rows", view=identifier(view)), run_id=run["run_id"])
+        order: list[str] = [
+            column for column in ("esu", "stock", "run_timing", "mpg", "level") if column in table.columns
+        ]
+        order += schema.keys_among(table.columns)
+        tables[view] = table.sort(order, maintain_order=True) if order else table
+    if run["load_id"]:
+        as_of = json.loads(run["settings"])["windows"]["as_of"] or 9999
+        tables["counts"] = frame(connection, "loads.counts_at", load_id=run["load_id"]).filter(pl.col("year") <= as_of)
+        tables["quality_findings"] = frame(connection, "loads.findings_at", load_id=run["load_id"])
+    return tables
+
+
+def _with_safe_text(table: pl.DataFrame) -> pl.DataFrame:
+    return table.with_columns(
+        column.replace({text: spreadsheet_safe(text) for text in column.drop_nulls().unique()})
+        for column in table
+        if column.dtype == pl.String
+    )
+
+
+def _safe_name(name: str) -> str:
+    return re.sub(r"[^\w .()-]|\.(?=\.)", "_", name)[-120:]
+
+
+def _write_text(path: Path, text: str) -> None:
+    path.write_text(text, encoding="utf-8", newline="\n")
+
+
+def _checksums(folder: Path) -> dict[str, str]:
+    files = sorted(path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest() for path in files}
+
+
+def _field_type(dtype: pl.DataType) -> str:
+    if dtype.is_numeric():
+        return "integer" if dtype.is_integer() else "number"
+    return "boolean" if dtype == pl.Boolean else "datetime" if dtype.is_temporal() else "string"
+
+
+def _data_package(folder: Path, run: Row, tables: Mapping[str, pl.DataFrame]) -> dict[str, Any]:
+    resources = []
+    for path, digest in _checksums(folder).items():
+        resource: dict[str, Any] = {
+            "name": re.sub(r"[^a-z0-9._-]", "-", path.lower()),
+            "type": "file",
+            "path": path,
+            "bytes": (folder / path).stat().st_size,
+            "hash": f"sha256:{digest}",
+        }
+        if path.startswith("tables/") and path.endswith(".csv"):
+            view = Path(path).stem
+            fields = [
+                {"name": column, "type": _field_type(dtype), "description": schema.column_meaning(view, column)}
+                for column, dtype in tables[view].schema.items()
+            ]
+            resource |= {
+                "name": view,
+                "type": "table",
+                "description": schema.relation_meanings()[view],
+                "format": "csv",
+                "encoding": "utf-8",
+                "dialect": {"delimiter": ","},
+                "schema": {"fields": fields},
+            }
+        resources.append(resource)
+    return {
+        "name": f"viability-run-{run['run_id']}",
+        "id": run["digest"],
+        "title": run["label"] or f"Run {run['run_id']}",
+        "created": f"{run['created_at']:%Y-%m-%dT%H:%M:%SZ}",
+        "resources": resources,
+    }

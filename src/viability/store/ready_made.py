@@ -1,0 +1,37 @@
+"""The queries in sql/queries/. Each file's first line says what it answers."""
+
+from difflib import get_close_matches
+
+from viability._errors import ViabilityError
+from viability._resources import SQL
+from viability.store.query import Answer, run_query
+from viability.store.runs import find_run
+from viability.store.statements import Connection, value
+
+_FILES = {path.stem: path for path in sorted((SQL / "queries").glob("*.sql"))}
+
+
+def text_of(name: str) -> str:
+    if (path := _FILES.get(name.replace("-", "_"))) is None:
+        hint = "".join(f" Did you mean '{close}'?" for close in get_close_matches(name, _FILES, 1))
+        raise ViabilityError(f"There is no query '{name}'.{hint} `viability query` lists them.")
+    return path.read_text(encoding="utf-8")
+
+
+def summaries() -> dict[str, str]:
+    return {name: text_of(name).partition("\n")[0].removeprefix("-- ") for name in _FILES}
+
+
+def run(connection: Connection, name: str, reference: str | None, since: str | None) -> Answer:
+    text, parameters = text_of(name), {}
+    for option, given in (("run", reference), ("since", since)):
+        if given is not None and f"${option}" not in text:
+            raise ViabilityError(f"The query '{name}' does not take --{option}. Leave it out.")
+    if "$run" in text:
+        parameters["run"] = find_run(connection, reference, "assessment")["run_id"]
+    if "$since" in text:
+        earlier = since or value(connection, "runs.previous", run_id=parameters["run"])
+        if earlier is None:
+            raise ViabilityError(f"The query '{name}' compares two runs, and none is earlier. Give --since.")
+        parameters["since"] = find_run(connection, str(earlier), "assessment")["run_id"]
+    return run_query(connection, text, parameters)

@@ -1,0 +1,142 @@
+"""Check every stored row against the ledger, and the ledger against itself."""
+
+import json
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+
+from viability._text import counted
+from viability.store import schema
+from viability.store.database import empty_database
+from viability.store.digest import BOOKKEEPING, TableDigest
+from viability.store.ledger import Manifest, entry_digest, results_digest
+from viability.store.statements import Connection, Row, identifier, rows, statement
+
+_ROWS_NAMED = 5
+_DESCRIBING = ("stock", "year", "source_file", "source_row", "tag", "label")
+
+
+@dataclass(frozen=True)
+class Verification:
+    problems: list[str]
+    entries: list[Row]
+    n_rows: int
+
+
+def verify(connection: Connection, tables: Collection[str] | None = None) -> Verification:
+    """Check the chain, and the rows of ``tables`` or of them all."""
+    checker = _Checker(connection)
+    problems = list(checker.problems(tables))
+    return Verification(problems, checker.entries, checker.n_rows)
+
+
+def _table_definitions(connection: Connection) -> dict[str, str]:
+    return dict(connection.execute(statement("ledger.table_definitions")).fetchall())
+
+
+@cache
+def _expected_definitions(version: int) -> dict[str, str]:
+    with empty_database() as reference:
+        return _table_definitions(reference)
+
+
+class _Checker:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._manifests: dict[tuple[str, int], Manifest] = {}
+        self.entries: list[Row] = []
+        self.n_rows = 0
+
+    def problems(self, tables: Collection[str] | None) -> Iterator[str]:
+        found = _table_definitions(self._connection)
+        expected = _expected_definitions(max(schema.MIGRATIONS))
+        self._intact = {table for table in found if found[table] == expected.get(table)}
+        for table in sorted((found.keys() | expected.keys()) - self._intact):
+            change = "was added" if table not in expected else "has other columns" if table in found else "is gone"
+            yield f"{table}: the table {change}"
+        if "ledger" not in self._intact:
+            return
+        applied = self._connection.execute(statement("schema.migrations")).fetchall()
+        if applied != [(number, path.stem) for number, path in schema.MIGRATIONS.items()]:
+            yield "migrations: rows were edited, added or deleted"
+        yield from self._chain_problems()
+        for table, columns in schema.stored_tables(self._connection).items():
+            if table in self._intact - {"ledger", "migrations"} and (tables is None or table in tables):
+                yield from self._table_problems(table, columns[0])
+
+    def _chain_problems(self) -> Iterator[str]:
+        self.entries = rows(self._connection, "ledger.entries")
+        previous: Row = {"entry_id": 0, "digest": ""}
+        for entry in self.entries:
+            place = f"ledger, entry {entry['entry_id']} ({entry['kind']} {entry['subject_id']})"
+            if entry["previous_digest"] != previous["digest"] or entry["entry_id"] != (previous["entry_id"] or 0) + 1:
+                yield f"{place}: does not follow entry {previous['entry_id']}; one was edited, added or deleted"
+            previous = entry
+            try:
+                manifest = {table: dict(summary) for table, summary in json.loads(entry["manifest"]).items()}
+            except (ValueError, TypeError, AttributeError):
+                yield f"{place}: its manifest is unreadable"
+                continue
+            digest = entry_digest(
+                entry["entry_id"], entry["kind"], entry["subject_id"], manifest, entry["previous_digest"]
+            )
+            is_whole = entry["manifest"] == json.dumps(manifest) and entry["digest"] == digest
+            if is_whole and entry["results_digest"] == results_digest(entry["kind"], manifest):
+                self._manifests[entry["kind"], entry["subject_id"]] = manifest
+            else:
+                yield f"{place}: was edited"
+
+    def _table_problems(self, table: str, owner: str) -> Iterator[str]:
+        kind = owner.removesuffix("_id")
+        quoted = {"table": identifier(table), "owner": identifier(owner)}
+        present = {number for (number,) in self._connection.execute(statement("ledger.owners", **quoted)).fetchall()}
+        sealed = {number for (of, number), manifest in self._manifests.items() if of == kind and table in manifest}
+        for number in sorted(present | sealed, key=lambda number: number or 0):
+            summary = self._manifests.get((kind, number), {}).get(table, {"rows": 0})
+            for problem in self._row_problems(statement("ledger.owned_rows", **quoted), number, dict(summary)):
+                yield f"{table}, {kind} {number}: {problem}"
+
+    def _row_problems(self, query: str, number: int | None, sealed: dict[str, int | str]) -> Iterator[str]:
+        n_sealed, digest = int(sealed["rows"]), TableDigest()
+        is_found = np.zeros(n_sealed + 1, bool)
+        suspects: list[tuple[str, Row]] = []
+        n_suspects = 0
+        for batch in self._connection.sql(query, params={"number": number}).to_arrow_reader(250_000):
+            ids = batch["row_id"].fill_null(0).to_numpy()
+            checks = digest.add(batch.drop_columns([batch.schema.names[0], *BOOKKEEPING]), ids)
+            is_added = (ids < 1) | (ids > n_sealed) | np.append(False, ids[1:] == ids[:-1])
+            is_added |= is_found[np.where(is_added, 0, ids)]
+            is_found[ids[~is_added]] = True
+            stored_checks = batch["row_check"].cast("int64").fill_null(-1).to_numpy()
+            wrong = np.flatnonzero(is_added | (checks != stored_checks))
+            n_suspects += len(wrong)
+            for i in wrong[: _ROWS_NAMED - len(suspects)]:
+                change = "is not in the ledger: it was added" if is_added[i] else "was edited"
+                suspects.append((change, batch.slice(i, 1).to_pylist()[0]))
+        self.n_rows += digest.n_rows
+        for change, row in suspects:
+            yield f"row {row['row_id']} {change}{self._described(row)}"
+        if n_suspects > len(suspects):
+            yield f"and {counted(n_suspects - len(suspects), 'more row')}"
+        if len(missing := np.flatnonzero(~is_found[1:]) + 1):
+            listed = ", ".join(map(str, missing[:_ROWS_NAMED])) + (", ..." if len(missing) > _ROWS_NAMED else "")
+            yield f"{counted(len(missing), 'row')} of {n_sealed:,} deleted: number {listed}"
+        elif not n_suspects and digest.summary() != sealed:
+            yield "rows were edited, and their checksums with them"
+
+    def _described(self, row: Row) -> str:
+        columns = [*schema.keys_among(row), *(column for column in _DESCRIBING if column in row)]
+        facts = [
+            self._unit_names.get(row[column], "unknown unit") if column == "unit_id" else f"{column} {row[column]}"
+            for column in dict.fromkeys(columns)
+            if row[column] is not None
+        ]
+        return f" ({', '.join(facts)})" if facts else ""
+
+    @cached_property
+    def _unit_names(self) -> dict[int, str]:
+        return (
+            dict(self._connection.execute(statement("ledger.unit_names")).fetchall()) if "units" in self._intact else {}
+        )

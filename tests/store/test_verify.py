@@ -1,0 +1,73 @@
+import duckdb
+import pytest
+
+from tests.support.commands import ask
+from viability.store import schema
+from viability.store.database import Database, empty_database
+from viability.store.verify import verify
+
+with empty_database() as _connection:
+    TABLES = schema.stored_tables(_connection)
+
+OTHER_VALUE = {
+    "VARCHAR": "'x'",
+    "BLOB": "'x'::BLOB",
+    "BOOLEAN": "NOT coalesce({0}, false)",
+    "TIMESTAMP": "'2001-01-01'",
+}
+
+
+def tamper(change):
+    with duckdb.connect("viability.duckdb") as connection:
+        assert connection.execute(change).fetchall() != [(0,)], "nothing was changed"
+
+
+@pytest.mark.parametrize("table", TABLES)
+def test_any_change_to_any_table_is_found_and_named(history, table):
+    """Reads the list of tables from the schema, so a new table is covered, and must have rows here."""
+    with Database(history).writing() as connection:
+        first = f"rowid = (SELECT min(rowid) FROM _store.{table})"
+        kinds = dict(connection.execute(f"SELECT column_name, column_type FROM (DESCRIBE _store.{table})").fetchall())
+        edits = [
+            f"{name} = " + OTHER_VALUE.get(kind, "abs(coalesce({0}, 0) - 1) // 2 + 77").format(name)
+            for name, kind in ((f'"{name}"', kind) for name, kind in kinds.items())
+        ]
+        changes = [
+            f"DELETE FROM _store.{table} WHERE {first}",
+            f"INSERT INTO _store.{table} FROM _store.{table} WHERE {first}",
+            *(f"UPDATE _store.{table} SET {edit} WHERE {first}" for edit in edits),
+        ]
+        for change in changes:
+            assert connection.execute(change).fetchall() == [(1,)]
+            assert any(problem.startswith(table) for problem in verify(connection, [table]).problems), change
+            connection.rollback()
+            connection.begin()
+        assert verify(connection, [table]).problems == []
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (
+            "UPDATE _store.stock_status SET status = 'fine' WHERE run_id = 2 AND row_id = 1",
+            "stock_status, run 2: row 1 was edited (Alder Creek",
+        ),
+        ("UPDATE _store.estimates SET mu = nextafter(mu, 9) WHERE row_id = 3", "estimates, run 1: row 3 was edited"),
+        ("DELETE FROM _store.risks WHERE run_id = 1 AND row_id = 8", "deleted: number 8"),
+        ("DROP TABLE _store.tags", "tags: the table is gone"),
+    ],
+)
+def test_the_command_names_the_row(viability, history, change, message):
+    tamper(change)
+    assert message in viability("verify", code=1).out
+
+
+def test_only_a_digest_kept_elsewhere_reveals_a_chain_cut_short(viability, example):
+    digest = ask("FROM runs")["digest"].item()
+    assert "that of run 1" in viability("verify", "--digest", digest).out
+    with duckdb.connect("viability.duckdb") as connection:
+        for table in (table for table, columns in TABLES.items() if columns[0] == "run_id"):
+            connection.execute(f"DELETE FROM _store.{table}")
+        connection.execute("DELETE FROM _store.ledger WHERE kind = 'run'")
+    viability("verify")
+    assert "not in the chain" in viability("verify", "--digest", digest, code=1).out

@@ -1,0 +1,12 @@
+from tests.support.commands import ask
+
+
+def write_history(viability, path):
+    """After the example's run 1: run 2 has one stock's last five counts slashed, and run 3 another headline."""
+    query = "SELECT esu, mpg, stock, species, year, count / 50 AS count FROM counts WHERE stock = 'Dogwood Creek'"
+    revision = path.with_name("revision.csv")
+    ask(f"{query} ORDER BY year DESC LIMIT 5", path).write_csv(revision)
+    viability("tag", "1", "check-in", "--db", path)
+    viability("load", revision, "--db", path)
+    viability("assess", "--like", "1", "--db", path)
+    viability("assess", "--like", "1", "--window", "full", "--window", "moving", "--db", path)
