@@ -1,9 +1,10 @@
 -- name: counts
-WITH a AS (SELECT * FROM _store.rows_in_force($load_a) WHERE count IS NOT NULL),
-b AS (SELECT * FROM _store.rows_in_force($load_b) WHERE count IS NOT NULL)
+-- Rows without a count are compared too: their ages and wild shares are used.
+WITH a AS (SELECT * FROM _store.rows_in_force($load_a)),
+b AS (SELECT * FROM _store.rows_in_force($load_b))
 SELECT stock_id, coalesce(b.esu, a.esu) AS esu, coalesce(b.stock, a.stock) AS stock,
     coalesce(b.run_timing, a.run_timing) AS run_timing, year,
-    CASE WHEN a.count IS NULL THEN 'added' WHEN b.count IS NULL THEN 'removed' ELSE 'revised' END AS change,
+    CASE WHEN a.load_id IS NULL THEN 'added' WHEN b.load_id IS NULL THEN 'removed' ELSE 'revised' END AS change,
     a.count AS count_a, b.count AS count_b,
     concat_ws(', ',
         CASE WHEN a.frac_wild IS DISTINCT FROM b.frac_wild
@@ -21,7 +22,7 @@ SELECT stock_id, coalesce(b.esu, a.esu) AS esu, coalesce(b.stock, a.stock) AS st
     ) AS other_values,
     b.source_file, b.source_row
 FROM a FULL JOIN b USING (stock_id, year)
-WHERE a.count IS DISTINCT FROM b.count OR other_values <> ''
+WHERE change <> 'revised' OR a.count IS DISTINCT FROM b.count OR other_values <> ''
 ORDER BY change DESC, 2, 3, 4, year;
 
 -- name: statuses

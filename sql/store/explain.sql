@@ -19,3 +19,7 @@ SELECT severity, message, arg_max(source_file, load_id) AS source_file, arg_max(
 FROM quality_findings
 WHERE stock_id = $stock_id AND load_id IN (SELECT load_id FROM _store.loads_in_force($load_id))
 GROUP BY severity, message ORDER BY severity, message;
+
+-- name: verdicts
+SELECT rule_set, rule, verdict || CASE WHEN is_concern THEN ' (!)' ELSE '' END AS verdict, round(value, 4) AS value, reason
+FROM criteria WHERE run_id = $run_id AND stock_id = $stock_id ORDER BY rule_set, rule;

@@ -29,3 +29,9 @@ SELECT unit_id, concat_ws(', ', stock, nullif(run_timing, ''), nullif(esu, '')) 
 SELECT table_name, list(column_name || ' ' || data_type ORDER BY column_index)::VARCHAR FROM duckdb_columns()
 WHERE database_name = 'viability' AND schema_name = '_store' AND table_oid IN (SELECT table_oid FROM duckdb_tables())
 GROUP BY table_name;
+
+-- name: view_definitions
+SELECT schema_name || '.' || view_name, sql FROM duckdb_views() WHERE database_name = 'viability' AND NOT internal
+UNION ALL
+SELECT schema_name || '.' || function_name, parameters::VARCHAR || macro_definition FROM duckdb_functions()
+WHERE database_name = 'viability';

@@ -16,6 +16,8 @@ def say(text: str) -> None:
 
 def tracked(title: str, items: Iterable[Item], total: int) -> Iterator[Item]:
     """A bar on a terminal; in a log, a line every few seconds."""
+    if total == 0:
+        return
     if sys.stderr.isatty():
         from rich.console import Console
         from rich.progress import track

@@ -71,3 +71,7 @@ def risk_with_interval(risk: float | None, low: float | None, high: float | None
     if risk is None:
         return ""
     return percent(risk) if low is None or high is None else f"{percent(risk)} ({percent(low)} to {percent(high)})"
+
+
+def hatchery_range(at_20: float | None, at_80: float | None) -> str:
+    return "" if at_20 is None or at_80 is None else " to ".join(dict.fromkeys([f"{at_20:.2f}", f"{at_80:.2f}"]))

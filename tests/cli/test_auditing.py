@@ -26,6 +26,7 @@ def test_diff_names_the_cause(viability, history):
     data = viability("diff", "check-in", "2").out
     assert "Cause: data." in data
     assert "Data: 5 revised" in data
+    assert "not met -> met" in data.partition("Verdicts")[2]
     assert any(
         "Dogwood Creek" in line and "growing -> " in line and line.endswith("  data") for line in data.splitlines()
     )

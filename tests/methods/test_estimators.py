@@ -10,6 +10,7 @@ from tests.support.counts import gappy_series, noisy_walk
 from viability._vocabulary import FLAGS, REASONS
 from viability.methods import kalman
 from viability.methods.codes import Flag, Reason
+from viability.methods.draws import Strata
 from viability.methods.fits import Options
 from viability.methods.registry import METHODS
 from viability.methods.series import Series
@@ -102,3 +103,41 @@ def test_replaced_zeros_reach_the_nonprocess_variance_but_not_the_sums():
     assert (replaced.mu, replaced.sigma2_process) == (kept.mu, kept.sigma2_process)
     yearly = slow.dennis(np.where(counts == 0, 0.5, counts))[1]
     assert replaced.sigma2_nonprocess[0] == approx((yearly - kept.sigma2_process[0]) / 2)
+
+
+@given(gappy_series())
+def test_slope_trimmed_and_regression_match_their_definitions(counts):
+    sums, lags = slow.log_running_sums(counts), np.arange(1, 5)
+    means = [(sums[lag:] - sums[:-lag]).mean() for lag in lags]
+    assert fit("slope", counts).mu[0] == approx(np.linalg.lstsq(lags[:, None], means)[0][0])
+    assert fit("trimmed", counts).mu[0] == approx(stats.trim_mean(np.diff(sums), 0.1))
+    line, fits = stats.linregress(*slow.positive_logs(counts)), fit("regression", counts)
+    assert (fits.mu[0], fits.mu_se[0]) == approx((line.slope, line.stderr))
+    assert fits.flags[0] & Flag.INTERVAL_IGNORES_PROCESS_VARIANCE
+
+
+def test_heyde_cohen_matches_its_equation():
+    logs = np.log(noisy_walk(3))
+    mu = np.diff(logs).mean()
+    terms = [
+        sum(j**-1.5 * abs(logs[first + j] - logs[first] - j * mu) for j in range(1, 20 - first)) / np.log(19 - first)
+        for first in (0, 1)
+    ]
+    assert fit("heyde_cohen", np.exp(logs)).sigma2_process[0] == approx((np.sqrt(np.pi / 2) / 2 * sum(terms)) ** 2)
+
+
+def test_the_mean_slope_variance_is_as_published():
+    series = Series.of(*(noisy_walk(seed, process_sd=0.2, counting_sd=0.5**0.5) for seed in range(4000)))
+    assert METHODS["dennis_holmes"].fit(series, Options()).sigma2_process.mean() == approx(
+        0.5 * 0.04 + 0.15 * 0.5, rel=0.1
+    )
+
+
+@pytest.mark.parametrize(("process", "nonprocess"), [(0.04, 0.5), (0.01, 0.1), (0.1, 0.01), (0.04, 0.1)])
+def test_the_bootstrap_interval_holds_the_true_mu(process, nonprocess):
+    series = Series.of(*(noisy_walk(seed, 20, -0.05, process**0.5, nonprocess**0.5) for seed in range(2000)))
+    method = METHODS["dennis_holmes"]
+    draws = method.draw(series, method.fit(series, Options()), Options(), Strata(np.arange(2000), 512))
+    low, high = np.quantile(draws.mu, [0.025, 0.975], axis=1)
+    print("coverage", ((low < -0.05) & (high > -0.05)).mean())
+    assert ((low < -0.05) & (high > -0.05)).mean() >= 0.9

@@ -54,12 +54,28 @@ def test_any_change_to_any_table_is_found_and_named(history, table):
         ),
         ("UPDATE _store.estimates SET mu = nextafter(mu, 9) WHERE row_id = 3", "estimates, run 1: row 3 was edited"),
         ("DELETE FROM _store.risks WHERE run_id = 1 AND row_id = 8", "deleted: number 8"),
+        ("CREATE OR REPLACE VIEW latest.risks AS FROM risks", "latest.risks: the view or macro was changed"),
         ("DROP TABLE _store.tags", "tags: the table is gone"),
     ],
 )
 def test_the_command_names_the_row(viability, history, change, message):
     tamper(change)
     assert message in viability("verify", code=1).out
+
+
+@pytest.mark.parametrize(
+    "change", ["DELETE FROM _store.migrations WHERE version > 1", "UPDATE _store.migrations SET version = NULL"]
+)
+def test_an_edited_format_record_is_not_taken_for_an_old_format(viability, example, change):
+    tamper(change)
+    assert "migrations was edited" in viability("verify", code=1).err
+    assert not list(example.parent.glob("*.backup"))
+
+
+def test_edited_counts_are_neither_explained_nor_exported(viability, example):
+    tamper("UPDATE _store.source_rows SET count = 5000 WHERE row_id = 3")
+    for command in (["explain", "Alder Creek"], ["export", "1", "--out", "out"]):
+        assert "source_rows, load 1: row 3 was edited" in viability(*command, code=1).err
 
 
 def test_only_a_digest_kept_elsewhere_reveals_a_chain_cut_short(viability, example):

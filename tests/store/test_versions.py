@@ -49,6 +49,10 @@ def test_replacing_and_withdrawing_are_recorded_and_reversible(viability, loaded
     assert present() == BOTH
     viability("withdraw", "2")
     assert (present(), present("counts_at(2)")) == (FIRST, BOTH)
+    assert ask("SELECT count, is_present FROM count_versions WHERE year = 1991").sort("count").rows() == [
+        (20, True),
+        (21, False),
+    ]
     assert "meant to add" in viability("loads").out
     for load, message in (("2", "already withdrawn"), ("4", "itself a withdrawal"), ("9", "no load 9")):
         assert message in viability("withdraw", load, code=1).err

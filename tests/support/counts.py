@@ -42,8 +42,14 @@ def region(*stocks):
 def tidy(frame):
     """Rows as the store hands them to the assessment."""
     blank = {name: pl.lit("" if name in (*IDENTITY, "mpg") else None) for name in COUNTS if name not in frame.columns}
-    stock_id = pl.col("stock").hash(1) % 2**50
-    return frame.with_columns(**blank).with_columns(stock_id=stock_id).select(COUNTS.names()).cast(COUNTS)
+    stock_id = pl.concat_str(IDENTITY).hash(1) % 2**50
+    return (
+        frame.with_columns(**blank)
+        .with_columns(pl.col(*IDENTITY, "mpg").fill_null(""))
+        .with_columns(stock_id=stock_id)
+        .select(COUNTS.names())
+        .cast(COUNTS)
+    )
 
 
 def assessed(frame, **settings):

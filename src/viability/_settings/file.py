@@ -22,7 +22,13 @@ def read_settings(path: str | PathLike[str]) -> Settings:
 
     Raises ViabilityError for an unreadable file, an unknown setting or an impossible value.
     """
-    return settings_from(read_toml(Path(path)), str(path))
+    settings = settings_from(read_toml(Path(path)), str(path))
+    rule_sets = [_beside(path, name) if name.endswith(".toml") else name for name in settings.criteria.rule_sets]
+    return with_changes(settings, {"criteria.rule_sets": rule_sets})
+
+
+def _beside(settings_file: str | PathLike[str], name: str) -> str:
+    return str(Path(settings_file).parent / name)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -43,13 +49,13 @@ def settings_from(values: Mapping[str, Any], origin: str) -> Settings:
         raise ViabilityError(describe_mistakes(error, Settings, origin)) from None
 
 
-def with_changes(settings: Settings, changes: Mapping[str, Any]) -> Settings:
-    """Apply command-line values, keyed by dotted name."""
+def with_changes(settings: Settings, changes: Mapping[str, Any], origin: str = "command line") -> Settings:
+    """Apply values keyed by dotted name."""
     values = settings.model_dump()
     for name, value in changes.items():
         section, _, key = name.rpartition(".")
         (values[section] if section else values)[key] = value
-    return settings_from(values, "command line")
+    return settings_from(values, origin)
 
 
 def describe_mistakes(error: ValidationError, model: type[Section], origin: str) -> str:
@@ -115,12 +121,18 @@ def _section_lines(section: Section, prefix: str) -> Iterator[str]:
     for name, field in fields.items():
         if (model := _section_of(field)) is None:
             continue
+        value = getattr(section, name)
+        if not value and not field.examples:
+            continue
         yield ""
         yield from _comment(model.__doc__)
-        value = getattr(section, name)
         if isinstance(value, Section):
             yield f"[{prefix}{name}]"
             yield from _section_lines(value, f"{prefix}{name}.")
+        elif value:
+            for entry in value:
+                yield f"[[{prefix}{name}]]"
+                yield from _section_lines(entry, f"{prefix}{name}.")
         else:
             for example in (field.examples or [[]])[0]:
                 yield f"# [[{prefix}{name}]]"

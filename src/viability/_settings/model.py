@@ -1,35 +1,15 @@
 """The whole of the settings, and the sections that steer an assessment."""
 
-import re
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
+from viability._settings.backtest import BacktestSettings
 from viability._settings.load import LoadSettings
+from viability._settings.risk import RiskSettings, SupportSettings
+from viability._settings.rules import CriteriaSettings
 from viability._settings.section import Section
-
-
-def period_years(period: str) -> tuple[int, int] | None:
-    """The first and last year of a text such as ``1995-2014``."""
-    match = re.fullmatch(r"(\d{4})-(\d{4})", period)
-    return (int(match[1]), int(match[2])) if match and match[1] < match[2] else None
-
-
-def _check_window(name: str) -> str:
-    if name not in ("full", "recent", "moving") and not period_years(name):
-        raise ValueError(f"'{name}' is not a window: give full, recent, moving or two rising years, as in 1995-2014")
-    return name
-
-
-def _no_repeats(values: tuple[object, ...]) -> tuple[object, ...]:
-    return tuple(dict.fromkeys(values))
-
-
-WindowName = Annotated[str, AfterValidator(_check_window)]
-Share = Annotated[float, Field(gt=0, lt=1)]
-Positive = Annotated[float, Field(gt=0)]
-Years = Annotated[int, Field(ge=1, le=500)]
-Distinct = AfterValidator(_no_repeats)
+from viability._settings.values import Distinct, Period, Positive, Probability, Share, WindowName
 
 
 class WindowSettings(Section):
@@ -68,6 +48,8 @@ class EstimatorSettings(Section):
     """Counts in each running sum (L)."""
     largest_lag: int = Field(4, ge=2, le=6)
     """Largest lag in the slope estimate of the process variance."""
+    trim: float = Field(0.1, ge=0, le=0.45)
+    """Share cut from each end by the trimmed method."""
     replace_zeros: Positive | None = Field(None, examples=[0.5])
     """Methods that take logs use this value for a zero count. They leave zeros out unless it is given."""
 
@@ -91,17 +73,13 @@ class StatusSettings(Section):
     """A stock is a concern when its last four counts average this share of its earlier ones, or less."""
 
 
-class RiskSettings(Section):
-    """Which risks are computed."""
+class HatcherySettings(Section):
+    """The correction for hatchery fish."""
 
-    decline_thresholds: Annotated[tuple[Share, ...], Distinct] = Field((0.1,), min_length=1)
-    """Shares of the present size to fall to: 0.1 is a 90% decline. The status shows the first."""
-    decline_horizons: Annotated[tuple[Years, ...], Distinct] = (10, 25, 50, 100)
-    """Horizons of the decline risks, in years."""
-    headline_horizon: Years = 25
-    """The horizon shown in the status and used for moving windows."""
-    draws: int = Field(512, ge=128, le=20_000)
-    """Stratified parameter draws behind each interval on a risk."""
+    effectiveness: Annotated[tuple[Probability, ...], Distinct] = (0.0, 0.2, 0.8, 1.0)
+    """Breeding success of hatchery fish relative to wild: one scenario each, besides those that rules need."""
+    methods: Annotated[tuple[str, ...], Distinct] = ("dennis", "dennis_holmes", "kalman", "kalman_reml")
+    """The methods to correct in the named windows. Moving windows correct only the headline method."""
 
 
 class StockSettings(Section):
@@ -119,6 +97,8 @@ class StockSettings(Section):
     """Its recovery target, in fish."""
     count_type: Literal["total", "index"] | None = None
     """Whether its counts are totals or an index."""
+    baseline: Period | None = None
+    """Its baseline period for the integrated risk."""
 
 
 class Settings(Section):
@@ -132,7 +112,11 @@ class Settings(Section):
     windows: WindowSettings = WindowSettings()
     estimators: EstimatorSettings = EstimatorSettings()
     status: StatusSettings = StatusSettings()
+    hatchery: HatcherySettings = HatcherySettings()
     risk: RiskSettings = RiskSettings()
+    support: SupportSettings = SupportSettings()
+    backtest: BacktestSettings = BacktestSettings()
+    criteria: CriteriaSettings = CriteriaSettings()
     stocks: tuple[StockSettings, ...] = Field(
         (), examples=[[{"stock": "Alder Creek", "generation_years": 4.5, "recovery_target": 1000}]]
     )

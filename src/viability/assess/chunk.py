@@ -1,32 +1,81 @@
 """Assess some units. No result depends on which others share the chunk."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+import numpy as np
 import polars as pl
 
 from viability._settings import Settings
-from viability.assess.estimates import chosen_methods, estimate_rows, fit_cases, method_options
+from viability.assess.criteria import criteria_rows
+from viability.assess.estimates import Fitted, estimate_rows, fit_cases
 from viability.assess.panel import Panel
 from viability.assess.risks import risk_rows
+from viability.assess.scenarios import hatchery_scenarios, with_diagnostics, with_recruits
+from viability.assess.starts import starts_of
 from viability.assess.status import status_rows
-from viability.assess.windows import cut_windows
+from viability.assess.support import integrated_rows, support_rows
+from viability.assess.windows import Cases, cut_windows
+from viability.methods.draws import Draws, Strata
+from viability.methods.fits import Options
+from viability.methods.registry import METHODS
 
 Tables = dict[str, pl.DataFrame]
+Parts = Iterable[tuple[str, pl.DataFrame]]
 
 
-def assess_chunk(panel: Panel, settings: Settings) -> Tables:
-    options = method_options(settings)
-    cases = cut_windows(panel, settings)
-    fitted = [fit_cases(method, cases, options) for method in chosen_methods(settings)]
-    estimates = pl.concat(map(estimate_rows, fitted))
-    risks = pl.concat(rows for each in fitted for rows in risk_rows(each, settings, options))
-    tables = {
-        "estimates": estimates,
-        "risks": risks,
-        "stock_status": status_rows(panel, estimates, risks, settings),
-    }
-    return {name: in_unit_order(rows, panel.units) for name, rows in tables.items()}
+def assess_stocks(panel: Panel, settings: Settings, options: Options) -> Tables:
+    return gathered(unit_results(panel, cut_windows(panel, settings), settings, options, with_status=True), panel.units)
 
 
-def in_unit_order(rows: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
-    """Unit by unit, so that chunks laid end to end give the same table however they were cut."""
+def unit_results(
+    panel: Panel, windows: Cases, settings: Settings, options: Options, with_status: bool
+) -> Iterator[tuple[str, pl.DataFrame]]:
+    """Windows by scenarios by methods. ``settings`` are resolved."""
+    windows, diagnostics = with_diagnostics(windows, options)
+    yield "diagnostics", diagnostics
+    starts = starts_of(panel, windows)
+    every_scenario = Cases.joined([windows, *hatchery_scenarios(panel, windows, settings)])
+    is_counted = every_scenario.keys["hatchery_effectiveness"].is_null().to_numpy()
+    named_scenarios = every_scenario.take(np.flatnonzero(is_counted | every_scenario.is_named))
+
+    estimates, risks = [], []
+    basis: dict[str, tuple[Fitted, Draws]] = {}
+    for name in settings.estimators.methods or ():
+        method = METHODS[name]
+        if method.uses_recruits:
+            cases = with_recruits(panel, windows, settings)
+        elif name == settings.status.method:
+            cases = every_scenario
+        else:
+            cases = named_scenarios if name in settings.hatchery.methods else windows
+        fitted = fit_cases(name, cases, options)
+        estimates.append(estimate_rows(fitted))
+        if not method.gives_risks:
+            continue
+        named = fitted.usable(named=True)
+        draws = method.draw(named.cases.series, named.fits, options, Strata(named.cases.seeds, settings.risk.draws))
+        risks += [
+            risk_rows(named, starts, draws, settings),
+            risk_rows(fitted.usable(named=False), starts, None, settings),
+        ]
+        if name in (settings.status.method, settings.status.fallback_method):
+            basis[name] = named, named.point
+        if name == "dennis_holmes":
+            yield from support_rows(named, starts, settings, options)
+            yield "integrated_risks", integrated_rows(named, panel, options)
+    all_estimates, all_risks = pl.concat(estimates), pl.concat(risks)
+    yield from (("estimates", all_estimates), ("risks", all_risks))
+    if with_status:
+        statuses = status_rows(panel, all_estimates, all_risks, settings)
+        yield "stock_status", statuses
+        yield from (("criteria", rows) for rows in criteria_rows(panel.units, statuses, basis, starts, settings))
+
+
+def gathered(parts: Parts, units: pl.DataFrame) -> Tables:
+    """Unit by unit, so that chunks laid end to end give the same tables however they were cut."""
+    frames = defaultdict(list)
+    for name, frame in parts:
+        frames[name].append(frame)
     place = pl.col("unit_id").replace_strict(units["unit_id"], range(units.height), return_dtype=pl.Int64)
-    return rows.sort(place, maintain_order=True)
+    return {name: pl.concat(each).rechunk().sort(place, maintain_order=True) for name, each in frames.items()}

@@ -1,6 +1,7 @@
 """Fit each method to the cases, and lay the fits out as rows."""
 
 from dataclasses import dataclass
+from functools import cache, cached_property
 
 import numpy as np
 import polars as pl
@@ -8,9 +9,10 @@ import polars as pl
 from viability._settings import Settings
 from viability.assess.windows import Cases
 from viability.methods.codes import Flag, Reason
+from viability.methods.draws import Draws
 from viability.methods.fits import Fits, Options
 from viability.methods.registry import METHODS
-from viability.methods.series import Floats, Ints
+from viability.methods.series import Floats, Ints, Series
 
 _LARGEST_LOG = 700.0  # exp() of more overflows
 
@@ -28,6 +30,12 @@ class Fitted:
         """The fits that succeeded, in the named windows or in the moving ones."""
         return self.take(np.flatnonzero((self.fits.reason == Reason.OK) & (self.cases.is_named == named)))
 
+    @cached_property
+    def point(self) -> Draws:
+        """The estimates, as a single draw."""
+        fits = self.fits
+        return Draws(fits.mu[:, None], fits.sigma2_process[:, None], np.nan_to_num(fits.sigma2_nonprocess)[:, None])
+
     @property
     def keys(self) -> pl.DataFrame:
         return self.cases.keys.with_columns(method=pl.lit(self.method))
@@ -35,15 +43,6 @@ class Fitted:
 
 def method_options(settings: Settings) -> Options:
     return Options(confidence=settings.confidence, **settings.estimators.model_dump(exclude={"methods"}))
-
-
-def chosen_methods(settings: Settings) -> list[str]:
-    wanted = {
-        *(settings.estimators.methods or METHODS),
-        settings.status.method,
-        settings.status.fallback_method,
-    }
-    return [name for name in METHODS if name in wanted]
 
 
 def fit_cases(method: str, cases: Cases, options: Options) -> Fitted:
@@ -55,10 +54,14 @@ def fit_cases(method: str, cases: Cases, options: Options) -> Fitted:
     return Fitted(method, cases, fits)
 
 
+@cache
+def _flag_names(mask: int) -> str:
+    return ",".join(flag.name.lower() for flag in Flag if flag & mask)
+
+
 def flag_text(masks: Ints) -> pl.Series:
     distinct, which = np.unique(masks, return_inverse=True)
-    texts = [",".join(flag.name.lower() for flag in Flag if flag & int(mask)) for mask in distinct]
-    return pl.Series("flags", texts, dtype=pl.String).gather(which)
+    return pl.Series("flags", list(map(_flag_names, distinct.tolist())), dtype=pl.String).gather(which)
 
 
 def reason_text(reasons: Ints) -> pl.Series:
@@ -73,9 +76,8 @@ def growth_rate(mu: Floats) -> Floats:
     return np.exp(np.minimum(mu, _LARGEST_LOG))
 
 
-def estimate_rows(fitted: Fitted) -> pl.DataFrame:
-    fits, series = fitted.fits, fitted.cases.series
-    return fitted.keys.with_columns(
+def fit_columns(series: Series, fits: Fits) -> list[pl.Series]:
+    return [
         pl.Series("n_years", series.lengths, dtype=pl.Int32),
         pl.Series("n_counts", series.total(series.counts >= 0)).cast(pl.Int32),
         *numbers(
@@ -86,11 +88,17 @@ def estimate_rows(fitted: Fitted) -> pl.DataFrame:
             lambda_median=growth_rate(fits.mu),
             lambda_low=growth_rate(fits.mu_low),
             lambda_high=growth_rate(fits.mu_high),
+            lambda_rise_to_one=np.maximum(growth_rate(-fits.mu) - 1, 0),
             p_declining=fits.p_declining,
             sigma2_process=fits.sigma2_process,
             sigma2_nonprocess=fits.sigma2_nonprocess,
             log_likelihood=fits.log_likelihood,
+            recent_recruits_per_spawner=fits.recent_recruits_per_spawner,
         ),
         reason_text(fits.reason),
         flag_text(fits.flags),
-    )
+    ]
+
+
+def estimate_rows(fitted: Fitted) -> pl.DataFrame:
+    return fitted.keys.with_columns(fit_columns(fitted.cases.series, fitted.fits))

@@ -50,6 +50,22 @@ class Panel:
         generation_years = floats(self.units["generation_years"])
         return Series(self.yearly(pl.col("count")), offsets, generation_years, np.zeros(self.units.height))
 
+    @cached_property
+    def wild_shares(self) -> Floats:
+        return self.yearly(pl.col("frac_wild"))
+
+    def counted_years(self, rows: Ints) -> Ints:
+        places = spans(self.series.offsets[rows], self._lengths[rows])[0]
+        return self.years[places[self.series.counts[places] >= 0]]
+
+    def table(self, yearly: Floats, rows: Ints, years: Ints) -> Floats:
+        """A flat yearly array as a row for each of some units and a column for each year."""
+        since_first = years - self.first_year[rows, None]
+        within = (since_first >= 0) & (since_first < self._lengths[rows, None])
+        table = np.full(within.shape, np.nan)
+        table[within] = yearly[(self.series.offsets[rows, None] + since_first)[within]]
+        return table
+
     def part(self, units: pl.DataFrame) -> "Panel":
         return Panel(units, self.counts.filter(pl.col("unit_id").is_in(units["unit_id"].implode())))
 

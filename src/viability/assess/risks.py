@@ -1,57 +1,66 @@
 """The risks that follow from each fit."""
 
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass
-
 import numpy as np
 import polars as pl
 
 from viability._settings import Settings
 from viability.assess.estimates import Fitted, flag_text, numbers
-from viability.methods.draws import Draws, Strata
-from viability.methods.fits import Options
-from viability.methods.registry import METHODS
-from viability.methods.risk import Event, probabilities, quantile_of_sorted
+from viability.assess.questions import Answers, Question, standard_questions
+from viability.assess.starts import Starts
+from viability.methods import outlook
+from viability.methods.codes import Flag
+from viability.methods.draws import Draws
+from viability.methods.series import Floats, Ints
+
+Answered = tuple[Ints, Question, Ints, dict[str, Floats]]
 
 
-@dataclass(frozen=True)
-class Question:
-    metric: str
-    event: Event
-    threshold: float
-    horizon: int | None
+def horizon_column(horizons: Ints) -> pl.Series:
+    """0 stands for no horizon."""
+    return pl.Series("horizon_years", np.where(horizons > 0, horizons, np.nan), nan_to_null=True).cast(pl.Int32)
 
 
-def _questions(settings: Settings, named: bool) -> Iterator[Question]:
-    risk = settings.risk
-    horizons = sorted({risk.headline_horizon, *(risk.decline_horizons if named else ())})
-    for threshold in risk.decline_thresholds:
-        yield from (Question("decline_within", Event.FALLS_WITHIN, threshold, years) for years in horizons)
-        yield from (Question("decline_at", Event.IS_BELOW_AT, threshold, years) for years in horizons)
-        yield Question("decline_ever", Event.EVER_FALLS, threshold, None)
+def answer_rows(keys: pl.DataFrame, answered: list[Answered]) -> pl.DataFrame:
+    """One frame from, for each question, the rows of ``keys`` that it applies to, their flags and their values."""
+    rows, questions, flags, values = zip(*answered, strict=True)
+    metrics = pl.Series("metric", [question.metric for question in questions])
+    horizons = np.concatenate([question.horizon for question in questions])
+    return keys[np.concatenate(rows)].with_columns(
+        metrics.gather(np.repeat(np.arange(len(rows)), list(map(len, rows)))),
+        *numbers(threshold=np.concatenate([question.threshold for question in questions])),
+        horizon_column(horizons),
+        *numbers(**{name: np.concatenate([each[name] for each in values]) for name in values[0]}),
+        flag_text(np.concatenate(flags)),
+    )
 
 
-def risk_rows(every: Fitted, settings: Settings, options: Options) -> Iterator[pl.DataFrame]:
-    method = METHODS[every.method]
-    tail = (1 - settings.confidence) / 2
-    for named in (True, False):
-        fitted = every.usable(named)
-        fits, cases = fitted.fits, fitted.cases
-        point = Draws(fits.mu[:, None], fits.sigma2_process[:, None], fits.sigma2_nonprocess[:, None])
-        draws = method.draw(cases.series, fits, options, Strata(cases.seeds, settings.risk.draws)) if named else None
-        for question in _questions(settings, named):
-            arguments = -math.log(question.threshold), question.horizon or 0
-            probability = probabilities(question.event, point, *arguments)[:, 0]
-            low = high = np.full(len(cases), np.nan)
-            if draws is not None:
-                ordered = np.sort(probabilities(question.event, draws, *arguments), axis=1)
-                low = np.minimum(quantile_of_sorted(ordered, tail), probability)
-                high = np.maximum(quantile_of_sorted(ordered, 1 - tail), probability)
-            yield fitted.keys.with_columns(
-                pl.lit(question.metric).alias("metric"),
-                pl.lit(question.threshold, pl.Float64).alias("threshold"),
-                pl.lit(question.horizon, pl.Int32).alias("horizon_years"),
-                *numbers(probability=probability, probability_low=low, probability_high=high),
-                flag_text(fits.flags),
-            )
+def risk_rows(fitted: Fitted, starts: Starts, draws: Draws | None, settings: Settings) -> pl.DataFrame:
+    """Rows for successful fits. Without draws, as for moving windows, only the declines, at the estimates."""
+    questions = standard_questions(starts.take(fitted.cases.window), settings, named=draws is not None)
+    return answer_rows(fitted.keys, [_answered(question, fitted, draws, settings) for question in questions])
+
+
+def _answered(asked: Question, fitted: Fitted, draws: Draws | None, settings: Settings) -> Answered:
+    chosen, fits = asked.applies, fitted.fits
+    question, seeds = asked.take(chosen), fitted.cases.seeds[chosen]
+    probability = Answers(question, fitted.point.take(chosen), seeds, settings).mean()
+    flags = fits.flags[chosen] | question.flags
+    low = high = years = rise = unknown = np.full(len(chosen), np.nan)
+    if draws is not None:
+        low, high = Answers(question, draws.take(chosen), seeds, settings).interval()
+        is_outside = (probability < low - 0.005) | (probability > high + 0.005)
+        flags |= np.where(is_outside, Flag.INTERVAL_STRETCHED.value, 0)
+        low, high = np.minimum(low, probability), np.maximum(high, probability)
+        if question.metric.endswith("_within"):
+            walk = fits.mu[chosen], fits.sigma2_process[chosen], question.distance
+            years = outlook.median_years(*walk)
+            rise = outlook.rise_needed(*walk, question.horizon, settings.risk.acceptable_risk)
+    values = {
+        "probability": probability,
+        "probability_low": low,
+        "probability_high": high,
+        "start_count": unknown if question.metric.startswith("decline") else question.start,
+        "median_years": years,
+        "lambda_rise_needed": rise,
+    }
+    return chosen, question, flags, values

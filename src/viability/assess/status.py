@@ -11,6 +11,7 @@ from viability.assess.windows import RECENT_COUNTS
 from viability.methods.series import Floats
 
 _GROWTH = ("lambda_median", "lambda_low", "lambda_high", "p_declining")
+_HATCHERY_RANGE = {"lambda_hatchery_20": 0.2, "lambda_hatchery_80": 0.8}
 _SUDDEN_FALL = 0.02
 
 
@@ -57,7 +58,7 @@ def _headline(estimates: pl.DataFrame, settings: Settings) -> pl.DataFrame:
 
 def status_rows(panel: Panel, estimates: pl.DataFrame, risks: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     rules, series = settings.status, panel.series
-    histories = np.split(series.counts, series.offsets[1:-1])
+    histories = series.split(series.counts)
     concerns = [
         concern_in(counts, count_type == "index", rules)
         for counts, count_type in zip(histories, panel.units["count_type"], strict=True)
@@ -86,6 +87,10 @@ def status_rows(panel: Panel, estimates: pl.DataFrame, risks: pl.DataFrame, sett
         .join(_headline(estimates, settings), on="unit_id", how="left", maintain_order="left")
         .join(decline, on=["unit_id", "method"], how="left", maintain_order="left")
     )
+    for column, effectiveness in _HATCHERY_RANGE.items():
+        corrected = estimates.filter(window_name=settings.headline_window, hatchery_effectiveness=effectiveness)
+        growth = corrected.select("unit_id", "method", pl.col("lambda_median").alias(column))
+        rows = rows.join(growth, on=["unit_id", "method"], how="left", maintain_order="left")
     no_fish = pl.col("has_vanished") | pl.col("flags").str.contains("no_recent_fish")
     classified = (pl.col("status") == "ok") & ~no_fish
     failure = pl.col("failure").replace_strict(REASONS, default=None, return_dtype=pl.String)
@@ -113,7 +118,9 @@ def status_rows(panel: Panel, estimates: pl.DataFrame, risks: pl.DataFrame, sett
         "start_year",
         "end_year",
         "n_years",
-        pl.when(classified).then(pl.col(*_GROWTH, "decline_risk", "decline_risk_low", "decline_risk_high")),
+        pl.when(classified).then(
+            pl.col(*_GROWTH, *_HATCHERY_RANGE, "decline_risk", "decline_risk_low", "decline_risk_high")
+        ),
         pl.lit(threshold).alias("decline_threshold"),
         pl.lit(horizon, pl.Int32).alias("decline_horizon_years"),
         "last_year",

@@ -29,7 +29,9 @@ def describe_stocks(counts: pl.DataFrame, settings: Settings) -> pl.DataFrame:
             n_counts=counted.sum().cast(pl.Int32),
         )
         .sort(*IDENTITY, "stock_id")
-        .with_columns(stock_name=pl.col("stock"), stock=_distinct_name())
+        .with_columns(
+            stock_name=pl.col("stock"), stock=_distinct_name(), baseline=pl.lit(settings.risk.baseline, pl.String)
+        )
     )
     for entry in settings.stocks:
         stocks = _with_given_facts(stocks, entry)

@@ -8,13 +8,14 @@ import numpy as np
 import polars as pl
 
 from viability._settings import Settings
-from viability._settings.model import WindowSettings, period_years
+from viability._settings.model import WindowSettings
+from viability._settings.values import period_years
 from viability.assess.panel import Panel
 from viability.methods.codes import Flag, Reason
 from viability.methods.draws import scramble
 from viability.methods.series import Bools, Ints, Series, spans
 
-KEYS = ("unit_id", "window_name", "start_year", "end_year", "hatchery_effectiveness")
+_ARRAYS = ("unit", "window", "start", "seeds", "flags", "reason")
 RECENT_COUNTS = 4
 
 
@@ -26,6 +27,8 @@ class Cases:
     series: Series
     unit: Ints
     """Row of each case's unit in the panel."""
+    window: Ints
+    """Row of each case's window among the cases as they were first cut."""
     start: Ints
     """Place of each case's first year in the panel's flat arrays."""
     seeds: Ints
@@ -44,8 +47,15 @@ class Cases:
         """For each year of each case, its place in the panel's flat arrays."""
         return spans(self.start, self.series.lengths)[0]
 
+    @classmethod
+    def joined(cls, parts: list[Self]) -> Self:
+        arrays = {name: np.concatenate([getattr(part, name) for part in parts]) for name in _ARRAYS}
+        return cls(
+            pl.concat(part.keys for part in parts).rechunk(), Series.joined([part.series for part in parts]), **arrays
+        )
+
     def take(self, chosen: Ints) -> Self:
-        arrays = {name: getattr(self, name)[chosen] for name in ("unit", "start", "seeds", "flags", "reason")}
+        arrays = {name: getattr(self, name)[chosen] for name in _ARRAYS}
         return replace(self, keys=self.keys[chosen], series=self.series.take(chosen), **arrays)
 
 
@@ -68,9 +78,10 @@ def _ranges(panel: Panel, name: str, settings: WindowSettings) -> tuple[Ints, In
     return series.owner[ends], panel.years[ends] - settings.moving_years + 1, panel.years[ends]
 
 
-def cut_windows(panel: Panel, settings: Settings) -> Cases:
+def cut_windows(panel: Panel, settings: Settings, only: tuple[str, ...] = ()) -> Cases:
     """Every window of every unit, trimmed to its counted years, with the counts as they are."""
-    ranges = [_ranges(panel, name, settings.windows) for name in settings.windows.use]
+    use = only or settings.windows.use
+    ranges = [_ranges(panel, name, settings.windows) for name in use]
     unit, first_year, last_year = (np.concatenate(part) for part in zip(*ranges, strict=True))
     sizes = [len(units) for units, _, _ in ranges]
     whole = panel.series
@@ -88,7 +99,7 @@ def cut_windows(panel: Panel, settings: Settings) -> Cases:
 
     positives_before = np.concatenate(([0], np.cumsum(whole.counts[counted] > 0)))
     latest = np.maximum(stop - RECENT_COUNTS, 0)
-    names = np.repeat(settings.windows.use, sizes)
+    names = np.repeat(use, sizes)
     marks = {
         Flag.NO_RECENT_FISH: (latest >= first)
         & (stop >= RECENT_COUNTS)
@@ -97,7 +108,7 @@ def cut_windows(panel: Panel, settings: Settings) -> Cases:
         Flag.PROVISIONAL_COUNTS: series.total(panel.yearly(pl.col("is_provisional"))[places] == 1) > 0,
     }
     unit_ids = panel.units["unit_id"].to_numpy()[unit]
-    name_seeds = np.repeat([zlib.crc32(name.encode()) for name in settings.windows.use], sizes)
+    name_seeds = np.repeat([zlib.crc32(name.encode()) for name in use], sizes)
     keys = pl.DataFrame({"unit_id": unit_ids, "window_name": pl.Series(names, dtype=pl.String)}).with_columns(
         start_year=pl.when(pl.Series(lengths > 0)).then(pl.Series(start - origin, dtype=pl.Int32)),
         end_year=pl.when(pl.Series(lengths > 0)).then(pl.Series(start + lengths - 1 - origin, dtype=pl.Int32)),
@@ -107,6 +118,7 @@ def cut_windows(panel: Panel, settings: Settings) -> Cases:
         keys,
         series,
         unit,
+        np.arange(len(unit)),
         start,
         seeds=scramble(scramble(unit_ids, settings.seed) ^ name_seeds, 0),
         flags=flag_mask(marks),

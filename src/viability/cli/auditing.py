@@ -43,8 +43,12 @@ def add_commands(commands: Commands) -> None:
 
 def explain(options: Options) -> None:
     """Trace a stock's status back through method, window, flags and counts to the source rows."""
+    from viability.store.verify import require_unaltered
+
     with database_of(options).reading() as connection:
         run = find_run(connection, options.run, "assessment")
+        shown = ("loads", "source_files", "source_rows", "runs", "units", "stock_status", "estimates", "criteria")
+        require_unaltered(connection, run["run_id"], shown)
         lines = list(explanation_lines(connection, run, options.stock, options.esu, options.run_timing))
     print("\n".join(map(printable, lines)))
 

@@ -1,10 +1,12 @@
 """Commands that only read. They import none of Prefect, Great Expectations or numba."""
 
+import re
+
 from viability.cli.options import Commands, Options, add_command, add_format, add_run, database_of
 from viability.cli.output import print_rows
 from viability.cli.status_table import print_status
 from viability.store import ready_made
-from viability.store.query import run_query
+from viability.store.query import add_list_functions, run_query
 from viability.store.statements import statement
 
 
@@ -64,4 +66,10 @@ def query(options: Options) -> None:
 
 def sql(options: Options) -> None:
     """Run one read-only query. It cannot touch other files."""
-    print_query(options, options.query)
+    with database_of(options).reading() as connection:
+        if re.search(r"\bfit_\w+\W?\s*\(", options.query, re.IGNORECASE):  # numba is slow to import
+            from viability.assess.list_functions import list_functions, result_types
+
+            add_list_functions(connection, list_functions(), result_types())
+        answer = run_query(connection, options.query)
+        print_rows(answer.columns, answer.rows, options.format)

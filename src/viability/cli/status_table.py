@@ -8,6 +8,7 @@ from itertools import groupby
 from viability._text import (
     counted,
     fish,
+    hatchery_range,
     indented_table,
     percent,
     printable,
@@ -43,7 +44,7 @@ def _lines(run: Row, stocks: list[Row]) -> Iterator[str]:
     settings, first = json.loads(run["settings"]), stocks[0]
     label = f" ({printable(run['label'])})" if run["label"] else ""
     yield f"Run {run['run_id']}{label}: {settings['status']['method']} on the {first['window_name']} window"
-    columns = ("Stock", "Status", "Years", "Lambda", "P(<1)", "Risk", "Last count", "Notes")
+    columns = ("Stock", "Status", "Years", "Lambda", "Wild only", "P(<1)", "Risk", "Last count", "Notes")
     for esu, members in groupby(stocks, key=lambda stock: stock["esu"]):
         ordered = sorted(members, key=lambda stock: (not stock["is_concern"], _STATUSES.index(stock["status"])))
         yield ""
@@ -52,6 +53,7 @@ def _lines(run: Row, stocks: list[Row]) -> Iterator[str]:
     tally = Counter(stock["status"] for stock in stocks)
     yield ""
     yield f"Lambda is the median yearly growth factor, and ranges are {settings['confidence']:.0%} intervals."
+    yield "Wild only is lambda without hatchery input, if hatchery fish breed 20% to 80% as well as wild ones."
     decline = (1 - first["decline_threshold"]) * 100
     yield f"Risk is the chance of a {decline:g}% decline within {first['decline_horizon_years']} years."
     yield (
@@ -70,6 +72,7 @@ def _cells(stock: Row) -> list[str]:
         stock["status"].replace("_", " "),
         f"{stock['start_year']}-{stock['end_year']}" if stock["n_years"] else "",
         with_interval(stock["lambda_median"], stock["lambda_low"], stock["lambda_high"]),
+        hatchery_range(stock["lambda_hatchery_20"], stock["lambda_hatchery_80"]),
         chance,
         risk_with_interval(stock["decline_risk"], stock["decline_risk_low"], stock["decline_risk_high"]),
         "" if stock["last_year"] is None else f"{fish(stock['last_count'])} in {stock['last_year']}",

@@ -38,15 +38,19 @@ def _fit_all(counts: Floats, offsets: Ints, mu: Floats, variance: Floats, mu_se:
         mu_se[i] = math.sqrt(variance[i] / (last - first))
 
 
+def fit_without_interval(series: Series) -> Fits:
+    fits = Fits.blank(len(series))
+    _fit_all(series.counts, series.offsets, fits.mu, fits.sigma2_process, fits.mu_se, fits.mu_df)
+    return fits
+
+
 def fit(series: Series, options: Options) -> Fits:
     """Mean and variance of the log changes between positive counts, weighted by the gaps.
 
     >>> fit(Series.of([100, 50, float("nan"), 12.5]), Options()).mu.round(4)
     array([-0.6931])
     """
-    fits = Fits.blank(len(series))
-    _fit_all(series.counts, series.offsets, fits.mu, fits.sigma2_process, fits.mu_se, fits.mu_df)
-    return fits.with_t_interval(series, options.confidence)
+    return fit_without_interval(series).with_t_interval(series, options.confidence)
 
 
 def draw(series: Series, fits: Fits, options: Options, strata: Strata) -> Draws:

@@ -98,7 +98,7 @@ def mu_variance(process: Floats, nonprocess: Floats, n_years: Ints, length: int)
 
 def yearly_variance(series: Series, options: Options) -> Floats:
     """The Dennis variance of the unfilled counts, which estimates process plus twice non-process variance."""
-    return dennis.fit(series.with_zeros_as(options.replace_zeros), options).sigma2_process
+    return dennis.fit_without_interval(series.with_zeros_as(options.replace_zeros)).sigma2_process
 
 
 def fit_without_interval(series: Series, options: Options) -> Fits:

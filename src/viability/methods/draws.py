@@ -24,6 +24,17 @@ class Draws:
     sigma2_process: Floats
     sigma2_nonprocess: Floats
 
+    def pick(self, columns: Ints) -> "Draws":
+        """One draw of each series."""
+        place = np.arange(len(columns))[:, None], columns[:, None]
+        return Draws(self.mu[place], self.sigma2_process[place], self.sigma2_nonprocess[place])
+
+    def take(self, chosen: Ints) -> "Draws":
+        """Some series, in rising order."""
+        if len(chosen) == len(self.mu):
+            return self
+        return Draws(self.mu[chosen], self.sigma2_process[chosen], self.sigma2_nonprocess[chosen])
+
 
 def scramble(seeds: Ints, salt: int) -> Ints:
     """Derive unrelated non-negative integers from seeds (SplitMix64)."""

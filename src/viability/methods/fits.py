@@ -20,6 +20,7 @@ class Options:
     minimum_counts: int = 10
     running_sum_years: int = 4
     largest_lag: int = 4
+    trim: float = 0.1
     replace_zeros: float | None = None
 
 
@@ -38,6 +39,7 @@ class Fits:
     sigma2_process: Floats
     sigma2_nonprocess: Floats
     log_likelihood: Floats
+    recent_recruits_per_spawner: Floats
 
     @classmethod
     def blank(cls, size: int) -> Self:

@@ -10,7 +10,7 @@ from numba.core import event
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Serial and without the GIL: numba's own thread pools abort under Prefect's threads.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
 
 
 def kernel(function: Function) -> Function:
@@ -18,6 +18,11 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no folder is writable, so every start compiles, and says so
         return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """For use inside a kernel's innermost loop, where a call would stop the loop being vectorised."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 
 class _FirstCompilation(event.Listener):  # type: ignore[misc,unused-ignore]

@@ -5,7 +5,16 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from viability.methods import dennis, dennis_holmes, kalman
+from viability.methods import (
+    dennis,
+    dennis_holmes,
+    heyde_cohen,
+    kalman,
+    recruits_per_spawner,
+    regression,
+    slope,
+    trimmed,
+)
 from viability.methods.codes import Flag, Reason
 from viability.methods.draws import Draws, Strata
 from viability.methods.fits import Fits, Options
@@ -17,6 +26,7 @@ class Method:
     _fit: Callable[[Series, Options], Fits]
     _draw: Callable[[Series, Fits, Options, Strata], Draws] | None = None
     keeps_zeros: bool = False
+    uses_recruits: bool = False
 
     @property
     def gives_risks(self) -> bool:
@@ -48,5 +58,11 @@ class Method:
 METHODS = {
     "dennis": Method(dennis.fit, dennis.draw),
     "dennis_holmes": Method(dennis_holmes.fit, dennis_holmes.draw, keeps_zeros=True),
+    "slope": Method(slope.fit, dennis_holmes.draw, keeps_zeros=True),
+    "trimmed": Method(trimmed.fit, dennis_holmes.draw, keeps_zeros=True),
+    "heyde_cohen": Method(heyde_cohen.fit, dennis.draw),
+    "regression": Method(regression.fit),
     "kalman": Method(kalman.fit, kalman.draw),
+    "kalman_reml": Method(kalman.fit_restricted, kalman.draw),
+    "recruits_per_spawner": Method(recruits_per_spawner.fit, uses_recruits=True),
 }

@@ -12,8 +12,9 @@ from enum import IntEnum
 
 import numpy as np
 
+from viability.methods import lanes
 from viability.methods.draws import Draws
-from viability.methods.jit import kernel
+from viability.methods.jit import inlined, kernel
 from viability.methods.series import Floats
 
 
@@ -21,55 +22,64 @@ class Event(IntEnum):
     FALLS_WITHIN = 0
     IS_BELOW_AT = 1
     EVER_FALLS = 2
+    RECOVERS = 3
 
 
-@kernel
-def normal_cdf(z: float) -> float:
-    return 0.5 * math.erfc(-z * math.sqrt(0.5))
+_LEAST_VARIANCE = 1e-100  # stands for zero, and keeps the arithmetic free of branches
+_CERTAIN = 50.0  # standard deviations
+RECOVERY_YEARS = 8
+# Of the last eight years' steps, the first is in every year of their mean and the last in only one.
+_PARTIAL_STEPS = sum((years / RECOVERY_YEARS) ** 2 for years in range(1, RECOVERY_YEARS))
 
 
-@kernel
-def is_below_at(mu: float, variance: float, distance: float, horizon: float) -> float:
-    if variance == 0:
-        return 1.0 if distance + mu * horizon <= 0 else 0.0
-    return normal_cdf(-(distance + mu * horizon) / math.sqrt(variance * horizon))
+@inlined
+def _standardised(gap: float, variance: float) -> float:
+    """gap / sqrt(variance); without variance, as far out as is certain, and a tie counts as reached."""
+    return gap / math.sqrt(variance) if variance > 0 else _CERTAIN if gap >= 0 else -_CERTAIN
+
+
+@inlined
+def _falls_within(mu: float, variance: float, distance: float, horizon: float) -> float:
+    precision = 1 / max(variance * horizon, _LEAST_VARIANCE)
+    scale = math.sqrt(precision)
+    below, mirrored = -(distance + mu * horizon) * scale, (distance - mu * horizon) * scale
+    # The paths that fall and then rebound are exp(-2 mu d / variance) Phi(-mirrored), which can be
+    # infinity times zero. That factor times the density at `mirrored` is the density at `below`.
+    density = lanes.exp_of_negative(-below * below / 2)
+    tail, rebounds = density * lanes.scaled_tail(abs(below)), density * lanes.scaled_tail(abs(mirrored))
+    ever = lanes.exp_of_negative(min(0.0, -2 * mu * distance * horizon * precision))
+    risk = (1 - tail if below > 0 else tail) + (ever - rebounds if mirrored < 0 else rebounds)
+    return 1.0 if distance <= 0 or (variance == 0 and below == 0) else min(risk, 1.0)
 
 
 @kernel
 def falls_within(mu: float, variance: float, distance: float, horizon: float) -> float:
-    if distance <= 0:
-        return 1.0
-    if variance == 0:
-        return is_below_at(mu, variance, distance, horizon)
-    spread = math.sqrt(variance * horizon)
-    below, mirrored = -(distance + mu * horizon) / spread, (distance - mu * horizon) / spread
-    if mirrored < 25:
-        rebounds = math.exp(-2 * mu * distance / variance) * normal_cdf(-mirrored)
-    else:
-        # That product would be infinity times zero. It equals the density at `below` times Mills' ratio.
-        x = 1 / mirrored**2
-        mills = (1 - x * (1 - 3 * x * (1 - 5 * x * (1 - 7 * x * (1 - 9 * x * (1 - 11 * x)))))) / mirrored
-        rebounds = math.exp(-(below**2) / 2) / math.sqrt(2 * math.pi) * mills
-    return min(1.0, normal_cdf(below) + rebounds)
+    return _falls_within(mu, variance, distance, horizon)
 
 
 @kernel
-def ever_falls(mu: float, variance: float, distance: float) -> float:
-    if distance <= 0 or mu <= 0:
-        return 1.0
-    return 0.0 if variance == 0 else math.exp(-2 * mu * distance / variance)
-
-
-@kernel
-def _evaluate(event: int, distance: Floats, horizon: Floats, mu: Floats, process: Floats, out: Floats) -> None:
+def _evaluate(
+    event: int, distances: Floats, horizons: Floats, mus: Floats, processes: Floats, noises: Floats, out: Floats
+) -> None:
     for i in range(out.shape[0]):
-        for j in range(out.shape[1]):
-            if event == Event.FALLS_WITHIN.value:
-                out[i, j] = falls_within(mu[i, j], process[i, j], distance[i], horizon[i])
-            elif event == Event.IS_BELOW_AT.value:
-                out[i, j] = is_below_at(mu[i, j], process[i, j], distance[i], horizon[i])
-            else:
-                out[i, j] = ever_falls(mu[i, j], process[i, j], distance[i])
+        distance, horizon = distances[i], horizons[i]
+        mu, process, noise, risk = mus[i], processes[i], noises[i], out[i]
+        if event == Event.FALLS_WITHIN.value:
+            for j in range(len(risk)):
+                risk[j] = _falls_within(mu[j], process[j], distance, horizon)
+        elif event == Event.EVER_FALLS.value:
+            for j in range(len(risk)):
+                exponent = -2 * mu[j] * distance / max(process[j], _LEAST_VARIANCE)
+                risk[j] = lanes.exp_of_negative(min(exponent, 0.0)) if distance > 0 else 1.0
+        else:
+            # Recovery is of the geometric mean of the eight counts ending at the horizon.
+            recovers = event == Event.RECOVERS.value
+            drifts = horizon - (RECOVERY_YEARS - 1) / 2 if recovers else horizon
+            steps = horizon - RECOVERY_YEARS + 1 + _PARTIAL_STEPS if recovers else horizon
+            side, noise_share = (1.0, 1 / RECOVERY_YEARS) if recovers else (-1.0, 0.0)
+            for j in range(len(risk)):
+                variance = process[j] * steps + noise[j] * noise_share
+                risk[j] = lanes.normal_cdf(_standardised(side * (distance + mu[j] * drifts), variance))
 
 
 def probabilities(event: Event, draws: Draws, distance: Floats | float, horizon: Floats | float) -> Floats:
@@ -81,7 +91,7 @@ def probabilities(event: Event, draws: Draws, distance: Floats | float, horizon:
     """
     out = np.empty(draws.mu.shape)
     distances, horizons = (np.full(len(out), value, np.float64) for value in (distance, horizon))
-    _evaluate(event.value, distances, horizons, draws.mu, draws.sigma2_process, out)
+    _evaluate(event.value, distances, horizons, draws.mu, draws.sigma2_process, draws.sigma2_nonprocess, out)
     return out
 
 

@@ -27,12 +27,23 @@ class Series:
     generation_years: Floats
     mu_shift: Floats
     """Added to each series' growth rate, as the hatchery correction requires."""
+    recruits: Floats | None = None
+    """The adults that each year's spawners produced, where that is known."""
 
     @classmethod
     def of(cls, *series: ArrayLike, generation_years: float = 4.0) -> Self:
         arrays = [np.asarray(counts, dtype=np.float64) for counts in series]
         offsets = np.cumsum([0, *map(len, arrays)], dtype=np.int64)
         return cls(np.concatenate(arrays), offsets, np.full(len(arrays), generation_years), np.zeros(len(arrays)))
+
+    @classmethod
+    def joined(cls, parts: list[Self]) -> Self:
+        """End to end, without recruits."""
+        counts, lengths, generation_years, mu_shift = (
+            np.concatenate([getattr(part, name) for part in parts])
+            for name in ("counts", "lengths", "generation_years", "mu_shift")
+        )
+        return cls(counts, np.concatenate(([0], np.cumsum(lengths))), generation_years, mu_shift)
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -45,6 +56,35 @@ class Series:
     def owner(self) -> Ints:
         """For each year in the flat array, the series it belongs to."""
         return np.repeat(np.arange(len(self)), self.lengths)
+
+    @cached_property
+    def years(self) -> Floats:
+        """Years since the start of each series."""
+        return (np.arange(len(self.counts)) - self.offsets[self.owner]).astype(np.float64)
+
+    @cached_property
+    def logs(self) -> Floats:
+        """NaN for zeros as well as gaps."""
+        return np.log(np.where(self.counts > 0, self.counts, np.nan))
+
+    def split(self, yearly: Floats) -> list[Floats]:
+        return np.split(yearly, self.offsets[1:-1]) if len(self) else []
+
+    def shifted(self, yearly: Floats, years_later: int) -> Floats:
+        """Each year's value some years later in the same series, or NaN."""
+        within = self.years + years_later < self.lengths[self.owner]
+        return np.where(within, np.roll(yearly, -years_later), np.nan)
+
+    def interpolated(self, yearly: Floats) -> Floats:
+        """Straight lines between each series' known values, carried level to its ends."""
+        places, known = np.arange(len(yearly)), ~np.isnan(yearly)
+        before = np.maximum.accumulate(np.where(known, places, -1))
+        after = np.minimum.accumulate(np.where(known, places, len(yearly))[::-1])[::-1]
+        has_before, has_after = before >= self.offsets[self.owner], after < self.offsets[self.owner + 1]
+        left = np.where(has_before, before, np.where(has_after, after, places))
+        right = np.where(has_after, after, left)
+        along: Floats = (places - left) / np.maximum(right - left, 1)
+        return yearly[left] + (yearly[right] - yearly[left]) * along
 
     def total(self, yearly: NDArray[Any]) -> Floats:
         """Sum a flat yearly array within each series."""
@@ -61,4 +101,5 @@ class Series:
             offsets=offsets,
             generation_years=self.generation_years[chosen],
             mu_shift=self.mu_shift[chosen],
+            recruits=None if self.recruits is None else self.recruits[positions],
         )

@@ -8,7 +8,8 @@ from typing import Any
 
 from viability._errors import ViabilityError
 from viability._text import counted, indented_table, stock_label
-from viability.store.statements import Connection, Row, rows, value
+from viability.store import ready_made
+from viability.store.statements import Connection, Row, rows, rows_of, value
 
 Change = tuple[str, object, object]
 
@@ -19,7 +20,8 @@ class Difference:
     settings: list[Change]
     software: list[Change]
     statuses: list[Row]
-    """Each with its possible causes."""
+    verdicts: list[Row]
+    """These two each with its possible causes."""
 
     @property
     def causes(self) -> list[str]:
@@ -31,7 +33,12 @@ def _flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[st
     for name, item in values.items():
         if isinstance(item, dict):
             yield from _flattened(item, f"{prefix}{name}.")
-        else:
+        elif isinstance(item, list) and item and isinstance(item[0], dict):
+            named = {each.get("name") or each.get("stock") or str(number): each for number, each in enumerate(item)}
+            yield from _flattened(
+                named if len(named) == len(item) else {str(n): each for n, each in enumerate(item)}, f"{prefix}{name}."
+            )
+        elif item != []:
             yield prefix + name, item
 
 
@@ -59,10 +66,11 @@ def difference_of(connection: Connection, a: Row, b: Row) -> Difference:
     shared_causes = ["settings" if changed_settings else None, "software" if software else None]
     revised = {row["stock_id"] for row in counts}
     statuses = rows(connection, "diff.statuses", run_a=a["run_id"], run_b=b["run_id"])
-    for status in statuses:
+    verdicts = rows_of(connection, ready_made.text_of("verdicts_changed"), since=a["run_id"], run=b["run_id"])
+    for status in (*statuses, *verdicts):
         data = "data" if status["stock_id"] in revised else "other stocks' data" if counts else None
         status["cause"] = " or ".join(cause for cause in (data, *shared_causes) if cause)
-    return Difference(counts, changed_settings, software, statuses)
+    return Difference(counts, changed_settings, software, statuses, verdicts)
 
 
 def diff_lines(connection: Connection, a: Row, b: Row, limit: int | None) -> Iterator[str]:
@@ -111,6 +119,24 @@ def diff_lines(connection: Connection, a: Row, b: Row, limit: int | None) -> Ite
             ("stock", "esu", "status", "lambda", "change", "decline risk", "cause"),
             list(map(_status_cells, difference.statuses)),
         )
+        yield from section(
+            f"Verdicts: {len(difference.verdicts):,} changed",
+            ("stock", "rule", "verdict", "value", "cause"),
+            [
+                (
+                    stock_label(row["stock"], row["run_timing"]),
+                    f"{row['rule_set']} {row['rule']}",
+                    _then_and_now(row["verdict_then"], row["verdict_now"]),
+                    _then_and_now(row["value_then"], row["value_now"], ".3f"),
+                    row["cause"],
+                )
+                for row in difference.verdicts
+            ],
+        )
+
+
+def _then_and_now(then: object, now: object, style: str = "") -> str:
+    return " -> ".join(dict.fromkeys("none" if side is None else format(side, style) for side in (then, now)))
 
 
 def _summary(connection: Connection, a: Row, b: Row, difference: Difference) -> Iterator[str]:
@@ -136,8 +162,7 @@ def _summary(connection: Connection, a: Row, b: Row, difference: Difference) -> 
 
 def _status_cells(row: Row) -> list[object]:
     def pair(name: str, style: str = "") -> str:
-        sides = ["none" if row[name + side] is None else format(row[name + side], style) for side in ("_a", "_b")]
-        return " -> ".join(dict.fromkeys(sides))
+        return _then_and_now(row[f"{name}_a"], row[f"{name}_b"], style)
 
     concern = ""
     if bool(row["is_concern_a"]) != bool(row["is_concern_b"]):

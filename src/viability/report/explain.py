@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from viability._errors import ViabilityError
-from viability._text import indented_table, percent, risk_with_interval, stock_label, with_interval
+from viability._text import indented_table, risk_with_interval, stock_label, with_interval
 from viability._vocabulary import FLAGS, REASONS
 from viability.store.statements import Connection, Row, rows
 
@@ -49,6 +49,11 @@ def explanation_lines(connection: Connection, run: Row, name: str, esu: str, run
         yield f"{_full_name(stock)}; stock_id {stock['stock_id']}"
         yield from _status_lines(stock, status, settings)
         yield from _estimate_lines(rows(connection, "explain.estimates", **of_run, window_name=status["window_name"]))
+        yield from ("", "Verdicts")
+        yield from indented_table(
+            ("rule set", "rule", "verdict", "value", "note"),
+            [list(verdict.values()) for verdict in rows(connection, "explain.verdicts", **of_run)],
+        )
         yield from _count_lines(rows(connection, "explain.counts", **of_data), status)
         if findings := rows(connection, "explain.findings", **of_data):
             yield from ("", "Quality findings")
@@ -69,8 +74,8 @@ def _status_lines(stock: Row, status: Row, settings: dict[str, Any]) -> Iterator
     yield from ("", f"Status: {status['status'].replace('_', ' ')}")
     if status["method"]:
         yield (
-            f"  P(lambda < 1) is {status['p_declining']:.1%}. Declining means {percent(rules['declining_probability'])} "
-            f"or more, and growing {percent(rules['growing_probability'])} or less."
+            f"  P(lambda < 1) is {status['p_declining']:.1%}. Declining means {rules['declining_probability']:.0%} "
+            f"or more, and growing {rules['growing_probability']:.0%} or less."
         )
         growth = with_interval(status["lambda_median"], status["lambda_low"], status["lambda_high"], 3)
         yield f"  Lambda is {growth}, by {status['method']}. Intervals are {settings['confidence']:.0%}."

@@ -18,6 +18,7 @@ from viability.store.database import Database
 from viability.store.frames import frame, frame_of
 from viability.store.runs import find_run
 from viability.store.statements import Connection, Row, identifier, statement
+from viability.store.verify import require_unaltered
 
 _README = """\
 Run {run_id} ({kind}) of viability {software_version}, made {created_at:%Y-%m-%d %H:%M} UTC.
@@ -39,6 +40,7 @@ def export_run(database: Database, reference: str, out: Path) -> int:
         raise ViabilityError(f"{out}: already exists and is not an empty folder. Give another --out.")
     with database.reading() as connection:
         run = find_run(connection, reference)
+        require_unaltered(connection, run["run_id"])
         tables = _tables(connection, run)
         sources = frame(connection, "loads.files_at", load_id=run["load_id"])
     if run["load_id"]:

@@ -112,12 +112,14 @@ class Database:
     def _version(self, connection: Connection) -> int:
         if not value(connection, "schema.is_ours"):
             raise ViabilityError(f"{self.path}: is a DuckDB file, but not one that viability made. Give another --db.")
-        version = max((row[0] for row in connection.execute(statement("schema.migrations")).fetchall()), default=0)
+        version = max((row[0] or 0 for row in connection.execute(statement("schema.migrations")).fetchall()), default=0)
         if version > max(schema.MIGRATIONS):
             raise ViabilityError(
                 f"{self.path}: has format {version}, and this release reads up to {max(schema.MIGRATIONS)}. "
                 "Install a newer release of viability."
             )
+        if not migrations_are_whole(connection):
+            raise ViabilityError(f"{self.path}: its table migrations was edited. Restore the file from a backup.")
         return int(version)
 
     @contextmanager
@@ -167,11 +169,21 @@ class Database:
 
 @contextmanager
 def empty_database() -> Iterator[Connection]:
-    """The present format, in memory."""
-    with duckdb.connect(config=_CONFIG) as connection:
-        connection.execute(statement("schema.attach", path=literal(":memory:"), options="READ_WRITE"))
-        schema.migrate(connection, 0)
+    """The present format, to compare with. On disk, since storing a view changes how it prints."""
+    with (
+        TemporaryDirectory(prefix="viability-") as folder,
+        Database(Path(folder) / "empty.duckdb").writing() as connection,
+    ):
         yield connection
+
+
+def migrations_are_whole(connection: Connection) -> bool:
+    """Whether the recorded migrations are the first so many, and no later one's table is there already."""
+    applied = connection.execute(statement("schema.migrations")).fetchall()
+    known = [(number, path.stem) for number, path in schema.MIGRATIONS.items()]
+    pending = "".join(path.read_text(encoding="utf-8") for path in list(schema.MIGRATIONS.values())[len(applied) :])
+    to_create = set(re.findall(r"CREATE TABLE _store\.(\w+)", pending))
+    return applied == known[: len(applied)] and not (to_create and to_create & set(schema.stored_tables(connection)))
 
 
 def _holder(message: str) -> str:

@@ -1,11 +1,12 @@
 """A user's own SQL, which may only read this database."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import duckdb
+import duckdb.func
 
 from viability._errors import ViabilityError
 from viability.store.statements import Connection
@@ -30,6 +31,16 @@ def run_query(connection: Connection, text: str, parameters: Mapping[str, object
     return Answer([description[0] for description in result.description], _fetched(result))
 
 
+def add_list_functions(
+    connection: Connection, functions: Mapping[str, Callable[..., Any]], result_types: Mapping[str, str]
+) -> None:
+    """Register vectorised functions of a list of years and a list of counts that give a struct."""
+    parameters: list[Any] = [duckdb.sqltype("INTEGER[]"), duckdb.sqltype("DOUBLE[]")]
+    result = duckdb.struct_type({name: duckdb.sqltype(kind) for name, kind in result_types.items()})
+    for name, function in functions.items():
+        connection.create_function(name, function, parameters, result, type=duckdb.func.PythonUDFType.ARROW)
+
+
 def _is_one_reading_query(connection: Connection, text: str) -> bool:
     # COPY is refused wherever it stands, since DuckDB lets a connection write to its own file's path.
     keywords = (start for start, kind in duckdb.tokenize(text) if kind == duckdb.token_type.keyword)
@@ -51,4 +62,6 @@ def _fetched(result: Connection) -> Iterator[tuple[Any, ...]]:
 def _refusal(error: duckdb.Error) -> ViabilityError:
     if isinstance(error, duckdb.PermissionException):
         return ViabilityError("sql: a query can read this database and no other file. Use a DuckDB client for that.")
+    if mistake := re.search(r"UDF: ValueError: (.*)", str(error)):
+        return ViabilityError(f"sql: {mistake[1]}.")
     return ViabilityError(f"sql: {error}")

@@ -14,7 +14,20 @@ MIGRATIONS: dict[int, Path] = {int(path.name[:4]): path for path in sorted((SQL 
 
 @cache
 def dictionary() -> dict[str, Any]:
-    return tomllib.loads((SCHEMAS / "dictionary.toml").read_text(encoding="utf-8"))
+    merged: dict[str, Any] = {}
+    for path in sorted((SCHEMAS / "dictionary").glob("*.toml")):
+        _merge(merged, tomllib.loads(path.read_text(encoding="utf-8")))
+    return merged
+
+
+def _merge(merged: dict[str, Any], more: dict[str, Any]) -> None:
+    for name, item in more.items():
+        if isinstance(item, dict):
+            _merge(merged.setdefault(name, {}), item)
+        elif isinstance(item, list):
+            merged.setdefault(name, []).extend(item)
+        elif merged.setdefault(name, item) is not item:
+            raise ValueError(f"the dictionary declares {name} twice")
 
 
 def result_views(kind: str) -> list[str]:

@@ -35,7 +35,11 @@ def literal(text: str) -> str:
 
 
 def rows(connection: Connection, name: str, /, **parameters: object) -> list[Row]:
-    result = connection.execute(statement(name), parameters)
+    return rows_of(connection, statement(name), **parameters)
+
+
+def rows_of(connection: Connection, text: str, /, **parameters: object) -> list[Row]:
+    result = connection.execute(text, parameters)
     columns = [description[0] for description in result.description]
     return [dict(zip(columns, values, strict=True)) for values in result.fetchall()]
 

@@ -1,15 +1,17 @@
 """Check every stored row against the ledger, and the ledger against itself."""
 
 import json
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
 
+from viability._errors import ViabilityError
 from viability._text import counted
 from viability.store import schema
-from viability.store.database import empty_database
+from viability.store.database import empty_database, migrations_are_whole
 from viability.store.digest import BOOKKEEPING, TableDigest
 from viability.store.ledger import Manifest, entry_digest, results_digest
 from viability.store.statements import Connection, Row, identifier, rows, statement
@@ -25,25 +27,42 @@ class Verification:
     n_rows: int
 
 
-def verify(connection: Connection, tables: Collection[str] | None = None) -> Verification:
-    """Check the chain, and the rows of ``tables`` or of them all."""
-    checker = _Checker(connection)
+def verify(connection: Connection, tables: Collection[str] | None = None, only_run: int | None = None) -> Verification:
+    """Check the chain, and the rows of ``tables`` or of them all; with ``only_run``, no other run's."""
+    checker = _Checker(connection, only_run)
     problems = list(checker.problems(tables))
     return Verification(problems, checker.entries, checker.n_rows)
+
+
+def require_unaltered(connection: Connection, run_id: int, tables: Collection[str] | None = None) -> None:
+    """Before showing rows under a run's digest."""
+    if problems := verify(connection, tables, run_id).problems:
+        raise ViabilityError(
+            f"The database is not as it was written ({problems[0]}). See `viability verify`, and restore a backup."
+        )
 
 
 def _table_definitions(connection: Connection) -> dict[str, str]:
     return dict(connection.execute(statement("ledger.table_definitions")).fetchall())
 
 
+def _view_definitions(connection: Connection) -> dict[str, str]:
+    def in_order(names: re.Match[str]) -> str:  # DuckDB prints an EXCLUDE list in no fixed order
+        return str(sorted(names[0].split(", ")))
+
+    definitions = connection.execute(statement("ledger.view_definitions")).fetchall()
+    return {name: re.sub(r"(?<=EXCLUDE \()[^)]*", in_order, text) for name, text in definitions}
+
+
 @cache
-def _expected_definitions(version: int) -> dict[str, str]:
+def _expected_definitions(version: int) -> tuple[dict[str, str], dict[str, str]]:
     with empty_database() as reference:
-        return _table_definitions(reference)
+        return _table_definitions(reference), _view_definitions(reference)
 
 
 class _Checker:
-    def __init__(self, connection: Connection) -> None:
+    def __init__(self, connection: Connection, only_run: int | None) -> None:
+        self._only_run = only_run
         self._connection = connection
         self._manifests: dict[tuple[str, int], Manifest] = {}
         self.entries: list[Row] = []
@@ -51,15 +70,20 @@ class _Checker:
 
     def problems(self, tables: Collection[str] | None) -> Iterator[str]:
         found = _table_definitions(self._connection)
-        expected = _expected_definitions(max(schema.MIGRATIONS))
+        expected, expected_views = _expected_definitions(max(schema.MIGRATIONS))
         self._intact = {table for table in found if found[table] == expected.get(table)}
         for table in sorted((found.keys() | expected.keys()) - self._intact):
             change = "was added" if table not in expected else "has other columns" if table in found else "is gone"
             yield f"{table}: the table {change}"
         if "ledger" not in self._intact:
             return
-        applied = self._connection.execute(statement("schema.migrations")).fetchall()
-        if applied != [(number, path.stem) for number, path in schema.MIGRATIONS.items()]:
+        views = _view_definitions(self._connection)
+        yield from (
+            f"{name}: the view or macro was changed or removed"
+            for name, text in expected_views.items()
+            if views.get(name) != text
+        )
+        if not migrations_are_whole(self._connection):
             yield "migrations: rows were edited, added or deleted"
         yield from self._chain_problems()
         for table, columns in schema.stored_tables(self._connection).items():
@@ -82,10 +106,9 @@ class _Checker:
             digest = entry_digest(
                 entry["entry_id"], entry["kind"], entry["subject_id"], manifest, entry["previous_digest"]
             )
+            self._manifests[entry["kind"], entry["subject_id"]] = manifest
             is_whole = entry["manifest"] == json.dumps(manifest) and entry["digest"] == digest
-            if is_whole and entry["results_digest"] == results_digest(entry["kind"], manifest):
-                self._manifests[entry["kind"], entry["subject_id"]] = manifest
-            else:
+            if not is_whole or entry["results_digest"] != results_digest(entry["kind"], manifest):
                 yield f"{place}: was edited"
 
     def _table_problems(self, table: str, owner: str) -> Iterator[str]:
@@ -94,6 +117,8 @@ class _Checker:
         present = {number for (number,) in self._connection.execute(statement("ledger.owners", **quoted)).fetchall()}
         sealed = {number for (of, number), manifest in self._manifests.items() if of == kind and table in manifest}
         for number in sorted(present | sealed, key=lambda number: number or 0):
+            if kind == "run" and self._only_run not in (None, number):
+                continue
             summary = self._manifests.get((kind, number), {}).get(table, {"rows": 0})
             for problem in self._row_problems(statement("ledger.owned_rows", **quoted), number, dict(summary)):
                 yield f"{table}, {kind} {number}: {problem}"

@@ -1,0 +1,57 @@
+"""Spell out what settings leave to defaults and to other files, so that a stored run stands alone."""
+
+from difflib import get_close_matches
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from viability._errors import ViabilityError
+from viability._resources import SCHEMAS
+from viability._settings import Settings, with_changes
+from viability._settings.file import describe_mistakes, read_toml
+from viability._settings.rules import RuleSet
+from viability.methods.registry import METHODS
+
+_BUILT_IN = {path.stem: path for path in sorted((SCHEMAS / "rule_sets").glob("*.toml"))}
+
+
+def resolve_settings(settings: Settings) -> Settings:
+    """Also refuses settings that name something unknown. Resolving twice changes nothing."""
+    status = settings.status
+    with_risks = [name for name, method in METHODS.items() if method.gives_risks]
+    correctable = [name for name, method in METHODS.items() if not method.uses_recruits]
+    require_known("estimators.methods", settings.estimators.methods or (), list(METHODS))
+    require_known("status.method", (status.method,), with_risks)
+    require_known("status.fallback_method", (status.fallback_method,), with_risks)
+    require_known("hatchery.methods", settings.hatchery.methods, correctable)
+
+    headline = {status.method, status.fallback_method}
+    methods = [name for name in METHODS if name in {*(settings.estimators.methods or METHODS), *headline}]
+    rule_sets = [*settings.criteria.definitions, *map(_read_rule_set, settings.criteria.rule_sets)]
+    needed = {share for rule_set in rule_sets for rule in rule_set.rules for share in rule.hatchery_effectiveness}
+    changes = {
+        "estimators.methods": methods,
+        "status.window": settings.headline_window,
+        "hatchery.methods": [name for name in methods if name in {*settings.hatchery.methods, *headline}],
+        "hatchery.effectiveness": sorted({*settings.hatchery.effectiveness, *needed}),
+        "criteria.rule_sets": [],
+        "criteria.definitions": rule_sets,
+    }
+    return with_changes(settings, changes, "settings")
+
+
+def require_known(setting: str, names: tuple[str, ...], known: list[str]) -> None:
+    for name in names:
+        if name not in known:
+            hint = "".join(f" Did you mean '{close}'?" for close in get_close_matches(name, known, 1))
+            raise ViabilityError(f"settings: {setting}: '{name}' is not one of {', '.join(known)}.{hint}")
+
+
+def _read_rule_set(name: str) -> RuleSet:
+    if not name.endswith(".toml"):
+        require_known("criteria.rule_sets", (name,), [*_BUILT_IN, "a path ending in .toml"])
+    path = _BUILT_IN.get(name, Path(name))
+    try:
+        return RuleSet.model_validate({"name": path.stem, **read_toml(path)})
+    except ValidationError as error:
+        raise ViabilityError(describe_mistakes(error, RuleSet, str(path))) from None

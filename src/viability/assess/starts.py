@@ -1,0 +1,46 @@
+"""The numbers of fish that each window's risks start from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from viability._tidy import AGES
+from viability.assess.panel import Panel, floats
+from viability.assess.windows import Cases, flag_mask
+from viability.methods import abundance
+from viability.methods.codes import Flag
+from viability.methods.series import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Starts:
+    """One entry per window. NaN for an index, to which numbers of fish do not apply."""
+
+    living: Floats
+    """All that are alive and will breed."""
+    yearly: Floats
+    """The present level of the yearly count."""
+    target: Floats
+    flags: Ints
+
+    def take(self, chosen: Ints) -> "Starts":
+        return Starts(self.living[chosen], self.yearly[chosen], self.target[chosen], self.flags[chosen])
+
+
+def starts_of(panel: Panel, windows: Cases) -> Starts:
+    """For the named windows, from wild-born fish wherever the window has wild shares."""
+    series, units = windows.series, panel.units[windows.unit]
+    shares = series.interpolated(panel.wild_shares[windows.places])
+    wild = series.counts * np.nan_to_num(shares, nan=1.0)
+    ages = np.column_stack([floats(units[age]) for age in AGES])
+    is_salmon, is_total = units["is_salmon"].to_numpy(), units["count_type"].ne_missing("index").to_numpy()
+    living, yearly = np.full((2, len(windows)), np.nan)
+    is_old = np.zeros(len(windows), bool)
+    for i in np.flatnonzero(windows.is_named & is_total & (series.lengths > 0)):
+        counts = wild[series.offsets[i] : series.offsets[i + 1]]
+        latest = abundance.last_generation(counts, series.generation_years[i]) if is_salmon[i] else counts[-1:]
+        living[i], yearly[i] = latest.sum(), latest.mean()
+        if is_salmon[i] and not np.isnan(ages[i, 0]) and (spawners := abundance.future_spawners(counts, ages[i])):
+            living[i], is_old[i] = spawners[0], spawners[1] > 0
+    marks = {Flag.TOTAL_COUNT_ASSUMED: units["count_type"].is_null().to_numpy(), Flag.START_IS_OLD: is_old}
+    return Starts(living, yearly, floats(units["recovery_target"]), flag_mask(marks))

@@ -1,0 +1,1 @@
+"""Backtests, simulators, and studies of the estimators and indicators. Private."""

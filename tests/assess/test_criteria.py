@@ -1,0 +1,83 @@
+import numpy as np
+import polars as pl
+import pytest
+from pytest import approx
+
+from tests.support.counts import assessed, noisy_walk, one, region, stock
+from viability import ViabilityError, assess_counts, read_settings
+
+THRIVING = noisy_walk(1, mu=0.08, process_sd=0.1, counting_sd=0.05, start=5000)
+FAILING = noisy_walk(1, mu=-0.25, process_sd=0.1, counting_sd=0.05, start=5000)
+
+
+@pytest.fixture(scope="module")
+def tables():
+    wild = {"species": "Chinook", "frac_wild": 1.0}
+    return assessed(
+        region(
+            stock("thriving", THRIVING, **wild, recovery_target=1000.0),
+            stock("failing", FAILING, **wild),
+            stock("propped up", THRIVING, species="Chinook", frac_wild=0.3),
+            stock("vanished", [*THRIVING, 0, 0, 0, 0], **wild),
+            stock("short", THRIVING[:5], **wild),
+            stock("smooth", 1000 * 1.1 ** np.arange(20), **wild),
+            stock("redds", THRIVING, **wild, count_type="index"),
+            stock("bears", FAILING),
+        )
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "rule_set", "rule", "verdict", "is_concern"),
+    [
+        ("thriving", "biop_2000", "survival_100_e0.8", "met", False),
+        ("thriving", "biop_2000", "recovery_48_e0.2", "met", False),
+        ("thriving", "noaa_viability", "quasi_extinction_100", "met", False),
+        ("thriving", "iucn", "a2_vulnerable", "not met", False),
+        ("failing", "biop_2000", "recovery_growth_e0.2", "not met", True),
+        ("failing", "iucn", "a2_critically_endangered", "met", True),
+        ("failing", "iucn", "e_vulnerable", "met", True),
+        ("failing", "cosewic", "a2_endangered", "met", True),
+        ("propped up", "biop_2000", "survival_100_e0.8", "not met", True),
+        ("vanished", "biop_2000", "survival_24_e0.2", "not met", True),
+        ("vanished", "biop_2000", "recovery_growth_e0.2", "not met", True),
+        ("vanished", "iucn", "a2_vulnerable", "undetermined", True),
+        ("short", "biop_2000", "survival_24_e0.2", "undetermined", None),
+        ("smooth", "noaa_viability", "quasi_extinction_100", "undetermined", None),
+        ("redds", "noaa_viability", "quasi_extinction_100", "undetermined", None),
+        ("bears", "iucn", "a2_vulnerable", "undetermined", None),
+        ("bears", "iucn", "e_vulnerable", "met", True),
+    ],
+)
+def test_verdicts(tables, name, rule_set, rule, verdict, is_concern):
+    row = one(tables["criteria"].drop("hatchery_effectiveness"), stock=name, rule_set=rule_set, rule=rule)
+    assert (row["verdict"], row["is_concern"]) == (verdict, is_concern)
+    assert row["reason"] or verdict != "undetermined"
+
+
+def test_values_are_those_of_the_other_views(tables):
+    which = {"stock": "failing", "method": "dennis_holmes", "window_name": "recent", "hatchery_effectiveness": 0}
+    decline = one(tables["criteria"], **which, rule="a2_vulnerable")
+    assert (decline["value"], decline["horizon_years"]) == (
+        approx(1 - one(tables["estimates"], **which)["lambda_median"] ** 12),
+        12,
+    )
+    risk = one(tables["risks"], **which, metric="quasi_extinction", horizon_years=100)
+    assert one(tables["criteria"], **which, rule="quasi_extinction_100")["value"] == risk["probability"]
+
+
+def test_a_user_adds_a_rule_set_as_a_file(folder):
+    (folder / "agency").mkdir()
+    (folder / "agency/settings.toml").write_text("[criteria]\nrule_sets = ['ours.toml']")
+    rule = "[[rules]]\nname = 'halving'\nquantity = 'decline_within'\n"
+    rule += "threshold = 0.5\nyears = 15\nhatchery_effectiveness = [0.5]\n"
+    (folder / "agency/ours.toml").write_text(rule + "at_most = 0.2")
+    counts = stock("A", FAILING, species="Coho", frac_wild=0.9)
+    criteria = assess_counts(counts, read_settings("agency/settings.toml")).tables["criteria"]
+    assert criteria.select("rule_set", "rule", "verdict", "hatchery_effectiveness").rows() == [
+        ("ours", "halving", "not met", 0.5)
+    ]
+    for mistake, message in (("at_mots = 0.2", "Did you mean 'rules.at_most'"), ("at_most = 20", "such as 0.05")):
+        (folder / "agency/ours.toml").write_text(rule + mistake)
+        with pytest.raises(ViabilityError, match=f"ours.toml.*{message}"):
+            assess_counts(pl.DataFrame(counts), read_settings("agency/settings.toml"))
