@@ -37,8 +37,15 @@ CREATE TABLE _store.stock_status (
     lambda_low DOUBLE, lambda_high DOUBLE, p_declining DOUBLE, lambda_hatchery_20 DOUBLE, lambda_hatchery_80 DOUBLE,
     decline_threshold DOUBLE,
     decline_horizon_years INTEGER, decline_risk DOUBLE, decline_risk_low DOUBLE, decline_risk_high DOUBLE,
+    pooled_lambda_median DOUBLE, pooled_lambda_low DOUBLE, pooled_lambda_high DOUBLE, pooled_p_declining DOUBLE,
+    pooled_decline_risk DOUBLE, pooled_decline_risk_low DOUBLE, pooled_decline_risk_high DOUBLE,
     last_year INTEGER, last_count DOUBLE, is_stale BOOLEAN, is_concern BOOLEAN, concern_reason VARCHAR,
     flags VARCHAR,
+    row_id BIGINT, row_check UINTEGER
+);
+
+CREATE TABLE _store.pooled_prior (
+    run_id INTEGER, position INTEGER, part VARCHAR, cell VARCHAR, weight DOUBLE, source VARCHAR, n_stocks INTEGER,
     row_id BIGINT, row_check UINTEGER
 );
 

@@ -30,3 +30,6 @@ WHERE run_id = $run_id AND unit_id IN (SELECT unnest($unit_ids)) ORDER BY row_id
 
 -- name: n_stored_rows
 SELECT count(*) FROM _store.{table} WHERE run_id = $run_id;
+
+-- name: prior
+SELECT weight, n_stocks FROM _store.pooled_prior WHERE run_id = $run_id ORDER BY position;

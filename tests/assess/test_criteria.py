@@ -22,6 +22,7 @@ def tables():
             stock("short", THRIVING[:5], **wild),
             stock("smooth", 1000 * 1.1 ** np.arange(20), **wild),
             stock("redds", THRIVING, **wild, count_type="index"),
+            stock("few shares", THRIVING, species="Chinook", frac_wild=[0, *[None] * 19]),
             stock("bears", FAILING),
         )
     )
@@ -45,6 +46,8 @@ def tables():
         ("short", "biop_2000", "survival_24_e0.2", "undetermined", None),
         ("smooth", "noaa_viability", "quasi_extinction_100", "undetermined", None),
         ("redds", "noaa_viability", "quasi_extinction_100", "undetermined", None),
+        ("few shares", "biop_2000", "survival_100_e0.8", "undetermined", None),
+        ("few shares", "iucn", "e_critically_endangered", "not met", False),
         ("bears", "iucn", "a2_vulnerable", "undetermined", None),
         ("bears", "iucn", "e_vulnerable", "met", True),
     ],

@@ -5,6 +5,7 @@ from pytest import approx
 from tests.support import slow
 from tests.support.counts import assessed, noisy_walk, one, region, stock
 from viability.methods.group_means import group_means, mean_correlation
+from viability.methods.smoother import gaps_filled
 
 A, B = noisy_walk(1), noisy_walk(2)
 STEADY = 100 * 1.05 ** np.arange(20)
@@ -71,3 +72,7 @@ def test_the_interval_on_a_mean_allows_for_shared_years(correlation):
         )
         held.append(low[0] < 0 < high[0])
     assert 0.92 <= np.mean(held) <= 0.99
+
+
+def test_gaps_after_a_collapse_are_not_filled_from_the_years_before_it():
+    assert gaps_filled(np.array([*A, 0, 0, np.nan, np.nan, 3, 0]))[-4:] == approx([1, 2, 3, 0])

@@ -33,7 +33,7 @@ def estimate(tables, name, method="dennis_holmes", **equal):
     return one(tables["estimates"], stock=name, method=method, **equal)
 
 
-@pytest.mark.parametrize("method", ["dennis_holmes", "kalman", "kalman_reml"])
+@pytest.mark.parametrize("method", ["dennis_holmes", "kalman", "kalman_reml", "pooled"])
 @pytest.mark.parametrize("effectiveness", [0, 0.2, 0.8, 1])
 def test_a_constant_share_shifts_mu(tables, method, effectiveness):
     counted = estimate(tables, "half wild", method)
@@ -103,3 +103,10 @@ def test_integrated_risk_and_decisions():
     assert one(tables["integrated_risks"], window_name="full")["status"] == "baseline_overlaps_window"
     which = {"window_name": "recent", "prior": "flat"}
     assert one(tables["decisions"], **which)["probability"] == one(tables["data_support"], **which)["p_above_100"]
+
+
+def test_gaps_do_not_make_extinction_start_from_long_ago():
+    counts = [None if year >= 12 and year % 4 == 0 else 20_000 * 0.8**year for year in range(30)]
+    risks = assessed(stock("A", counts, **SALMON, **AGES), windows={"use": ["full"]})["risks"]
+    start = one(risks, method="dennis", metric="extinction_within", horizon_years=24)["start_count"]
+    assert start == approx(sum(counts[year] for year in (25, 26, 27, 29)))

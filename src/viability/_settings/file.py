@@ -102,10 +102,10 @@ def walk_fields(model: type[Section], prefix: str = "") -> Iterator[tuple[str, F
             yield from walk_fields(section, f"{prefix}{name}.")
 
 
-def default_settings_text() -> str:
-    """A commented TOML file that reads back as the default settings."""
-    lines = ["# Settings for viability. Every value is the default; lines behind '#' are examples.", ""]
-    return "\n".join([*lines, *_section_lines(Settings(), "")])
+def settings_text(settings: Settings) -> str:
+    """A commented TOML file that reads back as these settings."""
+    lines = ["# Settings for viability. Whatever is left out has its default; lines behind '#' are examples.", ""]
+    return "\n".join([*lines, *_section_lines(settings, "")])
 
 
 def _section_lines(section: Section, prefix: str) -> Iterator[str]:

@@ -59,7 +59,7 @@ class StatusSettings(Section):
 
     method: str = "dennis_holmes"
     """The headline method."""
-    fallback_method: str = "dennis"
+    fallback_method: str = "pooled"
     """The method used, and labelled as such, where the headline method does not apply."""
     window: WindowName | None = Field(None, examples=["full"])
     """The headline window. The first of windows.use unless given."""
@@ -78,8 +78,17 @@ class HatcherySettings(Section):
 
     effectiveness: Annotated[tuple[Probability, ...], Distinct] = (0.0, 0.2, 0.8, 1.0)
     """Breeding success of hatchery fish relative to wild: one scenario each, besides those that rules need."""
-    methods: Annotated[tuple[str, ...], Distinct] = ("dennis", "dennis_holmes", "kalman", "kalman_reml")
+    methods: Annotated[tuple[str, ...], Distinct] = ("dennis", "dennis_holmes", "kalman", "kalman_reml", "pooled")
     """The methods to correct in the named windows. Moving windows correct only the headline method."""
+
+
+class PooledSettings(Section):
+    """The prior of the pooled method. It is learned from the stocks, unless one is frozen here."""
+
+    frozen_weights: tuple[Annotated[float, Field(gt=1e-30, le=1)], ...] = ()
+    """An earlier run's prior, as `viability settings --prior-from RUN` writes it."""
+    frozen_stocks: int = Field(0, ge=0)
+    """How many stocks that prior was learned from."""
 
 
 class StockSettings(Section):
@@ -113,6 +122,7 @@ class Settings(Section):
     estimators: EstimatorSettings = EstimatorSettings()
     status: StatusSettings = StatusSettings()
     hatchery: HatcherySettings = HatcherySettings()
+    pooled: PooledSettings = PooledSettings()
     risk: RiskSettings = RiskSettings()
     support: SupportSettings = SupportSettings()
     backtest: BacktestSettings = BacktestSettings()

@@ -16,12 +16,13 @@ from viability.assess.starts import starts_of
 from viability.assess.status import status_rows
 from viability.assess.support import integrated_rows, support_rows
 from viability.assess.windows import Cases, cut_windows
-from viability.methods.draws import Draws, Strata
+from viability.methods.draws import Draws
 from viability.methods.fits import Options
 from viability.methods.registry import METHODS
 
 Tables = dict[str, pl.DataFrame]
 Parts = Iterable[tuple[str, pl.DataFrame]]
+_MOVING_DRAWS = 128
 
 
 def assess_stocks(panel: Panel, settings: Settings, options: Options) -> Tables:
@@ -53,14 +54,16 @@ def unit_results(
         estimates.append(estimate_rows(fitted))
         if not method.gives_risks:
             continue
-        named = fitted.usable(named=True)
-        draws = method.draw(named.cases.series, named.fits, options, Strata(named.cases.seeds, settings.risk.draws))
+        named, moving = fitted.usable(named=True), fitted.usable(named=False)
+        draws = named.draw(options, settings.risk.draws)
+        central = draws if method.is_predictive else named.point
+        moving_central = moving.draw(options, _MOVING_DRAWS) if method.is_predictive else moving.point
         risks += [
-            risk_rows(named, starts, draws, settings),
-            risk_rows(fitted.usable(named=False), starts, None, settings),
+            risk_rows(named, starts, central, draws, settings),
+            risk_rows(moving, starts, moving_central, None, settings),
         ]
         if name in (settings.status.method, settings.status.fallback_method):
-            basis[name] = named, named.point
+            basis[name] = named, central
         if name == "dennis_holmes":
             yield from support_rows(named, starts, settings, options)
             yield "integrated_risks", integrated_rows(named, panel, options)

@@ -43,14 +43,16 @@ def _values(rule: Rule, fitted: Fitted, draws: Draws, starts: Starts, settings: 
     )
 
 
-def _verdicts(rule: Rule, rows: pl.DataFrame, asked_for_correction: bool) -> pl.DataFrame:
+def _verdicts(rule: Rule, rows: pl.DataFrame, effectiveness: float | None) -> pl.DataFrame:
     no_fish = pl.col("status") == "no_recent_fish"
     needs_assumption = (pl.col("generation_source") == "assumed") & (rule.generations is not None)
+    uncorrected = pl.col("hatchery_effectiveness").is_null() & (effectiveness is not None)
     obstacles = {
         "the stock has no recent fish": no_fish,
         "the stock is unclassified": pl.col("status") == "unclassified",
         "the stock has no recovery target": pl.col("recovery_target").is_null() & (rule.quantity == "recovery"),
         "numbers of fish do not apply to an index": pl.col("value").is_null(),
+        "wild shares are too few to correct for hatchery fish": uncorrected & bool(effectiveness),
         "the process variance came out as zero or was floored": pl.col("lacks_variance"),
         "the generation time is only assumed": needs_assumption
         | pl.col("flags").str.contains("generation_time_assumed"),
@@ -59,7 +61,6 @@ def _verdicts(rule: Rule, rows: pl.DataFrame, asked_for_correction: bool) -> pl.
     is_met = pl.col("value") <= rule.at_most if rule.at_least is None else pl.col("value") >= rule.at_least
     # With no fish a stock fails every rule that is good to meet. Its earlier growth says nothing about the others.
     met = pl.when(obstacle.is_null()).then(is_met).when(no_fish & (not rule.meeting_is_concern)).then(False)
-    uncorrected = pl.col("hatchery_effectiveness").is_null() & asked_for_correction
     return rows.select(
         "unit_id",
         "window_name",
@@ -70,7 +71,7 @@ def _verdicts(rule: Rule, rows: pl.DataFrame, asked_for_correction: bool) -> pl.
         verdict=pl.when(met).then(pl.lit("met")).when(~met).then(pl.lit("not met")).otherwise(pl.lit("undetermined")),
         is_concern=pl.when(no_fish).then(True).otherwise(met == rule.meeting_is_concern),
         reason=pl.coalesce(
-            obstacle, pl.when(uncorrected).then(pl.lit("no hatchery correction: rests on the counts as they are"))
+            obstacle, pl.when(uncorrected).then(pl.lit("wild shares are too few to correct the growth rate"))
         ),
         flags=pl.col("flags").fill_null(""),
     )
@@ -103,7 +104,7 @@ def criteria_rows(
                     best.unique("unit_id", keep="first"), on=["unit_id", "method"], how="left", maintain_order="left"
                 )
                 is_one_of_several = len(rule.hatchery_effectiveness) > 1
-                yield _verdicts(rule, rows, share is not None).with_columns(
+                yield _verdicts(rule, rows, share).with_columns(
                     rule_set=pl.lit(rule_set.name),
                     rule=pl.lit(f"{rule.name}_e{share:g}" if is_one_of_several else rule.name),
                     description=pl.lit(

@@ -9,7 +9,7 @@ import polars as pl
 from viability._settings import Settings
 from viability.assess.windows import Cases
 from viability.methods.codes import Flag, Reason
-from viability.methods.draws import Draws
+from viability.methods.draws import Draws, Strata
 from viability.methods.fits import Fits, Options
 from viability.methods.registry import METHODS
 from viability.methods.series import Floats, Ints, Series
@@ -29,6 +29,9 @@ class Fitted:
     def usable(self, named: bool) -> "Fitted":
         """The fits that succeeded, in the named windows or in the moving ones."""
         return self.take(np.flatnonzero((self.fits.reason == Reason.OK) & (self.cases.is_named == named)))
+
+    def draw(self, options: Options, size: int) -> Draws:
+        return METHODS[self.method].draw(self.cases.series, self.fits, options, Strata(self.cases.seeds, size))
 
     @cached_property
     def point(self) -> Draws:

@@ -1,6 +1,7 @@
 """The order of an assessment's stages, and how each is cut into jobs."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import polars as pl
@@ -14,6 +15,7 @@ from viability.assess.estimates import method_options
 from viability.assess.group_means import with_group_means
 from viability.assess.groups import assess_groups
 from viability.assess.panel import Panel
+from viability.assess.pooling import learned_prior, prior_rows
 from viability.assess.resolve import resolve_settings
 from viability.assess.units import describe_stocks, matching_stocks
 
@@ -48,6 +50,12 @@ def assess(
     settings = resolve_settings(settings)
     panel, options = stock_panel(counts, settings), method_options(settings)
     yield {"units": panel.units.drop(_WORKING_COLUMNS)}
+    if "pooled" in (settings.estimators.methods or ()):
+        (prior,) = spread(
+            "Learning the pooled prior", [partial(learned_prior, panel, settings, int(panel.years.max()))]
+        )
+        options = replace(options, pooled_prior=prior)
+        yield {"pooled_prior": prior_rows(prior, settings)}
 
     jobs = [
         partial(assess_stocks, panel.part(units), settings, options) for units in panel.units.iter_slices(chunk_stocks)

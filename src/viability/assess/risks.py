@@ -34,16 +34,16 @@ def answer_rows(keys: pl.DataFrame, answered: list[Answered]) -> pl.DataFrame:
     )
 
 
-def risk_rows(fitted: Fitted, starts: Starts, draws: Draws | None, settings: Settings) -> pl.DataFrame:
-    """Rows for successful fits. Without draws, as for moving windows, only the declines, at the estimates."""
+def risk_rows(fitted: Fitted, starts: Starts, central: Draws, draws: Draws | None, settings: Settings) -> pl.DataFrame:
+    """Each risk is averaged over ``central``. Without ``draws``, as for moving windows, only bare declines."""
     questions = standard_questions(starts.take(fitted.cases.window), settings, named=draws is not None)
-    return answer_rows(fitted.keys, [_answered(question, fitted, draws, settings) for question in questions])
+    return answer_rows(fitted.keys, [_answered(question, fitted, central, draws, settings) for question in questions])
 
 
-def _answered(asked: Question, fitted: Fitted, draws: Draws | None, settings: Settings) -> Answered:
+def _answered(asked: Question, fitted: Fitted, central: Draws, draws: Draws | None, settings: Settings) -> Answered:
     chosen, fits = asked.applies, fitted.fits
     question, seeds = asked.take(chosen), fitted.cases.seeds[chosen]
-    probability = Answers(question, fitted.point.take(chosen), seeds, settings).mean()
+    probability = Answers(question, central.take(chosen), seeds, settings).mean()
     flags = fits.flags[chosen] | question.flags
     low = high = years = rise = unknown = np.full(len(chosen), np.nan)
     if draws is not None:

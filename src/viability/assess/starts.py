@@ -7,7 +7,7 @@ import numpy as np
 from viability._tidy import AGES
 from viability.assess.panel import Panel, floats
 from viability.assess.windows import Cases, flag_mask
-from viability.methods import abundance
+from viability.methods import abundance, hatchery
 from viability.methods.codes import Flag
 from viability.methods.series import Floats, Ints
 
@@ -28,10 +28,15 @@ class Starts:
 
 
 def starts_of(panel: Panel, windows: Cases) -> Starts:
-    """For the named windows, from wild-born fish wherever the window has wild shares."""
+    """For the named windows, from wild-born fish where the shares are known."""
     series, units = windows.series, panel.units[windows.unit]
-    shares = series.interpolated(panel.wild_shares[windows.places])
-    wild = series.counts * np.nan_to_num(shares, nan=1.0)
+    known = panel.wild_shares[windows.places]
+    is_late = series.years >= (series.lengths - series.generation_years)[series.owner]
+    has_enough = hatchery.has_enough_shares(series, known)
+    # A few shares are used only if they are recent. Zeros among so few are more likely blanks.
+    has_late = series.total(is_late & (known > 0)) > 0
+    known = np.where(has_enough[series.owner] | (has_late[series.owner] & (known > 0)), known, np.nan)
+    wild = series.counts * np.nan_to_num(hatchery.filled_shares(series, known), nan=1.0)
     ages = np.column_stack([floats(units[age]) for age in AGES])
     is_salmon, is_total = units["is_salmon"].to_numpy(), units["count_type"].ne_missing("index").to_numpy()
     living, yearly = np.full((2, len(windows)), np.nan)
@@ -41,6 +46,13 @@ def starts_of(panel: Panel, windows: Cases) -> Starts:
         latest = abundance.last_generation(counts, series.generation_years[i]) if is_salmon[i] else counts[-1:]
         living[i], yearly[i] = latest.sum(), latest.mean()
         if is_salmon[i] and not np.isnan(ages[i, 0]) and (spawners := abundance.future_spawners(counts, ages[i])):
-            living[i], is_old[i] = spawners[0], spawners[1] > 0
-    marks = {Flag.TOTAL_COUNT_ASSUMED: units["count_type"].is_null().to_numpy(), Flag.START_IS_OLD: is_old}
+            total, years_old = spawners
+            if years_old <= series.generation_years[i]:  # an older total would hide a decline since
+                living[i], is_old[i] = total, years_old > 0
+    marks = {
+        Flag.TOTAL_COUNT_ASSUMED: units["count_type"].is_null().to_numpy(),
+        Flag.START_IS_OLD: is_old,
+        Flag.WILD_SHARES_FILLED: (has_enough | has_late) & (series.total(is_late & np.isnan(known)) > 0),
+        Flag.WILD_SHARE_RAISED: series.total(is_late & (known == 0)) > 0,
+    }
     return Starts(living, yearly, floats(units["recovery_target"]), flag_mask(marks))

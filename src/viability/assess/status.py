@@ -11,6 +11,7 @@ from viability.assess.windows import RECENT_COUNTS
 from viability.methods.series import Floats
 
 _GROWTH = ("lambda_median", "lambda_low", "lambda_high", "p_declining")
+_RISK = ("decline_risk", "decline_risk_low", "decline_risk_high")
 _HATCHERY_RANGE = {"lambda_hatchery_20": 0.2, "lambda_hatchery_80": 0.8}
 _SUDDEN_FALL = 0.02
 
@@ -91,6 +92,14 @@ def status_rows(panel: Panel, estimates: pl.DataFrame, risks: pl.DataFrame, sett
         corrected = estimates.filter(window_name=settings.headline_window, hatchery_effectiveness=effectiveness)
         growth = corrected.select("unit_id", "method", pl.col("lambda_median").alias(column))
         rows = rows.join(growth, on=["unit_id", "method"], how="left", maintain_order="left")
+    pooled = (
+        estimates.filter(
+            pl.col("hatchery_effectiveness").is_null(), window_name=settings.headline_window, method="pooled"
+        )
+        .join(decline, on=["unit_id", "method"], how="left")
+        .select("unit_id", pl.col(*_GROWTH, *_RISK).name.prefix("pooled_"))
+    )
+    rows = rows.join(pooled, on="unit_id", how="left", maintain_order="left")
     no_fish = pl.col("has_vanished") | pl.col("flags").str.contains("no_recent_fish")
     classified = (pl.col("status") == "ok") & ~no_fish
     failure = pl.col("failure").replace_strict(REASONS, default=None, return_dtype=pl.String)
@@ -118,9 +127,7 @@ def status_rows(panel: Panel, estimates: pl.DataFrame, risks: pl.DataFrame, sett
         "start_year",
         "end_year",
         "n_years",
-        pl.when(classified).then(
-            pl.col(*_GROWTH, *_HATCHERY_RANGE, "decline_risk", "decline_risk_low", "decline_risk_high")
-        ),
+        pl.when(classified).then(pl.col(*_GROWTH, *_HATCHERY_RANGE, *_RISK, *pooled.columns[1:])),
         pl.lit(threshold).alias("decline_threshold"),
         pl.lit(horizon, pl.Int32).alias("decline_horizon_years"),
         "last_year",

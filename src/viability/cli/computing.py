@@ -47,6 +47,8 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--tolerance", type=float, default=1e-6, help="largest difference that passes (1e-6)")
 
     parser = add_command(commands, "settings", write_settings)
+    parser.set_defaults(config=None)
+    _add_prior_choice(parser)
     parser.add_argument("--out", type=Path, metavar="FILE", help="the file to write (standard output)")
 
 
@@ -72,7 +74,12 @@ def _add_load_options(parser: Parser) -> None:
     )
 
 
+def _add_prior_choice(parser: Parser) -> None:
+    parser.add_argument("--prior-from", metavar="RUN", help="freeze the pooled prior as an earlier run had it")
+
+
 def _add_assess_options(parser: Parser) -> None:
+    _add_prior_choice(parser)
     parser.add_argument(
         "--window",
         dest="windows.use",
@@ -187,12 +194,13 @@ def replay(options: Options) -> int:
 
 def write_settings(options: Options) -> None:
     """Write the default settings, with comments, to edit and pass to --config."""
-    from viability._settings import default_settings_text
+    from viability._settings import settings_text
 
+    text = settings_text(settings_of(options))
     if options.out is None:
-        print(default_settings_text(), end="")
+        print(text, end="")
     elif options.out.exists():
         raise ViabilityError(f"{options.out}: already exists. Remove it, or give another --out.")
     else:
-        options.out.write_text(default_settings_text(), encoding="utf-8")
+        options.out.write_text(text, encoding="utf-8")
         say(f"Wrote {options.out}. Use it with --config {options.out}.")

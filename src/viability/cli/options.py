@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from viability._errors import ViabilityError
 from viability.store.database import Database
-from viability.store.runs import find_run
+from viability.store.runs import find_run, frozen_prior
 
 if TYPE_CHECKING:
     from viability._settings import Settings
@@ -78,6 +78,9 @@ def settings_of(options: Options) -> "Settings":
         with database_of(options).reading() as connection:
             settings = Settings.model_validate_json(find_run(connection, options.like)["settings"])
     changes = {name.lstrip("."): value for name, value in vars(options).items() if "." in name and value is not None}
+    if getattr(options, "prior_from", None):
+        with database_of(options).reading() as connection:
+            changes |= frozen_prior(connection, options.prior_from)
     if "windows.use" in changes and settings.status.window not in changes["windows.use"]:
         changes["status.window"] = None
     try:

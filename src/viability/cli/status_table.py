@@ -34,17 +34,29 @@ def print_status(database: Database, reference: str | None, style: str = "table"
     with database.reading() as connection:
         run = find_run(connection, reference, "assessment")
         stocks = rows(connection, "runs.status", run_id=run["run_id"])
+        prior = rows(connection, "runs.prior", run_id=run["run_id"])
     if style == "table":
-        print("\n".join(_lines(run, stocks)))
+        print("\n".join(_lines(run, stocks, prior[0]["n_stocks"] if prior else None)))
     else:
         print_rows(list(stocks[0]), (list(stock.values()) for stock in stocks), style)
 
 
-def _lines(run: Row, stocks: list[Row]) -> Iterator[str]:
+def _lines(run: Row, stocks: list[Row], n_pooled: int | None) -> Iterator[str]:
     settings, first = json.loads(run["settings"]), stocks[0]
     label = f" ({printable(run['label'])})" if run["label"] else ""
     yield f"Run {run['run_id']}{label}: {settings['status']['method']} on the {first['window_name']} window"
-    columns = ("Stock", "Status", "Years", "Lambda", "Wild only", "P(<1)", "Risk", "Last count", "Notes")
+    columns = (
+        "Stock",
+        "Status",
+        "Years",
+        "Lambda",
+        "Wild only",
+        "P(<1)",
+        "Risk",
+        "Pooled lambda",
+        "Last count",
+        "Notes",
+    )
     for esu, members in groupby(stocks, key=lambda stock: stock["esu"]):
         ordered = sorted(members, key=lambda stock: (not stock["is_concern"], _STATUSES.index(stock["status"])))
         yield ""
@@ -54,6 +66,10 @@ def _lines(run: Row, stocks: list[Row]) -> Iterator[str]:
     yield ""
     yield f"Lambda is the median yearly growth factor, and ranges are {settings['confidence']:.0%} intervals."
     yield "Wild only is lambda without hatchery input, if hatchery fish breed 20% to 80% as well as wild ones."
+    if n_pooled:
+        yield f"Pooled lambda uses a prior learned from {n_pooled:,} stocks."
+    elif n_pooled == 0:
+        yield "Pooled lambda uses the default prior: there were too few stocks to learn from."
     decline = (1 - first["decline_threshold"]) * 100
     yield f"Risk is the chance of a {decline:g}% decline within {first['decline_horizon_years']} years."
     yield (
@@ -75,6 +91,7 @@ def _cells(stock: Row) -> list[str]:
         hatchery_range(stock["lambda_hatchery_20"], stock["lambda_hatchery_80"]),
         chance,
         risk_with_interval(stock["decline_risk"], stock["decline_risk_low"], stock["decline_risk_high"]),
+        with_interval(stock["pooled_lambda_median"], stock["pooled_lambda_low"], stock["pooled_lambda_high"]),
         "" if stock["last_year"] is None else f"{fish(stock['last_count'])} in {stock['last_year']}",
         "; ".join(_notes(stock)),
     ]

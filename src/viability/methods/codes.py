@@ -46,3 +46,4 @@ class Flag(IntEnum):
     GROWTH_TREND = 1 << 25
     DENSITY_DEPENDENCE = 1 << 26
     SENSITIVE_TO_START = 1 << 27
+    DEFAULT_PRIOR = 1 << 28

@@ -1,13 +1,16 @@
 """What an estimator is given besides counts, and what it gives back."""
 
 from dataclasses import dataclass, fields
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
 from viability.methods.codes import Flag, Reason
 from viability.methods.series import Floats, Ints, Series
+
+if TYPE_CHECKING:
+    from viability.methods.pooled import Prior
 
 # Below these, a growth rate or a variance is rounding error in the logs.
 NO_GROWTH = 1e-13
@@ -22,6 +25,7 @@ class Options:
     largest_lag: int = 4
     trim: float = 0.1
     replace_zeros: float | None = None
+    pooled_prior: "Prior | None" = None
 
 
 @dataclass

@@ -10,6 +10,7 @@ from viability.methods import (
     dennis_holmes,
     heyde_cohen,
     kalman,
+    pooled,
     recruits_per_spawner,
     regression,
     slope,
@@ -27,6 +28,8 @@ class Method:
     _draw: Callable[[Series, Fits, Options, Strata], Draws] | None = None
     keeps_zeros: bool = False
     uses_recruits: bool = False
+    is_predictive: bool = False
+    """Whether a risk is its mean over the draws, rather than its value at the estimates."""
 
     @property
     def gives_risks(self) -> bool:
@@ -64,5 +67,6 @@ METHODS = {
     "regression": Method(regression.fit),
     "kalman": Method(kalman.fit, kalman.draw),
     "kalman_reml": Method(kalman.fit_restricted, kalman.draw),
+    "pooled": Method(pooled.fit, pooled.draw, is_predictive=True),
     "recruits_per_spawner": Method(recruits_per_spawner.fit, uses_recruits=True),
 }

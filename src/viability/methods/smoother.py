@@ -12,8 +12,9 @@ FEWEST_COUNTS = 4
 def gaps_filled(counts: Floats) -> Floats | None:
     """Counts with every NaN replaced, under the restricted-likelihood fit. None if too few are positive."""
     series = Series.of(counts)
-    # The model never sees zeros, so between them it would invent fish.
-    counts = np.where(series.interpolated(counts) == 0, 0.0, counts)
+    # The model never sees zeros, so next to one it would invent fish. Straight lines serve there.
+    is_beside_zero = series.interpolated(np.where(np.isnan(counts), np.nan, counts == 0)) > 0
+    counts = np.where(is_beside_zero, series.interpolated(counts), counts)
     missing, seen = np.isnan(counts), np.flatnonzero(counts > 0)
     if not missing.any():
         return counts

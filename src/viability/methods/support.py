@@ -20,6 +20,7 @@ from viability.methods.jit import kernel
 from viability.methods.series import Bools, Floats, Series
 
 BAND_EDGES = np.log([0.9, 0.95, 1.0])
+_SLOPE_MEAN = np.array([0.5, 0.15])  # of the two variances, at the default running sum and lag
 _CELLS = 48
 _FARTHEST = 30.0  # standard deviations; beyond this a normal tail underflows
 _EDGE = 0.05
@@ -75,14 +76,24 @@ def _weigh(log_weights: Floats, estimate: Floats, sd: Floats, cuts: Floats, weig
             weight[cell] = abs(cumulative[-1, cell] - cumulative[0, cell])
 
 
+def _lag_slopes(options: Options) -> Floats:
+    """How the variance of a change in the running mean rises with the lag, per unit of each variance."""
+    length, lags = options.running_sum_years, np.arange(1, options.largest_lag + 1)
+    process = [(np.convolve(np.ones(length), np.ones(lag)) ** 2).sum() for lag in lags]
+    return np.asarray(
+        np.polyfit(lags, np.column_stack([process, 2 * np.minimum(lags, length)]) / length**2, 1)[0].clip(0)
+    )
+
+
 def data_support(series: Series, fits: Fits, options: Options, prior: Prior, strata: Strata) -> Support:
     """``fits`` are the successful Dennis-Holmes fits of ``series``."""
     process, process_mass = _cells(prior.sigma2_process, prior.is_lognormal)
     nonprocess, nonprocess_mass = _cells(prior.sigma2_nonprocess, False)
     process, nonprocess = np.repeat(process, _CELLS), np.tile(nonprocess, _CELLS)
     log_weights = np.tile(np.log(np.outer(process_mass, nonprocess_mass).ravel()), (len(series), 1))
+    of_process, of_nonprocess = _SLOPE_MEAN * _lag_slopes(options) / _lag_slopes(Options())
     for statistic, df, expected in (
-        (fits.sigma2_process, fits.mu_df, 0.5 * process + 0.15 * nonprocess),
+        (fits.sigma2_process, fits.mu_df, of_process * process + of_nonprocess * nonprocess),
         (dennis_holmes.yearly_variance(series, options), series.lengths - 1.0, process + 2 * nonprocess),
     ):
         log_weights -= df[:, None] / 2 * (np.log(expected) + statistic[:, None] / expected)

@@ -19,3 +19,11 @@ def find_run(connection: Connection, reference: str | None, kind: str | None = N
     if kind not in (None, found[0]["kind"]):
         raise ViabilityError(f"Run {run_id} is of kind {found[0]['kind']}, not {kind}. `viability runs` lists them.")
     return found[0]
+
+
+def frozen_prior(connection: Connection, reference: str) -> dict[str, object]:
+    """The settings that reuse a run's pooled prior."""
+    cells = rows(connection, "runs.prior", run_id=find_run(connection, reference, "assessment")["run_id"])
+    if not cells:
+        raise ViabilityError(f"Run {reference} did not use the pooled method, so it has no prior. Name another run.")
+    return {"pooled.frozen_weights": [cell["weight"] for cell in cells], "pooled.frozen_stocks": cells[0]["n_stocks"]}

@@ -1,0 +1,49 @@
+"""The prior that `pooled` learns from all the stocks."""
+
+import numpy as np
+import polars as pl
+
+from viability._errors import ViabilityError
+from viability._settings import Settings
+from viability.assess.panel import Panel
+from viability.methods.pooled import DEFAULT_PRIOR, Prior, grid, learn_prior
+from viability.methods.series import Series, spans
+
+HISTORY_YEARS = 40
+FEWEST_STOCKS = 10
+_MOST_STOCKS = 1000
+
+
+def learned_prior(panel: Panel, settings: Settings, last_year: int) -> Prior:
+    """From each stock's latest counts up to ``last_year``, and from nothing later; unless the settings hold one."""
+    if weights := settings.pooled.frozen_weights:
+        if len(weights) != len(DEFAULT_PRIOR.weights):
+            raise ViabilityError(
+                f"settings: pooled.frozen_weights has {len(weights)} numbers, not {len(DEFAULT_PRIOR.weights)}. "
+                "Write it again with `viability settings --prior-from RUN`."
+            )
+        return Prior.from_weights(np.array(weights), settings.pooled.frozen_stocks)
+    whole = panel.series
+    usable = np.flatnonzero((whole.counts > 0) & (panel.years <= last_year))
+    stop = np.zeros(len(whole), np.int64)
+    stop[whole.owner[usable]] = usable + 1
+    start = np.minimum(np.maximum(whole.offsets[:-1], stop - HISTORY_YEARS), stop)
+    n_positive = np.searchsorted(usable, stop) - np.searchsorted(usable, start)
+    enough = np.flatnonzero(n_positive >= settings.estimators.minimum_counts)
+    # Identifiers are hashes, so the lowest are a fair sample, and their order owes nothing to other stocks.
+    chosen = enough[np.argsort(panel.units["unit_id"].to_numpy()[enough])][:_MOST_STOCKS]
+    if len(chosen) < FEWEST_STOCKS:
+        return DEFAULT_PRIOR
+    places, offsets = spans(start[chosen], (stop - start)[chosen])
+    return learn_prior(Series(whole.counts[places], offsets, whole.generation_years[chosen], whole.mu_shift[chosen]))
+
+
+def prior_rows(prior: Prior, settings: Settings) -> pl.DataFrame:
+    source = "frozen" if settings.pooled.frozen_weights else "learned" if prior.n_stocks else "default"
+    cells = [(part, label) for part, labels in grid.LABELS.items() for label in labels]
+    return pl.DataFrame(cells, schema=["part", "cell"], orient="row").with_columns(
+        position=pl.int_range(1, pl.len() + 1, dtype=pl.Int32),
+        weight=prior.weights,
+        source=pl.lit(source),
+        n_stocks=pl.lit(prior.n_stocks, pl.Int32),
+    )
