@@ -1,22 +1,42 @@
 """Compute a stored run again, and compare."""
 
 import json
+from collections.abc import Callable, Iterable, Mapping
 
+import polars as pl
 from prefect import flow
 
-from viability._settings import settings_from
+from viability._errors import ViabilityError
+from viability._jobs import Spread
+from viability._settings import Settings, settings_from
 from viability.assess import assess
 from viability.store.comparison import Comparison, compare_run
 from viability.store.database import Database
 from viability.store.runs import find_run
+from viability.studies.backtest import backtest
 
 from .assess import read_data
 from .wiring import spread, thread_pool
+
+Results = Iterable[Mapping[str, pl.DataFrame]]
+Computation = Callable[[Database, int | None, Settings], Results]
+
+
+def _on_counts(compute: Callable[[pl.DataFrame, Settings, Spread], Results]) -> Computation:
+    return lambda database, load_id, settings: compute(read_data(database, load_id).counts, settings, spread)
+
+
+_BY_KIND: dict[str, Computation] = {
+    "assessment": _on_counts(assess),
+    "backtest": _on_counts(backtest),
+}
 
 
 @flow(name="viability-replay", task_runner=thread_pool(), validate_parameters=False, persist_result=False)
 def replay_flow(database: Database, run_id: int) -> list[Comparison]:
     with database.reading() as connection:
         run = find_run(connection, str(run_id))
+    if run["kind"] not in _BY_KIND:
+        raise ViabilityError(f"This release cannot replay a run of kind {run['kind']}. Install the one that wrote it.")
     settings = settings_from(json.loads(run["settings"]), f"run {run_id}")
-    return compare_run(database, run_id, assess(read_data(database, run["load_id"]).counts, settings, spread))
+    return compare_run(database, run_id, _BY_KIND[run["kind"]](database, run["load_id"], settings))

@@ -2,7 +2,7 @@ from tests.support.commands import ask
 
 
 def write_history(viability, path):
-    """After the example's run 1: run 2 has one stock's last five counts slashed, and run 3 another headline."""
+    """After the example: run 2 has one stock's last five counts slashed, run 3 another headline; 4 is a backtest."""
     query = "SELECT esu, mpg, stock, species, year, count / 50 AS count FROM counts WHERE stock = 'Dogwood Creek'"
     revision = path.with_name("revision.csv")
     ask(f"{query} ORDER BY year DESC LIMIT 5", path).write_csv(revision)
@@ -10,3 +10,4 @@ def write_history(viability, path):
     viability("load", revision, "--db", path)
     viability("assess", "--like", "1", "--db", path)
     viability("assess", "--like", "1", "--window", "full", "--window", "moving", "--db", path)
+    viability("backtest", "--horizon", "6", "--db", path)

@@ -10,7 +10,7 @@ import sys
 from collections.abc import Sequence
 
 from viability._errors import ViabilityError
-from viability.cli import auditing, computing, reading
+from viability.cli import auditing, backtesting, computing, reading
 from viability.cli.options import ShowVersion, UsageError
 
 __all__ = ["main"]
@@ -24,7 +24,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=ShowVersion, nargs=0, help="show the version")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (computing, reading, auditing):
+    for module in (computing, backtesting, reading, auditing):
         module.add_commands(commands)
     return parser
 

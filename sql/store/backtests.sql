@@ -1,0 +1,8 @@
+-- name: scores
+SELECT * FROM backtest_scores WHERE run_id = $run_id ORDER BY brier, crps, method;
+
+-- name: declines
+SELECT * FROM backtest_calibration WHERE run_id = $run_id AND breakdown = 'threshold' ORDER BY threshold DESC;
+
+-- name: checks
+SELECT * FROM backtest_checks WHERE run_id = $run_id ORDER BY segment_years, check_name DESC;
