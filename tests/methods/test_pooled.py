@@ -27,9 +27,9 @@ def dense_likelihood(counts, drift, level, shape):
         years, years
     )
     differences = np.diff(np.eye(len(years)), axis=0)
-    return stats.multivariate_normal(cov=differences @ covariance @ differences.T).logpdf(
-        np.diff(np.log(counts[years]))
-    )
+    return stats.multivariate_normal(
+        grid.DRIFT_MEANS[drift] * np.diff(years), differences @ covariance @ differences.T
+    ).logpdf(np.diff(np.log(counts[years])))
 
 
 def test_the_likelihood_is_exact_in_every_kind_of_cell():
@@ -46,7 +46,7 @@ def test_error_patterns_have_their_autocorrelations():
     assert correlations == approx([1, 0, 0, 0, 0.75, 0, 0, 0, 0.5625])
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2])
+@pytest.mark.parametrize("seed", range(6))
 def test_pooling_hides_no_collapse(seed):
     growth = [0.0] * 74 + [-0.15] * 6
     series = Series.of(*(noisy_walk(100 * seed + i, 20, mu, 0.12, 0.4) for i, mu in enumerate(growth)))

@@ -14,7 +14,9 @@ from viability.methods.pooled.posterior import sample_posterior
 from viability.methods.pooled.prior import Prior, zero_chances
 from viability.methods.series import Floats, Ints, Series
 
-# The future departs from the fitted model in three ways, each fixed for all data.
+# The future departs from the fitted model in these ways, which are the same for all data.
+LIKELIHOOD_POWER = 0.75  # the grid cell that fitted the past best need not be the future's
+BREAK_CHANCE = 0.15  # that the last count is a new level, and nothing pulls the stock back
 VOLATILITY_DRIFT = 0.25  # standard deviation of the log of future over past volatility
 SKEWNESS = -0.8
 SCARCITY_POWER = 0.7  # zeros get likelier as this power of how far a stock is below its usual level
@@ -80,10 +82,11 @@ def forecast_paths(series: Series, prior: Prior, horizon: int, n_paths: int, see
 
     A year with no fish counted is minus infinity.
     """
-    sample, strata = sample_posterior(series, prior, n_paths), Strata(seeds, n_paths)
+    sample, strata = sample_posterior(series, prior, n_paths, LIKELIHOOD_POWER), Strata(seeds, n_paths)
     mu = sample.mu + sample.mu_sd * strata.normal(1)
     sd = np.sqrt(sample.total) * np.exp(VOLATILITY_DRIFT * strata.normal(2))
     zero_chance = grid.ZERO_CHANCES[strata.choice(0, zero_chances(series, prior))]
+    is_break = scramble(seeds[:, None] ^ np.arange(n_paths), 7) / 2**63 < BREAK_CHANCE
     places = (np.arange(n_paths)[:, None] << 10) + np.arange(horizon)
     shock_values = _shock_values()
     paths = np.empty((len(series), horizon, n_paths))
@@ -91,6 +94,7 @@ def forecast_paths(series: Series, prior: Prior, horizon: int, n_paths: int, see
         bits = scramble(places ^ seeds[i], 5)
         shocks = shock_values[bits % len(shock_values)]
         _continue(counts, sample.shape[i], mu[i], sd[i], shocks, grid.SHAPE_SHARES, grid.semivariances(), paths[i])
+        paths[i][:, is_break[i]] -= paths[i].mean(axis=1, keepdims=True)
         usual = np.log(counts[counts > 0]).mean() - math.log(counts[-1])
         scarcity = np.exp(np.minimum(SCARCITY_POWER * (usual - paths[i]), 3))
         paths[i][-np.expm1(np.log1p(-zero_chance[i]) * scarcity) > (bits.T >> 31) / 2**32] = -np.inf

@@ -10,8 +10,9 @@ from scipy.signal import lfilter
 
 from viability.methods.series import Floats
 
-# Drift is a mixture of normals around zero. The wide one lets a real collapse stand out among stable stocks.
-DRIFT_SDS = np.array([0.008, 0.04, 0.16])
+# Drift is a mixture of normals. The last is for collapses, so that one can stand out among stable stocks.
+DRIFT_MEANS = np.array([0.0, 0.0, 0.0, -0.2])
+DRIFT_SDS = np.array([0.008, 0.04, 0.16, 0.1])
 TOTAL_VARIANCES = 10 * 0.6 ** np.arange(21.0)[::-1]
 PROCESS_SHARES = np.array([0.004, 0.015, 0.05, 0.15, 0.4, 0.9])
 
@@ -33,7 +34,7 @@ PATTERNS: dict[str, tuple[float, int, float]] = {
 ZERO_CHANCES = np.array([0.0003, 0.01, 0.04, 0.12, 0.35])
 
 LABELS = {
-    "drift": [f"standard deviation {sd:g}" for sd in DRIFT_SDS],
+    "drift": [f"mean {mean:g}, standard deviation {sd:g}" for mean, sd in zip(DRIFT_MEANS, DRIFT_SDS, strict=True)],
     "variances": [
         f"total {total:.3g}, process share {share:g}" for total in TOTAL_VARIANCES for share in PROCESS_SHARES
     ],

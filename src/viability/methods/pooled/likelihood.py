@@ -130,7 +130,7 @@ def evidence_of(series: Series) -> Evidence:
 @kernel
 def _weigh(
     n_changes: Floats, slopes: Floats, precisions: Floats, residuals: Floats, log_roots: Floats,
-    sds: Floats, totals: Floats, out: Floats,
+    means: Floats, sds: Floats, totals: Floats, out: Floats,
 ) -> None:  # fmt: skip
     best = np.empty(slopes.shape[1])
     for i in range(len(n_changes)):
@@ -138,13 +138,13 @@ def _weigh(
         peak = 0.0
         for is_final in (False, True):  # first find the peak, to scale by
             best[:] = -math.inf
-            for drift in range(0 if is_final else len(sds) - 1, len(sds)):
+            for drift in range(len(sds)):
                 for level in range(len(totals)):
                     total, cell = totals[level], out[i, drift, level]
-                    variance, base = sds[drift] ** 2, -n_changes[i] / 2 * math.log(total) - peak
+                    mean, variance, base = means[drift], sds[drift] ** 2, -n_changes[i] / 2 * math.log(total) - peak
                     for shape in range(len(cell)):
                         shrink = total / (total + variance * precision[shape])
-                        squares = residual[shape] + shrink * precision[shape] * slope[shape] ** 2
+                        squares = residual[shape] + shrink * precision[shape] * (slope[shape] - mean) ** 2
                         exponent = base + log_root[shape] - squares * (0.5 / total)
                         if is_final:
                             cell[shape] = lanes.exp_of_negative(exponent) * math.sqrt(shrink)
@@ -157,5 +157,5 @@ def likelihoods(evidence: Evidence) -> Floats:
     """An array of (series, drift components, total variances, shapes), each series on a scale of its own."""
     out = np.empty((len(evidence.n_changes), *grid.CELLS))
     statistics = evidence.n_changes, evidence.slope, evidence.precision, evidence.residual, evidence.log_root
-    _weigh(*statistics, grid.DRIFT_SDS, grid.TOTAL_VARIANCES, out)
+    _weigh(*statistics, grid.DRIFT_MEANS, grid.DRIFT_SDS, grid.TOTAL_VARIANCES, out)
     return out

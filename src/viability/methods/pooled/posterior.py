@@ -43,17 +43,20 @@ def _pick_cells(likelihood: Floats, prior: Floats, cells: Ints) -> None:
                 taken += 1
 
 
-def sample_posterior(series: Series, prior: Prior, size: int) -> Sample:
+def sample_posterior(series: Series, prior: Prior, size: int, power: float = 1.0) -> Sample:
     """Evenly spaced along the posterior's cumulative weight: a quadrature, with nothing random in it."""
     evidence, cells = evidence_of(series), np.zeros((len(series), size), np.int64)
     for start in range(0, len(series), _BATCH):
         rows = slice(start, start + _BATCH)
-        _pick_cells(likelihoods(evidence.part(rows)).reshape(-1, prior.cells.size), prior.cells.ravel(), cells[rows])
+        table = likelihoods(evidence.part(rows)).reshape(-1, prior.cells.size)
+        _pick_cells(table if power == 1 else table**power, prior.cells.ravel(), cells[rows])
     drift, level, shape = np.unravel_index(cells, grid.CELLS)
     total, prior_precision = grid.TOTAL_VARIANCES[level], grid.DRIFT_SDS[drift] ** -2
     own_precision = np.take_along_axis(evidence.precision, shape, axis=1) / total
     precision = prior_precision + own_precision
-    weighted = np.take_along_axis(evidence.slope, shape, axis=1) * own_precision
+    weighted = (
+        grid.DRIFT_MEANS[drift] * prior_precision + np.take_along_axis(evidence.slope, shape, axis=1) * own_precision
+    )
     return Sample(shape, total, weighted / precision, precision**-0.5)
 
 

@@ -12,7 +12,7 @@ from viability.methods.series import Floats, Series
 
 DEFAULT_WEIGHT = 20.0
 """The default prior counts as this many stocks, so a region can lack no kind of stock entirely."""
-_LEAST_WIDE_DRIFT = 0.06  # however stable the region, a real collapse must stay believable
+_LEAST_COLLAPSE = 0.04  # however stable the region, a real collapse must stay believable
 _ROUNDS = 15
 
 
@@ -51,7 +51,10 @@ def _default() -> Prior:
     repeats = np.array([repeat != 0 for _, _, repeat in grid.PATTERNS.values()])
     patterns = np.where(repeats, 0.4 / repeats.sum(), 0.6 / (~repeats).sum())
     return Prior(
-        np.array([0.5, 0.35, 0.15]), variances / variances.sum(), patterns, np.array([0.85, 0.06, 0.04, 0.03, 0.02])
+        np.array([0.5, 0.35, 0.11, 0.04]),
+        variances / variances.sum(),
+        patterns,
+        np.array([0.85, 0.06, 0.04, 0.03, 0.02]),
     )
 
 
@@ -82,7 +85,7 @@ def learn_prior(histories: Series) -> Prior:
             zero_chances(histories, prior).sum(axis=0) + DEFAULT_WEIGHT * DEFAULT_PRIOR.zeros,
         )
         drift, variances, patterns, zeros = (part / part.sum() for part in parts)
-        if drift[-1] < _LEAST_WIDE_DRIFT:
-            drift = np.append(drift[:-1] * (1 - _LEAST_WIDE_DRIFT) / drift[:-1].sum(), _LEAST_WIDE_DRIFT)
+        if drift[-1] < _LEAST_COLLAPSE:
+            drift = np.append(drift[:-1] * (1 - _LEAST_COLLAPSE) / drift[:-1].sum(), _LEAST_COLLAPSE)
         prior = Prior(drift, variances, patterns, zeros, len(histories))
     return prior

@@ -1,16 +1,13 @@
 """Make and score every method's forecasts, one origin year at a time."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-import polars as pl
 
-from viability._settings import Settings, with_changes
+from viability._settings import Settings
 from viability.assess.estimates import method_options
 from viability.assess.panel import Panel
-from viability.assess.plan import stock_panel
 from viability.assess.pooling import learned_prior
-from viability.assess.units import matching_stocks
 from viability.methods.pooled import forecast_paths
 from viability.studies.backtest.forecasters import (
     BASELINES,
@@ -32,7 +29,6 @@ def compared_methods(settings: Settings) -> list[str]:
 
 @dataclass(frozen=True)
 class Forecaster:
-    counts: pl.DataFrame
     panel: Panel
     settings: Settings
     stretches: Windows
@@ -47,10 +43,8 @@ class Forecaster:
         year, methods = int(windows.origin_year[0]), compared_methods(self.settings)
         base_rate = base_rate_paths(self.stretches, whole, year, plan.horizon)
         if "pooled" in methods:
-            past = self._panel_as_of(year)
             # A frozen prior may have been learned from the very years being forecast.
-            prior = learned_prior(past, self.settings.model_copy(update={"pooled": Settings().pooled}), year)
-            generations = dict(past.units.select("unit_id", "generation_years").rows())
+            prior = learned_prior(self.panel, self.settings.model_copy(update={"pooled": Settings().pooled}), year)
 
         batches, size = [], max(_VALUES_IN_A_BATCH // (plan.horizon * plan.paths), 1)
         for first in range(0, len(windows), size):
@@ -62,8 +56,7 @@ class Forecaster:
                 if method in PUBLISHED:
                     paths = published_paths(method, series, options, shocks)
                 elif method == "pooled":
-                    known_then = np.array([generations[unit] for unit in batch.unit_id.tolist()], np.float64)
-                    used = replace(series, generation_years=known_then).with_zeros_as(options.replace_zeros)
+                    used = series.with_zeros_as(options.replace_zeros)
                     paths = Paths.after(series, forecast_paths(used, prior, plan.horizon, plan.paths, seeds))
                 elif method == "base_rate" and base_rate:
                     paths = base_rate
@@ -72,14 +65,3 @@ class Forecaster:
                 scores[method] = score(paths, outcome, plan)
             batches.append(scores)
         return batches
-
-    def _panel_as_of(self, year: int) -> Panel:
-        """Built afresh, since generation times come from the age columns of every year at hand."""
-        counts = self.counts
-        for entry in self.settings.stocks:
-            # Matched among all stocks: a name can read differently while its namesake is still uncounted.
-            if entry.generation_years is not None:
-                stock_id = self.panel.units.filter(matching_stocks(self.panel.units, entry))["stock_id"].item()
-                given = pl.when(pl.col("stock_id") == stock_id).then(entry.generation_years)
-                counts = counts.with_columns(generation_years=given.otherwise("generation_years"))
-        return stock_panel(counts, with_changes(self.settings, {"windows.as_of": year, "stocks": ()}))

@@ -50,7 +50,7 @@ def backtest(
         esu=np.array(panel.units["esu"].to_list())[windows.unit],
         trend_class=np.where(is_declining, "declining", "fluctuating"),
         outcomes=windows.outcomes(panel.series, settings.backtest.horizon),
-        forecasts=_forecasts(Forecaster(counts, panel, settings, stretches), windows, spread),
+        forecasts=_forecasts(Forecaster(panel, settings, stretches), windows, spread),
     )
     part = windows.unit // _STOCKS_IN_A_PART
     for number in np.unique(part):
