@@ -5,7 +5,10 @@ from pytest import approx
 from scipy import stats
 
 from tests.support.commands import ask
-from tests.support.counts import assessed, noisy_walk, one, region, stock
+from tests.support.counts import assessed, noisy_walk, one, region, stock, tidy
+from viability import Settings
+from viability.assess.plan import stock_panel
+from viability.assess.pooling import learned_prior
 from viability.methods import pooled
 from viability.methods.fits import Options
 from viability.methods.pooled import grid
@@ -92,3 +95,19 @@ def test_a_frozen_prior_keeps_a_later_check_in_comparable(viability, folder):
     assert first == frozen != relearned
     sources = ask("FROM pooled_prior").group_by("run_id").agg(pl.col("source").first()).sort("run_id")
     assert sources["source"].to_list() == ["learned", "learned", "frozen"]
+
+
+def test_a_steady_collapse_is_forecast_to_continue():
+    series = Series.of(noisy_walk(1, 16, -0.3, 0.01, 0.03))
+    paths = pooled.forecast_paths(series, pooled.DEFAULT_PRIOR, 10, 1000, np.arange(1))
+    assert (paths[0, -1] < np.log(0.1)).mean() > 0.98
+
+
+def test_the_prior_learns_from_the_zeros_that_end_a_series_and_from_their_replacement():
+    vanished = tidy(region(*(stock(f"S{i}", [*noisy_walk(i), *[0] * 8]) for i in range(30))))
+    kept, replaced = (
+        learned_prior(stock_panel(vanished, settings), settings, 2030)
+        for settings in (Settings(), Settings(estimators={"replace_zeros": 1}))
+    )
+    assert kept.zeros.argmax() == len(grid.ZERO_CHANCES) - 1
+    assert replaced.variances.sum(axis=1).argmax() > kept.variances.sum(axis=1).argmax() + 2

@@ -66,3 +66,11 @@ def one(frame, **equal):
         equal.setdefault("hatchery_effectiveness", None)
     (row,) = frame.filter(True, *(pl.col(name).eq_missing(value) for name, value in equal.items())).to_dicts()
     return row
+
+
+def correlated_logs(seed, n_stocks=4, years=25, correlation=0.6, process_sd=0.25, counting_sd=0.25, mu=0.0):
+    """Log counts, a row for each stock."""
+    random = np.random.default_rng(seed)
+    between = process_sd**2 * (correlation + (1 - correlation) * np.eye(n_stocks))
+    steps = random.multivariate_normal(np.zeros(n_stocks), between, years).T + mu
+    return 7 + np.cumsum(steps, axis=1) + random.normal(0, counting_sd, steps.shape)

@@ -54,3 +54,31 @@ def best_share(counts, restricted):
     bounds = grid[max(best - 1, 0)], grid[min(best + 1, 100)]
     refined = optimize.minimize_scalar(loss, bounds=bounds, method="bounded", options={"xatol": 1e-10}).x
     return min(grid[best], refined, key=loss)
+
+
+def multistock(logs, process, correlation, noise, restricted=False, step=None):
+    """Log-likelihood, smoothed states with their errors, and drifts with theirs, for a row of log counts a stock."""
+    n, n_years = logs.shape
+    years, seen = np.arange(1, n_years + 1), ~np.isnan(logs.ravel())
+    deviations = np.sqrt(np.broadcast_to(process, n))
+    between = np.outer(deviations, deviations) * (correlation + (1 - correlation) * np.eye(n))
+    walks = np.kron(between, np.minimum.outer(years, years))
+    design = np.kron(np.eye(n), np.column_stack([np.ones(n_years), years]))
+    if step is not None:
+        design = np.column_stack([design, np.tile(np.maximum(years - step, 0), n)])
+    inverse = np.linalg.inv((walks + np.diag(np.repeat(np.broadcast_to(noise, n), n_years)))[np.ix_(seen, seen)])
+    covariance = np.linalg.inv(design[seen].T @ inverse @ design[seen])
+    coefficients = covariance @ design[seen].T @ inverse @ logs.ravel()[seen]
+    residuals = logs.ravel()[seen] - design[seen] @ coefficients
+    size = seen.sum() - restricted * len(coefficients)
+    determinant = -np.linalg.slogdet(inverse)[1] - restricted * np.linalg.slogdet(covariance)[1]
+    gain = walks[:, seen] @ inverse
+    unexplained = design - gain @ design[seen]
+    errors = walks - gain @ walks[seen] + unexplained @ covariance @ unexplained.T
+    return {
+        "log_likelihood": -(size * np.log(2 * np.pi) + determinant + residuals @ inverse @ residuals) / 2,
+        "log_state": (design @ coefficients + gain @ residuals).reshape(n, -1),
+        "log_state_se": np.sqrt(np.abs(np.diag(errors))).reshape(n, -1),
+        "mu": coefficients[1 : 2 * n : 2],
+        "mu_se": np.sqrt(np.diag(covariance))[1 : 2 * n : 2],
+    }

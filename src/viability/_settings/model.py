@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from viability._settings.backtest import BacktestSettings
 from viability._settings.load import LoadSettings
+from viability._settings.multistock import MultistockSettings
 from viability._settings.risk import RiskSettings, SupportSettings
 from viability._settings.rules import CriteriaSettings
 from viability._settings.section import Section
@@ -123,6 +124,7 @@ class Settings(Section):
     status: StatusSettings = StatusSettings()
     hatchery: HatcherySettings = HatcherySettings()
     pooled: PooledSettings = PooledSettings()
+    multistock: MultistockSettings = MultistockSettings()
     risk: RiskSettings = RiskSettings()
     support: SupportSettings = SupportSettings()
     backtest: BacktestSettings = BacktestSettings()

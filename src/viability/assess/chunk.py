@@ -42,8 +42,9 @@ def unit_results(
 
     estimates, risks = [], []
     basis: dict[str, tuple[Fitted, Draws]] = {}
-    for name in settings.estimators.methods or ():
-        method = METHODS[name]
+    for name, method in METHODS.items():
+        if name not in (settings.estimators.methods or ()):
+            continue
         if method.uses_recruits:
             cases = with_recruits(panel, windows, settings)
         elif name == settings.status.method:

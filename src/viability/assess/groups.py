@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
+from typing import SupportsInt
 
 import numpy as np
 import polars as pl
@@ -14,6 +15,7 @@ from viability._twins import twin_stocks
 from viability.assess.chunk import Tables, gathered, unit_results
 from viability.assess.panel import Panel, floats
 from viability.assess.windows import cut_windows, flag_mask, year_range
+from viability.methods.blas import single_threaded_blas
 from viability.methods.codes import Flag, Reason
 from viability.methods.fits import Options
 from viability.methods.series import Floats, Ints
@@ -71,9 +73,9 @@ def describe_groups(panel: Panel, groups: list[Group]) -> pl.DataFrame:
     return pl.DataFrame(rows, schema=panel.units.schema)
 
 
-def group_years(panel: Panel, group: Group, recent_end: int | None, window: str, settings: Settings) -> Ints:
+def group_years(panel: Panel, group: Group, recent_end: SupportsInt | None, window: str, settings: Settings) -> Ints:
     """The window's years, trimmed to those from the first count of any stock in it to the last."""
-    first, last = (int(end[0]) for end in year_range(window, np.array([recent_end or 0]), settings.windows))
+    first, last = (int(end[0]) for end in year_range(window, np.array([int(recent_end or 0)]), settings.windows))
     counted = panel.counted_years(group.stocks)
     counted = counted[(counted >= first) & (counted <= last)]
     return np.arange(counted.min(), counted.max() + 1) if len(counted) else np.arange(0)
@@ -163,7 +165,8 @@ def assess_groups(panel: Panel, settings: Settings, options: Options) -> Tables:
     """``panel`` holds whole ESUs."""
     groups = groups_in(panel)
     units = describe_groups(panel, groups)
-    return {"units": units} | gathered(_group_results(panel, groups, units, settings, options), units)
+    with single_threaded_blas():
+        return {"units": units} | gathered(_group_results(panel, groups, units, settings, options), units)
 
 
 def _group_results(

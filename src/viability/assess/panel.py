@@ -22,6 +22,14 @@ class Panel:
         return self.units["first_year"].fill_null(0).to_numpy().astype(np.int64)
 
     @cached_property
+    def unit_ids(self) -> Ints:
+        return self.units["unit_id"].to_numpy()
+
+    @cached_property
+    def recent_end(self) -> Ints:
+        return self.units["recent_end"].fill_null(0).to_numpy().astype(np.int64)
+
+    @cached_property
     def _lengths(self) -> Ints:
         lengths = (self.units["last_year"] - self.units["first_year"] + 1).fill_null(0)
         return lengths.to_numpy().astype(np.int64)
@@ -34,7 +42,7 @@ class Panel:
     def _yearly(self) -> pl.DataFrame:
         places = pl.DataFrame(
             {
-                "unit_id": np.repeat(self.units["unit_id"].to_numpy(), self._lengths),
+                "unit_id": np.repeat(self.unit_ids, self._lengths),
                 "year": self.years.astype(np.int32),
             }
         )

@@ -14,6 +14,7 @@ from viability.assess.chunk import Tables, assess_stocks
 from viability.assess.estimates import method_options
 from viability.assess.group_means import with_group_means
 from viability.assess.groups import assess_groups
+from viability.assess.multistock import assess_together
 from viability.assess.panel import Panel
 from viability.assess.pooling import learned_prior, prior_rows
 from viability.assess.resolve import resolve_settings
@@ -67,3 +68,9 @@ def assess(
         "Assessing groups", [partial(assess_groups, panel.part(units), settings, options) for units in chunks]
     ):
         yield tables | {"units": tables["units"].drop(_WORKING_COLUMNS)}
+
+    if "multistock" in (settings.estimators.methods or ()):
+        chunks = [*panel.units.filter(esu="").iter_slices(chunk_stocks), *chunks]
+        yield from spread(
+            "Fitting each ESU's model", [partial(assess_together, panel.part(units), settings) for units in chunks]
+        )

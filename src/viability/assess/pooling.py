@@ -24,18 +24,21 @@ def learned_prior(panel: Panel, settings: Settings, last_year: int) -> Prior:
             )
         return Prior.from_weights(np.array(weights), settings.pooled.frozen_stocks)
     whole = panel.series
-    usable = np.flatnonzero((whole.counts > 0) & (panel.years <= last_year))
+    counted, usable = (
+        np.flatnonzero(kind & (panel.years <= last_year)) for kind in (whole.counts >= 0, whole.counts > 0)
+    )
     stop = np.zeros(len(whole), np.int64)
-    stop[whole.owner[usable]] = usable + 1
+    np.maximum.at(stop, whole.owner[counted], counted + 1)
     start = np.minimum(np.maximum(whole.offsets[:-1], stop - HISTORY_YEARS), stop)
     n_positive = np.searchsorted(usable, stop) - np.searchsorted(usable, start)
     enough = np.flatnonzero(n_positive >= settings.estimators.minimum_counts)
     # Identifiers are hashes, so the lowest are a fair sample, and their order owes nothing to other stocks.
-    chosen = enough[np.argsort(panel.units["unit_id"].to_numpy()[enough])][:_MOST_STOCKS]
+    chosen = enough[np.argsort(panel.unit_ids[enough])][:_MOST_STOCKS]
     if len(chosen) < FEWEST_STOCKS:
         return DEFAULT_PRIOR
     places, offsets = spans(start[chosen], (stop - start)[chosen])
-    return learn_prior(Series(whole.counts[places], offsets, whole.generation_years[chosen], whole.mu_shift[chosen]))
+    histories = Series(whole.counts[places], offsets, whole.generation_years[chosen], whole.mu_shift[chosen])
+    return learn_prior(histories.with_zeros_as(settings.estimators.replace_zeros))
 
 
 def prior_rows(prior: Prior, settings: Settings) -> pl.DataFrame:

@@ -12,6 +12,7 @@ from viability._settings.file import describe_mistakes, read_toml
 from viability._settings.rules import RuleSet
 from viability.methods.registry import METHODS
 
+_EVERY_METHOD = [*METHODS, "multistock"]
 _BUILT_IN = {path.stem: path for path in sorted((SCHEMAS / "rule_sets").glob("*.toml"))}
 
 
@@ -20,13 +21,13 @@ def resolve_settings(settings: Settings) -> Settings:
     status = settings.status
     with_risks = [name for name, method in METHODS.items() if method.gives_risks]
     correctable = [name for name, method in METHODS.items() if not method.uses_recruits]
-    require_known("estimators.methods", settings.estimators.methods or (), list(METHODS))
+    require_known("estimators.methods", settings.estimators.methods or (), _EVERY_METHOD)
     require_known("status.method", (status.method,), with_risks)
     require_known("status.fallback_method", (status.fallback_method,), with_risks)
     require_known("hatchery.methods", settings.hatchery.methods, correctable)
 
     headline = {status.method, status.fallback_method}
-    methods = [name for name in METHODS if name in {*(settings.estimators.methods or METHODS), *headline}]
+    methods = [name for name in _EVERY_METHOD if name in {*(settings.estimators.methods or _EVERY_METHOD), *headline}]
     rule_sets = [*settings.criteria.definitions, *map(_read_rule_set, settings.criteria.rule_sets)]
     needed = {share for rule_set in rule_sets for rule in rule_set.rules for share in rule.hatchery_effectiveness}
     changes = {

@@ -70,8 +70,7 @@ def year_range(name: str, recent_end: Ints, settings: WindowSettings) -> tuple[I
 def _ranges(panel: Panel, name: str, settings: WindowSettings) -> tuple[Ints, Ints, Ints]:
     series = panel.series
     if name != "moving":
-        recent_end = panel.units["recent_end"].fill_null(0).to_numpy().astype(np.int64)
-        return np.arange(len(series)), *year_range(name, recent_end, settings)
+        return np.arange(len(series)), *year_range(name, panel.recent_end, settings)
     # A series shorter than the window still gets one, ending at its last count.
     first_end = panel.first_year + np.minimum(series.lengths, settings.moving_years) - 1
     ends = np.flatnonzero(~np.isnan(series.counts) & (panel.years >= first_end[series.owner]))
@@ -107,7 +106,7 @@ def cut_windows(panel: Panel, settings: Settings, only: tuple[str, ...] = ()) ->
         Flag.STALE: panel.units["is_stale"].to_numpy()[unit] & (names != "moving"),
         Flag.PROVISIONAL_COUNTS: series.total(panel.yearly(pl.col("is_provisional"))[places] == 1) > 0,
     }
-    unit_ids = panel.units["unit_id"].to_numpy()[unit]
+    unit_ids = panel.unit_ids[unit]
     name_seeds = np.repeat([zlib.crc32(name.encode()) for name in use], sizes)
     keys = pl.DataFrame({"unit_id": unit_ids, "window_name": pl.Series(names, dtype=pl.String)}).with_columns(
         start_year=pl.when(pl.Series(lengths > 0)).then(pl.Series(start - origin, dtype=pl.Int32)),

@@ -13,6 +13,9 @@ class Reason(IntEnum):
     TOO_FEW_BROODS = 6
     TOO_FEW_WILD_SHARES = 7
     NO_STOCKS_TO_SUM = 8
+    NO_ESU = 9
+    NO_SCATTER = 10
+    NOT_CONVERGED = 11
 
 
 class Flag(IntEnum):
@@ -47,3 +50,4 @@ class Flag(IntEnum):
     DENSITY_DEPENDENCE = 1 << 26
     SENSITIVE_TO_START = 1 << 27
     DEFAULT_PRIOR = 1 << 28
+    CORRELATION_AT_ONE = 1 << 29

@@ -94,7 +94,8 @@ def forecast_paths(series: Series, prior: Prior, horizon: int, n_paths: int, see
         bits = scramble(places ^ seeds[i], 5)
         shocks = shock_values[bits % len(shock_values)]
         _continue(counts, sample.shape[i], mu[i], sd[i], shocks, grid.SHAPE_SHARES, grid.semivariances(), paths[i])
-        paths[i][:, is_break[i]] -= paths[i].mean(axis=1, keepdims=True)
+        pull_back = paths[i].mean(axis=1) - mu[i].mean() * np.arange(1, horizon + 1)
+        paths[i][:, is_break[i]] -= pull_back[:, None]
         usual = np.log(counts[counts > 0]).mean() - math.log(counts[-1])
         scarcity = np.exp(np.minimum(SCARCITY_POWER * (usual - paths[i]), 3))
         paths[i][-np.expm1(np.log1p(-zero_chance[i]) * scarcity) > (bits.T >> 31) / 2**32] = -np.inf

@@ -95,8 +95,9 @@ def _summarise(counts: Floats, offsets: Ints, order: Ints, shares: Floats, semiv
                 ty[shape] += level[shape] * year[shape]
                 tt[shape] += year[shape] * year[shape]
                 root[shape] *= pivot[shape]
-        for shape in range(n_shapes):
-            log_root[shape] = math.log(root[shape])
+            if row % 64 == 63 or row == len(years) - 1:  # before the product can overflow
+                for shape in range(n_shapes):
+                    log_root[shape], root[shape] = log_root[shape] + math.log(root[shape]), 1.0
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,149 @@
+"""Fit one ESU's window: the standard model, and the alternatives to rank beside it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from viability._settings.multistock import MultistockSettings
+from viability.methods import kalman
+from viability.methods.fits import Options
+from viability.methods.multistock import unequal
+from viability.methods.multistock.likelihood import Counts
+from viability.methods.multistock.search import MOST_SHARED, Model, Peak, Search
+from viability.methods.multistock.states import States, smooth
+from viability.methods.series import Floats, Ints, Series
+
+_YEARS_EACH_SIDE = 5
+_NO_SCATTER = 1e-12
+
+
+@dataclass(frozen=True)
+class Joint:
+    """The model that estimates, states and risks come from."""
+
+    stocks: Ints
+    """Rows in the panel."""
+    years: Ints
+    peak: Peak
+    states: States
+    common_drift: Peak | None = None
+
+    @property
+    def df(self) -> float:
+        """Stocks that move together tell no more about their drift than their years do."""
+        return max(len(self.years) - 2.0, 2.0)
+
+
+def fit_alone(row: int, years: Ints, counts: Floats, settings: MultistockSettings) -> Joint:
+    """With one stock the model is the Kalman one, whose own search is far quicker."""
+    fits = (kalman.fit_restricted if settings.likelihood == "reml" else kalman.fit)(Series.of(counts), Options())
+    scale = float(fits.sigma2_process[0] + fits.sigma2_nonprocess[0])
+    own = float(fits.sigma2_process[0]) / scale if scale else 0.0
+    peak = Peak(own, 0.0, scale, math.nan, 0.0, math.nan, is_converged=True)
+    return Joint(np.array([row]), years, peak, smooth(Counts(_logs(counts[None])), peak))
+
+
+def _logs(counts: Floats) -> Floats:
+    return np.log(np.where(counts > 0, counts, np.nan))
+
+
+def fit_together(
+    stocks: Ints, years: Ints, counts: Floats, settings: MultistockSettings
+) -> tuple[Joint, list[dict[str, Any]]]:
+    search = Search(Counts(_logs(counts)))
+    common = Model(drift_per_stock=False, shared_effect=(1.0,) * len(years))
+    peaks = {
+        name: (search.best(model, False), search.best(model, True))
+        for name, model in (("standard", Model()), ("common_drift", common))
+    }
+    chosen = int(settings.likelihood == "reml")
+    states = [smooth(search.counts, peak) for peak in peaks["standard"]]
+    joint = Joint(stocks, years, peaks["standard"][chosen], states[chosen], peaks["common_drift"][chosen])
+
+    n = len(stocks)
+    n_variances = 3 if n > 1 else 2
+    rows = [_row("standard", 2 * n + n_variances, *peaks["standard"], [each.mu.mean() for each in states])]
+    if "common_drift" in settings.alternatives and n > 1:
+        rows.append(
+            _row(
+                "common_drift",
+                n + 1 + n_variances,
+                *peaks["common_drift"],
+                [peak.effect for peak in peaks["common_drift"]],
+            )
+        )
+    rows += _alternatives(search, years, peaks["standard"], rows[0]["n_parameters"], settings)
+    if n == 1:
+        rows = [row | {"correlation": None, "reml_correlation": None} for row in rows]
+    return joint, _ranked(rows, search.counts.n_counts)
+
+
+def _alternatives(
+    search: Search, years: Ints, standard: tuple[Peak, Peak], n_standard: int, settings: MultistockSettings
+) -> Iterator[dict[str, Any]]:
+    n = search.counts.n_stocks
+    if "no_correlation" in settings.alternatives and n > 1:
+        yield _row("no_correlation", n_standard - 1, search.best(Model(is_correlated=False), False))
+    for year in settings.step_years if "step" in settings.alternatives else ():
+        # A stock counted on one side only cannot tell a step from its own drift.
+        sides = [(~np.isnan(search.counts.logs[:, side])).sum(axis=1) for side in (years <= year, years > year)]
+        if np.minimum(*sides).max() < _YEARS_EACH_SIDE:
+            yield {"model": f"step_{year}", "status": "too_few_years_on_one_side"}
+            continue
+        peak = search.best(Model(shared_effect=tuple((years > year).astype(float))), False)
+        yield _row(f"step_{year}", n_standard + 1, peak) | {"step_mu": peak.effect, "step_mu_se": peak.effect_se}
+    if "variances_per_stock" in settings.alternatives and n > 1:
+        if n > unequal.MOST_STOCKS or min(peak.scale for peak in standard) < _NO_SCATTER:
+            yield {
+                "model": "variances_per_stock",
+                "status": "too_many_stocks" if n > unequal.MOST_STOCKS else "no_scatter",
+            }
+        else:
+            found = asdict(unequal.best_unequal(search.counts, list(standard)))
+            status = "ok" if found.pop("is_converged") else "not_converged"
+            yield found | {"model": "variances_per_stock", "n_parameters": 4 * n + 1, "status": status}
+
+
+def status_of(peak: Peak) -> str:
+    if peak.scale < _NO_SCATTER or peak.shared >= 0.99 * MOST_SHARED:
+        return "no_scatter"
+    return "ok" if peak.is_converged else "not_converged"
+
+
+def _row(
+    model: str, n_parameters: int, peak: Peak, restricted: Peak | None = None, mean_mu: list[float] | None = None
+) -> dict[str, Any]:
+    row: dict[str, Any] = {"model": model, "n_parameters": n_parameters, "status": status_of(peak)}
+    if row["status"] == "no_scatter":  # the likelihood has no maximum
+        return row
+    for prefix, each, mu in zip(("", "reml_"), (peak, restricted), mean_mu or (math.nan,), strict=False):
+        if each is not None:
+            values = {
+                "sigma2_process": each.sigma2_process,
+                "correlation": each.correlation,
+                "sigma2_nonprocess": each.sigma2_nonprocess,
+                "mean_mu": mu,
+            }
+            row |= {prefix + name: value for name, value in values.items()}
+    ends = {
+        "process_variance_zero": peak.sigma2_process == 0,
+        "nonprocess_variance_zero": peak.sigma2_nonprocess == 0,
+        "correlation_at_one": peak.own == 0 < peak.shared,
+    }
+    return row | {
+        "log_likelihood": peak.log_likelihood,
+        "flags": ",".join(name for name, holds in ends.items() if holds),
+    }
+
+
+def _ranked(rows: list[dict[str, Any]], n_counts: int) -> list[dict[str, Any]]:
+    for row in rows:
+        if "log_likelihood" in row and (spare := n_counts - row["n_parameters"] - 1) > 0:
+            row["aicc"] = -2 * row["log_likelihood"] + 2 * row["n_parameters"] * n_counts / spare
+    ranked = sorted((row for row in rows if "aicc" in row), key=lambda row: row["aicc"])
+    for rank, row in enumerate(ranked, 1):
+        row |= {"aicc_rank": rank, "delta_aicc": row["aicc"] - ranked[0]["aicc"]}
+    return [{"flags": "", **row, "n_counts": n_counts} for row in rows]

@@ -1,0 +1,161 @@
+"""Smoothed abundance, and the status-review tables that follow from it."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+from scipy.special import stdtrit
+
+from viability._settings import Settings
+from viability._settings.values import period_years
+from viability.assess.estimates import growth_rate
+from viability.assess.multistock.fitting import Joint
+from viability.assess.panel import Panel
+from viability.methods import review
+from viability.methods.series import Bools, Floats
+
+TREND_YEARS = 15
+
+Columns = dict[str, np.ndarray]
+
+
+def _between_first_and_last(is_known: Bools) -> Bools:
+    return np.logical_or.accumulate(is_known, axis=1) & np.logical_or.accumulate(is_known[:, ::-1], axis=1)[:, ::-1]
+
+
+def _logs(values: Floats) -> Floats:
+    return np.log(np.where(values > 0, values, np.nan))
+
+
+class _Review:
+    """Arrays have a row for each stock of one joint fit and a column for each of its years."""
+
+    def __init__(self, panel: Panel, joint: Joint, settings: Settings) -> None:
+        self._joint, self._settings = joint, settings
+        self._ids = panel.unit_ids[joint.stocks]
+        self._lags = np.floor(panel.series.generation_years[joint.stocks] + 0.5).astype(np.int64)
+        self._counts = panel.table(panel.series.counts, joint.stocks, joint.years)
+        self._shares = panel.table(panel.wild_shares, joint.stocks, joint.years)
+        self._smoothed_shares = review.smoothed_shares(self._shares)
+        self._t = stdtrit(joint.df, (1 + settings.confidence) / 2)
+        # The model never sees zeros, so beyond the last positive count it only carries a trend onward.
+        self._has_counts, self._has_shares = map(_between_first_and_last, (self._counts > 0, self._shares >= 0))
+
+    @cached_property
+    def _logs(self) -> dict[str, Floats]:
+        """The review tables use no state from beyond a stock's own data."""
+        total = np.where(self._has_counts, self._joint.states.log_state, np.nan)
+        return {"total": total, "wild": total + _logs(np.where(self._has_shares, self._smoothed_shares, np.nan))}
+
+    def tables(self) -> Iterator[tuple[str, Columns]]:
+        yield "smoothed_abundance", self._abundance()
+        yield from (("review_bands", band) for band in self._bands())
+        yield from (("review_trends", trend) for trend in self._trends())
+        earlier = np.arange(len(self._joint.years)) - self._lags[:, None]
+        parents = np.where(
+            earlier >= 0, np.take_along_axis(self._logs["total"], np.maximum(earlier, 0), axis=1), np.nan
+        )
+        productivity = self._logs["wild"] - parents
+        yield (
+            "review_productivity",
+            self._flat(~np.isnan(productivity), year=self._joint.years, productivity=productivity),
+        )
+
+    def _flat(self, where: np.ndarray, **columns: np.ndarray | float | str) -> Columns:
+        where = where.reshape(len(self._ids), -1)
+        every = {"unit_id": self._ids[:, None], **columns}
+        return {name: np.broadcast_to(values, where.shape)[where] for name, values in every.items()}
+
+    def _abundance(self) -> Columns:
+        states = self._joint.states
+        totals = {
+            f"total{end}": growth_rate(states.log_state + side * self._t * states.log_state_se)
+            for end, side in (("", 0), ("_low", -1), ("_high", 1))
+        }
+        return self._flat(
+            np.ones(self._counts.shape, bool),
+            year=self._joint.years,
+            count=self._counts,
+            log_state=states.log_state,
+            log_state_se=states.log_state_se,
+            **totals,
+            wild_share=self._smoothed_shares,
+            **{name.replace("total", "wild"): values * self._smoothed_shares for name, values in totals.items()},
+            is_extrapolated=~self._has_counts,
+            is_share_extrapolated=~self._has_shares,
+        )
+
+    def _bands(self) -> Iterator[Columns]:
+        rules, years = self._settings.multistock, self._joint.years
+        starts = years - (years - rules.band_start) % rules.band_years
+        series = {
+            "raw_total": _logs(self._counts),
+            "raw_wild": _logs(self._counts * self._shares),
+            **{f"smoothed_{name}": logs for name, logs in self._logs.items()},
+        }
+        before = dict.fromkeys(series, np.full(len(self._ids), np.nan))
+        for start in np.unique(starts):
+            means = {name: review.band_means(logs[:, starts == start]) for name, logs in series.items()}
+            counts = self._counts[:, starts == start]
+            columns = {
+                "n_counts": (counts >= 0).sum(axis=1),
+                "n_zeros": (counts == 0).sum(axis=1),
+                **{name: growth_rate(mean) for name, mean in means.items()},
+                **{f"{name}_percent_change": 100 * (growth_rate(means[name] - before[name]) - 1) for name in series},
+                "mean_wild_share": review.band_means(self._shares[:, starts == start]),
+            }
+            has_values = (columns["n_counts"] > 0) | ~np.isnan(means["smoothed_total"])
+            edges = {"start_year": start, "end_year": start + rules.band_years - 1}
+            yield self._flat(has_values, **edges, **{name: values[:, None] for name, values in columns.items()})
+            before = means
+
+    def _trends(self) -> Iterator[Columns]:
+        years, states = self._joint.years, self._joint.states
+        chosen = [period_years(period) or (0, 0) for period in self._settings.multistock.trend_periods]
+        for first, last in dict.fromkeys([(int(years[-1]) - TREND_YEARS + 1, int(years[-1])), *chosen]):
+            within = (years >= first) & (years <= last)
+            for name, logs, is_known in (
+                ("total", states.log_state, self._counts > 0),
+                ("wild", states.log_state + _logs(self._smoothed_shares), self._counts * self._shares > 0),
+            ):
+                slope = half_width = np.full(len(self._ids), np.nan)
+                if is_inside := within.sum() == last - first + 1 >= review.END_YEARS:
+                    slope, half_width = review.trends(logs[:, within], is_known[:, within], self._settings.confidence)
+                columns = {
+                    "slope": slope,
+                    "slope_low": slope - half_width,
+                    "slope_high": slope + half_width,
+                    # The same slope, with the model's own uncertainty about a drift.
+                    "model_low": slope - self._t * self._drift_se(last - first),
+                    "model_high": slope + self._t * self._drift_se(last - first),
+                    "status": np.where(
+                        np.isnan(slope), "too_few_counts_at_an_end" if is_inside else "outside_the_window", "ok"
+                    ),
+                }
+                edges = {"start_year": first, "end_year": last}
+                yield self._flat(
+                    np.ones(len(slope), bool),
+                    **edges,
+                    abundance=name,
+                    **{key: values[:, None] for key, values in columns.items()},
+                )
+
+    def _drift_se(self, n_steps: int) -> float:
+        """Of a least-squares slope through this many steps of the walk and its noise."""
+        n, peak = n_steps + 1, self._joint.peak
+        walk = 6 * (n**2 + 1) / (5 * n * (n**2 - 1))
+        return float(np.sqrt(peak.sigma2_process * walk + peak.sigma2_nonprocess * 12 / (n * (n**2 - 1))))
+
+
+def review_rows(
+    panel: Panel, joints: list[Joint], window: str, settings: Settings
+) -> Iterator[tuple[str, pl.DataFrame]]:
+    parts: dict[str, list[Columns]] = defaultdict(list)
+    for joint in joints:
+        for table, columns in _Review(panel, joint, settings).tables():
+            parts[table].append(columns)
+    for table, pieces in parts.items():
+        joined = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+        yield table, pl.DataFrame(joined, nan_to_null=True).with_columns(window_name=pl.lit(window))

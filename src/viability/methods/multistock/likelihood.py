@@ -1,0 +1,107 @@
+"""The model's likelihood, reduced to matrices the size of the number of years.
+
+With one correlation for all pairs, each stock's yearly step is a step of its own plus one that all share.
+Given the shared steps the stocks are independent, so each is turned once into the basis where its own
+covariance is diagonal. Variances are in units of (own process + non-process): ``own`` is the first
+part's share of that, and ``shared`` is the shared steps' variance, which a negative correlation makes negative.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from viability.methods.series import Floats
+
+
+class Counts:
+    """Log counts, a row for each stock and a column for each year. Column 0 is one year after the starts."""
+
+    def __init__(self, logs: Floats) -> None:
+        self.logs = logs
+        self.n_stocks, self.n_years = logs.shape
+        self.seen = [np.flatnonzero(~np.isnan(row)) for row in logs]
+        self.sizes = np.array([len(years) for years in self.seen])
+        self.n_counts = int(self.sizes.sum())
+        self.firsts = np.cumsum(self.sizes) - self.sizes
+        self.steps_so_far = np.tri(self.n_years)
+        bases = {}
+        blocks, spreads = [], []
+        for row, years in zip(logs, self.seen, strict=True):
+            if (key := years.tobytes()) not in bases:
+                bases[key] = np.linalg.eigh(np.minimum.outer(years, years) + 1.0)
+            spread, basis = bases[key]
+            columns = [self.steps_so_far[years], row[years] - row[years].mean(), np.ones(len(years)), years + 1.0]
+            blocks.append(basis.T @ np.column_stack(columns))
+            spreads.append(spread)
+        turned = np.concatenate(blocks)
+        self.spread = np.concatenate(spreads)
+        """Variance of each turned count, per unit of own process variance."""
+        self.steps_and_logs = np.ascontiguousarray(turned[:, :-2])
+        self.start, self.drift = turned[:, -2].copy(), turned[:, -1].copy()
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """Cross-products of the shared steps and the counts, in the basis that makes the first diagonal."""
+
+    values: Floats
+    basis: Floats
+    with_logs: Floats
+    squares: float
+
+    @classmethod
+    def of(cls, products: Floats) -> "Spectrum":
+        values, basis = np.linalg.eigh(products[:-1, :-1])
+        return cls(np.maximum(values, 0), basis, basis.T @ products[:-1, -1], float(products[-1, -1]))
+
+
+class Weighted:
+    """The counts weighted by each one's own variance, with every stock's start, then drift, fitted away."""
+
+    def __init__(self, counts: Counts, variances: Floats, loadings: Floats | None = None) -> None:
+        self.counts = counts
+        self.log_determinant = float(np.log(variances).sum())
+        self._weights = 1 / variances
+        self._columns = counts.steps_and_logs
+        if loadings is not None:  # each stock feels the shared steps in proportion to its own
+            self._columns = self._columns.copy()
+            self._columns[:, :-1] *= np.repeat(loadings, counts.sizes)[:, None]
+        scaled = self._columns * np.sqrt(self._weights)[:, None]
+        self._products = scaled.T @ scaled
+        self._less_starts, self.log_starts = self._without(self._products, counts.start)
+
+    @classmethod
+    def at(cls, counts: Counts, own: float) -> "Weighted":
+        return cls(counts, own * counts.spread + 1 - own)
+
+    def _by_stock(self, values: Floats) -> Floats:
+        return np.add.reduceat(values, self.counts.firsts, axis=0)
+
+    def _without(self, products: Floats, column: Floats) -> tuple[Floats, float]:
+        weighted = self._weights * column
+        norms = self._by_stock(weighted * column)
+        crossed = self._by_stock(self._columns * weighted[:, None]) / np.sqrt(norms)[:, None]
+        return products - crossed.T @ crossed, float(np.log(norms).sum())
+
+    @cached_property
+    def plain_values(self) -> Floats:
+        return np.maximum(np.linalg.eigvalsh(self._products[:-1, :-1]), 0)
+
+    @cached_property
+    def less_starts(self) -> tuple[Spectrum, float]:
+        """With the log determinant of the information on what was fitted away."""
+        return Spectrum.of(self._less_starts), self.log_starts
+
+    @cached_property
+    def less_drifts(self) -> tuple[Spectrum, float]:
+        start, drift = self.counts.start, self.counts.drift
+        overlap = self._by_stock(self._weights * start * drift) / self._by_stock(self._weights * start * start)
+        products, log_drifts = self._without(self._less_starts, drift - start * np.repeat(overlap, self.counts.sizes))
+        return Spectrum.of(products), self.log_starts + log_drifts
+
+
+def log_likelihood(deviance: float, n_free: int) -> float:
+    """From n ln(residual squares) + ln(determinant), with the total variance at its best value."""
+    return -(deviance + n_free * (1 + math.log(2 * math.pi / n_free))) / 2

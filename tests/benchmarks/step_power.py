@@ -1,0 +1,24 @@
+"""How often the step model wins on AICc, with and without a regime shift. Run as a module."""
+
+import numpy as np
+
+from tests.support.counts import correlated_logs
+from viability._settings.multistock import MultistockSettings
+from viability.assess.multistock.fitting import fit_together
+from viability.methods.blas import single_threaded_blas
+
+YEARS, REPEATS = np.arange(1980, 2015), 200
+SETTINGS = MultistockSettings(alternatives=["step"], step_years=[1998])
+
+
+def advantage(seed, step):
+    logs = correlated_logs(seed, 10, len(YEARS), 0.6, 0.1**0.5, 0.2**0.5, np.where(YEARS > 1998, step, 0))
+    standard, stepped = fit_together(np.arange(10), YEARS, np.exp(logs), SETTINGS)[1]
+    return standard["aicc"] - stepped["aicc"]
+
+
+if __name__ == "__main__":
+    with single_threaded_blas():
+        for step in (0, -0.1, -0.2, -0.3):
+            leads = np.array([advantage(seed, step) for seed in range(REPEATS)])
+            print(f"step {step:4}: lower AICc {(leads > 0).mean():.0%}, lower by over 2 {(leads > 2).mean():.0%}")
