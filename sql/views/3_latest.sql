@@ -18,3 +18,5 @@ CREATE OR REPLACE VIEW latest.tags AS SELECT * FROM main.tags WHERE run_id = (SE
 
 CREATE OR REPLACE VIEW latest.ledger AS
 SELECT * FROM main.ledger WHERE entry_id = (SELECT max(entry_id) FROM _store.ledger);
+
+CREATE OR REPLACE VIEW latest.indicator_definitions AS SELECT * FROM main.indicator_definitions;

@@ -11,3 +11,6 @@ def write_history(viability, path):
     viability("assess", "--like", "1", "--db", path)
     viability("assess", "--like", "1", "--window", "full", "--window", "moving", "--db", path)
     viability("backtest", "--horizon", "6", "--db", path)
+    small = path.with_name("small.toml")
+    small.write_text("[indicator_study]\nprocess_variances = [0.01, 0.5]\ncounting_variances = [0]\nautocorrelations = [0]")
+    viability("study", "indicators", "--replicates", "30", "--config", small, "--db", path)

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from viability._settings.backtest import BacktestSettings
+from viability._settings.indicator_study import IndicatorStudySettings
 from viability._settings.load import LoadSettings
 from viability._settings.multistock import MultistockSettings
 from viability._settings.risk import RiskSettings, SupportSettings
@@ -128,6 +129,7 @@ class Settings(Section):
     risk: RiskSettings = RiskSettings()
     support: SupportSettings = SupportSettings()
     backtest: BacktestSettings = BacktestSettings()
+    indicator_study: IndicatorStudySettings = IndicatorStudySettings()
     criteria: CriteriaSettings = CriteriaSettings()
     stocks: tuple[StockSettings, ...] = Field(
         (), examples=[[{"stock": "Alder Creek", "generation_years": 4.5, "recovery_target": 1000}]]

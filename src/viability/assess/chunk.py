@@ -9,6 +9,7 @@ import polars as pl
 from viability._settings import Settings
 from viability.assess.criteria import criteria_rows
 from viability.assess.estimates import Fitted, estimate_rows, fit_cases
+from viability.assess.indicators import indicator_rows
 from viability.assess.panel import Panel
 from viability.assess.risks import risk_rows
 from viability.assess.scenarios import hatchery_scenarios, with_diagnostics, with_recruits
@@ -72,7 +73,7 @@ def unit_results(
     yield from (("estimates", all_estimates), ("risks", all_risks))
     if with_status:
         statuses = status_rows(panel, all_estimates, all_risks, settings)
-        yield "stock_status", statuses
+        yield from (("stock_status", statuses), ("indicators", indicator_rows(panel)))
         yield from (("criteria", rows) for rows in criteria_rows(panel.units, statuses, basis, starts, settings))
 
 

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 
 from viability._errors import ViabilityError
 from viability.cli import auditing, backtesting, computing, reading
+from viability.cli import indicator_study
 from viability.cli.options import ShowVersion, UsageError
 
 __all__ = ["main"]
@@ -26,6 +27,10 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for module in (computing, backtesting, reading, auditing):
         module.add_commands(commands)
+    study = commands.add_parser("study", help="Test the estimators or the indicators on simulated stocks.")
+    studies = study.add_subparsers(title="studies", metavar="STUDY", required=True)
+    for module in (indicator_study,):
+        module.add_command_to(studies)
     return parser
 
 

@@ -1,5 +1,8 @@
 """The numba options, in one place."""
 
+import hashlib
+import os
+from pathlib import Path
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
@@ -13,11 +16,26 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
 
 
+def _cache_folder() -> str:
+    """Named for the source of every kernel: numba would not notice a change in one that another calls."""
+    here = Path(__file__).parent
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(here.rglob("*.py"))))
+    return str(Path(os.environ.get("NUMBA_CACHE_DIR") or here / "__pycache__") / f"kernels-{digest.hexdigest()[:12]}")
+
+
+_CACHE_FOLDER = _cache_folder()
+
+
 def kernel(function: Function) -> Function:
+    """Where that folder is not writable, numba uses one in the user's cache."""
+    config: Any = numba.config
+    usual_folder, config.CACHE_DIR = config.CACHE_DIR, _CACHE_FOLDER
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no folder is writable, so every start compiles, and says so
         return cast(Function, numba.njit(**_OPTIONS)(function))
+    finally:
+        config.CACHE_DIR = usual_folder
 
 
 def inlined(function: Function) -> Function:

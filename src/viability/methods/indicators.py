@@ -1,0 +1,108 @@
+"""Twenty indicators of decline, for each year from the counts up to it.
+
+References
+----------
+d'Eon-Eggertson et al., "Reliable identification of declining populations in an uncertain world", supporting
+information, part B.
+"""
+
+import math
+
+import numpy as np
+
+from viability.methods.jit import kernel
+from viability.methods.robust_line import robust_line
+from viability.methods.series import Floats, Series
+
+N_INDICATORS = 20
+_LONGEST_FILLED_GAP = 2
+
+
+@kernel
+def _logs_with_zeros(counts: Floats) -> Floats:
+    """A zero stands as half the smallest positive count before it. The first count is positive."""
+    logs, smallest = np.full(len(counts), math.nan), math.inf
+    for t in range(len(counts)):
+        if counts[t] > 0:
+            smallest = min(smallest, counts[t])
+        if counts[t] >= 0:
+            logs[t] = math.log(counts[t] if counts[t] > 0 else smallest / 2)
+    return logs
+
+
+@kernel
+def _with_short_gaps_filled(logs: Floats, generation: int) -> Floats:
+    """From the same brood line, since a neighbouring year of a cyclic stock may be many times larger or smaller."""
+    filled, previous = logs.copy(), 0
+    for t in range(1, len(logs)):
+        if math.isnan(logs[t]):
+            continue
+        for gap in range(previous + 1, t if t - previous <= _LONGEST_FILLED_GAP + 1 else 0):
+            # No year is assessed before the third generation, so early gaps may draw on all three.
+            change, n_pairs = 0.0, 0
+            for year in range(max(generation, gap - 2 * generation), min(max(gap, 3 * generation), len(logs))):
+                if not math.isnan(logs[year] - logs[year - generation]):
+                    change += logs[year] - logs[year - generation]
+                    n_pairs += 1
+            if n_pairs and gap >= generation:
+                filled[gap] = filled[gap - generation] + change / n_pairs
+            elif n_pairs and gap + generation < len(logs):
+                filled[gap] = logs[gap + generation] - change / n_pairs
+        previous = t
+    return filled
+
+
+@kernel
+def _trailing_means(values: Floats, length: int) -> Floats:
+    means = np.full(len(values), math.nan)
+    for t in range(length - 1, len(values)):
+        total = 0.0
+        for year in range(t - length + 1, t + 1):
+            total += values[year]
+        means[t] = total / length
+    return means
+
+
+@kernel
+def _log_changes(logs: Floats, generation: int, is_smoothed: bool, out: Floats) -> None:
+    """Indicators come in pairs, raw then smoothed, but for 17 and 18. Column i is indicator i + 1."""
+    values = _trailing_means(logs, generation) if is_smoothed else logs
+    span, pair = 3 * generation, int(is_smoothed)
+    of_one, of_three = _trailing_means(values, generation), _trailing_means(values, span)
+    first, peak, first_mean, best_mean = -1, -1, math.nan, math.nan
+    for t in range(len(values)):
+        if first < 0 and not math.isnan(values[t]):
+            first = peak = t
+        if math.isnan(first_mean):
+            first_mean = of_one[t]
+        if math.isnan(best_mean) or of_three[t] > best_mean:
+            best_mean = of_three[t]
+        if t < span - 1 or first < 0:
+            continue
+        if values[t - span + 1] > values[peak]:  # a peak must be three generations back
+            peak = t - span + 1
+        line_first = first + (t - first) % generation
+        overall = robust_line(values, first, t, 1)[0]
+        out[t, 0 + pair] = robust_line(values, t - span + 1, t, 1)[0] * (span - 1)
+        out[t, 2 + pair] = overall * (t - first)
+        out[t, 4 + pair] = robust_line(values, line_first, t, generation)[0] * (t - line_first)
+        out[t, 6 + pair] = (overall if peak == first else robust_line(values, peak, t, 1)[0]) * (t - peak)
+        out[t, 8 + pair], out[t, 12 + pair] = of_one[t] - first_mean, of_one[t] - best_mean
+        if (t + 1) % generation == 0:
+            out[t, 10 + pair], out[t, 14 + pair] = out[t, 8 + pair], out[t, 12 + pair]
+        if not is_smoothed:
+            out[t, 16], out[t, 17] = values[t] - first_mean, values[t] - best_mean
+        out[t, 18 + pair] = overall * (span - 1)
+
+
+def declines(series: Series) -> Floats:
+    """The share lost, by year and indicator: 0.4 is a 40% decline, and growth is negative. NaN where not eligible."""
+    changes = np.full((len(series.counts), N_INDICATORS), np.nan)
+    for i, counts in enumerate(series.split(series.counts)):
+        if (counts > 0).any():
+            first, generation = int((counts > 0).argmax()), max(1, int(series.generation_years[i] + 0.5))
+            logs = _with_short_gaps_filled(_logs_with_zeros(counts[first:]), generation)
+            for is_smoothed in (False, True):
+                _log_changes(logs, generation, is_smoothed, changes[series.offsets[i] + first : series.offsets[i + 1]])
+    changes[np.isnan(series.counts)] = np.nan
+    return -np.expm1(np.minimum(changes, 700))

@@ -1,0 +1,99 @@
+"""How reliably each indicator signals a true long-term decline: ROC analysis on simulated sockeye.
+
+References
+----------
+d'Eon-Eggertson et al., "Reliable identification of declining populations in an uncertain world", supporting
+information, parts A, C and D.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import product
+
+import numpy as np
+import polars as pl
+
+from viability._errors import ViabilityError
+from viability._jobs import Spread, one_by_one
+from viability._settings import Settings
+from viability.methods.indicators import N_INDICATORS, declines
+from viability.methods.robust_line import robust_line
+from viability.methods.series import Bools, Floats, Series
+from viability.studies.simulators.sockeye import GENERATION_YEARS, sockeye_logs
+
+THRESHOLDS = np.arange(101) / 100
+_END_YEARS, _EVALUATED_YEARS = 12, 52
+_SCENARIO = ("process_variance", "counting_variance", "autocorrelation")
+
+
+def indicator_study(settings: Settings, spread: Spread = one_by_one) -> Iterator[dict[str, pl.DataFrame]]:
+    plan = settings.indicator_study
+    scenarios = product(plan.process_variances, plan.counting_variances, plan.autocorrelations)
+    return spread("Simulating scenarios", [partial(_scenario, *scenario, settings) for scenario in scenarios])
+
+
+def _last_generation(logs: Floats, last: int) -> float:
+    """Its mean abundance, on a robust line through the twelve years that end with it."""
+    slope, level = robust_line(logs, last - _END_YEARS + 1, last, 1)
+    return float(np.logaddexp.reduce(level - slope * np.arange(GENERATION_YEARS)))
+
+
+def error_rates(values: Floats, is_declining: Bools) -> tuple[Floats, Floats]:
+    """False-positive and false-negative rates at each threshold. ``values`` has a row for each stock."""
+
+    def share_above(sample: Floats) -> Floats:
+        ordered = np.sort(sample[~np.isnan(sample)])
+        return np.asarray(1 - np.searchsorted(ordered, THRESHOLDS, side="right") / len(ordered))
+
+    return share_above(values[~is_declining]), 1 - share_above(values[is_declining])
+
+
+def area_under_curve(false_positive: Floats, false_negative: Floats) -> float:
+    """The curve is closed at both corners, which no threshold from 0 to 100% need reach."""
+    return float(np.trapezoid([0, *(1 - false_negative[::-1]), 1], [0, *false_positive[::-1], 1]))
+
+
+def _scenario(process: float, counting: float, autocorrelation: float, settings: Settings) -> dict[str, pl.DataFrame]:
+    plan, n_years = settings.indicator_study, _EVALUATED_YEARS + 2 * _END_YEARS
+    true, counted = sockeye_logs(plan.replicates, n_years, process, counting, autocorrelation, settings.seed)
+    change = np.array([_last_generation(logs, n_years - 1) - _last_generation(logs, _END_YEARS - 1) for logs in true])
+    is_declining = change < np.log1p(-plan.true_decline)
+    if is_declining.all() or not is_declining.any():
+        raise ViabilityError(
+            f"With process variance {process:g}, {'all' if is_declining.any() else 'none'} of the simulated stocks "
+            "decline, so there is no ROC curve. Raise --replicates, or change indicator_study.true_decline."
+        )
+    series = Series.of(*np.exp(counted[:, _END_YEARS:-_END_YEARS]), generation_years=GENERATION_YEARS)
+    values = declines(series).reshape(plan.replicates, _EVALUATED_YEARS, N_INDICATORS)
+    rates = np.array([error_rates(values[:, :, column], is_declining) for column in range(N_INDICATORS)])
+    false_positive, false_negative = rates[:, 0], rates[:, 1]
+
+    numbers = np.arange(1, N_INDICATORS + 1)
+    areas = np.array([area_under_curve(*each) for each in rates])
+    # The paper's choice: the threshold where the weighted rates are equal, and the indicator where they are lowest.
+    worse = [np.maximum(weight * false_positive, false_negative) for weight in plan.weights]
+    best = np.unravel_index([each.argmin() for each in worse], false_positive.shape)
+    tables = {
+        "indicator_study_auc": {
+            "indicator": numbers,
+            "auc": areas,
+            "auc_rank": 1 + (areas[:, None] < areas).sum(axis=1),
+            "n_stocks": plan.replicates,
+            "n_declining": int(is_declining.sum()),
+        },
+        "indicator_study_rates": {
+            "indicator": np.repeat(numbers, len(THRESHOLDS)),
+            "threshold": np.tile(THRESHOLDS, N_INDICATORS),
+            "false_positive_rate": false_positive.ravel(),
+            "false_negative_rate": false_negative.ravel(),
+        },
+        "indicator_study_best": {
+            "false_positive_weight": list(plan.weights),
+            "indicator": numbers[best[0]],
+            "threshold": THRESHOLDS[best[1]],
+            "false_positive_rate": false_positive[best],
+            "false_negative_rate": false_negative[best],
+        },
+    }
+    scenario = dict(zip(_SCENARIO, (process, counting, autocorrelation), strict=True))
+    return {name: pl.DataFrame(scenario | columns) for name, columns in tables.items()}  # type: ignore[operator]

@@ -1,0 +1,38 @@
+"""Sockeye that all return at age four, under Ricker density dependence.
+
+References
+----------
+d'Eon-Eggertson et al., "Reliable identification of declining populations in an uncertain world", supporting
+information, part A. Productivity enters as a, not exp(a), under which no population declines.
+"""
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from viability.methods.series import Floats
+
+GENERATION_YEARS = 4
+_PRODUCTIVITY_SD = 0.3
+_CROWDING = 1 / 100_000
+
+
+def sockeye_logs(
+    n_stocks: int, n_years: int, process_variance: float, counting_variance: float, autocorrelation: float, seed: int
+) -> tuple[Floats, Floats]:
+    """True and counted log spawners, a row for each stock. One seed gives the same stocks at every level of noise."""
+    random = np.random.default_rng(seed)
+    productivity = 1 + _PRODUCTIVITY_SD * ndtri(random.uniform(ndtr(-1 / _PRODUCTIVITY_SD), 1, n_stocks))
+    logs = np.log(random.uniform(20_000, 80_000, (n_stocks, n_years)))
+    shocks, errors = random.standard_normal((2, n_stocks, n_years))
+    luck = np.zeros(n_stocks)
+    for year in range(GENERATION_YEARS, n_years):
+        luck = autocorrelation * luck + np.sqrt(process_variance) * shocks[:, year]
+        parents = logs[:, year - GENERATION_YEARS]
+        logs[:, year] = np.log(productivity) + parents - _CROWDING * np.exp(parents) + luck
+    return logs, logs + np.sqrt(counting_variance) * errors
+
+
+def sockeye_counts(
+    n_stocks: int, n_years: int, process_variance: float, counting_variance: float, autocorrelation: float, seed: int
+) -> Floats:
+    return np.exp(sockeye_logs(n_stocks, n_years, process_variance, counting_variance, autocorrelation, seed)[1])
