@@ -10,6 +10,7 @@ CREATE TABLE _store.multistock_fits (
 CREATE TABLE _store.multistock_risks (
     run_id INTEGER, unit_id BIGINT, window_name VARCHAR, metric VARCHAR, threshold DOUBLE, horizon_years INTEGER,
     at_least INTEGER, n_stocks INTEGER, probability DOUBLE, probability_low DOUBLE, probability_high DOUBLE,
+    flags VARCHAR,
     row_id BIGINT, row_check UINTEGER
 );
 

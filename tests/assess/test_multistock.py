@@ -105,11 +105,12 @@ def test_the_esus_risks(tables):
     common = one(tables["estimates"], esu="ragged", level="esu", method="multistock")
     assert common["mu"] == one(tables["multistock_fits"], esu="ragged", model="common_drift")["reml_mean_mu"]
     risks = tables["multistock_risks"].filter(esu="ragged", metric="stocks_decline", horizon_years=25)
-    assert risks["at_least"].to_list() == [1, 2, 3, 4]
+    assert risks["at_least"].to_list() == [1, 2, 3]  # "ragged 1" is stale, so it is left out
     assert (risks["probability_low"] < risks["probability"]).all() and (
         risks["probability"] < risks["probability_high"]
     ).all()
     own = tables["risks"].filter(esu="ragged", level="stock", method="multistock", horizon_years=25)
+    own = own.filter(own["stock"] != "ragged 1")
     at_the_end, at_any_time = (
         own.filter(metric=name)["probability"].sum() for name in ("decline_at", "decline_within")
     )
@@ -137,3 +138,46 @@ def test_the_review_tables_follow_from_the_states(tables):
     assert one(tables["review_productivity"], stock="ragged 2", year=2014)["productivity"] == approx(
         np.log(0.6 * total[-1] / total[-4])
     )
+
+
+def test_a_stock_too_short_to_smooth_has_raw_bands(tables):
+    band = one(tables["review_bands"], stock="too short")
+    assert (band["raw_total"], band["smoothed_total"]) == (approx(stats.gmean([5, 6, 7])), None)
+
+
+def joint(frame):
+    return assessed(frame, windows={"use": ["full"]}, **FEW)
+
+
+def test_no_esu_needs_to_have_a_fit():
+    tables = joint(stock("hardly", [5, 6, 7, 8], esu="hardly"))
+    assert one(tables["estimates"], level="esu", method="multistock")["status"] == "too_few_counts"
+
+
+def test_an_old_boom_carried_on_does_not_hide_the_decline_of_the_sum():
+    boom = stock("boom", 100 * 1.6 ** np.arange(8), esu="falling")
+    risks = joint(region(esu("falling", correlated_logs(1, mu=-0.2)), boom))["multistock_risks"]
+    risk = one(risks, metric="sum_declines", horizon_years=25)
+    assert risk["n_stocks"] == 4 and risk["probability"] > 0.8
+    assert "stale_members_left_out" in risk["flags"]
+
+
+def test_the_esus_rows_carry_its_members_flags():
+    logs = correlated_logs(1)
+    logs[0] += 5
+    logs[1, -4:], logs[:, 10] = -np.inf, np.nan
+    tables = joint(esu("uneven", logs))
+    common = one(tables["estimates"], level="esu", method="multistock")
+    assert (common["n_years"], common["n_counts"]) == (25, 24)
+    assert (common["mu_high"] - common["mu"]) / common["mu_se"] == approx(stats.t.ppf(0.975, 22))
+    assert {"zeros_left_out", "member_without_recent_fish"} <= set(common["flags"].split(","))
+    assert "one_member_dominates" in one(tables["multistock_risks"], metric="sum_declines", horizon_years=25)["flags"]
+
+
+def test_stocks_of_different_years_get_no_correlation():
+    logs = correlated_logs(1, 2, 30)
+    logs[0, 15:] = logs[1, :15] = np.nan
+    tables = joint(esu("apart", logs))
+    fit = one(tables["multistock_fits"], model="standard")
+    assert (fit["reml_correlation"], fit["n_parameters"]) == (None, 6)
+    assert "correlation_unknown" in one(tables["estimates"], stock="apart 0", method="multistock")["flags"]

@@ -58,13 +58,13 @@ def fit_cases(method: str, cases: Cases, options: Options) -> Fitted:
 
 
 @cache
-def _flag_names(mask: int) -> str:
+def flag_names(mask: int) -> str:
     return ",".join(flag.name.lower() for flag in Flag if flag & mask)
 
 
 def flag_text(masks: Ints) -> pl.Series:
     distinct, which = np.unique(masks, return_inverse=True)
-    return pl.Series("flags", list(map(_flag_names, distinct.tolist())), dtype=pl.String).gather(which)
+    return pl.Series("flags", list(map(flag_names, distinct.tolist())), dtype=pl.String).gather(which)
 
 
 def reason_text(reasons: Ints) -> pl.Series:

@@ -7,7 +7,7 @@ from viability._settings import Settings
 from viability._settings.model import StatusSettings
 from viability._vocabulary import REASONS
 from viability.assess.panel import Panel
-from viability.assess.windows import RECENT_COUNTS
+from viability.assess.windows import RECENT_COUNTS, has_vanished
 from viability.methods.series import Floats
 
 _GROWTH = ("lambda_median", "lambda_low", "lambda_high", "p_declining")
@@ -64,7 +64,6 @@ def status_rows(panel: Panel, estimates: pl.DataFrame, risks: pl.DataFrame, sett
         concern_in(counts, count_type == "index", rules)
         for counts, count_type in zip(histories, panel.units["count_type"], strict=True)
     ]
-    latest = [counts[~np.isnan(counts)][-RECENT_COUNTS:] for counts in histories]
     threshold, horizon = settings.risk.decline_thresholds[0], settings.risk.headline_horizon
     decline = risks.filter(
         pl.col("hatchery_effectiveness").is_null(),
@@ -83,7 +82,7 @@ def status_rows(panel: Panel, estimates: pl.DataFrame, risks: pl.DataFrame, sett
         panel.units.select("unit_id", "last_year", "last_count", "is_stale")
         .with_columns(
             concern_reason=pl.Series(concerns, dtype=pl.String),
-            has_vanished=pl.Series([len(last) == RECENT_COUNTS and not last.any() for last in latest]),
+            has_vanished=pl.Series(list(map(has_vanished, histories))),
         )
         .join(_headline(estimates, settings), on="unit_id", how="left", maintain_order="left")
         .join(decline, on=["unit_id", "method"], how="left", maintain_order="left")

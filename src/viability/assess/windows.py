@@ -13,7 +13,7 @@ from viability._settings.values import period_years
 from viability.assess.panel import Panel
 from viability.methods.codes import Flag, Reason
 from viability.methods.draws import scramble
-from viability.methods.series import Bools, Ints, Series, spans
+from viability.methods.series import Bools, Floats, Ints, Series, spans
 
 _ARRAYS = ("unit", "window", "start", "seeds", "flags", "reason")
 RECENT_COUNTS = 4
@@ -57,6 +57,11 @@ class Cases:
     def take(self, chosen: Ints) -> Self:
         arrays = {name: getattr(self, name)[chosen] for name in _ARRAYS}
         return replace(self, keys=self.keys[chosen], series=self.series.take(chosen), **arrays)
+
+
+def has_vanished(counts: Floats) -> bool:
+    latest = counts[~np.isnan(counts)][-RECENT_COUNTS:]
+    return len(latest) == RECENT_COUNTS and not latest.any()
 
 
 def year_range(name: str, recent_end: Ints, settings: WindowSettings) -> tuple[Ints, Ints]:

@@ -9,33 +9,32 @@ import polars as pl
 from viability._settings import Settings
 from viability._tidy import VALUES
 from viability.assess.estimates import Fitted, estimate_rows
-from viability.assess.multistock.fitting import Joint, status_of
+from viability.assess.multistock.fitting import Joint, peak_flags, status_of
+from viability.assess.multistock.members import member_flags, zeros_flag
 from viability.assess.panel import Panel
 from viability.assess.risks import risk_rows
 from viability.assess.starts import starts_of
 from viability.assess.windows import Cases, cut_windows
 from viability.methods import dennis
-from viability.methods.codes import Flag, Reason
+from viability.methods.codes import Reason
 from viability.methods.draws import Strata
 from viability.methods.fits import Fits, Options
 from viability.methods.multistock.search import Peak
 from viability.methods.series import Floats, Ints
 
 
-def _put(fits: Fits, rows: Ints, peak: Peak, mu: Floats | float, mu_se: Floats | float, df: float) -> None:
+def _put(fits: Fits, rows: Ints, joint: Joint, peak: Peak, mu: Floats | float, mu_se: Floats | float) -> None:
     if status_of(peak) != "ok":
         fits.reason[rows] = Reason[status_of(peak).upper()]
         return
-    fits.reason[rows], fits.mu[rows], fits.mu_se[rows], fits.mu_df[rows] = Reason.OK, mu, mu_se, df
+    fits.reason[rows], fits.mu[rows], fits.mu_se[rows], fits.mu_df[rows] = Reason.OK, mu, mu_se, joint.df
     fits.sigma2_process[rows], fits.sigma2_nonprocess[rows] = peak.sigma2_process, peak.sigma2_nonprocess
-    fits.flags[rows] |= Flag.CORRELATION_AT_ONE * (peak.own == 0 < peak.shared)
+    fits.flags[rows] |= joint.flags | peak_flags(peak)
 
 
 def _rows(panel: Panel, cases: Cases, fits: Fits, settings: Settings) -> Iterator[tuple[str, pl.DataFrame]]:
     fits = fits.with_t_interval(cases.series, settings.confidence)
-    fits.flag(Flag.NONPROCESS_VARIANCE_ZERO, fits.sigma2_nonprocess == 0)
-    zeros = Flag.ZEROS_REPLACED if settings.estimators.replace_zeros else Flag.ZEROS_LEFT_OUT
-    fits.flag(zeros, cases.series.total(cases.series.counts == 0) > 0)
+    fits.flag(zeros_flag(settings), cases.series.total(cases.series.counts == 0) > 0)
     fits.flags |= cases.flags
     every = Fitted("multistock", cases, fits)
     fitted = every.usable(named=True)
@@ -53,18 +52,23 @@ def stock_rows(
     too_few = np.where(cases.series.lengths > 0, Reason.TOO_FEW_COUNTS, Reason.NO_COUNTS)
     fits.reason[:] = np.where((panel.units["esu"] == "").to_numpy(), Reason.NO_ESU, too_few)
     for joint in joints:
-        _put(fits, joint.stocks, joint.peak, joint.states.mu, joint.states.mu_se, joint.df)
+        _put(fits, joint.stocks, joint, joint.peak, joint.states.mu, joint.states.mu_se)
     return _rows(panel, cases, fits, settings)
 
 
 def common_drift_rows(
-    esus: pl.DataFrame, joints: Mapping[int, Joint], window: str, settings: Settings
+    stocks: Panel, esus: pl.DataFrame, joints: Mapping[int, Joint], window: str, settings: Settings
 ) -> Iterator[tuple[str, pl.DataFrame]]:
     """``joints`` are by row of ``esus``. The risks are those of a typical stock, which has no number of fish."""
-    years = [joints[row].years if row in joints else np.arange(0) for row in range(esus.height)]
+    years: list[Ints] = [np.arange(0)] * esus.height
+    for row, joint in joints.items():
+        years[row] = np.intersect1d(joint.years, stocks.counted_years(joint.stocks))
+    # One placeholder for each year in which a member is counted, so that the window is cut as any other is.
+    unit_ids = np.repeat(esus["unit_id"].to_numpy(), list(map(len, years)))
     spans = pl.DataFrame(
-        {"unit_id": np.repeat(esus["unit_id"].to_numpy(), list(map(len, years))), "count": 1.0}
-    ).with_columns(year=pl.Series(np.concatenate(years), dtype=pl.Int32))
+        {"unit_id": unit_ids, "year": np.concatenate(years), "count": np.ones(len(unit_ids))},
+        {"unit_id": pl.Int64, "year": pl.Int32, "count": pl.Float64},
+    )
     panel = Panel(
         esus.with_columns(
             first_year=pl.Series([int(each[0]) if len(each) else None for each in years], dtype=pl.Int32),
@@ -77,5 +81,6 @@ def common_drift_rows(
     fits.reason[:] = Reason.TOO_FEW_COUNTS
     for row, joint in joints.items():
         if peak := joint.common_drift:
-            _put(fits, np.array([row]), peak, peak.effect, peak.effect_se, joint.df)
+            _put(fits, np.array([row]), joint, peak, peak.effect, peak.effect_se)
+            fits.flags[row] |= member_flags(stocks, joint, settings)
     return _rows(panel, cut_windows(panel, settings, (window,)), fits, settings)

@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from viability._settings.multistock import MultistockSettings
+from viability.assess.estimates import flag_names
 from viability.methods import kalman
+from viability.methods.codes import Flag
 from viability.methods.fits import Options
 from viability.methods.multistock import unequal
 from viability.methods.multistock.likelihood import Counts
@@ -29,12 +31,14 @@ class Joint:
     years: Ints
     peak: Peak
     states: States
+    n_counted_years: int
     common_drift: Peak | None = None
+    flags: int = 0
 
     @property
     def df(self) -> float:
         """Stocks that move together tell no more about their drift than their years do."""
-        return max(len(self.years) - 2.0, 2.0)
+        return max(self.n_counted_years - 2.0, 2.0)
 
 
 def fit_alone(row: int, years: Ints, counts: Floats, settings: MultistockSettings) -> Joint:
@@ -43,7 +47,7 @@ def fit_alone(row: int, years: Ints, counts: Floats, settings: MultistockSetting
     scale = float(fits.sigma2_process[0] + fits.sigma2_nonprocess[0])
     own = float(fits.sigma2_process[0]) / scale if scale else 0.0
     peak = Peak(own, 0.0, scale, math.nan, 0.0, math.nan, is_converged=True)
-    return Joint(np.array([row]), years, peak, smooth(Counts(_logs(counts[None])), peak))
+    return Joint(np.array([row]), years, peak, smooth(Counts(_logs(counts[None])), peak), int((counts > 0).sum()))
 
 
 def _logs(counts: Floats) -> Floats:
@@ -61,10 +65,18 @@ def fit_together(
     }
     chosen = int(settings.likelihood == "reml")
     states = [smooth(search.counts, peak) for peak in peaks["standard"]]
-    joint = Joint(stocks, years, peaks["standard"][chosen], states[chosen], peaks["common_drift"][chosen])
+    n, can_correlate = len(stocks), search.counts.can_correlate
+    joint = Joint(
+        stocks,
+        years,
+        peaks["standard"][chosen],
+        states[chosen],
+        int((counts > 0).any(axis=0).sum()),
+        peaks["common_drift"][chosen],
+        Flag.CORRELATION_UNKNOWN * (n > 1 and not can_correlate),
+    )
 
-    n = len(stocks)
-    n_variances = 3 if n > 1 else 2
+    n_variances = 2 + can_correlate
     rows = [_row("standard", 2 * n + n_variances, *peaks["standard"], [each.mu.mean() for each in states])]
     if "common_drift" in settings.alternatives and n > 1:
         rows.append(
@@ -76,7 +88,7 @@ def fit_together(
             )
         )
     rows += _alternatives(search, years, peaks["standard"], rows[0]["n_parameters"], settings)
-    if n == 1:
+    if not can_correlate:
         rows = [row | {"correlation": None, "reml_correlation": None} for row in rows]
     return joint, _ranked(rows, search.counts.n_counts)
 
@@ -85,7 +97,7 @@ def _alternatives(
     search: Search, years: Ints, standard: tuple[Peak, Peak], n_standard: int, settings: MultistockSettings
 ) -> Iterator[dict[str, Any]]:
     n = search.counts.n_stocks
-    if "no_correlation" in settings.alternatives and n > 1:
+    if "no_correlation" in settings.alternatives and search.counts.can_correlate:
         yield _row("no_correlation", n_standard - 1, search.best(Model(is_correlated=False), False))
     for year in settings.step_years if "step" in settings.alternatives else ():
         # A stock counted on one side only cannot tell a step from its own drift.
@@ -96,7 +108,9 @@ def _alternatives(
         peak = search.best(Model(shared_effect=tuple((years > year).astype(float))), False)
         yield _row(f"step_{year}", n_standard + 1, peak) | {"step_mu": peak.effect, "step_mu_se": peak.effect_se}
     if "variances_per_stock" in settings.alternatives and n > 1:
-        if n > unequal.MOST_STOCKS or min(peak.scale for peak in standard) < _NO_SCATTER:
+        if not search.counts.can_correlate:
+            yield {"model": "variances_per_stock", "status": "too_few_years_in_common"}
+        elif n > unequal.MOST_STOCKS or min(peak.scale for peak in standard) < _NO_SCATTER:
             yield {
                 "model": "variances_per_stock",
                 "status": "too_many_stocks" if n > unequal.MOST_STOCKS else "no_scatter",
@@ -105,6 +119,15 @@ def _alternatives(
             found = asdict(unequal.best_unequal(search.counts, list(standard)))
             status = "ok" if found.pop("is_converged") else "not_converged"
             yield found | {"model": "variances_per_stock", "n_parameters": 4 * n + 1, "status": status}
+
+
+def peak_flags(peak: Peak) -> int:
+    """Where the best fit lies at an end of the search."""
+    return (
+        Flag.PROCESS_VARIANCE_ZERO * (peak.sigma2_process == 0)
+        | Flag.NONPROCESS_VARIANCE_ZERO * (peak.sigma2_nonprocess == 0)
+        | Flag.CORRELATION_AT_ONE * (peak.own == 0 < peak.shared)
+    )
 
 
 def status_of(peak: Peak) -> str:
@@ -128,15 +151,7 @@ def _row(
                 "mean_mu": mu,
             }
             row |= {prefix + name: value for name, value in values.items()}
-    ends = {
-        "process_variance_zero": peak.sigma2_process == 0,
-        "nonprocess_variance_zero": peak.sigma2_nonprocess == 0,
-        "correlation_at_one": peak.own == 0 < peak.shared,
-    }
-    return row | {
-        "log_likelihood": peak.log_likelihood,
-        "flags": ",".join(name for name, holds in ends.items() if holds),
-    }
+    return row | {"log_likelihood": peak.log_likelihood, "flags": flag_names(peak_flags(peak))}
 
 
 def _ranked(rows: list[dict[str, Any]], n_counts: int) -> list[dict[str, Any]]:

@@ -8,12 +8,17 @@ import polars as pl
 from scipy.special import stdtrit
 
 from viability._settings import Settings
+from viability.assess.estimates import flag_names
 from viability.assess.groups import stands_in_for
-from viability.assess.multistock.fitting import Joint
+from viability.assess.multistock.fitting import Joint, peak_flags
+from viability.assess.multistock.members import are_stale, member_flags
 from viability.assess.panel import Panel
-from viability.assess.windows import RECENT_COUNTS
+from viability.assess.windows import has_vanished
+from viability.methods.codes import Flag
 from viability.methods.multistock.trajectories import Lows, lowest_points
 from viability.methods.series import Floats
+
+_DOMINANT = 0.75
 
 
 def joint_risk_rows(
@@ -21,8 +26,9 @@ def joint_risk_rows(
 ) -> pl.DataFrame | None:
     counts = panel.table(panel.series.counts, joint.stocks, joint.years)
     preferred = joint.stocks[np.argsort(-(counts >= 0).sum(axis=1), kind="stable")]
-    is_gone = [len(last := row[row >= 0][-RECENT_COUNTS:]) == RECENT_COUNTS and not last.any() for row in counts]
-    kept = ~np.isin(joint.stocks, list(stands_in_for(preferred.tolist(), same))) & ~np.array(is_gone)
+    is_gone, is_stale = np.array(list(map(has_vanished, counts))), are_stale(counts, settings)
+    preferred = preferred[np.isin(preferred, joint.stocks[~is_gone & ~is_stale])]
+    kept = np.isin(joint.stocks, preferred) & ~np.isin(joint.stocks, list(stands_in_for(preferred.tolist(), same)))
     if not kept.any():
         return None
     is_total = panel.units["count_type"].gather(joint.stocks[kept]).ne_missing("index").to_numpy()
@@ -38,6 +44,12 @@ def joint_risk_rows(
         lowest_points(joint.states.mu[kept] + side * shift, *process, shares, horizons, settings.multistock.paths, seed)
         for side in (0, 1, -1)
     ]
+    flags = joint.flags | peak_flags(joint.peak) | member_flags(panel, joint, settings)
+    flags |= Flag.STALE_MEMBERS_LEFT_OUT * bool((is_stale & ~is_gone).any())
+    flags_by_metric = {
+        "sum_declines": Flag.ONE_MEMBER_DOMINATES * bool(is_total.sum() > 1 and shares.max() > _DOMINANT),
+        "stocks_below": Flag.TOTAL_COUNT_ASSUMED * panel.units["count_type"].gather(joint.stocks[kept]).has_nulls(),
+    }
     frames = []
     for answers in zip(*(_answers(lows, log_starts, is_total, settings) for lows in outcomes), strict=True):
         metric, threshold, n_stocks, risks = answers[0]
@@ -50,6 +62,7 @@ def joint_risk_rows(
                     "horizon_years": np.repeat(horizons, risks.shape[1]),
                     "at_least": pl.Series([None] * len(horizons) if at_least is None else at_least, dtype=pl.Int64),
                     "n_stocks": n_stocks,
+                    "flags": flag_names(flags | flags_by_metric.get(metric, 0)),
                     **{
                         f"probability{end}": each[3].ravel()
                         for end, each in zip(("", "_low", "_high"), answers, strict=True)

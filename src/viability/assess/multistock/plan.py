@@ -51,6 +51,17 @@ def _usable(panel: Panel, group: Group, window: str, settings: Settings) -> tupl
     return group.stocks[enough], years[span], counts[:, span]
 
 
+def _unmodelled(
+    panel: Panel, groups: list[Group], joints: list[Joint], window: str, settings: Settings
+) -> Iterator[tuple[Ints, Ints]]:
+    modelled = [stock for joint in joints for stock in joint.stocks]
+    for group in groups:
+        if len(stocks := np.setdiff1d(group.stocks, modelled)):
+            years = group_years(panel, group, panel.recent_end[stocks[0]], window, settings)
+            if len(years):
+                yield stocks, years
+
+
 def _results(
     panel: Panel, groups: list[Group], esus: pl.DataFrame, settings: Settings
 ) -> Iterator[tuple[str, pl.DataFrame]]:
@@ -87,7 +98,9 @@ def _results(
             if len(stocks)
         ]
         yield from stock_rows(panel, list(joints.values()), window, settings)
-        yield from review_rows(panel, [*joints.values(), *alone], window, settings)
+        every = [*joints.values(), *alone]
+        unmodelled = list(_unmodelled(panel, [*groups, *loners], every, window, settings))
+        yield from review_rows(panel, every, unmodelled, window, settings)
         if groups:
-            yield from common_drift_rows(esus, joints, window, settings)
+            yield from common_drift_rows(panel, esus, joints, window, settings)
             yield "multistock_fits", pl.DataFrame(fits, schema=_FITS).with_columns(pl.col(pl.Float64).fill_nan(None))

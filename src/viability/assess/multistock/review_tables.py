@@ -14,7 +14,7 @@ from viability.assess.estimates import growth_rate
 from viability.assess.multistock.fitting import Joint
 from viability.assess.panel import Panel
 from viability.methods import review
-from viability.methods.series import Bools, Floats
+from viability.methods.series import Bools, Floats, Ints
 
 TREND_YEARS = 15
 
@@ -27,6 +27,39 @@ def _between_first_and_last(is_known: Bools) -> Bools:
 
 def _logs(values: Floats) -> Floats:
     return np.log(np.where(values > 0, values, np.nan))
+
+
+def _flat(unit_ids: Ints, where: np.ndarray, **columns: np.ndarray | float | str) -> Columns:
+    where = where.reshape(len(unit_ids), -1)
+    every = {"unit_id": unit_ids[:, None], **columns}
+    return {name: np.broadcast_to(values, where.shape)[where] for name, values in every.items()}
+
+
+def _bands(
+    unit_ids: Ints, years: Ints, counts: Floats, shares: Floats, smoothed: dict[str, Floats], settings: Settings
+) -> Iterator[Columns]:
+    rules = settings.multistock
+    starts = years - (years - rules.band_start) % rules.band_years
+    series = {
+        "raw_total": _logs(counts),
+        "raw_wild": _logs(counts * shares),
+        **{f"smoothed_{name}": logs for name, logs in smoothed.items()},
+    }
+    before = dict.fromkeys(series, np.full(len(unit_ids), np.nan))
+    for start in np.unique(starts):
+        within = starts == start
+        means = {name: review.band_means(logs[:, within]) for name, logs in series.items()}
+        columns = {
+            "n_counts": (counts[:, within] >= 0).sum(axis=1),
+            "n_zeros": (counts[:, within] == 0).sum(axis=1),
+            **{name: growth_rate(mean) for name, mean in means.items()},
+            **{f"{name}_percent_change": 100 * (growth_rate(means[name] - before[name]) - 1) for name in series},
+            "mean_wild_share": review.band_means(shares[:, within]),
+        }
+        has_values = (columns["n_counts"] > 0) | ~np.isnan(means["smoothed_total"])
+        edges = {"start_year": start, "end_year": start + rules.band_years - 1}
+        yield _flat(unit_ids, has_values, **edges, **{name: values[:, None] for name, values in columns.items()})
+        before = means
 
 
 class _Review:
@@ -51,7 +84,8 @@ class _Review:
 
     def tables(self) -> Iterator[tuple[str, Columns]]:
         yield "smoothed_abundance", self._abundance()
-        yield from (("review_bands", band) for band in self._bands())
+        bands = _bands(self._ids, self._joint.years, self._counts, self._shares, self._logs, self._settings)
+        yield from (("review_bands", band) for band in bands)
         yield from (("review_trends", trend) for trend in self._trends())
         earlier = np.arange(len(self._joint.years)) - self._lags[:, None]
         parents = np.where(
@@ -60,13 +94,8 @@ class _Review:
         productivity = self._logs["wild"] - parents
         yield (
             "review_productivity",
-            self._flat(~np.isnan(productivity), year=self._joint.years, productivity=productivity),
+            _flat(self._ids, ~np.isnan(productivity), year=self._joint.years, productivity=productivity),
         )
-
-    def _flat(self, where: np.ndarray, **columns: np.ndarray | float | str) -> Columns:
-        where = where.reshape(len(self._ids), -1)
-        every = {"unit_id": self._ids[:, None], **columns}
-        return {name: np.broadcast_to(values, where.shape)[where] for name, values in every.items()}
 
     def _abundance(self) -> Columns:
         states = self._joint.states
@@ -74,7 +103,8 @@ class _Review:
             f"total{end}": growth_rate(states.log_state + side * self._t * states.log_state_se)
             for end, side in (("", 0), ("_low", -1), ("_high", 1))
         }
-        return self._flat(
+        return _flat(
+            self._ids,
             np.ones(self._counts.shape, bool),
             year=self._joint.years,
             count=self._counts,
@@ -86,30 +116,6 @@ class _Review:
             is_extrapolated=~self._has_counts,
             is_share_extrapolated=~self._has_shares,
         )
-
-    def _bands(self) -> Iterator[Columns]:
-        rules, years = self._settings.multistock, self._joint.years
-        starts = years - (years - rules.band_start) % rules.band_years
-        series = {
-            "raw_total": _logs(self._counts),
-            "raw_wild": _logs(self._counts * self._shares),
-            **{f"smoothed_{name}": logs for name, logs in self._logs.items()},
-        }
-        before = dict.fromkeys(series, np.full(len(self._ids), np.nan))
-        for start in np.unique(starts):
-            means = {name: review.band_means(logs[:, starts == start]) for name, logs in series.items()}
-            counts = self._counts[:, starts == start]
-            columns = {
-                "n_counts": (counts >= 0).sum(axis=1),
-                "n_zeros": (counts == 0).sum(axis=1),
-                **{name: growth_rate(mean) for name, mean in means.items()},
-                **{f"{name}_percent_change": 100 * (growth_rate(means[name] - before[name]) - 1) for name in series},
-                "mean_wild_share": review.band_means(self._shares[:, starts == start]),
-            }
-            has_values = (columns["n_counts"] > 0) | ~np.isnan(means["smoothed_total"])
-            edges = {"start_year": start, "end_year": start + rules.band_years - 1}
-            yield self._flat(has_values, **edges, **{name: values[:, None] for name, values in columns.items()})
-            before = means
 
     def _trends(self) -> Iterator[Columns]:
         years, states = self._joint.years, self._joint.states
@@ -135,7 +141,8 @@ class _Review:
                     ),
                 }
                 edges = {"start_year": first, "end_year": last}
-                yield self._flat(
+                yield _flat(
+                    self._ids,
                     np.ones(len(slope), bool),
                     **edges,
                     abundance=name,
@@ -150,9 +157,14 @@ class _Review:
 
 
 def review_rows(
-    panel: Panel, joints: list[Joint], window: str, settings: Settings
+    panel: Panel, joints: list[Joint], unmodelled: list[tuple[Ints, Ints]], window: str, settings: Settings
 ) -> Iterator[tuple[str, pl.DataFrame]]:
+    """``unmodelled`` are stocks, with their window's years, that have too few counts to smooth: they get raw bands."""
     parts: dict[str, list[Columns]] = defaultdict(list)
+    for stocks, years in unmodelled:
+        counts, shares = (panel.table(yearly, stocks, years) for yearly in (panel.series.counts, panel.wild_shares))
+        unknown = dict.fromkeys(("total", "wild"), np.full(counts.shape, np.nan))
+        parts["review_bands"] += _bands(panel.unit_ids[stocks], years, counts, shares, unknown, settings)
     for joint in joints:
         for table, columns in _Review(panel, joint, settings).tables():
             parts[table].append(columns)

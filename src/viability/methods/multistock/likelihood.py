@@ -14,6 +14,8 @@ import numpy as np
 
 from viability.methods.series import Floats
 
+_STEPS_IN_COMMON = 4
+
 
 class Counts:
     """Log counts, a row for each stock and a column for each year. Column 0 is one year after the starts."""
@@ -25,6 +27,9 @@ class Counts:
         self.sizes = np.array([len(years) for years in self.seen])
         self.n_counts = int(self.sizes.sum())
         self.firsts = np.cumsum(self.sizes) - self.sizes
+        steps = np.concatenate([np.arange(years[0], years[-1]) for years in self.seen])
+        self.can_correlate = bool((np.bincount(steps) > 1).sum() >= _STEPS_IN_COMMON)
+        """Stocks counted in different years say nothing of how they move together."""
         self.steps_so_far = np.tri(self.n_years)
         bases = {}
         blocks, spreads = [], []

@@ -109,7 +109,7 @@ def peak_at(weighted: Weighted, own: float, model: Model, restricted: bool, scan
     if scan is None:
         # The lowest is a correlation of -1 / (stocks - 1).
         scan = np.concatenate((-own / counts.n_stocks * _NEGATIVE_SCAN[: 5 * (own > 0)], _SHARED_SCAN))
-        scan = scan if model.is_correlated and counts.n_stocks > 1 else np.zeros(1)
+        scan = scan if model.is_correlated and counts.can_correlate else np.zeros(1)
     arguments = (
         _terms(spectrum, model, spectrum.values if restricted else weighted.plain_values),
         spectrum.squares,
