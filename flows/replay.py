@@ -14,6 +14,7 @@ from viability.store.comparison import Comparison, compare_run
 from viability.store.database import Database
 from viability.store.runs import find_run
 from viability.studies.backtest import backtest
+from viability.studies.estimators import estimator_study
 from viability.studies.indicators import indicator_study
 
 from .assess import read_data
@@ -30,6 +31,7 @@ def _on_counts(compute: Callable[[pl.DataFrame, Settings, Spread], Results]) -> 
 _BY_KIND: dict[str, Computation] = {
     "assessment": _on_counts(assess),
     "backtest": _on_counts(backtest),
+    "study_estimators": lambda database, load_id, settings: estimator_study(settings, spread),
     "study_indicators": lambda database, load_id, settings: indicator_study(settings, spread),
 }
 

@@ -98,5 +98,7 @@ def test_zeros_count_as_a_decline():
 
 
 def test_every_indicator_is_named_and_stored(example_database):
-    query = "SELECT DISTINCT indicator, indicator_name FROM latest.indicators JOIN indicator_definitions USING (indicator)"
+    query = (
+        "SELECT DISTINCT indicator, indicator_name FROM latest.indicators JOIN indicator_definitions USING (indicator)"
+    )
     assert ask(query, example_database)["indicator_name"].n_unique() == 20

@@ -12,8 +12,13 @@ from viability.studies.indicators import area_under_curve, error_rates, indicato
 def test_rates_and_area_on_a_worked_case():
     values, is_declining = np.array([[0.955, 0.605], [0.705, np.nan], [0.105, 0.205]]), np.array([True, False, False])
     false_positive, false_negative = error_rates(values, is_declining)
-    assert (false_positive[[0, 15, 65, 80]], false_negative[[0, 65, 100]]) == (approx([1, 2 / 3, 1 / 3, 0]), approx([0, 0.5, 1]))
-    assert area_under_curve(false_positive, false_negative) == approx(stats.mannwhitneyu([0.955, 0.605], [0.705, 0.105, 0.205])[0] / 6)
+    assert (false_positive[[0, 15, 65, 80]], false_negative[[0, 65, 100]]) == (
+        approx([1, 2 / 3, 1 / 3, 0]),
+        approx([0, 0.5, 1]),
+    )
+    assert area_under_curve(false_positive, false_negative) == approx(
+        stats.mannwhitneyu([0.955, 0.605], [0.705, 0.105, 0.205])[0] / 6
+    )
 
 
 @pytest.fixture(scope="module")

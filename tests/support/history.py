@@ -12,5 +12,9 @@ def write_history(viability, path):
     viability("assess", "--like", "1", "--window", "full", "--window", "moving", "--db", path)
     viability("backtest", "--horizon", "6", "--db", path)
     small = path.with_name("small.toml")
-    small.write_text("[indicator_study]\nprocess_variances = [0.01, 0.5]\ncounting_variances = [0]\nautocorrelations = [0]")
+    small.write_text(
+        "[indicator_study]\nprocess_variances = [0.01, 0.5]\ncounting_variances = [0]\nautocorrelations = [0]\n"
+        "[estimator_study]\nlife_histories = ['steelhead']\nseries_years = [20]"
+    )
     viability("study", "indicators", "--replicates", "30", "--config", small, "--db", path)
+    viability("study", "estimators", "--replicates", "20", "--config", small, "--db", path)

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from viability._settings.backtest import BacktestSettings
+from viability._settings.estimator_study import EstimatorStudySettings
 from viability._settings.indicator_study import IndicatorStudySettings
 from viability._settings.load import LoadSettings
 from viability._settings.multistock import MultistockSettings
@@ -129,6 +130,7 @@ class Settings(Section):
     risk: RiskSettings = RiskSettings()
     support: SupportSettings = SupportSettings()
     backtest: BacktestSettings = BacktestSettings()
+    estimator_study: EstimatorStudySettings = EstimatorStudySettings()
     indicator_study: IndicatorStudySettings = IndicatorStudySettings()
     criteria: CriteriaSettings = CriteriaSettings()
     stocks: tuple[StockSettings, ...] = Field(

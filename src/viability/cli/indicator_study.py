@@ -5,12 +5,14 @@ from itertools import groupby
 from viability.cli.computing import add_run_options, flows_of
 from viability.cli.options import Commands, Options, add_command, database_of, settings_of
 from viability.cli.output import print_rows
-from viability.store.statements import rows
+from viability.store.statements import Row, rows
 
 
 def add_command_to(studies: Commands) -> None:
     parser = add_command(studies, "indicators", study_indicators)
-    parser.add_argument("--replicates", dest="indicator_study.replicates", type=int, metavar="N", help="stocks in each scenario (500)")
+    parser.add_argument(
+        "--replicates", dest="indicator_study.replicates", type=int, metavar="N", help="stocks in each scenario (500)"
+    )
     parser.add_argument(
         "--weight",
         dest="indicator_study.weights",
@@ -40,21 +42,23 @@ def study_indicators(options: Options) -> None:
     by_indicator.sort(key=lambda each: -sum(row["auc"] for row in each))
     print_rows(
         ("", "indicator", *(f"{row['process_variance']:g} / {row['counting_variance']:g}" for row in by_indicator[0])),
-        [(each[0]["indicator"], each[0]["indicator_name"], *(f"{row['auc']:.3f}" for row in each)) for each in by_indicator],
+        [
+            (each[0]["indicator"], each[0]["indicator_name"], *(f"{row['auc']:.3f}" for row in each))
+            for each in by_indicator
+        ],
     )
     print("\nThe best indicator, with its threshold and its false-positive / false-negative rates,")
     print("when a false positive matters so many times as much as a false negative:\n")
     print_rows(
         ("process", "counting", *(f"{weight:g} times" for weight in sorted(plan.weights))),
         [
-            (
-                *scenario,
-                *(
-                    f"#{row['indicator']} at {row['threshold']:.0%}: {row['false_positive_rate']:.0%} / {row['false_negative_rate']:.0%}"
-                    for row in each
-                ),
-            )
+            (*scenario, *map(_choice, each))
             for scenario, each in groupby(best, key=lambda row: (row["process_variance"], row["counting_variance"]))
         ],
     )
     print("\nEvery scenario is in the views latest.indicator_study_auc, _rates and _best.")
+
+
+def _choice(row: Row) -> str:
+    rates = f"{row['false_positive_rate']:.0%} / {row['false_negative_rate']:.0%}"
+    return f"#{row['indicator']} at {row['threshold']:.0%}: {rates}"

@@ -105,4 +105,4 @@ def declines(series: Series) -> Floats:
             for is_smoothed in (False, True):
                 _log_changes(logs, generation, is_smoothed, changes[series.offsets[i] + first : series.offsets[i + 1]])
     changes[np.isnan(series.counts)] = np.nan
-    return -np.expm1(np.minimum(changes, 700))
+    return np.asarray(-np.expm1(np.minimum(changes, 700)))

@@ -96,4 +96,4 @@ def _scenario(process: float, counting: float, autocorrelation: float, settings:
         },
     }
     scenario = dict(zip(_SCENARIO, (process, counting, autocorrelation), strict=True))
-    return {name: pl.DataFrame(scenario | columns) for name, columns in tables.items()}  # type: ignore[operator]
+    return {name: pl.DataFrame(scenario | columns) for name, columns in tables.items()}

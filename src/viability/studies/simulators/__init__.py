@@ -1,0 +1,1 @@
+"""Seeded populations whose true growth and risk are known."""
