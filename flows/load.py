@@ -2,16 +2,14 @@
 
 from collections.abc import Sequence
 
-import polars as pl
 from prefect import flow
 from prefect.runtime import flow_run
 
-from viability import intake, quality
+from viability import _loading, intake
 from viability._load_summary import describe_load, describe_reading
 from viability._progress import say
 from viability._settings import Settings
 from viability.store import loads
-from viability.store.changes import Changes, changes_from
 from viability.store.database import Database
 
 from .wiring import step
@@ -20,33 +18,7 @@ _ATTEMPTS = 5
 
 read_sources = step(intake.read_sources)
 write_load = step(loads.write_load)
-
-
-@step
-def check_counts(
-    sources: list[intake.Source], present: loads.Present, settings: Settings, replace: bool
-) -> tuple[Changes, pl.DataFrame]:
-    rows, findings = quality.check_rows(intake.identify(sources, present.stocks, settings.load), settings.load)
-    files = [
-        {
-            "source_file": source.name,
-            "location": source.location,
-            "sha256": source.sha256,
-            "n_bytes": len(source.content),
-            "content": source.content,
-            "reading": "\n".join(source.reading),
-        }
-        for source in sources
-    ]
-    changes = changes_from(files, rows, present, replace)
-    if changes.files.is_empty():
-        return changes, findings.clear()
-    of_rows = findings.filter(~pl.col("source_file").is_in(list(changes.repeated)).fill_null(False))
-    of_revisions = quality.check_revisions(changes.rows, present.counts, changes.counts)
-    of_series = quality.check_series(changes.counts).join(
-        changes.rows, on="stock_id", how="semi", maintain_order="left"
-    )
-    return changes, pl.concat([of_rows, of_revisions, of_series])
+check_counts = step(_loading.check_counts)
 
 
 def load_files(files: Sequence[str], database: Database, settings: Settings, replace: bool, label: str | None) -> int:
@@ -57,7 +29,7 @@ def load_files(files: Sequence[str], database: Database, settings: Settings, rep
     attempts_left = _ATTEMPTS
     while True:
         present = loads.read_present(database)
-        changes, findings = check_counts(sources, present, settings, replace)
+        changes, findings = check_counts(sources, present, settings.load, replace)
         load_id = present.load_id
         try:
             if not changes.files.is_empty():

@@ -20,7 +20,7 @@ QUALIFY row_number() OVER (PARTITION BY stock_id, year ORDER BY count IS NULL, l
 CREATE OR REPLACE MACRO counts_at(as_of_load) AS TABLE
 WITH in_force AS (SELECT * FROM _store.rows_in_force(as_of_load)),
 stocks AS (
-    SELECT stock_id, max(esu) AS esu, max(stock) AS stock, max(run_timing) AS run_timing,
+    SELECT stock_id, max(esu) AS esu, arg_max(stock, load_id) AS stock, max(run_timing) AS run_timing,
         max(species) AS species, max(survey_method) AS survey_method
     FROM in_force GROUP BY stock_id
 ),

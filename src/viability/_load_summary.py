@@ -16,11 +16,12 @@ def describe_reading(name: str, reading: Sequence[str]) -> str:
     return "\n".join([f"Read {printable(name)}", *(f"  {printable(line)}" for line in reading)])
 
 
-def describe_load(path: Path, load_id: int, changes: Changes, findings: pl.DataFrame) -> str:
+def describe_load(path: Path | None, load_id: int, changes: Changes, findings: pl.DataFrame) -> str:
+    """Without a path, nothing was written."""
     return "\n".join(map(printable, _lines(path, load_id, changes, findings)))
 
 
-def _lines(path: Path, load_id: int, changes: Changes, findings: pl.DataFrame) -> Iterator[str]:
+def _lines(path: Path | None, load_id: int, changes: Changes, findings: pl.DataFrame) -> Iterator[str]:
     for name, earlier in changes.repeated.items():
         yield f"{name} is already in the database, as load {earlier}; it changes nothing."
     if changes.n_superseded:
@@ -33,7 +34,8 @@ def _lines(path: Path, load_id: int, changes: Changes, findings: pl.DataFrame) -
     stored = changes.rows.filter(pl.col("count").is_not_null(), disposition="accepted")
     dropped = f", {changes.n_dropped:,} set aside" if changes.n_dropped else ""
     yield (
-        f"Load {load_id}: {counted(stored.height, 'count')} of {counted(stored['stock_id'].n_unique(), 'stock')} "
+        f"{f'Load {load_id}' if path else 'Would load'}: {counted(stored.height, 'count')} "
+        f"of {counted(stored['stock_id'].n_unique(), 'stock')} "
         f"({changes.n_new:,} new, {changes.n_revised:,} revised{dropped})."
     )
     errors = findings.filter(severity="error")
@@ -47,6 +49,30 @@ def _lines(path: Path, load_id: int, changes: Changes, findings: pl.DataFrame) -
     warnings = findings.filter(severity="warning").group_by("rule").len().sort("rule")
     if warnings.height:
         yield "Warnings: " + ", ".join(f"{number:,} {rule}" for rule, number in warnings.iter_rows()) + "."
-    if findings.height:
+    if findings.height and path:
         database = shlex.quote(str(path))
         yield f'To list them: viability sql --db {database} "FROM quality_findings WHERE load_id = {load_id}"'
+
+
+def stocks_in(changes: Changes) -> pl.DataFrame:
+    """Enough of each stock to see whether the file was read as meant."""
+    count = pl.col("count").drop_nulls()
+    years = pl.col("year").filter(pl.col("count").is_not_null())
+    return (
+        changes.rows.filter(disposition="accepted")
+        .sort("year")
+        .group_by("stock", "run_timing", "species", "esu", "survey_method")
+        .agg(
+            counts=count.len(),
+            first_year=years.first(),
+            first_count=count.first(),
+            last_year=years.last(),
+            last_count=count.last(),
+        )
+        .sort("esu", "stock", "run_timing", "species", "survey_method")
+        .pipe(
+            lambda stocks: stocks.select(
+                column.name for column in stocks if column.dtype != pl.String or (column != "").any()
+            )
+        )
+    )

@@ -6,7 +6,7 @@ from viability._settings.load import LoadSettings
 
 @pytest.fixture
 def read(tmp_path):
-    """Write text or bytes to counts.csv and read it."""
+    """Write text or bytes to counts.csv and read it. Its kind is told from its content."""
 
     def read(content, **settings):
         path = tmp_path / "counts.csv"

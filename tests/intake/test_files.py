@@ -49,12 +49,14 @@ def test_rows_are_numbered_as_in_an_editor_and_omissions_are_told(read):
     assert source.sha256 == hashlib.sha256(text.encode()).hexdigest()
     assert source.reading == (
         "Text in UTF-8, separated by commas.",
-        "2 rows, read with a decimal point.",
+        "One row per stock and year.",
         "Columns: stock, year, count.",
         "Columns left out: 'frac_wlid' (meant as frac_wild?).",
         "Rows left out, above the header: 1.",
         "Rows left out, repeating the header: 7.",
         "Rows left out, holding only a note: 9.",
+        "Numbers are read with a decimal point.",
+        "2 rows.",
     )
 
 
@@ -102,14 +104,14 @@ def test_the_file_shows_its_decimal_mark(read, text, expected):
     ],
 )
 def test_a_doubtful_decimal_mark_needs_the_setting(read, text, with_comma):
-    with pytest.raises(ViabilityError, match=r"counts.csv, row 2: the count '1.234'.*load.decimal_mark"):
+    with pytest.raises(ViabilityError, match=r"counts.csv, row 2: the count '1.234'.*--decimal-mark"):
         read(text)
     assert read(text, decimal_mark=",").rows["count"][0] == with_comma
 
 
 def test_other_code_pages_need_the_setting(read):
     content = (HEADER + "Амур,1990,5\n").encode("cp1251")
-    with pytest.raises(ViabilityError, match=r"row 2.*load.encoding"):
+    with pytest.raises(ViabilityError, match=r"row 2.*--encoding"):
         read(content)
     assert counts(read(content, encoding="cp1251")) == [("Амур", 1990, 5)]
 
@@ -119,7 +121,6 @@ def test_other_code_pages_need_the_setting(read):
     [
         ("A,1990,5,1\nA,1991,1,234,1\n", [3]),
         ("A,1990,5,\nA,1991,1,234,\nA,1992,6,\n", [3]),
-        ("A,1990,5,1\nA,1991,12", [3]),
         ("A,1990,5,\nA,1991,0.5\n", [3]),
         ("A,1990,5,1,\nA,1991,6,1,\n", []),
         ("A,1990,5,1\nA,1991,6\n", []),
@@ -139,12 +140,13 @@ def test_shifted_or_cut_rows_are_marked(read, rows, faulty):
         (b"PK\x03\x04abc", "workbook"),
         (bytes(range(256)), "binary data"),
         ("<!DOCTYPE html><html>", "web page"),
-        ("stock,yeer,cuont\nA,1,2\n", r"row 1: has no year or count column.*'cuont' \(meant as count\?\)"),
+        ("stock,yeer,cuont\nA,1,2\n", r"row 1: has no year column.*'cuont' \(meant as count\?\)"),
+        ("stock,year,count,frac_wild\nA,1990,5,1\nA,1991,12", "row 3: the file ends in the middle of this row"),
         ("stock,year,count,Count\nA,1990,1,2\n", "both 'count' and 'Count'"),
         (HEADER + 'A,1990,"5\nA,1991,6\n', "row 2: a quotation mark is unmatched"),
         ('stock,year,count,note\nA,1990,5,"\nA,1991,6,"\n', "row 2: a quoted cell runs on to row 3"),
         ((HEADER + "Rivière,1990,5\n").encode() + b"Rivi\xe8re,1991,6\n", "row 3: is not UTF-8"),
-        (HEADER + "," * 3000, "row 2: has over 2,000 columns"),
+        (HEADER + "," * 3000, "has over 2,000 columns"),
     ],
 )
 def test_refusals_name_the_file_and_the_cause(read, content, message):
@@ -153,7 +155,7 @@ def test_refusals_name_the_file_and_the_cause(read, content, message):
 
 
 def test_paths_that_cannot_be_read(read, tmp_path):
-    for path, message in ((tmp_path, "is a folder"), (tmp_path / "absent.csv", "cannot be read")):
+    for path, message in ((tmp_path, "is a folder with no file"), (tmp_path / "absent.csv", "cannot be read")):
         with pytest.raises(ViabilityError, match=message):
             intake.read_sources([str(path)], LoadSettings())
     with pytest.raises(ViabilityError, match=r"larger than 0\.001 MB"):

@@ -48,8 +48,9 @@ def test_an_impossible_side_value_voids_only_itself(check):
 def test_small_values_among_percentages_are_not_taken_for_shares(check):
     lines = [f"A,{1990 + at},7,{value},{value}" for at, value in enumerate([80, 70, 60, 50, 40, 0.8, 0])]
     rows, findings = check("stock,year,count,frac_wild,age_4\n" + "\n".join(lines))
-    assert rows["frac_wild"].to_list() == rows["age_4"].to_list() == [None] * 6 + [0]
-    assert findings.filter(rule="not_shares")["source_row"].to_list() == [7, 7]
+    assert rows["frac_wild"].to_list() == [0.8, 0.7, 0.6, 0.5, 0.4, 0.008, 0]
+    assert rows["age_4"].to_list() == [None] * 6 + [0]
+    assert findings.filter(rule="not_shares")["source_row"].to_list() == [7]
 
 
 def test_repeats_fold_and_conflicts_are_errors_across_files(check):

@@ -84,6 +84,7 @@ def test_the_noaa_file(check, noaa_file):
         "unit_jump": 5,
         "short_series": 4,
         "twin_series": 2,
+        "similar_names": 2,  # Skokomish and Skykomish
         "no_counts": 1,
         "possibly_misfiled": 1,
         "zero_run": 1,

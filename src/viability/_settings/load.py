@@ -1,8 +1,9 @@
 """Settings for reading and checking count files."""
 
+from fnmatch import fnmatchcase
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from viability._settings.section import Section
 
@@ -15,18 +16,68 @@ def _check_encoding(name: str) -> str:
     return name
 
 
-class LoadSettings(Section):
+def _as_list(value: object) -> object:
+    return (value,) if isinstance(value, str) else value
+
+
+Names = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
+
+
+class Picks(Section):
+    """What settles a file that is unclear."""
+
+    stock: Names = Field((), examples=[["River", "Run"]])
+    """The columns that together name a stock."""
+    year: str | None = Field(None, examples=["Season"])
+    """The column of years."""
+    count: Names = Field((), examples=[["Escapement"]])
+    """The column of counts, or several if each is a stock."""
+    sheet: Names = Field((), examples=[["Data"]])
+    """The sheets of a workbook."""
+    duplicates: Literal["sum", "mean", "max", "last"] | None = Field(None, examples=["sum"])
+    """How different counts for one stock and year are combined: sum, mean, max or last. Errors unless given."""
+    name: str | None = Field(None, examples=["Alder Creek"])
+    """The stock's name, where a file's rows are all one stock. The file's or sheet's name unless given."""
+    species: str | None = Field(None, examples=["Chinook"])
+    """The species, where a file gives none."""
+    esu: str | None = Field(None, examples=["Upper Basin"])
+    """The ESU, where a file gives none."""
+    share_units: Literal["fraction", "percent"] | None = Field(None, examples=["percent"])
+    """The units of the wild or hatchery share: fraction or percent."""
+    decimal_mark: Literal[".", ","] | None = Field(None, examples=[","])
+    """The decimal mark, for files in which 1.234 or 1,234 could be read two ways."""
+    encoding: Annotated[str, AfterValidator(_check_encoding)] | None = Field(None, examples=["cp1250"])
+    """The encoding of files that are not Unicode. Windows-1252 unless given."""
+
+
+class SourceSettings(Picks):
+    """The same choices, saved for files whose names match. Those under [load] and on the command line come first."""
+
+    file: str
+    """A file name, in which * stands for anything."""
+
+
+class LoadSettings(Picks):
     """How count files are read and checked."""
 
     strict: bool = False
     """Refuse a file that has any row in error."""
     max_error_share: float = Field(0.05, ge=0, le=1)
     """Refuse a file when more than this share of its rows is in error."""
-    decimal_mark: Literal[".", ","] | None = Field(None, examples=[","])
-    """The decimal mark, for files in which 1.234 or 1,234 could be read two ways."""
-    encoding: Annotated[str, AfterValidator(_check_encoding)] | None = Field(None, examples=["cp1250"])
-    """The encoding of files that are not Unicode. Windows-1252 unless given."""
     max_file_megabytes: float = Field(500, gt=0)
     """Refuse a larger file."""
     download_seconds: float = Field(120, gt=0)
     """Give up on a download that takes longer."""
+    rename: dict[str, str] = Field({}, examples=[{"Alder Cr.": "Alder Creek"}])
+    """Old stock names, each with its new one."""
+    sources: tuple[SourceSettings, ...] = Field((), examples=[[{"file": "GrandTab*.xlsx", "stock": ["River", "Run"]}]])
+
+    def picks_for(self, file_name: str) -> Picks:
+        matching = [source for source in self.sources if fnmatchcase(file_name.casefold(), source.file.casefold())]
+        chosen = {
+            name: getattr(each, name)
+            for each in (*matching, self)
+            for name in Picks.model_fields
+            if getattr(each, name)
+        }
+        return Picks(**chosen)

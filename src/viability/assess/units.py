@@ -18,6 +18,8 @@ NAMES = ("stock_id", "level", "esu", "mpg", "stock", "run_timing")
 def describe_stocks(counts: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     """One row per stock, in the order that every result follows. ``counts`` is sorted by year."""
     counted = pl.col("count").is_not_null()
+    if "load_id" in counts.columns:  # a renamed stock goes by its newest name
+        counts = counts.with_columns(pl.col("stock").sort_by("load_id").last().over("stock_id"))
     stocks = (
         counts.group_by("stock_id")
         .agg(

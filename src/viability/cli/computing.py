@@ -8,6 +8,7 @@ from pathlib import Path
 from viability._errors import ViabilityError
 from viability._progress import say
 from viability._resources import DATA
+from viability.cli.load_options import add_load_options, dry_run
 from viability.cli.options import (
     Commands,
     Options,
@@ -28,12 +29,12 @@ _EXAMPLE = DATA / "simulated_region.csv"
 
 def add_commands(commands: Commands) -> None:
     parser = add_command(commands, "run", run)
-    _add_load_options(parser)
+    add_load_options(parser)
     _add_assess_options(parser)
     add_run_options(parser)
 
     parser = add_command(commands, "load", load)
-    _add_load_options(parser)
+    add_load_options(parser)
     add_run_options(parser)
 
     parser = add_command(commands, "assess", assess)
@@ -59,19 +60,6 @@ def add_run_options(parser: Parser) -> None:
 
 def add_load_choice(parser: Parser) -> None:
     parser.add_argument("--load", type=int, metavar="N", help="use the data as they stood after this load")
-
-
-def _add_load_options(parser: Parser) -> None:
-    parser.add_argument("files", nargs="*", metavar="FILE", help="a file of counts, or an https address")
-    parser.add_argument("--example", action="store_true", help="use the simulated example region")
-    parser.add_argument("--replace", action="store_true", help="set aside all counts loaded before")
-    parser.add_argument(
-        "--strict",
-        dest="load.strict",
-        action="store_const",
-        const=True,
-        help="refuse a file with any row in error",
-    )
 
 
 def _add_prior_choice(parser: Parser) -> None:
@@ -138,6 +126,9 @@ def run(options: Options) -> None:
     """Load, check and assess files of counts, as one flow."""
     files = _files_of(options)
     database, settings = database_of(options), settings_of(options)
+    if options.dry_run:
+        dry_run(files, database, settings, options.replace)
+        return
     with flows_of("run"):
         from viability.flows.run import run_flow
 
@@ -149,6 +140,9 @@ def load(options: Options) -> None:
     """Check files of counts and store them as a new version of the data."""
     files = _files_of(options)
     database, settings = database_of(options), settings_of(options)
+    if options.dry_run:
+        dry_run(files, database, settings, options.replace)
+        return
     with flows_of("load"):
         from viability.flows.load import load_flow
 

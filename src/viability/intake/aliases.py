@@ -14,16 +14,16 @@ class Alias(NamedTuple):
 
 
 def alias_of(header: str) -> Alias | None:
-    return _aliases().get(_key(header))
+    return _aliases().get(header_key(header))
 
 
 def resembles(header: str) -> str | None:
     """The tidy column of which this header may be a misspelling."""
-    close = get_close_matches(_key(header), _aliases(), 1, 0.8)
-    return _aliases()[close[0]].column if close else None
+    close = get_close_matches(header_key(header), _aliases(), 1, 0.8)
+    return _aliases()[close[0]].column if close and not alias_of(header) else None
 
 
-def _key(header: str) -> str:
+def header_key(header: str) -> str:
     # "Count %" is not a count, and "Age 3+" is not one age.
     return "".join(letter for letter in header.casefold() if letter.isalnum() or letter in "%+")
 
@@ -32,7 +32,7 @@ def _key(header: str) -> str:
 def _aliases() -> dict[str, Alias]:
     columns = tomllib.loads((SCHEMAS / "column_aliases.toml").read_text(encoding="utf-8"))
     return {
-        _key(header): Alias(column, kind == "fallbacks")
+        header_key(header): Alias(column, kind == "fallbacks")
         for column, kinds in columns.items()
         for kind, headers in kinds.items()
         for header in headers

@@ -14,9 +14,6 @@ _MARKS = (
     (codecs.BOM_UTF8, "UTF-8"),
 )
 _OTHER_FORMATS = {
-    b"PK\x03\x04": "a workbook or a zip archive",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
-    b"PAR1": "a Parquet file",
     b"%PDF": "a PDF document",
     b"\x1f\x8b": "a compressed file",
 }
@@ -54,14 +51,14 @@ def _decoded(content: bytes, name: str, encoding: str | None) -> tuple[str, str]
     if b"\x00" not in content and _UTF8_LETTER.search(content):
         # Either reading would spell some name in two ways, and so split its stock.
         raise ViabilityError(
-            f"{name}, {place}: is not UTF-8, though other text is. Retype that row, or set load.encoding."
+            f"{name}, {place}: is not UTF-8, though other text is. Retype that row, or give --encoding."
         )
     if b"\x00" not in content and (word := _NOT_WESTERN.search(content)):
         raise ViabilityError(
             f"{name}, row {_row_at(content, word.start(), 'UTF-8')}: is in neither Unicode nor a Western "
-            "code page. Save the file as UTF-8 CSV, or set load.encoding."
+            "code page. Save the file as UTF-8 CSV, or give --encoding."
         )
-    guess = f"Windows-1252 (assumed: if the letters in {place} come out wrong, set load.encoding)"
+    guess = f"Windows-1252 (assumed: if the letters in {place} come out wrong, give --encoding)"
     return _decode_as(content, name, "latin-1" if b"\x00" in content else "cp1252"), guess
 
 
@@ -83,7 +80,7 @@ def _decode_as(content: bytes, name: str, encoding: str) -> str:
     except UnicodeDecodeError as error:
         raise ViabilityError(
             f"{name}, row {_row_at(content, error.start, encoding)}: is not {encoding} text. "
-            "Save the file as UTF-8 CSV, or set load.encoding."
+            "Save the file as UTF-8 CSV, or give --encoding."
         ) from None
 
 

@@ -51,8 +51,6 @@ def _without_secrets(address: str) -> str:
 def _read_file(location: str, settings: LoadSettings) -> bytes:
     path = Path(location)
     try:
-        if path.is_dir():
-            raise ViabilityError(f"{location}: is a folder. Name the files in it, as in {path / '*.csv'}.")
         _check_size(path.stat().st_size, location, settings)
         content = bytearray()
         with path.open("rb") as file:

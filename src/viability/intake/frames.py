@@ -28,10 +28,14 @@ def grid_from_frame(frame: "pl.DataFrame | pd.DataFrame", name: str) -> Grid:
     return Grid(name, trimmed(cells), numeric_columns=numeric)
 
 
+def number_text(column: pl.Series) -> pl.Series:
+    """The shortest text that reads back as the same double. Stock 12.0 is stock 12."""
+    return column.cast(pl.Float64).fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+
+
 def _as_text(column: pl.Series) -> pl.Series:
     if column.dtype.is_float():
-        # The shortest text that reads back as the same double. Stock 12.0 is stock 12.
-        return column.cast(pl.Float64).fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+        return number_text(column)
     if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary, pl.Duration):
         return pl.Series([None if cell is None else str(cell) for cell in column.to_list()], dtype=pl.String)
     return column.cast(pl.String)

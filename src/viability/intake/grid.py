@@ -15,6 +15,8 @@ from viability.intake.aliases import alias_of
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 HEADER_SEARCH_ROWS = 100
 _MOST_COLUMNS = 2_000
+_MOST_ROWS = 5_000_000
+_MOST_CELLS = 50_000_000
 # Bounds the memory that intermediate strings take.
 _CHUNK_ROWS = 50_000
 # `decode` refuses text that holds this character.
@@ -47,16 +49,26 @@ def trimmed(cells: pl.DataFrame) -> pl.DataFrame:
     return cells.with_columns(text.str.strip_chars().replace("", None)).filter(pl.any_horizontal(text.is_not_null()))
 
 
+def check_shape(n_rows: int, n_columns: int, name: str) -> None:
+    for size, most, things in (
+        (n_columns, _MOST_COLUMNS, "columns"),
+        (n_rows, _MOST_ROWS, "rows"),
+        (n_rows * n_columns, _MOST_CELLS, "cells"),
+    ):
+        if size > most:
+            raise ViabilityError(
+                f"{name}: has over {most:,} {things}. Delete any stray cells far from the table, or split it."
+            )
+
+
 def grid_from_text(text: str, name: str) -> Grid:
     """Polars' own reader would lose the line numbers, and hide rows with too few or too many cells."""
+    check_shape(max(text.count("\n"), text.count("\r")), 1, name)
     lines = pl.Series([text]).str.replace_all(r"\r+\n|\r", "\n").str.split("\n")[0]
     top = lines.head(HEADER_SEARCH_ROWS).to_list()
     separator = max(SEPARATORS, key=lambda candidate: _fit(top, candidate))
     records = _records(lines, name, separator)
-    if too_wide := records.filter(pl.col("width") > _MOST_COLUMNS)["row"].head(1).to_list():
-        raise ViabilityError(
-            f"{name}, row {too_wide[0]}: has over {_MOST_COLUMNS:,} columns. Give one row per stock and year."
-        )
+    check_shape(records.height, records.select(pl.max("width")).item(), name)
     cells = pl.concat(map(_split, records.iter_slices(_CHUNK_ROWS)), how="diagonal")
     return Grid(name, cells, separator=separator, unterminated_row=records["row"][-1] if lines[-1] else None)
 

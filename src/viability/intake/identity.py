@@ -25,7 +25,17 @@ def identify(sources: Sequence[Source], known: pl.DataFrame, settings: LoadSetti
     rows = pl.concat(source.rows for source in sources)
     if known.is_empty():
         known = pl.DataFrame(schema={"stock_id": pl.Int64, **dict.fromkeys(IDENTITY, pl.String)})
-    known = _with_keys(known.select(pl.col("stock_id").cast(pl.Int64), *IDENTITY))
+    known = known.select(pl.col("stock_id").cast(pl.Int64), *IDENTITY)
+    if new_names := {_name_key(old): new for old, new in settings.rename.items()}:
+        renamed = {
+            name: new_names[key] for name in {*rows["stock"], *known["stock"]} if (key := _name_key(name)) in new_names
+        }
+        rows = rows.with_columns(pl.col("stock").replace(renamed))
+        # A stored stock keeps its id under its new name, unless another one already has that name.
+        known = known.sort(pl.col("stock").is_in(list(renamed)), descending=True).with_columns(
+            pl.col("stock").replace(renamed)
+        )
+    known = _with_keys(known)
     written = _with_keys(rows.group_by(_LABELS).len())
     written = written.join(_stock_ids(written, known), _KEYS)
     labels = written.select(*_LABELS, "stock_id", "is_ambiguous").join(

@@ -1,147 +1,246 @@
-"""Where a grid's table is, and what each of its columns holds."""
+"""A sheet in any layout to one row per stock and year. Where the layout is unclear, the file is refused."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
 from viability._errors import ViabilityError
-from viability.intake.aliases import alias_of, resembles
-from viability.intake.grid import HEADER_SEARCH_ROWS, Grid
+from viability._settings.load import Picks
+from viability.intake.aliases import alias_of
+from viability.intake.columns import NAMING, NOTE, Roles, hinted, options_for, roles_of
+from viability.intake.sheets import TOTAL, NoTableError, Sheet, without_rows, without_totals_and_notes
+from viability.intake.values import as_name, as_number, is_missing
+from viability.intake.years import is_plausible_year
 
-_REQUIRED = ("stock", "year", "count")
+NAME_JOINT = " / "
+_PERCENT = re.compile(r"(?i)%|\b(percent(age)?|pct|share|proportion|fraction)\b")
+_NOT_A_STOCK = re.compile(
+    r"(?i)\b(rate|ratio|temp|temperature|survival|mortality|precip|depth|flow|effort|weight|length|age|se|sd|cv|ci|lcl|ucl|"
+    r"month|day|week|id|latitude|longitude|r/s)\b|^(adults?|jacks?|(fe)?males?|redds?|carcasses|live|dead|returns?|run|"
+    r"run size|lower|upper|low|high|min|max|estimate|smolts?|juveniles?|[-0-9.]+)$"
+)
+_REPEATS_BY_CHANCE = 0.05
 
 
 @dataclass(frozen=True)
 class Table:
     """One row per stock and year, still as text.
 
-    `cells` has `source_row`, `source_column`, `row_fault` and the tidy columns that the file gives.
+    `cells` has `source_row`, `source_column`, `row_fault`, `row_hash` and the tidy columns that the file gives.
     """
 
     cells: pl.DataFrame
     numeric_columns: frozenset[str]
     reading: tuple[str, ...]
+    is_one_stock: bool
+    has_count: bool
+    """False where it is the sum of wild and hatchery counts."""
 
 
-def long_table(grid: Grid) -> Table:
-    header_row, header_width, headers = _find_header(grid)
-    place = f"{grid.name}, row {header_row}" if header_row else grid.name
-    positions = _choose_columns(headers, place)
-    body, skipped = _body(grid, header_row, headers, positions)
-    if body.is_empty():
-        raise ViabilityError(f"{place}: has a header but no rows under it. Check that it is complete.")
-    cells = body.select(
-        source_row="row",
-        source_column=pl.lit(headers[positions["count"]]),
-        row_fault=_row_fault(grid, body, header_width),
-        **{column: pl.col(position) for column, position in positions.items()},
+def table_of(sheet: Sheet, picks: Picks, own_name: str) -> Table:
+    """``own_name`` is that of the file or sheet, for counts that name no stock."""
+    if sheet.has_years_across:
+        return _years_across(sheet, picks, own_name)
+    roles = roles_of(sheet, picks)
+    sheet = without_totals_and_notes(sheet, str(roles.year), roles.stock)
+    is_by_origin = {"wild_count", "hatchery_count"} <= roles.others.keys()
+    if not roles.count and not is_by_origin:
+        roles = replace(roles, count=_count_columns(sheet, roles))
+        roles = replace(roles, unused=tuple(at for at in roles.unused if at not in roles.count))
+    if (
+        not any(map(sheet.has_numbers, roles.count or [roles.others["wild_count"]]))
+        and sheet.grid.sheet
+        and not picks.sheet
+    ):
+        raise NoTableError(f"{sheet.place}: has no numbers under {sheet.quoted(roles.count)}. Give a sheet of counts.")
+    _require_distinct_stocks(sheet, roles, picks)
+
+    # A header such as Wolves names its stock, unless it is the file's only column of numbers.
+    has_rivals = any(sheet.has_numbers(at) and not sheet.is_text(at) for at in roles.unused)
+    is_specific = any(not alias_of(sheet.headers.get(at, "count")) for at in roles.count)
+    by_header = len(roles.count) > 1 or (has_rivals and is_specific and not roles.stock and not picks.name)
+    if len(roles.count) > 1 and (sides := [at for column, at in roles.others.items() if column not in NAMING]):
+        naming = {column: at for column, at in roles.others.items() if column in NAMING}
+        roles = replace(roles, others=naming, unused=(*roles.unused, *sides))
+    is_named = bool(roles.stock or by_header)
+    prefix = [as_name(pl.col(at)).replace("", None) for at in roles.stock] or (
+        [pl.lit(picks.name)] if picks.name else []
     )
-    used = [
-        column if headers[position] == column else f"{column} from {headers[position]}"
-        for column, position in positions.items()
-    ]
-    reading = [f"Columns: {', '.join(used)}.", *_columns_left_out(grid, body, headers, positions), *skipped]
-    numeric = frozenset(column for column, position in positions.items() if position in grid.numeric_columns)
-    return Table(cells, numeric, tuple(reading))
-
-
-def _find_header(grid: Grid) -> tuple[int, int, dict[str, str]]:
-    """The row that names the most required columns: its number, its width and its headers by position."""
-
-    def merit(row: tuple[str | None, ...]) -> tuple[int, int]:
-        named = {alias.column for cell in row[2:] if cell and (alias := alias_of(cell))}
-        return len(named.intersection(_REQUIRED)), 0 if named else sum(map(bool, row[2:]))
-
-    if grid.cells.is_empty():
-        raise ViabilityError(f"{grid.name}: has only empty cells. Give a file with a header and counts.")
-    row, width, *cells = max(grid.cells.head(HEADER_SEARCH_ROWS).rows(), key=merit)
-    return row, width, {str(at): " ".join(cell.split()) for at, cell in enumerate(cells) if cell}
-
-
-def _choose_columns(headers: dict[str, str], place: str) -> dict[str, str]:
-    """The grid column of each tidy column."""
-    aliases = {position: alias for position, header in headers.items() if (alias := alias_of(header))}
-    named = {alias.column for alias in aliases.values() if not alias.is_fallback}
-    positions: dict[str, str] = {}
-    for position, (column, is_fallback) in aliases.items():
-        if is_fallback and column in named:
-            continue
-        if column in positions:
-            raise ViabilityError(
-                f"{place}: both '{headers[positions[column]]}' and '{headers[position]}' could be the "
-                f"{column} column. Rename or remove one of them."
-            )
-        positions[column] = position
-    if missing := [column for column in _REQUIRED if column not in positions]:
-        found = _listed([_with_hint(header[:40], positions) for header in headers.values()], 20)
-        raise ViabilityError(
-            f"{place}: has no {' or '.join(missing)} column among {found}. Give one row per stock and "
-            "year, under the headers stock, year and count, separated by commas, semicolons or tabs."
+    parts = [
+        sheet.body.select(
+            *_shared_cells(sheet, roles),
+            year=pl.col(str(roles.year)),
+            count=pl.col(at) if at else pl.lit(None, pl.String),
+            source_column=pl.lit(sheet.headers.get(at or roles.others["wild_count"], f"column {int(at or 0) + 1}")),
+            stock=_joined([*prefix, *([pl.lit(sheet.headers[at])] if by_header else [])] or [pl.lit(own_name)]),
         )
-    return positions
-
-
-def _body(
-    grid: Grid, header_row: int, headers: dict[str, str], positions: dict[str, str]
-) -> tuple[pl.DataFrame, list[str]]:
-    """The rows of counts, and a line on each kind of row that was passed over."""
-    is_above = pl.col("row") < header_row
-    is_header = pl.all_horizontal(pl.col(position).eq_missing(headers[position]) for position in positions.values())
-    is_lone_text = (pl.sum_horizontal(pl.col(grid.columns).is_not_null()) == 1) & pl.coalesce(
-        grid.columns
-    ).str.contains(r"\p{L}|^[-=_*#]+$")
-    is_comment = is_lone_text & pl.coalesce(grid.columns).str.starts_with("#")
-    is_below = pl.col("row") > pl.col("row").filter(~is_lone_text).max()
-    kinds = grid.cells.select(
-        "row",
-        kind=pl.when(is_above)
-        .then(pl.lit("above the header"))
-        .when(pl.col("row") == header_row)
-        .then(pl.lit("header"))
-        .when(is_header)
-        .then(pl.lit("repeating the header"))
-        .when(is_below | is_comment)
-        .then(pl.lit("holding only a note")),
-    )
-    passed_over = kinds.filter(pl.col("kind") != "header").group_by("kind", maintain_order=True).agg("row")
-    lines = [f"Rows left out, {kind}: {_listed(rows, 10)}." for kind, rows in passed_over.rows()]
-    return grid.cells.filter(kinds["kind"].is_null()), lines
-
-
-def _row_fault(grid: Grid, body: pl.DataFrame, header_width: int) -> pl.Expr:
-    """Why a row's cells may not be under their headers, as when 1,234 is not quoted."""
-    width = pl.col("width")
-    beyond = grid.columns[header_width:]
-    overflows = pl.any_horizontal(False, *(pl.col(column).is_not_null() for column in beyond))
-    # Some programs end every row with a separator, and some never write trailing blanks.
-    is_long = overflows | (width > pl.max_horizontal(header_width, width.mode().min()))
-    last_cell = pl.col(grid.columns[header_width - 1])
-    writes_blanks = body.select(((width >= header_width) & last_cell.is_null()).any()).item()
-    is_short = (width < header_width) & (pl.col("row").eq_missing(grid.unterminated_row) | writes_blanks)
-    mismatch = pl.format(f"The row has {{}} cells but the header has {header_width}. ", width)
-    return (
-        pl.when(is_long)
-        .then(mismatch + "Put quotation marks around any value that holds the separator.")
-        .when(is_short)
-        .then(mismatch + "Add the missing cells, and check that the file is complete.")
-    )
-
-
-def _columns_left_out(grid: Grid, body: pl.DataFrame, headers: dict[str, str], positions: dict[str, str]) -> list[str]:
-    names = [
-        _with_hint(headers[position], positions) if position in headers else f"column {int(position) + 1}"
-        for position in grid.columns
-        if position not in positions.values() and (position in headers or body[position].count())
+        for at in roles.count or ("",)
     ]
-    return [f"Columns left out: {_listed(names, 40)}."] if names else []
+    if len(roles.count) > 1:
+        layout = f"A year column and a column for each of {len(roles.count)} stocks: {sheet.quoted(roles.count)}."
+    else:
+        layout = "One row per stock and year." if roles.stock else f"One stock, named '{parts[0]['stock'][0]}'."
+    columns = {"stock": roles.stock, "year": (str(roles.year),), "count": roles.count if len(roles.count) == 1 else ()}
+    return _table(sheet, roles, parts, layout, columns, roles.count, not is_named)
 
 
-def _with_hint(header: str, positions: dict[str, str]) -> str:
-    column = resembles(header)
-    return f"'{header}' (meant as {column}?)" if column and column not in positions else f"'{header}'"
+def _joined(names: list[pl.Expr]) -> pl.Expr:
+    return pl.concat_str(names, separator=NAME_JOINT, ignore_nulls=True)
 
 
-def _listed(items: Sequence[object], most: int) -> str:
-    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(map(str, items[:most])) + rest
+def _shared_cells(sheet: Sheet, roles: Roles) -> list[pl.Expr]:
+    return [
+        pl.col("row").alias("source_row"),
+        pl.col("row_fault"),
+        pl.struct(sheet.grid.columns).hash().alias("row_hash"),
+        *(pl.col(at).alias(column) for column, at in roles.others.items()),
+    ]
+
+
+def _table(
+    sheet: Sheet,
+    roles: Roles,
+    parts: list[pl.DataFrame],
+    layout: str,
+    keys: dict[str, tuple[str, ...]],
+    counts: Sequence[str],
+    is_one_stock: bool,
+) -> Table:
+    sources = {column: columns for column, columns in keys.items() if columns} | {
+        c: (at,) for c, at in roles.others.items()
+    }
+    used = []
+    for column, columns in sorted(sources.items(), key=lambda item: int(item[1][0])):
+        headers = " + ".join(sheet.headers.get(at, f"column {int(at) + 1}") for at in columns)
+        used.append(column if headers == column else f"{column} from {headers}")
+    reading = [layout, *([f"Columns: {', '.join(used)}."] if used else [])]
+    if roles.unused:
+        reading.append(f"Columns left out: {hinted(sheet, roles.unused, [*sources, 'stock', 'count'])}.")
+    numeric = {column for column, at in roles.others.items() if at in sheet.grid.numeric_columns}
+    numeric |= {"count"} if sheet.grid.numeric_columns.issuperset(counts) else set()
+    return Table(pl.concat(parts), frozenset(numeric), (*reading, *sheet.reading), is_one_stock, bool(counts))
+
+
+def _count_columns(sheet: Sheet, roles: Roles) -> tuple[str, ...]:
+    """With no header that says count: the only column of numbers, or else a column for each stock."""
+    has_header = bool(sheet.headers)
+    numbers = [at for at in roles.unused if not sheet.is_text(at) and not NOTE.search(sheet.headers.get(at, ""))]
+    filled = [at for at in numbers if not sheet.is_empty(at) and not _is_percent(sheet, at)]
+    filled = [at for at in filled if at in sheet.headers or not (has_header and _is_row_number(sheet, at))]
+    if not filled:
+        raise NoTableError(
+            f"{sheet.place}: has no count column among {hinted(sheet, list(sheet.headers), ())}. "
+            "Give --count and its header."
+        )
+    if (len(filled) == 1 and len(numbers) <= 2 and not _NOT_A_STOCK.search(sheet.headers.get(filled[0], ""))) or len(
+        numbers
+    ) == 1:
+        return (filled[0],)
+    stocks = [
+        at
+        for at in numbers
+        if (at in filled or sheet.is_empty(at)) and not re.search(TOTAL, sheet.headers.get(at, "").replace("_", " "))
+    ]
+    if len(stocks) > 2 and _is_sum_of(sheet, stocks[-1], stocks[:-1]):
+        stocks.pop()
+    if any(at not in sheet.headers for at in stocks):
+        raise ViabilityError(f"{sheet.place}: a column of numbers has no header. Name each column, or give --count.")
+    side_values = [at for column, at in roles.others.items() if column not in NAMING]
+    doubtful = [at for at in stocks if _NOT_A_STOCK.search(sheet.headers[at].replace("_", " "))] + side_values
+    if roles.stock or doubtful or not stocks:
+        cause = f", and {sheet.quoted(doubtful[:2])} may not be a stock" if doubtful and not roles.stock else ""
+        raise ViabilityError(
+            f"{sheet.place}: has no count column, but {len(filled)} columns of numbers{cause}. Give --count for "
+            f"each that holds counts, choosing from {options_for(sheet, '--count', filled)}."
+        )
+    if repeated := [
+        at for at in stocks if sum(sheet.headers[at].casefold() == sheet.headers[o].casefold() for o in stocks) > 1
+    ]:
+        raise ViabilityError(
+            f"{sheet.place}: has several columns called {sheet.quoted(repeated[:1])}. Rename all but one."
+        )
+    return tuple(stocks)
+
+
+def _is_percent(sheet: Sheet, at: str) -> bool:
+    return bool(_PERCENT.search(sheet.headers.get(at, "").replace("_", " ")) or sheet.body[at].str.ends_with("%").any())
+
+
+def _is_row_number(sheet: Sheet, at: str) -> bool:
+    """As R and pandas write by default."""
+    return bool((sheet.body[at].cast(pl.Int64, strict=False).diff().tail(-1) == 1).all(ignore_nulls=False))
+
+
+def _is_sum_of(sheet: Sheet, at: str, others: list[str]) -> bool:
+    values = sheet.body.select(as_number(pl.col(column), ".").fill_nan(None).alias(column) for column in (at, *others))
+    rows = values.filter(pl.col(at) > 0, pl.sum_horizontal(pl.col(others) > 0) >= 2)
+    return rows.height >= 3 and rows.select(((pl.sum_horizontal(others) - pl.col(at)).abs() < 1e-6).all()).item()
+
+
+def _require_distinct_stocks(sheet: Sheet, roles: Roles, picks: Picks) -> None:
+    """Refuse where a column that was left out may be what tells the stocks apart."""
+    if picks.stock or picks.name:
+        return
+    body = sheet.body.filter(pl.col("row_fault").is_null())
+    labels = [
+        at for at in roles.unused if sheet.is_text(at) and at in sheet.headers and not NOTE.search(sheet.headers[at])
+    ]
+    keys = [*filter(None, [roles.year]), *roles.stock, *(at for column, at in roles.others.items() if column in NAMING)]
+
+    def n_repeats(columns: Sequence[str]) -> int:
+        return body.height - (body.n_unique(columns) if columns else 1)
+
+    if not (labels := [at for at in labels if body[at].n_unique() > 1]):
+        return
+    if n_repeats(keys) > _REPEATS_BY_CHANCE * body.height and n_repeats([*keys, *labels]) < n_repeats(keys) / 10:
+        if picks.duplicates and roles.stock:
+            return
+        needed = [at for at in labels if body[at].n_unique() * 2 <= body.height] or labels
+        raise ViabilityError(
+            f"{sheet.place}: years repeat, and it is unclear which columns name a stock. Give "
+            f"{options_for(sheet, '--stock', sorted({*roles.stock, *needed}, key=int))}, "
+            "or --duplicates to combine the rows."
+        )
+    always_given = [at for at in labels if not body.select(is_missing(pl.col(at)).any()).item()]
+    groups = [at for at in always_given if body[at].n_unique() * 2 <= body.height]
+    if groups and not roles.stock and not picks.duplicates and len(roles.count) < 2:
+        raise ViabilityError(
+            f"{sheet.place}: it is unclear whether {sheet.quoted(groups)} names the stocks. "
+            f"Give {options_for(sheet, '--stock', groups)}, or --name NAME if the rows are all one stock."
+        )
+
+
+def _years_across(sheet: Sheet, picks: Picks, own_name: str) -> Table:
+    # A mistyped year such as 20015 is kept, to be reported.
+    years = [at for at, header in sheet.headers.items() if is_plausible_year(header) or re.fullmatch(r"\d{3,}", header)]
+    roles = roles_of(sheet, picks)
+    unused = [at for at in roles.unused if at not in years]
+    if nameless := [at for at in unused if at not in sheet.headers and int(years[0]) < int(at) < int(years[-1])]:
+        raise ViabilityError(
+            f"{sheet.place}: {sheet.quoted(nameless)} has counts but no year. Add its year to the header."
+        )
+    stock = roles.stock
+    if not stock and not picks.name:
+        labels = [at for at in unused if sheet.is_text(at) and not NOTE.search(sheet.headers.get(at, ""))]
+        if len(labels) > 1 or (not labels and sheet.body.height > 1):
+            options = options_for(sheet, "--stock", labels or unused) or "a column of names"
+            raise ViabilityError(
+                f"{sheet.place}: has years across, but it is unclear which columns name a stock. Give {options}."
+            )
+        stock = tuple(labels)
+    roles = replace(roles, stock=stock, count=(), unused=tuple(at for at in unused if at not in stock))
+    name = _joined([as_name(pl.col(at)).replace("", None) for at in stock] or [pl.lit(picks.name or own_name)])
+    is_total = name.str.contains(r"(?i)\b(sub)?totals?\b|^(sum|all|mean|average|combined)\b|%|\bpercent")
+    sheet = without_rows(sheet, is_total, "holding totals") if stock else sheet
+    _require_distinct_stocks(sheet, roles, picks)
+    shared = sheet.body.select(*_shared_cells(sheet, roles), stock=name)
+    parts = [
+        shared.with_columns(
+            year=pl.lit(sheet.headers[at]), count=sheet.body[at], source_column=pl.lit(sheet.headers[at])
+        )
+        for at in years
+    ]
+    layout = f"A row for each stock, with years across from {sheet.headers[years[0]]} to {sheet.headers[years[-1]]}."
+    return _table(sheet, roles, parts, layout, {"stock": stock}, years, not stock)

@@ -2,7 +2,7 @@
 
 The rows have the columns of `_tidy.COUNTS` but `stock_id`, and are not yet judged: the year is a
 float, an unreadable number is NaN, each value has its text beside it as `<column>_text`, and
-`row_fault` says why a whole row cannot be trusted.
+`row_fault` says why a whole row cannot be trusted. `row_hash` and `duplicates` serve to combine repeats.
 """
 
 from collections.abc import Callable
@@ -10,39 +10,53 @@ from functools import partial
 
 import polars as pl
 
-from viability._settings.load import LoadSettings
+from viability._settings.load import Picks
 from viability._tidy import AGES, IDENTITY, VALUES
 from viability.intake.grid import Grid
 from viability.intake.layout import Table
-from viability.intake.values import MARK_NAMES, as_name, as_number, as_year, find_decimal_mark
+from viability.intake.origins import COUNT_COLUMNS, SHARE_COLUMNS, with_wild_share
+from viability.intake.values import MARK_NAMES, as_name, as_number, find_decimal_mark
+from viability.intake.years import year_columns
 
 _NUMBERS = tuple(column for column, dtype in VALUES.items() if dtype == pl.Float64)
-_SHARES = ("frac_wild", *AGES)
+_ORIGINS = (*SHARE_COLUMNS[1:], *COUNT_COLUMNS)
+_SHARES = (*SHARE_COLUMNS, *AGES)
 
 
-def tidy_rows(grid: Grid, table: Table, file_number: int, settings: LoadSettings) -> tuple[pl.DataFrame, str]:
-    """The rows, and a line on how their numbers were read."""
-    cells = table.cells
-    written = [column for column in _NUMBERS if column in cells and column not in table.numeric_columns]
-    mark = settings.decimal_mark or find_decimal_mark(cells, written, grid.name, grid.separator)
+def tidy_rows(grid: Grid, table: Table, file_number: int, picks: Picks) -> tuple[pl.DataFrame, list[str]]:
+    """The rows, and lines on how their values were read."""
+    cells, given = table.cells, table.cells.columns
+    origins = _ORIGINS if any(column in given for column in _ORIGINS) else ()
+    written = [column for column in (*_NUMBERS, *origins) if column in given and column not in table.numeric_columns]
+    mark = picks.decimal_mark or find_decimal_mark(cells, written, grid.name, grid.separator)
     names: dict[str, Callable[[pl.Expr], pl.Expr]] = dict.fromkeys((*IDENTITY, "mpg"), as_name)
-    values: dict[str, Callable[[pl.Expr], pl.Expr]] = {"year": as_year, "count_type": _as_count_type}
-    for column in _NUMBERS:
+    values: dict[str, Callable[[pl.Expr], pl.Expr]] = {"count_type": _as_count_type}
+    for column in (*_NUMBERS, *origins):
         values[column] = partial(as_number, mark=mark if column in written else ".", is_share=column in _SHARES)
     readers = names | values
     cells = cells.with_columns(pl.lit(None, pl.String).alias(name) for name in readers if name not in cells)
+    stated = {column: text for column, text in (("species", picks.species), ("esu", picks.esu)) if text}
+    cells = cells.with_columns(pl.col(column).fill_null(text) for column, text in stated.items())
     rows = cells.select(
         pl.lit(file_number, pl.Int32).alias("file_number"),
         pl.lit(grid.name).alias("source_file"),
         pl.lit(grid.sheet, pl.String).alias("sheet"),
+        pl.lit(picks.duplicates, pl.String).alias("duplicates"),
         "source_row",
         "source_column",
         "row_fault",
+        "row_hash",
+        *year_columns(cells["year"]),
         *(_read_column(cells[column], reader) for column, reader in readers.items()),
-        pl.lit(False).alias("is_provisional"),
-        pl.col(*values).name.suffix("_text"),
+        pl.col("year", *values).name.suffix("_text"),
     )
-    return rows, f"{rows.height:,} rows, read with a decimal {MARK_NAMES[mark]}."
+    rows, lines = with_wild_share(rows, given, table.has_count, picks.share_units, grid.name)
+    if written:
+        lines.insert(0, f"Numbers are read with a decimal {MARK_NAMES[mark]}.")
+    if cells["year"].unique().str.contains(r"[0-9]{4}\D+[0-9]{2}|[0-9]\D+[0-9]{4}").any():
+        lines.append("A date counts as its year, and a season as the year in which it ends.")
+    lines += [f"Where the file gives no {column}, it is '{text}'." for column, text in stated.items()]
+    return rows.drop(*origins, *(f"{column}_text" for column in origins)), lines
 
 
 def _read_column(column: pl.Series, reader: Callable[[pl.Expr], pl.Expr]) -> pl.Series:

@@ -1,25 +1,31 @@
 """The steps of reading a file or a frame, in order."""
 
 import hashlib
-from collections.abc import Sequence
+import re
+import shlex
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import polars as pl
 
 from viability._errors import ViabilityError
-from viability._settings.load import LoadSettings
+from viability._settings.load import LoadSettings, Picks
 from viability.intake.decode import decode
 from viability.intake.fetch import Fetched, fetch
 from viability.intake.frames import grid_from_frame
 from viability.intake.grid import SEPARATORS, Grid, grid_from_text
-from viability.intake.layout import long_table
+from viability.intake.layout import Table, table_of
 from viability.intake.rows import tidy_rows
+from viability.intake.sheets import TOTAL, NoTableError, listed, sheet_of
+from viability.intake.workbooks import PARQUET_MARK, WORKBOOK_MARKS, parquet_grid, workbook_grids
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _FRAME_NAME = "data frame"
+_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".xlsx", ".xlsm", ".xls", ".parquet")
 
 
 @dataclass(frozen=True)
@@ -35,37 +41,112 @@ class Source:
 
 
 def read_sources(locations: Sequence[str], settings: LoadSettings) -> list[Source]:
-    """Read paths and https addresses. Raises ViabilityError at the first that is not a table of counts."""
+    """Read paths, folders and https addresses. Raises ViabilityError at the first that is not a table of counts."""
     if not locations:
         raise ViabilityError("There is no file to load. Give the path or https address of one.")
     sources: list[Source] = []
-    for number, location in enumerate(locations, 1):
+    for number, (location, notes) in enumerate(_files_in(locations), 1):
         file = fetch(location, settings)
-        name = _unused_name(file.name, {source.name for source in sources})
-        grid, form = _text_grid(file.content, name, settings)
-        sources.append(_source(file, grid, form, number, settings))
+        name, picks = _unused_name(file.name, {source.name for source in sources}), settings.picks_for(file.name)
+        if file.content.startswith(WORKBOOK_MARKS):
+            tables, form = _workbook_tables(file, name, picks, settings)
+        else:
+            if picks.sheet and len(locations) == 1 and not Path(locations[0]).is_dir():
+                raise ViabilityError(f"{name}: is not a workbook, so it has no sheets. Leave out --sheet.")
+            grid, form = _single_grid(file.content, name, picks, settings)
+            tables = [(grid, table_of(sheet_of(grid, picks), picks, Path(file.name).stem))]
+        sources.append(_source(file, tables, (form, *notes), number, picks))
     return sources
 
 
 def read_frame(frame: "pl.DataFrame | pd.DataFrame", settings: LoadSettings) -> Source:
     """Read a frame with a file's headers. NaN is missing, and the content is the frame as CSV."""
-    grid = grid_from_frame(frame, _FRAME_NAME)
+    grid, picks = grid_from_frame(frame, _FRAME_NAME), settings.picks_for(_FRAME_NAME)
     content = grid.cells.select(grid.columns).write_csv(include_header=False).encode()
-    form = "A data frame, its rows numbered from 1."
-    return _source(Fetched(_FRAME_NAME, _FRAME_NAME, content), grid, form, 1, settings)
+    tables = [(grid, table_of(sheet_of(grid, picks), picks, _FRAME_NAME))]
+    return _source(
+        Fetched(_FRAME_NAME, _FRAME_NAME, content), tables, ("A data frame, its rows numbered from 1.",), 1, picks
+    )
 
 
-def _text_grid(content: bytes, name: str, settings: LoadSettings) -> tuple[Grid, str]:
-    text, encoding = decode(content, name, settings.encoding)
+def _files_in(locations: Sequence[str]) -> Iterator[tuple[str, list[str]]]:
+    """Each file, with a line on what its folder held besides."""
+    for location in locations:
+        if "://" in location or not Path(location).is_dir():
+            yield location, []
+            continue
+        entries = sorted(path for path in Path(location).iterdir() if not path.name.startswith((".", "~$")))
+        files = [
+            path
+            for path in entries
+            if path.is_file() and path.suffix.lower() in _SUFFIXES and not re.match(r"(?i)readme|licen[cs]e", path.name)
+        ]
+        if not files:
+            raise ViabilityError(
+                f"{location}: is a folder with no file ending in {', '.join(_SUFFIXES)}. Name the files."
+            )
+        others = [path.name for path in entries if path not in files]
+        for path in files:
+            yield str(path), [f"Left out of its folder: {listed(others, 10)}."] if others and path == files[0] else []
+
+
+def _single_grid(content: bytes, name: str, picks: Picks, settings: LoadSettings) -> tuple[Grid, str]:
+    if content.startswith(PARQUET_MARK):
+        return parquet_grid(content, name, settings), "Parquet, its rows numbered from 1."
+    text, encoding = decode(content, name, picks.encoding)
     grid = grid_from_text(text, name)
     return grid, f"Text in {encoding}, separated by {SEPARATORS[str(grid.separator)]}."
 
 
-def _source(file: Fetched, grid: Grid, form: str, number: int, settings: LoadSettings) -> Source:
-    table = long_table(grid)
-    rows, numbers = tidy_rows(grid, table, number, settings)
-    digest = hashlib.sha256(file.content).hexdigest()
-    return Source(grid.name, file.location, file.content, digest, (form, numbers, *table.reading), rows)
+def _workbook_tables(
+    file: Fetched, name: str, picks: Picks, settings: LoadSettings
+) -> tuple[list[tuple[Grid, Table]], str]:
+    grids, left_out = workbook_grids(file.content, name, picks.sheet, settings)
+    tables: list[tuple[Grid, Table]] = []
+    refusals = []
+    for grid in grids:
+        try:
+            if len(grids) > 1 and not picks.sheet and re.search(f"{TOTAL}|summary", str(grid.sheet)) and tables:
+                raise NoTableError(f"{name}, sheet {grid.sheet}: holds totals.")
+            tables.append((grid, table_of(sheet_of(grid, picks), picks, str(grid.sheet))))
+        except NoTableError as refusal:
+            if picks.sheet:
+                raise
+            refusals.append(refusal)
+            left_out.append(str(grid.sheet))
+    if not tables:
+        raise refusals[0] if refusals else ViabilityError(f"{name}: has no visible sheet. Give --sheet.")
+    sheets = [str(grid.sheet) for grid, _ in tables]
+    if len(tables) > 1 and not picks.sheet and not all(table.is_one_stock for _, table in tables):
+        choices = " ".join(f"--sheet {shlex.quote(sheet)}" for sheet in sheets)
+        raise ViabilityError(
+            f"{name}: has counts on several sheets. Give --sheet for each to read, choosing from {choices}."
+        )
+    if len(tables) == 1 and (not picks.sheet or re.fullmatch(r"(?i)(sheet|tabelle|feuil|hoja|data) ?\d*", sheets[0])):
+        grid = tables[0][0]
+        tables = [(grid, table_of(sheet_of(grid, picks), picks, Path(file.name).stem))]
+    skipped = f" Sheets left out, being hidden, totals or without counts: {listed(left_out, 20)}." if left_out else ""
+    return tables, f"A workbook. Sheets read: {listed(sheets, 20)}.{skipped}"
+
+
+def _source(
+    file: Fetched, tables: list[tuple[Grid, Table]], opening: tuple[str, ...], number: int, picks: Picks
+) -> Source:
+    read = [tidy_rows(grid, table, number, picks) for grid, table in tables]
+    rows = pl.concat(each for each, _ in read)
+    lines = [line for (_, table), (_, own) in zip(tables, read, strict=True) for line in (*table.reading, *own)]
+    if len(tables) > 1 and all(table.is_one_stock for _, table in tables):
+        lines = [
+            "One stock to a sheet, which names it.",
+            *(line for line in lines if not line.startswith("One stock,")),
+        ]
+    size = f"{rows.height:,} rows" + (f", {n:,} of them provisional." if (n := rows["is_provisional"].sum()) else ".")
+    if picks.duplicates:
+        lines.append(f"Different counts for one stock and year are combined by the rule '{picks.duplicates}'.")
+    reading = tuple(dict.fromkeys((*opening, *lines, size)))
+    return Source(
+        tables[0][0].name, file.location, file.content, hashlib.sha256(file.content).hexdigest(), reading, rows
+    )
 
 
 def _unused_name(name: str, used: set[str]) -> str:

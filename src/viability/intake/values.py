@@ -1,4 +1,4 @@
-"""Text cells to names, years and numbers. A missing number becomes NULL, an unreadable one NaN."""
+"""Text cells to names and numbers. A missing number becomes NULL, an unreadable one NaN."""
 
 import math
 
@@ -23,12 +23,6 @@ def as_name(text: pl.Expr) -> pl.Expr:
     return pl.when(is_missing(text)).then(pl.lit("")).otherwise(tidied)
 
 
-def as_year(text: pl.Expr) -> pl.Expr:
-    # A spreadsheet's number format can turn 1995 into 1,995 or 1995.00.
-    ungrouped = text.str.replace(rf"^([12])[,.{_GROUPING_SPACE}]([0-9]{{3}})", "${1}${2}")
-    return _or_unreadable(text, ungrouped.str.extract(r"^(-?[0-9]{1,9})(?:[.,]0+)?$").cast(pl.Float64))
-
-
 def as_number(text: pl.Expr, mark: str, *, is_share: bool = False) -> pl.Expr:
     bare = text.str.replace(r"\s*%$", "") if is_share else text
     digits = (
@@ -37,7 +31,7 @@ def as_number(text: pl.Expr, mark: str, *, is_share: bool = False) -> pl.Expr:
         .str.replace("\u2212", "-", literal=True)
     )
     number = pl.when(bare.str.contains(_number_pattern(mark))).then(digits.cast(pl.Float64, strict=False))
-    scaled = pl.when(text.str.ends_with("%")).then(number / 100).otherwise(number)
+    scaled = pl.when(text.str.ends_with("%")).then((number / 100).round(14)).otherwise(number)
     return _or_unreadable(text, pl.when(scaled == 0).then(0.0).when(scaled.is_finite()).then(scaled))
 
 
@@ -82,7 +76,7 @@ def find_decimal_mark(cells: pl.DataFrame, columns: list[str], name: str, separa
     first = doubtful.row(0, named=True)
     raise ViabilityError(
         f"{name}, row {first['source_row']}: the {first['column']} '{first['text']}' could have a decimal "
-        'mark or a thousands separator. Set load.decimal_mark to "." or "," in the settings.'
+        'mark or a thousands separator. Give --decimal-mark "." or ",".'
     )
 
 

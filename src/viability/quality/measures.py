@@ -9,6 +9,7 @@ from collections.abc import Callable
 import polars as pl
 
 from viability._twins import twin_stocks
+from viability.quality.near_names import name_variants
 
 _COUNT, _YEAR, _VALUE = pl.col("count"), pl.col("year"), pl.col("value")
 _SALMON = r"\b(chinook|coho|chum|sockeye|pink|steelhead)\b"
@@ -121,7 +122,7 @@ def _stocks(series: pl.DataFrame) -> pl.DataFrame:
 
 
 def _full_name() -> pl.Expr:
-    parts = pl.concat_list("run_timing", "survey_method", "esu")
+    parts = pl.concat_list("species", "run_timing", "survey_method", "esu")
     detail = parts.list.filter(pl.element() != "").list.join(", ")
     return pl.when(detail == "").then("stock").otherwise(pl.format("{} ({})", "stock", detail))
 
@@ -140,20 +141,24 @@ def _counts_shared_with_twin(series: pl.DataFrame) -> pl.DataFrame:
 
 
 def _similar_names(series: pl.DataFrame) -> pl.DataFrame:
-    """Other stocks that differ only in the punctuation or accents of their name or ESU."""
-    bare = pl.col("stock", "esu", "run_timing").str.normalize("NFKD").str.to_lowercase()
-    # Punctuation between digits stays: reach 1.2 is not reach 12.
-    bare = bare.str.replace_all(r"(\d)[^\p{L}\d]+(\d)", "${1}_${2}").str.replace_all(r"[^\p{L}\d_]", "")
+    """Other stocks whose name is a near miss, or whose ESU or run timing differs only in punctuation."""
+    bare = pl.col("esu", "run_timing").str.normalize("NFKD").str.to_lowercase().str.replace_all(r"[^\p{L}\d]", "")
+    species = pl.col("species").str.to_lowercase()
     stocks = _stocks(series).with_columns(
-        key=pl.concat_str(bare, "species", "survey_method", separator="|"), name=_full_name()
+        rest=pl.concat_str(bare, pl.coalesce(species.str.extract(_SALMON), species), "survey_method", separator="|"),
+        name=_full_name(),
     )
-    name = pl.col("name")
-    first, last = name.min().over("key"), name.max().over("key")
-    return stocks.select(
-        "stock_id",
-        "year",
-        value=pl.len().over("key") - 1,
-        other=pl.when(name == first).then(last).otherwise(first),
+    variants = pl.Series("key", [sorted(set(name_variants(name))) for name in stocks["stock"]], pl.List(pl.String))
+    name, key = pl.col("name"), ("rest", "key")
+    first, last = name.min().over(key), name.max().over(key)
+    return (
+        stocks.select("stock_id", "year", "rest", "name", variants)
+        .explode("key")
+        .select(
+            "stock_id", "year", value=pl.len().over(key) - 1, other=pl.when(name == first).then(last).otherwise(first)
+        )
+        .sort("value", "other", descending=[True, False])
+        .unique("stock_id", keep="first", maintain_order=True)
     )
 
 

@@ -8,6 +8,7 @@ import polars as pl
 from viability._errors import ViabilityError
 from viability._settings.load import LoadSettings
 from viability._tidy import AGES, CHECKED_ROWS, VALUES
+from viability.quality.combining import combine_duplicates
 from viability.quality.repeats import fold_repeats
 from viability.quality.suites import collect_findings, run_suite
 
@@ -23,8 +24,9 @@ def check_rows(rows: pl.DataFrame, settings: LoadSettings) -> tuple[pl.DataFrame
     Raises ViabilityError when a file has more rows in error than the settings allow.
     """
     rows, findings = _check_values(rows)
+    rows, combined = combine_duplicates(rows)
     rows, repeat_findings = fold_repeats(rows.select(pl.col(name).cast(t) for name, t in CHECKED_ROWS.items()))
-    all_findings = collect_findings([*findings, *repeat_findings])
+    all_findings = collect_findings([*findings, combined, *repeat_findings])
     _refuse_faulty_files(rows, all_findings, settings)
     return rows, all_findings
 
@@ -94,5 +96,7 @@ def _refuse_faulty_files(rows: pl.DataFrame, findings: pl.DataFrame, settings: L
         if n_errors > errors.height:
             lines.append(f"  ... and {n_errors - errors.height:,} more.")
     relaxation = "drop --strict (load.strict)" if settings.strict else "raise load.max_error_share"
+    if "conflicting_counts" in findings["rule"]:
+        lines.append("To combine different counts for one stock and year, give --duplicates sum, mean, max or last.")
     lines.append(f"Nothing was loaded. Correct these rows, or {relaxation} to load the others without them.")
     raise ViabilityError("\n".join(lines))

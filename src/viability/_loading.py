@@ -1,0 +1,37 @@
+"""Check files against the present data: all of a load but the writing."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from viability import intake, quality
+from viability._settings import LoadSettings
+from viability.store.changes import Changes, changes_from
+from viability.store.loads import Present
+
+
+def check_counts(
+    sources: Sequence[intake.Source], present: Present, settings: LoadSettings, replace: bool
+) -> tuple[Changes, pl.DataFrame]:
+    """What the files would change, and the findings."""
+    rows, findings = quality.check_rows(intake.identify(sources, present.stocks, settings), settings)
+    files = [
+        {
+            "source_file": source.name,
+            "location": source.location,
+            "sha256": source.sha256,
+            "n_bytes": len(source.content),
+            "content": source.content,
+            "reading": "\n".join(source.reading),
+        }
+        for source in sources
+    ]
+    changes = changes_from(files, rows, present, replace)
+    if changes.files.is_empty():
+        return changes, findings.clear()
+    of_rows = findings.filter(~pl.col("source_file").is_in(list(changes.repeated)).fill_null(False))
+    of_revisions = quality.check_revisions(changes.rows, present.counts, changes.counts)
+    of_series = quality.check_series(changes.counts).join(
+        changes.rows, on="stock_id", how="semi", maintain_order="left"
+    )
+    return changes, pl.concat([of_rows, of_revisions, of_series])

@@ -1,0 +1,60 @@
+"""The options that say how to read a file, and the dry run that shows their effect."""
+
+from typing import TYPE_CHECKING
+
+from viability.cli.options import Parser
+from viability.cli.output import print_rows
+from viability.store.database import Database
+
+if TYPE_CHECKING:
+    from viability._settings import Settings
+
+_STOCKS_SHOWN = 30
+
+
+def add_load_options(parser: Parser) -> None:
+    parser.add_argument(
+        "files", nargs="*", metavar="FILE", help="a file of counts, a folder of them, or an https address"
+    )
+    parser.add_argument("--example", action="store_true", help="use the simulated example region")
+    parser.add_argument("--replace", action="store_true", help="set aside all counts loaded before")
+    parser.add_argument("--dry-run", action="store_true", help="show how the files would be read, and write nothing")
+    parser.add_argument(
+        "--strict", dest="load.strict", action="store_const", const=True, help="refuse a file with any row in error"
+    )
+    reading = parser.add_argument_group("where a file is unclear")
+    for name, metavar, action, text in (
+        ("stock", "COL", "append", "the column that names the stock; repeat it to join several"),
+        ("year", "COL", "store", "the column of years"),
+        ("count", "COL", "append", "the column of counts; repeat it if each of several is a stock"),
+        ("sheet", "NAME", "append", "the workbook's sheet; repeatable"),
+        ("duplicates", "RULE", "store", "for different counts of one stock and year: sum, mean, max or last"),
+        ("name", "TEXT", "store", "the stock's name, where the rows are all one stock"),
+        ("species", "TEXT", "store", "the species, where the file gives none"),
+        ("esu", "TEXT", "store", "the ESU, where the file gives none"),
+        ("share_units", "UNITS", "store", "of the wild or hatchery share: fraction or percent"),
+        ("decimal_mark", "MARK", "store", "a point or a comma"),
+        ("encoding", "NAME", "store", "of text that is not Unicode (cp1252)"),
+    ):
+        reading.add_argument(
+            f"--{name.replace('_', '-')}", dest=f"load.{name}", metavar=metavar, action=action, help=text
+        )
+
+
+def dry_run(files: list[str], database: Database, settings: "Settings", replace: bool) -> None:
+    from viability import intake
+    from viability._load_summary import describe_load, describe_reading, stocks_in
+    from viability._loading import check_counts
+    from viability.store.loads import read_present
+
+    sources = intake.read_sources(files, settings.load)
+    for source in sources:
+        print(describe_reading(source.name, source.reading))
+    changes, findings = check_counts(sources, read_present(database), settings.load, replace)
+    print(describe_load(None, 0, changes, findings))
+    if (stocks := stocks_in(changes)).height:
+        print()
+        print_rows(stocks.columns, stocks.head(_STOCKS_SHOWN).rows())
+        if stocks.height > _STOCKS_SHOWN:
+            print(f"and {stocks.height - _STOCKS_SHOWN:,} more")
+    print("\nThis was a dry run: nothing was written.")

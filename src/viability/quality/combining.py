@@ -1,0 +1,52 @@
+"""Make one count of several for the same stock and year, by the rule that the user gave."""
+
+import math
+from typing import Any
+
+import polars as pl
+
+from viability._tidy import AGES, FINDINGS
+
+_KEY = ("stock_id", "year")
+_ADDITIVE = ("count", "catch", "recruits")
+_SHARES = ("frac_wild", *AGES)
+
+
+def combine_duplicates(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Rows that are the same in every cell are one row; the others are combined, and become repeats."""
+    rows = rows.with_row_index("position")
+    candidates = rows.filter(pl.col("duplicates").is_not_null(), pl.col("count").is_not_null(), disposition="accepted")
+    changed, findings = [], []
+    for _, group in candidates.filter(pl.len().over(_KEY) > 1).group_by(_KEY, maintain_order=True):
+        given = group.to_dicts()
+        rule = given[-1]["duplicates"]
+        first_file = {row["count"]: row["file_number"] for row in reversed(given)}
+        distinct = list(
+            {row["row_hash"]: row for row in given if first_file[row["count"]] == row["file_number"]}.values()
+        )
+        if len(distinct) == 1 or (rule != "sum" and len(first_file) == 1):
+            continue
+        kept = {"last": given[-1], "max": max(given, key=lambda row: row["count"])}.get(rule) or _pooled(distinct, rule)
+        changed += [kept if row["position"] == kept["position"] else row | {"disposition": "repeat"} for row in given]
+        values = ", ".join(f"{row['count_text']} (row {row['source_row']})" for row in distinct[:10])
+        message = f"{kept['stock']} in {kept['year']} is {kept['count']:.12g}, the {rule} of {values}."
+        findings.append(kept | {"severity": "warning", "rule": "duplicates_combined", "message": message})
+    if changed:
+        combined = pl.DataFrame(changed, schema=rows.schema)
+        rows = pl.concat([rows.join(combined, "position", "anti"), combined]).sort("position")
+    return rows.drop("position"), pl.DataFrame(
+        [{name: row[name] for name in FINDINGS} for row in findings], schema=FINDINGS
+    )
+
+
+def _pooled(rows: list[dict[str, Any]], rule: str) -> dict[str, Any]:
+    """A side value is kept only where every row has it; shares are weighted by the counts."""
+    kept, total = dict(rows[0]), math.fsum(row["count"] for row in rows)
+    for name in (*_ADDITIVE, *_SHARES):
+        if any(row[name] is None for row in rows) or (name in _SHARES and not total):
+            kept[name] = None
+        elif name in _SHARES:
+            kept[name] = min(math.fsum(row[name] * row["count"] for row in rows) / total, 1.0)
+        else:
+            kept[name] = math.fsum(row[name] for row in rows) / (len(rows) if rule == "mean" else 1)
+    return kept | {"is_provisional": any(row["is_provisional"] for row in rows)}
