@@ -1,18 +1,34 @@
-"""The annual status run: load, check and assess."""
+"""The annual status run: load, check, assess and report."""
+
+from pathlib import Path
 
 from prefect import flow
 
 from viability._settings import Settings
 from viability.assess import resolve_settings
+from viability.report import page
 from viability.store.database import Database
 
 from .assess import assess_data
 from .load import load_files
-from .wiring import thread_pool
+from .wiring import step, thread_pool
+
+write_report = step(page.write_report)
 
 
 @flow(name="viability-run", task_runner=thread_pool(), validate_parameters=False, persist_result=False)
-def run_flow(files: list[str], database: Database, settings: Settings, replace: bool, label: str | None) -> int:
+def run_flow(
+    files: list[str],
+    database: Database,
+    settings: Settings,
+    replace: bool,
+    label: str | None,
+    out: Path | None,
+    since: str | None,
+) -> tuple[int, Path]:
+    if out:
+        page.check_destination(out)
     settings = resolve_settings(settings)
     load_id = load_files(files, database, settings, replace, label)
-    return assess_data(database, settings, load_id, label)
+    run_id = assess_data(database, settings, load_id, label)
+    return run_id, write_report(database, page.Choice(str(run_id), since), out)

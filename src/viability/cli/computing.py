@@ -16,6 +16,7 @@ from viability.cli.options import (
     UsageError,
     add_command,
     add_config,
+    add_report_options,
     database_of,
     settings_of,
 )
@@ -32,6 +33,7 @@ def add_commands(commands: Commands) -> None:
     add_load_options(parser)
     _add_assess_options(parser)
     add_run_options(parser)
+    add_report_options(parser)
 
     parser = add_command(commands, "load", load)
     add_load_options(parser)
@@ -123,17 +125,21 @@ def flows_of(module: str) -> Iterator[None]:
 
 
 def run(options: Options) -> None:
-    """Load, check and assess files of counts, as one flow."""
+    """Load, check and assess files of counts, and write a report, as one flow."""
     files = _files_of(options)
     database, settings = database_of(options), settings_of(options)
     if options.dry_run:
         dry_run(files, database, settings, options.replace)
         return
+    if options.since:
+        with database.reading() as connection:
+            find_run(connection, options.since, "assessment")
     with flows_of("run"):
         from viability.flows.run import run_flow
 
-        run_id = run_flow(files, database, settings, options.replace, options.label)
+        run_id, report = run_flow(files, database, settings, options.replace, options.label, options.out, options.since)
     print_status(database, str(run_id))
+    print(f"Report: {report}")
 
 
 def load(options: Options) -> None:

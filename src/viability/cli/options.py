@@ -63,6 +63,15 @@ def add_run(parser: Parser) -> None:
     parser.add_argument("--run", metavar="N", help="a run's number or tag (the newest)")
 
 
+def add_report_options(parser: Parser) -> None:
+    parser.add_argument(
+        "--out", type=Path, metavar="FILE", help="the report (viability-run-N.html, beside the database)"
+    )
+    parser.add_argument(
+        "--since", metavar="N", help="the run or check-in that the report compares with (the one before)"
+    )
+
+
 def database_of(options: Options) -> Database:
     return Database(options.db, options.wait)
 

@@ -2,7 +2,7 @@
 
 import re
 
-from viability.cli.options import Commands, Options, add_command, add_format, add_run, database_of
+from viability.cli.options import Commands, Options, add_command, add_format, add_report_options, add_run, database_of
 from viability.cli.output import print_rows
 from viability.cli.status_table import print_status
 from viability.store import ready_made
@@ -18,6 +18,13 @@ def add_commands(commands: Commands) -> None:
     add_format(add_command(commands, "runs", runs))
 
     add_format(add_command(commands, "loads", loads))
+
+    parser = add_command(commands, "report", report)
+    add_run(parser)
+    add_report_options(parser)
+    parser.add_argument(
+        "--esu", action="append", default=[], metavar="TEXT", help="only ESUs with this in their name; repeatable"
+    )
 
     parser = add_command(commands, "query", query)
     parser.add_argument("name", nargs="?", metavar="NAME", help="the query; without it, they are listed")
@@ -50,6 +57,14 @@ def runs(options: Options) -> None:
 def loads(options: Options) -> None:
     """List the loads and withdrawals: the versions of the data."""
     print_query(options, statement("loads.listing"))
+
+
+def report(options: Options) -> None:
+    """Write a run's report, as one HTML file."""
+    from viability.report.page import Choice, write_report
+
+    path = write_report(database_of(options), Choice(options.run, options.since, tuple(options.esu)), options.out)
+    print(f"Report: {path}")
 
 
 def query(options: Options) -> None:

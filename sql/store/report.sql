@@ -1,0 +1,132 @@
+-- name: stocks
+SELECT s.*, u.species, u.is_salmon, u.count_type, u.generation_years, u.generation_source, u.first_year, u.n_counts
+FROM stock_status AS s JOIN units AS u USING (run_id, stock_id)
+WHERE run_id = $run_id ORDER BY s.esu = '', s.esu, s.stock, s.run_timing;
+
+-- name: companions
+-- Studies use no data. A backtest must not have used later data than the run.
+SELECT arg_max(run_id, (load_id, run_id)) AS run_id FROM runs
+WHERE kind <> 'assessment' AND coalesce(load_id <= $load_id, true) GROUP BY kind ORDER BY kind;
+
+-- name: tags
+SELECT tag FROM tags WHERE run_id = $run_id ORDER BY tag_id;
+
+-- name: sources
+SELECT * FROM source_files
+WHERE load_id IN (SELECT load_id FROM _store.loads_in_force($load_id)) ORDER BY load_id, file_number;
+
+-- name: findings
+SELECT stock_id, severity, rule, message, arg_max(stock, load_id) AS stock, arg_max(source_file, load_id) AS source_file,
+    arg_max(sheet, load_id) AS sheet, arg_max(source_row, load_id) AS source_row
+FROM quality_findings WHERE load_id IN (SELECT load_id FROM _store.loads_in_force($load_id))
+GROUP BY stock_id, severity, rule, message, CASE WHEN severity = 'error' THEN (source_file, sheet, source_row) END
+ORDER BY severity, rule, stock, source_file, source_row;
+
+-- Those below are limited to the ESUs that get pages.
+
+-- name: counts
+SELECT stock_id, year, count, count * frac_wild AS wild FROM counts_at($load_id)
+WHERE year <= $last_year AND list_contains($esus, esu) ORDER BY stock_id, year;
+
+-- name: smoothed
+SELECT stock_id, year, total, total_low, total_high, CASE WHEN NOT is_share_extrapolated THEN wild END AS wild
+FROM smoothed_abundance
+WHERE run_id = $run_id AND list_contains($esus, esu) AND window_name = $window_name AND NOT is_extrapolated
+ORDER BY stock_id, year;
+
+-- name: estimates
+SELECT stock_id, method, hatchery_effectiveness, lambda_median, lambda_low, lambda_high, p_declining, sigma2_process,
+    sigma2_nonprocess, status, flags
+FROM estimates
+WHERE run_id = $run_id AND list_contains($esus, esu) AND window_name = $window_name AND level = 'stock'
+ORDER BY stock_id, method, hatchery_effectiveness;
+
+-- name: moving
+SELECT e.stock_id, e.end_year, e.lambda_median, e.lambda_low, e.lambda_high
+FROM estimates AS e JOIN stock_status AS s USING (run_id, stock_id, method)
+WHERE run_id = $run_id AND list_contains($esus, e.esu) AND e.window_name = 'moving' AND e.status = 'ok'
+    AND hatchery_effectiveness IS NULL
+ORDER BY e.stock_id, e.end_year;
+
+-- name: risks
+SELECT r.stock_id, r.method, metric, threshold, horizon_years, probability, probability_low, probability_high, r.flags
+FROM risks AS r JOIN stock_status AS s USING (run_id, stock_id, window_name)
+WHERE run_id = $run_id AND list_contains($esus, r.esu) AND hatchery_effectiveness IS NULL
+    AND r.method IN (s.method, 'pooled') AND s.method IS NOT NULL AND metric NOT IN ('decline_at', 'decline_ever')
+ORDER BY r.stock_id, r.method <> s.method, metric, threshold, horizon_years;
+
+-- name: support
+SELECT stock_id, prior, p_below_090, p_090_to_095, p_095_to_100, p_above_100, flags FROM data_support
+WHERE run_id = $run_id AND list_contains($esus, esu) AND window_name = $window_name AND level = 'stock'
+    AND hatchery_effectiveness IS NULL
+ORDER BY stock_id, prior;
+
+-- name: indicators
+SELECT stock_id, indicator, list(year ORDER BY year) AS years, list(round(100 * decline) ORDER BY year) AS percents
+FROM indicators WHERE run_id = $run_id AND list_contains($esus, esu) GROUP BY ALL ORDER BY stock_id, indicator;
+
+-- name: indicator_names
+SELECT * FROM indicator_definitions ORDER BY indicator;
+
+-- name: criteria
+SELECT stock_id, rule_set, rule, description, value, verdict, is_concern, reason FROM criteria
+WHERE run_id = $run_id AND list_contains($esus, esu) ORDER BY stock_id, rule_set, rule;
+
+-- name: bands
+SELECT * FROM review_bands
+WHERE run_id = $run_id AND list_contains($esus, esu) AND window_name = $window_name ORDER BY stock_id, start_year;
+
+-- name: trends
+SELECT * FROM review_trends
+WHERE run_id = $run_id AND list_contains($esus, esu) AND window_name = $window_name AND status = 'ok'
+ORDER BY stock_id, start_year, end_year, abundance;
+
+-- name: productivity
+SELECT stock_id, year, productivity FROM review_productivity
+WHERE run_id = $run_id AND list_contains($esus, esu) AND window_name = $window_name ORDER BY stock_id, year;
+
+-- name: groups
+WITH summed AS (
+    SELECT esu, level, mpg, lambda_median, lambda_low, lambda_high, status FROM estimates
+    WHERE run_id = $run_id AND level <> 'stock' AND window_name = $window_name AND method = $method
+        AND hatchery_effectiveness IS NULL
+),
+means AS (
+    SELECT esu, level, mpg, n_stocks, lambda_median AS mean, lambda_low AS mean_low, lambda_high AS mean_high
+    FROM group_estimates
+    WHERE run_id = $run_id AND window_name = $window_name AND method = $method AND hatchery_effectiveness IS NULL
+),
+expected AS (
+    SELECT esu, level, mpg, expected_stocks, expected_stocks_low, expected_stocks_high FROM group_risks
+    WHERE run_id = $run_id AND window_name = $window_name AND method = $method AND hatchery_effectiveness IS NULL
+        AND metric = 'decline_within' AND threshold = $threshold AND horizon_years = $horizon_years
+)
+SELECT * FROM summed LEFT JOIN means USING (esu, level, mpg) LEFT JOIN expected USING (esu, level, mpg)
+ORDER BY esu, level, mpg;
+
+-- name: calibration
+SELECT * FROM backtest_calibration WHERE run_id = $run_id AND breakdown = 'probability'
+QUALIFY coalesce(abs(threshold - 0.1), 0) = min(coalesce(abs(threshold - 0.1), 0)) OVER ()
+ORDER BY method, subset;
+
+-- name: roc
+-- The calmest and the roughest scenario, with the least autocorrelation.
+WITH plain AS (
+    SELECT * FROM indicator_study_auc WHERE run_id = $run_id
+    QUALIFY autocorrelation = arg_min(autocorrelation, (abs(autocorrelation), autocorrelation)) OVER ()
+),
+chosen AS (
+    SELECT * FROM plain
+    QUALIFY process_variance + counting_variance
+        IN (min(process_variance + counting_variance) OVER (), max(process_variance + counting_variance) OVER ())
+)
+SELECT process_variance, counting_variance, autocorrelation, indicator, auc, auc_rank,
+    list(false_positive_rate ORDER BY threshold) AS false_alarms,
+    list(1 - false_negative_rate ORDER BY threshold) AS detections
+FROM chosen JOIN indicator_study_rates USING (run_id, process_variance, counting_variance, autocorrelation, indicator)
+GROUP BY ALL ORDER BY process_variance, counting_variance, indicator;
+
+-- name: spread
+SELECT * FROM estimator_performance WHERE run_id = $run_id AND scenario = 'medium' AND n_fitted > 0
+QUALIFY series_years = arg_min(series_years, (abs(series_years - 20), series_years)) OVER ()
+ORDER BY life_history, method;

@@ -1,0 +1,69 @@
+"""A stored run as one self-contained HTML file. All text comes from the templates; the scripts draw and navigate."""
+
+import os
+from importlib.resources import files
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from viability._errors import ViabilityError
+from viability.report.page import charts, wording
+from viability.report.page.contents import Choice, contents_of
+from viability.store.database import Database
+
+__all__ = ["Choice", "check_destination", "write_report"]
+
+_HERE = Path(__file__).parent
+_MARK = b'<meta name="generator" content="viability">'
+
+
+def check_destination(path: Path) -> None:
+    """Only an earlier report may be overwritten."""
+    if not path.parent.is_dir():
+        raise ViabilityError(f"{path}: its folder does not exist. Make it, or give another --out.")
+    if path.is_dir():
+        raise ViabilityError(f"{path}: is a folder. Give --out a file name that ends in .html.")
+    if path.exists():
+        with path.open("rb") as file:
+            if (start := file.read(500)) and _MARK not in start:
+                raise ViabilityError(f"{path}: exists, and is not a report. Remove it, or give another --out.")
+
+
+def write_report(database: Database, choice: Choice, path: Path | None) -> Path:
+    with database.reading() as connection:
+        contents = contents_of(connection, choice)
+    path = path or database.path.with_name(f"{database.path.stem}-run-{contents['run']['run_id']}.html")
+    check_destination(path)
+    page = _environment().get_template("report.html").render(contents)
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        draft.write_text(page, encoding="utf-8")
+        draft.replace(path)
+    except OSError as error:
+        raise ViabilityError(
+            f"{path}: cannot be written ({error.strerror}). The run is stored; use `viability report --out FILE`."
+        ) from None
+    finally:
+        draft.unlink(missing_ok=True)
+    return path
+
+
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(_HERE / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: "" if value is None else value,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.filters.update(wording.FILTERS)
+    environment.globals.update(charts=charts, asset=_asset)
+    return environment
+
+
+def _asset(name: str) -> Markup:
+    folder = files("plotly") / "package_data" if name == "plotly.min.js" else _HERE / "static"
+    return Markup((folder / name).read_text(encoding="utf-8"))

@@ -1,0 +1,165 @@
+"""What each chart plots. static/charts.js draws the four kinds: lines, intervals, bars and grid."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from viability.report.page.wording import label, method_name
+from viability.store.statements import Row
+
+Chart = dict[str, Any]
+_LAMBDA = "Growth factor per year (λ)"
+_BANDS = {
+    "p_below_090": "Under 0.90",
+    "p_090_to_095": "0.90 to 0.95",
+    "p_095_to_100": "0.95 to 1",
+    "p_above_100": "Over 1",
+}
+
+
+def _rounded(number: float | None) -> float | None:
+    """Short in JSON, and finer than a chart shows."""
+    if number is None or not math.isfinite(number):
+        return None
+    return round(number) if abs(number) >= 1000 or number == int(number) else float(f"{number:.3g}")
+
+
+def _series(name: str, style: str, found: Sequence[Row], **columns: str) -> Chart:
+    return {"name": name, "style": style} | {key: [_rounded(row[at]) for row in found] for key, at in columns.items()}
+
+
+def _yearly(found: Sequence[Row], year: str) -> list[Row]:
+    """With empty rows for the missing years, so that lines break there."""
+    known = {row[year]: row for row in found}
+    return [known.get(each) or dict.fromkeys(found[0]) | {year: each} for each in range(min(known), max(known) + 1)]
+
+
+def _growth(name: str, style: str, found: Sequence[Row]) -> Chart:
+    return _series(name, style, found, value="lambda_median", low="lambda_low", high="lambda_high")
+
+
+def abundance(stock: Row) -> Chart:
+    counts, smoothed = stock["counts"], stock["smoothed"]
+    series = [
+        _series("Smoothed", "main line", smoothed, x="year", y="total", low="total_low", high="total_high"),
+        _series("Count", "main points", counts, x="year", y="count"),
+    ]
+    if any(row["wild"] not in (None, row["count"]) for row in counts):
+        series += [
+            _series("Smoothed wild", "second line", smoothed, x="year", y="wild"),
+            _series("Wild", "second points", counts, x="year", y="wild"),
+        ]
+    top = max(row["count"] for row in counts) * 1.15 or 1
+    return {"kind": "lines", "y": "Count", "y_range": [-top / 40, top], "is_yearly": True, "series": series}
+
+
+def moving_growth(stock: Row) -> Chart:
+    windows = _yearly(stock["moving"], "end_year")
+    series = _series("λ", "main both", windows, x="end_year", y="lambda_median", low="lambda_low", high="lambda_high")
+    return {
+        "kind": "lines",
+        "x": "Last year of the window",
+        "y": "λ",
+        "level": 1,
+        "is_yearly": True,
+        "series": [series],
+    }
+
+
+def methods(estimates: Sequence[Row]) -> Chart:
+    labels = [method_name(row["method"]) for row in estimates]
+    return {
+        "kind": "intervals",
+        "x": _LAMBDA,
+        "level": 1,
+        "labels": labels,
+        "series": [_growth("λ", "main", estimates)],
+    }
+
+
+def support(stock: Row) -> Chart:
+    series = [{"name": f"{row['prior']} prior", "y": [_rounded(row[at]) for at in _BANDS]} for row in stock["support"]]
+    return {"kind": "bars", "x": _LAMBDA, "y": "Probability", "labels": list(_BANDS.values()), "series": series}
+
+
+def risk_by_horizon(stock: Row) -> Chart:
+    risks = [
+        r for r in stock["risks"] if (r["metric"], r["threshold"]) == ("decline_within", stock["decline_threshold"])
+    ]
+    columns = {"x": "horizon_years", "y": "probability", "low": "probability_low", "high": "probability_high"}
+    series = [
+        _series(method_name(method), style, [risk for risk in risks if risk["method"] == method], **columns)
+        for method, style in zip(dict.fromkeys(r["method"] for r in risks), ("main both", "second both"), strict=False)
+    ]
+    return {"kind": "lines", "x": "Years ahead", "y": "Risk", "y_range": [-0.03, 1.03], "shares": "y", "series": series}
+
+
+def _grid(title: str, lines: Sequence[tuple[str, Mapping[int, float | None]]], worst: float) -> Chart:
+    first, last = (pick(year for _, line in lines for year in line) for pick in (min, max))
+    values = [[_rounded(line.get(year)) for year in range(first, last + 1)] for _, line in lines]
+    return {
+        "kind": "grid",
+        "z": title,
+        "worst": worst,
+        "first": first,
+        "labels": [name for name, _ in lines],
+        "values": values,
+    }
+
+
+def indicators(stock: Row) -> Chart:
+    lines = [
+        (str(row["indicator"]), dict(zip(row["years"], row["percents"], strict=True))) for row in stock["indicators"]
+    ]
+    return _grid("Decline, %", lines, 100) | {"y": "Indicator"}
+
+
+def productivity(stocks: Sequence[Row]) -> Chart:
+    return _grid(
+        "Log ratio", [(label(s), {r["year"]: r["productivity"] for r in s["productivity"]}) for s in stocks], -2
+    )
+
+
+def growth_of_stocks(stocks: Sequence[Row]) -> Chart:
+    series = [_growth("As counted", "main", stocks)]
+    if any(stock["lambda_hatchery_20"] for stock in stocks):
+        ends = {"value": "lambda_hatchery_20", "low": "lambda_hatchery_80", "high": "lambda_hatchery_20"}
+        series.append(_series("Without hatchery input", "second range", stocks, **ends))
+    return {"kind": "intervals", "x": _LAMBDA, "level": 1, "labels": list(map(label, stocks)), "series": series}
+
+
+def calibration(found: Sequence[Row], method: str) -> Chart:
+    columns = {"x": "expected_share", "y": "observed_share", "low": "observed_share_low", "high": "observed_share_high"}
+    series = [
+        {"name": "Perfect", "style": "faint line", "x": [0, 1], "y": [0, 1]},
+        _series(method_name(method), "main both", [row for row in found if row["method"] == method], **columns),
+    ]
+    return {"kind": "lines", "x": "Forecast risk", "y": "Share that declined", "shares": "xy", "series": series}
+
+
+def scores(found: Sequence[Row], score: str, title: str) -> Chart:
+    series = [_series(title, "main", found, value=score, low=f"{score}_low", high=f"{score}_high")]
+    return {"kind": "intervals", "x": title, "labels": [method_name(row["method"]) for row in found], "series": series}
+
+
+def roc(curves: Sequence[Row]) -> Chart:
+    def style(curve: Row) -> str:
+        return "main line" if curve["auc_rank"] == 1 else "second line" if curve["indicator"] == 1 else "faint line"
+
+    series = [
+        {
+            "name": f"Indicator {curve['indicator']}",
+            "style": style(curve),
+            "x": list(map(_rounded, curve["false_alarms"])),
+            "y": list(map(_rounded, curve["detections"])),
+        }
+        for curve in sorted(curves, key=style)
+    ]
+    return {"kind": "lines", "x": "False alarms", "y": "True declines found", "shares": "xy", "series": series}
+
+
+def spread(found: Sequence[Row], stem: str, title: str, truth: float) -> Chart:
+    found = [row for row in found if row[f"{stem}_median"] is not None]
+    series = [_series(title, "main", found, value=f"{stem}_median", low=f"{stem}_q025", high=f"{stem}_q975")]
+    labels = [method_name(row["method"]) for row in found]
+    return {"kind": "intervals", "x": title, "level": truth, "labels": labels, "series": series}

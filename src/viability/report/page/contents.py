@@ -1,0 +1,195 @@
+"""Read from the database all that a report shows."""
+
+import json
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from viability._errors import ViabilityError
+from viability.report.diff import difference_of
+from viability.store.runs import find_run
+from viability.store.statements import Connection, Row, rows, value
+
+MOST_STOCK_PAGES = 2_000
+"""More would make a file that browsers are slow to open."""
+_BANDS_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Choice:
+    run: str | None = None
+    since: str | None = None
+    """The run or check-in to compare with; otherwise the assessment before."""
+    esus: tuple[str, ...] = ()
+
+
+def contents_of(connection: Connection, choice: Choice) -> dict[str, Any]:
+    has_assessment = value(connection, "runs.newest", kind="assessment") is not None
+    run = find_run(connection, choice.run, "assessment" if choice.run is None and has_assessment else None)
+    load_id, settings = run["load_id"] or 0, json.loads(run["settings"])
+    contents = {
+        "run": run,
+        "settings": settings,
+        "tags": [row["tag"] for row in rows(connection, "report.tags", run_id=run["run_id"])],
+        "libraries": json.loads(run["library_versions"]),
+        "sources": rows(connection, "report.sources", load_id=load_id),
+        "findings": rows(connection, "report.findings", load_id=load_id),
+        "indicator_names": {row["indicator"]: row for row in rows(connection, "report.indicator_names")},
+        "stocks": [],
+        "esus": [],
+    }
+    tests = [run]
+    if run["kind"] == "assessment":
+        contents |= _assessment(connection, run, settings, choice, contents["findings"])
+        companions = rows(connection, "report.companions", load_id=load_id)
+        tests = [find_run(connection, str(row["run_id"])) for row in companions]
+    elif choice.since or choice.esus:
+        raise ViabilityError(f"Run {run['run_id']} is a {run['kind']}, so --since and --esu do not apply to it.")
+    return contents | {"tests": {test["kind"]: _test(connection, test) for test in tests}}
+
+
+def _by(key: str, found: Iterable[Row]) -> defaultdict[Any, list[Row]]:
+    groups = defaultdict(list)
+    for row in found:
+        groups[row[key]].append(row)
+    return groups
+
+
+def _chosen_esus(names: list[str], wanted: tuple[str, ...]) -> list[str]:
+    matches = {part: [name for name in names if part.casefold() in name.casefold()] for part in wanted}
+    if absent := [part for part, found in matches.items() if not found]:
+        raise ViabilityError(f"No ESU has '{absent[0]}' in its name. `viability status` lists them.")
+    chosen = {name for part, found in matches.items() for name in ([part] if part in found else found)}
+    return [name for name in names if name in chosen or not wanted]
+
+
+def _assessment(connection: Connection, run: Row, settings: Row, choice: Choice, findings: list[Row]) -> Row:
+    stocks = rows(connection, "report.stocks", run_id=run["run_id"])
+    members = _by("esu", stocks)
+    names = _chosen_esus(list(members), choice.esus)
+    stocks = [stock for name in names for stock in members[name]]
+    first, has_pages = stocks[0], bool(choice.esus) or len(stocks) <= MOST_STOCK_PAGES
+    if choice.esus:
+        ids = {None, *(stock["stock_id"] for stock in stocks)}
+        findings = [finding for finding in findings if finding["stock_id"] in ids]
+    long_window = "full" if "full" in settings["windows"]["use"] else first["window_name"]
+    _add_details(connection, run, settings, stocks, names if has_pages else [], long_window, findings)
+    groups = rows(
+        connection,
+        "report.groups",
+        run_id=run["run_id"],
+        window_name=first["window_name"],
+        method=settings["status"]["method"],
+        threshold=first["decline_threshold"],
+        horizon_years=first["decline_horizon_years"],
+    )
+    of_esu = _by("esu", groups)
+    esus = [_esu(number, name, members[name], of_esu[name]) for number, name in enumerate(members, 1) if name in names]
+    return {
+        "stocks": stocks,
+        "esus": esus,
+        "findings": findings,
+        "has_pages": has_pages,
+        "is_extract": len(names) < len(members),
+        "long_window": long_window,
+        "tally": Counter(stock["status"] for stock in stocks),
+        "worrying": sorted(filter(_is_worrying, stocks), key=_urgency),
+        "change": _change(connection, run, choice.since, set(names) if choice.esus else None),
+    }
+
+
+def _add_details(
+    connection: Connection,
+    run: Row,
+    settings: Row,
+    stocks: list[Row],
+    esus: list[str],
+    long_window: str,
+    findings: list[Row],
+) -> None:
+    scope = {"run_id": run["run_id"], "esus": esus}
+    parameters: dict[str, Row] = {
+        "counts": {"load_id": run["load_id"], "last_year": settings["windows"]["as_of"] or 9999, "esus": esus},
+        **dict.fromkeys(("moving", "risks", "indicators", "criteria"), scope),
+        **dict.fromkeys(("estimates", "support"), scope | {"window_name": stocks[0]["window_name"]}),
+        **dict.fromkeys(("smoothed", "bands", "trends", "productivity"), scope | {"window_name": long_window}),
+    }
+    details = {name: rows(connection, f"report.{name}", **given) if esus else [] for name, given in parameters.items()}
+    for name, found in (details | {"findings": findings}).items():
+        of_stock = _by("stock_id", found)
+        for stock in stocks:
+            stock[name] = of_stock[stock["stock_id"]]
+
+
+def _esu(number: int, name: str, stocks: list[Row], groups: list[Row]) -> Row:
+    bands = {(band["start_year"], band["end_year"]) for stock in stocks for band in stock["bands"] if band["raw_total"]}
+    rules: defaultdict[str, dict[str, str]] = defaultdict(dict)
+    for stock in stocks:
+        stock["esu_number"] = number
+        stock["band_from"] = {band["start_year"]: band for band in stock["bands"]}
+        stock["verdict_of"] = {(row["rule_set"], row["rule"]): row for row in stock["criteria"]}
+        for row in stock["criteria"]:
+            rules[row["rule_set"]][row["rule"]] = row["description"]
+    return {
+        "number": number,
+        "name": name,
+        "stocks": stocks,
+        "groups": groups,
+        "tally": Counter(stock["status"] for stock in stocks),
+        "bands": sorted(bands)[-_BANDS_SHOWN:],
+        "rules": rules,
+    }
+
+
+def _is_worrying(stock: Row) -> bool:
+    return bool(stock["is_concern"]) or stock["status"] in ("declining", "no_recent_fish")
+
+
+def _urgency(stock: Row) -> tuple[bool, bool, bool, float]:
+    """Stocks that are already nearly gone come before those that are on the way."""
+    return (
+        stock["last_count"] != 0,
+        not stock["is_concern"],
+        stock["status"] not in ("declining", "no_recent_fish"),
+        -(stock["decline_risk"] or 0),
+    )
+
+
+def _change(connection: Connection, run: Row, since: str | None, esus: set[str] | None) -> Row | None:
+    previous = since or value(connection, "runs.previous", run_id=run["run_id"])
+    if previous is None:
+        return None
+    earlier = find_run(connection, str(previous), "assessment")
+    difference = difference_of(connection, earlier, run)
+
+    def within(found: list[Row]) -> list[Row]:
+        return [row for row in found if esus is None or row["esu"] in esus]
+
+    moved = within(difference.statuses)
+    flipped = [row for row in moved if row["status_a"] != row["status_b"]]
+    return {
+        "run": earlier,
+        "tags": [row["tag"] for row in rows(connection, "report.tags", run_id=earlier["run_id"])],
+        "causes": difference.causes,
+        "counts": Counter(row["change"] for row in within(difference.counts)),
+        "settings": difference.settings,
+        "n_moved": len(moved),
+        "flipped": sorted(flipped, key=lambda row: row["status_b"] not in ("declining", "no_recent_fish")),
+        "n_verdicts": len(within(difference.verdicts)),
+        "earlier": {row["stock_id"]: row for row in rows(connection, "runs.status", run_id=earlier["run_id"])},
+    }
+
+
+_TEST_TABLES = {
+    "backtest": ("backtests.scores", "backtests.declines", "report.calibration"),
+    "study_indicators": ("report.roc",),
+    "study_estimators": ("estimator_study.life_histories", "report.spread"),
+}
+
+
+def _test(connection: Connection, run: Row) -> Row:
+    tables = {
+        name.partition(".")[2]: rows(connection, name, run_id=run["run_id"]) for name in _TEST_TABLES[run["kind"]]
+    }
+    return {"run": run, "settings": json.loads(run["settings"]), **tables}

@@ -1,0 +1,124 @@
+// Draws the charts that charts.py describes. Series differ in shape and dash as well as in colour.
+const drawChart = (() => {
+  const STYLES = {
+    main: { color: "#0063a6", band: "rgba(0,99,166,0.14)", symbol: "circle", dash: "solid" },
+    second: { color: "#c85200", band: "rgba(200,82,0,0.14)", symbol: "diamond-open", dash: "dash" },
+    faint: { color: "#b4bac2", symbol: "circle", dash: "solid" },
+  };
+  // Plotly reads a little HTML in its labels.
+  const asText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+  const axis = (title, more) => ({
+    title: { text: title, standoff: 8 }, automargin: true, fixedrange: true, zeroline: false, gridcolor: "#e8ebee", ...more,
+  });
+  const rule = (ends) => ({ type: "line", layer: "below", line: { color: "#333", width: 1, dash: "dash" }, ...ends });
+  const withInterval = (values, { low, high }) =>
+    values.map((value, at) => `${value}` + (low && low[at] !== null ? ` (${low[at]} to ${high[at]})` : ""));
+  const yearTicks = (years) => ({ tickformat: "d", ...(Math.max(...years) - Math.min(...years) < 8 && { dtick: 1 }) });
+
+  // Rows are numbered, since two may share a label.
+  function rowAxis(labels, width, title) {
+    const most = Math.round(width / 17);
+    const ticktext = labels.map((label) => asText(label.length > most ? `${label.slice(0, most - 1)}…` : label));
+    return axis(title, { tickvals: labels.map((_, row) => row), ticktext, range: [labels.length - 0.5, -0.5] });
+  }
+
+  function band({ x, low, high }, style) {
+    const outline = { x: [], y: [] };
+    let start = 0;
+    for (let end = 0; end <= x.length; end++) {
+      if (end < x.length && low[end] !== null && high[end] !== null) continue;
+      outline.x.push(...x.slice(start, end), ...x.slice(start, end).reverse(), null);
+      outline.y.push(...low.slice(start, end), ...high.slice(start, end).reverse(), null);
+      start = end + 1;
+    }
+    return { ...outline, mode: "none", fill: "toself", fillcolor: style.band, hoverinfo: "skip", showlegend: false };
+  }
+
+  function lines(chart) {
+    const series = chart.series.filter(({ y }) => y.some((value) => value !== null));
+    const traces = series.flatMap((one) => {
+      const [name, marks] = one.style.split(" ");
+      const style = STYLES[name];
+      const trace = {
+        name: asText(one.name), x: one.x, y: one.y, text: withInterval(one.y, one), hoverinfo: "x+text+name",
+        mode: { line: "lines", points: "markers", both: "lines+markers" }[marks],
+        showlegend: name !== "faint" && series.length > 1,
+        line: { color: style.color, dash: style.dash, width: name === "faint" ? 1 : 2 },
+        marker: { color: style.color, symbol: style.symbol, size: 6 },
+      };
+      return one.low ? [band(one, style), trace] : [trace];
+    });
+    const share = (name) => chart.shares?.includes(name) && { tickformat: ".0%" };
+    return [traces, {
+      xaxis: axis(chart.x, chart.is_yearly ? yearTicks(series.flatMap(({ x }) => x)) : share("x")),
+      yaxis: axis(chart.y, { range: chart.y_range, ...share("y") }),
+      shapes: chart.level ? [rule({ xref: "paper", x0: 0, x1: 1, y0: chart.level, y1: chart.level })] : [],
+    }];
+  }
+
+  function intervals(chart, width) {
+    const traces = chart.series.map((one) => {
+      const [name, marks] = one.style.split(" ");
+      const { color } = STYLES[name];
+      const reach = (ends, sign) => ends.map((end, at) => (end === null ? null : sign * (end - one.value[at])));
+      const texts = marks ? one.high.map((high, at) => `${high} to ${one.low[at]}`) : withInterval(one.value, one);
+      return {
+        name: one.name, mode: "markers", x: one.value, y: one.value.map((_, row) => row + (marks ? 0.3 : 0)),
+        text: texts.map((text, row) => `${asText(chart.labels[row])}: ${text}`), hoverinfo: "text",
+        marker: { color, symbol: marks ? "square" : "circle", size: marks ? 5 : 8 },
+        error_x: { array: reach(one.high, 1), arrayminus: reach(one.low, -1), color, width: 0, thickness: marks ? 5 : 1.5 },
+        showlegend: chart.series.length > 1,
+      };
+    });
+    return [traces, {
+      height: Math.max(24 * chart.labels.length + (chart.series.length > 1 ? 100 : 70), 130),
+      xaxis: axis(chart.x),
+      yaxis: rowAxis(chart.labels, width),
+      shapes: "level" in chart ? [rule({ yref: "paper", y0: 0, y1: 1, x0: chart.level, x1: chart.level })] : [],
+    }];
+  }
+
+  function bars(chart) {
+    const traces = chart.series.map((one, at) => ({
+      type: "bar", name: asText(one.name), x: chart.labels, y: one.y, showlegend: true, textposition: "outside",
+      text: one.y.map((p) => (p < 0.005 ? "&lt;1%" : p >= 0.995 ? "&gt;99%" : `${Math.round(100 * p)}%`)), hoverinfo: "name+text",
+      marker: { color: Object.values(STYLES)[at % 3].color, pattern: { shape: ["", "/", "."][at % 3], solidity: 0.6 } },
+    }));
+    return [traces, { xaxis: axis(chart.x), yaxis: axis(chart.y, { tickformat: ".0%", range: [0, 1.09] }) }];
+  }
+
+  function grid(chart, width) {
+    const x = chart.values[0].map((_, at) => chart.first + at);
+    const colours = chart.worst > 0 ? ["#0063a6", "#f3f3f0", "#b34700"] : ["#b34700", "#f3f3f0", "#0063a6"];
+    const trace = {
+      type: "heatmap", x, z: chart.values, zmin: -Math.abs(chart.worst), zmax: Math.abs(chart.worst), hoverongaps: false,
+      text: chart.labels.map((label) => x.map(() => asText(label))), hovertemplate: "%{text}, %{x}: %{z}<extra></extra>",
+      colorscale: colours.map((colour, at) => [at / 2, colour]), ygap: 1,
+      colorbar: { title: { text: chart.z, side: "right" }, thickness: 10, outlinewidth: 0 },
+    };
+    return [[trace], {
+      height: Math.max((chart.y ? 13 : 20) * chart.labels.length + 40, 160),
+      xaxis: axis("", { showgrid: false, ...yearTicks(x) }),
+      yaxis: { ...rowAxis(chart.labels, width, chart.y), showgrid: false, tickfont: { size: chart.y ? 10 : 12 } },
+    }];
+  }
+
+  return async (figure) => {
+    let plot = figure.querySelector(".plot");
+    const width = figure.clientWidth;
+    if (plot?.layout?.width === width) return;
+    if (!plot) {
+      const title = figure.querySelector("figcaption b").textContent;
+      plot = figure.appendChild(Object.assign(document.createElement("div"), { className: "plot", role: "img", ariaLabel: title }));
+      addButton(figure.querySelector("figcaption"), "Save image", () =>
+        Plotly.downloadImage(plot, { format: "png", scale: 2, filename: fileName(figure, title) }));
+    }
+    const chart = JSON.parse(figure.querySelector("script").textContent);
+    const [traces, layout] = { lines, intervals, bars, grid }[chart.kind](chart, width);
+    await Plotly.newPlot(plot, traces, {
+      width, height: 290, margin: { t: 8, r: 14, b: 30, l: 40 }, dragmode: false, hovermode: "closest",
+      font: { family: "system-ui, sans-serif", size: 12, color: "#1d242b" },
+      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" }, ...layout,
+    }, { displayModeBar: false });
+  };
+})();

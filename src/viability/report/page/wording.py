@@ -1,0 +1,89 @@
+"""Stored codes and numbers in words, as template filters."""
+
+import json
+import re
+from collections.abc import Callable, Iterable
+
+from viability import _text
+from viability._vocabulary import FLAGS, REASONS
+from viability.store.statements import Row
+
+_METHODS = {
+    "dennis_holmes": "Dennis-Holmes",
+    "heyde_cohen": "Heyde-Cohen",
+    "kalman_reml": "Kalman (REML)",
+    "multistock": "Multi-stock",
+}
+
+
+def method_name(code: str) -> str:
+    return _METHODS.get(code) or code.replace("_", " ").capitalize()
+
+
+def label(stock: Row) -> str:
+    return _text.stock_label(stock["stock"], stock["run_timing"])
+
+
+def _ranged(row: Row, middle: str, stem: str | None = None, style: str = ".2f") -> str:
+    """The value with its interval, whose columns are the stem's with _low and _high."""
+    centre, low, high = row[middle], row[f"{stem or middle}_low"], row[f"{stem or middle}_high"]
+    if centre is None:
+        return ""
+    return f"{centre:{style}} " + ("(no interval)" if low is None else f"({low:{style}} to {high:{style}})")
+
+
+def _risk(row: Row, stem: str = "probability") -> str:
+    return _text.risk_with_interval(row[stem], row[f"{stem}_low"], row[f"{stem}_high"])
+
+
+def _chance(row: Row) -> str:
+    """Not rounded onto a limit between two statuses."""
+    chance = row["p_declining"]
+    text = "" if chance is None else _text.percent(chance)
+    return f"{chance:.1%}" if text in ("80%", "20%") else text
+
+
+def _event(risk: Row) -> str:
+    threshold = risk["threshold"]
+    if risk["metric"] == "decline_within":
+        return f"A {100 * (1 - threshold):g}% decline within"
+    return {
+        "extinction_within": "Falling to {} within",
+        "quasi_extinction": "Four years running at {} or fewer, within",
+        "recovery": "Being at the target of {} after",
+    }[risk["metric"]].format(_text.fish(threshold))
+
+
+def _flags_in_words(found: Iterable[Row]) -> list[str]:
+    codes = dict.fromkeys(code for row in found for code in (row["flags"] or "").split(",") if code)
+    return [FLAGS.get(code, code) for code in codes]
+
+
+def _rule_name(code: str) -> str:
+    name = re.sub(r"_e([0-9.]+)$", r", e = \1", code).replace("_", " ")
+    return name[:1].upper() + name[1:]
+
+
+def _optional(write: Callable[[float], str]) -> Callable[[float | None], str]:
+    return lambda number: "" if number is None else write(number)
+
+
+FILTERS: dict[str, Callable[..., object]] = {
+    "method": method_name,
+    "label": label,
+    "ranged": _ranged,
+    "growth": lambda row, prefix="": _ranged(row, f"{prefix}lambda_median", f"{prefix}lambda"),
+    "risk": _risk,
+    "chance": _chance,
+    "event": _event,
+    "flags": _flags_in_words,
+    "rule": _rule_name,
+    "reason": lambda code: REASONS.get(code, code),
+    "sentence": lambda text: f"{text[:1].upper()}{text[1:].rstrip('.')}." if text else "",
+    "wild_only": lambda stock: _text.hatchery_range(stock["lambda_hatchery_20"], stock["lambda_hatchery_80"]),
+    "percent": _optional(_text.percent),
+    "fish": _optional(_text.fish),
+    "shown": lambda number, style: "" if number is None else format(number, style),
+    "counted": _text.counted,
+    "json": lambda item: json.dumps(item, ensure_ascii=False),
+}
