@@ -21,7 +21,7 @@ def _rounded(number: float | None) -> float | None:
     """Short in JSON, and finer than a chart shows."""
     if number is None or not math.isfinite(number):
         return None
-    return round(number) if abs(number) >= 1000 or number == int(number) else float(f"{number:.3g}")
+    return round(number) if abs(number) >= 1000 or number == int(number) else float(f"{number:.4g}")
 
 
 def _series(name: str, style: str, found: Sequence[Row], **columns: str) -> Chart:
@@ -56,14 +56,14 @@ def abundance(stock: Row) -> Chart:
 def moving_growth(stock: Row) -> Chart:
     windows = _yearly(stock["moving"], "end_year")
     series = _series("λ", "main both", windows, x="end_year", y="lambda_median", low="lambda_low", high="lambda_high")
-    return {
-        "kind": "lines",
+    values = [row["lambda_median"] for row in stock["moving"]]
+    # An interval from a few degrees of freedom can be so wide as to flatten the line.
+    axes = {
         "x": "Last year of the window",
         "y": "λ",
-        "level": 1,
-        "is_yearly": True,
-        "series": [series],
+        "y_range": [min(0.6, min(values) - 0.1), max(1.4, max(values) + 0.1)],
     }
+    return {"kind": "lines", **axes, "level": 1, "is_yearly": True, "series": [series]}
 
 
 def methods(estimates: Sequence[Row]) -> Chart:

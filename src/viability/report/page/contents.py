@@ -116,10 +116,22 @@ def _add_details(
         **dict.fromkeys(("smoothed", "bands", "trends", "productivity"), scope | {"window_name": long_window}),
     }
     details = {name: rows(connection, f"report.{name}", **given) if esus else [] for name, given in parameters.items()}
+    details["criteria"] = _as_defined(details["criteria"], settings["criteria"]["definitions"])
     for name, found in (details | {"findings": findings}).items():
         of_stock = _by("stock_id", found)
         for stock in stocks:
             stock[name] = of_stock[stock["stock_id"]]
+
+
+def _as_defined(verdicts: list[Row], rule_sets: list[Row]) -> list[Row]:
+    """In the order of their rules, each with the quantity that it tests."""
+    rules = {(each["name"], rule["name"]): rule["quantity"] for each in rule_sets for rule in each["rules"]}
+    places = {key: place for place, key in enumerate(rules)}
+    for row in verdicts:
+        key = row["rule_set"], row["rule"]
+        key = key if key in rules else (key[0], key[1].rpartition("_e")[0])  # less its hatchery effectiveness
+        row.update(place=places[key], quantity=rules[key])
+    return sorted(verdicts, key=lambda row: row["place"])
 
 
 def _esu(number: int, name: str, stocks: list[Row], groups: list[Row]) -> Row:
@@ -139,6 +151,7 @@ def _esu(number: int, name: str, stocks: list[Row], groups: list[Row]) -> Row:
         "tally": Counter(stock["status"] for stock in stocks),
         "bands": sorted(bands)[-_BANDS_SHOWN:],
         "rules": rules,
+        "decided": {row["rule_set"] for stock in stocks for row in stock["criteria"] if row["is_concern"] is not None},
     }
 
 

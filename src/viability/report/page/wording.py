@@ -60,8 +60,17 @@ def _flags_in_words(found: Iterable[Row]) -> list[str]:
 
 
 def _rule_name(code: str) -> str:
-    name = re.sub(r"_e([0-9.]+)$", r", e = \1", code).replace("_", " ")
+    name = re.sub(r"_e([0-9.]+)$", ", e\u00a0=\u00a0\\1", code).replace("_", " ")
     return name[:1].upper() + name[1:]
+
+
+def _tested(verdict: Row) -> str:
+    """What a rule tests, finely enough to set beside its limit."""
+    if (share := verdict["value"]) is None:
+        return ""
+    if verdict["quantity"] == "lambda_median":
+        return f"{share:.3f}"
+    return "growth" if share < 0 else "<0.1%" if share < 0.0005 else ">99.9%" if share > 0.9995 else f"{share:.1%}"
 
 
 def _optional(write: Callable[[float], str]) -> Callable[[float | None], str]:
@@ -78,6 +87,7 @@ FILTERS: dict[str, Callable[..., object]] = {
     "event": _event,
     "flags": _flags_in_words,
     "rule": _rule_name,
+    "tested": _tested,
     "reason": lambda code: REASONS.get(code, code),
     "sentence": lambda text: f"{text[:1].upper()}{text[1:].rstrip('.')}." if text else "",
     "wild_only": lambda stock: _text.hatchery_range(stock["lambda_hatchery_20"], stock["lambda_hatchery_80"]),

@@ -10,7 +10,7 @@ const drawChart = (() => {
   const axis = (title, more) => ({
     title: { text: title, standoff: 8 }, automargin: true, fixedrange: true, zeroline: false, gridcolor: "#e8ebee", ...more,
   });
-  const rule = (ends) => ({ type: "line", layer: "below", line: { color: "#333", width: 1, dash: "dash" }, ...ends });
+  const rule = (ends) => ({ type: "line", line: { color: "#333", width: 1, dash: "dash" }, ...ends });
   const withInterval = (values, { low, high }) =>
     values.map((value, at) => `${value}` + (low && low[at] !== null ? ` (${low[at]} to ${high[at]})` : ""));
   const yearTicks = (years) => ({ tickformat: "d", ...(Math.max(...years) - Math.min(...years) < 8 && { dtick: 1 }) });

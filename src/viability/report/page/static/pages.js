@@ -2,11 +2,15 @@
 (() => {
   const pages = [...document.querySelectorAll(".page")];
   const title = document.title;
-  const plotlyIsLoaded = new Promise((resolve) => addEventListener("DOMContentLoaded", resolve));
 
   async function drawCharts() {
-    await plotlyIsLoaded;
-    for (const figure of document.querySelectorAll(".page:not([hidden]) figure")) await drawChart(figure);
+    const figures = document.querySelectorAll(".page:not([hidden]) figure");
+    if (figures.length && !window.Plotly) {
+      await new Promise((resolve) => setTimeout(resolve, 30)); // lets the text be painted first
+      const { text } = document.getElementById("plotly-source");
+      if (!window.Plotly) document.body.append(Object.assign(document.createElement("script"), { text }));
+    }
+    for (const figure of figures) if (figure.clientWidth) await drawChart(figure);
   }
 
   function show(chosen) {

@@ -1,7 +1,7 @@
 // Sorting, searching and saving tables.
 function addButton(parent, text, action) {
   const button = Object.assign(document.createElement("button"), { type: "button", textContent: text, onclick: action });
-  parent.append(button);
+  parent.prepend(button);
   return button;
 }
 
