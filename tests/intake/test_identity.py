@@ -11,7 +11,9 @@ from viability._tidy import IDENTITY
 @pytest.fixture
 def identify(read):
     def identify(*stocks, known=None):
-        source = read("stock,species,method,year,count\n" + "".join(f"{stock},1990,5\n" for stock in stocks))
+        source = read(
+            "stock,species,method,year,count\n" + "".join(f"{stock},1990,5\n" for stock in stocks), blank_names="empty"
+        )
         stored = pl.DataFrame() if known is None else known.select("stock_id", *IDENTITY).unique()
         return intake.identify([source], stored, LoadSettings())
 

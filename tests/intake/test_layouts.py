@@ -179,3 +179,70 @@ def test_names(check):
     assert sorted(quality.check_series(rows).filter(rule="similar_names")["stock"]) == ["Alder Cr.", "Alder Creek"]
     rows, _ = check(text, rename={"alder cr.": "Alder Creek"})
     assert rows.filter(pl.col("stock").str.starts_with("Alder"))["stock_id"].n_unique() == 1
+
+
+def years_of(*cells, first=2001):
+    return "".join(f"{year},{','.join(map(str, cells))}\n" for year in range(first, first + 3))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Stream,1980,1981,1982\nAlder,1,2,3\n\nStream,2000,2001,2002\nBirch,4,5,6\n", "row 4: a second table"),
+        (f"Year,A,B,C\n{years_of(1, 2, 4)}Year,A,B,D\n{years_of(1, 2, 4, first=2004)}", "row 5: a second table"),
+        (f"Alder\nYear,Count\n{years_of(1)}Birch\nYear,Count\n{years_of(2, first=2004)}", "row 7: a second table"),
+        (f"Year,Alder,,Birch,\n,Wild,Hatchery,Wild,Hatchery\n{years_of(1, 2, 3, 4)}", "row 2: the header goes on"),
+        (f"Year,Escapement\n,(thousands)\n{years_of(11.4)}", "--scale 1000"),
+        ("stock,run,year,count\nA,Spring,2001,1\nA,,2002,2\nA,Fall,2001,3\nA,,2002,4\n", "--blank-names above"),
+        ("stock,origin,year,count\nA,wild,2001,1\nA,hatchery,2002,2\n", "--stock stock --stock origin"),
+        ("river,site,year,count\nA,x,2001,1\nB,y,2002,2\nC,z,2003,3\n", "'river' changes within a stock"),
+        ("Stream,2001,2002,2003,2004 so far\nAlder,1,2,3,4\n", "'2004 so far' may be a year"),
+        ("Alder,2001,1990\nAlder,2002,2000\nAlder,2003,30\n", "no header row"),
+    ],
+)
+def test_what_would_be_misread_is_refused(read, text, message):
+    with pytest.raises(ViabilityError, match=message):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        (f",Alder,Birch\nYear,Creek,River\n{years_of(1, 2)}", {}, {"Alder Creek": 1, "Birch River": 2}),
+        (f"Year,Alder,Birch,Total Escapement\n{years_of(1, 2, 3)}", {}, {"Alder": 1, "Birch": 2}),
+        (f"Year,Alder,Birch\n{years_of(1, '')}", {}, {"Alder": 1, "Birch": None}),
+        (
+            f"Year,Flag Creek,All Saints Creek,5-yr Avg,Goal\n{years_of(1, 2, 7, 9)}",
+            {},
+            {"Flag Creek": 1, "All Saints Creek": 2},
+        ),
+        (f"Year,Escapement (000s)\n{years_of(11.5)}", {"scale": 1000}, {"counts": 11500}),
+        ("stock,year,count\n,,fish\nA,2001,5\nA Total,2001,5\n", {}, {"A": 5}),
+        ("Stream,2001,2002a,2003p\nAlder,1,2,3\nBasin Sum,1,2,3\nCatch,4,5,6\n", {}, {"Alder": 3}),
+        (
+            "river,reach,year,count\nA,up,2001,1\n,down,2001,2\n",
+            {"stock": ["river", "reach"], "blank_names": "above"},
+            {"A / up": 1, "A / down": 2},
+        ),
+    ],
+)
+def test_stocks_among_other_things(read, text, options, expected):
+    assert {stock: count for stock, _, count in counts(read(text, **options))} == expected
+
+
+def test_a_name_does_not_splice_stocks(read):
+    with pytest.raises(ViabilityError, match="names several stocks"):
+        read("stock,year,count\nA,2001,1\nB,2002,2\n", name="X")
+
+
+def test_a_stock_that_is_mostly_words_keeps_its_counts(check):
+    rows, findings = check("Year,Alder,Birch\n2001,1,NS\n2002,2,NS\n2003,3,40\n")
+    assert rows.filter(stock="Birch", disposition="accepted")["count"].item() == 40 and findings.height == 2
+
+
+def test_a_sum_takes_no_total_and_lacks_no_part(check):
+    text = "stock,reach,year,count\nA,up,2001,1\nA,low,2001,4\nA,Total,2001,5\n"
+    text += "A,up,2002,1\nA,low,2002,\nA,up,2003,1\nA,low,2003,<5\n"
+    rows, findings = check(text, duplicates="sum")
+    assert rows.filter(disposition="accepted")["count"].to_list() == [5, None, None]
+    assert findings.filter(rule="partial_sum")["year"].to_list() == [2002, 2003]

@@ -56,9 +56,9 @@ def test_late_text_and_dates_in_a_sheet(read):
 
 def test_a_sheet_for_each_stock(read):
     one = [["Year", "Escapement"], [2001, 5], [2002, 6]]
-    source = read(xlsx(Alder=one, Birch=one, Total=one, Notes=[["Counted on foot."]]))
+    source = read(xlsx(Total=one, Alder=one, Birch=one, Harvest=one, Notes=[["Counted on foot."]]))
     assert source.rows["stock"].to_list() == ["Alder", "Alder", "Birch", "Birch"]
-    assert "Total, Notes" in source.reading[0]
+    assert "Total, Harvest, Notes" in source.reading[0]
 
 
 def test_several_sheets_of_many_stocks_need_a_choice(read):
@@ -81,6 +81,11 @@ def test_limits_hold_for_compressed_workbooks(read):
         archive.writestr("xl/padding.xml", bytes(2_000_000))
     with pytest.raises(ViabilityError, match="unpacks to over 1 MB"):
         read(content.getvalue(), max_file_megabytes=1)
+
+
+def test_a_formula_without_its_value_is_not_a_missing_count(read):
+    with pytest.raises(ViabilityError, match="cell C4: has a formula but no saved value"):
+        read(xlsx(Data=[*LONG, ["Alder", 2003, "=C2+C3"]]))
 
 
 def test_a_folder(tmp_path):

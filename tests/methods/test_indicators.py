@@ -8,7 +8,7 @@ from pytest import approx
 from tests.support.commands import ask
 from tests.support.counts import gappy_series
 from viability import Settings, assess_counts
-from viability.methods.indicators import declines
+from viability.methods.indicators import declines, stand_ins
 from viability.methods.robust_line import robust_line
 from viability.methods.series import Series
 
@@ -94,7 +94,18 @@ def test_one_missing_year_neither_invents_nor_erases_a_decline_in_a_cyclic_stock
 
 
 def test_zeros_count_as_a_decline():
-    assert of([0, *[100] * 12, 0, 0, 0, 0])[-1, 8] == approx(0.5)
+    assert of([0, *[100] * 12, 0, 0, 0, 0])[-1, 8] == approx(0.995)
+
+
+def test_a_gap_does_not_copy_an_earlier_bad_year():
+    counts = np.full(24, 1000.0)
+    counts[18], counts[22] = 10, np.nan
+    assert of(counts)[-1, [3, 8, 19]] == approx(0, abs=0.01)
+
+
+def test_rows_that_rest_on_stand_ins_are_known():
+    gaps, zeros = stand_ins(Series.of(np.array([0, 5, 6, np.nan, 7, 0, 8.0])))
+    assert (gaps.tolist(), zeros.tolist()) == ([False] * 4 + [True] * 3, [False] * 5 + [True] * 2)
 
 
 def test_every_indicator_is_named_and_stored(example_database):

@@ -42,6 +42,10 @@ class Picks(Section):
     """The species, where a file gives none."""
     esu: str | None = Field(None, examples=["Upper Basin"])
     """The ESU, where a file gives none."""
+    blank_names: Literal["above", "empty"] | None = Field(None, examples=["above"])
+    """What a blank in a column of names means: the name above, as in merged cells, or empty."""
+    scale: Annotated[int, Field(ge=1, le=10**9)] | None = Field(None, examples=[1000])
+    """What to multiply counts, catches and recruits by, for a file in thousands."""
     share_units: Literal["fraction", "percent"] | None = Field(None, examples=["percent"])
     """The units of the wild or hatchery share: fraction or percent."""
     decimal_mark: Literal[".", ","] | None = Field(None, examples=[","])

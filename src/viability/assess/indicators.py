@@ -3,21 +3,26 @@
 import numpy as np
 import polars as pl
 
+from viability.assess.estimates import flag_text
 from viability.assess.panel import Panel
-from viability.methods.indicators import declines
+from viability.assess.windows import flag_mask
+from viability.methods.codes import Flag
+from viability.methods.indicators import declines, stand_ins
 
 
 def indicator_rows(panel: Panel) -> pl.DataFrame:
     series = panel.series
     values = declines(series)
     place, column = np.nonzero(~np.isnan(values))
-    is_assumed = (panel.units["generation_source"] == "assumed").to_numpy()[series.owner[place]]
+    is_assumed = (panel.units["generation_source"] == "assumed").to_numpy()[series.owner]
+    gaps, zeros = stand_ins(series)
+    flags = flag_mask({Flag.GENERATION_TIME_ASSUMED: is_assumed, Flag.GAPS_FILLED: gaps, Flag.ZEROS_AS_HALF: zeros})
     return pl.DataFrame(
         {
             "unit_id": panel.unit_ids[series.owner[place]],
             "year": panel.years[place].astype(np.int32),
             "indicator": (column + 1).astype(np.int32),
             "decline": values[place, column],
-            "flags": pl.Series(["", "generation_time_assumed"]).gather(is_assumed.astype(np.int64)),
+            "flags": flag_text(flags).gather(place),
         }
     )

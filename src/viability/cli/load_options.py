@@ -32,6 +32,7 @@ def add_load_options(parser: Parser) -> None:
         ("name", "TEXT", "store", "the stock's name, where the rows are all one stock"),
         ("species", "TEXT", "store", "the species, where the file gives none"),
         ("esu", "TEXT", "store", "the ESU, where the file gives none"),
+        ("blank_names", "MEANING", "store", "of a blank among names: above (as in merged cells) or empty"),
         ("share_units", "UNITS", "store", "of the wild or hatchery share: fraction or percent"),
         ("decimal_mark", "MARK", "store", "a point or a comma"),
         ("encoding", "NAME", "store", "of text that is not Unicode (cp1252)"),
@@ -39,6 +40,7 @@ def add_load_options(parser: Parser) -> None:
         reading.add_argument(
             f"--{name.replace('_', '-')}", dest=f"load.{name}", metavar=metavar, action=action, help=text
         )
+    reading.add_argument("--scale", dest="load.scale", type=int, metavar="N", help="1000 for counts in thousands")
 
 
 def dry_run(files: list[str], database: Database, settings: "Settings", replace: bool) -> None:

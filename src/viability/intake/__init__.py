@@ -1,8 +1,7 @@
 """A user's files to tidy rows, each knowing its source row. This room is private.
 
-The steps are `fetch` (bytes), `decode` with `grid`, or `workbooks` (cells), `sheets` (header and body), `columns` and
-`layout` (what each column is), `values`, `years` and `origins` (numbers), `rows` (tidy rows) and `identity` (stocks).
-Values are read here, not judged.
+The steps are `fetch` (bytes); `decode` with `grid`, or `workbooks` (cells); `sheets` (header and body); `layout` (what
+each column is); `rows` (tidy values); and `identity` (stocks). Values are read here, not judged.
 """
 
 from viability.intake.identity import identify

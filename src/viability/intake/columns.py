@@ -1,6 +1,5 @@
 """What each of a sheet's columns holds: as the user picked, as its header says, or as its cells show."""
 
-import re
 import shlex
 from collections import defaultdict
 from collections.abc import Sequence
@@ -11,11 +10,11 @@ import polars as pl
 from viability._errors import ViabilityError
 from viability._settings.load import Picks
 from viability.intake.aliases import alias_of, resembles
-from viability.intake.sheets import NoTableError, Sheet
+from viability.intake.grid import NoTableError
+from viability.intake.sheets import Sheet
 from viability.intake.years import is_plausible_year
 
 NAMING = ("esu", "mpg", "species", "run_timing", "survey_method")
-NOTE = re.compile(r"(?i)\b(notes?|comments?|remarks?|sources?|citation|references?|flags?|qualifier)\b|_notes?$")
 
 
 @dataclass(frozen=True)
@@ -57,8 +56,12 @@ def roles_of(sheet: Sheet, picks: Picks) -> Roles:
         "count": [sheet.find(name, "--count") for name in picks.count],
     }
     named = _named_columns(sheet, {at for columns in chosen.values() for at in columns})
-    if picks.name:
-        named.pop("stock", None)
+    for at in named.pop("stock", []) if picks.name else []:
+        if sheet.body[at].n_unique() > 1 and not picks.duplicates:
+            raise ViabilityError(
+                f"{sheet.place}: {sheet.quoted([at])} names several stocks. "
+                "Leave out --name, or give --duplicates to make them one."
+            )
     if sheet.has_years_across:
         named.pop("year", None)
     elif not named.get("count") and not chosen["count"] and not {"wild_count", "hatchery_count"} <= named.keys():
@@ -72,7 +75,7 @@ def roles_of(sheet: Sheet, picks: Picks) -> Roles:
                 continue
             remedy = (
                 f"Give {options_for(sheet, f'--{column}', columns, ' or ')}"
-                if column in chosen
+                if column in chosen and len({sheet.headers[at] for at in columns}) == len(columns)
                 else "Rename or remove one of them"
             )
             first, second = (sheet.headers[at] for at in columns[:2])
@@ -99,7 +102,7 @@ def _year_by_its_cells(sheet: Sheet) -> str:
             return at
     raise NoTableError(
         f"{sheet.place}: has no year column among {hinted(sheet, list(sheet.headers), ())}. "
-        "Give --year and its header, and check that cells are separated by commas, semicolons or tabs."
+        "Give --year and its header, and check that years have four digits and cells a usual separator."
     )
 
 

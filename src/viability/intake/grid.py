@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -137,3 +137,12 @@ def _swallows_rows(cells: list[str], separator: str) -> bool:
     return any(
         len(parts) >= 3 and any(re.fullmatch(r"[12]\d{3}", part.strip()) for part in parts) for parts in later_lines
     )
+
+
+class NoTableError(ViabilityError):
+    """Nothing here looks like counts, as on a workbook's sheet of notes."""
+
+
+def listed(items: Sequence[object], most: int) -> str:
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + rest

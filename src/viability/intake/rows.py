@@ -51,6 +51,9 @@ def tidy_rows(grid: Grid, table: Table, file_number: int, picks: Picks) -> tuple
         pl.col("year", *values).name.suffix("_text"),
     )
     rows, lines = with_wild_share(rows, given, table.has_count, picks.share_units, grid.name)
+    if picks.scale not in (None, 1):
+        rows = rows.with_columns(pl.col("count", "catch", "recruits") * picks.scale)
+        lines.append(f"Counts, catches and recruits are multiplied by {picks.scale:,}.")
     if written:
         lines.insert(0, f"Numbers are read with a decimal {MARK_NAMES[mark]}.")
     if cells["year"].unique().str.contains(r"[0-9]{4}\D+[0-9]{2}|[0-9]\D+[0-9]{4}").any():

@@ -15,11 +15,13 @@ from viability._settings.load import LoadSettings, Picks
 from viability.intake.decode import decode
 from viability.intake.fetch import Fetched, fetch
 from viability.intake.frames import grid_from_frame
-from viability.intake.grid import SEPARATORS, Grid, grid_from_text
+from viability.intake.grid import SEPARATORS, Grid, NoTableError, grid_from_text, listed
 from viability.intake.layout import Table, table_of
 from viability.intake.rows import tidy_rows
-from viability.intake.sheets import TOTAL, NoTableError, listed, sheet_of
+from viability.intake.sheets import sheet_of
+from viability.intake.summaries import is_summary, names_another_quantity
 from viability.intake.workbooks import PARQUET_MARK, WORKBOOK_MARKS, parquet_grid, workbook_grids
+from viability.intake.years import is_plausible_year
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -105,17 +107,24 @@ def _workbook_tables(
     tables: list[tuple[Grid, Table]] = []
     refusals = []
     for grid in grids:
+        if (
+            len(grids) > 1
+            and not picks.sheet
+            and (is_summary(str(grid.sheet)) or names_another_quantity(str(grid.sheet)))
+        ):
+            left_out.append(str(grid.sheet))
+            continue
         try:
-            if len(grids) > 1 and not picks.sheet and re.search(f"{TOTAL}|summary", str(grid.sheet)) and tables:
-                raise NoTableError(f"{name}, sheet {grid.sheet}: holds totals.")
             tables.append((grid, table_of(sheet_of(grid, picks), picks, str(grid.sheet))))
         except NoTableError as refusal:
             if picks.sheet:
                 raise
+            if len(grids) > 1 and _has_years(grid):
+                raise ViabilityError(f"{refusal} Or give --sheet for each of the other sheets.") from None
             refusals.append(refusal)
             left_out.append(str(grid.sheet))
     if not tables:
-        raise refusals[0] if refusals else ViabilityError(f"{name}: has no visible sheet. Give --sheet.")
+        raise refusals[0] if refusals else ViabilityError(f"{name}: has no visible sheet but of totals. Give --sheet.")
     sheets = [str(grid.sheet) for grid, _ in tables]
     if len(tables) > 1 and not picks.sheet and not all(table.is_one_stock for _, table in tables):
         choices = " ".join(f"--sheet {shlex.quote(sheet)}" for sheet in sheets)
@@ -126,7 +135,14 @@ def _workbook_tables(
         grid = tables[0][0]
         tables = [(grid, table_of(sheet_of(grid, picks), picks, Path(file.name).stem))]
     skipped = f" Sheets left out, being hidden, totals or without counts: {listed(left_out, 20)}." if left_out else ""
+    if len(tables) > 1 and not all(table.is_one_stock for _, table in tables):
+        skipped += " A name that is on several sheets is taken as one stock."
     return tables, f"A workbook. Sheets read: {listed(sheets, 20)}.{skipped}"
+
+
+def _has_years(grid: Grid) -> bool:
+    """Too many for a sheet of notes."""
+    return any(sum(map(is_plausible_year, grid.cells[at].head(100).unique())) >= 8 for at in grid.columns)
 
 
 def _source(

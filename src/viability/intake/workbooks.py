@@ -18,6 +18,7 @@ from viability.intake.grid import Grid, check_shape, trimmed
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 PARQUET_MARK = b"PAR1"
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})([0-9]+)"[^>]*(?<!/)>')
+_UNCALCULATED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 _PIECE_BYTES = 1 << 22
 
 
@@ -89,6 +90,11 @@ def _check_unpacked_size(content: bytes, name: str, settings: LoadSettings) -> N
                         )
                         n_rows = max(n_rows, *(int(row[:12]) for _, row in cells))
                         check_shape(n_rows, n_columns, name)
+                    if formula := _UNCALCULATED.search(tail + piece):
+                        raise ViabilityError(
+                            f"{name}, cell {formula[1].decode()}: has a formula but no saved value, so it would "
+                            "read as missing. Open the workbook in a spreadsheet program and save it again."
+                        )
                     tail = piece[-200:]
 
 

@@ -12,7 +12,7 @@ _DAY = r"(?:\d{1,2},?)"
 _DATE = rf"(?:{_DAY}[ -])?(?:{_MONTH}[ -]?)(?:{_DAY} )?(\d{{4}})"
 _TIME = r"(?:[ t]\d{1,2}:\d\d.*)?"
 _TO = r" ?(?:[-/\u2013\u2014]|to) ?"
-_PROVISIONAL = re.compile(r"\[(.*)\]|(.*?) ?(?:\*+|\((?:provisional|preliminary|prelim\.?)\))")
+_PROVISIONAL = re.compile(r"\[(.*)\]|(.*?) ?(?:\*+|\(?(?:provisional|preliminary|prelim|est|(?<=\d)[pe])\.?\)?)")
 # A spreadsheet's number format can turn 1995 into 1,995 or 1995.00.
 _NUMBER = re.compile(r"(-?\d{1,9})(?:[.,]0+)?|([12])[,. '](\d{3})(?:[.,]0+)?")
 _DATES = [
@@ -22,6 +22,7 @@ _DATES = [
         rf"\d\d?[-/.]\d\d?[-/.](\d{{4}}){_TIME}",
         _DATE,
         r"(?:x|y|yr|year)[ _]?(\d{4})",
+        r"(\d{4}) ?[a-d]/?",  # with a footnote's letter
     )
 ]
 _SEASON = re.compile(rf"(?:{_DATE}|(\d{{4}})){_TO}(?:{_DATE}|(\d{{4}}|\d\d))")

@@ -55,3 +55,4 @@ class Flag(IntEnum):
     MEMBER_WITHOUT_RECENT_FISH = 1 << 31
     STALE_MEMBERS_LEFT_OUT = 1 << 32
     ONE_MEMBER_DOMINATES = 1 << 33
+    ZEROS_AS_HALF = 1 << 34

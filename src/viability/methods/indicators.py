@@ -12,16 +12,16 @@ import numpy as np
 
 from viability.methods.jit import kernel
 from viability.methods.robust_line import robust_line
-from viability.methods.series import Floats, Series
+from viability.methods.series import Bools, Floats, Series
 
 N_INDICATORS = 20
-_LONGEST_FILLED_GAP = 2
+LONGEST_FILLED_GAP = 2
 
 
 @kernel
 def _logs_with_zeros(counts: Floats) -> Floats:
-    """A zero stands as half the smallest positive count before it. The first count is positive."""
-    logs, smallest = np.full(len(counts), math.nan), math.inf
+    """A zero stands as half a fish, or half the smallest positive count before it if that is less."""
+    logs, smallest = np.full(len(counts), math.nan), 1.0
     for t in range(len(counts)):
         if counts[t] > 0:
             smallest = min(smallest, counts[t])
@@ -31,24 +31,30 @@ def _logs_with_zeros(counts: Floats) -> Floats:
 
 
 @kernel
+def _above_the_line(logs: Floats, before: int, year: int, after: int) -> float:
+    return float(logs[year] - logs[before] - (logs[after] - logs[before]) * (year - before) / (after - before))
+
+
+@kernel
 def _with_short_gaps_filled(logs: Floats, generation: int) -> Floats:
-    """From the same brood line, since a neighbouring year of a cyclic stock may be many times larger or smaller."""
-    filled, previous = logs.copy(), 0
-    for t in range(1, len(logs)):
-        if math.isnan(logs[t]):
+    """By a straight line, plus as much as this brood line has steadily stood above its neighbours."""
+    filled, before = logs.copy(), 0
+    for after in range(1, len(logs)):
+        if math.isnan(logs[after]):
             continue
-        for gap in range(previous + 1, t if t - previous <= _LONGEST_FILLED_GAP + 1 else 0):
+        for gap in range(before + 1, after if after - before <= LONGEST_FILLED_GAP + 1 else 0):
             # No year is assessed before the third generation, so early gaps may draw on all three.
-            change, n_pairs = 0.0, 0
-            for year in range(max(generation, gap - 2 * generation), min(max(gap, 3 * generation), len(logs))):
-                if not math.isnan(logs[year] - logs[year - generation]):
-                    change += logs[year] - logs[year - generation]
-                    n_pairs += 1
-            if n_pairs and gap >= generation:
-                filled[gap] = filled[gap - generation] + change / n_pairs
-            elif n_pairs and gap + generation < len(logs):
-                filled[gap] = logs[gap + generation] - change / n_pairs
-        previous = t
+            known = min(max(after + 1, 3 * generation), len(logs))
+            total, squares, n = 0.0, 0.0, 0
+            for shift in range(before % generation - before, known - after if generation > 1 else -before, generation):
+                offset = _above_the_line(logs, before + shift, gap + shift, after + shift)
+                if not math.isnan(offset):
+                    total, squares, n = total + offset, squares + offset**2, n + 1
+            cycle = total / max(n, 1)
+            if n > 1 and cycle != 0:  # shrunk to nothing where it is within its standard error
+                cycle *= max(0.0, 1 - (squares - n * cycle**2) / (n * (n - 1)) / cycle**2)
+            filled[gap] = logs[before] + (logs[after] - logs[before]) * (gap - before) / (after - before) + cycle
+        before = after
     return filled
 
 
@@ -106,3 +112,14 @@ def declines(series: Series) -> Floats:
                 _log_changes(logs, generation, is_smoothed, changes[series.offsets[i] + first : series.offsets[i + 1]])
     changes[np.isnan(series.counts)] = np.nan
     return np.asarray(-np.expm1(np.minimum(changes, 700)))
+
+
+def stand_ins(series: Series) -> tuple[Bools, Bools]:
+    """For each year, whether a filled gap, and whether a zero, lies between the first positive count and it."""
+    gaps, zeros = np.zeros((2, len(series.counts)), bool)
+    for start, counts in zip(series.offsets, series.split(series.counts), strict=False):
+        counted = np.flatnonzero((counts >= 0) & np.logical_or.accumulate(counts > 0))
+        steps = np.diff(counted, prepend=counted[:1])
+        gaps[start + counted] = np.logical_or.accumulate((steps > 1) & (steps <= LONGEST_FILLED_GAP + 1))
+        zeros[start + counted] = np.logical_or.accumulate(counts[counted] == 0)
+    return gaps, zeros

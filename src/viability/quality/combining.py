@@ -9,14 +9,16 @@ from viability._tidy import AGES, FINDINGS
 
 _KEY = ("stock_id", "year")
 _ADDITIVE = ("count", "catch", "recruits")
+_PARTIAL = "{stock} has no count for {year}, since the part in row {lacking} has none. Write 0 there if it had no fish."
 _SHARES = ("frac_wild", *AGES)
 
 
 def combine_duplicates(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Rows that are the same in every cell are one row; the others are combined, and become repeats."""
     rows = rows.with_row_index("position")
+    rows, findings = _without_partial_sums(rows)
     candidates = rows.filter(pl.col("duplicates").is_not_null(), pl.col("count").is_not_null(), disposition="accepted")
-    changed, findings = [], []
+    changed = []
     for _, group in candidates.filter(pl.len().over(_KEY) > 1).group_by(_KEY, maintain_order=True):
         given = group.to_dicts()
         rule = given[-1]["duplicates"]
@@ -37,6 +39,20 @@ def combine_duplicates(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     return rows.drop("position"), pl.DataFrame(
         [{name: row[name] for name in FINDINGS} for row in findings], schema=FINDINGS
     )
+
+
+def _without_partial_sums(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[dict[str, Any]]]:
+    """A sum that lacks one of its parts would look like a decline, so that year has no count."""
+    is_counted = pl.col("count").is_not_null() & (pl.col("disposition") == "accepted")
+    lacking_row = pl.col("source_row").filter(~is_counted).first().over(*_KEY, "file_number")
+    if not (rows["duplicates"] == "sum").any():
+        return rows, []
+    rows = rows.with_columns(lacking=pl.when(is_counted, pl.col("duplicates") == "sum").then(lacking_row))
+    findings = [
+        row | {"severity": "warning", "rule": "partial_sum", "message": _PARTIAL.format(**row)}
+        for row in rows.drop_nulls("lacking").unique(_KEY, keep="first", maintain_order=True).to_dicts()
+    ]
+    return rows.with_columns(count=pl.when(pl.col("lacking").is_null()).then("count")).drop("lacking"), findings
 
 
 def _pooled(rows: list[dict[str, Any]], rule: str) -> dict[str, Any]:
