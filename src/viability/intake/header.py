@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
+import polars as pl
+
 from viability._settings.load import Picks
 from viability.intake.aliases import alias_of, header_key
 from viability.intake.grid import HEADER_SEARCH_ROWS, Grid, NoTableError
