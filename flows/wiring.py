@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 import polars as pl
 from prefect import task
 from prefect.cache_policies import NO_CACHE
+from prefect.context import FlowRunContext
 from prefect.futures import PrefectFuture
 from prefect.runtime import flow_run
 from prefect.task_runners import ThreadPoolTaskRunner
@@ -44,14 +45,20 @@ def compute(name: str, job: Callable[[], Any]) -> Any:
     return job()
 
 
+def _n_workers() -> int:
+    cluster = getattr(getattr(FlowRunContext.get(), "task_runner", None), "client", None)
+    return max(sum(cluster.nthreads().values()), THREADS) if cluster else THREADS
+
+
 def spread(title: str, jobs: Sequence[Callable[[], Result]]) -> Iterator[Result]:
     """Submit jobs to the flow's task runner, only a few ahead of the results being taken."""
 
     def results() -> Iterator[Result]:
+        ahead = 2 * _n_workers()
         running: deque[PrefectFuture[Any]] = deque()
         for number, job in enumerate(jobs, 1):
             running.append(compute.submit(f"{title} {number}", job))
-            if len(running) > 2 * THREADS:
+            if len(running) > ahead:
                 yield running.popleft().result()
         while running:
             yield running.popleft().result()

@@ -20,6 +20,7 @@ _log = logging.getLogger(__name__)
 
 # Longer than the server allows itself, so this only ends one that is frozen.
 _STOP_SECONDS = 30
+_USER = "viability-private"
 
 
 class ServerProcess:
@@ -28,7 +29,7 @@ class ServerProcess:
     def __init__(self, home: Path, error_log: IO[bytes]) -> None:
         self._home = home
         self._error_log = error_log
-        self._auth_string = f"viability:{secrets.token_urlsafe()}"
+        self._auth_string = f"{_USER}:{secrets.token_urlsafe()}"
         self._is_ready = False
         try:
             self._process = subprocess.Popen(
@@ -118,3 +119,7 @@ def private_server() -> Iterator[dict[str, str]]:
         variables = server.read_client_variables()
         server.wait_until_ready()
         yield variables
+
+
+def is_private_session() -> bool:
+    return os.environ.get("PREFECT_API_AUTH_STRING", "").startswith(f"{_USER}:")

@@ -1,4 +1,4 @@
-"""How often the step model wins on AICc, with and without a regime shift. Run as a module."""
+"""How often the step model wins on AICc, with and without a regime shift."""
 
 import numpy as np
 
@@ -17,8 +17,8 @@ def advantage(seed, step):
     return standard["aicc"] - stepped["aicc"]
 
 
-if __name__ == "__main__":
+def step_power(*_):
     with single_threaded_blas():
         for step in (0, -0.1, -0.2, -0.3):
             leads = np.array([advantage(seed, step) for seed in range(REPEATS)])
-            print(f"step {step:4}: lower AICc {(leads > 0).mean():.0%}, lower by over 2 {(leads > 2).mean():.0%}")
+            yield (f"step {step:4}: lower AICc {(leads > 0).mean():.0%}, lower by over 2 {(leads > 2).mean():.0%}")

@@ -6,13 +6,13 @@ import socket
 import sqlite3
 import subprocess
 import sys
-import time
 from contextlib import closing
 
 import httpx
 import psutil
 import pytest
 
+from tests.support.processes import wait_until
 from viability.flows.runtime import private_server
 
 COMMAND = """
@@ -116,14 +116,6 @@ def output_of(command):
     stdout, stderr = command.communicate(timeout=120)
     assert (command.returncode, stderr) == (0, "")
     return stdout
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not (result := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-    return result
 
 
 def server_of(command):

@@ -10,7 +10,16 @@ import sys
 from collections.abc import Sequence
 
 from viability._errors import ViabilityError
-from viability.cli import auditing, backtesting, computing, estimator_study, indicator_study, reading, simulating
+from viability.cli import (
+    auditing,
+    backtesting,
+    computing,
+    estimator_study,
+    indicator_study,
+    reading,
+    scheduling,
+    simulating,
+)
 from viability.cli.options import ShowVersion, UsageError
 
 __all__ = ["main"]
@@ -24,7 +33,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=ShowVersion, nargs=0, help="show the version")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (computing, backtesting, reading, auditing, simulating):
+    for module in (computing, backtesting, reading, auditing, simulating, scheduling):
         module.add_commands(commands)
     study = commands.add_parser("study", help="Test the estimators or the indicators on simulated stocks.")
     studies = study.add_subparsers(title="studies", metavar="STUDY", required=True)

@@ -3,8 +3,16 @@
 import textwrap
 from typing import TYPE_CHECKING
 
-from viability.cli.computing import add_load_choice, add_run_options, flows_of
-from viability.cli.options import Commands, Options, add_command, database_of, settings_of
+from viability.cli.launching import launch
+from viability.cli.options import (
+    Commands,
+    Options,
+    add_command,
+    add_load_choice,
+    add_run_options,
+    database_of,
+    settings_of,
+)
 from viability.cli.output import print_rows
 from viability.store.statements import Row, rows
 
@@ -33,10 +41,7 @@ def add_commands(commands: Commands) -> None:
 def backtest(options: Options) -> None:
     """Forecast the stored counts from earlier years, score each method, and write a new run."""
     database, settings = database_of(options), settings_of(options)
-    with flows_of("backtest"):
-        from viability.flows.backtest import backtest_flow
-
-        run_id = backtest_flow(database, settings, options.load, options.label)
+    run_id = launch("backtest", options, database, settings, options.load, options.label)
     with database.reading() as connection:
         scores, declines, checks = (
             rows(connection, f"backtests.{name}", run_id=run_id) for name in ("scores", "declines", "checks")

@@ -1,13 +1,11 @@
 """Commands that load or assess, each as a Prefect flow."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from importlib import import_module
 from pathlib import Path
 
 from viability._errors import ViabilityError
 from viability._progress import say
 from viability._resources import DATA
+from viability.cli.launching import launch
 from viability.cli.load_options import add_load_options, dry_run
 from viability.cli.options import (
     Commands,
@@ -16,7 +14,11 @@ from viability.cli.options import (
     UsageError,
     add_command,
     add_config,
+    add_label,
+    add_load_choice,
     add_report_options,
+    add_run_options,
+    add_scheduler,
     database_of,
     settings_of,
 )
@@ -37,7 +39,8 @@ def add_commands(commands: Commands) -> None:
 
     parser = add_command(commands, "load", load)
     add_load_options(parser)
-    add_run_options(parser)
+    add_config(parser)
+    add_label(parser)
 
     parser = add_command(commands, "assess", assess)
     _add_assess_options(parser)
@@ -48,20 +51,12 @@ def add_commands(commands: Commands) -> None:
     parser = add_command(commands, "replay", replay)
     parser.add_argument("run", metavar="N", help="a run's number or tag")
     parser.add_argument("--tolerance", type=float, default=1e-6, help="largest difference that passes (1e-6)")
+    add_scheduler(parser)
 
     parser = add_command(commands, "settings", write_settings)
     parser.set_defaults(config=None)
     _add_prior_choice(parser)
     parser.add_argument("--out", type=Path, metavar="FILE", help="the file to write (standard output)")
-
-
-def add_run_options(parser: Parser) -> None:
-    add_config(parser)
-    parser.add_argument("--label", metavar="TEXT", help="a description to store with it")
-
-
-def add_load_choice(parser: Parser) -> None:
-    parser.add_argument("--load", type=int, metavar="N", help="use the data as they stood after this load")
 
 
 def _add_prior_choice(parser: Parser) -> None:
@@ -111,19 +106,6 @@ def _keep_the_example_apart(options: Options) -> None:
         )
 
 
-@contextmanager
-def flows_of(module: str) -> Iterator[None]:
-    """Start Prefect, importing the flow's module while its server boots."""
-    from viability.flows.runtime import prefect_session
-
-    def warm_up() -> None:
-        import_module(f"viability.flows.{module}")
-
-    say("Starting Prefect ...")
-    with prefect_session(warm_up):
-        yield
-
-
 def run(options: Options) -> None:
     """Load, check and assess files of counts, and write a report, as one flow."""
     files = _files_of(options)
@@ -134,10 +116,9 @@ def run(options: Options) -> None:
     if options.since:
         with database.reading() as connection:
             find_run(connection, options.since, "assessment")
-    with flows_of("run"):
-        from viability.flows.run import run_flow
-
-        run_id, report = run_flow(files, database, settings, options.replace, options.label, options.out, options.since)
+    run_id, report = launch(
+        "run", options, files, database, settings, options.replace, options.label, options.out, options.since
+    )
     print_status(database, str(run_id))
     print(f"Report: {report}")
 
@@ -149,19 +130,13 @@ def load(options: Options) -> None:
     if options.dry_run:
         dry_run(files, database, settings, options.replace)
         return
-    with flows_of("load"):
-        from viability.flows.load import load_flow
-
-        load_flow(files, database, settings, options.replace, options.label)
+    launch("load", options, files, database, settings, options.replace, options.label)
 
 
 def assess(options: Options) -> None:
     """Assess the stored counts, and write a new run."""
     database, settings = database_of(options), settings_of(options)
-    with flows_of("assess"):
-        from viability.flows.assess import assess_flow
-
-        run_id = assess_flow(database, settings, options.load, options.label)
+    run_id = launch("assess", options, database, settings, options.load, options.label)
     print_status(database, str(run_id))
 
 
@@ -173,10 +148,7 @@ def replay(options: Options) -> int:
     database = database_of(options)
     with database.reading() as connection:
         run = find_run(connection, options.run)
-    with flows_of("replay"):
-        from viability.flows.replay import replay_flow
-
-        comparisons = replay_flow(database, run["run_id"])
+    comparisons = launch("replay", options, database, run["run_id"])
     columns = ("table", "rows", "rows that differ in kind", "largest difference", "where")
     print_rows(columns, [(c.table, c.n_rows, c.n_unlike, c.largest, c.where) for c in comparisons])
     largest, n_unlike = max(c.largest for c in comparisons), sum(c.n_unlike for c in comparisons)

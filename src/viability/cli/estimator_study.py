@@ -3,8 +3,15 @@
 import textwrap
 from pathlib import Path
 
-from viability.cli.computing import add_run_options, flows_of
-from viability.cli.options import Commands, Options, add_command, database_of, settings_of
+from viability.cli.launching import launch
+from viability.cli.options import (
+    Commands,
+    Options,
+    add_command,
+    add_run_options,
+    database_of,
+    settings_of,
+)
 from viability.cli.output import print_rows
 from viability.cli.simulating import SALMON_MODELS
 from viability.store.statements import Row, rows
@@ -44,10 +51,7 @@ def study_estimators(options: Options) -> None:
     if options.life_table or getattr(options, "estimator_study.life_histories"):
         table = read_life_table(options.life_table).model_dump() if options.life_table else None
         settings = with_changes(settings, {"estimator_study.life_table": table})
-    with flows_of("estimator_study"):
-        from viability.flows.estimator_study import estimator_study_flow
-
-        run_id = estimator_study_flow(database, settings, options.label)
+    run_id = launch("estimator_study", options, database, settings, options.label)
     with database.reading() as connection:
         truths, performance, rankings = (
             rows(connection, f"estimator_study.{name}", run_id=run_id)

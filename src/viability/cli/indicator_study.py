@@ -2,8 +2,15 @@
 
 from itertools import groupby
 
-from viability.cli.computing import add_run_options, flows_of
-from viability.cli.options import Commands, Options, add_command, database_of, settings_of
+from viability.cli.launching import launch
+from viability.cli.options import (
+    Commands,
+    Options,
+    add_command,
+    add_run_options,
+    database_of,
+    settings_of,
+)
 from viability.cli.output import print_rows
 from viability.store.statements import Row, rows
 
@@ -27,10 +34,7 @@ def add_command_to(studies: Commands) -> None:
 def study_indicators(options: Options) -> None:
     """Find which decline indicators are reliable, by ROC analysis on simulated sockeye."""
     database, settings = database_of(options), settings_of(options)
-    with flows_of("indicator_study"):
-        from viability.flows.indicator_study import indicator_study_flow
-
-        run_id = indicator_study_flow(database, settings, options.label)
+    run_id = launch("indicator_study", options, database, settings, options.label)
     plan = settings.indicator_study
     shown = {"run_id": run_id, "autocorrelation": plan.autocorrelations[0]}
     with database.reading() as connection:

@@ -55,6 +55,26 @@ def add_config(parser: Parser) -> None:
     parser.add_argument("--config", type=Path, metavar="FILE", help="settings, in TOML; see `viability settings`")
 
 
+def add_scheduler(parser: Parser) -> None:
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="compute on this Dask scheduler's workers, not on threads"
+    )
+
+
+def add_label(parser: Parser) -> None:
+    parser.add_argument("--label", metavar="TEXT", help="a description to store with it")
+
+
+def add_run_options(parser: Parser) -> None:
+    add_config(parser)
+    add_label(parser)
+    add_scheduler(parser)
+
+
+def add_load_choice(parser: Parser) -> None:
+    parser.add_argument("--load", type=int, metavar="N", help="use the data as they stood after this load")
+
+
 def add_format(parser: Parser) -> None:
     parser.add_argument("--format", choices=("table", "csv", "json"), default="table", help="of the output (table)")
 

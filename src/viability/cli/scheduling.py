@@ -1,0 +1,49 @@
+"""The command that runs the assessment on a schedule."""
+
+import os
+from pathlib import Path
+
+from viability._errors import ViabilityError
+from viability.cli.launching import flows_of
+from viability.cli.options import (
+    Commands,
+    Options,
+    add_command,
+    add_run_options,
+    settings_of,
+)
+
+
+def add_commands(commands: Commands) -> None:
+    parser = add_command(commands, "schedule", schedule)
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="a file of counts, a folder of them, or an https address"
+    )
+    parser.add_argument(
+        "--cron", default="0 6 1 3 *", metavar="TEXT", help="when to run (0 6 1 3 *: 06:00 each 1 March)"
+    )
+    parser.add_argument("--timezone", default="UTC", metavar="ZONE", help="of that time (UTC)")
+    parser.add_argument("--name", default="annual", metavar="TEXT", help="of the deployment (annual)")
+    add_run_options(parser)
+
+
+def schedule(options: Options) -> None:
+    """Deploy `run` on your own Prefect server, and carry out its runs until stopped."""
+    if not os.environ.get("PREFECT_API_URL"):
+        raise ViabilityError("A schedule needs a Prefect server that stays up. Set PREFECT_API_URL to its address.")
+    # Faults should show now, and not in a year's time.
+    settings_of(options)
+    for path in (*(Path(file) for file in options.files if "://" not in file), options.db.parent):
+        if not path.exists():
+            raise ViabilityError(f"{path}: does not exist. Make it, or correct the path.")
+    parameters = {
+        "files": [file if "://" in file else str(Path(file).absolute()) for file in options.files],
+        "database": str(options.db.absolute()),
+        "config": options.config and str(options.config.absolute()),
+        "label": options.label,
+        "scheduler": options.scheduler,
+    }
+    with flows_of("scheduled"):
+        from viability.flows.scheduled import serve
+
+        serve(options.name, options.cron, options.timezone, parameters)

@@ -1,0 +1,33 @@
+"""python -m tests.benchmarks [NAME ...]: time ours and the baselines side by side, on NOAA's file."""
+
+import argparse
+import os
+import platform
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from tests.benchmarks import commands, fits, step_power
+
+BENCHMARKS = {
+    "kalman": fits.kalman_fits,
+    "multistock": fits.multistock_fits,
+    "run": commands.whole_run,
+    "tenfold": commands.tenfold,
+    "hundredfold": commands.hundredfold,
+    "fifty-runs": commands.fifty_runs,
+    "step-power": step_power.step_power,
+}
+USUAL = ("kalman", "multistock", "run", "tenfold")
+NOAA = Path(__file__).parents[3] / "shared/data/noaa_2016/PNW_Listed_Salmonids_2016.csv"
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(BENCHMARKS)} ({', '.join(USUAL)})")
+parser.add_argument("--counts", type=Path, default=NOAA, help="NOAA's 2016 file; the README has its address")
+options = parser.parse_args()
+if not options.counts.exists() or set(options.names) - set(BENCHMARKS):
+    parser.error(f"give --counts a copy of NOAA's file, and names from {', '.join(BENCHMARKS)}")
+print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+for name in options.names or USUAL:
+    with TemporaryDirectory() as folder:
+        for line in BENCHMARKS[name](options.counts.resolve(), Path(folder)):
+            print(f"{name}: {line}", flush=True)

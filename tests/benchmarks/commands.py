@@ -1,0 +1,140 @@
+"""Whole commands, each in a process of its own."""
+
+import os
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from statistics import median
+from tempfile import TemporaryFile
+
+import numpy as np
+import polars as pl
+import psutil
+
+from viability.flows.runtime import NO_TELEMETRY, private_server
+
+BASELINE = """
+import great_expectations
+from prefect import flow
+
+@flow
+def nothing():
+    pass
+
+nothing()
+"""
+QUERIES = {
+    "status": ["status"],
+    "one run's risks": ["sql", "SELECT esu, avg(probability) FROM latest.risks WHERE horizon_years = 25 GROUP BY esu"],
+    "statuses of all runs": ["sql", "SELECT run_id, status, count(*) FROM stock_status GROUP BY ALL"],
+    "one stock in all runs": [
+        "sql",
+        "SELECT run_id, avg(mu) FROM estimates WHERE stock = 'Methow River' AND window_name = 'recent' GROUP BY ALL",
+    ],
+}
+
+
+@dataclass
+class Cost:
+    seconds: float
+    gigabytes: float
+    """The peak of the process and its children together."""
+
+
+def cost(folder, *arguments, **variables):
+    env = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
+    env |= NO_TELEMETRY | {
+        "PREFECT_HOME": str(folder / "prefect"),
+        "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "120",
+    }
+    start, peak = time.perf_counter(), 0
+    with TemporaryFile() as output:
+        process = psutil.Popen(
+            [sys.executable, *map(str, arguments)], cwd=folder, env=env | variables, stdout=output, stderr=output
+        )
+        while process.poll() is None:
+            with suppress(psutil.Error, subprocess.TimeoutExpired):
+                peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
+                process.wait(0.1)
+        output.seek(0)
+        assert process.wait() == 0, output.read().decode()
+    return Cost(time.perf_counter() - start, peak / 1e9)
+
+
+def viability(folder, *arguments, **variables):
+    return cost(folder, "-m", "viability", *arguments, **variables)
+
+
+def megabytes(path):
+    return path.stat().st_size / 1e6
+
+
+def query_times(folder, database):
+    times = {
+        name: median(viability(folder, *query, "--db", database).seconds for _ in range(3))
+        for name, query in QUERIES.items()
+    }
+    return ", ".join(f"{name} {seconds:.2f} s" for name, seconds in times.items())
+
+
+def whole_run(path, folder):
+    kernels = {"NUMBA_CACHE_DIR": str(folder / "kernels")}
+    first = viability(folder, "run", path, "--db", "first.duckdb", **kernels)
+    theirs = {"PREFECT_HOME": str(folder / "stock prefect")}
+    cost(folder, "-c", BASELINE, **theirs)  # so that neither side pays for making Prefect's database
+    pairs = [
+        (viability(folder, "run", path, "--db", f"{n}.duckdb", **kernels), cost(folder, "-c", BASELINE, **theirs))
+        for n in range(3)
+    ]
+    own, baseline = (median(each.seconds for each in side) for side in zip(*pairs, strict=True))
+    yield f"{own:.1f} s, the empty flow {baseline:.1f} s: {own / baseline:.2f} times as long; {pairs[0][0].gigabytes:.1f} GB"
+    yield f"the first run takes {first.seconds:.0f} s, {first.seconds - own:.0f} s more"
+    report = viability(folder, "report", "--db", "0.duckdb")
+    yield f"the report alone takes {report.seconds:.1f} s and is {megabytes(folder / '0-run-1.html'):.1f} MB"
+    yield query_times(folder, "0.duckdb")
+
+
+def multiplied(path, times):
+    """Copies of every ESU, with counts that differ a little."""
+    rows, random = pl.read_csv(path, infer_schema_length=None), np.random.default_rng(1)
+    count = pl.col("NUMBER_OF_SPAWNERS")
+    return pl.concat(
+        rows.with_columns(
+            pl.col("ESU") + f" {copy}",
+            pl.when(count > 0).then((count * random.lognormal(0, 0.2, rows.height)).ceil()).otherwise(count),
+        )
+        for copy in range(times)
+    )
+
+
+def scaled(path, folder, sizes):
+    viability(folder, "run", path, "--db", "warm.duckdb")
+    costs = []
+    for times in sizes:
+        multiplied(path, times).write_csv(folder / "counts.csv")
+        costs.append(spent := viability(folder, "run", "counts.csv", "--db", f"{times}.duckdb"))
+        yield (
+            f"{times} times the file: {spent.seconds:.0f} s ({spent.seconds / costs[0].seconds:.1f} times the first), "
+            f"{spent.gigabytes:.2f} GB, a database of {megabytes(folder / f'{times}.duckdb'):,.0f} MB"
+        )
+    yield query_times(folder, f"{sizes[-1]}.duckdb")
+
+
+def tenfold(path, folder):
+    return scaled(path, folder, (1, 10))
+
+
+def hundredfold(path, folder):
+    return scaled(path, folder, (10, 100))
+
+
+def fifty_runs(path, folder):
+    database = folder / "viability.duckdb"
+    with private_server() as server:
+        viability(folder, "run", path, **server)
+        first = megabytes(database)
+        last = [viability(folder, "assess", **server) for _ in range(49)][-1]
+    yield f"each run adds {(megabytes(database) - first) / 49:.0f} MB; the 50th takes {last.seconds:.0f} s on a running server"
+    yield query_times(folder, database)
