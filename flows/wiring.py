@@ -3,13 +3,13 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any, TypeVar, cast
 
 import polars as pl
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 from prefect.context import FlowRunContext
-from prefect.futures import PrefectFuture
 from prefect.runtime import flow_run
 from prefect.task_runners import ThreadPoolTaskRunner
 
@@ -41,8 +41,9 @@ def thread_pool() -> Any:
 
 
 @task(cache_policy=NO_CACHE, persist_result=False, task_run_name="{name}")
-def compute(name: str, job: Callable[[], Any]) -> Any:
-    return job()
+def compute(name: str, job: Callable[[], Any]) -> list[Any]:
+    """In a list that the taker empties, since Prefect keeps what a task returned for some time."""
+    return [job()]
 
 
 def _n_workers() -> int:
@@ -51,17 +52,15 @@ def _n_workers() -> int:
 
 
 def spread(title: str, jobs: Sequence[Callable[[], Result]]) -> Iterator[Result]:
-    """Submit jobs to the flow's task runner, only a few ahead of the results being taken."""
+    """Submit jobs to the flow's task runner: a few at once, and one more as each result is taken."""
+    submissions = (compute.submit(f"{title} {number}", job) for number, job in enumerate(jobs, 1))
+    running = deque(islice(submissions, _n_workers() + 1))
 
     def results() -> Iterator[Result]:
-        ahead = 2 * _n_workers()
-        running: deque[PrefectFuture[Any]] = deque()
-        for number, job in enumerate(jobs, 1):
-            running.append(compute.submit(f"{title} {number}", job))
-            if len(running) > ahead:
-                yield running.popleft().result()
         while running:
-            yield running.popleft().result()
+            result = running.popleft().result().pop()
+            running.extend(islice(submissions, 1))
+            yield result
 
     return tracked(title, results(), len(jobs))
 

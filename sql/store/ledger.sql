@@ -35,3 +35,7 @@ SELECT schema_name || '.' || view_name, sql FROM duckdb_views() WHERE database_n
 UNION ALL
 SELECT schema_name || '.' || function_name, parameters::VARCHAR || macro_definition FROM duckdb_functions()
 WHERE database_name = 'viability';
+
+-- name: spare_memory
+-- A run's rows can go to disk as they come, and are no slower for it.
+SET memory_limit = '400MB';

@@ -89,7 +89,7 @@ def whole_run(path, folder):
         for n in range(3)
     ]
     own, baseline = (median(each.seconds for each in side) for side in zip(*pairs, strict=True))
-    yield f"{own:.1f} s, the empty flow {baseline:.1f} s: {own / baseline:.2f} times as long; {pairs[0][0].gigabytes:.1f} GB"
+    yield f"{own:.1f} s, the empty flow {baseline:.1f} s: {own / baseline:.2f} times as long"
     yield f"the first run takes {first.seconds:.0f} s, {first.seconds - own:.0f} s more"
     report = viability(folder, "report", "--db", "0.duckdb")
     yield f"the report alone takes {report.seconds:.1f} s and is {megabytes(folder / '0-run-1.html'):.1f} MB"
@@ -136,5 +136,6 @@ def fifty_runs(path, folder):
         viability(folder, "run", path, **server)
         first = megabytes(database)
         last = [viability(folder, "assess", **server) for _ in range(49)][-1]
-    yield f"each run adds {(megabytes(database) - first) / 49:.0f} MB; the 50th takes {last.seconds:.0f} s on a running server"
+    yield f"each run adds {(megabytes(database) - first) / 49:.0f} MB"
+    yield f"the 50th takes {last.seconds:.0f} s on a running server"
     yield query_times(folder, database)

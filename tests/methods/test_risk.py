@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
 
-from viability.methods import outlook, quasi_extinction
+from viability.methods import lanes, outlook, quasi_extinction
 from viability.methods.draws import Draws, Strata
 from viability.methods.risk import Event, falls_within, probabilities
 
@@ -122,3 +122,8 @@ def test_median_time_and_needed_rise_invert_the_risk():
     assert falls_within(-0.05, 0.04, 2.3, years[0]) == approx(0.5)
     assert falls_within(-0.05 + math.log1p(rise[0]), 0.04, 2.3, 100.0) == approx(0.05)
     assert [*years[1:], *rise[1:]] == approx([np.nan, 0, 0, np.nan], nan_ok=True)
+
+
+@given(st.floats(1e-300, 1e300))
+def test_the_vectorised_logarithm(x):
+    assert lanes.log(x) == approx(np.log(x), rel=1e-15, abs=1e-16)

@@ -58,19 +58,16 @@ def assess(
         options = replace(options, pooled_prior=prior)
         yield {"pooled_prior": prior_rows(prior, settings)}
 
-    jobs = [
-        partial(assess_stocks, panel.part(units), settings, options) for units in panel.units.iter_slices(chunk_stocks)
-    ]
-    yield from with_group_means(spread("Assessing stocks", jobs), panel, settings)
-
-    chunks = whole_esus(panel.units.filter(pl.col("esu") != ""), chunk_stocks)
-    for tables in spread(
-        "Assessing groups", [partial(assess_groups, panel.part(units), settings, options) for units in chunks]
-    ):
-        yield tables | {"units": tables["units"].drop(_WORKING_COLUMNS)}
-
-    if "multistock" in (settings.estimators.methods or ()):
-        chunks = [*panel.units.filter(esu="").iter_slices(chunk_stocks), *chunks]
-        yield from spread(
-            "Fitting each ESU's model", [partial(assess_together, panel.part(units), settings) for units in chunks]
-        )
+    slices = panel.units.iter_slices(chunk_stocks)
+    esus = [panel.part(units) for units in whole_esus(panel.units.filter(pl.col("esu") != ""), chunk_stocks)]
+    loners = [panel.part(units) for units in panel.units.filter(esu="").iter_slices(chunk_stocks)]
+    modelled = [*loners, *esus] if "multistock" in (settings.estimators.methods or ()) else []
+    # All three are handed over before any result is awaited, so that no worker idles between them.
+    stocks = spread(
+        "Assessing stocks", [partial(assess_stocks, panel.part(units), settings, options) for units in slices]
+    )
+    groups = spread("Assessing groups", [partial(assess_groups, part, settings, options) for part in esus])
+    models = spread("Fitting each ESU's model", [partial(assess_together, part, settings) for part in modelled])
+    yield from with_group_means(stocks, panel, settings)
+    yield from (tables | {"units": tables["units"].drop(_WORKING_COLUMNS)} for tables in groups)
+    yield from models

@@ -14,6 +14,7 @@ import math
 
 import numpy as np
 
+from viability.methods import lanes
 from viability.methods.codes import Flag
 from viability.methods.draws import Draws, Strata
 from viability.methods.fits import NO_VARIANCE, Fits, Options
@@ -85,7 +86,7 @@ def _filter(years: Floats, logs: Floats, size: int, restricted: bool, work: Floa
         work[_DETERMINANT + lane] *= factor
     n_free = size - 2 if restricted else size
     for lane in range(_LANES):
-        work[_DEVIANCE + lane] = n_free * math.log(work[_YY + lane]) + math.log(work[_DETERMINANT + lane])
+        work[_DEVIANCE + lane] = n_free * lanes.log(work[_YY + lane]) + lanes.log(work[_DETERMINANT + lane])
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""The exponential and the normal tail as branch-free arithmetic, which the compiler spreads over vector lanes.
+"""exp, log and the normal tail as branch-free arithmetic, which the compiler spreads over vector lanes.
 
 The C library's versions cannot be spread so, and take ten times as long over the millions of draws behind
 the intervals. These agree with them to about 1e-11, relatively.
@@ -25,6 +25,8 @@ def _scaled_tail(t: Floats) -> Floats:
 
 _TAIL = Chebyshev.interpolate(_scaled_tail, 17).convert(kind=Polynomial).coef[::-1].copy()
 _EXP = np.array([1 / math.factorial(power) for power in range(10, -1, -1)])
+_ATANH = 1 / np.arange(21.0, 0, -2)
+_BITS_OF_ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
 
 
 @inlined
@@ -36,6 +38,18 @@ def exp_of_negative(x: float) -> float:
         total = total * remainder + _EXP[term]
     power_of_two = np.int64((np.float64(shifted).view(np.int64) + 1023) << 52).view(np.float64)
     return total * float(power_of_two) if x > -690 else 0.0
+
+
+@inlined
+def log(x: float) -> float:
+    """Of a number above 1e-308, to the last digit or two."""
+    bits = np.float64(x).view(np.int64)
+    power = (bits - _BITS_OF_ROOT_HALF) >> 52
+    mantissa = np.int64(bits - (power << 52)).view(np.float64)
+    ratio, total = (mantissa - 1) / (mantissa + 1), 0.0
+    for term in range(len(_ATANH)):
+        total = total * (ratio * ratio) + _ATANH[term]
+    return float(np.int32(power) * _LN2 + 2 * ratio * total)
 
 
 @inlined

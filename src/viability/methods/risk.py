@@ -39,7 +39,7 @@ def _standardised(gap: float, variance: float) -> float:
 
 
 @inlined
-def _falls_within(mu: float, variance: float, distance: float, horizon: float) -> float:
+def first_passage(mu: float, variance: float, distance: float, horizon: float) -> float:
     precision = 1 / max(variance * horizon, _LEAST_VARIANCE)
     scale = math.sqrt(precision)
     below, mirrored = -(distance + mu * horizon) * scale, (distance - mu * horizon) * scale
@@ -54,7 +54,7 @@ def _falls_within(mu: float, variance: float, distance: float, horizon: float) -
 
 @kernel
 def falls_within(mu: float, variance: float, distance: float, horizon: float) -> float:
-    return _falls_within(mu, variance, distance, horizon)
+    return first_passage(mu, variance, distance, horizon)
 
 
 @kernel
@@ -66,7 +66,7 @@ def _evaluate(
         mu, process, noise, risk = mus[i], processes[i], noises[i], out[i]
         if event == Event.FALLS_WITHIN.value:
             for j in range(len(risk)):
-                risk[j] = _falls_within(mu[j], process[j], distance, horizon)
+                risk[j] = first_passage(mu[j], process[j], distance, horizon)
         elif event == Event.EVER_FALLS.value:
             for j in range(len(risk)):
                 exponent = -2 * mu[j] * distance / max(process[j], _LEAST_VARIANCE)

@@ -54,11 +54,16 @@ def conformed(frame: pl.DataFrame, schema: pa.Schema, table: str) -> pa.Table:
     return pa.table(columns, schema=schema)
 
 
+def _read_once(batch: pa.RecordBatch) -> pa.RecordBatchReader:
+    """DuckDB holds on to what is registered until the commit. A spent reader holds no rows."""
+    unread = [batch]
+    return pa.RecordBatchReader.from_batches(batch.schema, (unread.pop() for _ in range(1)))
+
+
 def append(connection: Connection, kind: str, parts: Iterable[Part]) -> Sealed:
     """Write the parts, in order, as the next ``kind``. The caller holds the transaction."""
-    last_entry, previous_digest, last_number = connection.execute(statement("ledger.head"), {"kind": kind}).fetchall()[
-        0
-    ]
+    (head,) = connection.execute(statement("ledger.head"), {"kind": kind}).fetchall()
+    last_entry, previous_digest, last_number = head
     number = last_number + 1
     digests: dict[str, TableDigest] = defaultdict(TableDigest)
     schemas: dict[str, pa.Schema] = {}
@@ -69,7 +74,7 @@ def append(connection: Connection, kind: str, parts: Iterable[Part]) -> Sealed:
             row_ids = np.arange(batch.num_rows) + digests[table].n_rows + 1
             bookkeeping = [np.full(batch.num_rows, number), row_ids, digests[table].add(batch, row_ids)]
             names = [*batch.schema.names, f"{kind}_id", *BOOKKEEPING]
-            connection.register("new_rows", pa.table([*batch.columns, *bookkeeping], names=names))
+            connection.register("new_rows", _read_once(pa.record_batch([*batch.columns, *bookkeeping], names=names)))
             connection.execute(statement("ledger.add_rows", table=identifier(table)))
             connection.unregister("new_rows")
     manifest = {table: digest.summary() for table, digest in sorted(digests.items())}

@@ -20,9 +20,9 @@ from viability._errors import ViabilityError
 from viability.store import ledger
 from viability.store.database import Database
 from viability.store.provenance import software, stamp
-from viability.store.statements import value
+from viability.store.statements import statement, value
 
-_IN_MEMORY_BYTES = 200_000_000
+_IN_MEMORY_BYTES = 32_000_000
 
 
 class PendingRun:
@@ -80,6 +80,7 @@ def _write_archive(database: Database, packed: IO[bytes]) -> ledger.Sealed:
         load_digest = record.pop("load_digest")
         record["created_at"] = datetime.fromisoformat(record["created_at"])
         with database.writing() as connection:
+            connection.execute(statement("ledger.spare_memory"))
             if value(connection, "loads.digest", load_id=record["load_id"]) != load_digest:
                 raise ViabilityError(f"{database.path}: does not hold the data that these results rest on. Check --db.")
             return ledger.append(connection, "run", chain([("runs", pl.DataFrame([record]))], _parts(archive)))

@@ -6,7 +6,6 @@ A cell is a drift component, a total variance and a shape; a shape is a share an
 from functools import cache
 
 import numpy as np
-from scipy.signal import lfilter
 
 from viability.methods.series import Floats
 
@@ -49,9 +48,8 @@ _MEMORY_YEARS = 400
 
 
 def _autocorrelation(carry: float, lag: int, repeat: float) -> Floats:
-    seasonal = np.zeros(lag + 1)
-    seasonal[0], seasonal[lag] = 1, -repeat
-    response = lfilter([1.0], np.convolve([1, -carry], seasonal), np.eye(1, _MEMORY_YEARS)[0])
+    years = np.arange(_MEMORY_YEARS)
+    response = np.convolve(carry**years, np.where(years % lag == 0, repeat ** (years // lag), 0))[:_MEMORY_YEARS]
     covariance = np.array([(response[k:] * response[: _MEMORY_YEARS - k]).sum() for k in range(_MEMORY_YEARS)])
     return np.asarray(covariance / covariance[0])
 
