@@ -92,6 +92,7 @@ def store_run(
         with announcing_compilation(lambda: say("Compiling the numerical kernels. Only the first run does this.")):
             for tables in results:
                 pending.add(tables)
+        say("Writing the run ...")
         sealed = write_run(pending, database, details)
     say(f"Wrote run {sealed.number} to {database.path}. Digest: {sealed.digest}")
     return sealed.number

@@ -1,48 +1,48 @@
 """A real Dask scheduler and two worker processes, on loopback."""
 
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
 
 import psutil
 import pytest
 from distributed import Client
 
 from tests.support.commands import ask
+from tests.support.manual import documented
 from tests.support.processes import free_port, running, wait_until
 
-LOCAL = ("--host", "127.0.0.1", "--no-dashboard")
+PAGE = "docs/clusters-and-schedules.md"
 
 
 @pytest.fixture
-def scheduler(tmp_path):
-    port = free_port()
-    options = ("--port", port, "--dashboard-address", "127.0.0.1:0", *LOCAL)
+def port():
+    return free_port()
+
+
+@pytest.fixture
+def scheduler(port, tmp_path):
     with (
-        running("distributed.cli.dask_scheduler", *options, log=tmp_path / "scheduler.log"),
+        running(*documented(PAGE, "dask scheduler", port), log=tmp_path / "scheduler.log"),
         Client(f"tcp://127.0.0.1:{port}", timeout=120, set_as_default=False) as client,
     ):
         yield client
 
 
-def test_a_cluster_gives_the_same_results_even_if_a_worker_dies(viability, history, scheduler, tmp_path):
-    address = scheduler.scheduler.address
-    assert "has no workers" in viability("assess", "--scheduler", address, code=1).err
-    with ExitStack() as stack:
-        for name in "ab":
-            options = (address, "--nthreads", 1, "--no-nanny", "--dashboard-address", "127.0.0.1:0", *LOCAL)
-            stack.enter_context(running("distributed.cli.dask_worker", *options, log=tmp_path / f"{name}.log"))
+def test_a_cluster_gives_the_same_results_even_if_a_worker_dies(viability, history, scheduler, port, tmp_path):
+    address, (_, *assess) = scheduler.scheduler.address, documented(PAGE, "viability assess", port)
+    assert "has no workers" in viability(*assess, code=1).err
+    with running(*documented(PAGE, "dask worker", port), log=tmp_path / "workers.log"):
         scheduler.wait_for_workers(2, timeout=120)
         pids = scheduler.run(lambda: psutil.Process().pid)
 
         def kill_a_busy_worker():
             busy = wait_until(lambda: [worker for worker, tasks in scheduler.processing().items() if tasks])
             psutil.Process(pids[busy[0]]).kill()
+            return busy[0]
 
         with ThreadPoolExecutor(1) as thread:
             killing = thread.submit(kill_a_busy_worker)
-            assert "on 2 Dask workers" in viability("assess", "--like", 1, "--load", 1, "--scheduler", address).err
-            killing.result()
-        assert len(scheduler.nthreads()) == 1
+            assert "on 2 Dask workers" in viability(*assess, "--like", 1, "--load", 1).err
+        assert killing.result() not in scheduler.nthreads()
         digests = ask("SELECT results_digest FROM runs WHERE run_id IN (1, 7)")["results_digest"]
         assert digests[0] == digests[1]
         viability("verify")

@@ -6,9 +6,12 @@ import shutil
 import httpx
 
 from tests.support.commands import ask, run_command
+from tests.support.manual import documented
 from tests.support.processes import free_port, running, wait_until
 from viability._resources import DATA
 from viability.flows.runtime import NO_TELEMETRY
+
+PAGE = "docs/clusters-and-schedules.md"
 
 
 def test_a_deployment_is_scheduled_and_its_run_is_stored(folder):
@@ -30,11 +33,11 @@ def test_a_deployment_is_scheduled_and_its_run_is_stored(folder):
         except httpx.ConnectError:
             return None
 
-    with api, running("prefect", "server", "start", "--host", "127.0.0.1", "--port", port, "--no-ui", log=log, env=env):
+    with api, running(*documented(PAGE, "prefect server", port), "--no-ui", log=log, env=env):
         wait_until(lambda: listed("deployments") is not None)
-        with running("viability", "schedule", "counts", "--label", "annual review", log=log, env=env):
+        with running(*documented(PAGE, "viability schedule", port), log=log, env=env):
             due = min(wait_until(lambda: listed("flow_runs")), key=lambda run: run["expected_start_time"])
-            assert "-03-01T06:00" in due["expected_start_time"]
+            assert "-03-01T14:00" in due["expected_start_time"]  # in UTC
             now = {"type": "SCHEDULED", "state_details": {"scheduled_time": "2000-01-01T00:00:00Z"}}
             api.post(f"/flow_runs/{due['id']}/set_state", json={"state": now, "force": True}).raise_for_status()
 

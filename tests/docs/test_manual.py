@@ -1,0 +1,80 @@
+"""Carry out every command, query and example in the manual, a page at a time."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+from tests.docs.generated import FILES
+from tests.support.manual import PAGES, ROOT, blocks_of
+from viability import read_settings
+
+NOAA = "PNW_Listed_Salmonids_2016.csv"
+SMALL_STUDIES = """
+[indicator_study]
+process_variances = [0.1]
+counting_variances = [0]
+autocorrelations = [0]
+[estimator_study]
+life_histories = ["steelhead"]
+series_years = [20]
+"""
+# .ci/run carries out the README's installations, and tests/flows the page on clusters. Benchmarks are not tests.
+ELSEWHERE = ("python3 -m venv", "python -m tests.")
+CLUSTERS = "docs/clusters-and-schedules.md"
+
+
+@pytest.fixture
+def carry_out(viability, request, folder):
+    def carry_out(line):
+        program, *words = shlex.split(line)
+        assert program == "viability", line
+        if words == ["run", "--example"] and not Path("viability.duckdb").exists():
+            shutil.copy(request.getfixturevalue("example_database"), folder)  # made by this very command
+            return
+        if any(word.endswith(NOAA) for word in words):
+            words = [request.getfixturevalue("noaa_file") if word.endswith(NOAA) else word for word in words]
+        if words[0] == "study":
+            Path("small.toml").write_text(SMALL_STUDIES)
+            words += ["--config", "small.toml", "--replicates", 10]
+        printed = viability(*words).out
+        assert words[0] not in ("sql", "query") or len(printed.splitlines()) > 2, line
+
+    return carry_out
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks_of(page) and page != CLUSTERS])
+def test_every_block_works(page, carry_out, viability):
+    for language, text in blocks_of(page):
+        if language == "sh":
+            for line in text.splitlines():
+                if not line.startswith(ELSEWHERE):
+                    carry_out(line)
+        elif language == "sql":
+            carry_out(shlex.join(["viability", "sql", text]))
+        elif language == "r":  # its query, since R is not among the things that the tests install
+            carry_out(shlex.join(["viability", "sql", re.search(r'"(SELECT.*?)"', text)[1]]))
+        elif language == "python":
+            exec(text, {})
+        elif language == "csv":
+            Path("counts.csv").write_text(text)
+            viability("load", "counts.csv", "--dry-run", "--strict")
+        elif named := re.match(r"# (\w+\.toml)\n", text):
+            Path(named[1]).write_text(text)
+        else:
+            assert language == "toml"
+            Path("block.toml").write_text(text, encoding="utf-8")
+            read_settings("block.toml")
+
+
+def test_every_link_leads_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!https:|#)([^)#]+)", (ROOT / page).read_text(encoding="utf-8")):
+            assert (ROOT / page).parent.joinpath(target).exists(), f"{page}: {target}"
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_generated_files_are_up_to_date(name):
+    assert (ROOT / name).read_text(encoding="utf-8") == FILES[name](), "run python -m tests.docs.generated"
