@@ -4,6 +4,7 @@ from pathlib import Path
 
 import polars as pl
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 from tests.support.commands import run_command, skip_unless_required
@@ -68,25 +69,42 @@ def folder(tmp_path, monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def example_database(viability, tmp_path_factory):
-    """The example's run. Only to be read."""
-    path = tmp_path_factory.mktemp("example") / "viability.duckdb"
-    viability("run", "--example", "--db", path)
-    return path
+def made_once(tmp_path_factory, worker_id):
+    """A database that one of the parallel test processes makes for all of them. Only to be read."""
+    base = tmp_path_factory.getbasetemp()
+
+    def made_once(name, make):
+        folder = (base if worker_id == "master" else base.parent) / name
+        with FileLock(f"{folder}.lock"):
+            if not folder.exists():
+                draft = tmp_path_factory.mktemp("draft")
+                make(draft / "viability.duckdb")
+                draft.rename(folder)
+        return folder / "viability.duckdb"
+
+    return made_once
+
+
+@pytest.fixture(scope="session")
+def example_database(viability, made_once):
+    return made_once("example", lambda path: viability("run", "--example", "--db", path))
+
+
+@pytest.fixture(scope="session")
+def noaa_database(viability, noaa_file, made_once):
+    return made_once("noaa", lambda path: viability("run", noaa_file, "--db", path))
+
+
+@pytest.fixture(scope="session")
+def history_database(viability, example_database, made_once):
+    """The example, then a revision, a check-in and every other kind of entry."""
+    return made_once("history", lambda path: write_history(viability, Path(shutil.copy(example_database, path))))
 
 
 @pytest.fixture
 def example(example_database, folder):
     """A copy of the example's database, as the default database of the working folder."""
     return Path(shutil.copy(example_database, folder))
-
-
-@pytest.fixture(scope="session")
-def noaa_database(viability, noaa_file, tmp_path_factory):
-    """The default run on NOAA's file. Only to be read."""
-    path = tmp_path_factory.mktemp("noaa") / "viability.duckdb"
-    viability("run", noaa_file, "--db", path)
-    return path
 
 
 @pytest.fixture(scope="session")
@@ -99,14 +117,6 @@ def noaa_1995_2014(noaa_counts):
     from viability import Settings, assess_counts
 
     return assess_counts(noaa_counts, Settings(windows={"use": ["1995-2014"]}))
-
-
-@pytest.fixture(scope="session")
-def history_database(viability, example_database, tmp_path_factory):
-    """The example, then a revision, a check-in and every other kind of entry. Only to be read."""
-    path = Path(shutil.copy(example_database, tmp_path_factory.mktemp("history")))
-    write_history(viability, path)
-    return path
 
 
 @pytest.fixture

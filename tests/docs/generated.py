@@ -71,7 +71,7 @@ viability settings --out region.toml
 viability load --example --config region.toml --dry-run
 ```
 
-Editors can check the file against [`schemas/settings.schema.json`](../schemas/settings.schema.json). These are the defaults:
+Editors can check the file against [its JSON Schema](../schemas/settings.schema.json). These are the defaults:
 
 ```toml
 {settings_text(Settings())}```

@@ -29,16 +29,19 @@ CLUSTERS = "docs/clusters-and-schedules.md"
 @pytest.fixture
 def carry_out(viability, request, folder):
     def carry_out(line):
-        program, *words = shlex.split(line)
+        program, *words = shlex.split(line, comments=True)
         assert program == "viability", line
         if words == ["run", "--example"] and not Path("viability.duckdb").exists():
             shutil.copy(request.getfixturevalue("example_database"), folder)  # made by this very command
+            return
+        if words[:-1] == ["run", "--db", "noaa.duckdb"] and words[-1].endswith(NOAA):
+            shutil.copy(request.getfixturevalue("noaa_database"), "noaa.duckdb")  # likewise, from a copy on disk
             return
         if any(word.endswith(NOAA) for word in words):
             words = [request.getfixturevalue("noaa_file") if word.endswith(NOAA) else word for word in words]
         if words[0] == "study":
             Path("small.toml").write_text(SMALL_STUDIES)
-            words += ["--config", "small.toml", "--replicates", 10]
+            words += ["--config", "small.toml", "--replicates", 20]
         printed = viability(*words).out
         assert words[0] not in ("sql", "query") or len(printed.splitlines()) > 2, line
 

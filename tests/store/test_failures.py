@@ -27,7 +27,7 @@ def assert_sound(viability, path, example_database):
         for table in ("source_rows", "risks"):
             size = f"SELECT count(*) FROM _store.{table}"
             assert ask(size, path).item() in (0, ask(size, example_database).item())
-    viability("run", "--example", "--window", "2015-2016", "--db", path)
+    viability("run", "--example", "--window", "2015-2016", "--config", WRITER.with_name("quick.toml"), "--db", path)
 
 
 def start(prefect_server, *arguments):

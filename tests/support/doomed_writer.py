@@ -28,6 +28,7 @@ with duckdb.connect(source, read_only=True) as connection:
             ("run_id", schema.result_views("assessment")),
         )
     )
+    ((settings,),) = connection.execute("SELECT settings FROM runs").fetchall()
 calls = commits = 0
 
 
@@ -55,7 +56,7 @@ try:
     load = loads.write_load(database, 0, {"replaces_all": False}, list(of_load.items()))
     with pending_run() as pending:
         pending.add(of_run)
-        pending.write(database, {"kind": "assessment", "load_id": 1, "load_digest": load.digest, "settings": "{}"})
+        pending.write(database, {"kind": "assessment", "load_id": 1, "load_digest": load.digest, "settings": settings})
 except ViabilityError as error:
     sys.exit(str(error))
 print(calls)
