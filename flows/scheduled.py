@@ -17,15 +17,21 @@ from .run import run_flow
 
 @flow(name="viability-scheduled-run", persist_result=False)
 def scheduled_run(
-    files: list[str], database: str, config: str | None = None, label: str | None = None, scheduler: str | None = None
+    files: list[str],
+    database: str,
+    config: str | None = None,
+    label: str | None = None,
+    scheduler: str | None = None,
+    wait_seconds: float = 30,
 ) -> None:
     """Load, check, assess and report. The files and the settings are read afresh each time."""
     settings = read_settings(Path(config)) if config else Settings()
-    on_cluster(run_flow, scheduler)(files, Database(Path(database)), settings, False, label, None, None)
+    on_cluster(run_flow, scheduler)(files, Database(Path(database), wait_seconds), settings, False, label, None, None)
 
 
 def serve(name: str, cron: str, timezone: str, parameters: dict[str, Any]) -> None:
     """Register the deployment, and carry out its runs until interrupted."""
+    on_cluster(run_flow, parameters["scheduler"])  # so that a missing Dask shows now
     try:
         schedule = Cron(cron, timezone=timezone)
         scheduled_run.to_deployment(name, schedule=schedule, entrypoint_type=EntrypointType.MODULE_PATH)

@@ -43,3 +43,7 @@ SELECT max(digest) FROM _store.ledger WHERE kind = 'load' AND subject_id = $load
 
 -- name: names_in_force
 SELECT source_file FROM _store.source_files WHERE load_id IN (SELECT load_id FROM _store.loads_in_force(2147483647));
+
+-- name: files_withdrawn
+SELECT sha256, max(load_id) FROM _store.source_files
+WHERE load_id IN (SELECT withdrawn_load_id FROM _store.loads) GROUP BY sha256;

@@ -4,9 +4,12 @@ FROM stock_status AS s JOIN units AS u USING (run_id, stock_id)
 WHERE run_id = $run_id ORDER BY s.esu = '', s.esu, s.stock, s.run_timing;
 
 -- name: companions
--- Studies use no data. A backtest must not have used later data than the run.
-SELECT arg_max(run_id, (load_id, run_id)) AS run_id FROM runs
-WHERE kind <> 'assessment' AND coalesce(load_id <= $load_id, true) GROUP BY kind ORDER BY kind;
+SELECT * FROM runs
+WHERE kind <> 'assessment'
+ORDER BY load_id, run_id;
+
+-- name: loads_in_force
+SELECT load_id FROM _store.loads_in_force($load_id);
 
 -- name: tags
 SELECT tag FROM tags WHERE run_id = $run_id ORDER BY tag_id;
@@ -18,7 +21,8 @@ WHERE load_id IN (SELECT load_id FROM _store.loads_in_force($load_id)) ORDER BY 
 -- name: findings
 SELECT stock_id, severity, rule, message, arg_max(stock, load_id) AS stock, arg_max(source_file, load_id) AS source_file,
     arg_max(sheet, load_id) AS sheet, arg_max(source_row, load_id) AS source_row
-FROM quality_findings WHERE load_id IN (SELECT load_id FROM _store.loads_in_force($load_id))
+FROM quality_findings
+WHERE load_id IN (SELECT load_id FROM _store.loads_in_force($load_id)) AND coalesce(year <= $last_year OR severity = 'error', true)
 GROUP BY stock_id, severity, rule, message, CASE WHEN severity = 'error' THEN (source_file, sheet, source_row) END
 ORDER BY severity, rule, stock, source_file, source_row;
 
@@ -97,11 +101,16 @@ means AS (
     WHERE run_id = $run_id AND window_name = $window_name AND method = $method AND hatchery_effectiveness IS NULL
 ),
 expected AS (
-    SELECT esu, level, mpg, expected_stocks, expected_stocks_low, expected_stocks_high FROM group_risks
+    SELECT esu, level, mpg, n_stocks AS n_at_risk, expected_stocks, expected_stocks_low, expected_stocks_high FROM group_risks
     WHERE run_id = $run_id AND window_name = $window_name AND method = $method AND hatchery_effectiveness IS NULL
         AND metric = 'decline_within' AND threshold = $threshold AND horizon_years = $horizon_years
+),
+members AS (
+    SELECT esu, level, mpg, count(*) AS n_members, count_if(is_summed) AS n_summed,
+        list({stock: member, run_timing: member_run_timing, reason: reason} ORDER BY member) FILTER (NOT is_summed) AS left_out
+    FROM group_members WHERE run_id = $run_id AND window_name = $window_name GROUP BY ALL
 )
-SELECT * FROM summed LEFT JOIN means USING (esu, level, mpg) LEFT JOIN expected USING (esu, level, mpg)
+SELECT * FROM summed JOIN members USING (esu, level, mpg) LEFT JOIN means USING (esu, level, mpg) LEFT JOIN expected USING (esu, level, mpg)
 ORDER BY esu, level, mpg;
 
 -- name: calibration

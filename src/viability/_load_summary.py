@@ -24,6 +24,8 @@ def describe_load(path: Path | None, load_id: int, changes: Changes, findings: p
 def _lines(path: Path | None, load_id: int, changes: Changes, findings: pl.DataFrame) -> Iterator[str]:
     for name, earlier in changes.repeated.items():
         yield f"{name} is already in the database, as load {earlier}; it changes nothing."
+    for name, earlier in changes.revived.items():
+        yield f"Warning: {name} was in load {earlier}, which was withdrawn. This load brings it back."
     if changes.n_superseded:
         yield (
             f"Note: later loads have revised {counted(changes.n_superseded, 'count')} in it. "

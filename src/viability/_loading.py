@@ -6,7 +6,7 @@ import polars as pl
 
 from viability import intake, quality
 from viability._settings import LoadSettings
-from viability.store.changes import Changes, changes_from
+from viability.store.changes import Changes, changes_from, rows_digest
 from viability.store.loads import Present
 
 
@@ -14,18 +14,26 @@ def check_counts(
     sources: Sequence[intake.Source], present: Present, settings: LoadSettings, replace: bool
 ) -> tuple[Changes, pl.DataFrame]:
     """What the files would change, and the findings."""
-    rows, findings = quality.check_rows(intake.identify(sources, present.stocks, settings), settings)
     files = [
         {
             "source_file": source.name,
             "location": source.location,
             "sha256": source.sha256,
+            "rows_digest": rows_digest(intake.renamed(source.rows, settings)),
             "n_bytes": len(source.content),
             "content": source.content,
             "reading": "\n".join(source.reading),
         }
         for source in sources
     ]
+    rows = intake.identify(sources, present.stocks, settings)
+    # Checked apart, or last year's file in the same folder would conflict with this year's revisions.
+    stored = [file["source_file"] for file in files if (file["sha256"], file["rows_digest"]) in present.files]
+    is_stored = pl.col("source_file").is_in([] if replace else stored)
+    lenient = settings.model_copy(update={"strict": False, "max_error_share": 1})
+    parts = (rows.filter(~is_stored), settings), (rows.filter(is_stored), lenient)
+    checked = [quality.check_rows(part, rules) for part, rules in parts if part.height]
+    rows, findings = (pl.concat(each) for each in zip(*checked, strict=True))
     changes = changes_from(files, rows, present, replace)
     if changes.files.is_empty():
         return changes, findings.clear()

@@ -9,6 +9,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.commands import ask, skip_unless_required
+from tests.support.counts import noisy_walk, stock
 from viability.report.page import contents
 
 HOSTILE = """=<img src=x onerror="window.ran=1"></script><b>'{{7*7}}&amp;"""
@@ -67,11 +68,11 @@ def test_the_numbers_on_noaas_report_are_the_databases(visit, noaa_database):
     for status, number in stocks["status"].value_counts().rows():
         expect(page.locator(f".tiles .{status} b")).to_have_text(str(number))
     expect(page.locator(".concerns li").first).to_contain_text("North Lake Washington")
-    for row, stock in zip(cells(page.locator("#stock-table")), stocks.to_dicts(), strict=True):
-        assert row[0].startswith(stock["stock"]) and row[1].lower().startswith(stock["status"])
-        if stock["lambda_median"]:
-            assert row[2].startswith("{lambda_median:.2f} ({lambda_low:.2f} to {lambda_high:.2f})".format(**stock))
-            assert float(row[5].split("%")[0].strip("<>")) == pytest.approx(100 * stock["decline_risk"], abs=1)
+    for row, stored in zip(cells(page.locator("#stock-table")), stocks.to_dicts(), strict=True):
+        assert row[0].startswith(stored["stock"]) and row[1].lower().startswith(stored["status"])
+        if stored["lambda_median"]:
+            assert row[2].startswith("{lambda_median:.2f} ({lambda_low:.2f} to {lambda_high:.2f})".format(**stored))
+            assert float(row[5].split("%")[0].strip("<>")) == pytest.approx(100 * stored["decline_risk"], abs=1)
 
     page.get_by_role("link", name="Stocks", exact=True).click()
     page.get_by_label("Search").fill("methow SPRING")
@@ -154,3 +155,14 @@ def test_a_large_run_gets_its_pages_by_esu(viability, example, monkeypatch):
     viability("report", "--esu", "north", "--out", "north.html")
     assert [Path(name).read_text("utf-8").count(' data-of="esu') for name in ("all.html", "north.html")] == [0, 4]
     assert "No ESU has 'east'" in viability("report", "--esu", "east", code=1).err
+
+
+def test_a_report_says_what_its_figures_rest_on(viability, history, folder):
+    stock("Other", noisy_walk(1, 30)).write_csv("other.csv")
+    (folder / "fine.toml").write_text("confidence = 0.975")
+    viability("run", "other.csv", "--replace", "--config", "fine.toml")
+    replaced, first = Path("viability-run-7.html").read_text("utf-8"), viability("report", "--run", 1)
+    assert "Stocks added: 1, removed: 14." in replaced and "changed status" not in replaced
+    assert "97.5% intervals" in replaced and "Backtest on these counts" not in replaced
+    assert "Ivy Creek: it is counted in 6" in Path(first.out.split()[-1]).read_text("utf-8")
+    assert "came after" in viability("report", "--run", 1, "--since", 2, code=1).err

@@ -74,3 +74,24 @@ def test_tags_stand_for_runs_and_never_move(viability, history):
     assert "already names run 1" in viability("tag", "2", "check-in", code=1).err
     assert "cannot be a tag" in viability("tag", "2", "2025", code=1).err
     assert "no run 'other'" in viability("status", "--run", "other", code=1).err
+
+
+def test_a_folder_that_gains_a_file_each_year(viability, folder):
+    (folder / "counts").mkdir()
+    (folder / "counts/1991.csv").write_text("stock,year,count\nA,1990,10\nA,1991,20\n")
+    viability("load", "counts")
+    (folder / "counts/1992.csv").write_text("stock,year,count\nA,1991,21\nA,1992,30\n")
+    assert "(1 new, 1 revised)" in viability("load", "counts").err
+    assert viability("load", "counts").err.count("changes nothing") == 2
+    assert present() == [("A", 1990, 10), ("A", 1991, 21), ("A", 1992, 30)]
+    viability("withdraw", "2")
+    assert "1992.csv was in load 2, which was withdrawn" in viability("load", "counts").err
+
+
+def test_a_renamed_stock_keeps_its_history(viability, folder):
+    (folder / "old.csv").write_text("stock,year,count\nAlder Cr.,1990,10\n")
+    (folder / "new.csv").write_text("stock,year,count\nAlder Creek,1991,20\n")
+    (folder / "names.toml").write_text('[load.rename]\n"Alder Cr." = "Alder Creek"')
+    viability("load", "old.csv")
+    viability("load", "new.csv", "--config", "names.toml")
+    assert present() == [("Alder Creek", 1990, 10), ("Alder Creek", 1991, 20)]

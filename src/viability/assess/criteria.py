@@ -108,6 +108,7 @@ def criteria_rows(
                     rule_set=pl.lit(rule_set.name),
                     rule=pl.lit(f"{rule.name}_e{share:g}" if is_one_of_several else rule.name),
                     description=pl.lit(
-                        rule.description + (f", at hatchery effectiveness {share:g}" if is_one_of_several else "")
+                        (rule.description or rule.name)
+                        + (f", at hatchery effectiveness {share:g}" if is_one_of_several else "")
                     ),
                 )

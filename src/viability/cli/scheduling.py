@@ -42,6 +42,7 @@ def schedule(options: Options) -> None:
         "config": options.config and str(options.config.absolute()),
         "label": options.label,
         "scheduler": options.scheduler,
+        "wait_seconds": options.wait,
     }
     with flows_of("scheduled"):
         from viability.flows.scheduled import serve

@@ -4,7 +4,7 @@ The steps are `fetch` (bytes); `decode` with `grid`, or `workbooks` (cells); `sh
 each column is); `rows` (tidy values); and `identity` (stocks). Values are read here, not judged.
 """
 
-from viability.intake.identity import identify
+from viability.intake.identity import identify, renamed
 from viability.intake.sources import Source, read_frame, read_sources
 
-__all__ = ["Source", "identify", "read_frame", "read_sources"]
+__all__ = ["Source", "identify", "read_frame", "read_sources", "renamed"]

@@ -26,15 +26,13 @@ def identify(sources: Sequence[Source], known: pl.DataFrame, settings: LoadSetti
     if known.is_empty():
         known = pl.DataFrame(schema={"stock_id": pl.Int64, **dict.fromkeys(IDENTITY, pl.String)})
     known = known.select(pl.col("stock_id").cast(pl.Int64), *IDENTITY)
-    if new_names := {_name_key(old): new for old, new in settings.rename.items()}:
-        renamed = {
-            name: new_names[key] for name in {*rows["stock"], *known["stock"]} if (key := _name_key(name)) in new_names
-        }
-        rows = rows.with_columns(pl.col("stock").replace(renamed))
-        # A stored stock keeps its id under its new name, unless another one already has that name.
-        known = known.sort(pl.col("stock").is_in(list(renamed)), descending=True).with_columns(
-            pl.col("stock").replace(renamed)
-        )
+    rows = renamed(rows, settings)
+    # A stored stock keeps its id under its new name, unless another one already has that name.
+    known = (
+        renamed(known.with_columns(before="stock"), settings)
+        .sort(pl.col("stock") == pl.col("before"), maintain_order=True)
+        .drop("before")
+    )
     known = _with_keys(known)
     written = _with_keys(rows.group_by(_LABELS).len())
     written = written.join(_stock_ids(written, known), _KEYS)
@@ -50,6 +48,12 @@ def identify(sources: Sequence[Source], known: pl.DataFrame, settings: LoadSetti
         )
         .select("stock_id", *rows.columns)
     )
+
+
+def renamed(rows: pl.DataFrame, settings: LoadSettings) -> pl.DataFrame:
+    new_names = {_name_key(old): new for old, new in settings.rename.items()}
+    changes = {name: new_names[key] for name in rows["stock"].unique() if (key := _name_key(name)) in new_names}
+    return rows.with_columns(pl.col("stock").replace(changes))
 
 
 def _name_key(name: str) -> str:

@@ -19,6 +19,8 @@ class Changes:
     """The files that are new, as rows of source_files."""
     repeated: dict[str, int]
     """The load that already holds each of the others."""
+    revived: dict[str, int]
+    """The withdrawn load that held each of the new files, if one did."""
     rows: pl.DataFrame
     counts: pl.DataFrame
     """The data as they will stand."""
@@ -29,9 +31,10 @@ class Changes:
     """Counts in the repeated files that later loads have revised."""
 
 
-def _rows_digest(rows: pl.DataFrame) -> str:
+def rows_digest(rows: pl.DataFrame) -> str:
+    """Of one file's rows as they were read, whatever files came with it."""
     digest = TableDigest()
-    for batch in batches(rows.drop("file_number", "source_file").to_arrow()):
+    for batch in batches(rows.drop("file_number", "source_file", "row_hash").to_arrow()):
         digest.add(batch)
     return str(digest.summary()["sha256"])
 
@@ -51,10 +54,7 @@ def _n_differing(given: pl.DataFrame, present: pl.DataFrame) -> int:
 
 def changes_from(files: Sequence[Mapping[str, Any]], rows: pl.DataFrame, present: Present, replace: bool) -> Changes:
     """A file is a repeat when a load in force read the same rows from the same bytes."""
-    records = [
-        {**file, "file_number": number, "rows_digest": _rows_digest(rows.filter(file_number=number))}
-        for number, file in enumerate(files, 1)
-    ]
+    records = [{**file, "file_number": number} for number, file in enumerate(files, 1)]
     keys = [(record["sha256"], record["rows_digest"]) for record in records]
     repeated = {
         record["source_file"]: present.files[key]
@@ -75,6 +75,11 @@ def changes_from(files: Sequence[Mapping[str, Any]], rows: pl.DataFrame, present
     return Changes(
         files=pl.DataFrame(records).filter(is_new),
         repeated=repeated,
+        revived={
+            file["source_file"]: present.withdrawn[file["sha256"]]
+            for file in files
+            if file["sha256"] in present.withdrawn and file["source_file"] not in repeated
+        },
         rows=rows.filter(is_new),
         counts=counts,
         n_new=_counted(new).join(_counted(present.counts), on=_KEY, how="anti").height,

@@ -30,6 +30,8 @@ class Present:
     stocks: pl.DataFrame
     files: Mapping[tuple[str, str], int]
     """The load of each file in force, by the digests of its bytes and of its rows."""
+    withdrawn: Mapping[str, int]
+    """The withdrawn loads, by the digests of their files."""
 
 
 class OutOfDateError(ViabilityError):
@@ -49,7 +51,7 @@ def read_data(database: Database, load_id: int | None = None) -> Data:
 def read_present(database: Database) -> Present:
     if not database.exists():
         nothing = pl.DataFrame(schema={"load_id": pl.Int32, **COUNTS})
-        return Present(0, nothing, nothing.select("stock_id", *IDENTITY), {})
+        return Present(0, nothing, nothing.select("stock_id", *IDENTITY), {}, {})
     with database.reading() as connection:
         load_id = value(connection, "loads.newest")
         files = connection.execute(statement("loads.files_in_force")).fetchall()
@@ -58,6 +60,7 @@ def read_present(database: Database) -> Present:
             frame(connection, "loads.counts", load_id=load_id),
             frame(connection, "loads.known_stocks"),
             {(sha256, rows_digest): load for sha256, rows_digest, load in files},
+            dict(connection.execute(statement("loads.files_withdrawn")).fetchall()),
         )
 
 

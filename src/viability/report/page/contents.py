@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from viability._errors import ViabilityError
-from viability.report.diff import difference_of
+from viability.report.page.other_runs import bears_on, change_since, last_year, test_results
 from viability.store.runs import find_run
 from viability.store.statements import Connection, Row, rows, value
 
@@ -34,7 +34,7 @@ def contents_of(connection: Connection, choice: Choice) -> dict[str, Any]:
         "tags": [row["tag"] for row in rows(connection, "report.tags", run_id=run["run_id"])],
         "libraries": json.loads(run["library_versions"]),
         "sources": rows(connection, "report.sources", load_id=load_id),
-        "findings": rows(connection, "report.findings", load_id=load_id),
+        "findings": rows(connection, "report.findings", load_id=load_id, last_year=last_year(run)),
         "indicator_names": {row["indicator"]: row for row in rows(connection, "report.indicator_names")},
         "stocks": [],
         "esus": [],
@@ -42,11 +42,11 @@ def contents_of(connection: Connection, choice: Choice) -> dict[str, Any]:
     tests = [run]
     if run["kind"] == "assessment":
         contents |= _assessment(connection, run, settings, choice, contents["findings"])
-        companions = rows(connection, "report.companions", load_id=load_id)
-        tests = [find_run(connection, str(row["run_id"])) for row in companions]
+        others = rows(connection, "report.companions")
+        tests = list({other["kind"]: other for other in others if bears_on(connection, other, run)}.values())
     elif choice.since or choice.esus:
         raise ViabilityError(f"Run {run['run_id']} is a {run['kind']}, so --since and --esu do not apply to it.")
-    return contents | {"tests": {test["kind"]: _test(connection, test) for test in tests}}
+    return contents | {"tests": {test["kind"]: test_results(connection, test) for test in tests}}
 
 
 def _by(key: str, found: Iterable[Row]) -> defaultdict[Any, list[Row]]:
@@ -95,7 +95,7 @@ def _assessment(connection: Connection, run: Row, settings: Row, choice: Choice,
         "long_window": long_window,
         "tally": Counter(stock["status"] for stock in stocks),
         "worrying": sorted(filter(_is_worrying, stocks), key=_urgency),
-        "change": _change(connection, run, choice.since, set(names) if choice.esus else None),
+        "change": change_since(connection, run, choice.since, set(names) if choice.esus else None),
     }
 
 
@@ -110,7 +110,7 @@ def _add_details(
 ) -> None:
     scope = {"run_id": run["run_id"], "esus": esus}
     parameters: dict[str, Row] = {
-        "counts": {"load_id": run["load_id"], "last_year": settings["windows"]["as_of"] or 9999, "esus": esus},
+        "counts": {"load_id": run["load_id"], "last_year": last_year(run), "esus": esus},
         **dict.fromkeys(("moving", "risks", "indicators", "criteria"), scope),
         **dict.fromkeys(("estimates", "support"), scope | {"window_name": stocks[0]["window_name"]}),
         **dict.fromkeys(("smoothed", "bands", "trends", "productivity"), scope | {"window_name": long_window}),
@@ -167,42 +167,3 @@ def _urgency(stock: Row) -> tuple[bool, bool, bool, float]:
         stock["status"] not in ("declining", "no_recent_fish"),
         -(stock["decline_risk"] or 0),
     )
-
-
-def _change(connection: Connection, run: Row, since: str | None, esus: set[str] | None) -> Row | None:
-    previous = since or value(connection, "runs.previous", run_id=run["run_id"])
-    if previous is None:
-        return None
-    earlier = find_run(connection, str(previous), "assessment")
-    difference = difference_of(connection, earlier, run)
-
-    def within(found: list[Row]) -> list[Row]:
-        return [row for row in found if esus is None or row["esu"] in esus]
-
-    moved = within(difference.statuses)
-    flipped = [row for row in moved if row["status_a"] != row["status_b"]]
-    return {
-        "run": earlier,
-        "tags": [row["tag"] for row in rows(connection, "report.tags", run_id=earlier["run_id"])],
-        "causes": difference.causes,
-        "counts": Counter(row["change"] for row in within(difference.counts)),
-        "settings": difference.settings,
-        "n_moved": len(moved),
-        "flipped": sorted(flipped, key=lambda row: row["status_b"] not in ("declining", "no_recent_fish")),
-        "n_verdicts": len(within(difference.verdicts)),
-        "earlier": {row["stock_id"]: row for row in rows(connection, "runs.status", run_id=earlier["run_id"])},
-    }
-
-
-_TEST_TABLES = {
-    "backtest": ("backtests.scores", "backtests.declines", "report.calibration"),
-    "study_indicators": ("report.roc",),
-    "study_estimators": ("estimator_study.life_histories", "report.spread"),
-}
-
-
-def _test(connection: Connection, run: Row) -> Row:
-    tables = {
-        name.partition(".")[2]: rows(connection, name, run_id=run["run_id"]) for name in _TEST_TABLES[run["kind"]]
-    }
-    return {"run": run, "settings": json.loads(run["settings"]), **tables}

@@ -4,6 +4,9 @@ import json
 import re
 from collections.abc import Callable, Iterable
 
+from jinja2 import pass_context
+from jinja2.runtime import Context
+
 from viability import _text
 from viability._vocabulary import FLAGS, REASONS
 from viability.store.statements import Row
@@ -36,11 +39,14 @@ def _risk(row: Row, stem: str = "probability") -> str:
     return _text.risk_with_interval(row[stem], row[f"{stem}_low"], row[f"{stem}_high"])
 
 
-def _chance(row: Row) -> str:
+@pass_context
+def _chance(context: Context, row: Row) -> str:
     """Not rounded onto a limit between two statuses."""
-    chance = row["p_declining"]
-    text = "" if chance is None else _text.percent(chance)
-    return f"{chance:.1%}" if text in ("80%", "20%") else text
+    chance, status = row["p_declining"], context["settings"]["status"]
+    if chance is None:
+        return ""
+    is_close = any(abs(chance - status[f"{side}_probability"]) <= 0.005 for side in ("declining", "growing"))
+    return f"{chance:.1%}" if is_close else _text.percent(chance)
 
 
 def _event(risk: Row) -> str:
@@ -92,6 +98,7 @@ FILTERS: dict[str, Callable[..., object]] = {
     "sentence": lambda text: f"{text[:1].upper()}{text[1:].rstrip('.')}." if text else "",
     "wild_only": lambda stock: _text.hatchery_range(stock["lambda_hatchery_20"], stock["lambda_hatchery_80"]),
     "percent": _optional(_text.percent),
+    "setting": lambda share: f"{100 * share:g}%",
     "fish": _optional(_text.fish),
     "shown": lambda number, style: "" if number is None else format(number, style),
     "counted": _text.counted,

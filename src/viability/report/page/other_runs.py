@@ -1,0 +1,68 @@
+"""What a report takes from other runs: the changes since one, and the tests of the methods."""
+
+import json
+from collections import Counter
+
+from viability._errors import ViabilityError
+from viability.report.diff import difference_of
+from viability.store.runs import find_run
+from viability.store.statements import Connection, Row, rows, value
+
+_TEST_TABLES = {
+    "backtest": ("backtests.scores", "backtests.declines", "report.calibration"),
+    "study_indicators": ("report.roc",),
+    "study_estimators": ("estimator_study.life_histories", "report.spread"),
+}
+
+
+def test_results(connection: Connection, run: Row) -> Row:
+    tables = {
+        name.partition(".")[2]: rows(connection, name, run_id=run["run_id"]) for name in _TEST_TABLES[run["kind"]]
+    }
+    return {"run": run, "settings": json.loads(run["settings"]), **tables}
+
+
+def bears_on(connection: Connection, test: Row, run: Row) -> bool:
+    """Studies use no data. A backtest must rest on no load and no year that the run does not."""
+    if test["load_id"] is None:
+        return True
+    tested, assessed = (
+        {row["load_id"] for row in rows(connection, "report.loads_in_force", load_id=each["load_id"])}
+        for each in (test, run)
+    )
+    return tested <= assessed and last_year(test) <= last_year(run)
+
+
+def last_year(run: Row) -> int:
+    return json.loads(run["settings"])["windows"]["as_of"] or 9999
+
+
+def change_since(connection: Connection, run: Row, since: str | None, esus: set[str] | None) -> Row | None:
+    previous = since or value(connection, "runs.previous", run_id=run["run_id"])
+    if previous is None:
+        return None
+    earlier = find_run(connection, str(previous), "assessment")
+    if earlier["run_id"] > run["run_id"]:
+        raise ViabilityError(f"Run {earlier['run_id']} came after run {run['run_id']}. Give --since an earlier one.")
+    difference = difference_of(connection, earlier, run)
+
+    def within(found: list[Row]) -> list[Row]:
+        return [row for row in found if esus is None or row["esu"] in esus]
+
+    changed = within(difference.statuses)
+    moved = [row for row in changed if row["status_a"] and row["status_b"]]
+    added_or_removed = {row["stock_id"] for row in changed} - {row["stock_id"] for row in moved}
+    flipped = [row for row in moved if row["status_a"] != row["status_b"]]
+    return {
+        "run": earlier,
+        "tags": [row["tag"] for row in rows(connection, "report.tags", run_id=earlier["run_id"])],
+        "causes": difference.causes,
+        "counts": Counter(row["change"] for row in within(difference.counts)),
+        "settings": difference.settings,
+        "n_moved": sum(row["lambda_a"] != row["lambda_b"] or row["risk_a"] != row["risk_b"] for row in moved),
+        "n_added": sum(row["status_a"] is None for row in changed),
+        "n_removed": sum(row["status_b"] is None for row in changed),
+        "flipped": sorted(flipped, key=lambda row: row["status_b"] not in ("declining", "no_recent_fish")),
+        "n_verdicts": sum(row["stock_id"] not in added_or_removed for row in within(difference.verdicts)),
+        "earlier": {row["stock_id"]: row for row in rows(connection, "runs.status", run_id=earlier["run_id"])},
+    }
