@@ -23,6 +23,7 @@ check_counts = step(_loading.check_counts)
 
 def load_files(files: Sequence[str], database: Database, settings: Settings, replace: bool, label: str | None) -> int:
     """Give the version of the data that holds these files."""
+    database.prepare()
     sources = read_sources(files, settings.load)
     for source in sources:
         say(describe_reading(source.name, source.reading))

@@ -49,14 +49,16 @@ def cost(folder, *arguments, **variables):
         "PREFECT_HOME": str(folder / "prefect"),
         "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "120",
     }
-    start, peak = time.perf_counter(), 0
+    start, peak, next_search = time.perf_counter(), 0, 0
     with TemporaryFile() as output:
         process = psutil.Popen(
             [sys.executable, *map(str, arguments)], cwd=folder, env=env | variables, stdout=output, stderr=output
         )
         while process.poll() is None:
             with suppress(psutil.Error, subprocess.TimeoutExpired):
-                peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
+                if time.perf_counter() > next_search:  # searching costs enough to slow the command
+                    children, next_search = process.children(recursive=True), time.perf_counter() + 3
+                peak = max(peak, sum(each.memory_info().rss for each in (process, *children)))
                 process.wait(0.1)
         output.seek(0)
         assert process.wait() == 0, output.read().decode()

@@ -43,7 +43,7 @@ def counts_by_esu(path, first, last):
 
 def kalman_fits(path, _):
     complete = [counts for table in counts_by_esu(path, 1995, 2014) for counts in table if (counts > 0).all()]
-    many = Series.of(*complete * 200)
+    many = Series.of(*complete * 1000)
 
     def theirs():
         for counts in complete:
@@ -53,13 +53,15 @@ def kalman_fits(path, _):
         kalman.fit(many, Options())
 
     with single_threaded_blas(), ThreadPoolExecutor(2) as pool:
-        baseline, own = seconds(theirs, 2) / len(complete), seconds(ours, 7) / len(many)
-        one, two = (seconds(lambda spread=spread: list(spread(ours, range(8))), 7) for spread in (map, pool.map))
+        rounds = [(seconds(theirs) / len(complete), seconds(ours, 2) / len(many)) for _ in range(7)]
+        baseline, own = np.min(rounds, axis=0)
+        ways = (lambda: list(map(ours, range(4))), lambda: list(pool.map(ours, range(4))))
+        gain = np.median([np.divide(*map(seconds, ways)) for _ in range(15)])
     yield (
         f"{len(complete)} 20-year series: {own * 1e6:.1f} microseconds a fit, statsmodels {baseline * 1e3:.1f} ms: "
         f"{baseline / own:,.0f} times as fast"
     )
-    yield f"two threads are {one / two:.2f} times as fast as one"
+    yield f"two threads are {gain:.2f} times as fast as one"
 
 
 class StandardModel(MLEModel):

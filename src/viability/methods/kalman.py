@@ -25,6 +25,7 @@ _LANES = 16
 # Rows of the work area, as offsets into one flat array so that the compiler sees they cannot overlap.
 _SHARE, _VARIANCE, _LEVEL, _YEAR, _YY, _TY, _TT, _DETERMINANT, _DEVIANCE, _END = (row * _LANES for row in range(10))
 _ZOOMS = 3
+_HOPELESS = 2.0  # of deviance: far more than refining a scanned peak can gain
 
 
 def _spaced_shares(size: int) -> Floats:
@@ -104,6 +105,8 @@ def _refine(years: Floats, logs: Floats, size: int, restricted: bool, low: float
             if work[_DEVIANCE + lane] < work[_DEVIANCE + best]:
                 best = lane
         share = work[_SHARE + best]
+        if share == 0 or (share == 1 and zoom > 0):  # at an end, which the steps there have pinned down already
+            break
         low, high = max(share - step, 0.0), min(share + step, 1.0)
         if 0 < best < _LANES - 1 and zoom < _ZOOMS - 1:
             # A parabola through the best three places the peak far more finely than one step.
@@ -122,7 +125,7 @@ def _fit_all(counts: Floats, offsets: Ints, restricted: bool, results: Floats) -
     years, logs = np.empty(len(counts)), np.empty(len(counts))
     for i in range(len(offsets) - 1):
         size, slope = _detrend(counts, offsets[i], offsets[i + 1], years, logs)
-        for first in range(0, len(_SCAN), _LANES):
+        for first in range(len(_SCAN) - _LANES, -1, -_LANES):  # downwards, to leave the share of 0 in lane 0
             for lane in range(_LANES):
                 work[_SHARE + lane] = _SCAN[first + lane]
             _filter(years, logs, size, restricted, work)
@@ -132,12 +135,14 @@ def _fit_all(counts: Floats, offsets: Ints, restricted: bool, results: Floats) -
         if work[_YY + _LANES - 1] < NO_VARIANCE * size:
             results[0, i], results[1, i], results[2, i], results[4, i] = slope, 0.0, 0.0, 0.0
             continue
-        lowest = math.inf
+        lowest, hopeless = math.inf, scan.min() + _HOPELESS
         for j in range(len(_SCAN)):
             before, after = max(j - 1, 0), min(j + 1, len(_SCAN) - 1)
-            if scan[j] > scan[before] or scan[j] > scan[after]:
+            if scan[j] > min(scan[before], scan[after], hopeless):
                 continue
-            lane = _refine(years, logs, size, restricted, _SCAN[before], _SCAN[after], work)
+            # The commonest peak is at 0. It needs no zoom where the deviance climbs from there almost in a line.
+            is_at_zero = j == 0 and (scan[1] - scan[0]) / _SCAN[1] > (scan[2] - scan[0]) / _SCAN[2] / 2
+            lane = 0 if is_at_zero else _refine(years, logs, size, restricted, _SCAN[before], _SCAN[after], work)
             if work[_DEVIANCE + lane] < lowest:
                 lowest = work[_DEVIANCE + lane]
                 total = work[_YY + lane] / (size - 2 if restricted else size)

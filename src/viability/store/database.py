@@ -3,8 +3,10 @@
 import os
 import re
 import sys
+import threading
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,6 +28,8 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
 # Without this, DuckDB 1.x clients could not open the file.
 _WRITABLE = "STORAGE_VERSION 'v1.0.0'"
 _LOCKED = re.compile(r"Conflicting lock|Could not set lock|already open in|used by another process")
+_empty_files: dict[int, bytes] = {}
+_making_empty_file = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -72,13 +76,31 @@ class Database:
                 yield connection
                 connection.commit()
 
+    def prepare(self) -> None:
+        """Do the slow part of making a new database ahead of need, on a spare core. It writes nothing here."""
+        if not self.exists():
+            # A failure recurs, and is reported, when the file is needed.
+            ThreadPoolExecutor(1).submit(self._empty_file)
+
+    def _empty_file(self) -> bytes:
+        newest = max(schema.MIGRATIONS)
+        with _making_empty_file:
+            if newest not in _empty_files:
+                with TemporaryDirectory(prefix="viability-") as folder:
+                    with self._attached(path := Path(folder) / "empty.duckdb", _WRITABLE) as connection:
+                        schema.migrate(connection, 0)
+                        connection.execute(statement("schema.checkpoint"))
+                    _empty_files[newest] = path.read_bytes()
+            return _empty_files[newest]
+
     def _create(self) -> None:
         """Built aside and then put in place, so that a crash leaves no half-made file."""
         with TemporaryDirectory(dir=self.path.parent, prefix=f"{self.path.name}.new-") as folder:
             draft = Path(folder) / "draft.duckdb"
-            with self._attached(draft, _WRITABLE) as connection:
-                schema.migrate(connection, 0)
-                connection.execute(statement("schema.checkpoint"))
+            with draft.open("wb") as file:
+                file.write(self._empty_file())
+                file.flush()
+                os.fsync(file.fileno())
             if self._log.exists() and not self.exists():
                 raise ViabilityError(
                     f"{self._log}: this is the write-ahead log of a database that is gone. "
