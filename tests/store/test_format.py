@@ -1,6 +1,9 @@
+import json
+import lzma
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import duckdb
 import pytest
@@ -19,6 +22,20 @@ def next_release(monkeypatch, tmp_path):
         monkeypatch.setitem(schema.MIGRATIONS, NEWEST + 1, path)
 
     return install
+
+
+@pytest.mark.parametrize(
+    "facts", sorted(Path(__file__).with_name("released").glob("*.json")), ids=lambda path: path.stem
+)
+def test_a_database_of_each_released_format_opens_whole(viability, folder, facts):
+    """Each holds simulated counts, a withdrawal, a tag and a run of every kind."""
+    expected = json.loads(facts.read_text())
+    (folder / "viability.duckdb").write_bytes(lzma.decompress(facts.with_suffix(".duckdb.xz").read_bytes()))
+    viability("verify", "--digest", expected["digest"])
+    assert {view: ask(f"SELECT count(*) FROM {view}").item() for view in expected["rows"]} == expected["rows"]
+    viability("report", "--run", "check-in")
+    viability("assess", "--like", "check-in")
+    assert "the same counts" in viability("diff", "check-in", 5).out
 
 
 def test_an_upgrade_backs_up_first_and_digests_survive_new_columns(viability, example, next_release):
