@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -67,16 +68,25 @@ def append(connection: Connection, kind: str, parts: Iterable[Part]) -> Sealed:
     number = last_number + 1
     digests: dict[str, TableDigest] = defaultdict(TableDigest)
     schemas: dict[str, pa.Schema] = {}
-    for table, frame in parts:
-        if table not in schemas:
-            schemas[table] = content_schema(connection, table)
-        for batch in batches(conformed(frame, schemas[table], table)):
-            row_ids = np.arange(batch.num_rows) + digests[table].n_rows + 1
-            bookkeeping = [np.full(batch.num_rows, number), row_ids, digests[table].add(batch, row_ids)]
-            names = [*batch.schema.names, f"{kind}_id", *BOOKKEEPING]
-            connection.register("new_rows", _read_once(pa.record_batch([*batch.columns, *bookkeeping], names=names)))
-            connection.execute(statement("ledger.add_rows", table=identifier(table)))
-            connection.unregister("new_rows")
+
+    def insert(table: str, batch: pa.RecordBatch) -> None:
+        connection.register("new_rows", _read_once(batch))
+        connection.execute(statement("ledger.add_rows", table=identifier(table)))
+        connection.unregister("new_rows")
+
+    # DuckDB takes in one batch while the next is digested. The connection is used by one thread at a time.
+    with ThreadPoolExecutor(1) as inserter:
+        inserting: Future[None] = inserter.submit(lambda: None)
+        for table, frame in parts:
+            if table not in schemas:
+                schemas[table] = inserter.submit(content_schema, connection, table).result()
+            for batch in batches(conformed(frame, schemas[table], table)):
+                row_ids = np.arange(batch.num_rows) + digests[table].n_rows + 1
+                bookkeeping = [np.full(batch.num_rows, number), row_ids, digests[table].add(batch, row_ids)]
+                names = [*batch.schema.names, f"{kind}_id", *BOOKKEEPING]
+                inserting.result()
+                inserting = inserter.submit(insert, table, pa.record_batch([*batch.columns, *bookkeeping], names=names))
+        inserting.result()
     manifest = {table: digest.summary() for table, digest in sorted(digests.items())}
     sealed = Sealed(
         number,
