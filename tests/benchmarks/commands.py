@@ -13,7 +13,12 @@ import numpy as np
 import polars as pl
 import psutil
 
-from viability.flows.runtime import NO_TELEMETRY, private_server
+from viability import Settings
+from viability.assess import assess, resolve_settings
+from viability.flows.runtime import NO_TELEMETRY
+from viability.store import loads
+from viability.store.database import Database
+from viability.store.pending import pending_run
 
 BASELINE = """
 import great_expectations
@@ -133,11 +138,16 @@ def hundredfold(path, folder):
 
 
 def fifty_runs(path, folder):
-    database = folder / "viability.duckdb"
-    with private_server() as server:
-        viability(folder, "run", path, **server)
-        first = megabytes(database)
-        last = [viability(folder, "assess", **server) for _ in range(49)][-1]
-    yield f"each run adds {(megabytes(database) - first) / 49:.0f} MB"
-    yield f"the 50th takes {last.seconds:.0f} s on a running server"
-    yield query_times(folder, database)
+    """The results are computed twice, and stored fifty times."""
+    viability(folder, "run", path)
+    database, settings = Database(folder / "viability.duckdb"), resolve_settings(Settings())
+    first, data = megabytes(database.path), loads.read_data(database)
+    results = list(assess(data.counts, settings))
+    details = {"kind": "assessment", "load_id": 1, "load_digest": data.digest, "settings": settings.model_dump_json()}
+    for _ in range(49):
+        with pending_run() as pending:
+            for tables in results:
+                pending.add(tables)
+            pending.write(database, details)
+    yield f"each run adds {(megabytes(database.path) - first) / 49:.0f} MB"
+    yield query_times(folder, database.path)

@@ -1,6 +1,7 @@
 """A stored run as one self-contained HTML file. All text comes from the templates; the scripts draw and navigate."""
 
 import os
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -57,6 +58,7 @@ class _RowsFirst(Environment):
         return obj[attribute] if type(obj) is dict and attribute in obj else super().getattr(obj, attribute)
 
 
+@cache
 def _environment() -> Environment:
     environment = _RowsFirst(
         loader=FileSystemLoader(_HERE / "templates"),
