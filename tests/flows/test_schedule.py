@@ -34,9 +34,9 @@ def test_a_deployment_is_scheduled_and_its_run_is_stored(folder):
             return None
 
     with api, running(*documented(PAGE, "prefect server", port), "--no-ui", log=log, env=env):
-        wait_until(lambda: listed("deployments") is not None)
+        wait_until(lambda: listed("deployments") is not None, pause=1)
         with running(*documented(PAGE, "viability schedule", port), log=log, env=env):
-            due = min(wait_until(lambda: listed("flow_runs")), key=lambda run: run["expected_start_time"])
+            due = min(wait_until(lambda: listed("flow_runs"), pause=1), key=lambda run: run["expected_start_time"])
             assert "-03-01T14:00" in due["expected_start_time"]  # in UTC
             now = {"type": "SCHEDULED", "state_details": {"scheduled_time": "2000-01-01T00:00:00Z"}}
             api.post(f"/flow_runs/{due['id']}/set_state", json={"state": now, "force": True}).raise_for_status()
@@ -45,7 +45,7 @@ def test_a_deployment_is_scheduled_and_its_run_is_stored(folder):
                 state = api.get(f"/flow_runs/{due['id']}").json()["state_type"]
                 return state in ("COMPLETED", "FAILED", "CRASHED") and state
 
-            assert wait_until(outcome) == "COMPLETED", log.read_text()
+            assert wait_until(outcome, pause=1) == "COMPLETED", log.read_text()
             label, flow_run = ask("SELECT label, flow_run_id FROM runs").row(0)
             assert label == "annual review" and flow_run in {run["id"] for run in listed("flow_runs")}
     assert (folder / "viability-run-1.html").exists()
