@@ -62,7 +62,7 @@ class StatusSettings(Section):
 
     method: str = "dennis_holmes"
     """The headline method."""
-    fallback_method: str = "pooled"
+    fallback_method: str = "kalman_reml"
     """The method used, and labelled as such, where the headline method does not apply."""
     window: WindowName | None = Field(None, examples=["full"])
     """The headline window. The first of windows.use unless given."""
@@ -110,7 +110,9 @@ class StockSettings(Section):
     count_type: Literal["total", "index"] | None = None
     """Whether its counts are totals or an index."""
     baseline: Period | None = None
-    """Its baseline period for the integrated risk."""
+    """Its baseline period, in place of risk.baseline."""
+    contains: Annotated[tuple[str, ...], Distinct] = ()
+    """Stocks of its ESU whose fish it also counts, as a dam count does those of the rivers above it."""
 
 
 class Settings(Section):

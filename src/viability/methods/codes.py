@@ -56,3 +56,7 @@ class Flag(IntEnum):
     STALE_MEMBERS_LEFT_OUT = 1 << 32
     ONE_MEMBER_DOMINATES = 1 << 33
     ZEROS_AS_HALF = 1 << 34
+    UNIT_JUMP = 1 << 35
+    ISOLATED_JUMP = 1 << 36
+    MIXED_COUNT_TYPES = 1 << 37
+    ZERO_RUN = 1 << 38

@@ -1,0 +1,13 @@
+ALTER TABLE _store.stock_status ADD COLUMN outlook_year INTEGER;
+ALTER TABLE _store.stock_status ADD COLUMN outlook_median DOUBLE;
+ALTER TABLE _store.stock_status ADD COLUMN outlook_low DOUBLE;
+ALTER TABLE _store.stock_status ADD COLUMN outlook_high DOUBLE;
+ALTER TABLE _store.stock_status ADD COLUMN outlook_p_under_threshold DOUBLE;
+ALTER TABLE _store.stock_status ADD COLUMN outlook_p_under_target DOUBLE;
+ALTER TABLE _store.stock_status ADD COLUMN outlook_note VARCHAR;
+
+CREATE TABLE _store.forecasts (
+    run_id INTEGER, unit_id BIGINT, year INTEGER, quantity VARCHAR, q05 DOUBLE, q25 DOUBLE, q50 DOUBLE, q75 DOUBLE,
+    q95 DOUBLE, p_under_threshold DOUBLE, p_under_target DOUBLE, flags VARCHAR,
+    row_id BIGINT, row_check UINTEGER
+);
