@@ -5,6 +5,7 @@ from difflib import get_close_matches
 import polars as pl
 
 from viability._errors import ViabilityError
+from viability._same_fish import with_same_fish
 from viability._settings import Settings
 from viability._settings.model import StockSettings
 from viability._tidy import IDENTITY
@@ -38,7 +39,7 @@ def describe_stocks(counts: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     for entry in settings.stocks:
         stocks = _with_given_facts(stocks, entry)
     behind = pl.col("last_year").median() - pl.col("last_year")
-    return with_generation_times(stocks, counts).with_columns(
+    return with_generation_times(with_same_fish(stocks, counts), counts).with_columns(
         unit_id=pl.col("stock_id"),
         level=pl.lit("stock"),
         recent_end=pl.col("last_year"),
