@@ -1,0 +1,166 @@
+"""What may come: the one forecast that users get and that the track record scores."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from viability._settings import Settings
+from viability._tidy import VALUES
+from viability.assess.estimates import flag_text, numbers
+from viability.assess.panel import Panel, floats
+from viability.assess.windows import RECENT_COUNTS, flag_mask, has_vanished
+from viability.methods.codes import Flag
+from viability.methods.draws import scramble
+from viability.methods.pooled import Prior
+from viability.methods.pooled.ahead import LONGEST_HISTORY_YEARS, History, future_counts, generation_means, history_of
+from viability.methods.series import Floats
+
+HORIZON = 10
+QUANTITIES = ("count", "generation_mean")
+_LEVELS = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
+_CHANCES = ("p_under_threshold", "p_under_target")
+_PATHS = 1000
+_BATCH = 50
+
+
+@dataclass(frozen=True)
+class Forecast:
+    rows: pl.DataFrame
+    """The forecasts table."""
+    outlook: pl.DataFrame
+    """A row for every unit: the outlook columns of stock_status."""
+    halving: pl.DataFrame
+    """A row for each unit with a forecast: its generation mean now, and the chance that it ends under half of that."""
+
+
+def generation_sizes(panel: Panel) -> list[int]:
+    """How many counts each unit's generation mean takes."""
+    return [max(int(years + 0.5), 1) for years in panel.series.generation_years]
+
+
+def forecast(panel: Panel, settings: Settings, prior: Prior) -> Forecast:
+    """Of the counts as they are. No unit's forecast depends on which others share the panel."""
+    units, rules = panel.units, settings.estimators
+    pasts = panel.series.split(panel.series.counts)
+    histories = [
+        None if has_vanished(past) else history_of(past, rules.minimum_counts, rules.replace_zeros) for past in pasts
+    ]
+    known = {row: history for row, history in enumerate(histories) if history}
+    chosen = np.array(list(known), np.int64)
+    values, now, halving = _summaries(panel, known, settings, prior)
+
+    marks = {
+        Flag.STALE: units["is_stale"].to_numpy()[chosen],
+        Flag.TOTAL_COUNT_ASSUMED: units["count_type"].is_null().to_numpy()[chosen],
+        Flag.GENERATION_TIME_ASSUMED: (units["generation_source"] == "assumed").to_numpy()[chosen],
+        Flag.DEFAULT_PRIOR: np.full(len(chosen), prior.n_stocks == 0),
+    }
+    place, quantity, ahead = np.indices(values.shape[1:]).reshape(3, -1)
+    rows = (
+        units.select("unit_id", "last_year")[chosen[place]]
+        .with_columns(
+            pl.Series("quantity", QUANTITIES).gather(quantity),
+            *numbers(**{name: each.ravel() for name, each in zip((*_LEVELS, *_CHANCES), values, strict=True)}),
+            flag_text(flag_mask(marks)[place]),
+            year=pl.col("last_year") + pl.Series(ahead + 1, dtype=pl.Int32),
+        )
+        .drop_nulls("q50")
+    )
+    ends = rows.filter(quantity="generation_mean", year=pl.col("last_year") + HORIZON).select(
+        "unit_id",
+        outlook_year="year",
+        outlook_median="q50",
+        outlook_low="q05",
+        outlook_high="q95",
+        **{f"outlook_{name}": name for name in _CHANCES},
+    )
+    shares = panel.series.split(panel.wild_shares)
+    notes = [
+        "; ".join(_notes(*each, settings)) or None
+        for each in zip(pasts, shares, histories, units["count_type"], units["is_stale"], strict=True)
+    ]
+    return Forecast(
+        rows.select("unit_id", "year", "quantity", *_LEVELS, *_CHANCES, "flags"),
+        units.select("unit_id")
+        .join(ends, on="unit_id", how="left", maintain_order="left")
+        .with_columns(outlook_note=pl.Series(notes, dtype=pl.String)),
+        units.select("unit_id")[chosen].with_columns(numbers(now=now, p_halved=halving)),
+    )
+
+
+def _summaries(
+    panel: Panel, histories: dict[int, History], settings: Settings, prior: Prior
+) -> tuple[Floats, Floats, Floats]:
+    """Quantiles and chances by unit, quantity and year; each generation mean now; and its chance of halving."""
+    pasts, sizes, rows = panel.series.split(panel.series.counts), generation_sizes(panel), list(histories)
+    seeds = scramble(scramble(panel.unit_ids, settings.seed) ^ (panel.first_year + panel.series.lengths), 3)
+    is_index = (panel.units["count_type"] == "index").fill_null(False).to_numpy()
+    limits = np.column_stack(
+        [np.full(len(pasts), settings.risk.quasi_extinction_threshold), floats(panel.units["recovery_target"])]
+    )
+    limits[is_index] = np.nan
+    ranks = [round(level * _PATHS) for level in _LEVELS.values()]
+    values = np.empty((len(_LEVELS) + len(_CHANCES), len(rows), len(QUANTITIES), HORIZON))
+    now, halving = np.empty((2, len(rows)))
+    for first in range(0, len(rows), _BATCH):
+        batch = rows[first : first + _BATCH]
+        futures = future_counts([histories[row] for row in batch], prior, HORIZON, _PATHS, seeds[batch])
+        for place, (row, future) in enumerate(zip(batch, futures, strict=True), first):
+            past, limit = pasts[row], limits[row, :, None, None]
+            paths = np.sort([future, generation_means(past, future, sizes[row])])
+            values[: len(ranks), place] = np.moveaxis(paths[..., ranks], -1, 0)
+            values[len(ranks) :, place] = np.where(limit > 0, (paths < limit[..., None]).mean(axis=-1), np.nan)
+            now[place] = past[past >= 0][-sizes[row] :].mean()
+            halving[place] = (paths[-1, -1] < now[place] / 2).mean()
+    return values, now, halving
+
+
+def _notes(
+    past: Floats, shares: Floats, history: History | None, count_type: str | None, is_stale: bool, settings: Settings
+) -> Iterator[str]:
+    if has_vanished(past):
+        yield f"no forecast, since the last {RECENT_COUNTS} counts are zero"
+        return
+    if history is None:
+        found = int((past[-LONGEST_HISTORY_YEARS:] > 0).sum())
+        within = f" in the last {LONGEST_HISTORY_YEARS} years" if len(past) > LONGEST_HISTORY_YEARS else ""
+        yield f"no forecast, since it needs {settings.estimators.minimum_counts} positive counts{within} and has {found}"
+        return
+    if len(known := shares[-HORIZON:][shares[-HORIZON:] >= 0]) and known.mean() < 0.5:
+        yield (
+            f"the forecast is of total counts, lately {1 - known.mean():.0%} hatchery fish, "
+            "so it assumes that releases go on and says little about wild fish"
+        )
+    if history.ends_in_zero:
+        value = f"{history.counts[-1]:g}"
+        yield f"the counts end in zero, which the forecast takes as {value}, so it may be too hopeful"
+    if history.off_year_count is not None:
+        yield "fish are counted only every other year, and the forecast keeps that pattern"
+    if count_type == "index":
+        yield "the forecast is of an index, not of a number of fish"
+    if is_stale:
+        yield "the last count is old, so some of the forecast years have already passed"
+
+
+def summed_panel(stocks: pl.DataFrame, tables: dict[str, pl.DataFrame], settings: Settings) -> Panel:
+    """The groups of an assessment, with their summed counts in the status window."""
+    counts = tables["group_counts"].filter(window_name=settings.headline_window).drop("window_name")
+    spans = (
+        counts.drop_nulls("count")
+        .group_by("unit_id")
+        .agg(first_year=pl.col("year").min(), last_year=pl.col("year").max())
+    )
+    target = pl.col("recovery_target")
+    targets = (
+        tables["group_members"]
+        .filter("is_summed", window_name=settings.headline_window)
+        .join(stocks.select(target, member_id="unit_id"), on="member_id")
+        .group_by("unit_id")
+        .agg(pl.when(target.is_not_null().all()).then(target.sort().cum_sum().last()))
+    )
+    units = tables["units"].drop("first_year", "last_year", "recovery_target")
+    for facts in (spans, targets):
+        units = units.join(facts, on="unit_id", how="left", maintain_order="left")
+    return Panel(units, pl.concat([pl.DataFrame(schema=VALUES), counts], how="diagonal"))
