@@ -12,6 +12,7 @@ from viability._settings import Settings
 from viability._tidy import AGES, VALUES
 from viability.assess.chunk import Tables, assess_stocks
 from viability.assess.estimates import method_options
+from viability.assess.forecasts import forecast, summed_panel
 from viability.assess.group_means import with_group_means
 from viability.assess.groups import assess_groups
 from viability.assess.multistock import assess_together
@@ -19,6 +20,8 @@ from viability.assess.panel import Panel
 from viability.assess.pooling import learned_prior, prior_rows
 from viability.assess.resolve import resolve_settings
 from viability.assess.units import describe_stocks, matching_stocks
+from viability.methods.fits import Options
+from viability.methods.pooled import DEFAULT_PRIOR
 
 CHUNK_STOCKS = 100
 _WORKING_COLUMNS = (*AGES, "recent_end")
@@ -51,12 +54,9 @@ def assess(
     settings = resolve_settings(settings)
     panel, options = stock_panel(counts, settings), method_options(settings)
     yield {"units": panel.units.drop(_WORKING_COLUMNS)}
-    if "pooled" in (settings.estimators.methods or ()):
-        (prior,) = spread(
-            "Learning the pooled prior", [partial(learned_prior, panel, settings, int(panel.years.max()))]
-        )
-        options = replace(options, pooled_prior=prior)
-        yield {"pooled_prior": prior_rows(prior, settings)}
+    (prior,) = spread("Learning the pooled prior", [partial(learned_prior, panel, settings, int(panel.years.max()))])
+    options = replace(options, pooled_prior=prior)
+    yield {"pooled_prior": prior_rows(prior, settings)}
 
     slices = panel.units.iter_slices(chunk_stocks)
     esus = [panel.part(units) for units in whole_esus(panel.units.filter(pl.col("esu") != ""), chunk_stocks)]
@@ -64,10 +64,25 @@ def assess(
     modelled = [*loners, *esus] if "multistock" in (settings.estimators.methods or ()) else []
     # All three are handed over before any result is awaited, so that no worker idles between them.
     stocks = spread(
-        "Assessing stocks", [partial(assess_stocks, panel.part(units), settings, options) for units in slices]
+        "Assessing stocks", [partial(_stocks_and_forecasts, panel.part(units), settings, options) for units in slices]
     )
-    groups = spread("Assessing groups", [partial(assess_groups, part, settings, options) for part in esus])
+    groups = spread("Assessing groups", [partial(_groups_and_forecasts, part, settings, options) for part in esus])
     models = spread("Fitting each ESU's model", [partial(assess_together, part, settings) for part in modelled])
     yield from with_group_means(stocks, panel, settings)
     yield from (tables | {"units": tables["units"].drop(_WORKING_COLUMNS)} for tables in groups)
     yield from models
+
+
+def _stocks_and_forecasts(panel: Panel, settings: Settings, options: Options) -> Tables:
+    tables, ahead = (
+        assess_stocks(panel, settings, options),
+        forecast(panel, settings, options.pooled_prior or DEFAULT_PRIOR),
+    )
+    statuses = tables["stock_status"].join(ahead.outlook, on="unit_id", how="left", maintain_order="left")
+    return tables | {"stock_status": statuses, "forecasts": ahead.rows}
+
+
+def _groups_and_forecasts(panel: Panel, settings: Settings, options: Options) -> Tables:
+    tables = assess_groups(panel, settings, options)
+    sums = summed_panel(panel.units, tables, settings)
+    return tables | {"forecasts": forecast(sums, settings, options.pooled_prior or DEFAULT_PRIOR).rows}
