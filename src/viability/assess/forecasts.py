@@ -126,7 +126,8 @@ def _notes(
     if history is None:
         found = int((past[-LONGEST_HISTORY_YEARS:] > 0).sum())
         within = f" in the last {LONGEST_HISTORY_YEARS} years" if len(past) > LONGEST_HISTORY_YEARS else ""
-        yield f"no forecast, since it needs {settings.estimators.minimum_counts} positive counts{within} and has {found}"
+        needed = settings.estimators.minimum_counts
+        yield f"no forecast, since it needs {needed} positive counts{within} and has {found}"
         return
     if len(known := shares[-HORIZON:][shares[-HORIZON:] >= 0]) and known.mean() < 0.5:
         yield (
