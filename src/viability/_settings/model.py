@@ -73,7 +73,11 @@ class StatusSettings(Section):
     near_zero_count: float = Field(20, ge=0)
     """A stock is a concern when its last four counts average this or less. Not applied to an index."""
     far_below_share: Share = 0.25
-    """A stock is a concern when its last four counts average this share of its earlier ones, or less."""
+    """A stock is a concern when it is at this share of its baseline or of its earlier counts, or less."""
+    few_wild_count: float = Field(50, ge=0)
+    """A stock is a concern when its last generation averages fewer wild fish than this. Not applied to an index."""
+    few_wild_share: Probability = 0.5
+    """A stock is a concern when less than this share of its last generation is wild."""
 
 
 class HatcherySettings(Section):

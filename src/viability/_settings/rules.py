@@ -23,7 +23,7 @@ class Rule(Section):
         "lambda_median", "p_not_declining", "past_decline", "decline_within", "decline_at", "decline_ever",
         "extinction_within", "quasi_extinction", "recovery",
     ]  # fmt: skip
-    """A risk metric; lambda_median; p_not_declining, which is P(lambda >= 1); or past_decline, the share lost."""
+    """A risk metric; lambda_median; p_not_declining, which is P(lambda >= 1); or past_decline, the realised fall."""
     threshold: Positive | None = None
     """For a decline risk, the share of the present size; for extinction and quasi-extinction, the number of fish."""
     years: Years | None = None
@@ -38,6 +38,8 @@ class Rule(Section):
     """The rule is met when the quantity is at most this."""
     meeting_is_concern: bool = False
     """True where meeting the rule is bad news, as for a threat category."""
+    needs_agreement: bool = False
+    """True for a rule that names no method: it is met only if every alternative agrees, and not met if most fail."""
     hatchery_effectiveness: Annotated[tuple[Probability, ...], Distinct] = (0.0,)
     """One verdict for each; [] for the counts as they are."""
     stocks: Literal["all", "with_target", "without_target"] = "all"

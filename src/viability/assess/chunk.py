@@ -7,17 +7,18 @@ import numpy as np
 import polars as pl
 
 from viability._settings import Settings
+from viability.assess.cautions import with_cautions
 from viability.assess.criteria import criteria_rows
-from viability.assess.estimates import Fitted, estimate_rows, fit_cases
+from viability.assess.estimates import estimate_rows, fit_cases
+from viability.assess.evidence import Evidence
 from viability.assess.indicators import indicator_rows
 from viability.assess.panel import Panel
 from viability.assess.risks import risk_rows
-from viability.assess.scenarios import hatchery_scenarios, with_diagnostics, with_recruits
+from viability.assess.scenarios import hatchery_scenario, with_diagnostics, with_recruits
 from viability.assess.starts import starts_of
 from viability.assess.status import status_rows
 from viability.assess.support import integrated_rows, support_rows
 from viability.assess.windows import Cases, cut_windows
-from viability.methods.draws import Draws
 from viability.methods.fits import Options
 from viability.methods.registry import METHODS
 
@@ -37,12 +38,12 @@ def unit_results(
     windows, diagnostics = with_diagnostics(windows, options)
     yield "diagnostics", diagnostics
     starts = starts_of(panel, windows)
-    every_scenario = Cases.joined([windows, *hatchery_scenarios(panel, windows, settings)])
+    corrected = [hatchery_scenario(panel, windows, share) for share in settings.hatchery.effectiveness]
+    every_scenario = Cases.joined([windows, *corrected])
     is_counted = every_scenario.keys["hatchery_effectiveness"].is_null().to_numpy()
     named_scenarios = every_scenario.take(np.flatnonzero(is_counted | every_scenario.is_named))
 
     estimates, risks = [], []
-    basis: dict[str, tuple[Fitted, Draws]] = {}
     for name, method in METHODS.items():
         if name not in (settings.estimators.methods or ()):
             continue
@@ -64,17 +65,17 @@ def unit_results(
             risk_rows(named, starts, central, draws, settings),
             risk_rows(moving, starts, moving_central, None, settings),
         ]
-        if name in (settings.status.method, settings.status.fallback_method):
-            basis[name] = named, central
         if name == "dennis_holmes":
             yield from support_rows(named, starts, settings, options)
             yield "integrated_risks", integrated_rows(named, panel, options)
     all_estimates, all_risks = pl.concat(estimates), pl.concat(risks)
     yield from (("estimates", all_estimates), ("risks", all_risks))
     if with_status:
-        statuses = status_rows(panel, all_estimates, all_risks, settings)
+        evidence = Evidence(panel, windows, settings, options)
+        statuses = status_rows(panel, all_estimates, all_risks, evidence, settings)
+        statuses = with_cautions(statuses, panel, settings, options)
         yield from (("stock_status", statuses), ("indicators", indicator_rows(panel)))
-        yield from (("criteria", rows) for rows in criteria_rows(panel.units, statuses, basis, starts, settings))
+        yield from criteria_rows(panel.units, statuses, evidence, settings)
 
 
 def gathered(parts: Parts, units: pl.DataFrame) -> Tables:

@@ -1,114 +1,191 @@
-"""Each stock's verdict under each rule."""
+"""Each stock's verdict under each rule, and whether it survives the alternatives that a critic would try."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
 from viability._settings import Settings
 from viability._settings.rules import Rule
-from viability.assess.estimates import Fitted, flag_text, growth_rate, numbers
-from viability.assess.questions import Answers, Question
+from viability.assess.estimates import flag_text, numbers
+from viability.assess.evidence import Evidence, Worked
 from viability.assess.risks import horizon_column
-from viability.assess.starts import Starts
 from viability.methods.codes import Flag
-from viability.methods.draws import Draws
+from viability.methods.series import Bools
 
 _NO_VARIANCE = Flag.PROCESS_VARIANCE_FLOORED | Flag.PROCESS_VARIANCE_ZERO
-
-# Successful named-window fits, with the draws over which each risk is averaged.
-Basis = Mapping[str, tuple[Fitted, Draws]]
-
-
-def _values(rule: Rule, fitted: Fitted, draws: Draws, starts: Starts, settings: Settings) -> pl.DataFrame:
-    fits, generation_years = fitted.fits, fitted.cases.series.generation_years
-    span = np.minimum(np.maximum(rule.years or 0, (rule.generations or 0) * generation_years), rule.most_years)
-    horizon, flags = np.floor(span + 0.5).astype(np.int64), fits.flags
-    if rule.quantity == "lambda_median":
-        value = growth_rate(fits.mu)
-    elif rule.quantity == "p_not_declining":
-        value = 1 - fits.p_declining
-    elif rule.quantity == "past_decline":
-        value = 1 - growth_rate(fits.mu * horizon)
-    else:
-        question = Question.about(starts.take(fitted.cases.window), rule.quantity, rule.threshold, horizon)
-        value, chosen, flags = np.full(len(span), np.nan), question.applies, flags | question.flags
-        value[chosen] = Answers(question.take(chosen), draws.take(chosen), fitted.cases.seeds[chosen], settings).mean()
-    is_probability = rule.quantity not in ("lambda_median", "past_decline")
-    return fitted.keys.select("unit_id", "method", "hatchery_effectiveness").with_columns(
-        horizon_column(horizon),
-        *numbers(value=value),
-        flag_text(flags),
-        pl.Series("lacks_variance", is_probability & (flags & _NO_VARIANCE > 0)),
-    )
+_IN_WORDS = {
+    "stated": "by the headline method",
+    "full_window": "on the full window",
+    "pooled": "under pooled",
+    "hatchery": "at the other end of the hatchery range",
+    "least_decline": "at the mild end of the change's interval",
+    "most_decline": "at the severe end of the change's interval",
+}
 
 
-def _verdicts(rule: Rule, rows: pl.DataFrame, effectiveness: float | None) -> pl.DataFrame:
-    no_fish = pl.col("status") == "no_recent_fish"
-    needs_assumption = (pl.col("generation_source") == "assumed") & (rule.generations is not None)
-    uncorrected = pl.col("hatchery_effectiveness").is_null() & (effectiveness is not None)
-    obstacles = {
-        "the stock has no recent fish": no_fish,
-        "the stock is unclassified": pl.col("status") == "unclassified",
-        "the stock has no recovery target": pl.col("recovery_target").is_null() & (rule.quantity == "recovery"),
-        "numbers of fish do not apply to an index": pl.col("value").is_null(),
-        "wild shares are too few to correct for hatchery fish": uncorrected & bool(effectiveness),
-        "the process variance came out as zero or was floored": pl.col("lacks_variance"),
-        "the generation time is only assumed": needs_assumption
-        | pl.col("flags").str.contains("generation_time_assumed"),
-    }
-    obstacle = pl.coalesce(pl.when(holds).then(pl.lit(words)) for words, holds in obstacles.items())
-    is_met = pl.col("value") <= rule.at_most if rule.at_least is None else pl.col("value") >= rule.at_least
-    # With no fish a stock fails every rule that is good to meet. Its earlier growth says nothing about the others.
-    met = pl.when(obstacle.is_null()).then(is_met).when(no_fish & (not rule.meeting_is_concern)).then(False)
-    return rows.select(
-        "unit_id",
-        "window_name",
-        "method",
-        "hatchery_effectiveness",
-        "horizon_years",
-        value=pl.when(obstacle.is_null()).then("value"),
-        verdict=pl.when(met).then(pl.lit("met")).when(~met).then(pl.lit("not met")).otherwise(pl.lit("undetermined")),
-        is_concern=pl.when(no_fish).then(True).otherwise(met == rule.meeting_is_concern),
-        reason=pl.coalesce(
-            obstacle, pl.when(uncorrected).then(pl.lit("wild shares are too few to correct the growth rate"))
-        ),
-        flags=pl.col("flags").fill_null(""),
-    )
+@dataclass(frozen=True)
+class _Judged:
+    """One way of working a rule out. One entry per stock."""
+
+    worked: Worked
+    is_met: Bools
+    """Where the value points, even if an obstacle keeps that from being a verdict."""
+    obstacle: np.ndarray
+    has_say: Bools
+
+    @property
+    def is_decided(self) -> Bools:
+        return np.asarray(self.obstacle == "")
+
+    def columns(self) -> list[pl.Series]:
+        worked = self.worked
+        return [
+            _texts("method", worked.method),
+            pl.Series("window_name", [worked.window] * len(self.is_met)),
+            *numbers(
+                hatchery_effectiveness=worked.effectiveness, value=np.where(self.is_decided, worked.value, np.nan)
+            ),
+        ]
+
+
+def _texts(name: str, texts: np.ndarray) -> pl.Series:
+    return pl.Series(name, [text or None for text in texts.tolist()], pl.String)
+
+
+def _verdicts(is_met: Bools, is_decided: Bools) -> pl.Series:
+    return _texts("verdict", np.where(is_decided, np.where(is_met, "met", "not met"), "undetermined"))
+
+
+class _Judge:
+    def __init__(self, units: pl.DataFrame, statuses: pl.DataFrame, evidence: Evidence, settings: Settings) -> None:
+        self._ids, self._evidence, self._settings = units["unit_id"], evidence, settings
+        self._method = statuses["method"].fill_null("").to_numpy()
+        self._no_fish = (statuses["status"] == "no_recent_fish").to_numpy()
+        self._has_target = units["recovery_target"].is_not_null().to_numpy()
+        self._is_assumed = (units["generation_source"] == "assumed").to_numpy()
+
+    def _judged(self, rule: Rule, share: float | None, worked: Worked, lacking: dict[str, Bools]) -> _Judged:
+        """``lacking`` holds the reasons for which this way says nothing at all."""
+        is_met = worked.value <= rule.at_most if rule.at_least is None else worked.value >= rule.at_least  # type: ignore[operator]
+        is_uncorrected = np.isnan(worked.effectiveness) & (share is not None)
+        lacking = lacking | {"wild shares are too few to correct for hatchery fish": is_uncorrected & bool(share)}
+        is_probability = rule.quantity not in ("lambda_median", "past_decline")
+        obstacles = lacking | {
+            "the process variance came out as zero or was floored": is_probability & (worked.flags & _NO_VARIANCE > 0),
+            "the generation time is only assumed": (self._is_assumed & (rule.generations is not None))
+            | (worked.flags & Flag.GENERATION_TIME_ASSUMED > 0),
+            "most fish are from hatcheries, and wild shares are too few to correct for them": is_uncorrected
+            & self._evidence.is_mostly_hatchery
+            & (is_met != rule.meeting_is_concern),
+        }
+        obstacle = np.select(list(obstacles.values()), list(obstacles), "")
+        return _Judged(worked, is_met, obstacle, ~np.any(list(lacking.values()), axis=0))
+
+    def _past_ways(self, rule: Rule, share: float | None) -> dict[str, _Judged]:
+        changes = self._evidence.changes(share, rule)
+        is_known = changes.obstacle == ""
+        worked = Worked.blank("full", len(is_known))
+        worked.method[is_known] = "realised_change"
+        worked.effectiveness[is_known & changes.is_corrected] = share
+        lacking = {"the stock has no recent fish": self._no_fish & ~is_known}
+        lacking |= {
+            f"there is no realised change: {words}": changes.obstacle == words for words in {*changes.obstacle} - {""}
+        }
+        ways = {}
+        for name, change in (
+            ("stated", changes.median),
+            ("least_decline", changes.high),
+            ("most_decline", changes.low),
+        ):
+            judged = self._judged(rule, share, replace(worked, value=-change), lacking)
+            # A fall within part of the span counts, but years that were never counted could hide one.
+            is_open = judged.is_decided & changes.is_short & (judged.is_met != rule.meeting_is_concern)
+            short = "the counts span fewer years than the rule looks back"
+            ways[name] = replace(judged, obstacle=np.where(is_open, short, judged.obstacle))
+        return ways
+
+    def _fitted_ways(self, rule: Rule, share: float | None) -> dict[str, _Judged]:
+        status, window, work = self._settings.status, self._settings.headline_window, self._evidence.worked_out
+        is_classified, choices = self._method != "", (status.method, status.fallback_method)
+        own = [(method, self._method == method) for method in choices]
+        ways = {"stated": work(rule, window, own, (share, None))}
+        if window != "full":
+            ways["full_window"] = work(rule, "full", [(method, is_classified) for method in choices], (share, None))
+        ways["pooled"] = work(rule, window, [("pooled", is_classified & (self._method != "pooled"))], (share, None))
+        if share is not None:
+            ends = rule.hatchery_effectiveness if len(rule.hatchery_effectiveness) > 1 else (0.0, 1.0)
+            ways["hatchery"] = work(rule, window, own, (max(ends, key=lambda end: (abs(end - share), end)),))
+        return {
+            name: self._judged(
+                rule,
+                share,
+                worked,
+                {
+                    "the stock has no recent fish": self._no_fish,
+                    "the stock is unclassified": ~worked.applies,
+                    "the stock has no recovery target": ~self._has_target & (rule.quantity == "recovery"),
+                    "numbers of fish do not apply to an index": np.isnan(worked.value),
+                },
+            )
+            for name, worked in ways.items()
+        }
+
+    def tables(self, rule: Rule, share: float | None) -> Iterator[tuple[str, pl.DataFrame]]:
+        ways = (self._past_ways if rule.quantity == "past_decline" else self._fitted_ways)(rule, share)
+        is_subject = {"all": True, "with_target": self._has_target, "without_target": ~self._has_target}[rule.stocks]
+        everyone = np.ones(len(self._ids), bool)
+        yield "criteria", self._concluded(rule, share, ways).filter(everyone & is_subject)
+        for name, way in ways.items():
+            rows = pl.DataFrame([self._ids, *way.columns(), _verdicts(way.is_met, way.is_decided)])
+            rows = rows.with_columns(_texts("reason", way.obstacle), alternative=pl.lit(name))
+            yield "criteria_alternatives", rows.filter(way.has_say & ways["stated"].has_say & is_subject)
+
+    def _concluded(self, rule: Rule, share: float | None, ways: dict[str, _Judged]) -> pl.DataFrame:
+        stated = ways["stated"]
+        is_met, is_decided, reason = stated.is_met, stated.is_decided, stated.obstacle
+        meets = np.array([way.has_say & way.is_met for way in ways.values()])
+        fails = np.array([way.has_say & ~way.is_met for way in ways.values()])
+        is_split = meets.any(axis=0) & fails.any(axis=0)
+        if rule.needs_agreement:
+            n_failing = (fails & [way.is_decided for way in ways.values()]).sum(axis=0)
+            is_failed = stated.has_say & (n_failing > meets.sum(axis=0))
+            is_met, is_decided = is_met & ~is_failed, is_failed | (is_decided & is_met & ~is_split)
+            is_explained = np.where(is_decided, is_split | ~stated.is_decided, stated.is_decided)
+            words = np.array([_IN_WORDS[name] for name in ways])
+            failures = [
+                f"it fails in {column.sum()} of {column.sum() + n_meeting} ways: {', '.join(words[column])}"
+                for column, n_meeting in zip(fails.T, meets.sum(axis=0), strict=True)
+            ]
+            reason = np.where(is_explained, failures, reason)
+        is_uncorrected = np.isnan(stated.worked.effectiveness) & (share is not None)
+        reason = np.where((reason == "") & is_uncorrected, "wild shares are too few to correct the growth rate", reason)
+        # With no fish a stock fails every rule that is good to meet. Its earlier growth says nothing about the others.
+        is_gone = self._no_fish & ~is_decided & (not rule.meeting_is_concern)
+        is_met, is_decided = is_met & ~is_gone, is_decided | is_gone
+        return pl.DataFrame([self._ids, *stated.columns()]).with_columns(
+            horizon_column(np.where(stated.worked.applies, self._evidence.horizon(rule), 0)),
+            _verdicts(is_met, is_decided),
+            pl.when(pl.Series(is_decided | self._no_fish))
+            .then(pl.Series(self._no_fish | (is_met == rule.meeting_is_concern)))
+            .alias("is_concern"),
+            pl.when(pl.Series(is_decided | stated.is_decided)).then(pl.Series(~is_split)).alias("is_robust"),
+            _texts("reason", reason),
+            flag_text(stated.worked.flags),
+        )
 
 
 def criteria_rows(
-    units: pl.DataFrame, statuses: pl.DataFrame, basis: Basis, starts: Starts, settings: Settings
-) -> Iterator[pl.DataFrame]:
-    stocks = statuses.select("unit_id", "status", "method", "window_name").join(
-        units.select("unit_id", "generation_source", "recovery_target"), on="unit_id", maintain_order="left"
-    )
-    headline = []
-    for method, (fitted, draws) in basis.items():
-        keys = fitted.cases.keys
-        used = keys["unit_id"].is_in(stocks.filter(method=method)["unit_id"].implode())
-        chosen = np.flatnonzero((used & (keys["window_name"] == settings.headline_window)).to_numpy())
-        headline.append((fitted.take(chosen), draws.take(chosen)))
-
+    units: pl.DataFrame, statuses: pl.DataFrame, evidence: Evidence, settings: Settings
+) -> Iterator[tuple[str, pl.DataFrame]]:
+    judge = _Judge(units, statuses, evidence, settings)
     for rule_set in settings.criteria.definitions:
         for rule in rule_set.rules:
-            values = pl.concat(_values(rule, fitted, draws, starts, settings) for fitted, draws in headline)
-            has_target = pl.col("recovery_target").is_not_null()
-            subjects = stocks.filter(
-                {"all": pl.lit(True), "with_target": has_target, "without_target": ~has_target}[rule.stocks]
-            )
             for share in rule.hatchery_effectiveness or (None,):
-                scenario = pl.col("hatchery_effectiveness")
-                best = values.filter(scenario.is_null() | scenario.eq_missing(share)).sort(scenario.is_null())
-                rows = subjects.join(
-                    best.unique("unit_id", keep="first"), on=["unit_id", "method"], how="left", maintain_order="left"
-                )
-                is_one_of_several = len(rule.hatchery_effectiveness) > 1
-                yield _verdicts(rule, rows, share).with_columns(
-                    rule_set=pl.lit(rule_set.name),
-                    rule=pl.lit(f"{rule.name}_e{share:g}" if is_one_of_several else rule.name),
-                    description=pl.lit(
-                        (rule.description or rule.name)
-                        + (f", at hatchery effectiveness {share:g}" if is_one_of_several else "")
-                    ),
-                )
+                name, description = rule.name, rule.description or rule.name
+                if len(rule.hatchery_effectiveness) > 1:
+                    name, description = f"{name}_e{share:g}", f"{description}, at hatchery effectiveness {share:g}"
+                for table, rows in judge.tables(rule, share):
+                    rows = rows.with_columns(rule_set=pl.lit(rule_set.name), rule=pl.lit(name))
+                    yield table, rows.with_columns(description=pl.lit(description)) if table == "criteria" else rows

@@ -59,7 +59,7 @@ def with_diagnostics(cases: Cases, options: Options) -> tuple[Cases, pl.DataFram
     )
 
 
-def hatchery_scenarios(panel: Panel, cases: Cases, settings: Settings) -> list[Cases]:
+def hatchery_scenario(panel: Panel, cases: Cases, effectiveness: float) -> Cases:
     series = cases.series
     known = panel.wild_shares[cases.places]
     enough = hatchery.has_enough_shares(series, known)
@@ -67,16 +67,11 @@ def hatchery_scenarios(panel: Panel, cases: Cases, settings: Settings) -> list[C
     reason = np.where(
         (cases.reason == Reason.OK) & ~enough & (series.lengths > 0), Reason.TOO_FEW_WILD_SHARES, cases.reason
     )
-    scenarios = []
-    for effectiveness in settings.hatchery.effectiveness:
-        corrected = hatchery.corrected(series, shares, effectiveness)
-        marks = {
-            Flag.WILD_SHARES_FILLED: enough & (series.total(np.isnan(known)) > 0),
-            Flag.WILD_SHARE_RAISED: enough & (series.total(known == 0) > 0),
-            Flag.GENERATION_TIME_ASSUMED: enough & (corrected.mu_shift != 0) & _generation_is_assumed(panel, cases),
-        }
-        keys = cases.keys.with_columns(hatchery_effectiveness=pl.lit(effectiveness, pl.Float64))
-        scenarios.append(
-            replace(cases, keys=keys, series=corrected, flags=cases.flags | flag_mask(marks), reason=reason)
-        )
-    return scenarios
+    corrected = hatchery.corrected(series, shares, effectiveness)
+    marks = {
+        Flag.WILD_SHARES_FILLED: enough & (series.total(np.isnan(known)) > 0),
+        Flag.WILD_SHARE_RAISED: enough & (series.total(known == 0) > 0),
+        Flag.GENERATION_TIME_ASSUMED: enough & (corrected.mu_shift != 0) & _generation_is_assumed(panel, cases),
+    }
+    keys = cases.keys.with_columns(hatchery_effectiveness=pl.lit(effectiveness, pl.Float64))
+    return replace(cases, keys=keys, series=corrected, flags=cases.flags | flag_mask(marks), reason=reason)

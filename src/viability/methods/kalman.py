@@ -34,9 +34,14 @@ def _spaced_shares(size: int) -> Floats:
     return steps**3 / (steps**3 + (1 - steps) ** 1.5)
 
 
+def share_cells(size: int) -> tuple[Floats, Floats]:
+    """The middles and widths of cells, for integrating over the share."""
+    edges = _spaced_shares(size + 1)
+    return (edges[1:] + edges[:-1]) / 2, np.diff(edges)
+
+
 _SCAN = _spaced_shares(2 * _LANES)
-_POSTERIOR_EDGES = _spaced_shares(4 * _LANES + 1)
-_POSTERIOR_SHARES = (_POSTERIOR_EDGES[1:] + _POSTERIOR_EDGES[:-1]) / 2
+_POSTERIOR_SHARES, _POSTERIOR_WIDTHS = share_cells(4 * _LANES)
 
 
 @kernel
@@ -198,7 +203,7 @@ def draw(series: Series, fits: Fits, options: Options, strata: Strata) -> Draws:
     profiles = np.empty((4, len(series), len(_POSTERIOR_SHARES)))
     _profile_all(series.counts, series.offsets, True, _POSTERIOR_SHARES, profiles)
     deviance, mu, total, precision = profiles
-    weights = np.exp((deviance.min(axis=1, keepdims=True) - deviance) / 2) * np.diff(_POSTERIOR_EDGES)
+    weights = np.exp((deviance.min(axis=1, keepdims=True) - deviance) / 2) * _POSTERIOR_WIDTHS
     cell = strata.choice(1, weights)
     flat_cell = cell + len(_POSTERIOR_SHARES) * np.arange(len(series))[:, None]
     total = np.where(total < NO_VARIANCE, 0.0, total).take(flat_cell) * strata.variance_ratio(2, fits.mu_df)

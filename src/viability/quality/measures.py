@@ -8,19 +8,12 @@ from collections.abc import Callable
 
 import polars as pl
 
+from viability import _jumps
 from viability._twins import twin_stocks
 from viability.quality.near_names import name_variants
 
 _COUNT, _YEAR, _VALUE = pl.col("count"), pl.col("year"), pl.col("value")
 _SALMON = r"\b(chinook|coho|chum|sockeye|pink|steelhead)\b"
-_LEVEL_COUNTS = 5
-# A step is abrupt when it is this many times the series' median change, in logs.
-_ABRUPTNESS = 8
-
-
-def _shifted(column: pl.Expr, by: int) -> pl.Expr:
-    """Like shift().over("stock_id") on sorted rows, but without the cost of grouping."""
-    return pl.when(pl.col("stock_id").shift(by) == pl.col("stock_id")).then(column.shift(by))
 
 
 def _largest(candidates: pl.DataFrame) -> pl.DataFrame:
@@ -46,46 +39,12 @@ def _positive_counts(series: pl.DataFrame) -> pl.DataFrame:
 
 def _longest_gap(series: pl.DataFrame) -> pl.DataFrame:
     counted = series.select("stock_id", "year", "count").drop_nulls("count")
-    gaps = counted.with_columns(before=_shifted(_YEAR, 1)).with_columns(value=_YEAR - pl.col("before") - 1)
+    gaps = counted.with_columns(before=_jumps.shifted(_YEAR, 1)).with_columns(value=_YEAR - pl.col("before") - 1)
     return _largest(gaps.filter(_VALUE > 0).with_columns(n_missing=_VALUE.sum().over("stock_id")))
 
 
 def _longest_zero_run(series: pl.DataFrame) -> pl.DataFrame:
-    runs = (
-        series.drop_nulls("count")
-        .with_columns(run=(_COUNT > 0).cum_sum())
-        .filter(_COUNT == 0)
-        .group_by("stock_id", "run", maintain_order=True)
-        .agg(_YEAR.first(), last_year=_YEAR.last(), value=pl.len())
-    )
-    return _largest(runs)
-
-
-def _logs(series: pl.DataFrame) -> pl.DataFrame:
-    return (
-        series.select("stock_id", "year", "count")
-        .filter(_COUNT > 0)
-        .with_columns(log=_COUNT.log())
-        .with_columns(change=pl.col("log") - _shifted(pl.col("log"), 1), previous=_shifted(_COUNT, 1))
-    )
-
-
-def _agreed_factor(first: pl.Expr, second: pl.Expr) -> pl.Expr:
-    """The smaller of two log changes, as a factor, where both go the same way."""
-    return pl.when(first * second > 0).then(pl.min_horizontal(first.abs(), second.abs()).exp())
-
-
-def _steps(series: pl.DataFrame) -> pl.DataFrame:
-    """Jumps that last: from one count to the next, and from the level before to the level after."""
-    log, change = pl.col("log"), pl.col("change")
-    before = pl.concat_list(_shifted(log, lag + 1) for lag in range(_LEVEL_COUNTS))
-    after = pl.concat_list(_shifted(log, -lead) for lead in range(_LEVEL_COUNTS))
-    return (
-        _logs(series)
-        .with_columns(before=before, after=after, usual=change.abs().median().over("stock_id"))
-        .with_columns(value=_agreed_factor(change, pl.col("after").list.median() - pl.col("before").list.median()))
-        .drop("before", "after")
-    )
+    return _largest(_jumps.zero_runs(series))
 
 
 def _with_quotes(jumps: pl.DataFrame) -> pl.DataFrame:
@@ -93,27 +52,20 @@ def _with_quotes(jumps: pl.DataFrame) -> pl.DataFrame:
 
 
 def _largest_step(series: pl.DataFrame) -> pl.DataFrame:
-    return _with_quotes(_largest(_steps(series)))
+    return _with_quotes(_largest(_jumps.steps(series)))
 
 
 def _largest_abrupt_step(series: pl.DataFrame) -> pl.DataFrame:
-    return _with_quotes(_largest(_steps(series).filter(_VALUE.log() > _ABRUPTNESS * pl.col("usual"))))
+    return _with_quotes(_largest(_jumps.abrupt_steps(series)))
 
 
 def _largest_spike(series: pl.DataFrame) -> pl.DataFrame:
-    spikes = _logs(series).with_columns(
-        value=_agreed_factor(pl.col("change"), -_shifted(pl.col("change"), -1)),
-        following=_shifted(_COUNT, -1),
-    )
-    return _with_quotes(_largest(spikes)).with_columns(_quoted(pl.col("following")))
+    return _with_quotes(_largest(_jumps.spikes(series))).with_columns(_quoted(pl.col("following")))
 
 
 def _count_type_changes(series: pl.DataFrame) -> pl.DataFrame:
     return (
-        series.drop_nulls(["count", "count_type"])
-        .filter(pl.col("count_type") != _shifted(pl.col("count_type"), 1))
-        .group_by("stock_id")
-        .agg(_YEAR.first(), pl.col("count_type").first(), value=pl.len())
+        _jumps.type_changes(series).group_by("stock_id").agg(_YEAR.first(), pl.col("count_type").first(), _VALUE.sum())
     )
 
 

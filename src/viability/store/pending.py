@@ -20,6 +20,7 @@ from viability._errors import ViabilityError
 from viability.store import ledger
 from viability.store.database import Database
 from viability.store.provenance import software, stamp
+from viability.store.schema import MIGRATIONS
 from viability.store.statements import statement, value
 
 _IN_MEMORY_BYTES = 32_000_000
@@ -38,7 +39,9 @@ class PendingRun:
 
     def write(self, database: Database, details: Mapping[str, Any]) -> ledger.Sealed:
         """``details`` are the run's columns, and the digest of the load that it rests on."""
-        self._archive.writestr("run.json", json.dumps({**details, **software(), **stamp()}, default=str))
+        self._archive.writestr(
+            "run.json", json.dumps({**details, **software(), **stamp(), "format_version": max(MIGRATIONS)}, default=str)
+        )
         self._archive.close()
         try:
             return _write_archive(database, self._spool)

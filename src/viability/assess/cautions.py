@@ -1,0 +1,154 @@
+"""What else could explain a stock's past trend, or tells against it."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from viability import _jumps
+from viability._resources import SCHEMAS
+from viability._settings import Settings
+from viability._text import fish
+from viability.assess.concerns import percent_of
+from viability.assess.panel import Panel
+from viability.methods.codes import Flag, Reason
+from viability.methods.fits import Options
+from viability.methods.registry import METHODS
+from viability.methods.series import Floats, Ints, Series
+
+Row = dict[str, Any]
+
+# By the names of their measures in the quality checks, whose limits they share.
+_BREAKS = {
+    "largest_step": _jumps.steps,
+    "largest_abrupt_step": _jumps.abrupt_steps,
+    "largest_spike": _jumps.spikes,
+    "longest_zero_run": _jumps.zero_runs,
+    "count_type_changes": _jumps.type_changes,
+}
+_LOW_START = 0.25
+_LARGE_FALL = -0.3
+
+
+@cache
+def _checks() -> dict[str, tuple[Flag, float]]:
+    suite = json.loads((SCHEMAS / "expectations" / "series.json").read_text(encoding="utf-8"))
+    return {
+        each["kwargs"]["column"]: (Flag[each["meta"]["rule"].upper()], each["kwargs"]["max_value"])
+        for each in suite["expectations"]
+        if each["kwargs"]["column"] in _BREAKS
+    }
+
+
+def _breaks_by_stock(panel: Panel) -> dict[int, list[Row]]:
+    """Found afresh, since a load's findings may rest on years after the as-of year."""
+    series = panel.counts.select("year", "count", "count_type", stock_id="unit_id").sort("stock_id", "year")
+    found: dict[int, dict[tuple[int, Flag], Row]] = defaultdict(dict)
+    for name, (flag, limit) in _checks().items():
+        for row in _BREAKS[name](series).filter(pl.col("value") > limit).iter_rows(named=True):
+            found[row["stock_id"]][row["year"], flag] = row | {"flag": flag}
+    return {stock: [rows[key] for key in sorted(rows)] for stock, rows in found.items()}
+
+
+def trend_word(p_declining: float, settings: Settings) -> str:
+    if p_declining >= settings.status.declining_probability:
+        return "declining"
+    return "growing" if p_declining <= settings.status.growing_probability else "uncertain"
+
+
+@dataclass(frozen=True)
+class _Stock:
+    answers: Row
+    years: Ints
+    counts: Floats
+    settings: Settings
+    options: Options
+
+    def _is_in_window(self, first: int, last: int) -> bool:
+        return bool(
+            self.answers["n_years"] and first <= self.answers["end_year"] and last >= self.answers["start_year"]
+        )
+
+    def _refitted(self, is_kept: np.ndarray) -> tuple[str, float] | None:
+        """The trend and lambda of some of its counts."""
+        counted = np.flatnonzero(is_kept & (self.counts >= 0))
+        if len(counted) == 0:
+            return None
+        series = Series.of(np.where(is_kept, self.counts, np.nan)[counted[0] : counted[-1] + 1])
+        for method in (self.settings.status.method, self.settings.status.fallback_method):
+            fits = METHODS[method].fit(series, self.options)
+            if fits.reason[0] == Reason.OK:
+                return trend_word(fits.p_declining[0], self.settings), float(np.exp(min(fits.mu[0], 700)))
+        return None
+
+    def of_break(self, row: Row) -> str | None:
+        year, flag = row["year"], row["flag"]
+        if flag == Flag.ZERO_RUN:
+            is_followed = row["last_year"] < self.answers["last_year"]
+            words = f"the zeros of {year}-{row['last_year']} may be years without a survey"
+            return words if is_followed and self._is_in_window(year, row["last_year"]) else None
+        if flag == Flag.MIXED_COUNT_TYPES:
+            return f"the counts change to {'an index' if row['count_type'] == 'index' else 'totals'} in {year}"
+        positive = self.years[self.counts > 0]
+        if flag == Flag.ISOLATED_JUMP or year == positive[-1]:
+            return self._of_odd_count(year, row["count"])
+        if year == positive[1]:
+            return self._of_odd_count(int(positive[0]), row["previous"])
+        return (
+            f"the level jumps from {fish(row['previous'])} to {fish(row['count'])} in {year}, perhaps with the survey"
+        )
+
+    def _of_odd_count(self, year: int, count: float) -> str | None:
+        answers, odd = self.answers, f"one odd count, {fish(count)} in {year}"
+        if not (answers["method"] and self._is_in_window(year, year)):
+            is_in_baseline = (answers["baseline_start_year"] or 9999) <= year <= (answers["baseline_end_year"] or 0)
+            return f"it has {odd}" if is_in_baseline or year >= answers["recent_start_year"] else None
+        others = (self.years >= answers["start_year"]) & (self.years <= answers["end_year"]) & (self.years != year)
+        trend = (self._refitted(others) or ("unclassified",))[0]
+        if trend == answers["status"]:
+            return f"the window has {odd}, though the trend is the same without it"
+        return f"the trend rests on {odd}, and is {trend} without it"
+
+    def against_the_trend(self) -> Iterator[str]:
+        answers, status = self.answers, self.answers["status"]
+        if "zeros_left_out" in answers["flags"] and status in ("growing", "uncertain"):
+            yield "the trend leaves out zero counts"
+        if status not in ("growing", "declining"):
+            return
+        is_growing = status == "growing"
+        is_shortened = (answers["start_year"], answers["end_year"]) != (self.years[0], self.years[-1])
+        whole = self._refitted(np.ones(len(self.years), bool)) if is_shortened else None
+        if whole and (whole[1] < 1 if is_growing else whole[0] == "growing"):
+            yield f"over all its years, {self.years[0]}-{self.years[-1]}, lambda is {whole[1]:.3f}"
+        if not is_growing:
+            return
+        generation = max(int(answers["generation_years"] + 0.5), 1)
+        since = self.years - answers["start_year"]
+        earlier, opening = (self.counts[where & (self.counts >= 0)] for where in (since < 0, since >= 0))
+        if len(earlier) >= generation and opening[:generation].mean() < _LOW_START * earlier.mean():
+            share = percent_of(opening[:generation].mean() / earlier.mean())
+            yield f"the window starts at a low, {share} of the earlier average"
+        if (wild := answers["lambda_hatchery_80"]) is not None and wild < 1:
+            yield f"without hatchery input lambda may be {min(wild, 0.99):.2f}"
+        if (answers["change"] or 0) <= _LARGE_FALL:
+            yield f"it has fallen since {answers['change_start_year']}"
+
+
+def with_cautions(rows: pl.DataFrame, panel: Panel, settings: Settings, options: Options) -> pl.DataFrame:
+    """``rows`` are the panel's statuses, which gain ``caution`` and the flags of the breaks that it names."""
+    breaks, series = _breaks_by_stock(panel), panel.series
+    cautions, flags = [], []
+    for i, answers in enumerate(rows.with_columns(panel.units["generation_years"]).iter_rows(named=True)):
+        places = slice(series.offsets[i], series.offsets[i + 1])
+        stock = _Stock(answers, panel.years[places], series.counts[places], settings, options)
+        named = {words: row["flag"] for row in breaks.get(answers["unit_id"], ()) if (words := stock.of_break(row))}
+        cautions.append("; ".join([*named, *stock.against_the_trend()]) or None)
+        flags.append(
+            ",".join(filter(None, [answers["flags"], *(flag.name.lower() for flag in sorted({*named.values()}))]))
+        )
+    return rows.with_columns(caution=pl.Series(cautions, dtype=pl.String), flags=pl.Series(flags, dtype=pl.String))

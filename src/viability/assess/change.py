@@ -1,0 +1,99 @@
+"""What has happened: each stock's realised change, up to its last count."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from viability._settings import Settings
+from viability.assess.estimates import growth_rate, numbers
+from viability.assess.panel import Panel
+from viability.methods import hatchery
+from viability.methods.change import realised_change
+from viability.methods.series import Bools, Floats, Ints, Series, spans
+
+YEARS, GENERATIONS = 10, 3
+_FEWEST_IN_SPAN = 3
+
+
+@dataclass(frozen=True)
+class Changes:
+    """One entry per stock. Changes are NaN where there is none: -0.4 is a 40% fall."""
+
+    years: Ints
+    """The span measured, which is less than the one asked for where the counts are."""
+    is_short: Bools
+    is_corrected: Bools
+    median: Floats
+    low: Floats
+    high: Floats
+    obstacle: np.ndarray
+    """Why there is none, or an empty text."""
+
+
+def span_of(generation_years: Floats, years: float, generations: float, most_years: float = np.inf) -> Ints:
+    return np.floor(np.minimum(np.maximum(years, generations * generation_years), most_years) + 0.5).astype(np.int64)
+
+
+def _tails(whole: Series, years: Ints) -> tuple[Series, Ints]:
+    """Each series from so many years before its end, and the places of those years."""
+    lengths = np.minimum(years + 1, whole.lengths)
+    places, offsets = spans(whole.offsets[1:] - lengths, lengths)
+    return replace(whole, counts=whole.counts[places], offsets=offsets), places
+
+
+def _without_zeros(series: Series, stand_in: float | None) -> Series:
+    """Leaving zeros out would flatter a collapse. Each stands as half a fish, or half the least of smaller counts."""
+    least = np.ones(len(series))
+    np.fmin.at(least, series.owner, np.where(series.counts > 0, series.counts, np.nan))
+    return replace(series, counts=np.where(series.counts == 0, stand_in or least[series.owner] / 2, series.counts))
+
+
+def changes_over(panel: Panel, span: Ints, effectiveness: float | None, settings: Settings) -> Changes:
+    """With a hatchery effectiveness, a stock whose wild shares allow it is corrected; the others are as counted."""
+    whole = panel.series
+    years = np.clip(whole.lengths - 1, 0, span)
+    tail, places = _tails(whole, years)
+    is_corrected, shift = np.zeros(len(whole), bool), np.zeros(len(whole))
+    if effectiveness is not None:
+        is_corrected = hatchery.has_enough_shares(tail, panel.wild_shares[places])
+        shares = np.where(is_corrected[whole.owner], hatchery.filled_shares(whole, panel.wild_shares), 1.0)
+        shift = hatchery.corrected(tail, shares[places], effectiveness).mu_shift * years
+        whole = hatchery.corrected(whole, shares, effectiveness)
+    obstacles = {
+        "there are too few positive counts": whole.total(whole.counts > 0) < settings.estimators.minimum_counts,
+        "every count in those years is zero": tail.total(tail.counts > 0) == 0,
+        "those years have too few counts": tail.total(tail.counts >= 0) < _FEWEST_IN_SPAN,
+    }
+    obstacle = np.select(list(obstacles.values()), list(obstacles), "")
+    chosen = np.flatnonzero(obstacle == "")
+    posterior = realised_change(_without_zeros(whole.take(chosen), settings.estimators.replace_zeros), years[chosen])
+    ends = np.full((3, len(whole)), np.nan)
+    for row, level in enumerate((0.5, (1 - settings.confidence) / 2, (1 + settings.confidence) / 2)):
+        ends[row, chosen] = growth_rate(posterior.quantile(level) + shift[chosen]) - 1
+    return Changes(years, years < span, is_corrected, ends[0], ends[1], ends[2], obstacle)
+
+
+def change_columns(panel: Panel, total: Changes, wild: Changes) -> pl.DataFrame:
+    tail = _tails(panel.series, total.years)[0]
+    has_change = ~np.isnan(total.median)
+    limits = {
+        "the counts span less than the longer of 10 years and 3 generations": total.is_short,
+        "the generation time is only assumed": (panel.units["generation_source"] == "assumed").to_numpy(),
+        "zero counts stand as a small number, so that their logs exist": tail.total(tail.counts == 0) > 0,
+        "under half of those years were counted": 2 * tail.total(tail.counts >= 0) < total.years,
+    }
+    notes = [
+        obstacle or "; ".join(words for words, holds in limits.items() if holds[i]) or None
+        for i, obstacle in enumerate(total.obstacle.tolist())
+    ]
+    of_wild = np.where(wild.is_corrected, [wild.median, wild.low, wild.high], np.nan)
+    return panel.units.select(
+        "unit_id",
+        pl.when(pl.Series(has_change))
+        .then(pl.col("last_year") - pl.Series(total.years, dtype=pl.Int32))
+        .alias("change_start_year"),
+        *numbers(change=total.median, change_low=total.low, change_high=total.high),
+        *numbers(wild_change=of_wild[0], wild_change_low=of_wild[1], wild_change_high=of_wild[2]),
+        pl.Series("change_note", notes, pl.String),
+    )

@@ -1,0 +1,123 @@
+"""The quantity that a rule tests, worked out for every stock in a chosen way."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from viability._settings import Settings
+from viability._settings.rules import Rule
+from viability.assess import change
+from viability.assess.change import Changes, changes_over, span_of
+from viability.assess.estimates import Fitted, fit_cases, growth_rate
+from viability.assess.panel import Panel
+from viability.assess.questions import Answers, Question
+from viability.assess.scenarios import hatchery_scenario
+from viability.assess.starts import Starts, starts_of
+from viability.assess.windows import Cases, cut_windows
+from viability.methods.draws import Draws
+from viability.methods.fits import Options
+from viability.methods.registry import METHODS
+from viability.methods.series import Bools, Floats, Ints
+
+
+@dataclass
+class Worked:
+    """One entry per stock. The method is empty where this way does not apply."""
+
+    window: str
+    method: np.ndarray
+    effectiveness: Floats
+    value: Floats
+    flags: Ints
+
+    @classmethod
+    def blank(cls, window: str, size: int) -> "Worked":
+        return cls(window, np.full(size, "", object), *np.full((2, size), np.nan), np.zeros(size, np.int64))
+
+    @property
+    def applies(self) -> Bools:
+        return np.asarray(self.method != "")
+
+
+class Evidence:
+    """Fits are made when first asked for, so a critic's alternatives do not depend on what the run was set to store."""
+
+    def __init__(self, panel: Panel, windows: Cases, settings: Settings, options: Options) -> None:
+        self._panel, self._settings, self._options = panel, settings, options
+        self._cut = windows
+        self._windows: dict[str, tuple[Cases, Starts]] = {}
+        self._fits: dict[tuple[str, str, float | None], tuple[Fitted, Draws]] = {}
+        self._changes: dict[tuple[bytes, float | None], Changes] = {}
+
+    def _window(self, name: str) -> tuple[Cases, Starts]:
+        """A case for each stock, in order."""
+        if name not in self._windows:
+            cases = self._cut.take(np.flatnonzero((self._cut.keys["window_name"] == name).to_numpy()))
+            cases = cases if len(cases) else cut_windows(self._panel, self._settings, (name,))
+            self._windows[name] = cases, starts_of(self._panel, cases)
+        return self._windows[name]
+
+    def _fitted(self, method: str, window: str, effectiveness: float | None) -> tuple[Fitted, Draws]:
+        if (key := (method, window, effectiveness)) not in self._fits:
+            cases = self._window(window)[0]
+            if effectiveness is not None:
+                cases = hatchery_scenario(self._panel, cases, effectiveness)
+            fitted = fit_cases(method, cases, self._options).usable(named=True)
+            is_predictive = METHODS[method].is_predictive
+            draws = fitted.draw(self._options, self._settings.risk.draws) if is_predictive else fitted.point
+            self._fits[key] = fitted, draws
+        return self._fits[key]
+
+    def horizon(self, rule: Rule) -> Ints:
+        return span_of(self._panel.series.generation_years, rule.years or 0, rule.generations or 0, rule.most_years)
+
+    def changes(self, effectiveness: float | None, rule: Rule | None = None) -> Changes:
+        """Over the rule's span, or else the usual one."""
+        usual = span_of(self._panel.series.generation_years, change.YEARS, change.GENERATIONS)
+        span = usual if rule is None else self.horizon(rule)
+        if (key := (span.tobytes(), effectiveness)) not in self._changes:
+            self._changes[key] = changes_over(self._panel, span, effectiveness, self._settings)
+        return self._changes[key]
+
+    @cached_property
+    def is_mostly_hatchery(self) -> Bools:
+        """By the known shares in the headline window, or in its last generation. A lone zero is more likely a blank."""
+        cases = self._window(self._settings.headline_window)[0]
+        series, shares = cases.series, self._panel.wild_shares[cases.places]
+        is_late = series.years >= (series.lengths - series.generation_years)[series.owner]
+        found = np.zeros(len(series), bool)
+        for is_known in (shares >= 0, (shares >= 0) & is_late):
+            n_known, total = series.total(is_known), series.total(np.where(is_known, shares, 0))
+            found |= (2 * total < n_known) & ((n_known > 1) | (total > 0))
+        return found
+
+    def worked_out(
+        self, rule: Rule, window: str, methods: Sequence[tuple[str, Bools]], shares: Sequence[float | None]
+    ) -> Worked:
+        """Each stock takes the first method offered to it that fits, at the first hatchery effectiveness that does."""
+        worked = Worked.blank(window, self._panel.units.height)
+        for method, is_offered in methods:
+            for share in dict.fromkeys(shares):
+                if not (is_waiting := is_offered & ~worked.applies).any():
+                    break
+                fitted, draws = self._fitted(method, window, share)
+                chosen = np.flatnonzero(is_waiting[fitted.cases.unit])
+                fitted, rows = fitted.take(chosen), fitted.cases.unit[chosen]
+                worked.method[rows], worked.effectiveness[rows] = method, np.nan if share is None else share
+                worked.value[rows], worked.flags[rows] = self._values(rule, window, fitted, draws.take(chosen))
+        return worked
+
+    def _values(self, rule: Rule, window: str, fitted: Fitted, draws: Draws) -> tuple[Floats, Ints]:
+        fits, rows = fitted.fits, fitted.cases.unit
+        if rule.quantity == "lambda_median":
+            return growth_rate(fits.mu), fits.flags
+        if rule.quantity == "p_not_declining":
+            return 1 - fits.p_declining, fits.flags
+        starts = self._window(window)[1].take(rows)
+        question = Question.about(starts, rule.quantity, rule.threshold, self.horizon(rule)[rows])
+        value, chosen = np.full(len(rows), np.nan), question.applies
+        answers = Answers(question.take(chosen), draws.take(chosen), fitted.cases.seeds[chosen], self._settings)
+        value[chosen] = answers.mean()
+        return value, fits.flags | question.flags
