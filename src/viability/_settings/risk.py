@@ -28,7 +28,7 @@ class RiskSettings(Section):
     acceptable_risk: Share = 0.05
     """The risk that lambda_rise_needed aims at."""
     baseline: Period | None = Field(None, examples=["1960-1975"])
-    """The years that stocks are compared with. Their first three generations unless given; the integrated risk needs it."""
+    """The years to compare with: each stock's first three generations unless given. The integrated risk needs it."""
     draws: int = Field(512, ge=128, le=20_000)
     """Stratified parameter draws behind each interval on a risk."""
     paths: int = Field(2048, ge=1024, le=100_000)
