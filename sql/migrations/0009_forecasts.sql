@@ -11,3 +11,19 @@ CREATE TABLE _store.forecasts (
     q95 DOUBLE, p_under_threshold DOUBLE, p_under_target DOUBLE, flags VARCHAR,
     row_id BIGINT, row_check UINTEGER
 );
+
+CREATE TABLE _store.track_record (
+    run_id INTEGER, claim VARCHAR, subset VARCHAR, horizon_years INTEGER, threshold DOUBLE, n_cases INTEGER,
+    n_units INTEGER, n_origins INTEGER, first_origin_year INTEGER, last_origin_year INTEGER, is_sample BOOLEAN,
+    expected_share DOUBLE, observed_share DOUBLE, lowest_origin_share DOUBLE, highest_origin_share DOUBLE,
+    share_below_range DOUBLE, miss DOUBLE, no_change_miss DOUBLE, auc DOUBLE,
+    row_id BIGINT, row_check UINTEGER
+);
+
+CREATE TABLE _store.backtest_track_record (
+    run_id INTEGER, claim VARCHAR, subset VARCHAR, horizon_years INTEGER, threshold DOUBLE, n_cases INTEGER,
+    n_units INTEGER, n_origins INTEGER, first_origin_year INTEGER, last_origin_year INTEGER, is_sample BOOLEAN,
+    expected_share DOUBLE, observed_share DOUBLE, lowest_origin_share DOUBLE, highest_origin_share DOUBLE,
+    share_below_range DOUBLE, miss DOUBLE, no_change_miss DOUBLE, auc DOUBLE,
+    row_id BIGINT, row_check UINTEGER
+);
