@@ -29,3 +29,5 @@ class MultistockSettings(Section):
     """The first year of any one band."""
     trend_periods: Annotated[tuple[Period, ...], Distinct] = Field((), examples=[["1990-2005"]])
     """Ranges of years for trends, besides the last 15 of each window."""
+    separate_stocks: Annotated[tuple[str, ...], Distinct] = ()
+    """Stocks that contain no others, though they look like a dam count or a total. Applies to every sum and mean."""

@@ -8,7 +8,8 @@ import polars as pl
 from viability._settings import Settings
 from viability.assess.chunk import Tables
 from viability.assess.estimates import growth_rate, numbers
-from viability.assess.groups import describe_groups, group_years, groups_in, same_fish, stands_in_for
+from viability.assess.groups import describe_groups, group_years, groups_in
+from viability.assess.membership import Overlaps
 from viability.assess.panel import Panel, floats
 from viability.methods.group_means import group_means, mean_correlation
 from viability.methods.series import Floats
@@ -46,14 +47,13 @@ def with_group_means(chunks: Iterable[Tables], panel: Panel, settings: Settings)
 
 def _memberships(panel: Panel, settings: Settings) -> pl.DataFrame:
     """Each group's stocks in each window, one for each set of fish, and how closely they move together."""
-    groups, same, frames = groups_in(panel), same_fish(panel), []
+    groups, overlaps, frames = groups_in(panel), Overlaps(panel, settings), []
     for group, recent_end in zip(groups, describe_groups(panel, groups)["recent_end"], strict=True):
         for window in settings.windows.named:
             counts = panel.table(
                 panel.series.counts, group.stocks, group_years(panel, group, recent_end, window, settings)
             )
-            preferred = group.stocks[np.argsort(-(counts >= 0).sum(axis=1), kind="stable")]
-            is_kept = ~np.isin(group.stocks, list(stands_in_for(preferred.tolist(), same)))
+            is_kept = ~np.isin(group.stocks, list(overlaps.for_tally(group.stocks, counts).left_out))
             frames.append(
                 panel.units[group.stocks[is_kept]].select(
                     "unit_id",

@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import chain
 from typing import SupportsInt
 
 import numpy as np
@@ -11,17 +10,17 @@ import polars as pl
 
 from viability._settings import Settings
 from viability._tidy import AGES, VALUES
-from viability._twins import twin_stocks
 from viability.assess.chunk import Tables, gathered, unit_results
+from viability.assess.membership import DOMINANT, ENOUGH, Overlaps, outgrown_by
 from viability.assess.panel import Panel, floats
-from viability.assess.windows import cut_windows, flag_mask, year_range
+from viability.assess.windows import RECENT_COUNTS, cut_windows, flag_mask, year_range
 from viability.methods.blas import single_threaded_blas
 from viability.methods.codes import Flag, Reason
 from viability.methods.fits import Options
 from viability.methods.series import Floats, Ints
 from viability.methods.smoother import gaps_filled
 
-_ENOUGH = 0.75
+_LONGEST_HORIZON = 1000
 
 
 @dataclass(frozen=True)
@@ -81,69 +80,50 @@ def group_years(panel: Panel, group: Group, recent_end: SupportsInt | None, wind
     return np.arange(counted.min(), counted.max() + 1) if len(counted) else np.arange(0)
 
 
-def same_fish(panel: Panel) -> dict[int, set[int]]:
-    """For each stock's row, the rows of its ESU that count the same fish: other surveys, and twins."""
-    units = panel.units.with_row_index().select("index", "unit_id", "esu", "stock_name", "run_timing", "species")
-    surveys = units.join(units, on=["esu", "stock_name", "run_timing", "species"])
-    twins = (
-        twin_stocks(panel.counts.select("year", "count", stock_id="unit_id"))
-        .join(units, left_on="stock_id", right_on="unit_id")
-        .join(units, left_on=["twin_id", "esu"], right_on=["unit_id", "esu"])
-    )
-    same: dict[int, set[int]] = {}
-    for row, other in chain(surveys["index", "index_right"].iter_rows(), twins["index", "index_right"].iter_rows()):
-        if row != other:
-            same.setdefault(row, set()).add(other)
-    return same
-
-
-def stands_in_for(rows: list[int], same: dict[int, set[int]]) -> dict[int, int]:
-    """Of rows in order of preference, those that repeat an earlier one, each with the one that is kept."""
-    repeats: dict[int, int] = {}
-    claimed: dict[int, int] = {}
-    for row in rows:
-        kin = {row, *same.get(row, ())}
-        if kept := sorted(claimed[other] for other in kin if other in claimed):
-            repeats[row] = kept[0]
-        claimed |= dict.fromkeys(kin - claimed.keys(), repeats.get(row, row))
-    return repeats
-
-
 @dataclass(frozen=True)
 class _Sum:
     counts: pl.DataFrame
     members: pl.DataFrame
-    is_filled: bool
+    flags: int
     target: float | None
+    outgrown_in: int | None
+    """Years until one member, on its own trend, is most of the sum."""
 
 
-def _summed(panel: Panel, group: Group, years: Ints, same: dict[int, set[int]]) -> _Sum:
+def _drift(counts: Floats) -> float:
+    seen = np.flatnonzero(counts > 0)
+    years = seen - seen.mean() if len(seen) > 1 else None
+    return 0.0 if years is None else float((years * np.log(counts[seen])).sum() / (years**2).sum())
+
+
+def _dominance(each: Floats, n_stocks: int) -> tuple[bool, int | None]:
+    """Whether one member is most of the sum, lately or over the window, and when another would become so."""
+    if not each.size:
+        return False, None
+    latest = each[:, -RECENT_COUNTS:].mean(axis=1)
+    dominates = n_stocks > 1 and any(sizes.max() > DOMINANT * sizes.sum() for sizes in (latest, each.sum(axis=1)))
+    outgrown = outgrown_by(latest, np.array(list(map(_drift, each))), np.arange(_LONGEST_HORIZON + 1))
+    return dominates, int(outgrown.argmax()) if outgrown.any() else None
+
+
+def _summed(panel: Panel, group: Group, years: Ints, overlaps: Overlaps) -> _Sum:
     stocks, counts = panel.units[group.stocks], panel.table(panel.series.counts, group.stocks, years)
-    n_counted = (counts >= 0).sum(axis=1)
-    left_out: dict[int, str] = {}
-    filled: dict[int, Floats] = {}
-    for i, count_type in enumerate(stocks["count_type"]):
-        if count_type == "index":
-            left_out[i] = "it is an index"
-        elif n_counted[i] < max(_ENOUGH * len(years), 1):
-            left_out[i] = f"it is counted in {n_counted[i]} of the window's {len(years)} years"
-        elif (complete := gaps_filled(counts[i])) is None:
-            left_out[i] = "it has too few positive counts to fill its gaps"
-        else:
-            filled[i] = complete
-    places = {int(group.stocks[i]): i for i in sorted(filled, key=lambda i: -n_counted[i])}
-    for row, kept in stands_in_for(list(places), same).items():
-        left_out[places[row]] = f"it counts the same fish as {panel.units['stock'][kept]}"
-    summed = [i for i in filled if i not in left_out]
+    rows = group.stocks.tolist()
+    candidates = np.flatnonzero((counts >= 0).sum(axis=1) >= max(ENOUGH * len(years), 1))
+    filled = {i: complete for i in candidates if (complete := gaps_filled(counts[i])) is not None}
+    unfit = {row: "it has too few positive counts to fill its gaps" for i, row in enumerate(rows) if i not in filled}
+    choice = overlaps.for_sum(group.stocks, counts, unfit)
+    summed = [i for i, row in enumerate(rows) if row not in choice.left_out]
 
     each = np.array([filled[i] for i in summed]).reshape(len(summed), len(years))
     shares = panel.table(panel.wild_shares, group.stocks[summed], years)
     total, with_share = each.sum(axis=0), (each * (shares >= 0)).sum(axis=0)
-    has_share = (with_share > 0) & (with_share >= _ENOUGH * total)
+    has_share = (with_share > 0) & (with_share >= ENOUGH * total)
     wild_share = np.where(has_share, np.nansum(each * shares, axis=0) / np.where(has_share, with_share, 1), np.nan)
     seen = np.flatnonzero((counts[summed] >= 0).any(axis=0))
     kept_years = slice(seen[0], seen[-1] + 1) if len(seen) else slice(0)
     targets = floats(stocks["recovery_target"])[summed]
+    dominates, outgrown_in = _dominance(each[:, kept_years], overlaps.n_distinct(group.stocks))
     return _Sum(
         pl.DataFrame({"year": years.astype(np.int32), "count": total, "frac_wild": wild_share}, nan_to_null=True)[
             kept_years
@@ -153,11 +133,14 @@ def _summed(panel: Panel, group: Group, years: Ints, same: dict[int, set[int]]) 
             member_id="stock_id",
             member="stock",
             member_run_timing="run_timing",
-            is_summed=pl.Series([i not in left_out for i in range(stocks.height)]),
-            reason=pl.Series([left_out.get(i) for i in range(stocks.height)], dtype=pl.String),
+            is_summed=pl.Series([row not in choice.left_out for row in rows]),
+            reason=pl.Series([choice.left_out.get(row) for row in rows], dtype=pl.String),
         ),
-        bool(np.isnan(counts[summed][:, kept_years]).any()),
+        choice.flags
+        | Flag.MEMBERS_FILLED * bool(np.isnan(counts[summed][:, kept_years]).any())
+        | Flag.ONE_MEMBER_DOMINATES * dominates,
         None if np.isnan(targets).any() or not summed else float(targets.sum()),
+        outgrown_in,
     )
 
 
@@ -172,10 +155,10 @@ def assess_groups(panel: Panel, settings: Settings, options: Options) -> Tables:
 def _group_results(
     panel: Panel, groups: list[Group], units: pl.DataFrame, settings: Settings, options: Options
 ) -> Iterator[tuple[str, pl.DataFrame]]:
-    same = same_fish(panel)
+    overlaps = Overlaps(panel, settings)
     for window in settings.windows.named:
         sums = [
-            _summed(panel, group, group_years(panel, group, recent_end, window, settings), same)
+            _summed(panel, group, group_years(panel, group, recent_end, window, settings), overlaps)
             for group, recent_end in zip(groups, units["recent_end"], strict=True)
         ]
         counts = pl.concat(each.counts for each in sums)
@@ -190,10 +173,19 @@ def _group_results(
             pl.concat([pl.DataFrame(schema=VALUES), counts], how="diagonal"),
         )
         cases = cut_windows(summed, settings, (window,))
-        marks = {
-            Flag.MEMBERS_FILLED: np.array([each.is_filled for each in sums]),
-            Flag.TOTAL_COUNT_ASSUMED: units["count_type"].is_null().to_numpy(),
-        }
+        flags = np.array([each.flags for each in sums], np.int64)
+        flags |= flag_mask({Flag.TOTAL_COUNT_ASSUMED: units["count_type"].is_null().to_numpy()})
         reason = np.where(cases.series.lengths == 0, Reason.NO_STOCKS_TO_SUM, cases.reason)
-        cases = replace(cases, flags=cases.flags | flag_mask(marks), reason=reason)
-        yield from unit_results(summed, cases, settings, options, with_status=False)
+        cases = replace(cases, flags=cases.flags | flags, reason=reason)
+        outgrown_in = pl.col("unit_id").replace_strict(
+            units["unit_id"], pl.Series([each.outgrown_in for each in sums], dtype=pl.Int64)
+        )
+        for name, rows in unit_results(summed, cases, settings, options, with_status=False):
+            yield name, _with_outgrowth(rows, outgrown_in, settings) if "flags" in rows.columns else rows
+
+
+def _with_outgrowth(rows: pl.DataFrame, outgrown_in: pl.Expr, settings: Settings) -> pl.DataFrame:
+    """A row without a horizon of its own is judged at the headline one."""
+    horizon = pl.coalesce(*({"horizon_years"} & set(rows.columns)), pl.lit(settings.risk.headline_horizon))
+    flagged = (pl.col("flags") + "," + Flag.ONE_MEMBER_OUTGROWS.name.lower()).str.strip_prefix(",")
+    return rows.with_columns(flags=pl.when(outgrown_in <= horizon).then(flagged).otherwise("flags"))

@@ -9,6 +9,8 @@ from viability._same_fish import with_same_fish
 from viability._settings import Settings
 from viability._settings.model import StockSettings
 from viability._tidy import IDENTITY
+from viability.assess.containment import check_containment
+from viability.assess.containment import matching_stocks as matching_stocks
 from viability.assess.generation import with_generation_times
 
 _GIVEN = ("generation_years", "recovery_target", "count_type")
@@ -38,6 +40,9 @@ def describe_stocks(counts: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     )
     for entry in settings.stocks:
         stocks = _with_given_facts(stocks, entry)
+    # Counts cut off at the as-of year may lack a named stock. They were checked before the cut.
+    if (as_of := settings.windows.as_of) is None or (counts["year"] > as_of).any():
+        check_containment(stocks, settings)
     behind = pl.col("last_year").median() - pl.col("last_year")
     return with_generation_times(with_same_fish(stocks, counts), counts).with_columns(
         unit_id=pl.col("stock_id"),
@@ -54,14 +59,6 @@ def _distinct_name() -> pl.Expr:
         needed = (pl.col(column).n_unique().over("esu", "stock", "run_timing") > 1) & (pl.col(column) != "")
         name = name + pl.when(needed).then(" [" + pl.col(column) + "]").otherwise(pl.lit(""))
     return name
-
-
-def matching_stocks(stocks: pl.DataFrame, entry: StockSettings) -> pl.Series:
-    def same(column: str, text: str | None) -> pl.Expr:
-        return pl.lit(True) if text is None else pl.col(column).str.to_lowercase() == text.lower()
-
-    named = same("stock", entry.stock) | same("stock_name", entry.stock)
-    return stocks.select(named & same("esu", entry.esu) & same("run_timing", entry.run_timing)).to_series()
 
 
 def _with_given_facts(stocks: pl.DataFrame, entry: StockSettings) -> pl.DataFrame:

@@ -14,9 +14,9 @@ from viability.assess.multistock.members import member_flags, zeros_flag
 from viability.assess.panel import Panel
 from viability.assess.risks import risk_rows
 from viability.assess.starts import starts_of
-from viability.assess.windows import Cases, cut_windows
+from viability.assess.windows import Cases, cut_windows, flag_mask
 from viability.methods import dennis
-from viability.methods.codes import Reason
+from viability.methods.codes import Flag, Reason
 from viability.methods.draws import Strata
 from viability.methods.fits import Fits, Options
 from viability.methods.multistock.search import Peak
@@ -36,8 +36,10 @@ def _rows(panel: Panel, cases: Cases, fits: Fits, settings: Settings) -> Iterato
     fits = fits.with_t_interval(cases.series, settings.confidence)
     fits.flag(zeros_flag(settings), cases.series.total(cases.series.counts == 0) > 0)
     fits.flags |= cases.flags
+    is_short = cases.series.total(cases.series.counts > 0) < settings.estimators.minimum_counts
+    fits.flags |= flag_mask({Flag.TOO_SHORT_TO_PROJECT: is_short & (fits.reason == Reason.OK)})
     every = Fitted("multistock", cases, fits)
-    fitted = every.usable(named=True)
+    fitted = every.take(np.flatnonzero(~is_short)).usable(named=True)
     draws = dennis.draw(fitted.cases.series, fitted.fits, Options(), Strata(fitted.cases.seeds, settings.risk.draws))
     draws = replace(draws, sigma2_nonprocess=draws.sigma2_nonprocess + fitted.point.sigma2_nonprocess)
     yield "estimates", estimate_rows(every)

@@ -9,7 +9,8 @@ import polars as pl
 
 from viability._settings import Settings
 from viability.assess.chunk import Tables, gathered
-from viability.assess.groups import Group, describe_groups, group_years, groups_in, same_fish
+from viability.assess.groups import Group, describe_groups, group_years, groups_in
+from viability.assess.membership import Overlaps
 from viability.assess.multistock.estimates import common_drift_rows, stock_rows
 from viability.assess.multistock.fitting import Joint, fit_alone, fit_together, status_of
 from viability.assess.multistock.joint_risks import joint_risk_rows
@@ -65,7 +66,7 @@ def _unmodelled(
 def _results(
     panel: Panel, groups: list[Group], esus: pl.DataFrame, settings: Settings
 ) -> Iterator[tuple[str, pl.DataFrame]]:
-    same = same_fish(panel) if groups else {}
+    overlaps = Overlaps(panel, settings)
     loners = [
         Group(0, "stock", "", "", np.array([row])) for row in np.flatnonzero((panel.units["esu"] == "").to_numpy())
     ]
@@ -83,10 +84,12 @@ def _results(
                 {**keys, **model, "start_year": years[0], "end_year": years[-1], "n_stocks": len(stocks)}
                 for model in models
             ]
+            window_years = group_years(panel, group, panel.recent_end[stocks[0]], window, settings)
             seed = zlib.crc32(f"{settings.seed} {group.unit_id} {window}".encode())
             if (
                 status_of(joints[row].peak) == "ok"
-                and (risks := joint_risk_rows(panel, joints[row], same, seed, settings)) is not None
+                and (risks := joint_risk_rows(panel, joints[row], group.stocks, window_years, overlaps, seed, settings))
+                is not None
             ):
                 yield (
                     "multistock_risks",

@@ -35,20 +35,36 @@ def _flat(unit_ids: Ints, where: np.ndarray, **columns: np.ndarray | float | str
     return {name: np.broadcast_to(values, where.shape)[where] for name, values in every.items()}
 
 
+def _raw(counts: Floats, shares: Floats) -> dict[str, Floats]:
+    has_shares = (shares >= 0).any(axis=1, keepdims=True)
+    return {"total": counts, "wild": np.where((counts == 0) & has_shares, 0, counts * shares)}
+
+
+def _logs_with_zeros(logs: Floats, is_zero: Bools, raw: Floats, settings: Settings) -> Floats:
+    return np.where(is_zero, np.log(review.zero_stand_ins(raw, settings.estimators.replace_zeros)), logs)
+
+
 def _bands(
     unit_ids: Ints, years: Ints, counts: Floats, shares: Floats, smoothed: dict[str, Floats], settings: Settings
 ) -> Iterator[Columns]:
-    rules = settings.multistock
+    """In ``smoothed``, a log of minus infinity is a year without fish."""
+    rules, raw = settings.multistock, _raw(counts, shares)
     starts = years - (years - rules.band_start) % rules.band_years
-    series = {
-        "raw_total": _logs(counts),
-        "raw_wild": _logs(counts * shares),
-        **{f"smoothed_{name}": logs for name, logs in smoothed.items()},
-    }
+    series, zeros = {}, {}
+    for name, values in raw.items():
+        for kind, logs, is_zero in (
+            ("raw", _logs(values), values == 0),
+            ("smoothed", smoothed[name], np.isneginf(smoothed[name])),
+        ):
+            series[f"{kind}_{name}"] = _logs_with_zeros(logs, is_zero, values, settings)
+            zeros[f"{kind}_{name}"] = is_zero
     before = dict.fromkeys(series, np.full(len(unit_ids), np.nan))
     for start in np.unique(starts):
         within = starts == start
         means = {name: review.band_means(logs[:, within]) for name, logs in series.items()}
+        for name, logs in series.items():  # a band of nothing but zeros is zero, not half a fish
+            is_empty = (zeros[name] | np.isnan(logs))[:, within].all(axis=1) & ~np.isnan(means[name])
+            means[name] = np.where(is_empty, -np.inf, means[name])
         columns = {
             "n_counts": (counts[:, within] >= 0).sum(axis=1),
             "n_zeros": (counts[:, within] == 0).sum(axis=1),
@@ -59,7 +75,7 @@ def _bands(
         has_values = (columns["n_counts"] > 0) | ~np.isnan(means["smoothed_total"])
         edges = {"start_year": start, "end_year": start + rules.band_years - 1}
         yield _flat(unit_ids, has_values, **edges, **{name: values[:, None] for name, values in columns.items()})
-        before = means
+        before = {name: np.where(np.isneginf(mean), np.nan, mean) for name, mean in means.items()}
 
 
 class _Review:
@@ -77,10 +93,24 @@ class _Review:
         self._has_counts, self._has_shares = map(_between_first_and_last, (self._counts > 0, self._shares >= 0))
 
     @cached_property
+    def _states(self) -> dict[str, Floats]:
+        """The model smooths over a year without fish as if it were a gap, so such years are put back, as log 0."""
+        counts = self._counts
+        last_counted = np.maximum.accumulate(np.where(counts >= 0, np.arange(counts.shape[1]), 0), axis=1)
+        is_after_end = (np.take_along_axis(counts, last_counted, axis=1) == 0) & ~self._has_counts
+        total = np.where((counts == 0) | is_after_end, -np.inf, self._joint.states.log_state)
+        shares = self._smoothed_shares
+        return {"total": total, "wild": total + np.where(shares == 0, -np.inf, _logs(shares))}
+
+    @cached_property
     def _logs(self) -> dict[str, Floats]:
         """The review tables use no state from beyond a stock's own data."""
-        total = np.where(self._has_counts, self._joint.states.log_state, np.nan)
-        return {"total": total, "wild": total + _logs(np.where(self._has_shares, self._smoothed_shares, np.nan))}
+        has_data = self._has_counts | (np.isneginf(self._states["total"]) & _between_first_and_last(self._counts >= 0))
+        has_wild = has_data & (self._has_shares | (self._counts == 0))
+        return {
+            "total": np.where(has_data, self._states["total"], np.nan),
+            "wild": np.where(has_wild, self._states["wild"], np.nan),
+        }
 
     def tables(self) -> Iterator[tuple[str, Columns]]:
         yield "smoothed_abundance", self._abundance()
@@ -91,7 +121,9 @@ class _Review:
         parents = np.where(
             earlier >= 0, np.take_along_axis(self._logs["total"], np.maximum(earlier, 0), axis=1), np.nan
         )
-        productivity = self._logs["wild"] - parents
+        wild, raw = self._logs["wild"], _raw(self._counts, self._shares)["wild"]
+        offspring = _logs_with_zeros(wild, np.isneginf(wild), raw, self._settings)
+        productivity = offspring - np.where(np.isneginf(parents), np.nan, parents)
         yield (
             "review_productivity",
             _flat(self._ids, ~np.isnan(productivity), year=self._joint.years, productivity=productivity),
@@ -118,24 +150,27 @@ class _Review:
         )
 
     def _trends(self) -> Iterator[Columns]:
-        years, states = self._joint.years, self._joint.states
+        years = self._joint.years
         chosen = [period_years(period) or (0, 0) for period in self._settings.multistock.trend_periods]
         for first, last in dict.fromkeys([(int(years[-1]) - TREND_YEARS + 1, int(years[-1])), *chosen]):
             within = (years >= first) & (years <= last)
-            for name, logs, is_known in (
-                ("total", states.log_state, self._counts > 0),
-                ("wild", states.log_state + _logs(self._smoothed_shares), self._counts * self._shares > 0),
-            ):
+            for name, raw in _raw(self._counts, self._shares).items():
+                is_zero = np.isneginf(self._states[name])
+                logs = _logs_with_zeros(self._states[name], is_zero, raw, self._settings)
+                # A range without any fish has no trend, and a flat line would read as steady.
+                is_known = (raw >= 0) & (raw[:, within] > 0).any(axis=1, keepdims=True)
                 slope = half_width = np.full(len(self._ids), np.nan)
                 if is_inside := within.sum() == last - first + 1 >= review.END_YEARS:
                     slope, half_width = review.trends(logs[:, within], is_known[:, within], self._settings.confidence)
+                # The model knows nothing of the scatter that zeros add.
+                model = np.fmax(self._t * self._drift_se(last - first), half_width * is_zero[:, within].any(axis=1))
                 columns = {
                     "slope": slope,
                     "slope_low": slope - half_width,
                     "slope_high": slope + half_width,
                     # The same slope, with the model's own uncertainty about a drift.
-                    "model_low": slope - self._t * self._drift_se(last - first),
-                    "model_high": slope + self._t * self._drift_se(last - first),
+                    "model_low": slope - model,
+                    "model_high": slope + model,
                     "status": np.where(
                         np.isnan(slope), "too_few_counts_at_an_end" if is_inside else "outside_the_window", "ok"
                     ),
