@@ -43,4 +43,4 @@ def replay_flow(database: Database, run_id: int) -> list[Comparison]:
     if run["kind"] not in _BY_KIND:
         raise ViabilityError(f"This release cannot replay a run of kind {run['kind']}. Install the one that wrote it.")
     settings = settings_from(json.loads(run["settings"]), f"run {run_id}")
-    return compare_run(database, run_id, _BY_KIND[run["kind"]](database, run["load_id"], settings))
+    return compare_run(database, run, _BY_KIND[run["kind"]](database, run["load_id"], settings))

@@ -24,6 +24,8 @@ def tables():
             stock("redds", THRIVING, **wild, count_type="index"),
             stock("few shares", THRIVING, species="Chinook", frac_wild=[0, *[None] * 19]),
             stock("bears", FAILING),
+            stock("hatchery", THRIVING, species="Chinook", frac_wild=[*[0] * 17, None, 0.3, 0.3]),
+            stock("rebounding", [*FAILING * 1000, *THRIVING], **wild),
         )
     )
 
@@ -42,7 +44,11 @@ def tables():
         ("propped up", "biop_2000", "survival_100_e0.8", "not met", True),
         ("vanished", "biop_2000", "survival_24_e0.2", "not met", True),
         ("vanished", "biop_2000", "recovery_growth_e0.2", "not met", True),
-        ("vanished", "iucn", "a2_vulnerable", "undetermined", True),
+        ("vanished", "iucn", "a2_critically_endangered", "met", True),
+        ("vanished", "iucn", "e_vulnerable", "undetermined", True),
+        ("hatchery", "iucn", "e_vulnerable", "undetermined", None),
+        ("hatchery", "noaa_viability", "quasi_extinction_100", "undetermined", None),
+        ("rebounding", "noaa_viability", "quasi_extinction_100", "undetermined", None),
         ("short", "biop_2000", "survival_24_e0.2", "undetermined", None),
         ("smooth", "noaa_viability", "quasi_extinction_100", "undetermined", None),
         ("redds", "noaa_viability", "quasi_extinction_100", "undetermined", None),
@@ -60,13 +66,56 @@ def test_verdicts(tables, name, rule_set, rule, verdict, is_concern):
 
 def test_values_are_those_of_the_other_views(tables):
     which = {"stock": "failing", "method": "dennis_holmes", "window_name": "recent", "hatchery_effectiveness": 0}
-    decline = one(tables["criteria"], **which, rule="a2_vulnerable")
+    decline = one(tables["criteria"], stock="failing", rule="a2_vulnerable", hatchery_effectiveness=0)
     assert (decline["value"], decline["horizon_years"]) == (
-        approx(1 - one(tables["estimates"], **which)["lambda_median"] ** 12),
+        approx(-one(tables["stock_status"], stock="failing")["change"]),
         12,
     )
     risk = one(tables["risks"], **which, metric="quasi_extinction", horizon_years=100)
     assert one(tables["criteria"], **which, rule="quasi_extinction_100")["value"] == risk["probability"]
+
+
+def alternatives(tables, name, rule):
+    rows = tables["criteria_alternatives"].filter(stock=name, rule=rule)
+    return {row["alternative"]: row for row in rows.to_dicts()}
+
+
+def test_each_alternative_is_a_risk_of_the_other_views(tables):
+    ways = alternatives(tables, "rebounding", "survival_100_e0.2")
+    keys = {name: (way["method"], way["window_name"], way["hatchery_effectiveness"]) for name, way in ways.items()}
+    assert keys == {
+        "stated": ("dennis_holmes", "recent", 0.2),
+        "full_window": ("dennis_holmes", "full", 0.2),
+        "pooled": ("pooled", "recent", 0.2),
+        "hatchery": ("dennis_holmes", "recent", 0.8),
+    }
+    for way in ways.values():
+        which = {key: way[key] for key in ("stock", "method", "window_name", "hatchery_effectiveness")}
+        assert (
+            way["value"] == one(tables["risks"], **which, metric="extinction_within", horizon_years=100)["probability"]
+        )
+
+
+def test_good_news_that_needs_its_window_is_not_robust(tables):
+    verdicts = tables["criteria"].filter(rule="survival_100_e0.2").drop("hatchery_effectiveness")
+    assert [
+        one(verdicts, stock=name)[key] for name in ("rebounding", "thriving") for key in ("verdict", "is_robust")
+    ] == [
+        *("met", False),
+        *("met", True),
+    ]
+    assert alternatives(tables, "rebounding", "survival_100_e0.2")["full_window"]["verdict"] == "not met"
+
+
+def test_the_alternatives_are_tried_even_if_the_run_does_not_store_them():
+    counts = stock("rebounding", [*FAILING * 1000, *THRIVING], species="Chinook")
+    narrow = assessed(counts, estimators={"methods": ["dennis"]}, windows={"use": ["2010-2029"]})
+    assert alternatives(narrow, "rebounding", "quasi_extinction_100").keys() == {"stated", "full_window", "pooled"}
+
+
+def test_a_past_decline_is_tested_at_the_ends_of_its_interval(tables):
+    ways, status = alternatives(tables, "failing", "a2_vulnerable"), one(tables["stock_status"], stock="failing")
+    assert [-ways[name]["value"] for name in ways] == approx([status[f"change{end}"] for end in ("", "_high", "_low")])
 
 
 def test_a_user_adds_a_rule_set_as_a_file(folder):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from viability import Settings, _vocabulary
 from viability._settings import settings_text
-from viability.store import schema
+from viability.store import corrections, schema
 from viability.store.database import empty_database
 
 ROOT = Path(__file__).parents[2]
@@ -78,7 +78,37 @@ Editors can check the file against [its JSON Schema](../schemas/settings.schema.
 """
 
 
+def upgrading_page():
+    listed = "\n".join(f"| `{name}` | {text} |" for name, text in corrections.descriptions().items())
+    return f"""{NOTICE}
+# Upgrading
+
+The first command that opens a database of an earlier format upgrades it, and keeps the old file beside it as a backup. Stored runs
+and their digests do not change, and columns that are newer than a run are NULL in it.
+
+## New defaults
+
+Stored settings keep their meaning, so `assess --like` an earlier run, or a settings file written then, keeps the old choice.
+
+| Setting | Was | Is | Why |
+|---|---|---|---|
+| `status.fallback_method` | `pooled` | `kalman_reml` | `pooled` draws a stock towards its region, and so misses short collapses. |
+| `needs_agreement`, in the rule set `noaa_viability` | false | true | One favourable window or method should not make a stock viable. |
+
+To take up the new ones, run without `--like`, or change your file.
+
+## Corrections
+
+These results were wrong or misleading in format 7. `viability replay` of such a run names each one that changes it.
+
+| Correction | What changed |
+|---|---|
+{listed}
+"""
+
+
 FILES = {
+    "docs/upgrading.md": upgrading_page,
     "docs/data-dictionary.md": data_dictionary,
     "docs/settings.md": settings_page,
     "schemas/settings.schema.json": lambda: json.dumps(Settings.model_json_schema(), indent=1) + "\n",

@@ -34,8 +34,21 @@ def test_a_database_of_each_released_format_opens_whole(viability, folder, facts
     viability("verify", "--digest", expected["digest"])
     assert {view: ask(f"SELECT count(*) FROM {view}").item() for view in expected["rows"]} == expected["rows"]
     viability("report", "--run", "check-in")
+    replayed = viability("replay", "check-in").out
+    assert "Correction realised_decline" in replayed
+    assert "is reproduced, apart from those corrections" in replayed
     viability("assess", "--like", "check-in")
     assert "the same counts" in viability("diff", "check-in", 5).out
+
+
+def test_a_correction_does_not_excuse_other_differences(viability, folder):
+    released = Path(__file__).with_name("released") / "format_7.duckdb.xz"
+    (folder / "viability.duckdb").write_bytes(lzma.decompress(released.read_bytes()))
+    with duckdb.connect("viability.duckdb") as connection:
+        connection.execute("UPDATE _store.criteria SET value = value + 0.25 WHERE rule = 'e_vulnerable'")
+    printed = viability("replay", "check-in", code=1).out
+    assert "is NOT reproduced: the largest other difference is 0.25" in printed
+    assert "rule e_vulnerable" in printed
 
 
 def test_an_upgrade_backs_up_first_and_digests_survive_new_columns(viability, example, next_release):

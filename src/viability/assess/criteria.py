@@ -89,10 +89,7 @@ class _Judge:
         worked = Worked.blank("full", len(is_known))
         worked.method[is_known] = "realised_change"
         worked.effectiveness[is_known & changes.is_corrected] = share
-        lacking = {"the stock has no recent fish": self._no_fish & ~is_known}
-        lacking |= {
-            f"there is no realised change: {words}": changes.obstacle == words for words in {*changes.obstacle} - {""}
-        }
+        lacking = {f"there is no realised change: {why}": changes.obstacle == why for why in {*changes.obstacle} - {""}}
         ways = {}
         for name, change in (
             ("stated", changes.median),

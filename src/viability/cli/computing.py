@@ -24,6 +24,7 @@ from viability.cli.options import (
 )
 from viability.cli.output import print_rows
 from viability.cli.status_table import print_status
+from viability.report.corrections import correction_lines
 from viability.store.runs import find_run
 from viability.store.statements import rows
 
@@ -143,7 +144,8 @@ def assess(options: Options) -> None:
 def replay(options: Options) -> int:
     """Compute a run again from its stored inputs and settings, and report the largest difference.
 
-    Differences are absolute for values up to 1, and relative above that. Nothing is written.
+    Differences are absolute for values up to 1, and relative above that. Those that a later correction explains
+    are listed under its name, and pass. Nothing is written.
     """
     database = database_of(options)
     with database.reading() as connection:
@@ -153,10 +155,15 @@ def replay(options: Options) -> int:
     print_rows(columns, [(c.table, c.n_rows, c.n_unlike, c.largest, c.where) for c in comparisons])
     largest, n_unlike = max(c.largest for c in comparisons), sum(c.n_unlike for c in comparisons)
     passed = largest <= options.tolerance and not n_unlike
+    corrected = list(correction_lines({c.table: c.corrected for c in comparisons}))
+    if corrected:
+        print("\nThat leaves out what these corrections, made since the run, have changed:", *corrected, "", sep="\n")
     unlike = f", and {n_unlike:,} rows are missing, extra or differ in text" if n_unlike else ""
     print(
-        f"Run {run['run_id']} {'is' if passed else 'is NOT'} reproduced: "
-        f"the largest difference is {largest:.3g} (tolerance {options.tolerance:g}){unlike}."
+        f"Run {run['run_id']} {'is' if passed else 'is NOT'} reproduced"
+        f"{', apart from those corrections' if passed and corrected else ''}: "
+        f"the largest {'other ' * bool(corrected)}difference is {largest:.3g} "
+        f"(tolerance {options.tolerance:g}){unlike}."
     )
     if not passed:
         print(f"It was computed by viability {run['software_version']} with {run['library_versions']}.")

@@ -1,78 +1,151 @@
 """Compare results computed afresh with those of a stored run."""
 
 import json
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
 
+import numpy as np
 import polars as pl
 
-from viability.store import schema
+from viability.store import corrections, schema
 from viability.store.database import Database
 from viability.store.frames import frame_of
-from viability.store.statements import identifier, statement, value
+from viability.store.statements import Connection, Row, identifier, statement, value
+
+# A verdict's method and window are results, and not what tells it from the others.
+_OWN_KEYS = {"criteria": ["unit_id", "rule_set", "rule"], "stock_status": ["unit_id"]}
+_ROUNDING = 1e-9
 
 
 @dataclass
 class Comparison:
+    """Differences that a correction explains are in ``corrected``, and in nothing else."""
+
     table: str
     n_rows: int
     n_unlike: int = 0
     """Rows that only one side has, or that differ in text or in being NULL."""
     largest: float = 0.0
     where: str = ""
-    n_matched: int = 0
+    corrected: Counter[str] = field(default_factory=Counter)
 
-    def take_in(self, stored: pl.DataFrame, fresh: pl.DataFrame) -> None:
-        keys = [*schema.keys_among(stored.columns), "occurrence"]
+
+class _Table:
+    def __init__(self, connection: Connection, run: Row, name: str, changed_units: dict[str, set[int]]) -> None:
+        self._run_id, self._changed_units = run["run_id"], changed_units
+        size = statement("replay.size", table=identifier(name))
+        ((n_rows, last_row),) = connection.execute(size, {"run_id": self._run_id}).fetchall()
+        version = run["format_version"] or corrections.FIRST_RELEASED_FORMAT
+        self._is_older = version < max(schema.MIGRATIONS)
+        self._newer_columns = corrections.columns_since(version, name)
+        self._reaches = [reach for reach in corrections.reaches_since(version) if name in reach.tables]
+        self._is_matched = np.zeros(last_row, bool)
+        self.result = Comparison(name, n_rows)
+
+    @property
+    def follows_another(self) -> bool:
+        return any(reach.follows for reach in self._reaches)
+
+    def _stored(self, connection: Connection, which: str, **parameters: object) -> pl.DataFrame:
+        query = statement(f"replay.{which}", table=identifier(self.result.table))
+        return frame_of(connection, query, run_id=self._run_id, **parameters)
+
+    def _paired(
+        self, stored: pl.DataFrame, fresh: pl.DataFrame, how: Literal["inner", "left"]
+    ) -> tuple[pl.DataFrame, list[str]]:
+        keys = _OWN_KEYS.get(self.result.table) or schema.keys_among(stored.columns)
         fresh = pl.concat([stored.clear(), fresh], how="diagonal_relaxed").cast(stored.schema, strict=False)
-        occurrence = pl.int_range(pl.len()).over(keys[:-1]) if keys[:-1] else pl.int_range(pl.len())
-        sides = [side.with_columns(occurrence=occurrence) for side in (stored, fresh)]
-        pairs = sides[0].join(sides[1], on=keys, nulls_equal=True, suffix=" fresh")
-        self.n_matched += pairs.height
-        unlike = [pl.lit(False)]
-        for name in (column for column in stored.columns if column not in keys):
-            old, new = pl.col(name), pl.col(f"{name} fresh")
-            if not stored[name].dtype.is_float():
-                unlike.append(old.ne_missing(new))
-                continue
-            unlike.append((old.is_null() != new.is_null()) | ~old.is_finite())
-            gaps = pairs.select(((old - new).abs() / old.abs().clip(1)).fill_nan(None)).to_series()
-            if (row := gaps.arg_max()) is not None and gaps[row] > self.largest:
-                place = pairs.select(keys[:-1]).row(row, named=True) if keys[:-1] else {}
-                self.largest = gaps[row]
-                self.where = ", ".join([name, *(f"{key} {item}" for key, item in place.items() if item is not None)])
-        self.n_unlike += fresh.height - pairs.height + pairs.filter(pl.any_horizontal(unlike)).height
+        occurrence = pl.int_range(pl.len()).over(keys) if keys else pl.int_range(pl.len())
+        old, new = (side.with_columns(occurrence=occurrence) for side in (stored, fresh))
+        return old.join(new, on=[*keys, "occurrence"], how=how, nulls_equal=True, suffix="_fresh"), keys
+
+    def take_in(self, connection: Connection, fresh: pl.DataFrame) -> None:
+        if "unit_id" in fresh.columns:
+            stored = self._stored(connection, "rows_of_units", unit_ids=fresh["unit_id"].unique().to_list())
+        else:
+            stored = self._stored(connection, "rows")
+        pairs, keys = self._paired(stored, fresh, "inner")
+        self._is_matched[pairs["row_id"].to_numpy() - 1] = True
+        if not self._is_older:  # a later release may give more than an older run stored
+            self.result.n_unlike += fresh.height - pairs.height
+        unlike, corrected = [pl.lit(False)], defaultdict(list)
+        for name in (column for column in stored.columns if column not in (*keys, "row_id", *self._newer_columns)):
+            old, new = pl.col(name), pl.col(f"{name}_fresh")
+            gap, in_kind = pl.lit(None, pl.Float64), old.ne_missing(new)
+            if stored[name].dtype.is_float():
+                gap = ((old - new).abs() / old.abs().clip(1)).fill_nan(None)
+                in_kind = (old.is_null() != new.is_null()) | ~old.is_finite().fill_null(True)
+            is_open = pl.lit(True)
+            for correction, is_reached in self._reached(name):
+                corrected[correction].append(is_open & is_reached & (in_kind | (gap > _ROUNDING).fill_null(False)))
+                is_open &= ~is_reached
+            unlike.append(is_open & in_kind)
+            self._note(pairs.with_columns(gap=pl.when(is_open).then(gap), is_unlike=unlike[-1]), name, keys)
+        self.result.n_unlike += pairs.filter(pl.any_horizontal(unlike)).height
+        for correction, differences in corrected.items():
+            self._credit(correction, pairs.filter(pl.any_horizontal(differences)))
+
+    def finish(self, connection: Connection) -> Comparison:
+        """Account for the stored rows that the replay never gave."""
+        if row_ids := (np.flatnonzero(~self._is_matched) + 1).tolist():
+            stored = self._stored(connection, "rows_numbered", row_ids=row_ids)
+            missing = self._paired(stored, stored.clear(), "left")[0]
+            for correction, is_reached in self._reached(None):
+                self._credit(correction, missing.filter(is_reached))
+                missing = missing.filter(~is_reached)
+            self.result.n_unlike += missing.height
+        return self.result
+
+    def _reached(self, column: str | None) -> Iterator[tuple[str, pl.Expr]]:
+        for reach in self._reaches:
+            if reach.columns is None or column in reach.columns:
+                rows = pl.sql_expr(reach.where).fill_null(False)
+                if reach.follows:
+                    rows &= pl.col("unit_id").is_in(sorted(self._changed_units[reach.follows]))
+                yield reach.correction, rows
+
+    def _credit(self, correction: str, rows: pl.DataFrame) -> None:
+        if rows.height:
+            self.result.corrected[correction] += rows.height
+            self._changed_units[self.result.table].update(rows["unit_id"] if "unit_id" in rows.columns else ())
+
+    def _note(self, pairs: pl.DataFrame, column: str, keys: list[str]) -> None:
+        result, row = self.result, pairs["gap"].arg_max()
+        if row is not None and pairs["gap"][row] > result.largest:
+            result.largest = pairs["gap"][row]
+        elif pairs["is_unlike"].any() and result.largest <= _ROUNDING:
+            row = pairs["is_unlike"].arg_max()
+        else:
+            return
+        place = pairs.row(row or 0, named=True)
+        result.where = ", ".join([column, *(f"{key} {place[key]}" for key in keys if place[key] is not None)])
 
 
-def compare_run(database: Database, run_id: int, results: Iterable[Mapping[str, pl.DataFrame]]) -> list[Comparison]:
-    """Tables that the stored run never had, being newer than it, are passed over."""
-    comparisons = {}
+def compare_run(database: Database, run: Row, results: Iterable[Mapping[str, pl.DataFrame]]) -> list[Comparison]:
+    """Tables and columns that the stored run never had, being newer than it, are passed over."""
+    changed_units: dict[str, set[int]] = defaultdict(set)
     with database.reading() as connection:
-        sealed = json.loads(value(connection, "diff.tables", run_id=run_id))
-        for table, columns in schema.stored_tables(connection).items():
-            if columns[0] == "run_id" and table != "runs":
-                count = statement("runs.n_stored_rows", table=identifier(table))
-                n_rows = connection.execute(count, {"run_id": run_id}).fetchall()[0][0]
-                if n_rows or table in sealed:
-                    comparisons[table] = Comparison(table, n_rows)
+        sealed = json.loads(value(connection, "diff.tables", run_id=run["run_id"]))
+        every = [
+            _Table(connection, run, name, changed_units)
+            for name, columns in schema.stored_tables(connection).items()
+            if columns[0] == "run_id" and name != "runs"
+        ]
+    kept = [table for table in every if table.result.n_rows or table.result.table in sealed]
+    tables = {table.result.table: table for table in sorted(kept, key=lambda table: table.follows_another)}
 
     # Tables of units come chunk by chunk, and are compared so; the others are small.
     whole: dict[str, list[pl.DataFrame]] = defaultdict(list)
     for part in results:
         with database.reading() as connection:
-            for table in part.keys() & comparisons.keys():
-                if "unit_id" not in part[table].columns:
-                    whole[table].append(part[table])
-                elif unit_ids := part[table]["unit_id"].unique().to_list():
-                    query = statement("runs.stored_rows_of_units", table=identifier(table))
-                    comparisons[table].take_in(
-                        frame_of(connection, query, run_id=run_id, unit_ids=unit_ids), part[table]
-                    )
+            for name in (name for name in tables if name in part):
+                if "unit_id" not in part[name].columns:
+                    whole[name].append(part[name])
+                elif part[name].height:
+                    tables[name].take_in(connection, part[name])
     with database.reading() as connection:
-        for table, frames in whole.items():
-            stored = frame_of(connection, statement("runs.stored_rows", table=identifier(table)), run_id=run_id)
-            comparisons[table].take_in(stored, pl.concat(frames, how="diagonal_relaxed"))
-    for comparison in comparisons.values():
-        comparison.n_unlike += comparison.n_rows - comparison.n_matched
-    return list(comparisons.values())
+        for name, frames in whole.items():
+            tables[name].take_in(connection, pl.concat(frames, how="diagonal_relaxed"))
+        return [table.finish(connection) for table in kept]

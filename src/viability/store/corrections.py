@@ -1,0 +1,45 @@
+"""What later releases have corrected or added, and so why an old run can differ from its replay."""
+
+import re
+import tomllib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from viability._resources import SCHEMAS
+from viability.store import schema
+
+FIRST_RELEASED_FORMAT = 7
+
+
+@dataclass(frozen=True)
+class Reach:
+    """Some of the stored values that one correction can change."""
+
+    correction: str
+    tables: list[str]
+    columns: list[str] | None = None
+    """Without them: any column, and whether the row is there at all."""
+    where: str = "TRUE"
+    """SQL on the stored row, beside the replayed one with _fresh after each name."""
+    follows: str | None = None
+    """Only for units whose rows in this table differ."""
+
+
+def _listed() -> list[dict[str, Any]]:
+    return list(tomllib.loads((SCHEMAS / "corrections.toml").read_text(encoding="utf-8"))["corrections"])
+
+
+def descriptions() -> dict[str, str]:
+    return {entry["name"]: " ".join(entry["description"].split()) for entry in _listed()}
+
+
+def reaches_since(format_version: int) -> Iterator[Reach]:
+    for entry in _listed():
+        if entry["format"] > format_version:
+            yield from (Reach(entry["name"], **reach) for reach in entry["reaches"])
+
+
+def columns_since(format_version: int, table: str) -> list[str]:
+    later = (path.read_text(encoding="utf-8") for number, path in schema.MIGRATIONS.items() if number > format_version)
+    return re.findall(rf"ALTER TABLE _store\.{table} ADD COLUMN (\w+)", "".join(later))
