@@ -133,7 +133,7 @@ def test_upper_columbia_spring_chinook_is_not_good_news(noaa):
 
 @pytest.mark.parametrize(("name", "run_timing"), [("Upper Gorge Tributaries", "Fall"), ("Okanogan River", "Summer")])
 def test_hatchery_stocks_are_not_called_viable(noaa, name, run_timing):
-    row = one(noaa.filter(pl.col("esu").str.contains("Chinook|Steelhead")), stock=name, run_timing=run_timing)
+    row = one(noaa.filter(pl.col("run_timing").str.starts_with(run_timing)), stock=name)
     assert (row["verdict"], row["is_concern"]) == ("not met", True)
 
 

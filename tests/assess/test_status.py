@@ -39,7 +39,7 @@ def test_no_table_holds_nan_or_infinity(awkward):
     [
         ("constant", "uncertain", False),
         ("exponential", "growing", False),
-        ("one count", "unclassified", False),
+        ("one count", "unclassified", True),  # 49 wild fish
         ("all zeros", "no_recent_fish", True),
         ("few with zeros", "unclassified", True),
         ("vanished", "no_recent_fish", True),

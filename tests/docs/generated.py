@@ -83,19 +83,18 @@ def upgrading_page():
     return f"""{NOTICE}
 # Upgrading
 
-The first command that opens a database of an earlier format upgrades it, and keeps the old file beside it as a backup. Stored runs
-and their digests do not change, and columns that are newer than a run are NULL in it.
+The first command that opens a database of an earlier format upgrades it, and keeps the old file beside it as a backup.
+Stored runs and their digests do not change, and columns that are newer than a run are NULL in it.
 
 ## New defaults
 
-Stored settings keep their meaning, so `assess --like` an earlier run, or a settings file written then, keeps the old choice.
+Stored settings keep their meaning: `assess --like` an earlier run, or a settings file written then, keeps the old
+choice. To take up the new one, run without `--like`, or change your file.
 
-| Setting | Was | Is | Why |
-|---|---|---|---|
-| `status.fallback_method` | `pooled` | `kalman_reml` | `pooled` draws a stock towards its region, and so misses short collapses. |
-| `needs_agreement`, in the rule set `noaa_viability` | false | true | One favourable window or method should not make a stock viable. |
-
-To take up the new ones, run without `--like`, or change your file.
+- `status.fallback_method` is `kalman_reml`. It was `pooled`, which draws a stock towards its region and so misses
+  short collapses.
+- The rule set `noaa_viability` has `needs_agreement`, so that one favourable window or method cannot make a stock
+  viable.
 
 ## Corrections
 

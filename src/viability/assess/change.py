@@ -32,7 +32,9 @@ class Changes:
 
 
 def span_of(generation_years: Floats, years: float, generations: float, most_years: float = np.inf) -> Ints:
-    return np.floor(np.minimum(np.maximum(years, generations * generation_years), most_years) + 0.5).astype(np.int64)
+    return np.asarray(
+        np.floor(np.clip(generations * generation_years, years, None).clip(max=most_years) + 0.5), np.int64
+    )
 
 
 def _tails(whole: Series, years: Ints) -> tuple[Series, Ints]:
@@ -54,7 +56,7 @@ def changes_over(panel: Panel, span: Ints, effectiveness: float | None, settings
     whole = panel.series
     years = np.clip(whole.lengths - 1, 0, span)
     tail, places = _tails(whole, years)
-    is_corrected, shift = np.zeros(len(whole), bool), np.zeros(len(whole))
+    is_corrected, shift = np.zeros(len(whole), bool), whole.mu_shift
     if effectiveness is not None:
         is_corrected = hatchery.has_enough_shares(tail, panel.wild_shares[places])
         shares = np.where(is_corrected[whole.owner], hatchery.filled_shares(whole, panel.wild_shares), 1.0)

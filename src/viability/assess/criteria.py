@@ -131,9 +131,8 @@ class _Judge:
 
     def tables(self, rule: Rule, share: float | None) -> Iterator[tuple[str, pl.DataFrame]]:
         ways = (self._past_ways if rule.quantity == "past_decline" else self._fitted_ways)(rule, share)
-        is_subject = {"all": True, "with_target": self._has_target, "without_target": ~self._has_target}[rule.stocks]
-        everyone = np.ones(len(self._ids), bool)
-        yield "criteria", self._concluded(rule, share, ways).filter(everyone & is_subject)
+        is_subject = (self._has_target == (rule.stocks == "with_target")) | (rule.stocks == "all")
+        yield "criteria", self._concluded(rule, share, ways).filter(is_subject)
         for name, way in ways.items():
             rows = pl.DataFrame([self._ids, *way.columns(), _verdicts(way.is_met, way.is_decided)])
             rows = rows.with_columns(_texts("reason", way.obstacle), alternative=pl.lit(name))
@@ -167,7 +166,9 @@ class _Judge:
             pl.when(pl.Series(is_decided | self._no_fish))
             .then(pl.Series(self._no_fish | (is_met == rule.meeting_is_concern)))
             .alias("is_concern"),
-            pl.when(pl.Series(is_decided | stated.is_decided)).then(pl.Series(~is_split)).alias("is_robust"),
+            pl.when(pl.Series(is_decided | stated.is_decided))
+            .then(pl.Series(np.asarray(~is_split)))
+            .alias("is_robust"),
             _texts("reason", reason),
             flag_text(stated.worked.flags),
         )

@@ -34,7 +34,9 @@ class Worked:
 
     @classmethod
     def blank(cls, window: str, size: int) -> "Worked":
-        return cls(window, np.full(size, "", object), *np.full((2, size), np.nan), np.zeros(size, np.int64))
+        return cls(
+            window, np.full(size, "", object), np.full(size, np.nan), np.full(size, np.nan), np.zeros(size, np.int64)
+        )
 
     @property
     def applies(self) -> Bools:
