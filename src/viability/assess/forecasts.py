@@ -14,7 +14,14 @@ from viability.assess.windows import RECENT_COUNTS, flag_mask, has_vanished
 from viability.methods.codes import Flag
 from viability.methods.draws import scramble
 from viability.methods.pooled import Prior
-from viability.methods.pooled.ahead import LONGEST_HISTORY_YEARS, History, future_counts, generation_means, history_of
+from viability.methods.pooled.ahead import (
+    LONGEST_HISTORY_YEARS,
+    History,
+    future_counts,
+    generation_means,
+    history_of,
+    with_no_change,
+)
 from viability.methods.series import Floats
 
 HORIZON = 10
@@ -32,7 +39,7 @@ class Forecast:
     outlook: pl.DataFrame
     """A row for every unit: the outlook columns of stock_status."""
     halving: pl.DataFrame
-    """A row for each unit with a forecast: its generation mean now, and the chance that it ends under half of that."""
+    """For each unit with a forecast, the chance that its generation mean ends under half of what it is."""
 
 
 def generation_sizes(panel: Panel) -> list[int]:
@@ -49,7 +56,7 @@ def forecast(panel: Panel, settings: Settings, prior: Prior) -> Forecast:
     ]
     known = {row: history for row, history in enumerate(histories) if history}
     chosen = np.array(list(known), np.int64)
-    values, now, halving = _summaries(panel, known, settings, prior)
+    values, halving = _summaries(panel, known, settings, prior)
 
     marks = {
         Flag.STALE: units["is_stale"].to_numpy()[chosen],
@@ -86,14 +93,12 @@ def forecast(panel: Panel, settings: Settings, prior: Prior) -> Forecast:
         units.select("unit_id")
         .join(ends, on="unit_id", how="left", maintain_order="left")
         .with_columns(outlook_note=pl.Series(notes, dtype=pl.String)),
-        units.select("unit_id")[chosen].with_columns(numbers(now=now, p_halved=halving)),
+        units.select("unit_id")[chosen].with_columns(numbers(p_halved=halving)),
     )
 
 
-def _summaries(
-    panel: Panel, histories: dict[int, History], settings: Settings, prior: Prior
-) -> tuple[Floats, Floats, Floats]:
-    """Quantiles and chances by unit, quantity and year; each generation mean now; and its chance of halving."""
+def _summaries(panel: Panel, histories: dict[int, History], settings: Settings, prior: Prior) -> tuple[Floats, Floats]:
+    """Quantiles and chances by unit, quantity and year; and each unit's chance of halving."""
     pasts, sizes, rows = panel.series.split(panel.series.counts), generation_sizes(panel), list(histories)
     seeds = scramble(scramble(panel.unit_ids, settings.seed) ^ (panel.first_year + panel.series.lengths), 3)
     is_index = (panel.units["count_type"] == "index").fill_null(False).to_numpy()
@@ -103,18 +108,18 @@ def _summaries(
     limits[is_index] = np.nan
     ranks = [round(level * _PATHS) for level in _LEVELS.values()]
     values = np.empty((len(_LEVELS) + len(_CHANCES), len(rows), len(QUANTITIES), HORIZON))
-    now, halving = np.empty((2, len(rows)))
+    halving = np.empty(len(rows))
     for first in range(0, len(rows), _BATCH):
         batch = rows[first : first + _BATCH]
         futures = future_counts([histories[row] for row in batch], prior, HORIZON, _PATHS, seeds[batch])
-        for place, (row, future) in enumerate(zip(batch, futures, strict=True), first):
+        for place, (row, modelled) in enumerate(zip(batch, futures, strict=True), first):
             past, limit = pasts[row], limits[row, :, None, None]
+            future = with_no_change(past, modelled, sizes[row])
             paths = np.sort([future, generation_means(past, future, sizes[row])])
             values[: len(ranks), place] = np.moveaxis(paths[..., ranks], -1, 0)
             values[len(ranks) :, place] = np.where(limit > 0, (paths < limit[..., None]).mean(axis=-1), np.nan)
-            now[place] = past[past >= 0][-sizes[row] :].mean()
-            halving[place] = (paths[-1, -1] < now[place] / 2).mean()
-    return values, now, halving
+            halving[place] = (paths[-1, -1] < past[past >= 0][-sizes[row] :].mean() / 2).mean()
+    return values, halving
 
 
 def _notes(

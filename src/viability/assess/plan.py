@@ -6,10 +6,9 @@ from functools import partial
 
 import polars as pl
 
-from viability._errors import ViabilityError
 from viability._jobs import Spread, one_by_one
 from viability._settings import Settings
-from viability._tidy import AGES, VALUES
+from viability._tidy import AGES
 from viability.assess.chunk import Tables, assess_stocks
 from viability.assess.estimates import method_options
 from viability.assess.forecasts import forecast, summed_panel
@@ -19,25 +18,13 @@ from viability.assess.multistock import assess_together
 from viability.assess.panel import Panel
 from viability.assess.pooling import learned_prior, prior_rows
 from viability.assess.resolve import resolve_settings
-from viability.assess.units import describe_stocks, matching_stocks
+from viability.assess.stock_panel import stock_panel
+from viability.assess.track_record import brief_record
 from viability.methods.fits import Options
 from viability.methods.pooled import DEFAULT_PRIOR
 
 CHUNK_STOCKS = 100
 _WORKING_COLUMNS = (*AGES, "recent_end")
-
-
-def stock_panel(counts: pl.DataFrame, settings: Settings) -> Panel:
-    counts = counts.sort("stock_id", "year")
-    if (as_of := settings.windows.as_of) is not None:
-        so_far = counts.filter(pl.col("year") <= as_of)
-        later = describe_stocks(counts, settings).join(so_far, on="stock_id", how="anti")
-        entries = tuple(entry for entry in settings.stocks if not matching_stocks(later, entry).any())
-        counts, settings = so_far, settings.model_copy(update={"stocks": entries})
-    if counts["count"].count() == 0:
-        remedy = "Load a file of counts first." if as_of is None else f"Check the as-of year, {as_of}."
-        raise ViabilityError(f"There are no counts to assess. {remedy}")
-    return Panel(describe_stocks(counts, settings), counts.select("year", *VALUES, unit_id="stock_id"))
 
 
 def whole_esus(units: pl.DataFrame, chunk_stocks: int) -> list[pl.DataFrame]:
@@ -62,7 +49,8 @@ def assess(
     esus = [panel.part(units) for units in whole_esus(panel.units.filter(pl.col("esu") != ""), chunk_stocks)]
     loners = [panel.part(units) for units in panel.units.filter(esu="").iter_slices(chunk_stocks)]
     modelled = [*loners, *esus] if "multistock" in (settings.estimators.methods or ()) else []
-    # All three are handed over before any result is awaited, so that no worker idles between them.
+    # All are handed over before any result is awaited, so that no worker idles between them.
+    record = spread("Checking earlier years", [partial(brief_record, counts, panel, settings)])
     stocks = spread(
         "Assessing stocks", [partial(_stocks_and_forecasts, panel.part(units), settings, options) for units in slices]
     )
@@ -71,6 +59,7 @@ def assess(
     yield from with_group_means(stocks, panel, settings)
     yield from (tables | {"units": tables["units"].drop(_WORKING_COLUMNS)} for tables in groups)
     yield from models
+    yield from ({"track_record": rows} for rows in record)
 
 
 def _stocks_and_forecasts(panel: Panel, settings: Settings, options: Options) -> Tables:

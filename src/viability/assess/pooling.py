@@ -41,6 +41,11 @@ def learned_prior(panel: Panel, settings: Settings, last_year: int) -> Prior:
     return learn_prior(histories.with_zeros_as(settings.estimators.replace_zeros))
 
 
+def prior_known_in(panel: Panel, settings: Settings, year: int) -> Prior:
+    """Never a frozen one, which may have been learned from the very years being forecast."""
+    return learned_prior(panel, settings.model_copy(update={"pooled": Settings().pooled}), year)
+
+
 def prior_rows(prior: Prior, settings: Settings) -> pl.DataFrame:
     source = "frozen" if settings.pooled.frozen_weights else "learned" if prior.n_stocks else "default"
     cells = [(part, label) for part, labels in grid.LABELS.items() for label in labels]

@@ -74,3 +74,18 @@ def generation_means(past: Floats, future: Floats, size: int) -> Floats:
             latest = [*latest, counts][-size:]
         means[ahead] = sum(latest) / len(latest)
     return means
+
+
+def with_no_change(past: Floats, future: Floats, size: int) -> Floats:
+    """Tilt every other path, so that half of them end around the present generation mean.
+
+    No model of counts has reliably beaten "no change" ten years on, and two forecasts with equal
+    weights tend to do better than either (Clemen 1989). Where they disagree, the range takes in both.
+    """
+    now, end = past[past >= 0][-size:].mean(), np.median(generation_means(past, future, size)[-1])
+    if now == 0 or end == 0:
+        return future
+    years = np.arange(1, len(future) + 1)
+    mixed = future.copy()
+    mixed[:, ::2] *= ((now / end) ** (years / years[-size:].mean()))[:, None]
+    return mixed

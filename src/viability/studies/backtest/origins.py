@@ -7,7 +7,7 @@ import numpy as np
 from viability._settings import Settings
 from viability.assess.estimates import method_options
 from viability.assess.panel import Panel
-from viability.assess.pooling import learned_prior
+from viability.assess.pooling import prior_known_in
 from viability.methods.pooled import forecast_paths
 from viability.studies.backtest.forecasters import (
     BASELINES,
@@ -43,8 +43,7 @@ class Forecaster:
         year, methods = int(windows.origin_year[0]), compared_methods(self.settings)
         base_rate = base_rate_paths(self.stretches, whole, year, plan.horizon)
         if "pooled" in methods:
-            # A frozen prior may have been learned from the very years being forecast.
-            prior = learned_prior(self.panel, self.settings.model_copy(update={"pooled": Settings().pooled}), year)
+            prior = prior_known_in(self.panel, self.settings, year)
 
         batches, size = [], max(_VALUES_IN_A_BATCH // (plan.horizon * plan.paths), 1)
         for first in range(0, len(windows), size):

@@ -12,8 +12,9 @@ from viability._settings import Settings
 from viability._tidy import AGES
 from viability.assess.estimates import method_options
 from viability.assess.panel import Panel
-from viability.assess.plan import stock_panel
 from viability.assess.resolve import require_known, resolve_settings
+from viability.assess.stock_panel import stock_panel
+from viability.assess.track_record import full_record
 from viability.methods.codes import Reason
 from viability.methods.dennis_holmes import FEWEST_YEARS, LONGEST_GAP
 from viability.methods.registry import METHODS
@@ -62,6 +63,7 @@ def backtest(
         "backtest_calibration": calibration_table(record, bootstrap),
         "backtest_end_of_period": end_of_period_table(record, bootstrap),
         "backtest_checks": check_table(panel.series, method_options(settings)),
+        "backtest_track_record": full_record(counts, panel, settings, spread),
     }
 
 
