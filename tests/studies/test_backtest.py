@@ -136,6 +136,9 @@ def test_the_command_and_its_replay(viability, example):
     assert scores.height == scores["method"].n_unique() == 7
     assert f"By Brier score, {scores['method'][0]} " in text
     assert "Against the base rate:" in text
+    held = one(ask("FROM latest.backtest_track_record"), claim="outlook_range", subset="stocks")
+    assert held["horizon_years"] == 10
+    assert f"{held['n_cases']} cases" in " ".join(text[: text.index("Brier")].split())
     assert set(ask("FROM latest.backtest_forecasts")["horizon_years"]) == {5, 7}
     assert ask("SELECT kind, label FROM latest.runs").row(0) == ("backtest", "trial")
     assert "the largest difference is 0 " in viability("replay", "2").out

@@ -4,19 +4,30 @@ import polars as pl
 
 from viability._errors import ViabilityError
 from viability._settings import Settings
+from viability._settings.model import StockSettings
 from viability._tidy import VALUES
 from viability.assess.panel import Panel
 from viability.assess.units import describe_stocks, matching_stocks
 
 
 def stock_panel(counts: pl.DataFrame, settings: Settings) -> Panel:
-    counts = counts.sort("stock_id", "year")
-    if (as_of := settings.windows.as_of) is not None:
-        so_far = counts.filter(pl.col("year") <= as_of)
-        later = describe_stocks(counts, settings).join(so_far, on="stock_id", how="anti")
-        entries = tuple(entry for entry in settings.stocks if not matching_stocks(later, entry).any())
-        counts, settings = so_far, settings.model_copy(update={"stocks": entries})
-    if counts["count"].count() == 0:
+    counts, as_of = counts.sort("stock_id", "year"), settings.windows.as_of
+    so_far = counts if as_of is None else counts.filter(pl.col("year") <= as_of)
+    if so_far["count"].count() == 0:
         remedy = "Load a file of counts first." if as_of is None else f"Check the as-of year, {as_of}."
         raise ViabilityError(f"There are no counts to assess. {remedy}")
-    return Panel(describe_stocks(counts, settings), counts.select("year", *VALUES, unit_id="stock_id"))
+    if as_of is not None and settings.stocks:
+        settings = settings.model_copy(update={"stocks": _entries_then(counts, so_far, settings)})
+    return Panel(describe_stocks(so_far, settings), so_far.select("year", *VALUES, unit_id="stock_id"))
+
+
+def _entries_then(counts: pl.DataFrame, so_far: pl.DataFrame, settings: Settings) -> tuple[StockSettings, ...]:
+    """The entries of the stocks that had begun, by the names they had: a later survey can add to a name."""
+    now, then = describe_stocks(counts, settings), describe_stocks(so_far, settings.model_copy(update={"stocks": ()}))
+    return tuple(
+        entry.model_copy(update=names)
+        for entry in settings.stocks
+        for names in then.join(now.filter(matching_stocks(now, entry)), on="stock_id", how="semi")
+        .select("stock", "esu", "run_timing")
+        .to_dicts()
+    )

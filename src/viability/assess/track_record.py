@@ -72,7 +72,8 @@ def _origins(panel: Panel, settings: Settings, step: int, most: int | None = Non
 
 def _sample(counts: pl.DataFrame, units: pl.DataFrame, settings: Settings) -> tuple[pl.DataFrame, Settings]:
     """The stocks' facts move from the settings into the counts, since entries for other stocks would be refused."""
-    facts = units.select("stock_id", "generation_years", "recovery_target", "count_type")
+    given = pl.when(pl.col("generation_source") == "given").then("generation_years")
+    facts = units.select("stock_id", given, "recovery_target", "count_type")
     return counts.drop(facts.columns[1:]).join(facts, on="stock_id"), settings.model_copy(update={"stocks": ()})
 
 

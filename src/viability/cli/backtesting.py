@@ -14,6 +14,7 @@ from viability.cli.options import (
     settings_of,
 )
 from viability.cli.output import print_rows
+from viability.report.track_record import backtest_sentences
 from viability.store.statements import Row, rows
 
 if TYPE_CHECKING:
@@ -46,11 +47,22 @@ def backtest(options: Options) -> None:
         scores, declines, checks = (
             rows(connection, f"backtests.{name}", run_id=run_id) for name in ("scores", "declines", "checks")
         )
+        claims = backtest_sentences(connection, run_id)
+    if claims:
+        print("What an assessment would have said in earlier years, against what followed\n")
+        for text in claims:
+            _paragraph(text)
+            print()
+        print("The methods compared, on yearly counts\n")
     _print_scores(scores, settings)
     _print_declines(declines, [row["method"] for row in scores], settings.backtest.horizon)
     _print_verdicts(scores)
     _print_checks(checks)
-    print("\nMore is in the views latest.backtest_scores, latest.backtest_calibration and latest.backtest_forecasts.")
+    print()
+    _paragraph(
+        "More is in the views latest.backtest_track_record, latest.backtest_scores, latest.backtest_calibration "
+        "and latest.backtest_forecasts."
+    )
 
 
 def _paragraph(text: str, indent: str = "") -> None:

@@ -5,6 +5,7 @@ from collections import Counter
 
 from viability._errors import ViabilityError
 from viability.report.diff import difference_of
+from viability.report.track_record import backtest_sentences
 from viability.store.runs import find_run
 from viability.store.statements import Connection, Row, rows, value
 
@@ -19,7 +20,8 @@ def test_results(connection: Connection, run: Row) -> Row:
     tables = {
         name.partition(".")[2]: rows(connection, name, run_id=run["run_id"]) for name in _TEST_TABLES[run["kind"]]
     }
-    return {"run": run, "settings": json.loads(run["settings"]), **tables}
+    claims = backtest_sentences(connection, run["run_id"])
+    return {"run": run, "settings": json.loads(run["settings"]), "claims": claims, **tables}
 
 
 def bears_on(connection: Connection, test: Row, run: Row) -> bool:
