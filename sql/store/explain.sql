@@ -21,5 +21,9 @@ WHERE stock_id = $stock_id AND load_id IN (SELECT load_id FROM _store.loads_in_f
 GROUP BY severity, message ORDER BY severity, message;
 
 -- name: verdicts
-SELECT rule_set, rule, verdict || CASE WHEN is_concern THEN ' (!)' ELSE '' END AS verdict, round(value, 4) AS value, reason
+SELECT rule_set, rule, verdict, is_concern, is_robust, round(value, 4) AS value, reason
 FROM criteria WHERE run_id = $run_id AND stock_id = $stock_id ORDER BY rule_set, rule;
+
+-- name: alternatives
+SELECT rule_set, rule, alternative, verdict, round(value, 4) AS value, reason FROM criteria_alternatives
+WHERE run_id = $run_id AND stock_id = $stock_id ORDER BY rule_set, rule, alternative <> 'stated', alternative;

@@ -1,5 +1,6 @@
 -- name: stocks
-SELECT s.*, u.species, u.is_salmon, u.count_type, u.generation_years, u.generation_source, u.first_year, u.n_counts
+SELECT s.*, u.species, u.is_salmon, u.count_type, u.generation_years, u.generation_source, u.first_year, u.n_counts,
+    u.recovery_target
 FROM stock_status AS s JOIN units AS u USING (run_id, stock_id)
 WHERE run_id = $run_id ORDER BY s.esu = '', s.esu, s.stock, s.run_timing;
 
@@ -73,8 +74,26 @@ FROM indicators WHERE run_id = $run_id AND list_contains($esus, esu) GROUP BY AL
 SELECT * FROM indicator_definitions ORDER BY indicator;
 
 -- name: criteria
-SELECT stock_id, rule_set, rule, description, value, verdict, is_concern, reason FROM criteria
+SELECT stock_id, rule_set, rule, description, value, verdict, is_concern, is_robust, reason FROM criteria
 WHERE run_id = $run_id AND list_contains($esus, esu) ORDER BY stock_id, rule_set, rule;
+
+-- name: alternatives
+SELECT stock_id, rule_set, rule, alternative, value, verdict, hatchery_effectiveness FROM criteria_alternatives
+WHERE run_id = $run_id AND list_contains($esus, esu) ORDER BY stock_id, rule_set, rule, alternative <> 'stated', alternative;
+
+-- name: forecasts
+SELECT stock_id, year, q05, q25, q50, q75, q95 FROM forecasts
+WHERE run_id = $run_id AND list_contains($esus, esu) AND level = 'stock' AND quantity = 'count' ORDER BY stock_id, year;
+
+-- name: group_outlooks
+SELECT esu, level, mpg, year, q05 AS outlook_low, q50, q95 AS outlook_high, p_under_threshold, flags FROM forecasts
+WHERE run_id = $run_id AND level <> 'stock' AND quantity = 'generation_mean'
+QUALIFY year = max(year) OVER (PARTITION BY esu, level, mpg) ORDER BY esu, level, mpg;
+
+-- name: joint_risks
+SELECT * FROM multistock_risks
+WHERE run_id = $run_id AND window_name = $window_name AND metric = 'sum_declines' AND threshold = $threshold
+ORDER BY esu, horizon_years;
 
 -- name: bands
 SELECT * FROM review_bands
@@ -91,7 +110,7 @@ WHERE run_id = $run_id AND list_contains($esus, esu) AND window_name = $window_n
 
 -- name: groups
 WITH summed AS (
-    SELECT esu, level, mpg, lambda_median, lambda_low, lambda_high, status FROM estimates
+    SELECT esu, level, mpg, lambda_median, lambda_low, lambda_high, status, flags FROM estimates
     WHERE run_id = $run_id AND level <> 'stock' AND window_name = $window_name AND method = $method
         AND hatchery_effectiveness IS NULL
 ),

@@ -1,9 +1,11 @@
 """Numbers and users' text, as people read them."""
 
 import re
+import textwrap
 from collections.abc import Sequence
 from decimal import Decimal
 
+TERMINAL_WIDTH = 120
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
@@ -75,3 +77,30 @@ def risk_with_interval(risk: float | None, low: float | None, high: float | None
 
 def hatchery_range(at_20: float | None, at_80: float | None) -> str:
     return "" if at_20 is None or at_80 is None else " to ".join(dict.fromkeys([f"{at_20:.2f}", f"{at_80:.2f}"]))
+
+
+def roughly(count: float) -> str:
+    """Two significant figures, which is all that a forecast has."""
+    return "<0.01" if 0 < count < 0.01 else fish(float(f"{count:.2g}"))
+
+
+def share_of(share: float) -> str:
+    """Never rounded onto none or all."""
+    return "<1%" if 0 < share < 0.01 else "99%" if 0.99 < share < 1 else f"{share:,.0%}"
+
+
+def signed_change(change: float) -> str:
+    if change >= 9:
+        return f"x{roughly(1 + change)}"
+    return f"{max(change, -0.999):+.1%}" if -1 < change < -0.99 else f"{change:+.0%}"
+
+
+def sentence(text: str | None) -> str:
+    return f"{text[:1].upper()}{text[1:].rstrip('.')}." if text else ""
+
+
+def wrapped(text: str, indent: int = 0) -> list[str]:
+    margin = " " * indent
+    return textwrap.wrap(
+        printable(text), TERMINAL_WIDTH, initial_indent=margin, subsequent_indent=margin, break_on_hyphens=False
+    )

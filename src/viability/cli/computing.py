@@ -23,7 +23,7 @@ from viability.cli.options import (
     settings_of,
 )
 from viability.cli.output import print_rows
-from viability.cli.status_table import print_status
+from viability.cli.reading import print_status
 from viability.report.corrections import correction_lines
 from viability.store.runs import find_run
 from viability.store.statements import rows

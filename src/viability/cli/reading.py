@@ -4,10 +4,12 @@ import re
 
 from viability.cli.options import Commands, Options, add_command, add_format, add_report_options, add_run, database_of
 from viability.cli.output import print_rows
-from viability.cli.status_table import print_status
+from viability.report.status_table import status_lines
 from viability.store import ready_made
+from viability.store.database import Database
 from viability.store.query import add_list_functions, run_query
-from viability.store.statements import statement
+from viability.store.runs import find_run
+from viability.store.statements import rows, statement
 
 
 def add_commands(commands: Commands) -> None:
@@ -44,8 +46,18 @@ def print_query(options: Options, text: str) -> None:
         print_rows(answer.columns, answer.rows, options.format)
 
 
+def print_status(database: Database, reference: str | None, style: str = "table") -> None:
+    with database.reading() as connection:
+        run = find_run(connection, reference, "assessment")
+        if style == "table":
+            print("\n".join(status_lines(connection, run)))
+        else:
+            stocks = rows(connection, "runs.status", run_id=run["run_id"])
+            print_rows(list(stocks[0]), (list(stock.values()) for stock in stocks), style)
+
+
 def status(options: Options) -> None:
-    """Show every stock's status, by ESU."""
+    """Show where each stock stands, what has happened and what may come."""
     print_status(database_of(options), options.run, options.format)
 
 

@@ -6,8 +6,10 @@ from difflib import get_close_matches
 from typing import Any
 
 from viability._errors import ViabilityError
-from viability._text import indented_table, risk_with_interval, stock_label, with_interval
+from viability._text import indented_table, risk_with_interval, stock_label, with_interval, wrapped
 from viability._vocabulary import FLAGS, REASONS
+from viability.report.answers import three_answers, verdict_words
+from viability.report.track_record import track_record_sentences
 from viability.store.statements import Connection, Row, rows
 
 _MOST_PARTIAL_MATCHES = 3
@@ -42,17 +44,22 @@ def _matching(stocks: list[Row], name: str, esu: str, run_timing: str) -> list[R
 
 def explanation_lines(connection: Connection, run: Row, name: str, esu: str, run_timing: str) -> Iterator[str]:
     settings = json.loads(run["settings"])
-    for stock in _matching(rows(connection, "explain.stocks", run_id=run["run_id"]), name, esu, run_timing):
+    stocks = rows(connection, "explain.stocks", run_id=run["run_id"])
+    record = track_record_sentences(connection, run["run_id"])
+    for stock in _matching(stocks, name, esu, run_timing):
         of_run = {"run_id": run["run_id"], "stock_id": stock["stock_id"]}
         of_data = {"load_id": run["load_id"], "stock_id": stock["stock_id"]}
         (status,) = rows(connection, "explain.status", **of_run)
         yield f"{_full_name(stock)}; stock_id {stock['stock_id']}"
-        yield from _status_lines(stock, status, settings)
+        yield from (f"The same fish as {_full_name(s)}" for s in stocks if s["stock_id"] == status["same_fish_as"])
+        for answer in three_answers(stock | status, settings):
+            yield from ("", answer.question, *wrapped(answer.text, 2), *wrapped(answer.warning, 2))
+        if status["outlook_median"] is not None:
+            yield from wrapped(record["outlook"] or "", 2)
+        yield from _status_lines(stock, status, settings, record)
         yield from _estimate_lines(rows(connection, "explain.estimates", **of_run, window_name=status["window_name"]))
-        yield from ("", "Verdicts")
-        yield from indented_table(
-            ("rule set", "rule", "verdict", "value", "note"),
-            [list(verdict.values()) for verdict in rows(connection, "explain.verdicts", **of_run)],
+        yield from _verdict_lines(
+            rows(connection, "explain.verdicts", **of_run), rows(connection, "explain.alternatives", **of_run)
         )
         yield from _count_lines(rows(connection, "explain.counts", **of_data), status)
         if findings := rows(connection, "explain.findings", **of_data):
@@ -69,9 +76,11 @@ def explanation_lines(connection: Connection, run: Row, name: str, esu: str, run
     yield f"Digest {run['digest']}. To compute it again: viability replay {run['run_id']}"
 
 
-def _status_lines(stock: Row, status: Row, settings: dict[str, Any]) -> Iterator[str]:
+def _status_lines(stock: Row, status: Row, settings: dict[str, Any], record: Row) -> Iterator[str]:
     rules = settings["status"]
-    yield from ("", f"Status: {status['status'].replace('_', ' ')}")
+    yield from ("", f"Status: {status['status'].replace('_', ' ')} (the past trend, and no forecast)")
+    if status["caution"]:
+        yield from wrapped(f"Caution: {status['caution']}.", 2)
     if status["method"]:
         yield (
             f"  P(lambda < 1) is {status['p_declining']:.1%}. Declining means {rules['declining_probability']:.0%} "
@@ -79,19 +88,32 @@ def _status_lines(stock: Row, status: Row, settings: dict[str, Any]) -> Iterator
         )
         growth = with_interval(status["lambda_median"], status["lambda_low"], status["lambda_high"], 3)
         yield f"  Lambda is {growth}, by {status['method']}. Intervals are {settings['confidence']:.0%}."
-        risk = risk_with_interval(status["decline_risk"], status["decline_risk_low"], status["decline_risk_high"])
-        decline = (1 - status["decline_threshold"]) * 100
-        yield f"  Risk of a {decline:g}% decline within {status['decline_horizon_years']} years: {risk}."
+        yield from wrapped(record["status"] or "", 2)
     if status["reason"]:
         yield f"  {'It is the fallback, as' if status['is_fallback'] else 'Reason:'} {status['reason']}."
-    if status["is_concern"]:
-        yield f"  Of concern: {status['concern_reason']}."
     years = (
         f"{status['start_year']}-{status['end_year']}, {status['n_years']} years" if status["n_years"] else "no counts"
     )
     yield f"  Window: {status['window_name']} ({years})."
     yield f"  Generation time: {stock['generation_years']:.3g} years ({stock['generation_source']})."
     yield from (f"  Flag {flag}: {FLAGS.get(flag, '')}" for flag in status["flags"].split(",") if flag)
+    if risk := risk_with_interval(status["decline_risk"], status["decline_risk_low"], status["decline_risk_high"]):
+        decline = (1 - status["decline_threshold"]) * 100
+        yield from ("", "Classic risk, if the past trend went on")
+        yield f"  Risk of a {decline:g}% decline within {status['decline_horizon_years']} years: {risk}."
+        yield from wrapped(record["risk"] or "", 2)
+
+
+def _verdict_lines(verdicts: list[Row], alternatives: list[Row]) -> Iterator[str]:
+    lines = []
+    for row in verdicts:
+        words = verdict_words(row) + " (!)" * bool(row["is_concern"])
+        lines.append((row["rule_set"], row["rule"], words, row["value"], row["reason"]))
+        ways = [way for way in alternatives if (way["rule_set"], way["rule"]) == (row["rule_set"], row["rule"])]
+        if len(ways) > 1:
+            lines += [("", f"  {way['alternative']}", way["verdict"], way["value"], way["reason"]) for way in ways]
+    yield from ("", "Verdicts (! is bad news), each above the ways of working it out" if alternatives else "Verdicts")
+    yield from indented_table(("rule set", "rule", "verdict", "value", "note"), lines)
 
 
 def _estimate_lines(estimates: list[Row]) -> Iterator[str]:

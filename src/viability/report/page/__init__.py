@@ -1,5 +1,8 @@
 """A stored run as one self-contained HTML file. All text comes from the templates; the scripts draw and navigate."""
 
+import base64
+import gzip
+import json
 import os
 from functools import cache
 from importlib.resources import files
@@ -10,7 +13,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from viability._errors import ViabilityError
-from viability.report.page import charts, wording
+from viability.report.page import charts, sparks, wording
 from viability.report.page.contents import Choice, contents_of
 from viability.store.database import Database
 
@@ -37,7 +40,7 @@ def write_report(database: Database, choice: Choice, path: Path | None) -> Path:
         contents = contents_of(connection, choice)
     path = path or database.path.with_name(f"{database.path.stem}-run-{contents['run']['run_id']}.html")
     check_destination(path)
-    page = _environment().get_template("report.html").render(contents)
+    page = _environment().get_template("report.html").render(contents, chart_data=[])
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
         draft.write_text(page, encoding="utf-8")
@@ -67,12 +70,24 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         finalize=lambda value: "" if value is None else value,
     )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters.update(wording.FILTERS)
-    environment.globals.update(charts=charts, asset=_asset)
+    environment.globals.update(charts=charts, spark=sparks.spark, asset=_asset, plotly=_plotly, packed=_packed_json)
     return environment
 
 
 def _asset(name: str) -> Markup:
-    folder = files("plotly") / "package_data" if name == "plotly.min.js" else _HERE / "static"
-    return Markup((folder / name).read_text(encoding="utf-8"))
+    return Markup((_HERE / "static" / name).read_text(encoding="utf-8"))
+
+
+def _packed(content: bytes) -> str:
+    """For static/pages.js to inflate. Only what draws the charts is packed: the text stays plain HTML."""
+    return base64.b64encode(gzip.compress(content, 6, mtime=0)).decode()
+
+
+def _packed_json(data: object) -> str:
+    return _packed(json.dumps(data, separators=(",", ":"), allow_nan=False).encode())
+
+
+@cache
+def _plotly() -> str:
+    return _packed((files("plotly") / "package_data" / "plotly.min.js").read_bytes())

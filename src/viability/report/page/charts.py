@@ -38,6 +38,31 @@ def _growth(name: str, style: str, found: Sequence[Row]) -> Chart:
     return _series(name, style, found, value="lambda_median", low="lambda_low", high="lambda_high")
 
 
+def outlook(stock: Row) -> Chart:
+    """The counts, the baseline and the forecast's fan."""
+    counts, forecasts = stock["counts"], stock["forecasts"]
+    series = [_series("Count", "main both", _yearly(counts, "year"), x="year", y="count")]
+    if any(row["wild"] not in (None, row["count"]) for row in counts):
+        series.append(_series("Wild-born", "second points", counts, x="year", y="wild"))
+    end = (forecasts or counts)[-1]["year"]
+    levels = {"Baseline": stock["baseline_abundance"], "Target": stock["recovery_target"]}
+    for (name, level), start in zip(levels.items(), (stock["baseline_start_year"], counts[0]["year"]), strict=True):
+        if level is not None:
+            series.append(
+                {"name": name, "style": f"{name.lower()} line", "x": [start, end], "y": [_rounded(level)] * 2}
+            )
+    if forecasts:
+        fan = _series("Forecast", "forecast line", forecasts, x="year", y="q50", low="q05", high="q95")
+        series.append(fan | {"inner": _series("", "", forecasts, x="year", low="q25", high="q75")})
+    highest = max(row["count"] for row in counts)
+    # The top of a wide fan would flatten the counts.
+    reach = [min(row["q95"], max(1.5 * highest, row["q50"])) for row in forecasts]
+    top = max(highest, *reach, stock["recovery_target"] or 0) * 1.08 or 1
+    title = "Index" if stock["count_type"] == "index" else "Count"
+    axes = {"y": title, "y_range": [-top / 40, top], "is_yearly": True, "has_log": True, "height": 340}
+    return {"kind": "lines", **axes, "series": series}
+
+
 def abundance(stock: Row) -> Chart:
     counts, smoothed = stock["counts"], stock["smoothed"]
     series = [

@@ -1,13 +1,15 @@
 """Read from the database all that a report shows."""
 
 import json
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from viability._errors import ViabilityError
+from viability.report.answers import tally_of, three_answers, urgency
 from viability.report.page.other_runs import bears_on, change_since, last_year, test_results
+from viability.report.track_record import track_record_sentences
 from viability.store.runs import find_run
 from viability.store.statements import Connection, Row, rows, value
 
@@ -84,8 +86,20 @@ def _assessment(connection: Connection, run: Row, settings: Row, choice: Choice,
         threshold=first["decline_threshold"],
         horizon_years=first["decline_horizon_years"],
     )
-    of_esu = _by("esu", groups)
-    esus = [_esu(number, name, members[name], of_esu[name]) for number, name in enumerate(members, 1) if name in names]
+    joint = {"window_name": first["window_name"], "threshold": first["decline_threshold"]}
+    together = {
+        "groups": _by("esu", groups),
+        "outlooks": _by("esu", rows(connection, "report.group_outlooks", run_id=run["run_id"])),
+        "joint_risks": _by("esu", rows(connection, "report.joint_risks", run_id=run["run_id"], **joint)),
+    }
+    esus = [
+        _esu(number, name, members[name]) | {part: of_esu[name] for part, of_esu in together.items()}
+        for number, name in enumerate(members, 1)
+        if name in names
+    ]
+    by_id = {stock["stock_id"]: stock for stock in stocks}
+    for stock in stocks:
+        stock.update(answers=three_answers(stock, settings), twin=by_id.get(stock["same_fish_as"]))
     return {
         "stocks": stocks,
         "esus": esus,
@@ -93,8 +107,11 @@ def _assessment(connection: Connection, run: Row, settings: Row, choice: Choice,
         "has_pages": has_pages,
         "is_extract": len(names) < len(members),
         "long_window": long_window,
-        "tally": Counter(stock["status"] for stock in stocks),
-        "worrying": sorted(filter(_is_worrying, stocks), key=_urgency),
+        "tally": tally_of(stocks),
+        "has_answers": any(stock["recent_abundance"] is not None for stock in stocks),
+        "record": track_record_sentences(connection, run["run_id"]),
+        "worst_esus": sorted(esus, key=_esu_urgency),
+        "worrying": sorted(filter(_is_worrying, stocks), key=urgency),
         "change": change_since(connection, run, choice.since, set(names) if choice.esus else None),
     }
 
@@ -111,7 +128,7 @@ def _add_details(
     scope = {"run_id": run["run_id"], "esus": esus}
     parameters: dict[str, Row] = {
         "counts": {"load_id": run["load_id"], "last_year": last_year(run), "esus": esus},
-        **dict.fromkeys(("moving", "risks", "indicators", "criteria"), scope),
+        **dict.fromkeys(("moving", "risks", "indicators", "criteria", "alternatives", "forecasts"), scope),
         **dict.fromkeys(("estimates", "support"), scope | {"window_name": stocks[0]["window_name"]}),
         **dict.fromkeys(("smoothed", "bands", "trends", "productivity"), scope | {"window_name": long_window}),
     }
@@ -130,25 +147,29 @@ def _as_defined(verdicts: list[Row], rule_sets: list[Row]) -> list[Row]:
     for row in verdicts:
         key = row["rule_set"], row["rule"]
         key = key if key in rules else (key[0], key[1].rpartition("_e")[0])  # less its hatchery effectiveness
-        row.update(place=places[key], quantity=rules[key])
+        row.update(place=places[key], quantity=rules[key], ways=[])
     return sorted(verdicts, key=lambda row: row["place"])
 
 
-def _esu(number: int, name: str, stocks: list[Row], groups: list[Row]) -> Row:
-    bands = {(band["start_year"], band["end_year"]) for stock in stocks for band in stock["bands"] if band["raw_total"]}
+def _esu(number: int, name: str, stocks: list[Row]) -> Row:
+    bands = {(band["start_year"], band["end_year"]) for stock in stocks for band in stock["bands"] if band["n_counts"]}
     rules: defaultdict[str, dict[str, str]] = defaultdict(dict)
     for stock in stocks:
         stock["esu_number"] = number
         stock["band_from"] = {band["start_year"]: band for band in stock["bands"]}
         stock["verdict_of"] = {(row["rule_set"], row["rule"]): row for row in stock["criteria"]}
+        for way in stock["alternatives"]:
+            stock["verdict_of"][way["rule_set"], way["rule"]]["ways"].append(way)
         for row in stock["criteria"]:
             rules[row["rule_set"]][row["rule"]] = row["description"]
+    years = [row["year"] for stock in stocks for row in stock["counts"]]
     return {
         "number": number,
         "name": name,
         "stocks": stocks,
-        "groups": groups,
-        "tally": Counter(stock["status"] for stock in stocks),
+        "worst_first": sorted(stocks, key=urgency),
+        "years": (min(years), max(years)) if years else None,
+        "tally": tally_of(stocks),
         "bands": sorted(bands)[-_BANDS_SHOWN:],
         "rules": rules,
         "decided": {row["rule_set"] for stock in stocks for row in stock["criteria"] if row["is_concern"] is not None},
@@ -156,14 +177,14 @@ def _esu(number: int, name: str, stocks: list[Row], groups: list[Row]) -> Row:
 
 
 def _is_worrying(stock: Row) -> bool:
-    return bool(stock["is_concern"]) or stock["status"] in ("declining", "no_recent_fish")
+    return stock["twin"] is None and (bool(stock["is_concern"]) or stock["status"] in ("declining", "no_recent_fish"))
 
 
-def _urgency(stock: Row) -> tuple[bool, bool, bool, float]:
-    """Stocks that are already nearly gone come before those that are on the way."""
+def _esu_urgency(esu: Row) -> tuple[float, ...]:
+    """By the share of its stocks that are of concern, then declining, then by its worst stock."""
+    tally = esu["tally"]
     return (
-        stock["last_count"] != 0,
-        not stock["is_concern"],
-        stock["status"] not in ("declining", "no_recent_fish"),
-        -(stock["decline_risk"] or 0),
+        -tally.of_concern / tally.stocks,
+        -tally.statuses["declining"] / tally.stocks,
+        *urgency(esu["worst_first"][0]),
     )

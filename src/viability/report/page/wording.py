@@ -9,6 +9,7 @@ from jinja2.runtime import Context
 
 from viability import _text
 from viability._vocabulary import FLAGS, REASONS
+from viability.report import answers
 from viability.store.statements import Row
 
 _METHODS = {
@@ -70,11 +71,18 @@ def _rule_name(code: str) -> str:
     return name[:1].upper() + name[1:]
 
 
-def _tested(verdict: Row) -> str:
+def _way(alternative: Row) -> str:
+    code, effectiveness = alternative["alternative"], alternative["hatchery_effectiveness"]
+    if code == "hatchery" and effectiveness is not None:
+        return f"e\u00a0=\u00a0{effectiveness:g}"
+    return "as stated" if code == "stated" else str(code).replace("_", " ")
+
+
+def _tested(verdict: Row, quantity: str) -> str:
     """What a rule tests, finely enough to set beside its limit."""
     if (share := verdict["value"]) is None:
         return ""
-    if verdict["quantity"] == "lambda_median":
+    if quantity == "lambda_median":
         return f"{share:.3f}"
     return "growth" if share < 0 else "<0.1%" if share < 0.0005 else ">99.9%" if share > 0.9995 else f"{share:.1%}"
 
@@ -95,7 +103,16 @@ FILTERS: dict[str, Callable[..., object]] = {
     "rule": _rule_name,
     "tested": _tested,
     "reason": lambda code: REASONS.get(code, code),
-    "sentence": lambda text: f"{text[:1].upper()}{text[1:].rstrip('.')}." if text else "",
+    "sentence": _text.sentence,
+    "share": _optional(_text.share_of),
+    "change": _optional(_text.signed_change),
+    "roughly": _optional(_text.roughly),
+    "change_range": answers.change_range,
+    "outlook": answers.outlook_range,
+    "doubtful": answers.is_doubtful_growth,
+    "verdict": answers.verdict_words,
+    "repeats": answers.repeats_note,
+    "way": _way,
     "wild_only": lambda stock: _text.hatchery_range(stock["lambda_hatchery_20"], stock["lambda_hatchery_80"]),
     "percent": _optional(_text.percent),
     "setting": lambda share: f"{100 * share:g}%",

@@ -3,6 +3,9 @@ const drawChart = (() => {
   const STYLES = {
     main: { color: "#0063a6", band: "rgba(0,99,166,0.14)", symbol: "circle", dash: "solid" },
     second: { color: "#c85200", band: "rgba(200,82,0,0.14)", symbol: "diamond-open", dash: "dash" },
+    forecast: { color: "#6a4c93", band: "rgba(106,76,147,0.16)", dash: "dashdot" },
+    baseline: { color: "#57616b", dash: "dash" },
+    target: { color: "#1b7a4b", dash: "dot" },
     faint: { color: "#b4bac2", symbol: "circle", dash: "solid" },
   };
   // Plotly reads a little HTML in its labels.
@@ -34,24 +37,47 @@ const drawChart = (() => {
     return { ...outline, mode: "none", fill: "toself", fillcolor: style.band, hoverinfo: "skip", showlegend: false };
   }
 
-  function lines(chart) {
+  // Zero has no logarithm, so zeros sit on a line of their own, below every other value.
+  function logScale(series) {
+    const values = series.flatMap(({ y, low = [], high = [] }) => [...y, ...low, ...high]).filter((value) => value !== null);
+    const positive = values.some((value) => value > 0) ? values.filter((value) => value > 0) : [1];
+    const [least, most] = [Math.min(...positive), Math.max(...positive)];
+    const hasZero = values.includes(0);
+    const floor = hasZero ? least / Math.max(3, (most / least) ** 0.15) : least;
+    const ticks = [];
+    for (let power = Math.floor(Math.log10(least)); 10 ** power <= most; power++)
+      for (const step of most / least > 1000 ? [1] : most / least > 8 ? [1, 2, 5] : [1, 1.5, 2, 3, 5, 7]) ticks.push(step * 10 ** power);
+    const shown = ticks.filter((tick) => tick >= least * 0.8);
+    const ticktext = shown.map((tick) => tick.toLocaleString("en", { maximumSignificantDigits: 2 }));
+    return {
+      lift: (some) => some?.map((value) => (value === 0 ? floor : value)),
+      axis: {
+        type: "log", range: [Math.log10(floor / 1.3), Math.log10(most * 1.3)],
+        tickvals: hasZero ? [floor, ...shown] : shown, ticktext: hasZero ? ["0", ...ticktext] : ticktext,
+      },
+    };
+  }
+
+  function lines(chart, _, isLog) {
     const series = chart.series.filter(({ y }) => y.some((value) => value !== null));
+    const scale = isLog ? logScale(series) : { lift: (some) => some, axis: { range: chart.y_range } };
     const traces = series.flatMap((one) => {
       const [name, marks] = one.style.split(" ");
       const style = STYLES[name];
       const trace = {
-        name: asText(one.name), x: one.x, y: one.y, text: withInterval(one.y, one), hoverinfo: "x+text+name",
+        name: asText(one.name), x: one.x, y: scale.lift(one.y), text: withInterval(one.y, one), hoverinfo: "x+text+name",
         mode: { line: "lines", points: "markers", both: "lines+markers" }[marks],
         showlegend: name !== "faint" && series.length > 1,
         line: { color: style.color, dash: style.dash, width: name === "faint" ? 1 : 2 },
         marker: { color: style.color, symbol: style.symbol, size: 6 },
       };
-      return one.low ? [band(one, style), trace] : [trace];
+      const bands = [one, one.inner].filter((each) => each?.low);
+      return [...bands.map(({ x, low, high }) => band({ x, low: scale.lift(low), high: scale.lift(high) }, style)), trace];
     });
     const share = (name) => chart.shares?.includes(name) && { tickformat: ".0%" };
     return [traces, {
       xaxis: axis(chart.x, chart.is_yearly ? yearTicks(series.flatMap(({ x }) => x)) : share("x")),
-      yaxis: axis(chart.y, { range: chart.y_range, ...share("y") }),
+      yaxis: axis(chart.y, { ...scale.axis, ...share("y") }),
       shapes: chart.level ? [rule({ xref: "paper", x0: 0, x1: 1, y0: chart.level, y1: chart.level })] : [],
     }];
   }
@@ -103,20 +129,27 @@ const drawChart = (() => {
     }];
   }
 
-  return async (figure) => {
+  return async function draw(figure, chart) {
     let plot = figure.querySelector(".plot");
     const width = figure.clientWidth;
-    if (plot?.layout?.width === width) return;
+    const isLog = figure.querySelector("[aria-pressed]")?.ariaPressed === "true";
+    if (plot?.layout?.width === width && (plot.layout.yaxis.type === "log") === isLog) return;
     if (!plot) {
       const title = figure.querySelector("figcaption b").textContent;
       plot = figure.appendChild(Object.assign(document.createElement("div"), { className: "plot", role: "img", ariaLabel: title }));
       addButton(figure.querySelector("figcaption"), "Save image", () =>
         Plotly.downloadImage(plot, { format: "png", scale: 2, filename: fileName(figure, title) }));
+      if (chart.has_log) {
+        const button = addButton(figure.querySelector("figcaption"), "Log scale", () => {
+          button.ariaPressed = button.ariaPressed !== "true";
+          draw(figure, chart);
+        });
+        button.ariaPressed = false;
+      }
     }
-    const chart = JSON.parse(figure.querySelector("script").textContent);
-    const [traces, layout] = { lines, intervals, bars, grid }[chart.kind](chart, width);
+    const [traces, layout] = { lines, intervals, bars, grid }[chart.kind](structuredClone(chart), width, isLog);
     await Plotly.newPlot(plot, traces, {
-      width, height: 290, margin: { t: 8, r: 14, b: 30, l: 40 }, dragmode: false, hovermode: "closest",
+      width, height: chart.height ?? 290, margin: { t: 8, r: 14, b: 30, l: 40 }, dragmode: false, hovermode: "closest",
       font: { family: "system-ui, sans-serif", size: 12, color: "#1d242b" },
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" }, ...layout,
     }, { displayModeBar: false });

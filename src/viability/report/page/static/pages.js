@@ -3,14 +3,32 @@
   const pages = [...document.querySelectorAll(".page")];
   const title = document.title;
 
+  function inflated(id) {
+    const bytes = Uint8Array.from(atob(document.getElementById(id).text), (letter) => letter.charCodeAt(0));
+    return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
+  }
+
+  async function unpack() {
+    await new Promise((resolve) => setTimeout(resolve, 30)); // lets the text be painted first
+    document.body.append(Object.assign(document.createElement("script"), { text: await inflated("plotly-source") }));
+    return JSON.parse(await inflated("chart-data"));
+  }
+
+  let unpacked;
   async function drawCharts() {
     const figures = document.querySelectorAll(".page:not([hidden]) figure");
-    if (figures.length && !window.Plotly) {
-      await new Promise((resolve) => setTimeout(resolve, 30)); // lets the text be painted first
-      const { text } = document.getElementById("plotly-source");
-      if (!window.Plotly) document.body.append(Object.assign(document.createElement("script"), { text }));
+    if (!figures.length) return;
+    const charts = await (unpacked ??= unpack());
+    for (const figure of figures) if (figure.clientWidth) await drawChart(figure, charts[figure.dataset.chart]);
+  }
+
+  // Paper cannot be clicked open.
+  const unfolded = [];
+  function unfold() {
+    for (const details of document.querySelectorAll(".page:not([hidden]) details:not([open])")) {
+      details.open = true;
+      unfolded.push(details);
     }
-    for (const figure of figures) if (figure.clientWidth) await drawChart(figure);
   }
 
   function show(chosen) {
@@ -37,6 +55,8 @@
     await new Promise((resolve) => setTimeout(resolve, 30));
     document.body.classList.add("printing");
     await show(pages.filter(isChosen));
+    unfold();
+    await drawCharts();
     button.textContent = text;
     print();
   }
@@ -48,7 +68,10 @@
   });
   addEventListener("hashchange", showAddressed);
   addEventListener("load", () => scrollTo(0, 0));
+  addEventListener("toggle", drawCharts, true);
+  addEventListener("beforeprint", unfold);
   addEventListener("afterprint", () => {
+    for (const details of unfolded.splice(0)) details.open = false;
     document.body.classList.remove("printing");
     showAddressed();
   });

@@ -1,0 +1,204 @@
+"""A stock's three answers in plain words, and how stocks are ranked and tallied, for the terminal and the report alike.
+
+A stock is a row of `stock_status` joined to its row of `units`. Runs of format 7 have only the past trend.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from viability._text import fish, percent, roughly, sentence, share_of, signed_change
+from viability.store.statements import Row
+
+STATUSES = ("no_recent_fish", "declining", "uncertain", "growing", "unclassified")
+
+
+class Answer(NamedTuple):
+    question: str
+    text: str
+    warning: str
+    """What must be read with it, or nothing."""
+
+
+def three_answers(stock: Row, settings: Row) -> list[Answer]:
+    concern = f"Of concern: {stock['concern_reason']}." if stock["is_concern"] else ""
+    caution = f"Caution: {stock['caution']}." if stock["caution"] else ""
+    past = [_change(stock, settings), sentence(stock["change_note"]), _trend(stock)]
+    return [
+        Answer("Where it stands", _standing(stock), concern),
+        Answer("What has happened", " ".join(filter(None, past)), caution),
+        Answer("What may come", _outlook(stock, settings), ""),
+    ]
+
+
+def _individuals(stock: Row) -> str:
+    return "fish" if stock["is_salmon"] else "individuals"
+
+
+def _amount(number: str, stock: Row) -> str:
+    return f"{number} on its index" if stock["count_type"] == "index" else f"{number} {_individuals(stock)}"
+
+
+def _years(first: int, last: int) -> str:
+    return str(last) if first == last else f"{first}-{last}"
+
+
+def _standing(stock: Row) -> str:
+    if stock["last_year"] is None:
+        return "It has no counts."
+    mean, wild = stock["recent_abundance"], stock["recent_wild_abundance"]
+    old = f" These are old data: it has no count after {stock['last_year']}." if stock["is_stale"] else ""
+    if mean is None:
+        return f"The last count was {_amount(fish(stock['last_count']), stock)}, in {stock['last_year']}.{old}"
+    text = f"In {_years(stock['recent_start_year'], stock['last_year'])} it averaged {_amount(fish(mean), stock)}"
+    if wild is not None:
+        text += " (all wild-born)" if 0 < mean <= wild else f" ({fish(wild)} wild-born)"
+    shares = []
+    if (share := stock["share_of_baseline"]) is not None:
+        years = _years(stock["baseline_start_year"], stock["baseline_end_year"])
+        of_wild = stock["wild_share_of_baseline"]
+        aside = "" if of_wild is None or share_of(of_wild) == share_of(share) else f" (wild-born: {share_of(of_wild)})"
+        shares.append(f"{share_of(share)} of its {years} baseline of {fish(stock['baseline_abundance'])}{aside}")
+    if stock["share_of_target"] is not None:
+        basis = "" if wild is None else ", counting the wild-born"
+        shares.append(f"{share_of(stock['share_of_target'])} of its target of {fish(stock['recovery_target'])}{basis}")
+    text += f", which is {' and '.join(shares)}." if shares else "."
+    return text + (" It has no baseline to set that against." if share is None else "") + old
+
+
+def change_range(stock: Row, stem: str = "change") -> str:
+    low, high = stock[f"{stem}_low"], stock[f"{stem}_high"]
+    return "" if low is None or high is None else f"{signed_change(low)} to {signed_change(high)}"
+
+
+def _change(stock: Row, settings: Row) -> str:
+    if stock["change"] is None:
+        return ""
+    text = f"From {stock['change_start_year']} to {stock['last_year']} it changed by {signed_change(stock['change'])}"
+    if interval := change_range(stock):
+        doubt = ", so it may have risen or fallen" if stock["change_low"] < 0 < stock["change_high"] else ""
+        text += f" ({100 * settings['confidence']:g}% interval {interval}{doubt})"
+    if stock["wild_change"] is not None and signed_change(stock["wild_change"]) != signed_change(stock["change"]):
+        interval = change_range(stock, "wild_change")
+        text += f", and the wild-born by {signed_change(stock['wild_change'])}" + (f" ({interval})" if interval else "")
+    return text + "."
+
+
+def _trend(stock: Row) -> str:
+    if stock["lambda_median"] is None:
+        return f"It has no past trend, as {stock['reason']}." if stock["reason"] else "It has no past trend."
+    growth = "{lambda_median:.2f} a year ({lambda_low:.2f} to {lambda_high:.2f})".format(**stock)
+    doubt = ", which is not plain good news" if is_doubtful_growth(stock) else ""
+    years = _years(stock["start_year"], stock["end_year"])
+    return f"Its past trend, over {years}, was {stock['status']}{doubt}: a growth factor of {growth}."
+
+
+def _outlook(stock: Row, settings: Row) -> str:
+    note = stock["outlook_note"]
+    if stock["outlook_median"] is None:
+        return f"It has no outlook: {note.rstrip('.')}." if note else "This run has no outlook for it."
+    text = (
+        f"For the generation ending in {stock['outlook_year']}, the 90% range of its mean is "
+        f"{_amount(outlook_range(stock), stock)} (median {roughly(stock['outlook_median'])})"
+    )
+    limits = {
+        f"{fish(settings['risk']['quasi_extinction_threshold'])} {_individuals(stock)}": "outlook_p_under_threshold",
+        "its target": "outlook_p_under_target",
+    }
+    chances = [f"under {limit} is {percent(stock[at])}" for limit, at in limits.items() if stock[at] is not None]
+    text += f"; the chance that it is {', and '.join(chances)}." if chances else "."
+    return f"{text} {sentence(note)}".rstrip()
+
+
+def outlook_range(stock: Row) -> str:
+    low, high = stock["outlook_low"], stock["outlook_high"]
+    return "" if low is None else f"{roughly(low)} to {roughly(high)}"
+
+
+def is_doubtful_growth(stock: Row) -> bool:
+    return stock["status"] == "growing" and bool(stock["caution"] or stock["is_concern"])
+
+
+def verdict_words(verdict: Row) -> str:
+    """A verdict that other ways of working it out do not share says so."""
+    is_shaky = verdict["is_robust"] is False and verdict["verdict"] != "undetermined"
+    return f"{verdict['verdict']}, not robust" if is_shaky else str(verdict["verdict"])
+
+
+def lowest_share(stock: Row) -> float | None:
+    """Of its baseline, in all or wild-born."""
+    return min(
+        (stock[at] for at in ("share_of_baseline", "wild_share_of_baseline") if stock[at] is not None), default=None
+    )
+
+
+def urgency(stock: Row) -> tuple[bool | float, ...]:
+    """Worst first, as in the query worst_stocks."""
+    left = lowest_share(stock)
+    if left is None:
+        left = math.inf if stock["change"] is None else 1 + stock["change"]
+    return (
+        stock["status"] != "no_recent_fish",
+        not stock["is_concern"],
+        stock["last_count"] != 0,
+        left,
+        stock["status"] != "declining",
+        math.inf if stock["decline_risk"] is None else -stock["decline_risk"],
+    )
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Numbers of stocks, in which two series of the same fish count once."""
+
+    stocks: int
+    repeats: int
+    statuses: Counter[str]
+    of_concern: int
+    doubtful_growth: int
+    with_baseline: int
+    under_half: int
+    with_target: int
+    under_target: int
+    with_change: int
+    fell: int
+    rose: int
+    with_outlook: int
+    with_chance: int
+    likely_under: int
+
+
+def tally_of(series: Sequence[Row]) -> Tally:
+    present = {stock["stock_id"] for stock in series}
+    stocks = [stock for stock in series if stock["same_fish_as"] not in present]
+
+    def known(column: str) -> list[float]:
+        return [stock[column] for stock in stocks if stock[column] is not None]
+
+    return Tally(
+        stocks=len(stocks),
+        repeats=len(series) - len(stocks),
+        statuses=Counter(stock["status"] for stock in stocks),
+        of_concern=sum(stock["is_concern"] for stock in stocks),
+        doubtful_growth=sum(map(is_doubtful_growth, stocks)),
+        with_baseline=len(known("share_of_baseline")),
+        under_half=sum(share < 0.5 for share in known("share_of_baseline")),
+        with_target=len(known("share_of_target")),
+        under_target=sum(share < 1 for share in known("share_of_target")),
+        with_change=len(known("change")),
+        fell=sum(high < 0 for high in known("change_high")),
+        rose=sum(low > 0 for low in known("change_low")),
+        with_outlook=len(known("outlook_median")),
+        with_chance=len(known("outlook_p_under_threshold")),
+        likely_under=sum(chance >= 0.25 for chance in known("outlook_p_under_threshold")),
+    )
+
+
+def repeats_note(tally: Tally) -> str:
+    if not tally.repeats:
+        return ""
+    return (
+        f"Series of the same fish count once, which leaves {tally.repeats:,} of {tally.stocks + tally.repeats:,} out."
+    )

@@ -1,0 +1,176 @@
+"""A run's answers as a table by ESU, two lines to a stock, that fits a terminal."""
+
+import json
+from collections.abc import Callable, Iterator
+from itertools import groupby
+
+from viability import _text as text
+from viability.report import answers
+from viability.report.track_record import track_record_sentences
+from viability.store.statements import Connection, Row, rows
+
+_Cell = tuple[str, str]
+_SHORT_FLAGS = {
+    "process_variance_floored": "variance floored",
+    "process_variance_zero": "variance zero",
+    "zeros_left_out": "zeros left out",
+    "provisional_counts": "provisional",
+}
+_NARROWEST_NAME = 20
+
+
+def status_lines(connection: Connection, run: Row) -> Iterator[str]:
+    settings, stocks = json.loads(run["settings"]), rows(connection, "report.stocks", run_id=run["run_id"])
+    label = f" ({run['label']})" if run["label"] else ""
+    method, window = settings["status"]["method"], stocks[0]["window_name"]
+    yield from text.wrapped(f"Run {run['run_id']}{label}: past trends by {method} on the {window} window")
+    has_answers = any(stock["recent_abundance"] is not None for stock in stocks)
+    columns = _columns(has_answers, settings)
+    names = {stock["stock_id"]: _name(stock) for stock in stocks}
+    for esu, members in groupby(stocks, key=lambda stock: stock["esu"]):
+        yield ""
+        yield from text.wrapped(esu or "No ESU")
+        yield from _table(sorted(members, key=answers.urgency), columns, names)
+    yield ""
+    for paragraph in _key(stocks, has_answers, settings, track_record_sentences(connection, run["run_id"])):
+        yield from text.wrapped(paragraph)
+    yield ""
+    yield from text.wrapped(_summary(answers.tally_of(stocks)))
+
+
+def _name(stock: Row) -> str:
+    return text.printable(text.stock_label(stock["stock"], stock["run_timing"]))
+
+
+def _shown(write: Callable[[float], str], number: float | None) -> str:
+    return "" if number is None else write(number)
+
+
+def _columns(has_answers: bool, settings: Row) -> dict[_Cell, Callable[[Row], _Cell]]:
+    """Each column's two headings, and what writes its two lines."""
+    trend, risk = {("Past trend", "lambda"): _trend}, {("Classic risk", "interval"): _risk}
+    if not has_answers:
+        return {**trend, ("P(<1)", ""): _chance, ("Wild-only lambda", "pooled lambda"): _other_growth, **risk}
+    return {
+        ("Mean", "wild"): lambda s: (
+            _shown(text.fish, s["recent_abundance"]),
+            _shown(text.fish, s["recent_wild_abundance"]),
+        ),
+        ("Baseline", "target"): lambda s: (
+            _shown(text.share_of, s["share_of_baseline"]),
+            _shown(text.share_of, s["share_of_target"]),
+        ),
+        ("Change", "interval"): lambda s: (_shown(text.signed_change, s["change"]), answers.change_range(s)),
+        **trend,
+        ("Outlook", f"P(<{settings['risk']['quasi_extinction_threshold']:g}), target"): _outlook,
+        **risk,
+    }
+
+
+def _trend(stock: Row) -> _Cell:
+    if stock["lambda_median"] is None:
+        return "none seen lately" if stock["status"] == "no_recent_fish" and not stock["is_salmon"] else stock[
+            "status"
+        ].replace("_", " "), ""
+    status = stock["status"] + "?" * answers.is_doubtful_growth(stock)
+    growth = text.with_interval(stock["lambda_median"], stock["lambda_low"], stock["lambda_high"])
+    return f"{status} {stock['start_year']}-{stock['end_year']}", growth
+
+
+def _outlook(stock: Row) -> _Cell:
+    few, short = (_shown(text.percent, stock[f"outlook_p_under_{limit}"]) for limit in ("threshold", "target"))
+    return answers.outlook_range(stock), f"{few or '-'}, {short}" if short else few
+
+
+def _risk(stock: Row) -> _Cell:
+    risk, low, high = (_shown(text.percent, stock[f"decline_risk{end}"]) for end in ("", "_low", "_high"))
+    return risk, f"{low} to {high}" if low and high else ""
+
+
+def _chance(stock: Row) -> _Cell:
+    chance = _shown(text.percent, stock["p_declining"])
+    is_close = stock["status"] == "uncertain" and chance in ("80%", "20%")  # just short of the usual limits
+    return f"{stock['p_declining']:.1%}" if is_close else chance, ""
+
+
+def _other_growth(stock: Row) -> _Cell:
+    pooled = text.with_interval(stock["pooled_lambda_median"], stock["pooled_lambda_low"], stock["pooled_lambda_high"])
+    return text.hatchery_range(stock["lambda_hatchery_20"], stock["lambda_hatchery_80"]), pooled
+
+
+def _table(stocks: list[Row], columns: dict[_Cell, Callable[[Row], _Cell]], names: dict[int, str]) -> Iterator[str]:
+    body = [[write(stock) for write in columns.values()] for stock in stocks]
+    widths = [max(len(line) for cell in column for line in cell) for column in zip(columns, *body, strict=True)]
+    room = max(text.TERMINAL_WIDTH - sum(widths) - 2 * len(widths), _NARROWEST_NAME)
+
+    def lines(first: _Cell, cells: list[_Cell]) -> Iterator[str]:
+        for place, start in enumerate(first):
+            rest = "  ".join(cell[place].ljust(width) for cell, width in zip(cells, widths, strict=True))
+            if len(start) > room:
+                yield from text.wrapped(start.lstrip(), len(start) - len(start.lstrip()))
+                start = ""
+            if line := f"{start:{room}}  {rest}".rstrip():
+                yield line
+
+    yield from lines(("  Stock", "    last count"), list(columns))
+    yield "  " + "  ".join("-" * width for width in (room - 2, *widths))
+    for stock, cells in zip(stocks, body, strict=True):
+        last = "" if stock["last_year"] is None else f"    {text.fish(stock['last_count'])} in {stock['last_year']}"
+        yield from lines((("! " if stock["is_concern"] else "  ") + _name(stock), last), cells)
+        yield from text.wrapped(" ".join(map(text.sentence, _notes(stock, names))), 6)
+
+
+def _notes(stock: Row, names: dict[int, str]) -> Iterator[str]:
+    if stock["concern_reason"]:
+        yield f"concern: {stock['concern_reason']}"
+    if stock["caution"]:
+        yield f"caution: {stock['caution']}"
+    if stock["same_fish_as"] in names:
+        yield f"the same fish as {names[stock['same_fish_as']]}"
+    if stock["count_type"] == "index":
+        yield "an index"
+    if stock["is_stale"]:
+        yield "stale"
+    if stock["lambda_hatchery_80"] is not None and stock["lambda_hatchery_80"] < 0.995 <= stock["lambda_median"]:
+        yield f"wild-only lambda {_other_growth(stock)[0]}"
+    if stock["is_fallback"]:
+        yield f"fallback: {stock['method']}"
+    elif stock["status"] == "unclassified":
+        yield stock["reason"]
+    if stock["method"]:
+        yield from (words for flag, words in _SHORT_FLAGS.items() if flag in stock["flags"].split(","))
+
+
+def _key(stocks: list[Row], has_answers: bool, settings: Row, record: Row) -> Iterator[str]:
+    level, first = f"{100 * settings['confidence']:g}%", stocks[0]
+    if has_answers:
+        yield (
+            "Where it stands: Mean is that of the last generation's counts, and below it of the wild-born. Baseline and "
+            "target give it as a share of each. ! marks a concern, whatever the trend."
+        )
+        yield f"What has happened: Change is over the last 10 years or 3 generations, whichever is longer. Intervals are {level}."
+    else:
+        yield f"This run stored no standing, change or outlook; `viability assess` gives them. Intervals are {level}."
+    yield (
+        "The past trend is no forecast. Lambda is the median yearly growth factor, and growing? comes with a concern or "
+        f"a caution. {record['status'] or ''}"
+    )
+    if any(stock["lambda_hatchery_80"] is not None for stock in stocks):
+        yield "Wild-only lambda is without hatchery input, if hatchery fish breed 20% to 80% as well as wild ones."
+    if has_answers:
+        yield (
+            "What may come: Outlook is the 90% range of the generation mean ten years after the last count. Below it is "
+            f"the chance of being under {settings['risk']['quasi_extinction_threshold']:g}, then under the target. "
+            f"{record['outlook'] or ''}"
+        )
+    yield (
+        f"Classic risk is the chance of a {100 * (1 - first['decline_threshold']):g}% decline within "
+        f"{first['decline_horizon_years']} years, if the past trend went on. {record['risk'] or ''}"
+    )
+
+
+def _summary(tally: answers.Tally) -> str:
+    trends = ", ".join(f"{tally.statuses[s]} {s.replace('_', ' ')}" for s in answers.STATUSES if tally.statuses[s])
+    doubt = f" Of those growing, {tally.doubtful_growth} with a concern or a caution." if tally.doubtful_growth else ""
+    stocks = text.counted(tally.stocks, "stock")
+    return f"{stocks}: {tally.of_concern} of concern (!). Past trends: {trends}.{doubt} {answers.repeats_note(tally)}"
