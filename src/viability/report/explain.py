@@ -55,7 +55,7 @@ def explanation_lines(connection: Connection, run: Row, name: str, esu: str, run
         for answer in three_answers(stock | status, settings):
             yield from ("", answer.question, *wrapped(answer.text, 2), *wrapped(answer.warning, 2))
         if status["outlook_median"] is not None:
-            yield from wrapped(record["outlook"] or "", 2)
+            yield from wrapped(record["outlook"], 2)
         yield from _status_lines(stock, status, settings, record)
         yield from _estimate_lines(rows(connection, "explain.estimates", **of_run, window_name=status["window_name"]))
         yield from _verdict_lines(
@@ -78,7 +78,7 @@ def explanation_lines(connection: Connection, run: Row, name: str, esu: str, run
 
 def _status_lines(stock: Row, status: Row, settings: dict[str, Any], record: Row) -> Iterator[str]:
     rules = settings["status"]
-    yield from ("", f"Status: {status['status'].replace('_', ' ')} (the past trend, and no forecast)")
+    yield from ("", f"Status: {status['status'].replace('_', ' ')} (the past trend)")
     if status["caution"]:
         yield from wrapped(f"Caution: {status['caution']}.", 2)
     if status["method"]:
@@ -88,7 +88,7 @@ def _status_lines(stock: Row, status: Row, settings: dict[str, Any], record: Row
         )
         growth = with_interval(status["lambda_median"], status["lambda_low"], status["lambda_high"], 3)
         yield f"  Lambda is {growth}, by {status['method']}. Intervals are {settings['confidence']:.0%}."
-        yield from wrapped(record["status"] or "", 2)
+        yield from wrapped(record["status"], 2)
     if status["reason"]:
         yield f"  {'It is the fallback, as' if status['is_fallback'] else 'Reason:'} {status['reason']}."
     years = (
@@ -101,7 +101,7 @@ def _status_lines(stock: Row, status: Row, settings: dict[str, Any], record: Row
         decline = (1 - status["decline_threshold"]) * 100
         yield from ("", "Classic risk, if the past trend went on")
         yield f"  Risk of a {decline:g}% decline within {status['decline_horizon_years']} years: {risk}."
-        yield from wrapped(record["risk"] or "", 2)
+        yield from wrapped(record["risk"], 2)
 
 
 def _verdict_lines(verdicts: list[Row], alternatives: list[Row]) -> Iterator[str]:

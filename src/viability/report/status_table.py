@@ -145,27 +145,25 @@ def _key(stocks: list[Row], has_answers: bool, settings: Row, record: Row) -> It
     level, first = f"{100 * settings['confidence']:g}%", stocks[0]
     if has_answers:
         yield (
-            "Where it stands: Mean is that of the last generation's counts, and below it of the wild-born. Baseline and "
-            "target give it as a share of each. ! marks a concern, whatever the trend."
+            "Where it stands: Mean is that of the last generation's counts, and below it of the wild-born. "
+            "Baseline and target give it as a share of each. ! marks a concern, whatever the trend."
         )
-        yield f"What has happened: Change is over the last 10 years or 3 generations, whichever is longer. Intervals are {level}."
+        yield f"What has happened: Change is over the longer of 10 years and 3 generations. Intervals are {level}."
     else:
         yield f"This run stored no standing, change or outlook; `viability assess` gives them. Intervals are {level}."
-    yield (
-        "The past trend is no forecast. Lambda is the median yearly growth factor, and growing? comes with a concern or "
-        f"a caution. {record['status'] or ''}"
-    )
+    yield "Lambda is the median yearly growth factor, and growing? marks growth with a concern or a caution."
+    yield record["status"]
     if any(stock["lambda_hatchery_80"] is not None for stock in stocks):
         yield "Wild-only lambda is without hatchery input, if hatchery fish breed 20% to 80% as well as wild ones."
     if has_answers:
         yield (
-            "What may come: Outlook is the 90% range of the generation mean ten years after the last count. Below it is "
-            f"the chance of being under {settings['risk']['quasi_extinction_threshold']:g}, then under the target. "
-            f"{record['outlook'] or ''}"
+            "What may come: Outlook is the 90% range of the generation mean ten years after the last count. "
+            f"Below it is the chance of being under {settings['risk']['quasi_extinction_threshold']:g}, then under the "
+            f"target. {record['outlook']}"
         )
     yield (
         f"Classic risk is the chance of a {100 * (1 - first['decline_threshold']):g}% decline within "
-        f"{first['decline_horizon_years']} years, if the past trend went on. {record['risk'] or ''}"
+        f"{first['decline_horizon_years']} years, if the past trend went on. {record['risk']}"
     )
 
 
