@@ -62,17 +62,26 @@ def saved(page, button):
 
 def test_the_numbers_on_noaas_report_are_the_databases(visit, noaa_database):
     report = noaa_database.with_name("viability-run-1.html")
-    assert report.stat().st_size < 10e6
+    assert report.stat().st_size < 7e6
     page = visit(report)
     stocks = ask("FROM stock_status ORDER BY esu, stock, run_timing", noaa_database)
-    for status, number in stocks["status"].value_counts().rows():
+    for status, number in stocks.filter(pl.col("same_fish_as").is_null())["status"].value_counts().rows():
         expect(page.locator(f".tiles .{status} b")).to_have_text(str(number))
     expect(page.locator(".concerns li").first).to_contain_text("North Lake Washington")
     for row, stored in zip(cells(page.locator("#stock-table")), stocks.to_dicts(), strict=True):
-        assert row[0].startswith(stored["stock"]) and row[1].lower().startswith(stored["status"])
+        assert row[0].startswith(stored["stock"]) and row[4].lower().startswith(stored["status"])
+        assert (stored["caution"] or "") in row[4] and (stored["concern_reason"] or "")[1:] in row[0]
+        is_doubtful = stored["status"] == "growing" and bool(stored["caution"] or stored["is_concern"])
+        assert ("with doubts" in row[4]) == is_doubtful
         if stored["lambda_median"]:
-            assert row[2].startswith("{lambda_median:.2f} ({lambda_low:.2f} to {lambda_high:.2f})".format(**stored))
-            assert float(row[5].split("%")[0].strip("<>")) == pytest.approx(100 * stored["decline_risk"], abs=1)
+            assert row[5].startswith("{lambda_median:.2f} ({lambda_low:.2f} to {lambda_high:.2f})".format(**stored))
+        for cell, column in ((row[2], "share_of_baseline"), (row[7], "outlook_p_under_threshold")):
+            if stored[column] is not None:
+                assert float(cell.split("%")[0].strip("<>").replace(",", "")) == pytest.approx(
+                    100 * stored[column], abs=1
+                )
+    expect(page.locator("#overview .sparks a")).to_have_count(stocks.height)
+    expect(page.locator("#overview .sparks .worry")).to_have_count(stocks["is_concern"].sum())
 
     page.get_by_role("link", name="Stocks", exact=True).click()
     page.get_by_label("Search").fill("methow SPRING")
@@ -81,10 +90,34 @@ def test_the_numbers_on_noaas_report_are_the_databases(visit, noaa_database):
     page.locator("#stock-table a:visible").press("Enter")
     methow = stocks.filter(stock="Methow River", run_timing="Spring-run")["stock_id"].item()
     expect(page.locator("h1:visible")).to_contain_text("Methow River")
-    assert page.url.endswith(f"#stock-{methow}") and drawn(page).count() == 6
+    assert page.url.endswith(f"#stock-{methow}") and drawn(page).count() == 7
     plotted = drawn(page).first.locator(".plot").evaluate("plot => plot.data.find(trace => trace.name == 'Count').y")
     counts = ask(f"SELECT count FROM counts WHERE stock_id = {methow} ORDER BY year", noaa_database)["count"]
-    assert plotted == pytest.approx(counts.to_list(), rel=1e-3)
+    assert [count for count in plotted if count is not None] == pytest.approx(counts.to_list(), rel=1e-3)
+    fan = drawn(page).first.locator(".plot").evaluate("plot => plot.data.find(trace => trace.name == 'Forecast').y")
+    medians = ask(
+        f"SELECT q50 FROM forecasts WHERE stock_id = {methow} AND quantity = 'count' ORDER BY year", noaa_database
+    )
+    assert fan == pytest.approx(medians["q50"].to_list(), rel=1e-3)
+    verdicts = page.locator(f"#stock-{methow} details").last
+    expect(verdicts.locator("table")).to_be_hidden()
+    verdicts.locator("summary").click()
+    expect(verdicts.get_by_role("row").filter(has_text="quasi-extinction")).to_contain_text("full window")
+
+    banded = ask("FROM review_bands WHERE n_zeros > 0 AND start_year >= 2000 AND window_name = 'full'", noaa_database)
+    rows = page.locator("tr").filter(has_text="left out").filter(has_text="zero").all_text_contents()
+    assert banded.height and all(any(row.startswith(name) for row in rows) for name in banded["stock"])
+
+
+def test_zeros_stay_on_the_log_scale(visit, noaa_database):
+    lake = ask("SELECT stock_id FROM stock_status WHERE stock LIKE 'North Lake Washington%'", noaa_database).item()
+    figure = drawn(visit(noaa_database.with_name("viability-run-1.html"), f"stock-{lake}")).first
+    figure.get_by_role("button", name="Log scale").click()
+    axis, points = figure.locator(".plot").evaluate(
+        "plot => [plot.layout.yaxis, plot.data.find(trace => trace.name == 'Count').y]"
+    )
+    assert axis["type"] == "log" and axis["ticktext"][0] == "0"
+    assert points[-1] == axis["tickvals"][0] > 10 ** axis["range"][0]
 
 
 def test_sorting_saving_and_a_phone(visit, example_database):
@@ -119,6 +152,7 @@ def test_changes_tests_and_printing(visit, viability, history):
     page.get_by_role("button", name="Print with each stock's page").click()
     page.wait_for_function("() => window.printed")
     assert page.locator("h1:visible").count() == 5 and drawn(page).count() > 20
+    assert page.locator("details:visible").count() > 4 and not page.locator("details:visible:not([open])").count()
     assert page.pdf().startswith(b"%PDF")
 
 
@@ -131,8 +165,8 @@ def test_users_text_stays_text(visit, viability, folder):
     expect(page.locator("h1:visible")).to_have_text(HOSTILE)
     assert drawn(page).first.locator(".ytick").text_content() == HOSTILE
     table = saved(page, page.get_by_role("button", name="Save CSV").first)
-    assert pl.read_csv(table)["Stock"].item() == f"'{HOSTILE}"
-    page.locator("table a:visible").click()
+    assert pl.read_csv(table)["Stock"].item().startswith(f"'{HOSTILE}")
+    page.locator("table a:visible").first.click()
     expect(page.locator("h1:visible")).to_contain_text(HOSTILE)
     assert drawn(page).count() >= 5 and page.locator("img").count() == 0 and page.evaluate("window.ran") is None
 
