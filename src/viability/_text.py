@@ -25,7 +25,7 @@ def counted(number: int, noun: str) -> str:
 
 def percent(probability: float) -> str:
     """Never 0% or 100%, which would claim certainty."""
-    return "<1%" if probability < 0.005 else ">99%" if probability >= 0.995 else f"{probability:.0%}"
+    return "<1%" if probability <= 0.005 else ">99%" if probability >= 0.995 else f"{probability:.0%}"
 
 
 def fish(count: float) -> str:

@@ -60,7 +60,7 @@ def test_only_fish_are_called_fish_and_what_is_missing_is_said(stocks):
     assert "on its index" in said["Redds"] and "under 50" not in said["Redds"]
     assert "individuals" in said["Wolves"] and "fish" not in said["Wolves"]
     assert "no count after 2004" in said["Old"]
-    assert all(words in said["Gone"] for words in ("averaged 0 fish", "no past trend", "no outlook"))
+    assert all(words in said["Gone"] for words in ("averaged 0 fish", "no past trend", "No forecast"))
     assert "no baseline" in said["Once"] and not any("None" in text for text in said.values())
 
 

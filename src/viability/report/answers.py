@@ -25,7 +25,7 @@ class Answer(NamedTuple):
 def three_answers(stock: Row, settings: Row) -> list[Answer]:
     concern = f"Of concern: {stock['concern_reason']}." if stock["is_concern"] else ""
     caution = f"Caution: {stock['caution']}." if stock["caution"] else ""
-    past = [_change(stock, settings), sentence(stock["change_note"]), _trend(stock)]
+    past = [_change(stock, settings), _trend(stock)]
     return [
         Answer("Where it stands", _standing(stock), concern),
         Answer("What has happened", " ".join(filter(None, past)), caution),
@@ -74,8 +74,9 @@ def change_range(stock: Row, stem: str = "change") -> str:
 
 
 def _change(stock: Row, settings: Row) -> str:
+    note = stock["change_note"]
     if stock["change"] is None:
-        return ""
+        return f"Its change cannot be measured, as {note}." if note else ""
     text = f"From {stock['change_start_year']} to {stock['last_year']} it changed by {signed_change(stock['change'])}"
     if interval := change_range(stock):
         doubt = ", so it may have risen or fallen" if stock["change_low"] < 0 < stock["change_high"] else ""
@@ -83,7 +84,7 @@ def _change(stock: Row, settings: Row) -> str:
     if stock["wild_change"] is not None and signed_change(stock["wild_change"]) != signed_change(stock["change"]):
         interval = change_range(stock, "wild_change")
         text += f", and the wild-born by {signed_change(stock['wild_change'])}" + (f" ({interval})" if interval else "")
-    return text + "."
+    return f"{text}. {sentence(note)}".rstrip()
 
 
 def _trend(stock: Row) -> str:
@@ -98,7 +99,7 @@ def _trend(stock: Row) -> str:
 def _outlook(stock: Row, settings: Row) -> str:
     note = stock["outlook_note"]
     if stock["outlook_median"] is None:
-        return f"It has no outlook: {note.rstrip('.')}." if note else "This run has no outlook for it."
+        return sentence(note) or "This run has no outlook for it."
     text = (
         f"For the generation ending in {stock['outlook_year']}, the 90% range of its mean is "
         f"{_amount(outlook_range(stock), stock)} (median {roughly(stock['outlook_median'])})"
@@ -135,11 +136,12 @@ def lowest_share(stock: Row) -> float | None:
 
 
 def urgency(stock: Row) -> tuple[bool | float, ...]:
-    """Worst first, as in the query worst_stocks."""
+    """Worst first, as in the query worst_stocks, and repeats of another series last."""
     left = lowest_share(stock)
     if left is None:
         left = math.inf if stock["change"] is None else 1 + stock["change"]
     return (
+        stock["same_fish_as"] is not None,
         stock["status"] != "no_recent_fish",
         not stock["is_concern"],
         stock["last_count"] != 0,

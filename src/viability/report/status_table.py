@@ -131,7 +131,9 @@ def _notes(stock: Row, names: dict[int, str]) -> Iterator[str]:
         yield "an index"
     if stock["is_stale"]:
         yield "stale"
-    if stock["lambda_hatchery_80"] is not None and stock["lambda_hatchery_80"] < 0.995 <= stock["lambda_median"]:
+    wild = stock["lambda_hatchery_80"]
+    is_masked = wild is not None and wild < 0.995 <= stock["lambda_median"]
+    if is_masked and stock["recent_abundance"] is not None:  # older runs have a column for it
         yield f"wild-only lambda {_other_growth(stock)[0]}"
     if stock["is_fallback"]:
         yield f"fallback: {stock['method']}"

@@ -181,10 +181,10 @@ def _is_worrying(stock: Row) -> bool:
 
 
 def _esu_urgency(esu: Row) -> tuple[float, ...]:
-    """By the share of its stocks that are of concern, then declining, then by its worst stock."""
+    """By the share of its stocks that are of concern, then their number, then by its worst stock."""
     tally = esu["tally"]
     return (
         -tally.of_concern / tally.stocks,
-        -tally.statuses["declining"] / tally.stocks,
+        -tally.of_concern,
         *urgency(esu["worst_first"][0]),
     )
