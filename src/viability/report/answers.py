@@ -7,6 +7,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import median
 from typing import NamedTuple
 
 from viability._text import fish, percent, roughly, sentence, share_of, signed_change
@@ -102,7 +103,7 @@ def _outlook(stock: Row, settings: Row) -> str:
         return sentence(note) or "This run has no outlook for it."
     text = (
         f"For the generation ending in {stock['outlook_year']}, the 90% range of its mean is "
-        f"{_amount(outlook_range(stock), stock)} (median {roughly(stock['outlook_median'])})"
+        f"{_amount(outlook_range(stock), stock)} (median {_foreseen(stock['outlook_median'], stock)})"
     )
     limits = {
         f"{fish(settings['risk']['quasi_extinction_threshold'])} {_individuals(stock)}": "outlook_p_under_threshold",
@@ -113,9 +114,14 @@ def _outlook(stock: Row, settings: Row) -> str:
     return f"{text} {sentence(note)}".rstrip()
 
 
-def outlook_range(stock: Row) -> str:
-    low, high = stock["outlook_low"], stock["outlook_high"]
-    return "" if low is None else f"{roughly(low)} to {roughly(high)}"
+def _foreseen(number: float, stock: Row) -> str:
+    return "<1" if number < 1 and stock.get("count_type") != "index" else roughly(number)
+
+
+def outlook_range(row: Row) -> str:
+    """Of a stock or a group."""
+    ends = [_foreseen(row[at], row) for at in ("outlook_low", "outlook_high") if row[at] is not None]
+    return " to ".join(dict.fromkeys(ends))
 
 
 def is_doubtful_growth(stock: Row) -> bool:
@@ -136,12 +142,11 @@ def lowest_share(stock: Row) -> float | None:
 
 
 def urgency(stock: Row) -> tuple[bool | float, ...]:
-    """Worst first, as in the query worst_stocks, and repeats of another series last."""
+    """Worst first, as in the query worst_stocks."""
     left = lowest_share(stock)
     if left is None:
         left = math.inf if stock["change"] is None else 1 + stock["change"]
     return (
-        stock["same_fish_as"] is not None,
         stock["status"] != "no_recent_fish",
         not stock["is_concern"],
         stock["last_count"] != 0,
@@ -160,6 +165,8 @@ class Tally:
     statuses: Counter[str]
     of_concern: int
     doubtful_growth: int
+    median_share: float | None
+    """Of the baseline, in all or wild-born, whichever is less."""
     with_baseline: int
     under_half: int
     with_target: int
@@ -179,12 +186,14 @@ def tally_of(series: Sequence[Row]) -> Tally:
     def known(column: str) -> list[float]:
         return [stock[column] for stock in stocks if stock[column] is not None]
 
+    shares = [share for share in map(lowest_share, stocks) if share is not None]
     return Tally(
         stocks=len(stocks),
         repeats=len(series) - len(stocks),
         statuses=Counter(stock["status"] for stock in stocks),
         of_concern=sum(stock["is_concern"] for stock in stocks),
         doubtful_growth=sum(map(is_doubtful_growth, stocks)),
+        median_share=median(shares) if shares else None,
         with_baseline=len(known("share_of_baseline")),
         under_half=sum(share < 0.5 for share in known("share_of_baseline")),
         with_target=len(known("share_of_target")),

@@ -1,6 +1,7 @@
 """Read from the database all that a report shows."""
 
 import json
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -177,14 +178,11 @@ def _esu(number: int, name: str, stocks: list[Row]) -> Row:
 
 
 def _is_worrying(stock: Row) -> bool:
-    return stock["twin"] is None and (bool(stock["is_concern"]) or stock["status"] in ("declining", "no_recent_fish"))
+    return bool(stock["is_concern"]) or stock["status"] in ("declining", "no_recent_fish")
 
 
 def _esu_urgency(esu: Row) -> tuple[float, ...]:
-    """By the share of its stocks that are of concern, then their number, then by its worst stock."""
+    """By how much of its baseline the median stock has left, then by the share of stocks that are of concern."""
     tally = esu["tally"]
-    return (
-        -tally.of_concern / tally.stocks,
-        -tally.of_concern,
-        *urgency(esu["worst_first"][0]),
-    )
+    left = math.inf if tally.median_share is None else tally.median_share
+    return left, -tally.of_concern / tally.stocks, *urgency(esu["worst_first"][0])
