@@ -105,7 +105,7 @@ def test_the_numbers_on_noaas_report_are_the_databases(visit, noaa_database):
     expect(verdicts.get_by_role("row").filter(has_text="quasi-extinction")).to_contain_text("full window")
 
     banded = ask("FROM review_bands WHERE n_zeros > 0 AND start_year >= 2000 AND window_name = 'full'", noaa_database)
-    rows = page.locator("tr").filter(has_text="left out").filter(has_text="zero").all_text_contents()
+    rows = page.locator("tr").filter(has_text="! holds").all_text_contents()
     assert banded.height and all(any(row.startswith(name) for row in rows) for name in banded["stock"])
 
 
