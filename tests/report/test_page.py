@@ -69,13 +69,13 @@ def test_the_numbers_on_noaas_report_are_the_databases(visit, noaa_database):
         expect(page.locator(f".tiles .{status} b")).to_have_text(str(number))
     expect(page.locator(".concerns li").first).to_contain_text("North Lake Washington")
     for row, stored in zip(cells(page.locator("#stock-table")), stocks.to_dicts(), strict=True):
-        assert row[0].startswith(stored["stock"]) and row[4].lower().startswith(stored["status"])
-        assert (stored["caution"] or "") in row[4] and (stored["concern_reason"] or "")[1:] in row[0]
+        assert row[0].startswith(stored["stock"]) and row[5].lower().startswith(stored["status"])
+        assert (stored["caution"] or "") in row[5] and (stored["concern_reason"] or "")[1:] in row[3]
         is_doubtful = stored["status"] == "growing" and bool(stored["caution"] or stored["is_concern"])
-        assert ("with doubts" in row[4]) == is_doubtful
+        assert ("with doubts" in row[5]) == is_doubtful
         if stored["lambda_median"]:
-            assert row[5].startswith("{lambda_median:.2f} ({lambda_low:.2f} to {lambda_high:.2f})".format(**stored))
-        for cell, column in ((row[2], "share_of_baseline"), (row[7], "outlook_p_under_threshold")):
+            assert row[6].startswith("{lambda_median:.2f} ({lambda_low:.2f} to {lambda_high:.2f})".format(**stored))
+        for cell, column in ((row[2], "share_of_baseline"), (row[8], "outlook_p_under_threshold")):
             if stored[column] is not None:
                 assert float(cell.split("%")[0].strip("<>").replace(",", "")) == pytest.approx(
                     100 * stored[column], abs=1
@@ -165,7 +165,7 @@ def test_users_text_stays_text(visit, viability, folder):
     expect(page.locator("h1:visible")).to_have_text(HOSTILE)
     assert drawn(page).first.locator(".ytick").text_content() == HOSTILE
     table = saved(page, page.get_by_role("button", name="Save CSV").first)
-    assert pl.read_csv(table)["Stock"].item().startswith(f"'{HOSTILE}")
+    assert pl.read_csv(table)["Stock"].item() == f"'{HOSTILE}"
     page.locator("table a:visible").first.click()
     expect(page.locator("h1:visible")).to_contain_text(HOSTILE)
     assert drawn(page).count() >= 5 and page.locator("img").count() == 0 and page.evaluate("window.ran") is None

@@ -153,7 +153,8 @@ def _as_defined(verdicts: list[Row], rule_sets: list[Row]) -> list[Row]:
 
 
 def _esu(number: int, name: str, stocks: list[Row]) -> Row:
-    bands = {(band["start_year"], band["end_year"]) for stock in stocks for band in stock["bands"] if band["n_counts"]}
+    counted = [band for stock in stocks for band in stock["bands"] if band["raw_total"] or band["n_zeros"]]
+    bands = {(band["start_year"], band["end_year"]) for band in counted}
     rules: defaultdict[str, dict[str, str]] = defaultdict(dict)
     for stock in stocks:
         stock["esu_number"] = number
