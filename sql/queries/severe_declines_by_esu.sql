@@ -1,4 +1,4 @@
--- How many stocks in each ESU are expected to decline severely, under the headline method.
+-- How many stocks in each ESU are expected to decline severely, under the headline method. Series of the same fish count once.
 SELECT g.esu, g.threshold, g.horizon_years, g.n_stocks, g.expected_stocks, g.expected_stocks_low,
     g.expected_stocks_high, g.n_no_recent_fish
 FROM group_risks AS g SEMI JOIN stock_status AS s

@@ -24,6 +24,8 @@ class Container:
     evidence: str
     is_clear: bool
     """Whether the evidence is strong enough to act on, and not only to warn."""
+    holds_only_some: bool = False
+    """It is not known which of ``parts`` it contains, so another series may contain the rest."""
 
 
 def likely_containers(stocks: pl.DataFrame, counts: pl.DataFrame) -> list[Container]:
@@ -113,8 +115,12 @@ def _by_name(stocks: pl.DataFrame) -> Iterator[Container]:
             others = [
                 other["stock_id"]
                 for other in groups[row["esu"], _place(row["mpg"])]
-                if other["survey_method"] != row["survey_method"] and same_run(row, other)
+                if same_run(row, other)
+                and all(
+                    each["survey_method"] != row["survey_method"]
+                    for each in places[row["esu"], _place(other["stock_name"])]
+                )
             ]
             if others:
                 evidence = "it spans several rivers, in a survey that lumps stocks elsewhere"
-                yield Container(row["stock_id"], tuple(others), evidence, is_clear=False)
+                yield Container(row["stock_id"], tuple(others), evidence, is_clear=True, holds_only_some=True)

@@ -36,6 +36,8 @@ def tables():
             stock("River", C, esu="runs"),
             *rivers("filed"),
             stock("Everything", A + B + C, esu="filed"),
+            *rivers("steady"),
+            stock("Mouth", 1.5 * (A + B + C), esu="steady"),
             *rivers("stated"),
             stock("Upper", D, esu="stated"),
             stock("Lower", noisy_walk(5), esu="stated"),
@@ -85,6 +87,11 @@ def test_a_filed_total_is_not_added_to_its_parts(tables):
     assert "overlap_inferred" in one(tables["estimates"], esu="filed", level="esu", method="dennis")["flags"]
     assert (joint_sum(tables, "filed")["n_stocks"], n_averaged(tables, "filed")) == (1, 3)
     assert one(tables["multistock_fits"], esu="filed", model="standard")["n_stocks"] == 4
+
+
+def test_weak_evidence_only_warns(tables):
+    assert summed(tables, "steady") == approx(2.5 * (A + B + C))
+    assert "members_may_overlap" in joint_sum(tables, "steady")["flags"]
 
 
 def test_stated_parts_are_followed_down_and_a_guess_can_be_overruled(tables):
@@ -175,11 +182,15 @@ def test_noaas_dam_count_and_lumped_stocks_are_found(noaa_2020):
 
 def test_noaas_sums_count_no_fish_twice(noaa_2020):
     columbia, willamette = "Steelhead (Upper Columbia River DPS)", "Salmon, Chinook (Upper Willamette River ESU)"
-    counts = noaa_2020.filter(pl.col("esu").is_in([columbia, willamette]))
+    snake = "Steelhead (Snake River Basin DPS)"
+    counts = noaa_2020.filter(pl.col("esu").is_in([columbia, willamette, snake]))
     tables = named_tables(assess(counts, Settings(windows={"use": ["2010-2019"]}, **FEW)))
     assert summed(tables, columbia, year=2018) == approx([2674], abs=1)
     assert summed(tables, willamette, year=2018) == approx([26542])
     assert "Willamette Falls" in one(tables["group_members"], level="esu", member="McKenzie R.")["reason"]
+    members = set(tables["group_members"].filter(level="esu", esu=snake, is_summed=True)["member"])
+    assert {"U Salmon Panther Ck to headwaters", "Lower & MF Salmon R", "SF Salmon & Secesh R"} <= members
+    assert not {"Lemhi R.", "Big, Camas, and Loon Ck.", "Secesh R.", "SF Clearwater R."} & members
 
 
 def test_nooksack_does_not_decide_the_risk_of_puget_sound_steelhead(noaa_1995_2014):

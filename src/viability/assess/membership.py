@@ -53,10 +53,13 @@ class Overlaps:
                 self._unclear.add(family(whole))
         self._evidence: dict[int, str] = {}
         self._suspected: dict[int, set[int]] = {}
+        self._lumped: dict[int, set[int]] = {}
         for found in likely_containers(units, panel.counts.select("year", "count", stock_id="unit_id")):
             if (whole := family(found.stock_id)) not in settled:
                 within = {part for part in map(family, found.parts) if whole not in {part, *all_within(part, parts)}}
-                if found.is_clear:
+                if found.holds_only_some:
+                    self._lumped[whole], self._evidence[whole] = within, found.evidence
+                elif found.is_clear:
                     parts[whole] |= within
                     self._evidence[whole] = found.evidence
                 else:
@@ -85,6 +88,7 @@ class Overlaps:
         )
         left_out |= choice.left_out
         covered = self._fish(row for row in n_counted if row not in left_out)
+        covered |= {part for whole in covered for part in self._lumped.get(whole, ())}
         present = {self._family[row] for row, n in n_counted.items() if n}
         is_partial = 0 < 2 * len(present & covered) < len(present)
         return Choice(left_out, choice.flags | Flag.MOST_STOCKS_LEFT_OUT * is_partial)
@@ -120,8 +124,14 @@ class Overlaps:
                 flags |= Flag.OVERLAP_INFERRED * is_guess
             else:
                 counted_by |= dict.fromkeys(fish, row)
-        kept = {self._family[row] for row in counted_by.values()}
-        may_overlap = any(self._suspected.get(family, set()) & kept for family in kept)
+        kept = {self._family[row]: row for row in counted_by.values()}
+        for whole in sorted(self._lumped.keys() & kept.keys()):
+            for part in self._lumped[whole] & kept.keys():
+                left_out[kept.pop(part)] = (
+                    f"its fish may be counted in a series like {self._names[whole]} ({self._evidence[whole]})"
+                )
+                flags |= Flag.OVERLAP_INFERRED
+        may_overlap = any(self._suspected.get(family, set()) & kept.keys() for family in kept)
         return Choice(left_out, flags | Flag.MEMBERS_MAY_OVERLAP * may_overlap)
 
     def _reason(self, row: int, kept: int) -> tuple[str, bool]:
