@@ -112,4 +112,5 @@ def test_the_range_holds_most_collapses_that_go_on():
     now, later = (np.array([each[years].mean() for each in counts]) for years in (slice(16, 20), slice(26, 30)))
     held = (outlook["outlook_low"].to_numpy() <= later) & (later <= outlook["outlook_high"].to_numpy())
     assert held.mean() >= 0.7
-    assert np.median(outlook["outlook_median"].to_numpy() / now) < 0.75
+    assert (outlook["outlook_median"].to_numpy() < now).mean() > 0.75
+    assert outlook["outlook_note"].str.contains("heed the low end").sum() > 30

@@ -56,7 +56,7 @@ def forecast(panel: Panel, settings: Settings, prior: Prior) -> Forecast:
     ]
     known = {row: history for row, history in enumerate(histories) if history}
     chosen = np.array(list(known), np.int64)
-    values, halving = _summaries(panel, known, settings, prior)
+    values, halving, leanings = _summaries(panel, known, settings, prior)
 
     marks = {
         Flag.STALE: units["is_stale"].to_numpy()[chosen],
@@ -86,7 +86,7 @@ def forecast(panel: Panel, settings: Settings, prior: Prior) -> Forecast:
     shares = panel.series.split(panel.wild_shares)
     notes = [
         "; ".join(_notes(*each, settings)) or None
-        for each in zip(pasts, shares, histories, units["count_type"], units["is_stale"], strict=True)
+        for each in zip(pasts, shares, histories, leanings, units["count_type"], units["is_stale"], strict=True)
     ]
     return Forecast(
         rows.select("unit_id", "year", "quantity", *_LEVELS, *_CHANCES, "flags"),
@@ -97,8 +97,10 @@ def forecast(panel: Panel, settings: Settings, prior: Prior) -> Forecast:
     )
 
 
-def _summaries(panel: Panel, histories: dict[int, History], settings: Settings, prior: Prior) -> tuple[Floats, Floats]:
-    """Quantiles and chances by unit, quantity and year; and each unit's chance of halving."""
+def _summaries(
+    panel: Panel, histories: dict[int, History], settings: Settings, prior: Prior
+) -> tuple[Floats, Floats, Floats]:
+    """Quantiles and chances by unit, quantity and year; chances of halving; and where the model alone leans."""
     pasts, sizes, rows = panel.series.split(panel.series.counts), generation_sizes(panel), list(histories)
     seeds = scramble(scramble(panel.unit_ids, settings.seed) ^ (panel.first_year + panel.series.lengths), 3)
     is_index = (panel.units["count_type"] == "index").fill_null(False).to_numpy()
@@ -108,22 +110,28 @@ def _summaries(panel: Panel, histories: dict[int, History], settings: Settings, 
     limits[is_index] = np.nan
     ranks = [round(level * _PATHS) for level in _LEVELS.values()]
     values = np.empty((len(_LEVELS) + len(_CHANCES), len(rows), len(QUANTITIES), HORIZON))
-    halving = np.empty(len(rows))
+    halving, leanings = np.empty(len(rows)), np.full(len(pasts), np.nan)
     for first in range(0, len(rows), _BATCH):
         batch = rows[first : first + _BATCH]
         futures = future_counts([histories[row] for row in batch], prior, HORIZON, _PATHS, seeds[batch])
         for place, (row, modelled) in enumerate(zip(batch, futures, strict=True), first):
             past, limit = pasts[row], limits[row, :, None, None]
-            future = with_no_change(past, modelled, sizes[row])
+            future, leanings[row] = with_no_change(past, modelled, sizes[row])
             paths = np.sort([future, generation_means(past, future, sizes[row])])
             values[: len(ranks), place] = np.moveaxis(paths[..., ranks], -1, 0)
             values[len(ranks) :, place] = np.where(limit > 0, (paths < limit[..., None]).mean(axis=-1), np.nan)
             halving[place] = (paths[-1, -1] < past[past >= 0][-sizes[row] :].mean() / 2).mean()
-    return values, halving
+    return values, halving, leanings
 
 
 def _notes(
-    past: Floats, shares: Floats, history: History | None, count_type: str | None, is_stale: bool, settings: Settings
+    past: Floats,
+    shares: Floats,
+    history: History | None,
+    leaning: float,
+    count_type: str | None,
+    is_stale: bool,
+    settings: Settings,
 ) -> Iterator[str]:
     if has_vanished(past):
         yield f"no forecast, since the last {RECENT_COUNTS} counts are zero"
@@ -139,6 +147,8 @@ def _notes(
             f"the forecast is of total counts, lately {1 - known.mean():.0%} hatchery fish, "
             "so it assumes that releases go on and says little about wild fish"
         )
+    if leaning < 0.5:
+        yield "the model of its counts alone expects it to more than halve, so heed the low end of the range"
     if history.ends_in_zero:
         value = f"{history.counts[-1]:g}"
         yield f"the counts end in zero, which the forecast takes as {value}, so it may be too hopeful"

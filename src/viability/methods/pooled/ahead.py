@@ -76,16 +76,15 @@ def generation_means(past: Floats, future: Floats, size: int) -> Floats:
     return means
 
 
-def with_no_change(past: Floats, future: Floats, size: int) -> Floats:
-    """Tilt every other path, so that half of them end around the present generation mean.
+def with_no_change(past: Floats, future: Floats, size: int) -> tuple[Floats, float]:
+    """Tilt two paths in three to end around the present generation mean; and the untilted median over that mean.
 
-    No model of counts has reliably beaten "no change" ten years on, and two forecasts with equal
-    weights tend to do better than either (Clemen 1989). Where they disagree, the range takes in both.
+    Ten years on, the model's median misses real counts by more than "no change" does, while a collapse
+    sometimes does go on. Where the two disagree, the range takes in both.
     """
     now, end = past[past >= 0][-size:].mean(), np.median(generation_means(past, future, size)[-1])
     if now == 0 or end == 0:
-        return future
+        return future, np.nan
     years = np.arange(1, len(future) + 1)
-    mixed = future.copy()
-    mixed[:, ::2] *= ((now / end) ** (years / years[-size:].mean()))[:, None]
-    return mixed
+    tilted = future * ((now / end) ** (years / years[-size:].mean()))[:, None]
+    return np.where(np.arange(future.shape[1]) % 3 == 1, future, tilted), float(end / now)
