@@ -84,10 +84,8 @@ def forecast(panel: Panel, settings: Settings, prior: Prior) -> Forecast:
         **{f"outlook_{name}": name for name in _CHANCES},
     )
     shares = panel.series.split(panel.wild_shares)
-    notes = [
-        "; ".join(_notes(*each, settings)) or None
-        for each in zip(pasts, shares, histories, leanings, units["count_type"], units["is_stale"], strict=True)
-    ]
+    facts = zip(pasts, shares, histories, leanings, units["count_type"], units["is_stale"], strict=True)
+    notes = ["; ".join(_notes(settings, *each)) or None for each in facts]
     return Forecast(
         rows.select("unit_id", "year", "quantity", *_LEVELS, *_CHANCES, "flags"),
         units.select("unit_id")
@@ -125,13 +123,13 @@ def _summaries(
 
 
 def _notes(
+    settings: Settings,
     past: Floats,
     shares: Floats,
     history: History | None,
     leaning: float,
     count_type: str | None,
     is_stale: bool,
-    settings: Settings,
 ) -> Iterator[str]:
     if has_vanished(past):
         yield f"no forecast, since the last {RECENT_COUNTS} counts are zero"

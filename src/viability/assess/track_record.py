@@ -17,6 +17,7 @@ from viability.methods.series import Bools, Floats
 BRIEF_STEP = 5
 BRIEF_ORIGINS = 4
 BRIEF_STOCKS = 200
+_MOST_TO_DESCRIBE = 1000  # beyond this, even stocks that give no case cost too much at each origin
 _FEWEST_AT_AN_ORIGIN = 10
 _FEWEST_FOR_AUC = 5
 _COUNTS = ("horizon_years", "n_cases", "n_units", "n_origins", "first_origin_year", "last_origin_year")
@@ -36,7 +37,7 @@ def brief_record(counts: pl.DataFrame, panel: Panel, settings: Settings) -> pl.D
         is_useful = panel.series.total(_can_start(panel, settings, HORIZON) & np.isin(panel.years, list(origins))) > 0
         # Identifiers are hashes, so the lowest are a fair sample.
         useful = panel.units.filter(pl.Series(is_useful)).sort("unit_id")
-        if is_sample := useful.height > BRIEF_STOCKS:
+        if is_sample := useful.height > (BRIEF_STOCKS if panel.units.height <= _MOST_TO_DESCRIBE else 0):
             counts, settings = _sample(counts, useful.head(BRIEF_STOCKS), settings)
             panel = stock_panel(counts, settings)
             origins = _origins(panel, settings, BRIEF_STEP, BRIEF_ORIGINS)

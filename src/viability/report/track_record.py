@@ -23,7 +23,7 @@ def track_record_sentences(connection: Connection, run_id: int) -> dict[str, str
 
 
 def backtest_sentences(connection: Connection, run_id: int) -> list[str]:
-    """A paragraph for each claim. None where a backtest scored no claim."""
+    """A paragraph for each claim. Empty where a backtest scored none."""
     if not (record := _record(connection, run_id)):
         return []
     outlook, status, risk = _sentences(record).values()
@@ -54,9 +54,9 @@ def _too_few(record: _Record, claim: str, subset: str, question: str) -> str:
 
 def _basis(row: Row, unit: str = "stock") -> str:
     first, last = row["first_origin_year"], row["last_origin_year"]
-    years = f"{first} alone" if first == last else f"{row['n_origins']} years from {first} to {last}"
+    years = f"{first} alone" if first == last else f"{row['n_origins']} years between {first} and {last}"
     sample = "a sample of " if row["is_sample"] else ""
-    return f"{counted(row['n_cases'], 'case')}: {sample}{counted(row['n_units'], unit)}, as of {years}"
+    return f"{counted(row['n_cases'], 'case')}: {sample}{counted(row['n_units'], unit)}, starting in {years}"
 
 
 def _held(row: Row, unit: str) -> str:
