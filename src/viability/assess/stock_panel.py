@@ -6,8 +6,9 @@ from viability._errors import ViabilityError
 from viability._settings import Settings
 from viability._settings.model import StockSettings
 from viability._tidy import VALUES
+from viability.assess.containment import check_containment, matching_stocks
 from viability.assess.panel import Panel
-from viability.assess.units import describe_stocks, matching_stocks
+from viability.assess.units import describe_stocks
 
 
 def stock_panel(counts: pl.DataFrame, settings: Settings) -> Panel:
@@ -16,14 +17,17 @@ def stock_panel(counts: pl.DataFrame, settings: Settings) -> Panel:
     if so_far["count"].count() == 0:
         remedy = "Load a file of counts first." if as_of is None else f"Check the as-of year, {as_of}."
         raise ViabilityError(f"There are no counts to assess. {remedy}")
-    if as_of is not None and settings.stocks:
-        settings = settings.model_copy(update={"stocks": _entries_then(counts, so_far, settings)})
+    if settings.stocks or settings.multistock.separate_stocks:
+        now = describe_stocks(counts, settings)  # names are checked against all years, whatever the as-of year
+        check_containment(now, settings)
+        if as_of is not None:
+            settings = settings.model_copy(update={"stocks": _entries_then(now, so_far, settings)})
     return Panel(describe_stocks(so_far, settings), so_far.select("year", *VALUES, unit_id="stock_id"))
 
 
-def _entries_then(counts: pl.DataFrame, so_far: pl.DataFrame, settings: Settings) -> tuple[StockSettings, ...]:
+def _entries_then(now: pl.DataFrame, so_far: pl.DataFrame, settings: Settings) -> tuple[StockSettings, ...]:
     """The entries of the stocks that had begun, by the names they had: a later survey can add to a name."""
-    now, then = describe_stocks(counts, settings), describe_stocks(so_far, settings.model_copy(update={"stocks": ()}))
+    then = describe_stocks(so_far, settings.model_copy(update={"stocks": ()}))
     return tuple(
         entry.model_copy(update=names)
         for entry in settings.stocks

@@ -9,8 +9,7 @@ from viability._same_fish import with_same_fish
 from viability._settings import Settings
 from viability._settings.model import StockSettings
 from viability._tidy import IDENTITY
-from viability.assess.containment import check_containment
-from viability.assess.containment import matching_stocks as matching_stocks
+from viability.assess.containment import matching_stocks
 from viability.assess.generation import with_generation_times
 
 _GIVEN = ("generation_years", "recovery_target", "count_type")
@@ -40,9 +39,6 @@ def describe_stocks(counts: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     )
     for entry in settings.stocks:
         stocks = _with_given_facts(stocks, entry)
-    # Counts cut off at the as-of year may lack a named stock. They were checked before the cut.
-    if (as_of := settings.windows.as_of) is None or (counts["year"] > as_of).any():
-        check_containment(stocks, settings)
     behind = pl.col("last_year").median() - pl.col("last_year")
     return with_generation_times(with_same_fish(stocks, counts), counts).with_columns(
         unit_id=pl.col("stock_id"),
