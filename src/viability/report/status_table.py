@@ -158,8 +158,9 @@ def _key(stocks: list[Row], has_answers: bool, settings: Row, record: Row) -> It
     if any(stock["lambda_hatchery_80"] is not None for stock in stocks):
         yield "Wild-only lambda is without hatchery input, if hatchery fish breed 20% to 80% as well as wild ones."
     if has_answers:
+        basis = ", hatchery fish included," * any(stock["recent_wild_abundance"] is not None for stock in stocks)
         yield (
-            "What may come: Outlook is the 90% range of the generation mean ten years after the last count. "
+            f"What may come: Outlook is the 90% range of the generation mean{basis} ten years after the last count. "
             f"Below it is the chance of being under {settings['risk']['quasi_extinction_threshold']:g}, then under the "
             f"target. {record['outlook']}"
         )
