@@ -90,9 +90,9 @@ def share_of(share: float) -> str:
 
 
 def signed_change(change: float) -> str:
-    if change >= 9:
+    if change >= 99:
         return f"x{roughly(1 + change)}"
-    return f"{max(change, -0.999):+.1%}" if -1 < change < -0.99 else f"{change:+.0%}"
+    return f"{max(change, -0.999):+.1%}" if -1 < change < -0.99 else f"{change:+,.0%}"
 
 
 def sentence(text: str | None) -> str:

@@ -83,7 +83,7 @@ def test_the_worst_come_first_and_the_same_fish_count_once(stocks):
 
 def test_rounding_claims_neither_none_nor_all():
     assert [share_of(share) for share in (0, 0.004, 0.998, 12.5)] == ["0%", "<1%", "99%", "1,250%"]
-    assert [signed_change(change) for change in (-0.99999, -0.4, 0.25, 11.2)] == ["-99.9%", "-40%", "+25%", "x12"]
+    assert [signed_change(change) for change in (-0.99999, -0.4, 11.2, 120)] == ["-99.9%", "-40%", "+1,120%", "x120"]
 
 
 def test_noaas_table_fits_a_terminal_and_keeps_every_warning(viability, noaa_database):

@@ -34,12 +34,12 @@ def three_answers(stock: Row, settings: Row) -> list[Answer]:
     ]
 
 
-def _individuals(stock: Row) -> str:
+def individuals(stock: Row) -> str:
     return "fish" if stock["is_salmon"] else "individuals"
 
 
 def _amount(number: str, stock: Row) -> str:
-    return f"{number} on its index" if stock["count_type"] == "index" else f"{number} {_individuals(stock)}"
+    return f"{number} on its index" if stock["count_type"] == "index" else f"{number} {individuals(stock)}"
 
 
 def _years(first: int, last: int) -> str:
@@ -106,7 +106,7 @@ def _outlook(stock: Row, settings: Row) -> str:
         f"{_amount(outlook_range(stock), stock)} (median {_foreseen(stock['outlook_median'], stock)})"
     )
     limits = {
-        f"{fish(settings['risk']['quasi_extinction_threshold'])} {_individuals(stock)}": "outlook_p_under_threshold",
+        f"{fish(settings['risk']['quasi_extinction_threshold'])} {individuals(stock)}": "outlook_p_under_threshold",
         "its target": "outlook_p_under_target",
     }
     chances = [f"under {limit} is {percent(stock[at])}" for limit, at in limits.items() if stock[at] is not None]
@@ -162,6 +162,7 @@ class Tally:
 
     stocks: int
     repeats: int
+    noun: str
     statuses: Counter[str]
     of_concern: int
     doubtful_growth: int
@@ -190,6 +191,7 @@ def tally_of(series: Sequence[Row]) -> Tally:
     return Tally(
         stocks=len(stocks),
         repeats=len(series) - len(stocks),
+        noun=individuals(max(series, key=lambda stock: bool(stock["is_salmon"]))),
         statuses=Counter(stock["status"] for stock in stocks),
         of_concern=sum(stock["is_concern"] for stock in stocks),
         doubtful_growth=sum(map(is_doubtful_growth, stocks)),
@@ -211,5 +213,6 @@ def repeats_note(tally: Tally) -> str:
     if not tally.repeats:
         return ""
     return (
-        f"Series of the same fish count once, which leaves {tally.repeats:,} of {tally.stocks + tally.repeats:,} out."
+        f"Series of the same {tally.noun} count once, "
+        f"which leaves {tally.repeats:,} of {tally.stocks + tally.repeats:,} out."
     )

@@ -8,7 +8,7 @@ from typing import Any
 from viability._errors import ViabilityError
 from viability._text import indented_table, risk_with_interval, stock_label, with_interval, wrapped
 from viability._vocabulary import FLAGS, REASONS
-from viability.report.answers import three_answers, verdict_words
+from viability.report.answers import individuals, three_answers, verdict_words
 from viability.report.track_record import track_record_sentences
 from viability.store.statements import Connection, Row, rows
 
@@ -51,7 +51,11 @@ def explanation_lines(connection: Connection, run: Row, name: str, esu: str, run
         of_data = {"load_id": run["load_id"], "stock_id": stock["stock_id"]}
         (status,) = rows(connection, "explain.status", **of_run)
         yield f"{_full_name(stock)}; stock_id {stock['stock_id']}"
-        yield from (f"The same fish as {_full_name(s)}" for s in stocks if s["stock_id"] == status["same_fish_as"])
+        yield from (
+            f"The same {individuals(stock)} as {_full_name(s)}"
+            for s in stocks
+            if s["stock_id"] == status["same_fish_as"]
+        )
         for answer in three_answers(stock | status, settings):
             yield from ("", answer.question, *wrapped(answer.text, 2), *wrapped(answer.warning, 2))
         if status["outlook_median"] is not None:

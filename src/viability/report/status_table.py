@@ -126,7 +126,7 @@ def _notes(stock: Row, names: dict[int, str]) -> Iterator[str]:
     if stock["caution"]:
         yield f"caution: {stock['caution']}"
     if stock["same_fish_as"] in names:
-        yield f"the same fish as {names[stock['same_fish_as']]}"
+        yield f"the same {answers.individuals(stock)} as {names[stock['same_fish_as']]}"
     if stock["count_type"] == "index":
         yield "an index"
     if stock["is_stale"]:

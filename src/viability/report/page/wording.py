@@ -111,6 +111,7 @@ FILTERS: dict[str, Callable[..., object]] = {
     "outlook": answers.outlook_range,
     "doubtful": answers.is_doubtful_growth,
     "verdict": answers.verdict_words,
+    "individuals": answers.individuals,
     "repeats": answers.repeats_note,
     "way": _way,
     "wild_only": lambda stock: _text.hatchery_range(stock["lambda_hatchery_20"], stock["lambda_hatchery_80"]),
