@@ -10,6 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.support.commands import ask, skip_unless_required
 from tests.support.counts import noisy_walk, stock
+from viability._text import spreadsheet_safe
 from viability.report.page import contents
 
 HOSTILE = """=<img src=x onerror="window.ran=1"></script><b>'{{7*7}}&amp;"""
@@ -127,7 +128,7 @@ def test_sorting_saving_and_a_phone(visit, example_database):
     shown = cells(page.locator("#stock-table"))
     assert [row[0] for row in shown[:3]] == by_growth["stock"].to_list()
     with saved(page, page.get_by_role("button", name="Save CSV")).open(encoding="utf-8-sig", newline="") as file:
-        assert list(csv.reader(file))[1:] == shown
+        assert list(csv.reader(file))[1:] == [list(map(spreadsheet_safe, row)) for row in shown]
     page.set_viewport_size({"width": 380, "height": 700})
     page.locator("#stock-table a").first.click()
     image = saved(page, drawn(page).first.get_by_role("button", name="Save image"))
