@@ -28,6 +28,13 @@ VALUES = pl.Schema(
         **dict.fromkeys(AGES, pl.Float64),
         "count_type": pl.String,  # 'total', 'index' or NULL
         "is_provisional": pl.Boolean,
+        "count_cv": pl.Float64,
+        "harvest_rate": pl.Float64,
+        "wild_broodstock": pl.Float64,
+        "wild_for_abundance": pl.Float64,
+        "wild_for_trend": pl.Float64,
+        "is_wild_only": pl.Boolean,  # True or NULL, so that files without it keep their digests
+        "method_code": pl.String,
     }
 )
 

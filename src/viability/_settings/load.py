@@ -50,6 +50,10 @@ class Picks(Section):
     """The units of the wild or hatchery share: fraction or percent."""
     decimal_mark: Literal[".", ","] | None = Field(None, examples=[","])
     """The decimal mark, for files in which 1.234 or 1,234 could be read two ways."""
+    errors: str | None = Field(None, examples=["counts_se.csv"])
+    """A second file of the same shape, which holds each count's error."""
+    error_kind: Literal["cv", "se", "log_sd"] | None = Field(None, examples=["cv"])
+    """What that file holds: coefficients of variation, standard errors, or standard deviations of the log count."""
     encoding: Annotated[str, AfterValidator(_check_encoding)] | None = Field(None, examples=["cp1250"])
     """The encoding of files that are not Unicode. Windows-1252 unless given."""
 
@@ -66,6 +70,10 @@ class LoadSettings(Picks):
 
     strict: bool = False
     """Refuse a file that has any row in error."""
+    overwrite: bool = False
+    """Let a file replace most of a stored series with unrelated values."""
+    layouts: Names = Field((), examples=[["our_survey.toml"]])
+    """Files that describe your own known layouts, relative to this file. They come before the built-in ones."""
     max_error_share: float = Field(0.05, ge=0, le=1)
     """Refuse a file when more than this share of its rows is in error."""
     max_file_megabytes: float = Field(500, gt=0)

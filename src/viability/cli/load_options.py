@@ -22,6 +22,13 @@ def add_load_options(parser: Parser) -> None:
     parser.add_argument(
         "--strict", dest="load.strict", action="store_const", const=True, help="refuse a file with any row in error"
     )
+    parser.add_argument(
+        "--overwrite",
+        dest="load.overwrite",
+        action="store_const",
+        const=True,
+        help="let a file replace a stored series with unrelated values",
+    )
     reading = parser.add_argument_group("where a file is unclear")
     for name, metavar, action, text in (
         ("stock", "COL", "append", "the column that names the stock; repeat it to join several"),
@@ -35,6 +42,8 @@ def add_load_options(parser: Parser) -> None:
         ("blank_names", "MEANING", "store", "of a blank among names: above (as in merged cells) or empty"),
         ("share_units", "UNITS", "store", "of the wild or hatchery share: fraction or percent"),
         ("decimal_mark", "MARK", "store", "a point or a comma"),
+        ("errors", "FILE", "store", "a second file of the same shape, with each count's error"),
+        ("error_kind", "KIND", "store", "what that file holds: cv, se or log_sd"),
         ("encoding", "NAME", "store", "of text that is not Unicode (cp1252)"),
     ):
         reading.add_argument(

@@ -20,7 +20,7 @@ from viability.intake.years import year_columns
 
 _NUMBERS = tuple(column for column, dtype in VALUES.items() if dtype == pl.Float64)
 _ORIGINS = (*SHARE_COLUMNS[1:], *COUNT_COLUMNS)
-_SHARES = (*SHARE_COLUMNS, *AGES)
+_SHARES = (*SHARE_COLUMNS, *AGES, "count_cv", "harvest_rate")
 
 
 def tidy_rows(grid: Grid, table: Table, file_number: int, picks: Picks) -> tuple[pl.DataFrame, list[str]]:
@@ -30,7 +30,11 @@ def tidy_rows(grid: Grid, table: Table, file_number: int, picks: Picks) -> tuple
     written = [column for column in (*_NUMBERS, *origins) if column in given and column not in table.numeric_columns]
     mark = picks.decimal_mark or find_decimal_mark(cells, written, grid.name, grid.separator)
     names: dict[str, Callable[[pl.Expr], pl.Expr]] = dict.fromkeys((*IDENTITY, "mpg"), as_name)
-    values: dict[str, Callable[[pl.Expr], pl.Expr]] = {"count_type": _as_count_type}
+    values: dict[str, Callable[[pl.Expr], pl.Expr]] = {
+        "count_type": _as_count_type,
+        "is_wild_only": _as_mark,
+        "method_code": _as_code,
+    }
     for column in (*_NUMBERS, *origins):
         values[column] = partial(as_number, mark=mark if column in written else ".", is_share=column in _SHARES)
     readers = names | values
@@ -71,3 +75,11 @@ def _read_column(column: pl.Series, reader: Callable[[pl.Expr], pl.Expr]) -> pl.
 
 def _as_count_type(text: pl.Expr) -> pl.Expr:
     return as_name(text).str.to_lowercase().replace("", None)
+
+
+def _as_mark(text: pl.Expr) -> pl.Expr:
+    return pl.when(text.str.contains(r"(?i)^(true|yes|1)$")).then(True)
+
+
+def _as_code(text: pl.Expr) -> pl.Expr:
+    return as_name(text).replace("", None)

@@ -2,7 +2,6 @@
 
 import hashlib
 import re
-import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,13 +14,12 @@ from viability._settings.load import LoadSettings, Picks
 from viability.intake.decode import decode
 from viability.intake.fetch import Fetched, fetch
 from viability.intake.frames import grid_from_frame
-from viability.intake.grid import SEPARATORS, Grid, NoTableError, grid_from_text, listed
-from viability.intake.layout import Table, table_of
+from viability.intake.grid import SEPARATORS, Grid, grid_from_text, listed
+from viability.intake.layout import Table
 from viability.intake.rows import tidy_rows
-from viability.intake.sheets import sheet_of
-from viability.intake.summaries import is_summary, names_another_quantity
-from viability.intake.workbooks import PARQUET_MARK, WORKBOOK_MARKS, parquet_grid, workbook_grids
-from viability.intake.years import is_plausible_year
+from viability.intake.tables import read_table
+from viability.intake.workbook_sheets import workbook_tables
+from viability.intake.workbooks import PARQUET_MARK, WORKBOOK_MARKS, parquet_grid
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,12 +49,12 @@ def read_sources(locations: Sequence[str], settings: LoadSettings) -> list[Sourc
         file = fetch(location, settings)
         name, picks = _unused_name(file.name, {source.name for source in sources}), settings.picks_for(file.name)
         if file.content.startswith(WORKBOOK_MARKS):
-            tables, form = _workbook_tables(file, name, picks, settings)
+            tables, form = workbook_tables(file, name, picks, settings)
         else:
             if picks.sheet and len(locations) == 1 and not Path(locations[0]).is_dir():
                 raise ViabilityError(f"{name}: is not a workbook, so it has no sheets. Leave out --sheet.")
             grid, form = _single_grid(file.content, name, picks, settings)
-            tables = [(grid, table_of(sheet_of(grid, picks), picks, Path(file.name).stem))]
+            tables = [(grid, read_table(grid, picks, Path(file.name).stem, settings))]
         sources.append(_source(file, tables, (form, *notes), number, picks))
     return sources
 
@@ -65,7 +63,7 @@ def read_frame(frame: "pl.DataFrame | pd.DataFrame", settings: LoadSettings) -> 
     """Read a frame with a file's headers. NaN is missing, and the content is the frame as CSV."""
     grid, picks = grid_from_frame(frame, _FRAME_NAME), settings.picks_for(_FRAME_NAME)
     content = grid.cells.select(grid.columns).write_csv(include_header=False).encode()
-    tables = [(grid, table_of(sheet_of(grid, picks), picks, _FRAME_NAME))]
+    tables = [(grid, read_table(grid, picks, _FRAME_NAME, settings))]
     return _source(
         Fetched(_FRAME_NAME, _FRAME_NAME, content), tables, ("A data frame, its rows numbered from 1.",), 1, picks
     )
@@ -98,51 +96,6 @@ def _single_grid(content: bytes, name: str, picks: Picks, settings: LoadSettings
     text, encoding = decode(content, name, picks.encoding)
     grid = grid_from_text(text, name)
     return grid, f"Text in {encoding}, separated by {SEPARATORS[str(grid.separator)]}."
-
-
-def _workbook_tables(
-    file: Fetched, name: str, picks: Picks, settings: LoadSettings
-) -> tuple[list[tuple[Grid, Table]], str]:
-    grids, left_out = workbook_grids(file.content, name, picks.sheet, settings)
-    tables: list[tuple[Grid, Table]] = []
-    refusals = []
-    for grid in grids:
-        if (
-            len(grids) > 1
-            and not picks.sheet
-            and (is_summary(str(grid.sheet)) or names_another_quantity(str(grid.sheet)))
-        ):
-            left_out.append(str(grid.sheet))
-            continue
-        try:
-            tables.append((grid, table_of(sheet_of(grid, picks), picks, str(grid.sheet))))
-        except NoTableError as refusal:
-            if picks.sheet:
-                raise
-            if len(grids) > 1 and _has_years(grid):
-                raise ViabilityError(f"{refusal} Or give --sheet for each of the other sheets.") from None
-            refusals.append(refusal)
-            left_out.append(str(grid.sheet))
-    if not tables:
-        raise refusals[0] if refusals else ViabilityError(f"{name}: has no visible sheet but of totals. Give --sheet.")
-    sheets = [str(grid.sheet) for grid, _ in tables]
-    if len(tables) > 1 and not picks.sheet and not all(table.is_one_stock for _, table in tables):
-        choices = " ".join(f"--sheet {shlex.quote(sheet)}" for sheet in sheets)
-        raise ViabilityError(
-            f"{name}: has counts on several sheets. Give --sheet for each to read, choosing from {choices}."
-        )
-    if len(tables) == 1 and (not picks.sheet or re.fullmatch(r"(?i)(sheet|tabelle|feuil|hoja|data) ?\d*", sheets[0])):
-        grid = tables[0][0]
-        tables = [(grid, table_of(sheet_of(grid, picks), picks, Path(file.name).stem))]
-    skipped = f" Sheets left out, being hidden, totals or without counts: {listed(left_out, 20)}." if left_out else ""
-    if len(tables) > 1 and not all(table.is_one_stock for _, table in tables):
-        skipped += " A name that is on several sheets is taken as one stock."
-    return tables, f"A workbook. Sheets read: {listed(sheets, 20)}.{skipped}"
-
-
-def _has_years(grid: Grid) -> bool:
-    """Too many for a sheet of notes."""
-    return any(sum(map(is_plausible_year, grid.cells[at].head(100).unique())) >= 8 for at in grid.columns)
 
 
 def _source(

@@ -1,0 +1,60 @@
+"""Which of a workbook's sheets hold the counts."""
+
+import re
+import shlex
+from pathlib import Path
+
+from viability._errors import ViabilityError
+from viability._settings.load import LoadSettings, Picks
+from viability.intake.fetch import Fetched
+from viability.intake.grid import Grid, NoTableError, listed
+from viability.intake.layout import Table
+from viability.intake.summaries import is_summary, names_another_quantity
+from viability.intake.tables import read_table
+from viability.intake.workbooks import workbook_grids
+from viability.intake.years import is_plausible_year
+
+
+def workbook_tables(
+    file: Fetched, name: str, picks: Picks, settings: LoadSettings
+) -> tuple[list[tuple[Grid, Table]], str]:
+    grids, left_out = workbook_grids(file.content, name, picks.sheet, settings)
+    tables: list[tuple[Grid, Table]] = []
+    refusals = []
+    for grid in grids:
+        if (
+            len(grids) > 1
+            and not picks.sheet
+            and (is_summary(str(grid.sheet)) or names_another_quantity(str(grid.sheet)))
+        ):
+            left_out.append(str(grid.sheet))
+            continue
+        try:
+            tables.append((grid, read_table(grid, picks, str(grid.sheet), settings)))
+        except NoTableError as refusal:
+            if picks.sheet:
+                raise
+            if len(grids) > 1 and _has_years(grid):
+                raise ViabilityError(f"{refusal} Or give --sheet for each of the other sheets.") from None
+            refusals.append(refusal)
+            left_out.append(str(grid.sheet))
+    if not tables:
+        raise refusals[0] if refusals else ViabilityError(f"{name}: has no visible sheet but of totals. Give --sheet.")
+    sheets = [str(grid.sheet) for grid, _ in tables]
+    if len(tables) > 1 and not picks.sheet and not all(table.is_one_stock for _, table in tables):
+        choices = " ".join(f"--sheet {shlex.quote(sheet)}" for sheet in sheets)
+        raise ViabilityError(
+            f"{name}: has counts on several sheets. Give --sheet for each to read, choosing from {choices}."
+        )
+    if len(tables) == 1 and (not picks.sheet or re.fullmatch(r"(?i)(sheet|tabelle|feuil|hoja|data) ?\d*", sheets[0])):
+        grid = tables[0][0]
+        tables = [(grid, read_table(grid, picks, Path(file.name).stem, settings))]
+    skipped = f" Sheets left out, being hidden, totals or without counts: {listed(left_out, 20)}." if left_out else ""
+    if len(tables) > 1 and not all(table.is_one_stock for _, table in tables):
+        skipped += " A name that is on several sheets is taken as one stock."
+    return tables, f"A workbook. Sheets read: {listed(sheets, 20)}.{skipped}"
+
+
+def _has_years(grid: Grid) -> bool:
+    """Too many for a sheet of notes."""
+    return any(sum(map(is_plausible_year, grid.cells[at].head(100).unique())) >= 8 for at in grid.columns)
