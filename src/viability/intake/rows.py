@@ -12,6 +12,7 @@ import polars as pl
 
 from viability._settings.load import Picks
 from viability._tidy import AGES, IDENTITY, VALUES
+from viability.intake.counting_error import ERROR_COLUMNS, as_fraction, with_count_cv
 from viability.intake.grid import Grid
 from viability.intake.layout import Table
 from viability.intake.origins import COUNT_COLUMNS, SHARE_COLUMNS, with_wild_share
@@ -20,14 +21,16 @@ from viability.intake.years import year_columns
 
 _NUMBERS = tuple(column for column, dtype in VALUES.items() if dtype == pl.Float64)
 _ORIGINS = (*SHARE_COLUMNS[1:], *COUNT_COLUMNS)
-_SHARES = (*SHARE_COLUMNS, *AGES, "count_cv", "harvest_rate")
+_SHARES = (*SHARE_COLUMNS, *AGES, "count_cv", "percent_cv", "count_alpha", "harvest_rate")
+_FISH = ("count", "catch", "recruits", "wild_broodstock", "wild_for_abundance", "wild_for_trend")
 
 
 def tidy_rows(grid: Grid, table: Table, file_number: int, picks: Picks) -> tuple[pl.DataFrame, list[str]]:
     """The rows, and lines on how their values were read."""
     cells, given = table.cells, table.cells.columns
     origins = _ORIGINS if any(column in given for column in _ORIGINS) else ()
-    written = [column for column in (*_NUMBERS, *origins) if column in given and column not in table.numeric_columns]
+    passing = (*origins, *(ERROR_COLUMNS if any(column in given for column in ERROR_COLUMNS) else ()))
+    written = [column for column in (*_NUMBERS, *passing) if column in given and column not in table.numeric_columns]
     mark = picks.decimal_mark or find_decimal_mark(cells, written, grid.name, grid.separator)
     names: dict[str, Callable[[pl.Expr], pl.Expr]] = dict.fromkeys((*IDENTITY, "mpg"), as_name)
     values: dict[str, Callable[[pl.Expr], pl.Expr]] = {
@@ -35,7 +38,7 @@ def tidy_rows(grid: Grid, table: Table, file_number: int, picks: Picks) -> tuple
         "is_wild_only": _as_mark,
         "method_code": _as_code,
     }
-    for column in (*_NUMBERS, *origins):
+    for column in (*_NUMBERS, *passing):
         values[column] = partial(as_number, mark=mark if column in written else ".", is_share=column in _SHARES)
     readers = names | values
     cells = cells.with_columns(pl.lit(None, pl.String).alias(name) for name in readers if name not in cells)
@@ -55,15 +58,18 @@ def tidy_rows(grid: Grid, table: Table, file_number: int, picks: Picks) -> tuple
         pl.col("year", *values).name.suffix("_text"),
     )
     rows, lines = with_wild_share(rows, given, table.has_count, picks.share_units, grid.name)
+    rows, on_error = with_count_cv(rows, given)
+    rows, on_harvest = as_fraction(rows, "harvest_rate")
+    lines += [*on_error, *on_harvest]
     if picks.scale not in (None, 1):
-        rows = rows.with_columns(pl.col("count", "catch", "recruits") * picks.scale)
+        rows = rows.with_columns(pl.col(_FISH) * picks.scale)
         lines.append(f"Counts, catches and recruits are multiplied by {picks.scale:,}.")
     if written:
         lines.insert(0, f"Numbers are read with a decimal {MARK_NAMES[mark]}.")
     if cells["year"].unique().str.contains(r"[0-9]{4}\D+[0-9]{2}|[0-9]\D+[0-9]{4}").any():
         lines.append("A date counts as its year, and a season as the year in which it ends.")
     lines += [f"Where the file gives no {column}, it is '{text}'." for column, text in stated.items()]
-    return rows.drop(*origins, *(f"{column}_text" for column in origins)), lines
+    return rows.drop(*passing, *(f"{column}_text" for column in passing)), lines
 
 
 def _read_column(column: pl.Series, reader: Callable[[pl.Expr], pl.Expr]) -> pl.Series:
