@@ -12,6 +12,13 @@ SELECT stock_id, coalesce(b.esu, a.esu) AS esu, coalesce(b.stock, a.stock) AS st
         CASE WHEN [a.age_1, a.age_2, a.age_3, a.age_4, a.age_5, a.age_6, a.age_7, a.age_8]::VARCHAR
             <> [b.age_1, b.age_2, b.age_3, b.age_4, b.age_5, b.age_6, b.age_7, b.age_8]::VARCHAR THEN 'ages' END,
         CASE WHEN a.catch IS DISTINCT FROM b.catch THEN 'catch' END,
+        CASE WHEN a.count_cv IS DISTINCT FROM b.count_cv THEN 'count_cv' END,
+        CASE WHEN a.harvest_rate IS DISTINCT FROM b.harvest_rate THEN 'harvest_rate' END,
+        CASE WHEN a.wild_broodstock IS DISTINCT FROM b.wild_broodstock THEN 'wild_broodstock' END,
+        CASE WHEN a.wild_for_abundance IS DISTINCT FROM b.wild_for_abundance THEN 'wild_for_abundance' END,
+        CASE WHEN a.wild_for_trend IS DISTINCT FROM b.wild_for_trend THEN 'wild_for_trend' END,
+        CASE WHEN a.is_wild_only IS DISTINCT FROM b.is_wild_only THEN 'is_wild_only' END,
+        CASE WHEN a.method_code IS DISTINCT FROM b.method_code THEN 'method_code' END,
         CASE WHEN a.recruits IS DISTINCT FROM b.recruits THEN 'recruits' END,
         CASE WHEN a.recovery_target IS DISTINCT FROM b.recovery_target THEN 'recovery_target' END,
         CASE WHEN a.generation_years IS DISTINCT FROM b.generation_years THEN 'generation_years' END,

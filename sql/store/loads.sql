@@ -12,7 +12,7 @@ WHERE disposition = 'accepted' AND load_id IN (SELECT load_id FROM _store.loads_
 GROUP BY stock_id;
 
 -- name: files_in_force
-SELECT sha256, rows_digest, load_id FROM _store.source_files
+SELECT sha256, rows_digest, load_id, source_file, location FROM _store.source_files
 WHERE load_id IN (SELECT load_id FROM _store.loads_in_force(2147483647)) ORDER BY load_id;
 
 -- name: listing

@@ -59,7 +59,8 @@ CREATE OR REPLACE VIEW count_versions AS
 WITH given AS (
     SELECT *, load_id IN (SELECT load_id FROM _store.loads_in_force(2147483647)) AS is_in_force,
         [count, frac_wild, catch, recruits, recovery_target, generation_years, age_1, age_2, age_3, age_4,
-        age_5, age_6, age_7, age_8]::VARCHAR || coalesce(count_type, '') || coalesce(is_provisional, false) AS content
+        age_5, age_6, age_7, age_8, count_cv, harvest_rate, wild_broodstock, wild_for_abundance, wild_for_trend]::VARCHAR
+        || concat(count_type, method_code, is_wild_only) || coalesce(is_provisional, false) AS content
     FROM _store.source_rows WHERE disposition = 'accepted' AND count IS NOT NULL
 ),
 changed AS (

@@ -37,6 +37,9 @@ def check_counts(
     changes = changes_from(files, rows, present, replace)
     if changes.files.is_empty():
         return changes, findings.clear()
+    if not (replace or settings.overwrite):
+        locations = {source.name: source.location for source in sources}
+        quality.refuse_overwrites(changes.rows, present.counts, locations, present.locations)
     of_rows = findings.filter(~pl.col("source_file").is_in(list(changes.repeated)).fill_null(False))
     of_revisions = quality.check_revisions(changes.rows, present.counts, changes.counts)
     of_series = quality.check_series(changes.counts).join(

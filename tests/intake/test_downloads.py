@@ -1,6 +1,7 @@
 import ssl
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import quote, unquote
 
 import pytest
 import trustme
@@ -26,6 +27,8 @@ class Agency(BaseHTTPRequestHandler):
         self.send_response(302 if path in redirects else 404 if path == "/absent.csv" else 200)
         if path in redirects:
             self.send_header("Location", redirects[path])
+        if path == "/export":
+            self.send_header("Content-Disposition", unquote(self.path.partition("?")[2]))
         self.send_header("Content-Length", str(len(CONTENT) + (path == "/cut.csv")))
         self.end_headers()
         self.wfile.write(CONTENT)
@@ -102,3 +105,17 @@ def test_an_unknown_authority_is_refused(host, tmp_path):
     trustme.CA().cert_pem.write_to_path(tmp_path / "authority.pem")
     with pytest.raises(ViabilityError, match="own certificate authority"):
         download(f"https://{host}/counts.csv")
+
+
+@pytest.mark.parametrize(
+    ("header", "name"),
+    [
+        ('attachment; filename="Alder Creek.csv"', "Alder Creek.csv"),
+        ("attachment; filename=plain.csv; filename*=UTF-8''Rivi%C3%A8re.csv", "Rivi\u00e8re.csv"),
+        ('attachment; filename="../../elsewhere.csv"', "elsewhere.csv"),
+        ("inline", "export"),
+    ],
+)
+def test_a_download_is_named_as_its_server_says(plain_host, header, name):
+    (source,) = intake.read_sources([f"http://{plain_host}/export?{quote(header)}"], LoadSettings())
+    assert source.name == name

@@ -1,10 +1,12 @@
 import datetime
 import io
+import re
 import zipfile
 
 import openpyxl
 import polars as pl
 import pytest
+import xlsxwriter
 import xlwt
 
 from tests.support.commands import ask
@@ -86,6 +88,78 @@ def test_limits_hold_for_compressed_workbooks(read):
 def test_a_formula_without_its_value_is_not_a_missing_count(read):
     with pytest.raises(ViabilityError, match="cell C4: has a formula but no saved value"):
         read(xlsx(Data=[*LONG, ["Alder", 2003, "=C2+C3"]]))
+
+
+def written(**sheets):
+    """As a program writes it that stores 0 for each formula, unless given (formula, value)."""
+    with xlsxwriter.Workbook(content := io.BytesIO()) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for row, cells in enumerate(rows):
+                for column, cell in enumerate(cells):
+                    sheet.write(row, column, *((cell[0], None, cell[1]) if isinstance(cell, tuple) else (cell,)))
+    return content.getvalue()
+
+
+YEARS = [LONG[0], *(["Alder", year, 5] for year in range(2001, 2011))]
+
+
+def test_a_formula_that_was_never_calculated_is_not_a_zero(read):
+    with pytest.raises(ViabilityError, match=r"sheet Data, cell C12: .* would read as zero.*recalculate"):
+        read(written(Data=[*YEARS, ["Alder", 2011, "=C2*2"]]))
+    assert read(written(Data=[*YEARS, ["Alder", 2011, ("=C2*2", 10)], ["Alder", 2012, 0]])).rows["count"].to_list()[
+        -2:
+    ] == [10, 0]
+
+
+@pytest.mark.parametrize("fault", [["=1+1"], [None] * 3000 + ["stray"]], ids=["formula", "stray cell"])
+def test_a_fault_on_one_sheet_is_named_and_spares_the_others(read, fault):
+    source = read(written(Counts=YEARS, Notes=[["Counted on foot"], fault]))
+    assert source.rows.height == 10
+    assert "not read: counts.csv, sheet Notes" in source.reading[0]
+    rival = written(Draft=YEARS, Final=[*YEARS, fault])
+    with pytest.raises(ViabilityError, match=r"sheet Final.*give --sheet Draft"):
+        read(rival)
+    assert read(rival, sheet="Draft").rows.height == 10
+
+
+def test_a_newer_kind_of_error_spoils_only_its_cell(read):
+    found = read(written(Data=[*YEARS, ["Alder", 2011, ("=A1:A3", "#SPILL!")]])).rows
+    assert found["count"].is_nan().to_list() == [False] * 10 + [True]
+
+
+@pytest.mark.parametrize("make", [lambda rows: written(Data=rows), parquet], ids=["xlsx", "parquet"])
+def test_the_size_limit_counts_text_as_often_as_it_is_used(read, make):
+    content = make([[*LONG[0], "note"], *([f"S{n}", 2001, n, "x" * 20_000] for n in range(100))])
+    with pytest.raises(ViabilityError, match="unpacks to over 1 MB"):
+        read(content, max_file_megabytes=1)
+    assert read(content, max_file_megabytes=3).rows.height == 100
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "refusal"),
+    [
+        ("uncalculated_formulas.xlsx", {}, "recalculate"),
+        ("spill_on_notes_sheet.xlsx", {}, None),
+        ("stray_cell_on_notes_sheet.xlsx", {"sheet": "Counts"}, None),
+        ("repeated_long_note.parquet", {}, "unpacks to over"),
+    ],
+)
+def test_containers_that_were_misread(read, shared, name, options, refusal):
+    content = (shared / "data/misread" / name).read_bytes()
+    if refusal:
+        with pytest.raises(ViabilityError, match=refusal):
+            read(content, **options)
+    else:
+        assert read(content, **options).rows["count"].count() == 20
+
+
+def test_each_code_page_that_is_offered_reads_the_file(read, shared):
+    content = (shared / "data/misread/one_odd_byte.csv").read_bytes()
+    with pytest.raises(ViabilityError, match="--encoding cp1252") as refusal:
+        read(content)
+    for code_page in re.findall(r"--encoding (\w+)", str(refusal.value)):
+        assert read(content, encoding=code_page).rows.height == 21
 
 
 def test_a_folder(tmp_path):

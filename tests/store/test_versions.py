@@ -4,7 +4,7 @@ import json
 import pytest
 
 from tests.support.commands import ask
-from tests.support.counts import region, stock
+from tests.support.counts import noisy_walk, region, stock
 
 
 @pytest.fixture
@@ -95,3 +95,16 @@ def test_a_renamed_stock_keeps_its_history(viability, folder):
     viability("load", "old.csv")
     viability("load", "new.csv", "--config", "names.toml")
     assert present() == [("Alder Creek", 1990, 10), ("Alder Creek", 1991, 20)]
+
+
+def test_an_unrelated_series_does_not_bury_a_stored_one_unasked(viability, folder):
+    for river, seed in (("alder", 1), ("birch", 2)):
+        (folder / river).mkdir()
+        stock("", noisy_walk(seed).round()).drop("stock").write_csv(f"{river}/counts.csv")
+    viability("load", "alder/counts.csv")
+    refusal = viability("load", "birch/counts.csv", code=1).err
+    assert "with unrelated values" in refusal
+    assert "--overwrite" in refusal
+    assert "--name NAME" in refusal
+    assert "(20 new, 0 revised)" in viability("load", "birch/counts.csv", "--name", "Birch").err
+    assert "(0 new, 20 revised)" in viability("load", "birch/counts.csv", "--overwrite").err

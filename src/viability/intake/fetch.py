@@ -3,6 +3,8 @@
 import re
 import time
 from dataclasses import dataclass
+from email.message import Message
+from email.utils import collapse_rfc2231_value
 from pathlib import Path, PurePosixPath
 
 import httpx
@@ -28,7 +30,7 @@ def fetch(location: str, settings: LoadSettings) -> Fetched:
     shown = _without_secrets(location)
     try:
         url = httpx.URL(location)
-        content = _download(url, shown, settings)
+        name, content = _download(url, shown, settings)
     except (httpx.InvalidURL, UnicodeError):
         raise ViabilityError(f"{shown}: is not a valid address. Check its spelling.") from None
     except httpx.TimeoutException:
@@ -40,7 +42,7 @@ def fetch(location: str, settings: LoadSettings) -> Fetched:
             else "Check the address, the network and SSL_CERT_FILE, or download the file and give its path."
         )
         raise ViabilityError(f"{shown}: cannot be downloaded ({error}). {remedy}") from None
-    return Fetched(PurePosixPath(url.path).name or url.host, shown, content)
+    return Fetched(name or PurePosixPath(url.path).name or url.host, shown, content)
 
 
 def _without_secrets(address: str) -> str:
@@ -63,7 +65,16 @@ def _read_file(location: str, settings: LoadSettings) -> bytes:
     return bytes(content)
 
 
-def _download(url: httpx.URL, shown: str, settings: LoadSettings) -> bytes:
+def _offered_name(response: httpx.Response) -> str:
+    """The name under which a browser would save the file. Only a name: never a path."""
+    message = Message()
+    message["Content-Disposition"] = response.headers.get("Content-Disposition", "")
+    names = [value for key, value in message.get_params([], "Content-Disposition") if key == "filename"]
+    name = collapse_rfc2231_value(max(names, key=lambda each: isinstance(each, tuple), default=""))
+    return re.sub(r'[\x00-\x1f\x7f-\x9f<>:"|?*]', "_", re.split(r"[/\\]", name)[-1]).strip(". ")[-200:]
+
+
+def _download(url: httpx.URL, shown: str, settings: LoadSettings) -> tuple[str, bytes]:
     if url.scheme != "https" and not (url.scheme == "http" and url.host in _LOOPBACK):
         raise ViabilityError(f"{shown}: only https addresses are read. Give one, or the path of a copy.")
     deadline = time.monotonic() + settings.download_seconds
@@ -76,7 +87,7 @@ def _download(url: httpx.URL, shown: str, settings: LoadSettings) -> bytes:
             response = client.send(request, stream=True)
             try:
                 if response.next_request is None:
-                    return _body(response, shown, deadline, settings)
+                    return _offered_name(response), _body(response, shown, deadline, settings)
             finally:
                 response.close()
             request = response.next_request

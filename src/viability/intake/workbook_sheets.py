@@ -11,14 +11,17 @@ from viability.intake.grid import Grid, NoTableError, listed
 from viability.intake.layout import Table
 from viability.intake.summaries import is_summary, names_another_quantity
 from viability.intake.tables import read_table
-from viability.intake.workbooks import workbook_grids
+from viability.intake.workbooks import FEWEST_YEARS, workbook_grids
 from viability.intake.years import is_plausible_year
 
 
 def workbook_tables(
     file: Fetched, name: str, picks: Picks, settings: LoadSettings
 ) -> tuple[list[tuple[Grid, Table]], str]:
-    grids, left_out = workbook_grids(file.content, name, picks.sheet, settings)
+    found = workbook_grids(file.content, name, picks.sheet, settings)
+    grids, left_out = found.grids, list(found.hidden)
+    if found.faults and (picks.sheet or not grids):
+        raise ViabilityError(next(iter(found.faults.values())))
     tables: list[tuple[Grid, Table]] = []
     refusals = []
     for grid in grids:
@@ -38,11 +41,16 @@ def workbook_tables(
                 raise ViabilityError(f"{refusal} Or give --sheet for each of the other sheets.") from None
             refusals.append(refusal)
             left_out.append(str(grid.sheet))
+    if found.faults and not tables:
+        raise ViabilityError(found.faults[(found.with_years or list(found.faults))[0]])
     if not tables:
         raise refusals[0] if refusals else ViabilityError(f"{name}: has no visible sheet but of totals. Give --sheet.")
     sheets = [str(grid.sheet) for grid, _ in tables]
+    choices = " ".join(f"--sheet {shlex.quote(sheet)}" for sheet in sheets)
+    # The sheet that cannot be read may be the one that was meant, and another only a draft of it.
+    if found.with_years and not (len(tables) > 1 and all(table.is_one_stock for _, table in tables)):
+        raise ViabilityError(f"{found.faults[found.with_years[0]]} To load the rest without it, give {choices}.")
     if len(tables) > 1 and not picks.sheet and not all(table.is_one_stock for _, table in tables):
-        choices = " ".join(f"--sheet {shlex.quote(sheet)}" for sheet in sheets)
         raise ViabilityError(
             f"{name}: has counts on several sheets. Give --sheet for each to read, choosing from {choices}."
         )
@@ -52,9 +60,10 @@ def workbook_tables(
     skipped = f" Sheets left out, being hidden, totals or without counts: {listed(left_out, 20)}." if left_out else ""
     if len(tables) > 1 and not all(table.is_one_stock for _, table in tables):
         skipped += " A name that is on several sheets is taken as one stock."
-    return tables, f"A workbook. Sheets read: {listed(sheets, 20)}.{skipped}"
+    return tables, f"A workbook. Sheets read: {listed(sheets, 20)}.{skipped}" + "".join(
+        f" Warning, not read: {why}" for why in found.faults.values()
+    )
 
 
 def _has_years(grid: Grid) -> bool:
-    """Too many for a sheet of notes."""
-    return any(sum(map(is_plausible_year, grid.cells[at].head(100).unique())) >= 8 for at in grid.columns)
+    return any(sum(map(is_plausible_year, grid.cells[at].head(100).unique())) >= FEWEST_YEARS for at in grid.columns)

@@ -1,58 +1,94 @@
 """Excel workbooks and Parquet files to grids."""
 
-import re
 import zipfile
 import zlib
+from dataclasses import dataclass
 from io import BytesIO
+from xml.etree import ElementTree
 
 import fastexcel
 import polars as pl
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from viability._errors import ViabilityError
 from viability._settings.load import LoadSettings
 from viability.intake.frames import grid_from_frame, number_text
 from viability.intake.grid import Grid, check_shape, trimmed
+from viability.intake.xlsx import SheetFacts, sheet_facts, with_older_errors
 
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 PARQUET_MARK = b"PAR1"
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})([0-9]+)"[^>]*(?<!/)>')
-_UNCALCULATED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
-_PIECE_BYTES = 1 << 22
+_UNREADABLE = (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
+FEWEST_YEARS = 8
+"""More than a sheet of notes has."""
 
 
-def workbook_grids(
-    content: bytes, name: str, wanted: tuple[str, ...], settings: LoadSettings
-) -> tuple[list[Grid], list[str]]:
-    """A grid for each wanted sheet, or else each visible one; and the names of the hidden sheets."""
+@dataclass(frozen=True)
+class Sheets:
+    grids: list[Grid]
+    hidden: list[str]
+    faults: dict[str, str]
+    """Why each of the sheets that could not be read was not."""
+    with_years: list[str]
+    """Those of them that may hold counts."""
+
+
+def workbook_grids(content: bytes, name: str, wanted: tuple[str, ...], settings: LoadSettings) -> Sheets:
+    """A grid for each wanted sheet, or else each visible one."""
     try:
+        facts: dict[str, SheetFacts] = {}
         if content.startswith(b"PK"):
-            _check_unpacked_size(content, name, settings)
+            content, facts = _inspected(content, name, settings)
         workbook = fastexcel.read_excel(content)
-        by_key = {sheet.strip().casefold(): sheet for sheet in workbook.sheet_names}
-        if absent := [sheet for sheet in wanted if sheet.strip().casefold() not in by_key]:
-            raise ViabilityError(
-                f"{name}: has no sheet '{absent[0]}'. Give --sheet one of: {', '.join(workbook.sheet_names)}."
-            )
-        grids, hidden = [], []
-        for sheet in [by_key[sheet.strip().casefold()] for sheet in wanted] or workbook.sheet_names:
-            loaded = workbook.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="string")
-            if wanted or loaded.visible == "visible":
-                grids.append(_sheet_grid(workbook, loaded, name))
-            else:
-                hidden.append(sheet)
-        return grids, hidden
-    except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError):
+    except (*_UNREADABLE, KeyError, ElementTree.ParseError):
         raise ViabilityError(
             f"{name}: is not a readable workbook: it is cut short, damaged, locked by a password or another kind of "
             "file. Save the counts again, as xlsx or CSV."
         ) from None
+    by_key = {sheet.strip().casefold(): sheet for sheet in workbook.sheet_names}
+    if absent := [sheet for sheet in wanted if sheet.strip().casefold() not in by_key]:
+        raise ViabilityError(
+            f"{name}: has no sheet '{absent[0]}'. Give --sheet one of: {', '.join(workbook.sheet_names)}."
+        )
+    found, text_bytes = Sheets([], [], {}, []), 0
+    for sheet in [by_key[sheet.strip().casefold()] for sheet in wanted] or workbook.sheet_names:
+        known, place = facts.get(sheet), f"{name}, sheet {sheet}"
+        try:
+            if known and known.fault:
+                raise ViabilityError(known.fault)
+            _check_bytes(text_bytes + (known.text_bytes if known else 0), place, settings)
+            text_bytes += known.text_bytes if known else 0
+            loaded = workbook.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="string")
+            if wanted or loaded.visible == "visible":
+                found.grids.append(_sheet_grid(workbook, loaded, name))
+            else:
+                found.hidden.append(sheet)
+        except (ViabilityError, *_UNREADABLE) as error:
+            damaged = f"{place}: is damaged or not a sheet of cells. Save it again, as xlsx or CSV."
+            found.faults[sheet] = str(error) if isinstance(error, ViabilityError) else damaged
+            if known is None or known.n_years >= FEWEST_YEARS:
+                found.with_years.append(sheet)
+    return found
+
+
+def _inspected(content: bytes, name: str, settings: LoadSettings) -> tuple[bytes, dict[str, SheetFacts]]:
+    with zipfile.ZipFile(BytesIO(content)) as archive:
+        _check_bytes(sum(member.file_size for member in archive.infolist()), name, settings)
+        facts = sheet_facts(archive, name) if "xl/workbook.xml" in archive.namelist() else {}
+        if not (to_mend := {sheet.member for sheet in facts.values() if sheet.has_newer_errors}):
+            return content, facts
+        with zipfile.ZipFile(mended := BytesIO(), "w") as copy:
+            for member in archive.namelist():
+                part = archive.read(member)
+                copy.writestr(member, with_older_errors(part) if member in to_mend else part)
+        return mended.getvalue(), facts
 
 
 def _sheet_grid(workbook: fastexcel.ExcelReader, loaded: fastexcel.ExcelSheet, name: str) -> Grid:
     """Read as text, or a late "<5" would silently be missing; and as numbers, since the text is rounded."""
-    check_shape(loaded.height, loaded.width, name)
+    check_shape(loaded.height, loaded.width, f"{name}, sheet {loaded.name}")
     batch, errors = loaded.to_arrow_with_errors()
     texts = pl.DataFrame(batch)
     numbers = workbook.load_sheet(loaded.name, header_row=None, skip_rows=0, dtypes="float").to_polars()
@@ -74,30 +110,6 @@ def _sheet_grid(workbook: fastexcel.ExcelReader, loaded: fastexcel.ExcelSheet, n
     return Grid(name, trimmed(cells) if columns else cells, sheet=loaded.name, numeric_columns=frozenset(numeric))
 
 
-def _check_unpacked_size(content: bytes, name: str, settings: LoadSettings) -> None:
-    """Before the reader sees it: one stray cell far out makes it allocate the whole rectangle."""
-    with zipfile.ZipFile(BytesIO(content)) as archive:
-        _check_bytes(sum(member.file_size for member in archive.infolist()), name, settings)
-        for member in archive.infolist():
-            n_rows = n_columns = 0
-            with archive.open(member) as part:
-                tail = b""
-                while piece := part.read(_PIECE_BYTES):
-                    if cells := _FILLED_CELL.findall(tail + piece) if "worksheets/" in member.filename else []:
-                        letters = max({column for column, _ in cells}, key=lambda column: (len(column), column))
-                        n_columns = max(
-                            n_columns, sum((code - 64) * 26**place for place, code in enumerate(letters[::-1]))
-                        )
-                        n_rows = max(n_rows, *(int(row[:12]) for _, row in cells))
-                        check_shape(n_rows, n_columns, name)
-                    if formula := _UNCALCULATED.search(tail + piece):
-                        raise ViabilityError(
-                            f"{name}, cell {formula[1].decode()}: has a formula but no saved value, so it would "
-                            "read as missing. Open the workbook in a spreadsheet program and save it again."
-                        )
-                    tail = piece[-200:]
-
-
 def _check_bytes(n_bytes: int, name: str, settings: LoadSettings) -> None:
     if n_bytes > settings.max_file_megabytes * 1e6:
         raise ViabilityError(
@@ -110,8 +122,22 @@ def parquet_grid(content: bytes, name: str, settings: LoadSettings) -> Grid:
         about = pq.read_metadata(BytesIO(content))
         check_shape(about.num_rows, about.num_columns, name)
         _check_bytes(sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups)), name, settings)
+        # A text is stored once however often it is used, so it is measured before it is spelled out.
+        texts = [column.path for column in about.schema if column.physical_type == "BYTE_ARRAY"]
+        n_bytes = about.num_rows * sum(column.length or 0 for column in about.schema)
+        _check_bytes(n_bytes, name, settings)
+        for batch in pq.ParquetFile(BytesIO(content), read_dictionary=texts).iter_batches():
+            _check_bytes(n_bytes := n_bytes + sum(map(_text_bytes, batch.columns)), name, settings)
         return grid_from_frame(pl.read_parquet(content), name)
     except (pa.ArrowException, OSError, pl.exceptions.PolarsError):
         raise ViabilityError(
             f"{name}: is not a readable Parquet file: it is cut short or damaged. Save it again."
         ) from None
+
+
+def _text_bytes(column: pa.Array) -> int:
+    if pa.types.is_dictionary(column.type):
+        return int(pc.sum(pc.binary_length(column.dictionary).take(column.indices)).as_py() or 0)
+    if pa.types.is_struct(column.type):
+        return sum(map(_text_bytes, column.flatten()))
+    return _text_bytes(column.values) if pa.types.is_nested(column.type) else 0

@@ -32,6 +32,8 @@ class Present:
     """The load of each file in force, by the digests of its bytes and of its rows."""
     withdrawn: Mapping[str, int]
     """The withdrawn loads, by the digests of their files."""
+    locations: Mapping[tuple[int, str], str]
+    """Where each file in force was read from, by its load and name."""
 
 
 class OutOfDateError(ViabilityError):
@@ -51,7 +53,7 @@ def read_data(database: Database, load_id: int | None = None) -> Data:
 def read_present(database: Database) -> Present:
     if not database.exists():
         nothing = pl.DataFrame(schema={"load_id": pl.Int32, **COUNTS})
-        return Present(0, nothing, nothing.select("stock_id", *IDENTITY), {}, {})
+        return Present(0, nothing, nothing.select("stock_id", *IDENTITY), {}, {}, {})
     with database.reading() as connection:
         load_id = value(connection, "loads.newest")
         files = connection.execute(statement("loads.files_in_force")).fetchall()
@@ -59,8 +61,9 @@ def read_present(database: Database) -> Present:
             load_id,
             frame(connection, "loads.counts", load_id=load_id),
             frame(connection, "loads.known_stocks"),
-            {(sha256, rows_digest): load for sha256, rows_digest, load in files},
+            {(sha256, rows_digest): load for sha256, rows_digest, load, _, _ in files},
             dict(connection.execute(statement("loads.files_withdrawn")).fetchall()),
+            {(load, name): location for _, _, load, name, location in files},
         )
 
 
