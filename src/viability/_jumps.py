@@ -6,6 +6,7 @@ Each function takes counts sorted by stock and year, and gives every candidate w
 import polars as pl
 
 _COUNT, _YEAR, _VALUE = pl.col("count"), pl.col("year"), pl.col("value")
+DESCRIPTIONS = ("count_type", "method_code", "is_wild_only")
 _LEVEL_COUNTS = 5
 # A step is abrupt when it is this many times the series' median change, in logs.
 _ABRUPTNESS = 8
@@ -69,3 +70,11 @@ def type_changes(series: pl.DataFrame) -> pl.DataFrame:
         .filter(pl.col("count_type") != shifted(pl.col("count_type"), 1))
         .with_columns(value=pl.lit(1))
     )
+
+
+def method_changes(series: pl.DataFrame) -> pl.DataFrame:
+    """A new method number, or a turn between counting all spawners and only the wild-born."""
+    counted = series.drop_nulls("count").with_columns(is_wild=pl.col("is_wild_only").is_not_null())
+    code = pl.col("method_code").forward_fill().over("stock_id")
+    is_new = (code != shifted(code, 1)) | (pl.col("is_wild") != shifted(pl.col("is_wild"), 1))
+    return counted.filter(is_new).with_columns(value=pl.lit(1))

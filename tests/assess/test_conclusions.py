@@ -6,7 +6,8 @@ import pytest
 from pytest import approx
 
 from tests.support.commands import ask
-from tests.support.counts import assessed, noisy_walk, one, region, stock
+from tests.support.counts import assessed, noisy_walk, one, region, stock, tidy
+from viability.quality import check_series
 
 QUICK = {"estimators": {"methods": ["dennis"]}, "windows": {"use": ["recent"]}}
 
@@ -149,3 +150,22 @@ def test_some_stocks_are_viable_every_way(noaa):
     assert viable.height >= 5
     assert viable["is_robust"].all()
     assert not viable["is_concern"].any()
+
+
+def test_counts_of_wild_fish_alone_answer_for_wild_fish_and_for_no_hatchery_scenario():
+    counts = steady(3, 25, 2000, mu=0.04)
+    tables = assessed(stock("a", counts, species="Chinook", esu="E", is_wild_only=True), **QUICK)
+    status = one(tables["stock_status"])
+    assert status["recent_wild_abundance"] == status["recent_abundance"] == approx(counts[-4:].mean())
+    assert "wild_fish_only" in status["flags"]
+    for level in ("stock", "esu"):
+        fits = tables["estimates"].filter(method="dennis_holmes", level=level)
+        assert one(fits, hatchery_effectiveness=0)["mu"] == approx(one(fits)["mu"])
+        assert one(fits, hatchery_effectiveness=0.8)["status"] == "too_few_wild_shares"
+
+
+def test_a_new_method_number_reaches_the_findings_and_the_status():
+    counts = stock("a", steady(3, 25, 2000, mu=0.04))
+    counts = counts.with_columns(method_code=pl.Series(["1"] * 12 + [None] + ["1"] * 5 + ["2"] * 7))
+    assert one(check_series(tidy(counts)), rule="method_change")["year"] == 2008
+    assert one(assessed(counts, **QUICK)["stock_status"])["caution"] == "the survey method changes in 2008"

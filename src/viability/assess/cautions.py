@@ -30,6 +30,7 @@ _BREAKS = {
     "largest_spike": _jumps.spikes,
     "longest_zero_run": _jumps.zero_runs,
     "count_type_changes": _jumps.type_changes,
+    "method_changes": _jumps.method_changes,
 }
 _LOW_START = 0.25
 _LARGE_FALL = -0.3
@@ -47,7 +48,7 @@ def _checks() -> dict[str, tuple[Flag, float]]:
 
 def _breaks_by_stock(panel: Panel) -> dict[int, list[Row]]:
     """Found afresh, since a load's findings may rest on years after the as-of year."""
-    series = panel.counts.select("year", "count", "count_type", stock_id="unit_id").sort("stock_id", "year")
+    series = panel.counts.select("year", "count", *_jumps.DESCRIPTIONS, stock_id="unit_id").sort("stock_id", "year")
     found: dict[int, dict[tuple[int, Flag], Row]] = defaultdict(dict)
     for name, (flag, limit) in _checks().items():
         for row in _BREAKS[name](series).filter(pl.col("value") > limit).iter_rows(named=True):
@@ -94,6 +95,8 @@ class _Stock:
             return words if is_followed and self._is_in_window(year, row["last_year"]) else None
         if flag == Flag.MIXED_COUNT_TYPES:
             return f"the counts change to {'an index' if row['count_type'] == 'index' else 'totals'} in {year}"
+        if flag == Flag.METHOD_CHANGE:
+            return f"the survey method changes in {year}"
         positive = self.years[self.counts > 0]
         if flag == Flag.ISOLATED_JUMP or year == positive[-1]:
             return self._of_odd_count(year, row["count"])

@@ -58,8 +58,9 @@ def changes_over(panel: Panel, span: Ints, effectiveness: float | None, settings
     tail, places = _tails(whole, years)
     is_corrected, shift = np.zeros(len(whole), bool), whole.mu_shift
     if effectiveness is not None:
-        is_corrected = hatchery.has_enough_shares(tail, panel.wild_shares[places])
-        shares = np.where(is_corrected[whole.owner], hatchery.filled_shares(whole, panel.wild_shares), 1.0)
+        known = panel.shares_for(effectiveness)
+        is_corrected = hatchery.has_enough_shares(tail, known[places])
+        shares = np.where(is_corrected[whole.owner], hatchery.filled_shares(whole, known), 1.0)
         shift = hatchery.corrected(tail, shares[places], effectiveness).mu_shift * years
         whole = hatchery.corrected(whole, shares, effectiveness)
     obstacles = {

@@ -123,6 +123,7 @@ def _summed(panel: Panel, group: Group, years: Ints, overlaps: Overlaps) -> _Sum
     seen = np.flatnonzero((counts[summed] >= 0).any(axis=0))
     kept_years = slice(seen[0], seen[-1] + 1) if len(seen) else slice(0)
     targets = floats(stocks["recovery_target"])[summed]
+    is_wild_only = panel.is_wild_only[group.stocks[summed]]
     dominates, outgrown_in = _dominance(each[:, kept_years], overlaps.n_distinct(group.stocks))
     return _Sum(
         pl.DataFrame({"year": years.astype(np.int32), "count": total, "frac_wild": wild_share}, nan_to_null=True)[
@@ -138,6 +139,7 @@ def _summed(panel: Panel, group: Group, years: Ints, overlaps: Overlaps) -> _Sum
         ),
         choice.flags
         | Flag.MEMBERS_FILLED * bool(np.isnan(counts[summed][:, kept_years]).any())
+        | (Flag.WILD_FISH_ONLY if is_wild_only.all() else Flag.SOME_MEMBERS_WILD_ONLY) * bool(is_wild_only.any())
         | Flag.ONE_MEMBER_DOMINATES * dominates,
         None if np.isnan(targets).any() or not summed else float(targets.sum()),
         outgrown_in,
@@ -164,6 +166,8 @@ def _group_results(
         counts = pl.concat(each.counts for each in sums)
         yield "group_members", pl.concat(each.members for each in sums).with_columns(window_name=pl.lit(window))
         yield "group_counts", counts.with_columns(window_name=pl.lit(window))
+        wild_only = units["unit_id"].filter([each.flags & Flag.WILD_FISH_ONLY > 0 for each in sums])
+        counts = counts.with_columns(is_wild_only=pl.when(pl.col("unit_id").is_in(wild_only.implode())).then(True))
         summed = Panel(
             units.with_columns(
                 first_year=pl.Series([each.counts["year"].min() for each in sums], dtype=pl.Int32),

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from viability.methods.series import Floats, Ints, Series, spans
+from viability.methods.series import Bools, Floats, Ints, Series, spans
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,20 @@ class Panel:
 
     @cached_property
     def wild_shares(self) -> Floats:
-        return self.yearly(pl.col("frac_wild"))
+        """Of all spawners. Unknown where only the wild-born are counted."""
+        return self.yearly(pl.when(pl.col("is_wild_only").is_null()).then("frac_wild"))
+
+    @cached_property
+    def is_wild_only(self) -> Bools:
+        counted = self.series.counts >= 0
+        n_wild = self.series.total(counted & (self.yearly(pl.col("is_wild_only")) == 1))
+        return (n_wild > 0) & (n_wild == self.series.total(counted))
+
+    def shares_for(self, effectiveness: float) -> Floats:
+        """Counts of wild-born fish alone are just what an effectiveness of 0 asks for, and say nothing of any other."""
+        if effectiveness > 0:
+            return self.wild_shares
+        return np.where(self.yearly(pl.col("is_wild_only")) == 1, 1.0, self.wild_shares)
 
     def counted_years(self, rows: Ints) -> Ints:
         places = spans(self.series.offsets[rows], self._lengths[rows])[0]

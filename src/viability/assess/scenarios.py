@@ -61,7 +61,7 @@ def with_diagnostics(cases: Cases, options: Options) -> tuple[Cases, pl.DataFram
 
 def hatchery_scenario(panel: Panel, cases: Cases, effectiveness: float) -> Cases:
     series = cases.series
-    known = panel.wild_shares[cases.places]
+    known = panel.shares_for(effectiveness)[cases.places]
     enough = hatchery.has_enough_shares(series, known)
     shares = np.nan_to_num(hatchery.filled_shares(series, known), nan=1.0)
     reason = np.where(

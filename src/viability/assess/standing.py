@@ -64,7 +64,7 @@ def _standing(counts: Floats, shares: Floats, years: Ints, generation: int, name
 def standing_columns(panel: Panel) -> pl.DataFrame:
     series, units = panel.series, panel.units
     generations = np.maximum(np.floor(series.generation_years + 0.5), 1).astype(int).tolist()
-    yearly = (series.split(values) for values in (series.counts, panel.wild_shares, panel.years))  # type: ignore[arg-type]
+    yearly = (series.split(values) for values in (series.counts, panel.shares_for(0), panel.years))  # type: ignore[arg-type]
     rows = [_standing(*facts) for facts in zip(*yearly, generations, units["baseline"], strict=True)]  # type: ignore[call-arg,unused-ignore]
 
     def share(part: pl.Expr, whole: pl.Expr | pl.Series) -> pl.Expr:

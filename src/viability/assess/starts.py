@@ -30,7 +30,7 @@ class Starts:
 def starts_of(panel: Panel, windows: Cases) -> Starts:
     """For the named windows, from wild-born fish where the shares are known."""
     series, units = windows.series, panel.units[windows.unit]
-    known = panel.wild_shares[windows.places]
+    known = panel.shares_for(0)[windows.places]
     is_late = series.years >= (series.lengths - series.generation_years)[series.owner]
     has_enough = hatchery.has_enough_shares(series, known)
     # A few shares are used only if they are recent. Zeros among so few are more likely blanks.

@@ -109,6 +109,7 @@ def cut_windows(panel: Panel, settings: Settings, only: tuple[str, ...] = ()) ->
         & (stop >= RECENT_COUNTS)
         & (positives_before[stop] == positives_before[latest]),
         Flag.STALE: panel.units["is_stale"].to_numpy()[unit] & (names != "moving"),
+        Flag.WILD_FISH_ONLY: panel.is_wild_only[unit],
         Flag.PROVISIONAL_COUNTS: series.total(panel.yearly(pl.col("is_provisional"))[places] == 1) > 0,
     }
     unit_ids = panel.unit_ids[unit]

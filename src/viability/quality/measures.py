@@ -69,6 +69,11 @@ def _count_type_changes(series: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+def _method_changes(series: pl.DataFrame) -> pl.DataFrame:
+    years = _YEAR.cast(pl.String).str.join(", ")
+    return _jumps.method_changes(series).group_by("stock_id").agg(_YEAR.first(), _VALUE.sum(), years=years)
+
+
 def _stocks(series: pl.DataFrame) -> pl.DataFrame:
     return series.unique("stock_id", keep="first", maintain_order=True)
 
@@ -145,6 +150,7 @@ MEASURES: dict[str, Callable[[pl.DataFrame], pl.DataFrame]] = {
     "largest_abrupt_step": _largest_abrupt_step,
     "largest_spike": _largest_spike,
     "count_type_changes": _count_type_changes,
+    "method_changes": _method_changes,
     "counts_shared_with_twin": _counts_shared_with_twin,
     "similar_names": _similar_names,
     "species_mismatch": _species_mismatch,

@@ -54,7 +54,9 @@ def _standing(stock: Row) -> str:
     if mean is None:
         return f"The last count was {_amount(fish(stock['last_count']), stock)}, in {stock['last_year']}.{old}"
     text = f"In {_years(stock['recent_start_year'], stock['last_year'])} it averaged {_amount(fish(mean), stock)}"
-    if wild is not None:
+    if "wild_fish_only" in (stock["flags"] or ""):
+        text += " (only the wild-born are counted)"
+    elif wild is not None:
         text += " (all wild-born)" if 0 < mean <= wild else f" ({fish(wild)} wild-born)"
     shares = []
     if (share := stock["share_of_baseline"]) is not None:
