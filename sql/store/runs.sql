@@ -21,15 +21,5 @@ SELECT max(run_id) FROM _store.runs WHERE kind = 'assessment' AND run_id < $run_
 -- name: view_rows
 SELECT * FROM main.{view} WHERE run_id = $run_id;
 
--- name: stored_rows
-SELECT * EXCLUDE (run_id, row_id, row_check) FROM _store.{table} WHERE run_id = $run_id ORDER BY row_id;
-
--- name: stored_rows_of_units
-SELECT * EXCLUDE (run_id, row_id, row_check) FROM _store.{table}
-WHERE run_id = $run_id AND unit_id IN (SELECT unnest($unit_ids)) ORDER BY row_id;
-
--- name: n_stored_rows
-SELECT count(*) FROM _store.{table} WHERE run_id = $run_id;
-
 -- name: prior
 SELECT weight, n_stocks FROM _store.pooled_prior WHERE run_id = $run_id ORDER BY position;

@@ -28,6 +28,13 @@ STOCKS = {
     "spike": ([*steady(8, 30, 400), 40_000, *steady(9, 9, 400)], {}),
     "new survey": ([*steady(10, 30, 60), *steady(11, 10, 3000)], {}),
     "ending in zeros": ([*steady(12, 37, 400), 0, 0, 0], {}),
+    "ample": (steady(14, 40, 20_000), {"frac_wild": 0.3}),
+    "short of target": (steady(14, 40, 20_000), {"frac_wild": 0.3, "recovery_target": 50_000.0}),
+    "depleted": ([900, 1100] * 10 + [380, 420] * 10, {}),
+    "large and depleted": ([9000, 11_000] * 10 + [3800, 4200] * 10, {}),
+    "nearly gone": ([30] * 35 + [15, 10, 9, 11, 5], {"age_5": 1.0}),
+    "from a peak": ([*steady(15, 27, 1000), 9000, 3000, *steady(16, 11, 1000)], {}),
+    "collapsing": (steady(17, 40, 90_000, mu=-0.1), {}),
     "late start": ([None] * 29 + list(steady(13, 11, 900)), {}),
 }
 
@@ -65,6 +72,11 @@ def test_a_baseline_never_takes_in_the_last_generation_unless_it_is_named(status
         ("hatchery", "10% of the last generation are wild"),
         ("masked", "wild fish have fallen"),
         ("tiny", "the last generation averages"),
+        ("ample", None),
+        ("short of target", "30% of the last generation are wild"),
+        ("depleted", "small and depleted: 400 fish, 40% of the baseline"),
+        ("large and depleted", None),
+        ("nearly gone", "the last generation averages 10"),
         ("redds", None),
         ("old shares", None),
     ],
@@ -103,6 +115,12 @@ def test_the_change_says_what_it_rests_on(statuses):
     assert statuses["late start"]["change_start_year"] == 2010
     assert "span less than" in statuses["late start"]["change_note"]
     assert statuses["old shares"]["recent_wild_abundance"] is statuses["old shares"]["wild_change"] is None
+
+
+def test_a_change_from_a_peak_and_the_outlook_of_a_falling_stock_say_so(statuses):
+    assert statuses["from a peak"]["change_note"].startswith("the change starts from a peak: 9,000")
+    assert statuses["collapsing"]["change_note"] is statuses["healthy"]["outlook_note"] is None
+    assert statuses["collapsing"]["outlook_note"].count("heed the low end") == 1
 
 
 def test_most_short_collapses_are_called_declining():

@@ -5,6 +5,7 @@ from pytest import approx
 
 from tests.support.counts import assessed, noisy_walk, one, region, stock
 from viability import ViabilityError, assess_counts, read_settings
+from viability.report.answers import verdict_words
 
 THRIVING = noisy_walk(1, mu=0.08, process_sd=0.1, counting_sd=0.05, start=5000)
 FAILING = noisy_walk(1, mu=-0.25, process_sd=0.1, counting_sd=0.05, start=5000)
@@ -24,6 +25,7 @@ def tables():
             stock("redds", THRIVING, **wild, count_type="index"),
             stock("few shares", THRIVING, species="Chinook", frac_wild=[0, *[None] * 19]),
             stock("bears", FAILING),
+            stock("odd last", [*THRIVING[:-1], 999_999], **wild),
             stock("hatchery", THRIVING, species="Chinook", frac_wild=[*[0] * 17, None, 0.3, 0.3]),
             stock("rebounding", [*FAILING * 1000, *THRIVING], **wild),
         )
@@ -133,3 +135,9 @@ def test_a_user_adds_a_rule_set_as_a_file(folder):
         (folder / "agency/ours.toml").write_text(rule + mistake)
         with pytest.raises(ViabilityError, match=f"ours.toml.*{message}"):
             assess_counts(pl.DataFrame(counts), read_settings("agency/settings.toml"))
+
+
+def test_good_news_that_an_odd_count_could_explain_is_in_doubt(tables):
+    for name, is_doubted in (("odd last", True), ("thriving", False)):
+        good = tables["criteria"].filter(stock=name, is_concern=False).to_dicts()
+        assert {verdict_words(row).endswith("in doubt") for row in good} == {is_doubted}

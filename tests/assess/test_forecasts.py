@@ -45,7 +45,8 @@ def test_the_outlook_is_the_last_generation_mean_and_observed_counts_enter_the_f
         end["q50"],
         end["q95"],
     )
-    assert (status["outlook_year"], status["outlook_note"]) == (2029, None)
+    assert status["outlook_year"] == 2029
+    assert status["outlook_note"].startswith("the outlook leans to no change")  # it has been falling
     count, mean = (one(rows, quantity=quantity, year=2020) for quantity in ("count", "generation_mean"))
     for level in ("q05", "q25", "q50", "q75", "q95"):
         assert mean[level] == pytest.approx((steady(1)[-3:].sum() + count[level]) / 4)

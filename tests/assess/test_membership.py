@@ -197,3 +197,13 @@ def test_nooksack_does_not_decide_the_risk_of_puget_sound_steelhead(noaa_1995_20
     risk = joint_sum(noaa_1995_2014.tables, "Puget Sound Steelhead DPS", 100)
     assert risk["probability_high"] > 0.05
     assert noaa_1995_2014.risks.filter(stock="Nooksack River", method="multistock").is_empty()
+
+
+def test_smoothing_makes_no_wild_fish_in_years_that_had_none():
+    shares = [0.0] * 14 + [None] + [0.3] * 5
+    counts = region(
+        stock("stocked", noisy_walk(1, 20), 1990, frac_wild=shares), stock("other", noisy_walk(2, 20), 1990)
+    )
+    bands = assessed(counts, windows={"use": ["full"]})["review_bands"].filter(stock="stocked").sort("start_year")
+    assert bands["smoothed_wild"].to_list()[:3] == [0, 0, 0] and bands["smoothed_wild"][3] > 0
+    assert bands["smoothed_wild_percent_change"].is_null().all()

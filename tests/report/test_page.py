@@ -106,8 +106,13 @@ def test_the_numbers_on_noaas_report_are_the_databases(visit, noaa_database):
     expect(verdicts.get_by_role("row").filter(has_text="quasi-extinction")).to_contain_text("full window")
 
     banded = ask("FROM review_bands WHERE n_zeros > 0 AND start_year >= 2000 AND window_name = 'full'", noaa_database)
+    expect(page.locator("#stock-table tr").filter(has_text="Methow River (Spring")).to_contain_text("from a peak")
+    falling = [row for row in cells(page.locator("#stock-table")) if row[5].startswith("Declining")]
+    assert falling and all("Heed the low end" in row[7] for row in falling)
+    expect(page.locator("#esu-1 > p").first).to_contain_text("none is of concern, but 1 was declining")
     rows = page.locator("tr").filter(has_text="! holds").all_text_contents()
     assert banded.height and all(any(row.startswith(name) for row in rows) for name in banded["stock"])
+    assert any(row.startswith("Upper Gorge Tributaries (Fall") and "holds 5 zeros" in row for row in rows)
 
 
 def test_zeros_stay_on_the_log_scale(visit, noaa_database):

@@ -77,7 +77,11 @@ class StatusSettings(Section):
     few_wild_count: float = Field(50, ge=0)
     """A stock is a concern when its last generation averages fewer wild fish than this. Not applied to an index."""
     few_wild_share: Probability = 0.5
-    """A stock is a concern when less than this share of its last generation is wild."""
+    """A stock is a concern when less than this share of its last generation is wild, unless its wild fish are ample."""
+    ample_wild_count: float = Field(3000, ge=0)
+    """Wild fish are ample at this generation mean, or at the stock's target if it has one. Not applied to an index."""
+    small_wild_count: float = Field(500, ge=0)
+    """A salmon stock with fewer wild fish than this is a concern at under half its baseline. Not for an index."""
 
 
 class HatcherySettings(Section):

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from viability._settings import Settings
+from viability._text import fish
 from viability.assess.estimates import growth_rate, numbers
 from viability.assess.panel import Panel
 from viability.methods import hatchery
@@ -14,6 +15,8 @@ from viability.methods.series import Bools, Floats, Ints, Series, spans
 
 YEARS, GENERATIONS = 10, 3
 _FEWEST_IN_SPAN = 3
+_PEAK = 3
+_NEIGHBOURS = 4
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,20 @@ def changes_over(panel: Panel, span: Ints, effectiveness: float | None, settings
     return Changes(years, years < span, is_corrected, ends[0], ends[1], ends[2], obstacle)
 
 
+def _unusual_start(counts: Floats, years_back: int, change: float) -> str:
+    """A fall from a peak, or a rise from a low, owes much to the year from which it is measured."""
+    at = len(counts) - 1 - years_back
+    sides = [side[side >= 0] for side in (counts[max(at - _NEIGHBOURS, 0) : at], counts[at + 1 :][:_NEIGHBOURS])]
+    if not all(map(len, sides)):
+        return ""
+    start, usual = counts[at], float(np.median(np.concatenate(sides)))
+    is_peak, is_low = change < 0 and start > _PEAK * usual, change > 0 and _PEAK * start < usual
+    if not (is_peak or is_low):
+        return ""
+    kind = "peak" if is_peak else "low"
+    return f"the change starts from a {kind}: {fish(start)}, where the years around it have a median of {fish(usual)}"
+
+
 def change_columns(panel: Panel, total: Changes, wild: Changes) -> pl.DataFrame:
     tail = _tails(panel.series, total.years)[0]
     has_change = ~np.isnan(total.median)
@@ -86,9 +103,10 @@ def change_columns(panel: Panel, total: Changes, wild: Changes) -> pl.DataFrame:
         "zero counts stand as a small number, so that their logs exist": tail.total(tail.counts == 0) > 0,
         "under half of those years were counted": 2 * tail.total(tail.counts >= 0) < total.years,
     }
+    starts = map(_unusual_start, panel.series.split(panel.series.counts), total.years.tolist(), total.median)
     notes = [
-        obstacle or "; ".join(words for words, holds in limits.items() if holds[i]) or None
-        for i, obstacle in enumerate(total.obstacle.tolist())
+        obstacle or "; ".join(filter(None, [start, *(words for words, holds in limits.items() if holds[i])])) or None
+        for i, (obstacle, start) in enumerate(zip(total.obstacle.tolist(), starts, strict=True))
     ]
     of_wild = np.where(wild.is_corrected, [wild.median, wild.low, wild.high], np.nan)
     return panel.units.select(

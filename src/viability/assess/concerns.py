@@ -12,6 +12,7 @@ from viability.methods.series import Floats
 
 _SUDDEN_FALL = 0.02
 _SEVERE_CHANGE = -0.5
+_DEPLETED = 0.5
 
 
 def concern_in(counts: Floats, answers: dict[str, Any], settings: StatusSettings) -> str | None:
@@ -25,15 +26,20 @@ def concern_in(counts: Floats, answers: dict[str, Any], settings: StatusSettings
         return f"{subject} zero" if len(latest) == 1 else f"{subject} are zero"
     reasons = []
     is_near_zero = answers["count_type"] != "index" and latest.mean() <= settings.near_zero_count
-    if is_near_zero:
-        reasons.append(f"{subject}{'' if len(latest) == 1 else ' average'} {latest.mean():.3g}")
+    if is_near_zero and len(latest) == 1:
+        reasons.append(f"{subject} {fish(latest[0])}")
+    elif is_near_zero and answers["recent_abundance"] <= settings.near_zero_count:
+        # The figure that is shown beside it, which need not be of four counts.
+        reasons.append(f"the last generation averages {fish(answers['recent_abundance'])}")
+    elif is_near_zero:
+        reasons.append(f"{subject} average {fish(latest.mean())}")
     if fall := next(_falls(counts, answers, settings), None):
         reasons.append(fall)
     if not is_near_zero and (scarcity := _few_wild(answers, settings)):
         reasons.append(scarcity)
     if counts[-1] == 0:
         reasons.append("the last count is zero")
-    return "; ".join(reasons) or None
+    return "; ".join(reasons) or _small_and_depleted(answers, settings)
 
 
 def _falls(counts: Floats, answers: dict[str, Any], settings: StatusSettings) -> Iterator[str]:
@@ -60,9 +66,28 @@ def _few_wild(answers: dict[str, Any], settings: StatusSettings) -> str | None:
         return f"the last generation averages {fish(total)} fish" if is_few else None
     if is_total and wild < settings.few_wild_count:
         return f"the last generation averages {fish(wild)} wild fish"
-    if wild < settings.few_wild_share * total:
-        return f"{percent_of(wild / total)} of the last generation are wild"
+    of_target = answers["share_of_target"]
+    is_ample = is_total and (wild >= settings.ample_wild_count if of_target is None else of_target >= 1)
+    if wild < settings.few_wild_share * total and not is_ample:
+        return f"{_percent_under(wild / total, settings.few_wild_share)} of the last generation are wild"
     return None
+
+
+def _small_and_depleted(answers: dict[str, Any], settings: StatusSettings) -> str | None:
+    """Neither is a concern alone: some rivers never held many fish, and a large run can halve and stay large."""
+    if answers["count_type"] == "index" or not answers["is_salmon"] or (answers["share_of_target"] or 0) >= 1:
+        return None
+    size, share, kind = answers["recent_wild_abundance"], answers["wild_share_of_baseline"], "wild fish"
+    if size is None or share is None:
+        size, share, kind = answers["recent_abundance"], answers["share_of_baseline"], "fish"
+    if share is None or share >= _DEPLETED or size >= settings.small_wild_count:
+        return None
+    return f"it is small and depleted: {fish(size)} {kind}, {_percent_under(share, _DEPLETED)} of the baseline"
+
+
+def _percent_under(share: float, limit: float) -> str:
+    """Never rounded onto the limit that it is under."""
+    return f"just under {limit:.0%}" if percent_of(share) == percent_of(limit) else percent_of(share)
 
 
 def percent_of(share: float) -> str:

@@ -15,6 +15,8 @@ from viability.methods.codes import Flag
 from viability.methods.series import Bools
 
 _NO_VARIANCE = Flag.PROCESS_VARIANCE_FLOORED | Flag.PROCESS_VARIANCE_ZERO
+_BREAKS = (Flag.UNIT_JUMP, Flag.ISOLATED_JUMP, Flag.MIXED_COUNT_TYPES, Flag.ZERO_RUN)
+_IN_DOUBT = "in doubt: a jump, an odd count or a change of survey could explain it"
 _IN_WORDS = {
     "stated": "by the headline method",
     "full_window": "on the full window",
@@ -63,6 +65,7 @@ class _Judge:
         self._ids, self._evidence, self._settings = units["unit_id"], evidence, settings
         self._method = statuses["method"].fill_null("").to_numpy()
         self._no_fish = (statuses["status"] == "no_recent_fish").to_numpy()
+        self._has_break = statuses["flags"].str.contains_any([str(flag.name).lower() for flag in _BREAKS]).to_numpy()
         self._has_target = units["recovery_target"].is_not_null().to_numpy()
         self._is_assumed = (units["generation_source"] == "assumed").to_numpy()
 
@@ -160,6 +163,8 @@ class _Judge:
         # With no fish a stock fails every rule that is good to meet. Its earlier growth says nothing about the others.
         is_gone = self._no_fish & ~is_decided & (not rule.meeting_is_concern)
         is_met, is_decided = is_met & ~is_gone, is_decided | is_gone
+        is_doubted = self._has_break & is_decided & ~self._no_fish & (is_met != rule.meeting_is_concern)
+        reason = np.where(is_doubted, [f"{_IN_DOUBT}; {why}" if why else _IN_DOUBT for why in reason], reason)
         return pl.DataFrame([self._ids, *stated.columns()]).with_columns(
             horizon_column(np.where(stated.worked.applies, self._evidence.horizon(rule), 0)),
             _verdicts(is_met, is_decided),

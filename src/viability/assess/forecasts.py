@@ -30,6 +30,7 @@ _LEVELS = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
 _CHANCES = ("p_under_threshold", "p_under_target")
 _PATHS = 1000
 _BATCH = 50
+_HEED = "so heed the low end of the range"
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,19 @@ def forecast(panel: Panel, settings: Settings, prior: Prior) -> Forecast:
     )
 
 
+def with_outlook(statuses: pl.DataFrame, outlook: pl.DataFrame) -> pl.DataFrame:
+    """The outlook leans to no change, which must be said wherever the stock has been falling."""
+    note = pl.col("outlook_note")
+    has_fallen = (pl.col("status") == "declining") | (pl.col("change_high") < 0)
+    needs_warning = has_fallen & pl.col("outlook_median").is_not_null() & ~note.fill_null("").str.contains(_HEED)
+    warning = pl.lit(f"the outlook leans to no change and understates a fall that goes on, {_HEED}")
+    return statuses.join(outlook, on="unit_id", how="left", maintain_order="left").with_columns(
+        outlook_note=pl.concat_str(
+            pl.when(needs_warning).then(warning), note, separator="; ", ignore_nulls=True
+        ).replace("", None)
+    )
+
+
 def _summaries(
     panel: Panel, histories: dict[int, History], settings: Settings, prior: Prior
 ) -> tuple[Floats, Floats, Floats]:
@@ -146,7 +160,7 @@ def _notes(
             "so it assumes that releases go on and says little about wild fish"
         )
     if leaning < 0.5:
-        yield "the model of its counts alone expects it to more than halve, so heed the low end of the range"
+        yield f"the model of its counts alone expects it to more than halve, {_HEED}"
     if history.ends_in_zero:
         value = f"{history.counts[-1]:g}"
         yield f"the counts end in zero, which the forecast takes as {value}, so it may be too hopeful"

@@ -11,7 +11,7 @@ from viability._settings import Settings
 from viability._tidy import AGES
 from viability.assess.chunk import Tables, assess_stocks
 from viability.assess.estimates import method_options
-from viability.assess.forecasts import forecast, summed_panel
+from viability.assess.forecasts import forecast, summed_panel, with_outlook
 from viability.assess.group_means import with_group_means
 from viability.assess.groups import assess_groups
 from viability.assess.multistock import assess_together
@@ -67,7 +67,7 @@ def _stocks_and_forecasts(panel: Panel, settings: Settings, options: Options) ->
         assess_stocks(panel, settings, options),
         forecast(panel, settings, options.pooled_prior or DEFAULT_PRIOR),
     )
-    statuses = tables["stock_status"].join(ahead.outlook, on="unit_id", how="left", maintain_order="left")
+    statuses = with_outlook(tables["stock_status"], ahead.outlook)
     return tables | {"stock_status": statuses, "forecasts": ahead.rows}
 
 

@@ -131,9 +131,28 @@ def is_doubtful_growth(stock: Row) -> bool:
 
 
 def verdict_words(verdict: Row) -> str:
-    """A verdict that other ways of working it out do not share says so."""
-    is_shaky = verdict["is_robust"] is False and verdict["verdict"] != "undetermined"
-    return f"{verdict['verdict']}, not robust" if is_shaky else str(verdict["verdict"])
+    """A verdict that its alternatives do not share, or that a break in the counts could explain, says so."""
+    words = [verdict["verdict"]]
+    if verdict["is_robust"] is False and verdict["verdict"] != "undetermined":
+        words.append("not robust")
+    if is_in_doubt(verdict):
+        words.append("in doubt")
+    return ", ".join(words)
+
+
+def is_in_doubt(verdict: Row) -> bool:
+    return (verdict.get("reason") or "").startswith("in doubt")
+
+
+def may_fall_further(stock: Row) -> bool:
+    """Than the middle of its outlook, by the outlook's own note."""
+    return "heed the low end" in (stock["outlook_note"] or "")
+
+
+def change_start_note(stock: Row) -> str:
+    """The part of its note that says the change is measured from a peak or a low, or nothing."""
+    first = (stock["change_note"] or "").partition("; ")[0]
+    return first if first.startswith("the change starts") else ""
 
 
 def lowest_share(stock: Row) -> float | None:
@@ -167,6 +186,8 @@ class Tally:
     noun: str
     statuses: Counter[str]
     of_concern: int
+    other_declining: int
+    """Declining, and not of concern."""
     doubtful_growth: int
     median_share: float | None
     """Of the baseline, in all or wild-born, whichever is less."""
@@ -196,6 +217,7 @@ def tally_of(series: Sequence[Row]) -> Tally:
         noun=individuals(max(series, key=lambda stock: bool(stock["is_salmon"]))),
         statuses=Counter(stock["status"] for stock in stocks),
         of_concern=sum(stock["is_concern"] for stock in stocks),
+        other_declining=sum(stock["status"] == "declining" and not stock["is_concern"] for stock in stocks),
         doubtful_growth=sum(map(is_doubtful_growth, stocks)),
         median_share=median(shares) if shares else None,
         with_baseline=len(known("share_of_baseline")),

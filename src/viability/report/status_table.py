@@ -125,6 +125,10 @@ def _notes(stock: Row, names: dict[int, str]) -> Iterator[str]:
         yield f"concern: {stock['concern_reason']}"
     if stock["caution"]:
         yield f"caution: {stock['caution']}"
+    if start := answers.change_start_note(stock):
+        yield start
+    if answers.may_fall_further(stock):
+        yield "heed the outlook's low end"
     if stock["same_fish_as"] in names:
         yield f"the same {answers.individuals(stock)} as {names[stock['same_fish_as']]}"
     if stock["count_type"] == "index":
@@ -162,7 +166,7 @@ def _key(stocks: list[Row], has_answers: bool, settings: Row, record: Row) -> It
         yield (
             f"What may come: Outlook is the 90% range of the generation mean{basis} ten years after the last count. "
             f"Below it is the chance of being under {settings['risk']['quasi_extinction_threshold']:g}, then under the "
-            f"target. {record['outlook']}"
+            f"target. It leans to no change, so it understates a fall that goes on. {record['outlook']}"
         )
     yield (
         f"Classic risk is the chance of a {100 * (1 - first['decline_threshold']):g}% decline within "

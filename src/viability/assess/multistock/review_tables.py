@@ -25,6 +25,11 @@ def _between_first_and_last(is_known: Bools) -> Bools:
     return np.logical_or.accumulate(is_known, axis=1) & np.logical_or.accumulate(is_known[:, ::-1], axis=1)[:, ::-1]
 
 
+def _carried_forward(values: Floats) -> Floats:
+    last_known = np.maximum.accumulate(np.where(values >= 0, np.arange(values.shape[1]), 0), axis=1)
+    return np.take_along_axis(values, last_known, axis=1)
+
+
 def _logs(values: Floats) -> Floats:
     return np.log(np.where(values > 0, values, np.nan))
 
@@ -96,11 +101,12 @@ class _Review:
     def _states(self) -> dict[str, Floats]:
         """The model smooths over a year without fish as if it were a gap, so such years are put back, as log 0."""
         counts = self._counts
-        last_counted = np.maximum.accumulate(np.where(counts >= 0, np.arange(counts.shape[1]), 0), axis=1)
-        is_after_end = (np.take_along_axis(counts, last_counted, axis=1) == 0) & ~self._has_counts
+        is_after_end = (_carried_forward(counts) == 0) & ~self._has_counts
         total = np.where((counts == 0) | is_after_end, -np.inf, self._joint.states.log_state)
         shares = self._smoothed_shares
-        return {"total": total, "wild": total + np.where(shares == 0, -np.inf, _logs(shares))}
+        # Smoothing leaks later wild fish into years that had none, as specks that grow many times over.
+        has_no_wild = (shares == 0) | (_carried_forward(self._shares) == 0)
+        return {"total": total, "wild": total + np.where(has_no_wild, -np.inf, _logs(shares))}
 
     @cached_property
     def _logs(self) -> dict[str, Floats]:

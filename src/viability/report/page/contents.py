@@ -94,7 +94,8 @@ def _assessment(connection: Connection, run: Row, settings: Row, choice: Choice,
         "joint_risks": _by("esu", rows(connection, "report.joint_risks", run_id=run["run_id"], **joint)),
     }
     esus = [
-        _esu(number, name, members[name]) | {part: of_esu[name] for part, of_esu in together.items()}
+        _esu(number, name, members[name])
+        | {part: _without_repeats(of_esu[name], members[name]) for part, of_esu in together.items()}
         for number, name in enumerate(members, 1)
         if name in names
     ]
@@ -153,11 +154,14 @@ def _as_defined(verdicts: list[Row], rule_sets: list[Row]) -> list[Row]:
 
 
 def _esu(number: int, name: str, stocks: list[Row]) -> Row:
-    counted = [band for stock in stocks for band in stock["bands"] if band["raw_total"] or band["n_zeros"]]
+    counted = [band for stock in stocks for band in stock["bands"] if band["raw_total"] is not None]
     bands = {(band["start_year"], band["end_year"]) for band in counted}
     rules: defaultdict[str, dict[str, str]] = defaultdict(dict)
     for stock in stocks:
         stock["esu_number"] = number
+        without_wild = [row["year"] for row in stock["counts"] if row["wild"] == 0]
+        for band in stock["bands"]:
+            band["n_wild_zeros"] = sum(band["start_year"] <= year <= band["end_year"] for year in without_wild)
         stock["band_from"] = {band["start_year"]: band for band in stock["bands"]}
         stock["verdict_of"] = {(row["rule_set"], row["rule"]): row for row in stock["criteria"]}
         for way in stock["alternatives"]:
@@ -176,6 +180,12 @@ def _esu(number: int, name: str, stocks: list[Row]) -> Row:
         "rules": rules,
         "decided": {row["rule_set"] for stock in stocks for row in stock["criteria"] if row["is_concern"] is not None},
     }
+
+
+def _without_repeats(found: list[Row], stocks: list[Row]) -> list[Row]:
+    """A major population group that is the whole ESU would only repeat it, apart from its random draws."""
+    is_one_group = len({stock["mpg"] for stock in stocks}) == 1
+    return [row for row in found if not (is_one_group and row.get("level") == "mpg")]
 
 
 def _is_worrying(stock: Row) -> bool:

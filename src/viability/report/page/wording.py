@@ -66,6 +66,11 @@ def _flags_in_words(found: Iterable[Row]) -> list[str]:
     return [FLAGS.get(code, code) for code in codes]
 
 
+def _shared_flags(found: list[Row]) -> list[str]:
+    """In words, those that every row has."""
+    return [words for words in _flags_in_words(found) if all(words in _flags_in_words([row]) for row in found)]
+
+
 def _rule_name(code: str) -> str:
     name = re.sub(r"_e([0-9.]+)$", ", e\u00a0=\u00a0\\1", code).replace("_", " ")
     return name[:1].upper() + name[1:]
@@ -111,6 +116,10 @@ FILTERS: dict[str, Callable[..., object]] = {
     "outlook": answers.outlook_range,
     "doubtful": answers.is_doubtful_growth,
     "verdict": answers.verdict_words,
+    "in_doubt": answers.is_in_doubt,
+    "may_fall_further": answers.may_fall_further,
+    "change_start": answers.change_start_note,
+    "shared_flags": _shared_flags,
     "individuals": answers.individuals,
     "repeats": answers.repeats_note,
     "way": _way,
