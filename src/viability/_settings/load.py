@@ -44,6 +44,10 @@ class Picks(Section):
     """The ESU, where a file gives none."""
     blank_names: Literal["above", "empty"] | None = Field(None, examples=["above"])
     """What a blank in a column of names means: the name above, as in merged cells, or empty."""
+    each_row: bool | None = Field(None, examples=[True])
+    """With years across, keep every row as a stock of its own, by adding the row's number to its name."""
+    missing: Names = Field((), examples=[["-1", "NS"]])
+    """Further texts that stand for a missing number."""
     scale: Annotated[int, Field(ge=1, le=10**9)] | None = Field(None, examples=[1000])
     """What to multiply counts, catches and recruits by, for a file in thousands."""
     share_units: Literal["fraction", "percent"] | None = Field(None, examples=["percent"])

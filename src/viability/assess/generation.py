@@ -12,6 +12,8 @@ from viability._resources import SCHEMAS
 from viability._tidy import AGES
 
 _SPECIES: dict[str, dict[str, Any]] = tomllib.loads((SCHEMAS / "species.toml").read_text(encoding="utf-8"))
+# "Pink (odd)" is a salmon, and a pink-footed goose is not.
+_RUN_WORDS = {"odd", "even", "year", "years", "yr", "run", "line", "cycle", "early", "late", "wild", "salmon"}
 _ASSUMED_YEARS = 4.0
 _UNKNOWN = {"generation_years": None, "usual_range": [1.0, float(len(AGES))]}
 
@@ -19,8 +21,9 @@ _UNKNOWN = {"generation_years": None, "usual_range": [1.0, float(len(AGES))]}
 def salmon_kind(species: str, esu: str) -> str | None:
     """The entry of species.toml that the species names or, where there is no species, the ESU does."""
     text = " ".join(re.findall(r"[a-z]+", (species or esu).lower()))
+    bare = " ".join(word for word in text.split() if word not in _RUN_WORDS)
     for kind, facts in _SPECIES.items():
-        if text in facts.get("exact", ()) or any(f" {name} " in f" {text} " for name in facts["names"]):
+        if bare in facts.get("exact", ()) or any(f" {name} " in f" {text} " for name in facts["names"]):
             return kind
     return None
 

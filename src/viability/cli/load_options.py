@@ -40,6 +40,7 @@ def add_load_options(parser: Parser) -> None:
         ("species", "TEXT", "store", "the species, where the file gives none"),
         ("esu", "TEXT", "store", "the ESU, where the file gives none"),
         ("blank_names", "MEANING", "store", "of a blank among names: above (as in merged cells) or empty"),
+        ("missing", "TEXT", "append", "what stands for a missing number, such as -1; repeatable"),
         ("share_units", "UNITS", "store", "of the wild or hatchery share: fraction or percent"),
         ("decimal_mark", "MARK", "store", "a point or a comma"),
         ("errors", "FILE", "store", "a second file of the same shape, with each count's error"),
@@ -49,6 +50,13 @@ def add_load_options(parser: Parser) -> None:
         reading.add_argument(
             f"--{name.replace('_', '-')}", dest=f"load.{name}", metavar=metavar, action=action, help=text
         )
+    reading.add_argument(
+        "--each-row",
+        dest="load.each_row",
+        action="store_const",
+        const=True,
+        help="with years across, keep every row as a stock of its own",
+    )
     reading.add_argument("--scale", dest="load.scale", type=int, metavar="N", help="1000 for counts in thousands")
 
 

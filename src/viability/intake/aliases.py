@@ -10,7 +10,12 @@ from viability._resources import SCHEMAS
 
 class Alias(NamedTuple):
     column: str
-    is_fallback: bool
+    rank: int
+    """Of several headers for one column, the lowest is used."""
+
+    @property
+    def is_fallback(self) -> bool:
+        return self.rank > 0
 
 
 def alias_of(header: str) -> Alias | None:
@@ -19,7 +24,7 @@ def alias_of(header: str) -> Alias | None:
 
 def resembles(header: str) -> str | None:
     """The tidy column of which this header may be a misspelling."""
-    close = get_close_matches(header_key(header), _aliases(), 1, 0.8)
+    close = get_close_matches(header_key(header), [key for key, alias in _aliases().items() if alias.rank < 2], 1, 0.8)
     return _aliases()[close[0]].column if close and not alias_of(header) else None
 
 
@@ -32,7 +37,7 @@ def header_key(header: str) -> str:
 def _aliases() -> dict[str, Alias]:
     columns = tomllib.loads((SCHEMAS / "column_aliases.toml").read_text(encoding="utf-8"))
     return {
-        header_key(header): Alias(column, kind == "fallbacks")
+        header_key(header): Alias(column, ("names", "fallbacks", "last_resorts").index(kind))
         for column, kinds in columns.items()
         for kind, headers in kinds.items()
         for header in headers

@@ -8,6 +8,7 @@ import polars as pl
 from viability._errors import ViabilityError
 from viability.intake.aliases import alias_of
 from viability.intake.grid import Grid, listed
+from viability.intake.vocabulary import is_quantity, is_unit
 from viability.intake.years import is_plausible_year
 
 _HAS_NUMBER = r"^\[?[-<]?[0-9][-0-9.,/ ]*\]?$"
@@ -109,7 +110,20 @@ def _is_row_of_units(grid: Grid, cells: dict[str, str | None], headers: dict[str
     """Of the first row under the header, when it has words alone and no year. Refuses one that extends the header."""
     words = [at for at in grid.columns if re.search(r"[^\W\d_]{3}|%", cells[at] or "") and cells[at] != "N/A"]
     named = {at: alias.column for at, header in headers.items() if (alias := alias_of(header))}
-    if not words or cells["0"] or any(re.match(_HAS_NUMBER, cells[at] or "") for at in grid.columns):
+    given = [text for at in grid.columns if (text := cells[at])]
+    if any(re.match(_HAS_NUMBER, text) or is_plausible_year(text) for text in given):
+        return False
+    unknown = [text for text in given if not is_unit(text)]
+    is_headed = all(at in headers for at in grid.columns if cells[at])
+    if (
+        is_headed
+        and any(map(str.isalpha, "".join(given)))
+        and 2 * len(unknown) <= len(given)
+        and not any(map(is_quantity, unknown))
+        and cells["0"] not in unknown
+    ):
+        return True
+    if not words or cells["0"]:
         return False
     if all(at in named for at in words) or (
         len({cells[at] for at in words}) == 1 and all(at in headers for at in words)

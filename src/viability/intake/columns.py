@@ -15,6 +15,7 @@ from viability.intake.sheets import Sheet
 from viability.intake.years import is_plausible_year
 
 NAMING = ("esu", "mpg", "species", "run_timing", "survey_method")
+_MOST_OPTIONS = 12
 
 
 @dataclass(frozen=True)
@@ -28,12 +29,21 @@ class Roles:
 
 
 def options_for(sheet: Sheet, option: str, columns: Sequence[str], joint: str = " ") -> str:
-    return joint.join(f"{option} {shlex.quote(sheet.headers[at])}" for at in columns[:12] if at in sheet.headers)
+    """A column is given by its number where its header would not do."""
+    headers = list(sheet.headers.values())
+    options = []
+    for at in columns[:_MOST_OPTIONS]:
+        header = sheet.headers.get(at, "")
+        options.append(
+            f"{option} {shlex.quote(header) if headers.count(header) == 1 and header[0] != '-' else int(at) + 1}"
+        )
+    n_more = len(columns) - _MOST_OPTIONS
+    return joint.join(options) + (f" (and {n_more:,} more columns, not listed)" if n_more > 0 else "")
 
 
 def _named_columns(sheet: Sheet, picked: set[str]) -> dict[str, list[str]]:
     """For each tidy column, the positions whose headers name it best."""
-    found: dict[str, dict[bool, list[str]]] = defaultdict(lambda: defaultdict(list))
+    found: dict[str, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
     for at, header in sheet.headers.items():
         if (alias := alias_of(header)) is None or (at in picked and alias.column not in NAMING):
             continue
@@ -45,8 +55,8 @@ def _named_columns(sheet: Sheet, picked: set[str]) -> dict[str, list[str]]:
             is_code = alias.column == "stock" and sheet.body[at].n_unique() * 2 <= sheet.body.height
             if sheet.is_text(at) != wants_text and not is_code:
                 continue
-        found[alias.column][alias.is_fallback].append(at)
-    return {column: kinds.get(False) or kinds[True] for column, kinds in found.items()}
+        found[alias.column][alias.rank].append(at)
+    return {column: kinds[min(kinds)] for column, kinds in found.items()}
 
 
 def roles_of(sheet: Sheet, picks: Picks) -> Roles:
@@ -56,6 +66,8 @@ def roles_of(sheet: Sheet, picks: Picks) -> Roles:
         "count": [sheet.find(name, "--count") for name in picks.count],
     }
     named = _named_columns(sheet, {at for columns in chosen.values() for at in columns})
+    if "recruits" in named and not named.get("count") and not chosen["count"] and _is_stock_size(sheet, named):
+        named["count"] = named.pop("stock")
     for at in named.pop("stock", []) if picks.name else []:
         if sheet.body[at].n_unique() > 1 and not picks.duplicates:
             raise ViabilityError(
@@ -90,6 +102,16 @@ def roles_of(sheet: Sheet, picks: Picks) -> Roles:
         at for at in sheet.grid.columns if at not in used and (at in sheet.headers or not sheet.is_empty(at))
     )
     return Roles(year, tuple(keys["stock"]), tuple(keys["count"]), others, unused)
+
+
+def _is_stock_size(sheet: Sheet, named: dict[str, list[str]]) -> bool:
+    """Beside recruits, "stock" over numbers that seldom repeat means the spawners."""
+    columns = named.get("stock", [])
+    return (
+        len(columns) == 1
+        and not sheet.is_text(columns[0])
+        and 2 * sheet.body[columns[0]].n_unique() > sheet.body.height
+    )
 
 
 def _year_by_its_cells(sheet: Sheet) -> str:

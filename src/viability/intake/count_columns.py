@@ -10,69 +10,161 @@ from viability._errors import ViabilityError
 from viability._settings.load import Picks
 from viability.intake.columns import NAMING, Roles, hinted, options_for
 from viability.intake.grid import NoTableError
+from viability.intake.naming import is_code
 from viability.intake.sheets import Sheet
 from viability.intake.summaries import is_note, is_summary, names_another_quantity
+from viability.intake.totals import numbers_in, repeats_its_parts
 from viability.intake.values import as_number
+from viability.intake.vocabulary import Role, error_kind, name_in, role_of, says, subject_of, words_of
 
 _SCALED = re.compile(r"(?i)\b(thousands|millions)\b|\b1?[,']?000'?s\b|\bx ?1,?000\b|\(000\)")
-_PERCENT = re.compile(r"(?i)%|\b(percent(age)?|pct|share|proportion|fraction)\b")
+_NEVER_COUNTS = (Role.EFFORT, Role.ERROR, Role.SUMMARY)
 
 
-_NOT_A_STOCK = re.compile(
-    r"(?i)\b(rate|ratio|temp|temperature|survival|mortality|precip|depth|flow|effort|weight|length|age|se|sd|cv|ci|lcl|ucl|"
-    r"month|day|week|id|latitude|longitude|r/s)\b|^(adults?|jacks?|(fe)?males?|redds?|carcasses|live|dead|returns?|run|"
-    r"run size|lower|upper|low|high|min|max|estimate|smolts?|juveniles?|[-0-9.]+)$"
-)
+def with_count_columns(sheet: Sheet, roles: Roles, picks: Picks) -> Roles:
+    if not picks.count and not roles.stock and roles.count and _stands_among_stocks(sheet, roles):
+        roles = replace(roles, count=(), unused=tuple(sorted((*roles.unused, *roles.count), key=int)))
+    if roles.count or {"wild_count", "hatchery_count"} <= roles.others.keys():
+        return roles
+    numbers = _columns_of_numbers(sheet, roles)
+    origins = _origins(sheet, numbers)
+    rest = {at: role for at, role in numbers.items() if at not in origins.values()}
+    if origins and not {Role.COUNT, Role.TOTAL, Role.NAME} & set(rest.values()):
+        counts: tuple[str, ...] = ()
+    elif (only := _the_one_count(sheet, rest)) is not None:
+        counts = (only,)
+    else:
+        counts, origins = _stocks_across(sheet, roles, numbers), {}
+    unused = tuple(at for at in roles.unused if at not in (*counts, *origins.values()))
+    return replace(roles, count=counts, others=roles.others | origins, unused=unused)
 
 
-def _unlabelled_counts(sheet: Sheet, roles: Roles) -> tuple[str, ...]:
-    """With no header that says count: the only column of numbers, or else a column for each stock."""
-    has_header = bool(sheet.headers)
+def _stands_among_stocks(sheet: Sheet, roles: Roles) -> bool:
+    """As Total Escapement does beside a column for each stream."""
+    streams = [
+        at for at in roles.unused if sheet.has_numbers(at) and role_of(sheet.headers.get(at, "count")) == Role.NAME
+    ]
+    return is_summary(sheet.headers[roles.count[0]]) and len(streams) >= 2
+
+
+def _columns_of_numbers(sheet: Sheet, roles: Roles) -> dict[str, Role]:
     numbers = [at for at in roles.unused if _may_be_counts(sheet, at, bool(roles.stock))]
-    filled = [at for at in numbers if not sheet.is_empty(at) and not _is_percent(sheet, at)]
-    filled = [at for at in filled if at in sheet.headers or not (has_header and _is_row_number(sheet, at))]
-    if not filled:
+    numbers = [at for at in numbers if at in sheet.headers or not (sheet.headers and _is_row_number(sheet, at))]
+    numbers = [at for at in numbers if not (sheet.is_empty(at) and roles.stock) and not _is_percent(sheet, at)]
+    if all(map(sheet.is_empty, numbers)):
         raise NoTableError(
             f"{sheet.place}: has no count column among {hinted(sheet, list(sheet.headers), ())}. "
             "Give --count and its header."
         )
-    if len([at for at in numbers if at in filled or (sheet.is_empty(at) and not roles.stock)]) == 1 and (
-        len(numbers) == 1 or filled[0] not in sheet.headers or not _is_doubtful(sheet, filled[0])
+    found = {at: role_of(sheet.headers[at]) if at in sheet.headers else Role.NAME for at in numbers}
+    for at in numbers:
+        header = sheet.headers.get(at, "")
+        if at in sheet.groups and role_of(own := header.removeprefix(sheet.groups[at])) != Role.COUNT:
+            found[at] = Role.NAME if role_of(own) == Role.TOTAL else role_of(own)
+        elif error_kind(header) and found[at] in (Role.NAME, Role.ERROR):
+            found[at] = _error_or_place(header, list(sheet.headers.values()))
+    return found
+
+
+def _error_or_place(header: str, headers: list[str]) -> Role:
+    """SE may be a quarter of the compass, and Lower a reach of a river."""
+    words, name = words_of(header), name_in(" ".join(subject_of(header)))
+    if words == ("se",) and {"sw", "ne", "nw"} & {other.casefold() for other in headers}:
+        return Role.NAME
+    if not name:
+        is_bare = words in (("lower",), ("upper",), ("low",), ("high",))
+        return Role.PART if is_bare else Role.ERROR
+    has_count = any(set(name_in(other)) == set(name) and not error_kind(other) for other in headers)
+    if not has_count or (words[0] in ("lower", "upper") and role_of(header) == Role.NAME):
+        return Role.NAME if words[-1] == "se" else role_of(header)
+    return Role.PART if words[-1] in ("lower", "upper") and role_of(header) == Role.NAME else Role.ERROR
+
+
+def _origins(sheet: Sheet, numbers: dict[str, Role]) -> dict[str, str]:
+    """One column of wild fish and one of hatchery fish."""
+    parts = [at for at, role in numbers.items() if role == Role.PART and not name_in(sheet.headers[at])]
+    wild, hatchery = (
+        [at for at in parts if says(sheet.headers[at], f"numbers.{kind}")] for kind in ("wild", "hatchery")
+    )
+    is_pair = len(wild) == len(hatchery) == 1 and wild != hatchery
+    return {"wild_count": wild[0], "hatchery_count": hatchery[0]} if is_pair else {}
+
+
+def _the_one_count(sheet: Sheet, numbers: dict[str, Role]) -> str | None:
+    """Where every other column is plainly something else."""
+    possible = [at for at, role in numbers.items() if role not in _NEVER_COUNTS]
+    likely = [at for at in possible if numbers[at] in (Role.COUNT, Role.TOTAL, Role.NAME)]
+    if len(likely) == 1 and not name_in(sheet.headers.get(likely[0], "unnamed")):
+        possible = likely
+    if (
+        len(numbers) == 1
+        and Role.SUMMARY in numbers.values()
+        and not says(sheet.headers[next(iter(numbers))], "numbers.goal")
     ):
-        return (filled[0],)
-    stocks = [
-        at for at in numbers if (at in filled or sheet.is_empty(at)) and not is_summary(sheet.headers.get(at, ""))
-    ]
+        return next(iter(numbers))
+    is_clear = len(possible) == 1 and numbers[possible[0]] != Role.OTHER and not sheet.is_empty(possible[0])
+    return possible[0] if is_clear else None
+
+
+def _stocks_across(sheet: Sheet, roles: Roles, numbers: dict[str, Role]) -> tuple[str, ...]:
+    """A column for each stock, where each header is a name."""
+    if any(at not in sheet.headers for at in numbers):
+        choices = options_for(sheet, "--count", list(numbers), " or ")
+        raise ViabilityError(f"{sheet.place}: a column of numbers has no header. Name each column, or give {choices}.")
+    stocks = [at for at, role in numbers.items() if role == Role.NAME]
     if len(stocks) > 2 and _is_sum_of(sheet, stocks[-1], stocks[:-1]):
         stocks.pop()
-    if any(at not in sheet.headers for at in stocks):
-        raise ViabilityError(f"{sheet.place}: a column of numbers has no header. Name each column, or give --count.")
-    side_values = [at for column, at in roles.others.items() if column not in NAMING]
-    doubtful = [at for at in stocks if _is_doubtful(sheet, at)] + side_values
+    values, names = numbers_in(sheet.body, list(numbers)), {at: sheet.headers[at] for at in numbers}
+    totals = [at for at, role in numbers.items() if role == Role.TOTAL]
+    for at in sorted(totals, key=lambda at: not name_in(names[at])):
+        if not repeats_its_parts(at, names, values, stocks):
+            stocks.append(at)
+    doubtful = [
+        *(at for at in stocks if not name_in(names[at]) or _is_part_of_another(at, names)),
+        *(
+            at
+            for at, role in numbers.items()
+            if role in (Role.COUNT, Role.PART, Role.OTHER) and not _is_aside(names[at], stocks)
+        ),
+        *(at for column, at in roles.others.items() if column not in NAMING),
+    ]
     if roles.stock or doubtful or not stocks:
         cause = f", and {sheet.quoted(doubtful[:2])} may not be a stock" if doubtful and not roles.stock else ""
+        filled = sorted((at for at in numbers if not sheet.is_empty(at)), key=lambda at: numbers[at].value)
         raise ViabilityError(
-            f"{sheet.place}: has no count column, but {len(filled)} columns of numbers{cause}. Give --count for "
+            f"{sheet.place}: has no count column, only other columns of numbers{cause}. Give --count for "
             f"each that holds counts, choosing from {options_for(sheet, '--count', filled)}."
         )
-    if repeated := [
-        at for at in stocks if sum(sheet.headers[at].casefold() == sheet.headers[o].casefold() for o in stocks) > 1
-    ]:
+    if repeated := [at for at in stocks if sum(names[at].casefold() == names[o].casefold() for o in stocks) > 1]:
         raise ViabilityError(
             f"{sheet.place}: has several columns called {sheet.quoted(repeated[:1])}. Rename all but one."
         )
-    return tuple(stocks)
+    return tuple(sorted(stocks, key=int))
+
+
+def _is_aside(header: str, stocks: Sequence[str]) -> bool:
+    """The mean of the stocks beside it."""
+    return len(stocks) > 1 and words_of(header) in (("mean",), ("median",))
+
+
+def _is_part_of_another(at: str, names: dict[str, str]) -> bool:
+    """As Moose calves is beside Moose, or Alder wild beside Alder hatchery."""
+    return says(names[at], "numbers.part", "numbers.wild") and any(
+        name_in(header) == name_in(names[at]) and role_of(header) != Role.ERROR
+        for other, header in names.items()
+        if other != at
+    )
 
 
 def _may_be_counts(sheet: Sheet, at: str, is_long: bool) -> bool:
     """A stock's column may be mostly words, such as NS for no survey. Those become findings."""
     header = sheet.headers.get(at, "")
     is_numeric = not sheet.is_text(at) or (sheet.has_numbers(at) and not is_long)
-    return is_numeric and not is_note(header) and not names_another_quantity(header)
+    return is_numeric and not is_note(header) and not names_another_quantity(header) and not is_code(sheet, at)
 
 
 def _is_percent(sheet: Sheet, at: str) -> bool:
-    return bool(_PERCENT.search(sheet.headers.get(at, "").replace("_", " ")) or sheet.body[at].str.ends_with("%").any())
+    return bool(says(sheet.headers.get(at, ""), "numbers.percent") or sheet.body[at].str.ends_with("%").any())
 
 
 def _is_row_number(sheet: Sheet, at: str) -> bool:
@@ -84,24 +176,6 @@ def _is_sum_of(sheet: Sheet, at: str, others: list[str]) -> bool:
     values = sheet.body.select(as_number(pl.col(column), ".").fill_nan(None).alias(column) for column in (at, *others))
     rows = values.filter(pl.col(at) > 0, pl.sum_horizontal(pl.col(others) > 0) >= 2)
     return rows.height >= 3 and rows.select(((pl.sum_horizontal(others) - pl.col(at)).abs() < 1e-6).all()).item()
-
-
-def with_count_columns(sheet: Sheet, roles: Roles, picks: Picks) -> Roles:
-    if not picks.count and not roles.stock and roles.count and is_summary(sheet.headers[roles.count[0]]):
-        # Total Escapement beside a column for each stream
-        parts = [
-            at for at in roles.unused if at in sheet.headers and sheet.has_numbers(at) and not _is_doubtful(sheet, at)
-        ]
-        if len(parts) >= 2:
-            roles = replace(roles, count=(), unused=tuple(sorted((*roles.unused, *roles.count), key=int)))
-    if roles.count or {"wild_count", "hatchery_count"} <= roles.others.keys():
-        return roles
-    counts = _unlabelled_counts(sheet, roles)
-    return replace(roles, count=counts, unused=tuple(at for at in roles.unused if at not in counts))
-
-
-def _is_doubtful(sheet: Sheet, at: str) -> bool:
-    return bool(_NOT_A_STOCK.search(sheet.headers[at].replace("_", " ")))
 
 
 def require_known_scale(sheet: Sheet, counts: Sequence[str], picks: Picks) -> None:

@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 import polars as pl
 
-ERROR_COLUMNS = ("percent_cv", "count_se", "count_low", "count_high", "count_alpha")
+ERROR_COLUMNS = ("count_se", "count_variance", "count_low", "count_high", "count_alpha")
 """Read from files, but stored only as `count_cv`."""
 _USUAL_ALPHA = 0.05
 
@@ -15,9 +15,9 @@ def as_fraction(rows: pl.DataFrame, column: str) -> tuple[pl.DataFrame, list[str
     """For a CV or a harvest rate, which as a fraction is seldom above 1."""
     is_bare = ~pl.col(f"{column}_text").str.ends_with("%")
     positive = rows.filter(is_bare, pl.col(column).is_finite(), pl.col(column) > 0)[column]
-    if positive.is_empty() or 2 * (positive > 1).sum() < len(positive):
+    if positive.is_empty() or max(2 * (positive > 1).sum(), 4 * (positive > 3).sum()) < len(positive):
         return rows, []
-    line = f"Most values of {column} are above 1, so they are read as percentages."
+    line = f"Many values of {column} are above 1, so they are read as percentages."
     return rows.with_columns(_hundredths(column).alias(column)), [line]
 
 
@@ -26,12 +26,12 @@ def with_count_cv(rows: pl.DataFrame, given: Collection[str]) -> tuple[pl.DataFr
     rows, lines = as_fraction(rows, "count_cv")
     count = pl.when(pl.col("count") > 0).then("count")
     ways = [(pl.col("count_cv"), pl.col("count_cv_text"))]
-    if "percent_cv" in given:
-        ways.append((_hundredths("percent_cv"), pl.col("percent_cv_text")))
-        lines.append("The CV is read as a percentage.")
     if "count_se" in given:
         ways.append((pl.col("count_se") / count, pl.format("SE {}", "count_se_text")))
         lines.append("The CV is the standard error over the count.")
+    if "count_variance" in given:
+        ways.append((pl.col("count_variance").sqrt() / count, pl.format("variance {}", "count_variance_text")))
+        lines.append("The CV is the root of the variance over the count.")
     if "count_low" in given and "count_high" in given:
         alphas = rows.select(_alpha()).to_series()
         ways.append((_from_limits(count, alphas), pl.format("limits {} to {}", "count_low_text", "count_high_text")))

@@ -12,7 +12,7 @@ import polars as pl
 from viability._errors import ViabilityError
 from viability.intake.aliases import alias_of
 
-SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 HEADER_SEARCH_ROWS = 100
 _MOST_COLUMNS = 2_000
 _MOST_ROWS = 5_000_000
@@ -66,11 +66,19 @@ def grid_from_text(text: str, name: str) -> Grid:
     check_shape(max(text.count("\n"), text.count("\r")), 1, name)
     lines = pl.Series([text]).str.replace_all(r"\r+\n|\r", "\n").str.split("\n")[0]
     top = lines.head(HEADER_SEARCH_ROWS).to_list()
-    separator = max(SEPARATORS, key=lambda candidate: _fit(top, candidate))
+    separator = max(",;\t|", key=lambda candidate: _fit(top, candidate))
+    if _is_spaced(top, separator):
+        separator, lines = " ", lines.str.strip_chars(" ").str.replace_all(" +", " ")
     records = _records(lines, name, separator)
     check_shape(records.height, records.select(pl.max("width")).item(), name)
     cells = pl.concat(map(_split, records.iter_slices(_CHUNK_ROWS)), how="diagonal")
     return Grid(name, cells, separator=separator, unterminated_row=records["row"][-1] if lines[-1] else None)
+
+
+def _is_spaced(lines: list[str], separator: str) -> bool:
+    """Only where no other separator is in the lines, and all have as many words."""
+    widths = {len(line.split()) for line in lines if line.strip() and not line.startswith("#")}
+    return len(widths) == 1 and min(widths) > 1 and not any(separator in line or '"' in line for line in lines)
 
 
 def _fit(lines: list[str], separator: str) -> tuple[int, int]:

@@ -1,6 +1,5 @@
 """Make sure that the columns taken to name the stocks do tell them apart."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -13,9 +12,57 @@ from viability.intake.columns import NAMING, Roles, options_for
 from viability.intake.sheets import Sheet
 from viability.intake.summaries import is_note
 from viability.intake.values import is_missing
+from viability.intake.vocabulary import label_kind, words_of
 
 _REPEATS_BY_CHANCE = 0.05
-_SEPARATES_SERIES = re.compile(r"(?i)\b(species|origin|run|method|sex|stage|units?|metric|measure|variable|type)\b")
+_CODE_WORDS = {"id", "code", "no", "nr", "number", "num"}
+
+
+def is_code(sheet: Sheet, at: str) -> bool:
+    """Numbers that stand for places or species, as under Site ID."""
+    words = words_of(header := sheet.headers.get(at, ""))
+    if label_kind(header) not in ("place", "section", "species") or sheet.is_empty(at):
+        return False
+    is_so_headed = words[-1] in _CODE_WORDS or (len(words) == 1 and not words[0].endswith("s"))
+    return is_so_headed and 2 * sheet.body[at].n_unique() <= sheet.body.height
+
+
+def _labels(sheet: Sheet, roles: Roles) -> dict[str, str | None]:
+    """The columns left out that could name a stock, each with its kind if its header shows one."""
+    kinds = {
+        at: label_kind(header)
+        for at in roles.unused
+        if (header := sheet.headers.get(at)) and not is_note(header) and (sheet.is_text(at) or is_code(sheet, at))
+    }
+    return {at: kind for at, kind in kinds.items() if kind != "circumstance" and sheet.body[at].n_unique() > 1}
+
+
+def _identity(roles: Roles) -> list[str]:
+    return list(dict.fromkeys((*roles.stock, *(at for column, at in roles.others.items() if column in NAMING))))
+
+
+def _changes_within(body: pl.DataFrame, at: str, keys: Sequence[str]) -> bool:
+    n_values = pl.col(at).filter(~is_missing(pl.col(at))).str.to_lowercase().n_unique()
+    return bool(body.select(((n_values.over(keys) if keys else n_values) > 1).any()).item())
+
+
+def with_naming_columns(sheet: Sheet, roles: Roles, picks: Picks) -> Roles:
+    """Take as the stock or the species the one column whose header and cells both say that it is."""
+    body = sheet.body.filter(pl.col("row_fault").is_null())
+    labels = _labels(sheet, roles)
+
+    def telling(kind: str) -> list[str]:
+        columns = [at for at in labels if labels[at] == kind and _changes_within(body, at, _identity(roles))]
+        columns = [at for at in columns if 2 * body[at].n_unique() <= body.height]
+        if len(columns) > 1 and body.n_unique(columns) == min(body[at].n_unique() for at in columns):
+            return sorted(columns, key=lambda at: bool(_CODE_WORDS & set(words_of(sheet.headers[at]))))[:1]
+        return columns
+
+    if not roles.stock and not picks.name and len(places := telling("place") or telling("species")) == 1:
+        roles = replace(roles, stock=(places[0],))
+    if roles.stock and not picks.stock and "species" not in roles.others and len(species := telling("species")) == 1:
+        roles = replace(roles, others=roles.others | {"species": species[0]})
+    return replace(roles, unused=tuple(at for at in roles.unused if at not in _identity(roles)))
 
 
 def require_distinct_stocks(sheet: Sheet, roles: Roles, picks: Picks) -> None:
@@ -23,50 +70,42 @@ def require_distinct_stocks(sheet: Sheet, roles: Roles, picks: Picks) -> None:
     if picks.stock or picks.name:
         return
     body = sheet.body.filter(pl.col("row_fault").is_null())
-    labels = [at for at in roles.unused if sheet.is_text(at) and at in sheet.headers and not is_note(sheet.headers[at])]
-    keys = [*filter(None, [roles.year]), *roles.stock, *(at for column, at in roles.others.items() if column in NAMING)]
+    identity = _identity(roles)
+    keys = [*filter(None, [roles.year]), *identity]
+    labels = {at: kind for at, kind in _labels(sheet, roles).items() if _changes_within(body, at, identity)}
+    if roles.stock and picks.duplicates == "sum":
+        labels = {at: kind for at, kind in labels.items() if kind != "section"}
+    if not labels:
+        return
 
     def n_repeats(columns: Sequence[str]) -> int:
         return body.height - (body.n_unique(columns) if columns else 1)
 
-    if not (labels := [at for at in labels if body[at].n_unique() > 1]):
-        return
-    if n_repeats(keys) > _REPEATS_BY_CHANCE * body.height and n_repeats([*keys, *labels]) < n_repeats(keys) / 10:
-        if picks.duplicates and roles.stock:
-            _require_steady_labels(sheet, roles, body, labels, keys)
-            return
+    are_merged = n_repeats(keys) > (0 if picks.duplicates else _REPEATS_BY_CHANCE * body.height)
+    together = options_for(sheet, "--stock", roles.stock) or "--name NAME"
+    if are_merged and n_repeats([*keys, *labels]) < n_repeats(keys) * (1 if picks.duplicates else 0.1):
         needed = [at for at in labels if body[at].n_unique() * 2 <= body.height] or labels
         raise ViabilityError(
             f"{sheet.place}: years repeat, and it is unclear which columns name a stock. Give "
             f"{options_for(sheet, '--stock', sorted({*roles.stock, *needed}, key=int))}, "
-            "or --duplicates to combine the rows."
+            f"or {together} --duplicates {picks.duplicates or 'sum'} to combine the rows."
         )
-    _require_steady_labels(sheet, roles, body, labels, keys)
+    # A file that has a column for its stocks' own names may also say which of a stock's streams was walked.
+    is_outright = any((alias := alias_of(sheet.headers[at])) and not alias.is_fallback for at in roles.stock)
+    changing = [at for at, kind in labels.items() if kind and not (is_outright and kind in ("place", "section"))]
+    if changing:
+        raise ViabilityError(
+            f"{sheet.place}: {sheet.quoted(changing[:1])} changes within a stock. Give "
+            f"{options_for(sheet, '--stock', [*roles.stock, *changing])} to keep the series apart, "
+            f"or {together} to join them."
+        )
     always_given = [at for at in labels if not body.select(is_missing(pl.col(at)).any()).item()]
     groups = [at for at in always_given if body[at].n_unique() * 2 <= body.height]
-    if groups and not roles.stock and not picks.duplicates and len(roles.count) < 2:
+    if groups and not roles.stock and len(roles.count) < 2:
         raise ViabilityError(
             f"{sheet.place}: it is unclear whether {sheet.quoted(groups)} names the stocks. "
             f"Give {options_for(sheet, '--stock', groups)}, or --name NAME if the rows are all one stock."
         )
-
-
-def _require_steady_labels(sheet: Sheet, roles: Roles, body: pl.DataFrame, labels: list[str], keys: list[str]) -> None:
-    """Series of different species or streams would be spliced, even though their years do not clash."""
-    identity = [pl.col(at) for at in keys if at != roles.year] or [pl.lit(0)]
-    for at in labels:
-        alias = alias_of(header := sheet.headers[at])
-        is_name = alias is not None and alias.column == "stock" and not roles.stock
-        n_values = pl.col(at).filter(~is_missing(pl.col(at))).n_unique()
-        if (is_name or _SEPARATES_SERIES.search(header.replace("_", " "))) and body.select(
-            (n_values.over(identity) > 1).any()
-        ).item():
-            otherwise = options_for(sheet, "--stock", roles.stock) or "--name NAME"
-            raise ViabilityError(
-                f"{sheet.place}: '{header}' changes within a stock. Give "
-                f"{options_for(sheet, '--stock', [*roles.stock, at])} to keep the series apart, "
-                f"or {otherwise} to join them."
-            )
 
 
 def with_names_filled(sheet: Sheet, roles: Roles, picks: Picks) -> Sheet:

@@ -10,6 +10,7 @@ from functools import partial
 
 import polars as pl
 
+from viability._errors import ViabilityError
 from viability._settings.load import Picks
 from viability._tidy import AGES, IDENTITY, VALUES
 from viability.intake.counting_error import ERROR_COLUMNS, as_fraction, with_count_cv
@@ -21,7 +22,7 @@ from viability.intake.years import year_columns
 
 _NUMBERS = tuple(column for column, dtype in VALUES.items() if dtype == pl.Float64)
 _ORIGINS = (*SHARE_COLUMNS[1:], *COUNT_COLUMNS)
-_SHARES = (*SHARE_COLUMNS, *AGES, "count_cv", "percent_cv", "count_alpha", "harvest_rate")
+_SHARES = (*SHARE_COLUMNS, *AGES, "count_cv", "count_alpha", "harvest_rate")
 _FISH = ("count", "catch", "recruits", "wild_broodstock", "wild_for_abundance", "wild_for_trend")
 
 
@@ -31,6 +32,9 @@ def tidy_rows(grid: Grid, table: Table, file_number: int, picks: Picks) -> tuple
     origins = _ORIGINS if any(column in given for column in _ORIGINS) else ()
     passing = (*origins, *(ERROR_COLUMNS if any(column in given for column in ERROR_COLUMNS) else ()))
     written = [column for column in (*_NUMBERS, *passing) if column in given and column not in table.numeric_columns]
+    cells = _with_missing_codes(
+        cells, [column for column in (*_NUMBERS, *passing) if column in given], picks, grid.name
+    )
     mark = picks.decimal_mark or find_decimal_mark(cells, written, grid.name, grid.separator)
     names: dict[str, Callable[[pl.Expr], pl.Expr]] = dict.fromkeys((*IDENTITY, "mpg"), as_name)
     values: dict[str, Callable[[pl.Expr], pl.Expr]] = {
@@ -64,12 +68,25 @@ def tidy_rows(grid: Grid, table: Table, file_number: int, picks: Picks) -> tuple
     if picks.scale not in (None, 1):
         rows = rows.with_columns(pl.col(_FISH) * picks.scale)
         lines.append(f"Counts, catches and recruits are multiplied by {picks.scale:,}.")
+    if picks.missing:
+        lines.append(f"Read as missing: {', '.join(picks.missing)}.")
     if written:
         lines.insert(0, f"Numbers are read with a decimal {MARK_NAMES[mark]}.")
     if cells["year"].unique().str.contains(r"[0-9]{4}\D+[0-9]{2}|[0-9]\D+[0-9]{4}").any():
         lines.append("A date counts as its year, and a season as the year in which it ends.")
     lines += [f"Where the file gives no {column}, it is '{text}'." for column, text in stated.items()]
     return rows.drop(*passing, *(f"{column}_text" for column in passing)), lines
+
+
+def _with_missing_codes(cells: pl.DataFrame, columns: list[str], picks: Picks, place: str) -> pl.DataFrame:
+    cells = cells.with_columns(pl.col(columns).replace(list(picks.missing), None)) if picks.missing else cells
+    coded = cells.filter(pl.col("count") == "-1")
+    if coded.height > max(1, cells.height / 20):
+        raise ViabilityError(
+            f"{place}, row {coded['source_row'][0]}: the count is -1, here and {coded.height - 1:,} more times. "
+            "If that means no survey, as it does in TRIM's files, give --missing -1."
+        )
+    return cells
 
 
 def _read_column(column: pl.Series, reader: Callable[[pl.Expr], pl.Expr]) -> pl.Series:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import polars as pl
@@ -12,7 +12,7 @@ from viability._settings.load import Picks
 from viability.intake.aliases import header_key
 from viability.intake.body import body_of, with_row_faults
 from viability.intake.grid import Grid, NoTableError, listed
-from viability.intake.header import header_of, with_row_above, without_footnotes
+from viability.intake.header import header_of, paired_header, with_row_above, without_footnotes
 from viability.intake.values import is_missing
 from viability.intake.years import is_plausible_year
 
@@ -30,6 +30,8 @@ class Sheet:
     """With ``row_fault`` beside the grid's columns."""
     has_years_across: bool
     reading: tuple[str, ...]
+    groups: dict[str, str] = field(default_factory=dict)
+    """Under a two-row header, the name that stands above each column."""
 
     @cached_property
     def _tallies(self) -> dict[str, tuple[int, int]]:
@@ -57,8 +59,12 @@ class Sheet:
         ]
         if len(found) == 1:
             return found[0]
+        if not found and wanted.isdecimal() and str(int(wanted) - 1) in self.grid.columns:
+            return str(int(wanted) - 1)
         if found:
-            raise ViabilityError(f"{self.place}: has several columns called '{wanted}'. Rename all but one.")
+            raise ViabilityError(
+                f"{self.place}: has several columns called '{wanted}'. Give its number, counting from 1."
+            )
         raise NoTableError(
             f"{self.place}: has no column '{wanted}'. Give {option} one of: {self.quoted(list(self.headers))}."
         )
@@ -72,6 +78,8 @@ class Sheet:
 def sheet_of(grid: Grid, picks: Picks) -> Sheet:
     place = f"{grid.name}, sheet {grid.sheet}" if grid.sheet else grid.name
     index, has_years_across = header_of(grid, picks, place)
+    if not has_years_across and (paired := paired_header(grid, index)):
+        return _under_two_rows(grid, place, *paired)
     row, width, *cells = grid.cells.row(index) if index >= 0 else (0, grid.cells["width"].mode().min())
     written = {str(at): " ".join(cell.split()) for at, cell in enumerate(cells) if cell}
     joined = written if has_years_across else with_row_above(grid, row, written)
@@ -88,3 +96,15 @@ def sheet_of(grid: Grid, picks: Picks) -> Sheet:
     if joined != written:
         passed_over += (f"The names in row {row} start in the row above.",)
     return Sheet(grid, place, headers, with_row_faults(grid, body, int(width)), has_years_across, passed_over)
+
+
+def _under_two_rows(grid: Grid, place: str, index: int, headers: dict[str, str], groups: dict[str, str]) -> Sheet:
+    """`index` is that of the lower row."""
+    upper, row = grid.cells["row"][index - 1 : index + 1]
+    place += f", row {upper}"
+    body, passed_over = body_of(replace(grid, cells=grid.cells.filter(pl.col("row") != upper)), row, headers)
+    if body.is_empty():
+        raise NoTableError(f"{place}: has a header but no rows under it. Check that it is complete.")
+    width = max(grid.cells["width"][index - 1 : index + 1])
+    reading = (*passed_over, f"The header is rows {upper} and {row}.")
+    return Sheet(grid, place, headers, with_row_faults(grid, body, width), False, reading, groups)

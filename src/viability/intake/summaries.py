@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import polars as pl
 
 from viability.intake.aliases import alias_of
 from viability.intake.grid import listed
 from viability.intake.sheets import Sheet
+from viability.intake.values import is_missing
+from viability.intake.vocabulary import says
 from viability.intake.years import is_plausible_year
 
 _TOTAL = r"(?i)^(grand |sub)?totals?$"
@@ -37,20 +40,22 @@ def without_rows(sheet: Sheet, where: pl.Expr, kind: str) -> Sheet:
     if not is_out.any():
         return sheet
     reading = (*sheet.reading, f"Rows left out, {kind}: {listed(sheet.body['row'].filter(is_out).to_list(), 10)}.")
-    return Sheet(sheet.grid, sheet.place, sheet.headers, sheet.body.filter(~is_out), sheet.has_years_across, reading)
+    return replace(sheet, body=sheet.body.filter(~is_out), reading=reading)
 
 
-def _is_total(sheet: Sheet, year: str, names: Sequence[str]) -> pl.Expr:
+def _is_total(sheet: Sheet, year: str, names: Sequence[str], counts: Sequence[str]) -> pl.Expr:
     """By a word in place of the year or name, or by Total in a column where the stock's other rows have its parts."""
     marks = [pl.col(year).str.contains(r"(?i)^(grand |sub)?(totals?|sum|average|avg|mean|median|min|max)\b")]
+    is_counted = pl.any_horizontal(not counts, *(~is_missing(pl.col(at)) for at in counts))
     for at in names[:1]:
         given = sheet.body[at].drop_nulls().unique()
-        wholes = given.filter(given.str.contains(r"(?i)\s(sub)?totals?$"))
-        sums = [whole for whole in wholes if given.str.starts_with(whole.rsplit(maxsplit=1)[0]).sum() > 1]
-        marks.append(
-            pl.col(at).str.contains(rf"{_TOTAL}|^all (rivers|streams|stocks|sites|populations)$")
-            | pl.col(at).is_in(sums)
-        )
+        is_whole = rf"{_TOTAL}|^all (rivers|streams|stocks|sites|populations)$|\s(sub)?totals?$"
+        counted = sheet.body.filter(is_counted).select(at, year)
+        for whole in given.filter(given.str.contains(is_whole)):
+            stem = re.sub(is_whole, "", whole)
+            parts = counted.filter(pl.col(at).str.starts_with(stem), ~pl.col(at).str.contains(is_whole))
+            if set(counted.filter(pl.col(at) == whole)[year].drop_nulls()) <= set(parts[year]):
+                marks.append(pl.col(at) == whole)
     for at in sheet.headers:
         if at not in (year, *names[:1]) and sheet.is_text(at) and sheet.body[at].str.contains(_TOTAL).any():
             says_total = pl.col(at).str.contains(_TOTAL).fill_null(False)
@@ -59,7 +64,7 @@ def _is_total(sheet: Sheet, year: str, names: Sequence[str]) -> pl.Expr:
     return pl.any_horizontal(marks)
 
 
-def without_totals_and_notes(sheet: Sheet, year: str, names: Sequence[str]) -> Sheet:
+def without_totals_and_notes(sheet: Sheet, year: str, names: Sequence[str], counts: Sequence[str] = ()) -> Sheet:
     """The notes are closing rows with one cell of text."""
     cells = pl.col(sheet.grid.columns)
     is_lone_text = (pl.sum_horizontal(cells.is_not_null()) == 1) & pl.coalesce(sheet.grid.columns).str.contains(
@@ -69,6 +74,7 @@ def without_totals_and_notes(sheet: Sheet, year: str, names: Sequence[str]) -> S
         [text for text in sheet.body[year].tail(200).unique() if is_plausible_year(text)]
     ).fill_null(False)
     is_closing = (is_lone_text & is_undated).reverse().cum_min().reverse()
-    return without_rows(
-        without_rows(sheet, is_closing, "holding only a note"), _is_total(sheet, year, names), "holding totals"
-    )
+    sheet = without_rows(sheet, is_closing, "holding only a note")
+    goals = [text for text in sheet.body[year].drop_nulls().unique() if says(text, "numbers.goal")]
+    sheet = without_rows(sheet, pl.col(year).is_in(goals), "holding goals")
+    return without_rows(sheet, _is_total(sheet, year, names, counts), "holding totals")

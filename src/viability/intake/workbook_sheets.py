@@ -45,6 +45,8 @@ def workbook_tables(
         raise ViabilityError(found.faults[(found.with_years or list(found.faults))[0]])
     if not tables:
         raise refusals[0] if refusals else ViabilityError(f"{name}: has no visible sheet but of totals. Give --sheet.")
+    if len(tables) > 1 and all((table.cells["stock"] == table.cells["source_column"]).all() for _, table in tables):
+        tables = _named_by_sheet(tables, picks, settings)
     sheets = [str(grid.sheet) for grid, _ in tables]
     choices = " ".join(f"--sheet {shlex.quote(sheet)}" for sheet in sheets)
     # The sheet that cannot be read may be the one that was meant, and another only a draft of it.
@@ -63,6 +65,16 @@ def workbook_tables(
     return tables, f"A workbook. Sheets read: {listed(sheets, 20)}.{skipped}" + "".join(
         f" Warning, not read: {why}" for why in found.faults.values()
     )
+
+
+def _named_by_sheet(tables: list[tuple[Grid, Table]], picks: Picks, settings: LoadSettings) -> list[tuple[Grid, Table]]:
+    """One header over the counts of every sheet says what was counted, and not where."""
+    if len({name for _, table in tables for name in table.cells["stock"].unique()}) > 1:
+        return tables
+    return [
+        (grid, read_table(grid, picks.model_copy(update={"name": grid.sheet}), str(grid.sheet), settings))
+        for grid, _ in tables
+    ]
 
 
 def _has_years(grid: Grid) -> bool:
