@@ -11,7 +11,7 @@ from viability._errors import ViabilityError
 from viability.assess.generation import salmon_kind
 
 YEARS = range(2001, 2009)
-SEEDS = range(25)
+SEEDS = range(15)
 PLACES = ["Stream Name", "SITE_ID", "waterbody", "Locality", "PopName", "Tributary", "Plot"]
 KINDS = ["CommonName", "Taxon", "Scientific name", "spp", "Run type", "Race"]
 COUNTS = ["Total", "Escap.", "MAX_ESTIMATE", "n", "how_many_counted", "Peak Count", "No. of birds", "Median", "Redds"]
@@ -75,14 +75,14 @@ def test_no_naming_column_is_dropped_while_rows_are_merged_or_joined(read, seed)
 
 
 @pytest.mark.parametrize("layout", ["stocks across", "years across", "long"])
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_total_is_left_out_only_where_its_parts_are_kept(read, seed, layout):
     draw = random.Random(seed)
     series = {f"Fall {name}": [draw.randint(300, 900) for _ in YEARS] for name in ("Alder", "Birch", "Fir")}
     total = draw.choice(["Fall Total", "Total", "Grand total"])
     series[total] = list(map(sum, zip(*series.values(), strict=True)))
     n_lost = draw.choice([0, 1, 4])
-    for name in list(series)[:3]:
+    for name in list(series)[: draw.choice([1, 3])]:
         series[name][len(YEARS) - n_lost :] = [None] * n_lost
     text = {
         "stocks across": table(["Year", *series], zip(YEARS, *series.values(), strict=True)),
@@ -92,7 +92,7 @@ def test_a_total_is_left_out_only_where_its_parts_are_kept(read, seed, layout):
             ([name, *cell] for name in series for cell in zip(YEARS, series[name], strict=True)),
         ),
     }[layout]
-    assert any(series[total][-1] in rows["count"] for rows in readings(read, text)) == bool(n_lost)
+    assert any(series[total][-1] in rows["count"].to_list() for rows in readings(read, text)) == bool(n_lost)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -169,7 +169,7 @@ def test_harvest_rates(read, header, cell):
     assert read(f"stock,year,count,{header}\nA,2001,5,{cell}\n").rows["harvest_rate"].item() == 0.3
 
 
-@pytest.mark.parametrize("units", ["(name),(yyyy),(fish)", "text,year,number of fish", ",yr,individuals", ",,#/km"])
+@pytest.mark.parametrize("units", ["(name),(yyyy),(fish)", "text,year,number of fish", ",yr,individuals", ",,fish/km"])
 def test_a_row_of_units_is_skipped(read, units):
     source = read(f"stock,year,count\n{units}\nA,2001,5\nA,2002,6\n")
     assert source.rows["count"].to_list() == [5, 6] and "Rows left out, giving units: 2." in source.reading

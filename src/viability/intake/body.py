@@ -38,11 +38,11 @@ def body_of(grid: Grid, header_row: int, headers: dict[str, str]) -> tuple[pl.Da
         .then(pl.lit("holding only a note")),
     )
     if headers:
-        _require_one_table(grid, kinds, headers)
         first_row = grid.cells.filter(kinds["kind"].is_null()).head(1).to_dicts()
         if first_row and _is_row_of_units(grid, first_row[0], headers):
             is_units = pl.col("row") == first_row[0]["row"]
             kinds = kinds.with_columns(kind=pl.when(is_units).then(pl.lit("giving units")).otherwise("kind"))
+        _require_one_table(grid, kinds, headers)
     passed_over = kinds.filter(pl.col("kind") != "header").group_by("kind", maintain_order=True).agg("row")
     lines = tuple(f"Rows left out, {kind}: {listed(rows, 10)}." for kind, rows in passed_over.rows())
     return grid.cells.filter(kinds["kind"].is_null()), lines

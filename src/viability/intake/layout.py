@@ -69,7 +69,7 @@ def _cells_of(reading: Reading, at: str, picks: Picks, own_name: str) -> pl.Data
     """The rows of one column of counts; with no `at`, of wild plus hatchery fish."""
     sheet, roles, header = reading.sheet, reading.roles, reading.names.get(at)
     names = [as_name(pl.col(column)).replace("", None) for column in roles.stock]
-    if not names and (picks.name or not header or is_quantity(header)):
+    if not names and (picks.name or not header or (is_quantity(header) and role_of(header) != Role.ERROR)):
         names = [pl.lit(picks.name or own_name)]
     sides = error_cells(sheet, reading.errors.get(at, {}), picks)
     if "harvest_rate" in roles.others:

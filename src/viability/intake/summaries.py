@@ -4,16 +4,18 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 import polars as pl
 
 from viability.intake.aliases import alias_of
 from viability.intake.grid import listed
 from viability.intake.sheets import Sheet
-from viability.intake.values import is_missing
+from viability.intake.totals import numbers_in
 from viability.intake.vocabulary import says
 from viability.intake.years import is_plausible_year
 
 _TOTAL = r"(?i)^(grand |sub)?totals?$"
+_WHOLE = rf"{_TOTAL}|^all (rivers|streams|stocks|sites|populations)$|\s(sub)?totals?$"
 _SUMMARY = re.compile(r"(?i)\b(sum|summary|all|combined|overall|average|avg|(geo)?mean|median|goals?|targets?)\b")
 _NOTE = re.compile(r"(?i)\b(notes?|comments?|remarks?|sources?|citation|references?|flags?|qualifier)\b")
 # Flag Creek is no note, and All Saints Creek no total.
@@ -43,18 +45,22 @@ def without_rows(sheet: Sheet, where: pl.Expr, kind: str) -> Sheet:
     return replace(sheet, body=sheet.body.filter(~is_out), reading=reading)
 
 
+def _has_its_parts(sheet: Sheet, year: str, at: str, whole: str, counts: Sequence[str]) -> bool:
+    """Whether, in each of a total's years, the rows that start with its name come to most of it."""
+    sizes = sum(map(np.nan_to_num, numbers_in(sheet.body, counts).values())) if counts else np.ones(sheet.body.height)
+    is_part = pl.col(at).str.starts_with(re.sub(_WHOLE, "", whole)) & ~pl.col(at).str.contains(_WHOLE)
+    size = pl.col("size")
+    years = sheet.body.with_columns(size=pl.Series(sizes)).group_by(year)
+    return years.agg(held=size.filter(is_part).sum() >= 0.9 * size.filter(pl.col(at) == whole).max())["held"].all()
+
+
 def _is_total(sheet: Sheet, year: str, names: Sequence[str], counts: Sequence[str]) -> pl.Expr:
     """By a word in place of the year or name, or by Total in a column where the stock's other rows have its parts."""
     marks = [pl.col(year).str.contains(r"(?i)^(grand |sub)?(totals?|sum|average|avg|mean|median|min|max)\b")]
-    is_counted = pl.any_horizontal(not counts, *(~is_missing(pl.col(at)) for at in counts))
     for at in names[:1]:
         given = sheet.body[at].drop_nulls().unique()
-        is_whole = rf"{_TOTAL}|^all (rivers|streams|stocks|sites|populations)$|\s(sub)?totals?$"
-        counted = sheet.body.filter(is_counted).select(at, year)
-        for whole in given.filter(given.str.contains(is_whole)):
-            stem = re.sub(is_whole, "", whole)
-            parts = counted.filter(pl.col(at).str.starts_with(stem), ~pl.col(at).str.contains(is_whole))
-            if set(counted.filter(pl.col(at) == whole)[year].drop_nulls()) <= set(parts[year]):
+        for whole in given.filter(given.str.contains(_WHOLE)):
+            if _has_its_parts(sheet, year, at, whole, counts):
                 marks.append(pl.col(at) == whole)
     for at in sheet.headers:
         if at not in (year, *names[:1]) and sheet.is_text(at) and sheet.body[at].str.contains(_TOTAL).any():

@@ -76,6 +76,8 @@ def level_in(header: str) -> float | None:
 
 def error_kind(header: str) -> str | None:
     """The kind of error that the header may mean. "Lower Granite" is a limit only beside a count of Granite."""
+    if len(header) == 1:
+        return None
     kinds = [kind for kind in _kinds("error") if kind != "error.filler" and says(header, kind)]
     if kinds:
         return kinds[0].removeprefix("error.")
