@@ -113,7 +113,7 @@ def test_stated_parts_are_followed_down_and_a_guess_can_be_overruled(tables):
 )
 def test_wrong_names_are_refused(settings, message):
     with pytest.raises(ViabilityError, match=message):
-        describe_stocks(tidy(region(*rivers("E"), stock("Elsewhere", D, esu="F"))), Settings(**settings))
+        assessed(region(*rivers("E"), stock("Elsewhere", D, esu="F")), **settings)
 
 
 def test_a_short_stock_is_fitted_but_not_projected_with_its_own_drift(tables):
