@@ -24,7 +24,8 @@ def read_settings(path: str | PathLike[str]) -> Settings:
     """
     settings = settings_from(read_toml(Path(path)), str(path))
     rule_sets = [_beside(path, name) if name.endswith(".toml") else name for name in settings.criteria.rule_sets]
-    return with_changes(settings, {"criteria.rule_sets": rule_sets})
+    layouts = [_beside(path, name) for name in settings.load.layouts]
+    return with_changes(settings, {"criteria.rule_sets": rule_sets, "load.layouts": layouts})
 
 
 def _beside(settings_file: str | PathLike[str], name: str) -> str:

@@ -45,6 +45,7 @@ def add_load_options(parser: Parser) -> None:
         ("decimal_mark", "MARK", "store", "a point or a comma"),
         ("errors", "FILE", "store", "a second file of the same shape, with each count's error"),
         ("error_kind", "KIND", "store", "what that file holds: cv, se or log_sd"),
+        ("layouts", "FILE", "append", "a TOML file that describes your own layout; repeatable"),
         ("encoding", "NAME", "store", "of text that is not Unicode (cp1252)"),
     ):
         reading.add_argument(

@@ -10,7 +10,7 @@ from viability.intake.fetch import Fetched
 from viability.intake.grid import Grid, NoTableError, listed
 from viability.intake.layout import Table
 from viability.intake.summaries import is_summary, names_another_quantity
-from viability.intake.tables import read_table
+from viability.intake.tables import has_known_layout, read_table
 from viability.intake.workbooks import FEWEST_YEARS, workbook_grids
 from viability.intake.years import is_plausible_year
 
@@ -22,6 +22,9 @@ def workbook_tables(
     grids, left_out = found.grids, list(found.hidden)
     if found.faults and (picks.sheet or not grids):
         raise ViabilityError(next(iter(found.faults.values())))
+    if not picks.sheet and (known := [grid for grid in grids if has_known_layout(grid, settings)]):
+        left_out += [str(grid.sheet) for grid in grids if grid.sheet not in {each.sheet for each in known}]
+        grids = known
     tables: list[tuple[Grid, Table]] = []
     refusals = []
     for grid in grids:

@@ -8,8 +8,10 @@ import polars as pl
 from viability._tidy import AGES, FINDINGS
 
 _KEY = ("stock_id", "year")
-_ADDITIVE = ("count", "catch", "recruits")
+_WILD_FISH = ("wild_broodstock", "wild_for_abundance", "wild_for_trend")
+_ADDITIVE = ("count", "catch", "recruits", *_WILD_FISH)
 _PARTIAL = "{stock} has no count for {year}, since the part in row {lacking} has none. Write 0 there if it had no fish."
+_OF_THE_WHOLE = ("count_cv", "harvest_rate")
 _SHARES = ("frac_wild", *AGES)
 
 
@@ -52,7 +54,12 @@ def _without_partial_sums(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[dict[s
         row | {"severity": "warning", "rule": "partial_sum", "message": _PARTIAL.format(**row)}
         for row in rows.drop_nulls("lacking").unique(_KEY, keep="first", maintain_order=True).to_dicts()
     ]
-    return rows.with_columns(count=pl.when(pl.col("lacking").is_null()).then("count")).drop("lacking"), findings
+    is_whole = pl.col("lacking").is_null()
+    rows = rows.with_columns(
+        pl.when(is_whole).then("count"),
+        *(pl.when(is_whole.all().over(*_KEY, "file_number")).then(name) for name in (*_WILD_FISH, *_OF_THE_WHOLE)),
+    )
+    return rows.drop("lacking"), findings
 
 
 def _pooled(rows: list[dict[str, Any]], rule: str) -> dict[str, Any]:
@@ -65,4 +72,32 @@ def _pooled(rows: list[dict[str, Any]], rule: str) -> dict[str, Any]:
             kept[name] = min(math.fsum(row[name] * row["count"] for row in rows) / total, 1.0)
         else:
             kept[name] = math.fsum(row[name] for row in rows) / (len(rows) if rule == "mean" else 1)
-    return kept | {"is_provisional": any(row["is_provisional"] for row in rows)}
+    return kept | {
+        "is_provisional": any(row["is_provisional"] for row in rows),
+        "is_wild_only": all(row["is_wild_only"] for row in rows) or None,
+        "method_code": "+".join(sorted({row["method_code"] for row in rows} - {None})) or None,
+        "count_cv": _pooled_cv(rows, total),
+        "harvest_rate": _pooled_harvest_rate(rows),
+    }
+
+
+def _pooled_cv(rows: list[dict[str, Any]], total: float) -> float | None:
+    """For independent errors. A sum and a mean have the same CV, and a count of zero adds nothing to it."""
+    counted = [row for row in rows if row["count"]]
+    if not counted or any(row["count_cv"] is None for row in counted):
+        return None
+    return math.hypot(*(row["count_cv"] * row["count"] for row in counted)) / total
+
+
+def _pooled_harvest_rate(rows: list[dict[str, Any]]) -> float | None:
+    """Weighted by each row's run before the harvest: of wild fish, where every row has a wild share."""
+    if any(row["harvest_rate"] is None for row in rows):
+        return None
+    has_shares = all(row["frac_wild"] is not None for row in rows)
+    runs = [
+        (row["count"] * (row["frac_wild"] if has_shares else 1) + (row["wild_broodstock"] or 0))
+        / (1 - row["harvest_rate"])
+        for row in rows
+    ]
+    caught = math.fsum(run * row["harvest_rate"] for run, row in zip(runs, rows, strict=True))
+    return caught / math.fsum(runs) if any(runs) else None

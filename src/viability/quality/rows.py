@@ -59,6 +59,8 @@ def _measures(rows: pl.DataFrame) -> pl.DataFrame:
         # An unreadable value is NaN, which would pass a range check.
         pl.col(_SIDE_NUMBERS).fill_nan(math.inf),
         is_well_formed=pl.col("row_fault").is_null(),
+        is_untied=pl.col("tie").is_null(),
+        is_in_series=pl.col("other_series").is_null(),
         has_stock=pl.col("stock") != "",
         has_year=pl.col("year").is_not_null(),
         year_is_readable=pl.col("year").is_not_nan().fill_null(True),

@@ -1,0 +1,169 @@
+"""Counting error that comes in a second file, of the same shape as the counts."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import polars as pl
+
+from viability._errors import ViabilityError
+from viability._settings.load import LoadSettings
+from viability._tidy import IDENTITY
+from viability.intake.aliases import header_key
+from viability.intake.grid import HEADER_SEARCH_ROWS, Grid
+from viability.intake.values import as_number
+
+_ENDING = r"log[-_. ]?s[de]|se|sd|cv|stderr|errors?"
+_ERROR_NAME = re.compile(rf"(?i)(.+?)[-_. ]({_ENDING})")
+_KEY = (*IDENTITY, "year", "copy")
+_MEANINGS = {
+    "cv": "coefficients of variation",
+    "se": "standard errors",
+    "log_sd": "standard deviations of the log count",
+}
+# The bounds within which a file's median error is believable, as a share of the count and on the log scale.
+_SHARES_OF_COUNT = (0.005, 0.5)
+_LARGEST_RELATIVE = 2
+
+
+def error_files_of(locations: Sequence[str], settings: LoadSettings) -> dict[str, str]:
+    """Where the errors of each file of counts are: as the settings say, or as the files' names do."""
+    by_name = {counts: each for each in locations if (counts := _counts_named_by(each, locations))}
+    stated = {}
+    for location in locations:
+        if location not in by_name.values() and (errors := settings.picks_for(_name_in(location)).errors):
+            beside = Path(location).parent / errors
+            stated[location] = str(beside) if "://" not in errors and beside.is_file() else errors
+    stated = {
+        counts: errors for counts, errors in stated.items() if not is_same_file(counts, errors) or len(stated) == 1
+    }
+    for counts, errors in stated.items():
+        if (
+            is_same_file(counts, errors)
+            or list(stated.values()).count(errors) > 1
+            or (settings.errors and len(stated) > 1)
+        ):
+            raise ViabilityError(
+                f"{_name_in(errors)}: can hold the errors of only one other file. Give that one file with --errors."
+            )
+    for each in locations:
+        counts = _counts_named_by(each, locations)
+        if counts and not is_same_file(each, chosen := stated.get(counts, by_name[counts])):
+            raise ViabilityError(
+                f"{_name_in(counts)}: both {_name_in(each)} and {_name_in(chosen)} could hold its errors. Give only one."
+            )
+    return by_name | stated
+
+
+def is_same_file(location: str, other: str) -> bool:
+    return location == other or ("://" not in location and Path(location).resolve() == Path(other).resolve())
+
+
+def _name_in(location: str) -> str:
+    return _path(location).name
+
+
+def _counts_named_by(location: str, locations: Sequence[str]) -> str | None:
+    """The file NAME, if this one is NAME_se or the like and lies beside it."""
+    path = _path(location)
+    if not (named := _ERROR_NAME.fullmatch(path.stem)):
+        return None
+    wanted = (path.parent, named[1].casefold())
+    fits = [other for other in locations if (_path(other).parent, _path(other).stem.casefold()) == wanted]
+    return min(fits, key=lambda other: _path(other).suffix != path.suffix, default=None)
+
+
+def _path(location: str) -> Path:
+    return Path(re.split(r"[?#]", location)[0]) if "://" in location else Path(location).absolute()
+
+
+def with_headers_of(errors: Grid, counts: Grid, count_headers: set[str]) -> Grid:
+    """Let 'Alder SE' stand for 'Alder', and a plain 'se' for the only column of counts."""
+    for index, row in enumerate(counts.cells.head(min(HEADER_SEARCH_ROWS, errors.cells.height)).to_dicts()):
+        columns = [at for at in counts.columns if row[at] in count_headers and at in errors.columns]
+        if not columns:
+            continue
+        cells = errors.cells
+        for at in columns:
+            name = f"({re.escape(header_key(row[at]))}){'?' if len(count_headers) == 1 else ''}"
+            if re.fullmatch(rf"{name}({_ENDING})|({_ENDING}){name}", header_key(cells[at][index] or "")):
+                is_header = pl.int_range(pl.len()) == index
+                cells = cells.with_columns(pl.when(is_header).then(pl.lit(row[at])).otherwise(at).alias(at))
+        return replace(errors, cells=cells)
+    return errors
+
+
+def with_errors(
+    counts: pl.DataFrame, errors: pl.DataFrame, kind: str | None, scale: int | None
+) -> tuple[pl.DataFrame, str]:
+    """The counts' rows with ``count_cv``, and what the errors were taken to be. Both files were read as counts."""
+    name, counts_name = errors["source_file"][0], counts["source_file"][0]
+    if counts["count_cv"].count():
+        raise ViabilityError(f"{name}: {counts_name} gives its own counting error. Load it without this file.")
+    left, right = (rows.with_columns(copy=pl.int_range(pl.len()).over(*IDENTITY, "year")) for rows in (counts, errors))
+    _require_same_shape(left, right)
+    text = pl.col("count_text")
+    percent = as_number(text.str.replace(",", ".", literal=True), ".", is_share=True)
+    right = right.select(
+        *_KEY,
+        error=pl.when(text.str.ends_with("%")).then(percent).otherwise(pl.col("count") / (scale or 1)),
+        error_text=text,
+    )
+    rows = left.join(right, _KEY, "left", nulls_equal=True, maintain_order="left")
+    error, count = pl.col("error"), pl.col("count") / (scale or 1)
+    size, share = (
+        rows.filter(error > 0, count > 0, error.is_finite(), count.is_finite())
+        .select(size=error.median(), share=(error / count).median())
+        .row(0)
+    )
+    if rows["error_text"].str.ends_with("%").any():
+        kind = "cv"
+    kind = _settled_kind(kind, name, size, share)
+    cv = {
+        "cv": error,
+        "se": pl.when(count > 0).then(error / count),
+        "log_sd": error.sign() * ((error**2).exp() - 1).sqrt(),
+    }[kind]
+    is_counted = pl.col("count").is_not_null()
+    rows = rows.with_columns(
+        count_cv=pl.when(is_counted).then(cv), count_cv_text=pl.when(is_counted).then("error_text")
+    )
+    return rows.select(counts.columns), _MEANINGS[kind]
+
+
+def _require_same_shape(counts: pl.DataFrame, errors: pl.DataFrame) -> None:
+    for has, lacks in ((counts, errors), (errors, counts)):
+        if (lone := has.join(lacks, _KEY, "anti", nulls_equal=True, maintain_order="left")).height:
+            row = lone.row(0, named=True)
+            raise ViabilityError(
+                f"{errors['source_file'][0]}: is taken as the errors of {counts['source_file'][0]}, but differs in "
+                f"shape. Only {row['source_file']} has '{row['stock']}' in {row['year_text']} (row {row['source_row']}). "
+                "Give both the same stocks and years. If both hold counts, load them one at a time."
+            )
+
+
+def _settled_kind(kind: str | None, name: str, size: float | None, share: float | None) -> str:
+    """Files called NAME_se hold errors in fish or on the log scale, and only their size can tell which."""
+    named = _ERROR_NAME.fullmatch(Path(name).stem)
+    ending = named[2].lower() if named else ""
+    kind = kind or ("cv" if ending == "cv" else "log_sd" if ending.startswith("log") else None)
+    if size is None or share is None:
+        return kind or "cv"  # no error is above zero, so every kind reads the same
+    if kind in ("cv", "log_sd") and size > _LARGEST_RELATIVE:
+        raise ViabilityError(
+            f"{name}: its values, about {size:.3g}, are too large for {_MEANINGS[kind]}. "
+            "Give --error-kind se if they are in the counts' units, or write percentages as 0.15 or 15%."
+        )
+    if kind:
+        return kind
+    least, most = _SHARES_OF_COUNT
+    if size <= _LARGEST_RELATIVE and share < least:
+        return "log_sd"
+    if size > _LARGEST_RELATIVE and least <= share <= most:
+        return "se"
+    options = "--error-kind se" + (", --error-kind cv or --error-kind log_sd" if size <= _LARGEST_RELATIVE else "")
+    raise ViabilityError(
+        f"{name}: is taken as a file of errors, but it is unclear of what kind. Give {options}. "
+        "If it holds counts, load it by itself."
+    )
