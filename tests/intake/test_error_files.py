@@ -71,6 +71,15 @@ def test_both_files_are_stored_and_verified(viability, folder):
     viability("run", "a.csv", "a_se.csv")
     viability("load", "a.csv", "a_se.csv")
     viability("verify")
-    viability("replay")
-    viability("export", "--out", "bundle")
+    viability("replay", "1")
+    viability("export", "1", "--out", "bundle")
     assert sorted(path.name for path in folder.glob("bundle/sources/*/*")) == ["1-a.csv", "2-a_se.csv"]
+
+
+def test_a_total_is_left_out_of_both_files(folder):
+    years = range(2001, 2009)
+    files = {
+        "a.csv": "Year,Ash,Bay,Total\n" + "".join(f"{year},{year - 1000},500,{year - 500}\n" for year in years),
+        "a_cv.csv": "Year,Ash,Bay,Total\n" + "".join(f"{year},0.2,0.3,0.17\n" for year in years),
+    }
+    assert set(load(files)[0].rows.select("stock", "count_cv").rows()) == {("Ash", 0.2), ("Bay", 0.3)}

@@ -145,11 +145,11 @@ def test_contact_details_reach_nothing_but_the_stored_file(viability, folder):
     lines.append("Quillon, Jr,quillon@example.org,Elk,1,2020,100,555-0199")
     (folder / "cax.csv").write_text("\n".join(lines) + "\n")
     said = viability("run", "cax.csv")
-    viability("report", "--out", "report")
-    viability("export", "--out", "bundle")
-    files = [path for name in ("report", "bundle/tables") for path in (folder / name).rglob("*") if path.is_file()]
+    viability("report", "--out", "report.html")
+    viability("export", "1", "--out", "bundle")
+    files = [folder / "report.html", *(folder / "bundle/tables").iterdir()]
     assert "malformed_row" in (folder / "bundle/tables/quality_findings.csv").read_text()
-    assert any(path.suffix == ".html" for path in files)
+    assert "Elk" in files[0].read_text()
     for text in (str(said).encode(), *(path.read_bytes() for path in files)):
         assert not re.search(rb"(?i)quillon|555-0199", text)
 

@@ -12,6 +12,7 @@ from viability._settings.load import LoadSettings
 from viability._tidy import IDENTITY
 from viability.intake.aliases import header_key
 from viability.intake.grid import HEADER_SEARCH_ROWS, Grid
+from viability.intake.summaries import is_summary
 from viability.intake.values import as_number
 
 _ENDING = r"log[-_. ]?s[de]|se|sd|cv|stderr|errors?"
@@ -51,7 +52,7 @@ def error_files_of(locations: Sequence[str], settings: LoadSettings) -> dict[str
         counts = _counts_named_by(each, locations)
         if counts and not is_same_file(each, chosen := stated.get(counts, by_name[counts])):
             raise ViabilityError(
-                f"{_name_in(counts)}: both {_name_in(each)} and {_name_in(chosen)} could hold its errors. Give only one."
+                f"{_name_in(counts)}: both {_name_in(each)} and {_name_in(chosen)} could hold its errors. Give one."
             )
     return by_name | stated
 
@@ -90,7 +91,10 @@ def with_headers_of(errors: Grid, counts: Grid, count_headers: set[str]) -> Grid
             if re.fullmatch(rf"{name}({_ENDING})|({_ENDING}){name}", header_key(cells[at][index] or "")):
                 is_header = pl.int_range(pl.len()) == index
                 cells = cells.with_columns(pl.when(is_header).then(pl.lit(row[at])).otherwise(at).alias(at))
-        return replace(errors, cells=cells)
+        # A total that was left out of the counts, though its errors are no sum, is left out here too.
+        spare = {row[at] for at in counts.columns if is_summary(row[at] or "")} - count_headers
+        totals = [at for at in errors.columns if cells[at][index] in spare]
+        return replace(errors, cells=cells.with_columns(pl.lit(None, pl.String).alias(at) for at in totals))
     return errors
 
 
@@ -138,8 +142,8 @@ def _require_same_shape(counts: pl.DataFrame, errors: pl.DataFrame) -> None:
             row = lone.row(0, named=True)
             raise ViabilityError(
                 f"{errors['source_file'][0]}: is taken as the errors of {counts['source_file'][0]}, but differs in "
-                f"shape. Only {row['source_file']} has '{row['stock']}' in {row['year_text']} (row {row['source_row']}). "
-                "Give both the same stocks and years. If both hold counts, load them one at a time."
+                f"shape. Only {row['source_file']} has '{row['stock']}' in {row['year_text']}"
+                f" (row {row['source_row']}). Give both the same stocks and years. If both are counts, load each alone."
             )
 
 

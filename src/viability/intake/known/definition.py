@@ -75,7 +75,7 @@ class Series(Section):
     frac_wild: str | None = None
     frac_hatchery: str | None = None
     wild_count: str | None = None
-    values: Values = {}
+    values: Values = Field({})
 
 
 class Layout(Section):
@@ -88,9 +88,9 @@ class Layout(Section):
     id: Templates
     labels: Annotated[dict[str, Templates], _among(LABELS)]
     series: tuple[Series, ...] = Field(min_length=1)
-    values: Values = {}
-    spellings: dict[str, Headers] = {}
-    replace: dict[str, dict[str, str]] = {}
+    values: Values = Field({})
+    spellings: dict[str, Headers] = Field({})
+    replace: dict[str, dict[str, str]] = Field({})
     private: tuple[str, ...] = ()
     fewest_stocks: int = Field(1, ge=1)
     no_count: Condition | None = None

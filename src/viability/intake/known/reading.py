@@ -8,6 +8,7 @@ import polars as pl
 from viability._errors import ViabilityError
 from viability._settings.load import Picks
 from viability._text import counted
+from viability._tidy import IDENTITY
 from viability.intake.aliases import header_key
 from viability.intake.body import body_of, with_row_faults
 from viability.intake.grid import Grid, NoTableError, listed
@@ -40,7 +41,7 @@ def known_table(grid: Grid, match: Match, picks: Picks) -> Table:
     is_stray = pl.col("row_fault").is_null() & pl.col("key").is_null() & is_missing(cell(layout.year))
     is_stray &= pl.all_horizontal(is_missing(cell(name)) for name in (*(each.count for each in series), *match.years))
     strays = rows.filter(is_stray)["source_row"]
-    rows = _with_labels(rows.filter(~is_stray), layout, bool(picks.stock))
+    rows = _with_labels(rows.filter(~is_stray), layout, picks)
     numbers = [header for header in dict.fromkeys(layout.number_headers()) if header in match.found]
     written = {header: match.found[header][0] for header in numbers} | {at: at for at in match.years}
     rows, on_marks = _with_decimal_points(rows, grid, match, written, picks)
@@ -112,12 +113,12 @@ def _filled(templates: Sequence[str]) -> pl.Expr:
     return pl.coalesce(pl.concat_str(parts(template)) for template in templates)
 
 
-def _with_labels(rows: pl.DataFrame, layout: Layout, is_picked: bool) -> pl.DataFrame:
+def _with_labels(rows: pl.DataFrame, layout: Layout, picks: Picks) -> pl.DataFrame:
     """Each stock takes its commonest labels, so that a change of spelling does not split its series."""
     rows = rows.with_columns(key=pl.col("key").str.to_uppercase())
     stocks = rows.select("key").drop_nulls().unique()
     for label, templates in layout.labels.items():
-        options = [pl.col("picked")] if is_picked and label == "stock" else [_filled([each]) for each in templates]
+        options = [pl.col("picked")] if picks.stock and label == "stock" else [_filled([each]) for each in templates]
         written = pl.concat(rows.select("key", text=option, rank=pl.lit(at)) for at, option in enumerate(options))
         commonest = (
             written.drop_nulls()
@@ -128,6 +129,7 @@ def _with_labels(rows: pl.DataFrame, layout: Layout, is_picked: bool) -> pl.Data
         )
         stocks = stocks.join(commonest.select("key", pl.col("text").alias(label)), "key", "left")
     is_shared = pl.len().over(pl.col("stock").str.to_lowercase().str.replace_all(r"\s", ""), *_kind(layout)) > 1
+    is_shared &= not (picks.stock and picks.duplicates)  # the user is joining stocks under a wider name
     stocks = stocks.with_columns(
         stock=pl.when(is_shared).then(pl.format("{} ({})", "stock", "key")).otherwise("stock").fill_null(pl.col("key"))
     )
@@ -136,8 +138,9 @@ def _with_labels(rows: pl.DataFrame, layout: Layout, is_picked: bool) -> pl.Data
 
 
 def _kind(layout: Layout) -> list[pl.Expr]:
-    """Enough of a species to tell Chinook from steelhead, but not from Chinook salmon."""
-    return [pl.col("species").str.to_lowercase().str.head(4)] if "species" in layout.labels else []
+    """What else tells stocks apart. Four letters tell Chinook from steelhead, but not from Chinook salmon."""
+    labels = [label for label in IDENTITY if label in layout.labels and label != "stock"]
+    return [pl.col(label).str.to_lowercase().str.head(4) for label in labels]
 
 
 def _with_decimal_points(
