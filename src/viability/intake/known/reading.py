@@ -83,7 +83,7 @@ def _named_cells(body: pl.DataFrame, grid: Grid, match: Match, picks: Picks, pla
 
     def text(header: str, at: str | None) -> pl.Expr:
         # In a row whose cells have slipped, any column may hold someone's contact details.
-        sound = pl.when(pl.col("row_fault").is_null()).then(pl.col(at) if at else _NO_TEXT)
+        sound: pl.Expr = pl.when(pl.col("row_fault").is_null()).then(pl.col(at) if at else _NO_TEXT)
         for old, new in layout.replace.get(header, {}).items():
             sound = sound.str.replace_all(old, new, literal=True)
         return sound.alias(cell_name(header))
