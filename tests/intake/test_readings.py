@@ -67,7 +67,7 @@ def test_no_naming_column_is_dropped_while_rows_are_merged_or_joined(read, seed)
         for year in YEARS
         if not is_spliced or (year > 2004) == side
     ]
-    text = table(["Year", label, "Observer", "Count", *["Population"] * has_stock], rows)
+    text = table(["Year", label, "Observer", "Count", *[draw.choice(["Population", "stock"])] * has_stock], rows)
     # The first option that is offered keeps the series apart.
     first = readings(read, text, duplicates=draw.choice([None, "max", "sum", "mean"]))[0]
     series = first.group_by("stock", "species").agg("count")["count"].to_list()
@@ -196,3 +196,15 @@ def test_a_pink_salmon_by_its_line():
         "pink",
         None,
     ]
+
+
+@pytest.mark.parametrize(
+    ("headers", "rows", "stocks"),
+    [
+        ("name,value", ["Escapement,5", "Harvest,7"], {"counts"}),
+        ("River,Site,Count", ["Alder,1,5", "Alder,2,7"], {"Alder / 1", "Alder / 2"}),
+        ("Alder,,Birch,\n,MR,CV,Peak,CV", ["5,0.1,7,0.2"], {"Alder", "Birch"}),
+    ],
+)
+def test_stocks_are_named_by_place(read, headers, rows, stocks):
+    assert set(read(table(["Year", headers], ([year, row] for year in YEARS for row in rows))).rows["stock"]) == stocks

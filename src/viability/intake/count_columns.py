@@ -59,8 +59,18 @@ def _columns_of_numbers(sheet: Sheet, roles: Roles) -> dict[str, Role]:
     found = {at: role_of(sheet.headers[at]) if at in sheet.headers else Role.NAME for at in numbers}
     for at in numbers:
         header = sheet.headers.get(at, "")
-        if at in sheet.groups and role_of(own := header.removeprefix(sheet.groups[at])) != Role.COUNT:
-            found[at] = Role.NAME if role_of(own) == Role.TOTAL else role_of(own)
+        if at in sheet.groups:
+            own = role_of(header.removeprefix(sheet.groups[at]))
+            is_alone = (
+                sum(
+                    sheet.groups.get(o) == sheet.groups[at] and not error_kind(sheet.headers.get(o, ""))
+                    for o in numbers
+                )
+                == 1
+            )
+            found[at] = (
+                Role.NAME if own in (Role.COUNT, Role.TOTAL) or (is_alone and own in (Role.NAME, Role.PART)) else own
+            )
         elif error_kind(header) and found[at] in (Role.NAME, Role.ERROR):
             found[at] = _error_or_place(header, list(sheet.headers.values()))
     return found
@@ -130,7 +140,9 @@ def _stocks_across(sheet: Sheet, roles: Roles, numbers: dict[str, Role]) -> tupl
     ]
     if roles.stock or doubtful or not stocks:
         cause = f", and {sheet.quoted(doubtful[:2])} may not be a stock" if doubtful and not roles.stock else ""
-        filled = sorted((at for at in numbers if not sheet.is_empty(at)), key=lambda at: numbers[at].value)
+        filled = [at for at in numbers if not sheet.is_empty(at)]
+        filled = [at for at in filled if numbers[at] != Role.ERROR] or filled
+        filled.sort(key=lambda at: max(numbers[at].value, Role.TOTAL.value))
         raise ViabilityError(
             f"{sheet.place}: has no count column, only other columns of numbers{cause}. Give --count for "
             f"each that holds counts, choosing from {options_for(sheet, '--count', filled)}."

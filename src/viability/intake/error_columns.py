@@ -7,7 +7,7 @@ from viability._settings.load import Picks
 from viability.intake.columns import Roles
 from viability.intake.sheets import Sheet
 from viability.intake.totals import numbers_in
-from viability.intake.vocabulary import Role, error_kind, level_in, name_in, role_of, says, subject_of, words_of
+from viability.intake.vocabulary import Role, error_kind, level_in, role_of, says, subject_of, words_of
 
 _LIMITS = ("count_low", "count_high")
 
@@ -58,8 +58,7 @@ def _hold(sheet: Sheet, count: str, low: str, high: str) -> bool:
     values = numbers_in(sheet.body, [count, low, high])
     inside = (values[low] <= values[count]) & (values[count] <= values[high])
     outside = (values[low] > values[count]) | (values[count] > values[high])
-    is_bare = len(words_of(sheet.headers[low])) == 1 and words_of(sheet.headers[low])[0] in ("lower", "low")
-    return inside.sum() > 4 * outside.sum() and not (is_bare and name_in(sheet.headers.get(count, "")))
+    return bool(inside.sum() > 4 * outside.sum())
 
 
 def error_cells(sheet: Sheet, errors: dict[str, str], picks: Picks) -> dict[str, pl.Expr]:

@@ -7,7 +7,7 @@ import polars as pl
 
 from viability._errors import ViabilityError
 from viability._settings.load import Picks
-from viability.intake.aliases import alias_of
+from viability.intake.aliases import header_key
 from viability.intake.columns import NAMING, Roles, options_for
 from viability.intake.sheets import Sheet
 from viability.intake.summaries import is_note
@@ -59,7 +59,12 @@ def with_naming_columns(sheet: Sheet, roles: Roles, picks: Picks) -> Roles:
         return columns
 
     if not roles.stock and not picks.name and len(places := telling("place") or telling("species")) == 1:
-        roles = replace(roles, stock=(places[0],))
+        # Site 1 is a name only within its river.
+        around = [at for at in roles.unused if label_kind(sheet.headers.get(at, "")) == "place" and sheet.is_text(at)]
+        roles = replace(
+            roles,
+            stock=(*(around[:1] if is_code(sheet, places[0]) and not sheet.is_text(places[0]) else ()), places[0]),
+        )
     if roles.stock and not picks.stock and "species" not in roles.others and len(species := telling("species")) == 1:
         roles = replace(roles, others=roles.others | {"species": species[0]})
     return replace(roles, unused=tuple(at for at in roles.unused if at not in _identity(roles)))
@@ -90,9 +95,9 @@ def require_distinct_stocks(sheet: Sheet, roles: Roles, picks: Picks) -> None:
             f"{options_for(sheet, '--stock', sorted({*roles.stock, *needed}, key=int))}, "
             f"or {together} --duplicates {picks.duplicates or 'sum'} to combine the rows."
         )
-    # A file that has a column for its stocks' own names may also say which of a stock's streams was walked.
-    is_outright = any((alias := alias_of(sheet.headers[at])) and not alias.is_fallback for at in roles.stock)
-    changing = [at for at, kind in labels.items() if kind and not (is_outright and kind in ("place", "section"))]
+    # NOAA names each population outright, and its other columns spell that name and its stream in several ways.
+    is_outright = any(header_key(sheet.headers.get(at, "")) == "commonpopulationname" for at in roles.stock)
+    changing = [at for at, kind in labels.items() if kind and not (is_outright and kind == "place")]
     if changing:
         raise ViabilityError(
             f"{sheet.place}: {sheet.quoted(changing[:1])} changes within a stock. Give "

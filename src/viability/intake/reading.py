@@ -5,6 +5,8 @@ Each step goes on only where the answer is clear, and otherwise refuses with the
 
 from dataclasses import dataclass, replace
 
+import polars as pl
+
 from viability._settings.load import Picks
 from viability.intake.aliases import alias_of
 from viability.intake.columns import NAMING, Roles, roles_of
@@ -13,7 +15,7 @@ from viability.intake.error_columns import errors_of
 from viability.intake.grid import NoTableError
 from viability.intake.naming import require_distinct_stocks, with_names_filled, with_naming_columns
 from viability.intake.sheets import Sheet
-from viability.intake.summaries import without_totals_and_notes
+from viability.intake.summaries import names_another_quantity, without_rows, without_totals_and_notes
 from viability.intake.vocabulary import is_quantity, label_kind
 
 
@@ -38,6 +40,12 @@ def decide(sheet: Sheet, picks: Picks) -> Reading:
     stated, roles = roles.stock, with_naming_columns(sheet, roles, picks)
     if roles.stock != stated:
         sheet = without_totals_and_notes(sheet, str(roles.year), roles.stock, roles.count)
+    for at in roles.stock:
+        given = sheet.body[at].drop_nulls().unique()
+        if len(others := list(filter(names_another_quantity, given))) < len(given):
+            sheet = without_rows(
+                sheet, pl.col(at).is_in([name for name in others if len(name) > 3]), "holding other quantities"
+            )
     sheet = with_names_filled(sheet, roles, picks)
     require_distinct_stocks(sheet, roles, picks)
 
