@@ -169,7 +169,9 @@ def test_harvest_rates(read, header, cell):
     assert read(f"stock,year,count,{header}\nA,2001,5,{cell}\n").rows["harvest_rate"].item() == 0.3
 
 
-@pytest.mark.parametrize("units", ["(name),(yyyy),(fish)", "text,year,number of fish", ",yr,individuals", ",,fish/km"])
+@pytest.mark.parametrize(
+    "units", ["(name),(yyyy),(fish)", "text,year,number of fish", ",yr,individuals", ",,fish/km", ",-,-"]
+)
 def test_a_row_of_units_is_skipped(read, units):
     source = read(f"stock,year,count\n{units}\nA,2001,5\nA,2002,6\n")
     assert source.rows["count"].to_list() == [5, 6] and "Rows left out, giving units: 2." in source.reading
@@ -201,6 +203,7 @@ def test_a_pink_salmon_by_its_line():
 @pytest.mark.parametrize(
     ("headers", "rows", "stocks"),
     [
+        ("Stream Name,Estimate", [",5"], {"counts"}),
         ("name,value", ["Escapement,5", "Harvest,7"], {"counts"}),
         ("River,Site,Count", ["Alder,1,5", "Alder,2,7"], {"Alder / 1", "Alder / 2"}),
         ("Alder,,Birch,\n,MR,CV,Peak,CV", ["5,0.1,7,0.2"], {"Alder", "Birch"}),

@@ -77,7 +77,7 @@ def test_repeats_fold_and_conflicts_are_errors_across_files(check):
 
 
 def with_errors(n_errors, n_rows):
-    return HEADER + "".join(f"S{n},1990,{-1 if n < n_errors else 5}\n" for n in range(n_rows))
+    return HEADER + "".join(f"S{n},1990,{-2 if n < n_errors else 5}\n" for n in range(n_rows))
 
 
 def test_five_percent_of_errors_pass_and_all_are_listed(check):
@@ -90,7 +90,7 @@ def test_the_limit_applies_to_each_file(check):
         check(HEADER + "".join(f"T{n},1990,5\n" for n in range(900)), with_errors(12, 200), max_error_share=0.05)
     lines = str(refusal.value).splitlines()
     assert lines[0] == "2.csv: 12 of 200 rows in error (6.0%); the limit is 5%."
-    assert lines[1].startswith("  2.csv, row 2: The count '-1'")
+    assert lines[1].startswith("  2.csv, row 2: The count '-2'")
     assert lines[-2] == "  ... and 2 more."
     assert "load.max_error_share" in lines[-1]
 

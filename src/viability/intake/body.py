@@ -117,7 +117,6 @@ def _is_row_of_units(grid: Grid, cells: dict[str, str | None], headers: dict[str
     is_headed = all(at in headers for at in grid.columns if cells[at])
     if (
         is_headed
-        and any(map(str.isalpha, "".join(given)))
         and 2 * len(unknown) <= len(given)
         and not any(map(is_quantity, unknown))
         and cells["0"] not in unknown

@@ -103,7 +103,7 @@ def _origins(sheet: Sheet, numbers: dict[str, Role]) -> dict[str, str]:
 def _the_one_count(sheet: Sheet, numbers: dict[str, Role]) -> str | None:
     """Where every other column is plainly something else."""
     possible = [at for at, role in numbers.items() if role not in _NEVER_COUNTS]
-    likely = [at for at in possible if numbers[at] in (Role.COUNT, Role.TOTAL, Role.NAME)]
+    likely = [at for at in possible if numbers[at] in (Role.COUNT, Role.TOTAL, Role.NAME) and not sheet.is_empty(at)]
     if len(likely) == 1 and not name_in(sheet.headers.get(likely[0], "unnamed")):
         possible = likely
     if (

@@ -99,7 +99,8 @@ def paired_header(grid: Grid, index: int) -> tuple[int, dict[str, str], dict[str
         has_errors = any(error_kind(cell) and role_of(cell) == Role.ERROR for cell in below)
         if not has_errors or any(map(is_plausible_year, (*above, *below))) or any(c.isdecimal() for c in below):
             continue
-        headers, groups, name = {}, {}, ""
+        groups: dict[str, str] = {}
+        headers, name = {}, ""
         for at, upper, own in zip(grid.columns, above, below, strict=True):
             alias = alias_of(f"{upper} {own}") or alias_of(own or upper)
             if at == "0" or not own or (alias and alias.column in ("year", "stock")) or _names_a_year([upper]):

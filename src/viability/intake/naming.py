@@ -95,7 +95,7 @@ def require_distinct_stocks(sheet: Sheet, roles: Roles, picks: Picks) -> None:
             f"{options_for(sheet, '--stock', sorted({*roles.stock, *needed}, key=int))}, "
             f"or {together} --duplicates {picks.duplicates or 'sum'} to combine the rows."
         )
-    # NOAA names each population outright, and its other columns spell that name and its stream in several ways.
+    # NOAA names each population outright, so a stream that differs beside it is not another stock.
     is_outright = any(header_key(sheet.headers.get(at, "")) == "commonpopulationname" for at in roles.stock)
     changing = [at for at, kind in labels.items() if kind and not (is_outright and kind == "place")]
     if changing:

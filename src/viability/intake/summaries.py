@@ -47,7 +47,7 @@ def without_rows(sheet: Sheet, where: pl.Expr, kind: str) -> Sheet:
 
 def _has_its_parts(sheet: Sheet, year: str, at: str, whole: str, counts: Sequence[str]) -> bool:
     """Whether, in each of a total's years, the rows that start with its name come to most of it."""
-    sizes = sum(map(np.nan_to_num, numbers_in(sheet.body, counts).values())) if counts else np.ones(sheet.body.height)
+    sizes = np.nansum(list(numbers_in(sheet.body, counts).values()), axis=0) if counts else np.ones(sheet.body.height)
     is_part = pl.col(at).str.starts_with(re.sub(_WHOLE, "", whole)) & ~pl.col(at).str.contains(_WHOLE)
     size = pl.col("size")
     years = sheet.body.with_columns(size=pl.Series(sizes)).group_by(year)
