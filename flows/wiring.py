@@ -4,6 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import polars as pl
@@ -16,7 +17,9 @@ from prefect.task_runners import ThreadPoolTaskRunner
 from viability._errors import ViabilityError
 from viability._progress import say, tracked
 from viability._settings import Settings
+from viability._settings.publish import PublishSettings
 from viability.methods.jit import announcing_compilation
+from viability.store import publication
 from viability.store.database import Database
 from viability.store.ledger import Sealed
 from viability.store.loads import Data
@@ -70,6 +73,18 @@ def write_run(pending: PendingRun, database: Database, details: dict[str, Any]) 
     return pending.write(database, details)
 
 
+@step
+def publish_copy(database: Database, wanted: PublishSettings, out: Path) -> None:
+    try:
+        say(publication.announcement(publication.publish(database, out, wanted.tagged_only, wanted.source_files), out))
+    except publication.NothingTaggedError as error:
+        say(f"Nothing was published. {error}")
+    except (ViabilityError, OSError) as error:
+        raise ViabilityError(
+            f"The run is written, but was not published. {error} Then run `viability publish`."
+        ) from None
+
+
 def store_run(
     database: Database,
     kind: str,
@@ -79,12 +94,16 @@ def store_run(
     label: str | None,
 ) -> int:
     """Compute ``results``, and write them as one run."""
+    database.require_original()
+    copy = Path(settings.publish.out) if settings.publish.out else None
+    if copy:
+        publication.check_destination(database, copy)
     details = {
         "kind": kind,
         "label": label,
         "load_id": data.load_id if data else None,
         "load_digest": data.digest if data else None,
-        "settings": settings.model_dump_json(),
+        "settings": settings.model_dump_json(exclude={"publish"}),
         "seed": settings.seed,
         "flow_run_id": flow_run.id,
     }
@@ -95,4 +114,6 @@ def store_run(
         say("Writing the run ...")
         sealed = write_run(pending, database, details)
     say(f"Wrote run {sealed.number} to {database.path}. Digest: {sealed.digest}")
+    if copy:
+        publish_copy(database, settings.publish, copy)
     return sealed.number

@@ -12,6 +12,10 @@ FROM runs AS r ORDER BY run_id;
 -- name: status
 SELECT * FROM stock_status WHERE run_id = $run_id ORDER BY esu, stock, run_timing;
 
+-- name: made_at
+SELECT run_id, digest, results_digest FROM runs
+WHERE created_at = $created_at AND flow_run_id IS NOT DISTINCT FROM $flow_run_id AND settings = $settings;
+
 -- name: tagged
 SELECT max(run_id) FROM _store.tags WHERE lower(tag) = lower($tag);
 

@@ -10,3 +10,5 @@ SELECT run_id, unit_id, stock_id, level, esu, mpg, stock, run_timing FROM _store
 CREATE OR REPLACE VIEW tags AS SELECT * EXCLUDE (row_id, row_check) FROM _store.tags;
 
 CREATE OR REPLACE VIEW ledger AS SELECT * FROM _store.ledger;
+
+CREATE OR REPLACE VIEW publication AS SELECT * FROM _store.publication;

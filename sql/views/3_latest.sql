@@ -20,3 +20,5 @@ CREATE OR REPLACE VIEW latest.ledger AS
 SELECT * FROM main.ledger WHERE entry_id = (SELECT max(entry_id) FROM _store.ledger);
 
 CREATE OR REPLACE VIEW latest.indicator_definitions AS SELECT * FROM main.indicator_definitions;
+
+CREATE OR REPLACE VIEW latest.publication AS SELECT * FROM _store.publication;

@@ -2,16 +2,19 @@
 
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
-from contextlib import contextmanager
+import threading
 from pathlib import Path
 
 import pytest
 
 from tests.support.commands import ask
 from tests.support.counts import noisy_walk, stock
+from tests.support.processes import colleague
+from viability.store.database import Database
 
 WRITER = Path(__file__).parents[1] / "support/doomed_writer.py"
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals and limits")
@@ -35,15 +38,6 @@ def start(prefect_server, *arguments):
     return subprocess.Popen(
         command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, env=os.environ | prefect_server
     )
-
-
-@contextmanager
-def colleague_reading():
-    script = "import duckdb; c = duckdb.connect('viability.duckdb', read_only=True); print(flush=True); input()"
-    with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
-        process.stdout.readline()
-        yield process.pid
-        process.communicate(b"\n")
 
 
 def test_a_kill_at_any_point_of_a_write(viability, example_database, folder):
@@ -85,11 +79,78 @@ def test_two_runs_started_together_both_finish(viability, prefect_server, folder
 
 
 def test_a_colleagues_connection_is_named_and_no_work_is_lost(viability, example):
-    with colleague_reading() as pid:
+    with colleague() as reader:
         message = viability("assess", "--like", "1", "--wait", "0.2", code=1).err
-    assert f"(PID {pid})" in message
+    assert f"(PID {reader.pid})" in message
     pending = re.search(r"viability resume (\S+)", message)[1]
+    shutil.copy(pending, "again.zip")
     viability("resume", pending)
+    assert "already written, as run 2" in viability("resume", "again.zip").err
     assert ask("SELECT count(*), count(DISTINCT results_digest) FROM runs").row(0) == (2, 1)
     assert not Path(pending).exists()
     viability("verify")
+
+
+def test_a_checkpoint_that_fails_is_said_and_verify_mends_it(viability, example):
+    """A cap on the size of files stands for a disk with room for the log, but not for the database to grow."""
+    script = (
+        "import resource, sys; from viability.cli import main; "
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000)); sys.exit(main(sys.argv[1:]))"
+    )
+
+    def capped(*arguments):
+        return subprocess.run([sys.executable, "-c", script, *arguments], capture_output=True, text=True)
+
+    done = capped("tag", "1", "check-in")
+    assert done.returncode == 1
+    assert "only in viability.duckdb.wal" in done.stderr
+    assert "Traceback" not in done.stderr
+    viability("verify")
+    assert not Path("viability.duckdb.wal").exists()
+    assert ask("SELECT tag FROM tags", shutil.copy(example, "copy.duckdb")).item() == "check-in"
+
+
+def test_ctrl_c_inside_a_query(viability, example):
+    with pytest.raises(KeyboardInterrupt), Database(example).reading() as connection:
+        threading.Timer(0.05, signal.raise_signal, [signal.SIGINT]).start()
+        connection.execute("SELECT sum(hash(range)) FROM range(10000000000)").fetchall()
+
+
+def test_ctrl_c_during_a_commit_lets_it_finish_and_says_so(viability, example, monkeypatch):
+    commit = Database._commit
+
+    def interrupted(*arguments):
+        signal.raise_signal(signal.SIGINT)
+        commit(*arguments)
+
+    monkeypatch.setattr(Database, "_commit", interrupted)
+    assert "was finished first" in viability("tag", "1", "check-in", code=130).err
+    assert ask("SELECT tag FROM tags").item() == "check-in"
+
+
+def test_what_is_built_aside_is_not_built_in_a_private_folder(viability, example, monkeypatch):
+    """Windows gives a folder made with mode 700 an owner-only access list, which its files keep when moved."""
+    mkdir, modes = os.mkdir, {}
+
+    def watched(path, mode=0o777, **more):
+        modes[Path(path).absolute()] = mode
+        mkdir(path, mode, **more)
+
+    monkeypatch.setattr(os, "mkdir", watched)
+    viability("export", "1", "--out", "bundle")
+    viability("publish", "--out", "copy.duckdb")
+    with Database(Path("new.duckdb")).writing():
+        pass
+    beside = [mode for path, mode in modes.items() if path.parent == Path.cwd()]
+    assert len(beside) >= 3
+    assert set(beside) == {0o777}
+
+
+def test_a_user_without_a_name_on_a_system_without_user_numbers(viability, example, monkeypatch):
+    """Simulates Windows, where getpass falls back on a module that is not there."""
+    for name in ("LOGNAME", "USER", "LNAME", "USERNAME"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setitem(sys.modules, "pwd", None)
+    monkeypatch.delattr(os, "getuid")
+    viability("tag", "1", "check-in")
+    assert ask("SELECT created_by FROM tags").item() == "unnamed user"

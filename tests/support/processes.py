@@ -3,8 +3,31 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from types import SimpleNamespace
 
 import psutil
+
+_COLLEAGUE = """
+import duckdb, sys
+connection = duckdb.connect(sys.argv[1], read_only=True)
+print(flush=True)
+for query in sys.stdin:
+    print(connection.sql(query).fetchall()[0][0], flush=True)
+"""
+
+
+@contextmanager
+def colleague(database="viability.duckdb"):
+    """Another process, which keeps a read-only connection open."""
+    command = [sys.executable, "-c", _COLLEAGUE, database]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
+
+        def ask(query):
+            print(query, file=process.stdin, flush=True)
+            return process.stdout.readline().strip()
+
+        process.stdout.readline()
+        yield SimpleNamespace(pid=process.pid, ask=ask)
 
 
 def free_port():

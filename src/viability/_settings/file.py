@@ -23,6 +23,8 @@ def read_settings(path: str | PathLike[str]) -> Settings:
     Raises ViabilityError for an unreadable file, an unknown setting or an impossible value.
     """
     settings = settings_from(read_toml(Path(path)), str(path))
+    if settings.publish.out:
+        settings = with_changes(settings, {"publish.out": _beside(path, settings.publish.out)})
     rule_sets = [_beside(path, name) if name.endswith(".toml") else name for name in settings.criteria.rule_sets]
     layouts = [_beside(path, name) for name in settings.load.layouts]
     return with_changes(settings, {"criteria.rule_sets": rule_sets, "load.layouts": layouts})

@@ -9,6 +9,7 @@ from viability._settings.estimator_study import EstimatorStudySettings
 from viability._settings.indicator_study import IndicatorStudySettings
 from viability._settings.load import LoadSettings
 from viability._settings.multistock import MultistockSettings
+from viability._settings.publish import PublishSettings
 from viability._settings.risk import RiskSettings, SupportSettings
 from viability._settings.rules import CriteriaSettings
 from viability._settings.section import Section
@@ -143,6 +144,7 @@ class Settings(Section):
     estimator_study: EstimatorStudySettings = EstimatorStudySettings()
     indicator_study: IndicatorStudySettings = IndicatorStudySettings()
     criteria: CriteriaSettings = CriteriaSettings()
+    publish: PublishSettings = PublishSettings()
     stocks: tuple[StockSettings, ...] = Field(
         (), examples=[[{"stock": "Alder Creek", "generation_years": 4.5, "recovery_target": 1000}]]
     )

@@ -55,8 +55,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except ViabilityError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1
-    except KeyboardInterrupt:
-        print("Interrupted. Whatever was unfinished has not been written.", file=sys.stderr)
+    except KeyboardInterrupt as interrupt:
+        print(f"Interrupted. {str(interrupt) or 'Whatever was unfinished has not been written.'}", file=sys.stderr)
         return 130
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -2,11 +2,22 @@
 
 from pathlib import Path
 
+from viability._errors import ViabilityError
 from viability._progress import say
 from viability._text import counted, printable
-from viability.cli.options import Commands, Options, add_command, add_run, database_of
+from viability.cli.options import (
+    Commands,
+    Options,
+    UsageError,
+    add_command,
+    add_config,
+    add_run,
+    database_of,
+    settings_of,
+)
 from viability.report.diff import diff_lines
 from viability.report.explain import explanation_lines
+from viability.store import publication
 from viability.store.runs import find_run
 
 
@@ -28,6 +39,16 @@ def add_commands(commands: Commands) -> None:
     parser = add_command(commands, "export", export)
     parser.add_argument("run", metavar="N", help="a run's number or tag")
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="a new or empty folder")
+
+    parser = add_command(commands, "publish", publish)
+    add_config(parser)
+    parser.add_argument("--out", dest="publish.out", metavar="FILE", help="the copy, which replaces an earlier one")
+    parser.add_argument(
+        "--tagged", dest="publish.tagged_only", action="store_const", const=True, help="only the tagged runs"
+    )
+    parser.add_argument(
+        "--no-sources", dest="publish.source_files", action="store_const", const=False, help="without the source files"
+    )
 
     parser = add_command(commands, "tag", tag)
     parser.add_argument("run", metavar="N", help="a run's number")
@@ -65,9 +86,16 @@ def verify(options: Options) -> int:
     """Check every stored row against the chain of digests."""
     from viability.store.verify import verify as check
 
-    with database_of(options).reading() as connection:
+    database, stranded = database_of(options), None
+    try:
+        database.take_in_log()
+    except ViabilityError as error:
+        stranded = error
+    with database.reading() as connection:
         result = check(connection)
     problems = result.problems
+    if result.copy:
+        print(printable(f"{options.db} is {publication.description(result.copy)}."))
     kept = [entry for entry in result.entries if entry["digest"] == (options.digest or "").strip().lower()]
     if options.digest is not None and not kept:
         problems.append("the digest given is not in the chain: history was rewritten or cut short, or it is mistyped")
@@ -76,11 +104,30 @@ def verify(options: Options) -> int:
         print(f"FAILED: {options.db} is not as it was written. Restore it from a backup.")
         return 1
     print(f"Verified {counted(result.n_rows, 'row')} in a chain of {len(result.entries):,}.")
+    if result.n_left_out:
+        print(f"Of those entries it leaves out {result.n_left_out:,}: their digests are checked, but not their rows.")
+    if result.copy and not result.copy["has_source_files"]:
+        print("The source files' names and SHA-256 are checked, but not their bytes.")
+    if result.copy:
+        print("It cannot show what the original has gained since. To tie it to a filed run, give --digest.")
     for entry in kept:
         print(f"The digest given is that of {entry['kind']} {entry['subject_id']}: it vouches for all up to there.")
     if result.entries:
-        print(f"Newest digest, to keep somewhere else: {result.entries[-1]['digest']}")
-    return 0
+        newest = result.entries[-1]
+        print(f"The newest entry is {newest['kind']} {newest['subject_id']}.")
+        print(f"Newest digest, to keep somewhere else: {newest['digest']}")
+    if stranded:
+        print(printable(f"FAILED: some of that is only in {options.db}.wal, which must be kept with it. {stranded}"))
+    return 1 if stranded else 0
+
+
+def publish(options: Options) -> None:
+    """Write a read-only copy for colleagues, and swap it in whole. Their connections then never block a run."""
+    wanted = settings_of(options).publish
+    if not wanted.out:
+        raise UsageError("give --out FILE, or a --config that sets publish.out")
+    published = publication.publish(database_of(options), Path(wanted.out), wanted.tagged_only, wanted.source_files)
+    say(publication.announcement(published, Path(wanted.out)))
 
 
 def export(options: Options) -> None:
@@ -113,4 +160,5 @@ def resume(options: Options) -> None:
     database = database_of(options)
     database.require()
     sealed = write_pending(database, options.file)
-    say(f"Wrote run {sealed.number} to {options.db}. Digest: {sealed.digest}")
+    done = "Wrote run" if sealed.is_new else "These results were already written, as run"
+    say(f"{done} {sealed.number} to {options.db}. Digest: {sealed.digest}")

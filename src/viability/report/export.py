@@ -5,11 +5,11 @@ import json
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import polars as pl
 
+from viability._drafts import drafts_beside
 from viability._errors import ViabilityError
 from viability._text import spreadsheet_safe
 from viability.report.workbook import write_workbook
@@ -43,12 +43,16 @@ def export_run(database: Database, reference: str, out: Path) -> int:
         require_unaltered(connection, run["run_id"])
         tables = _tables(connection, run)
         sources = frame(connection, "loads.files_at", load_id=run["load_id"])
+    if sources["content"].has_nulls():
+        raise ViabilityError(
+            f"{database.path}: was published without the source files, which a bundle holds. Export from the original."
+        )
     if run["load_id"]:
         tables["source_files"] = sources.drop("content")
 
     out.absolute().parent.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(dir=out.absolute().parent, prefix=f".{out.name}-") as scratch:
-        draft = Path(scratch) / "bundle"
+    with drafts_beside(out.resolve()) as scratch:
+        draft = scratch / "bundle"
         (draft / "tables").mkdir(parents=True)
         for name, table in tables.items():
             table.write_parquet(draft / "tables" / f"{name}.parquet")

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import sys
 import threading
 import time
@@ -14,9 +15,11 @@ from tempfile import TemporaryDirectory
 
 import duckdb
 
+from viability._drafts import drafts_beside
 from viability._errors import ViabilityError
 from viability.store import schema
-from viability.store.statements import Connection, literal, statement, value
+from viability.store.interrupts import plain_interrupts, uninterrupted
+from viability.store.statements import Connection, Row, literal, rows, statement, value
 
 _CONFIG: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
@@ -28,8 +31,17 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
 # Without this, DuckDB 1.x clients could not open the file.
 _WRITABLE = "STORAGE_VERSION 'v1.0.0'"
 _LOCKED = re.compile(r"Conflicting lock|Could not set lock|already open in|used by another process")
+_COMMITTED = re.compile(r"COMMIT succeeded|Failed to create checkpoint")
 _empty_files: dict[int, bytes] = {}
 _making_empty_file = threading.Lock()
+
+
+class HeldError(ViabilityError):
+    """Another process has the file open."""
+
+
+class OnlyInLogError(ViabilityError):
+    """The write is committed, and must not be repeated."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +49,8 @@ class Database:
     path: Path
     wait_seconds: float = 30.0
     """How long to wait for another process to let go of the file."""
+    shown_as: Path | None = None
+    """For a draft: the file that it is to become."""
 
     def exists(self) -> bool:
         return self.path.exists()
@@ -57,24 +71,84 @@ class Database:
                     connection.execute(statement("schema.lock_down"))
                     yield connection
                     return
+                may_upgrade = os.access(self.path, os.W_OK) and not publication_of(connection)
+            if not may_upgrade:
+                with self._upgraded_aside() as connection:
+                    yield connection
+                return
             with self.writing():
                 pass
         with self.reading() as connection:
             yield connection
 
     @contextmanager
-    def writing(self) -> Iterator[Connection]:
+    def _upgraded_aside(self) -> Iterator[Connection]:
+        with TemporaryDirectory(prefix="viability-") as folder:
+            aside = Path(shutil.copyfile(self.path, Path(folder) / "upgraded.duckdb"))
+            if self._log.exists():
+                shutil.copyfile(self._log, f"{aside}.wal")
+            with self._attached(aside, _WRITABLE) as connection:
+                schema.migrate(connection, self._version(connection))
+            with Database(aside, shown_as=self.path).reading() as connection:
+                yield connection
+
+    def publication(self) -> Row | None:
+        """What this is a published copy of, if it is one."""
+        with self._explained("read"), self._attached(self.path, "READ_ONLY") as connection:
+            return publication_of(connection)
+
+    @contextmanager
+    def writing(self, is_draft: bool = False) -> Iterator[Connection]:
         """One transaction: on any error, nothing is written. Creates or upgrades the file first."""
         with self._explained("written"):
             if not self.exists():
                 self._create()
+            elif not os.access(self.path, os.W_OK):
+                self.require_original()
             with self._attached(self.path, _WRITABLE) as connection:
+                self._refuse_copy(publication_of(connection))
                 if (version := self._version(connection)) < max(schema.MIGRATIONS):
                     self._back_up(connection, version)
                     schema.migrate(connection, version)
                 connection.begin()
                 yield connection
-                connection.commit()
+                if is_draft:  # any failure leaves nothing
+                    connection.commit().execute(statement("schema.checkpoint"))
+                    return
+                with uninterrupted(
+                    "A write that had begun was finished first: see `viability runs` and `viability loads`."
+                ):
+                    self._commit(connection)
+
+    def require_original(self) -> None:
+        if self.exists():
+            self._refuse_copy(self.publication())
+
+    def _refuse_copy(self, record: Row | None) -> None:
+        if record:
+            raise ViabilityError(f"{self.path}: is a read-only copy. Give {record['copy_of']} as --db.")
+
+    def _commit(self, connection: Connection) -> None:
+        """DuckDB's own checkpoint, when it closes the file, fails without a word."""
+        is_committed = False
+        try:
+            connection.commit()
+            is_committed = True
+            connection.execute(statement("schema.checkpoint"))
+        except duckdb.Error as error:
+            if not is_committed and not _COMMITTED.search(str(error)):
+                raise
+            raise OnlyInLogError(
+                f"{self.path}: the newest entry is written, but only in {self._log.name} "
+                f"({str(error).splitlines()[0]}). A copy of the database without that file would lack it. "
+                "Make free space on the disk, then run `viability verify`, which moves it in and names it."
+            ) from None
+
+    def take_in_log(self) -> None:
+        """Move what a crash or a full disk left in the write-ahead log into the file itself."""
+        if self.exists() and self._log.exists():
+            with self.writing():
+                pass
 
     def prepare(self) -> None:
         """Do the slow part of making a new database ahead of need, on a spare core. It writes nothing here."""
@@ -95,8 +169,8 @@ class Database:
 
     def _create(self) -> None:
         """Built aside and then put in place, so that a crash leaves no half-made file."""
-        with TemporaryDirectory(dir=self.path.parent, prefix=f"{self.path.name}.new-") as folder:
-            draft = Path(folder) / "draft.duckdb"
+        with drafts_beside(self.path) as folder:
+            draft = folder / "draft.duckdb"
             with draft.open("wb") as file:
                 file.write(self._empty_file())
                 file.flush()
@@ -166,9 +240,10 @@ class Database:
                     raise
                 waited, holder = time.monotonic() - started, _holder(str(error))
             if waited >= self.wait_seconds:
-                raise ViabilityError(
+                raise HeldError(
                     f"{self.path}: is held by {holder}; waited {self.wait_seconds:g} s. Even a read-only connection "
-                    "blocks writing. Ask for it to be closed and try again, or give a longer --wait."
+                    "blocks writing. Ask for it to be closed and try again, or give a longer --wait. "
+                    "`viability publish` makes a copy that colleagues can keep open."
                 )
             if waited > 1 and not announced:
                 print(f"Waiting for {self.path}, which is held by {holder}.", file=sys.stderr)
@@ -178,13 +253,14 @@ class Database:
     @contextmanager
     def _explained(self, verb: str) -> Iterator[None]:
         try:
-            yield
+            with plain_interrupts():
+                yield
         except (duckdb.OperationalError, duckdb.FatalException, OSError) as error:
             cause = getattr(error, "strerror", None) or str(error).splitlines()[0]
             if "not a valid DuckDB" in cause or (self.path.is_file() and self.path.stat().st_size == 0):
                 raise ViabilityError(f"{self.path}: is not a DuckDB database. Give another --db.") from None
             raise ViabilityError(
-                f"{self.path}: could not be {verb} ({cause}). What it held is unchanged. "
+                f"{self.shown_as or self.path}: could not be {verb} ({cause}). What it held is unchanged. "
                 "Check the path, its permissions and the free space on the disk."
             ) from None
 
@@ -197,6 +273,11 @@ def empty_database() -> Iterator[Connection]:
         Database(Path(folder) / "empty.duckdb").writing() as connection,
     ):
         yield connection
+
+
+def publication_of(connection: Connection) -> Row | None:
+    found = rows(connection, "publication.record") if value(connection, "publication.is_possible") else []
+    return found[0] if found else None
 
 
 def migrations_are_whole(connection: Connection) -> bool:

@@ -16,6 +16,8 @@ from numpy.typing import NDArray
 Words = NDArray[np.uint64]
 
 BOOKKEEPING = ("row_id", "row_check")
+HASHED = pa.binary(16)
+"""The type of a column that has only the first half of each value's SHA-256."""
 
 
 def sha256_of(value: object) -> str:
@@ -37,6 +39,8 @@ def _words(column: pa.Array) -> Words:
     if pa.types.is_integer(present.type) or pa.types.is_boolean(present.type) or pa.types.is_timestamp(present.type):
         integers: Words = present.cast(pa.int64()).to_numpy().astype("<i8").view("<u8")[:, None]
         return integers
+    if present.type == HASHED:
+        return np.frombuffer(b"".join(present.to_pylist()), "<u8").reshape(-1, 2)
     encoded = present.dictionary_encode()
     halves: Words = _text_words(encoded.dictionary.to_pylist()).take(encoded.indices.to_numpy(), axis=0)
     return halves

@@ -22,6 +22,7 @@ class Sealed:
     number: int
     digest: str
     results_digest: str | None
+    is_new: bool = True
 
 
 def entry_digest(entry_id: int, kind: str, subject_id: int, manifest: Manifest, previous_digest: str) -> str:

@@ -18,10 +18,10 @@ import polars as pl
 
 from viability._errors import ViabilityError
 from viability.store import ledger
-from viability.store.database import Database
+from viability.store.database import Database, OnlyInLogError
 from viability.store.provenance import software, stamp
 from viability.store.schema import MIGRATIONS
-from viability.store.statements import statement, value
+from viability.store.statements import rows, statement, value
 
 _IN_MEMORY_BYTES = 32_000_000
 
@@ -45,6 +45,8 @@ class PendingRun:
         self._archive.close()
         try:
             return _write_archive(database, self._spool)
+        except OnlyInLogError:
+            raise
         except ViabilityError as error:
             raise ViabilityError(f"{error}\n{self._set_aside(database)}") from None
 
@@ -86,6 +88,9 @@ def _write_archive(database: Database, packed: IO[bytes]) -> ledger.Sealed:
             connection.execute(statement("ledger.spare_memory"))
             if value(connection, "loads.digest", load_id=record["load_id"]) != load_digest:
                 raise ViabilityError(f"{database.path}: does not hold the data that these results rest on. Check --db.")
+            made = {name: record.get(name) for name in ("created_at", "flow_run_id", "settings")}
+            for row in rows(connection, "runs.made_at", **made):  # an earlier attempt that was cut off after its commit
+                return ledger.Sealed(row["run_id"], row["digest"], row["results_digest"], is_new=False)
             return ledger.append(connection, "run", chain([("runs", pl.DataFrame([record]))], _parts(archive)))
 
 

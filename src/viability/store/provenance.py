@@ -17,8 +17,8 @@ _LIBRARIES = ("duckdb", "great-expectations", "llvmlite", "numba", "numpy", "pol
 def stamp() -> dict[str, object]:
     try:
         user = getpass.getuser()
-    except (KeyError, OSError):  # a container's user may have no name
-        user = f"uid {os.getuid()}"
+    except (KeyError, OSError, ImportError):  # a container's user, or a Windows service, may have no name
+        user = f"uid {os.getuid()}" if hasattr(os, "getuid") else "unnamed user"
     now = datetime.now(UTC).replace(tzinfo=None)
     return {"created_at": now, "created_by": user, "software_version": version("viability")}
 

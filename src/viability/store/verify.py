@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
+import pyarrow as pa
 
 from viability._errors import ViabilityError
 from viability._text import counted
 from viability.store import schema
-from viability.store.database import empty_database, migrations_are_whole
-from viability.store.digest import BOOKKEEPING, TableDigest
+from viability.store.database import empty_database, migrations_are_whole, publication_of
+from viability.store.digest import BOOKKEEPING, HASHED, TableDigest
 from viability.store.ledger import Manifest, entry_digest, results_digest
 from viability.store.statements import Connection, Row, identifier, rows, statement
 
@@ -25,13 +26,16 @@ class Verification:
     problems: list[str]
     entries: list[Row]
     n_rows: int
+    copy: Row | None
+    n_left_out: int
+    """Entries of the chain whose rows a published copy does not have."""
 
 
 def verify(connection: Connection, tables: Collection[str] | None = None, only_run: int | None = None) -> Verification:
     """Check the chain, and the rows of ``tables`` or of them all; with ``only_run``, no other run's."""
     checker = _Checker(connection, only_run)
     problems = list(checker.problems(tables))
-    return Verification(problems, checker.entries, checker.n_rows)
+    return Verification(problems, checker.entries, checker.n_rows, checker.copy, len(checker.left_out))
 
 
 def require_unaltered(connection: Connection, run_id: int, tables: Collection[str] | None = None) -> None:
@@ -60,6 +64,13 @@ def _expected_definitions(version: int) -> tuple[dict[str, str], dict[str, str]]
         return _table_definitions(reference), _view_definitions(reference)
 
 
+def _with_hashed_content(files: pa.RecordBatch) -> pa.RecordBatch:
+    """A file's recorded SHA-256 is all of it that the digest takes in."""
+    texts = files["sha256"].to_pylist()
+    halves = [bytes.fromhex(text)[:16] if re.fullmatch("[0-9a-f]{64}", text or "") else None for text in texts]
+    return files.set_column(files.schema.names.index("content"), "content", pa.array(halves, HASHED))
+
+
 class _Checker:
     def __init__(self, connection: Connection, only_run: int | None) -> None:
         self._only_run = only_run
@@ -67,6 +78,8 @@ class _Checker:
         self._manifests: dict[tuple[str, int], Manifest] = {}
         self.entries: list[Row] = []
         self.n_rows = 0
+        self.copy: Row | None = None
+        self.left_out: set[tuple[str, int]] = set()
 
     def problems(self, tables: Collection[str] | None) -> Iterator[str]:
         found = _table_definitions(self._connection)
@@ -86,8 +99,10 @@ class _Checker:
         if not migrations_are_whole(self._connection):
             yield "migrations: rows were edited, added or deleted"
         yield from self._chain_problems()
+        if {"publication", "tags"} <= self._intact:
+            yield from self._copy_problems()
         for table, columns in schema.stored_tables(self._connection).items():
-            if table in self._intact - {"ledger", "migrations"} and (tables is None or table in tables):
+            if table in self._intact - {"ledger", "migrations", "publication"} and (tables is None or table in tables):
                 yield from self._table_problems(table, columns[0])
 
     def _chain_problems(self) -> Iterator[str]:
@@ -111,11 +126,25 @@ class _Checker:
             if not is_whole or entry["results_digest"] != results_digest(entry["kind"], manifest):
                 yield f"{place}: was edited"
 
+    def _copy_problems(self) -> Iterator[str]:
+        self.copy = publication_of(self._connection)
+        if self.copy and self.copy["newest_digest"] != (self.entries[-1]["digest"] if self.entries else None):
+            yield "ledger: does not end as it did when the copy was published"
+        if self.copy and self.copy["is_tagged_only"]:
+            tagged = {row["run_id"] for row in rows(self._connection, "publication.tagged_runs")}
+            needed = max((row["load_id"] or 0 for row in rows(self._connection, "runs.listing")), default=0)
+            self.left_out = {
+                (kind, number)
+                for kind, number in self._manifests
+                if (kind == "run" and number not in tagged) or (kind == "load" and number > needed)
+            }
+
     def _table_problems(self, table: str, owner: str) -> Iterator[str]:
         kind = owner.removesuffix("_id")
         quoted = {"table": identifier(table), "owner": identifier(owner)}
         present = {number for (number,) in self._connection.execute(statement("ledger.owners", **quoted)).fetchall()}
         sealed = {number for (of, number), manifest in self._manifests.items() if of == kind and table in manifest}
+        sealed -= {number for of, number in self.left_out if of == kind}
         for number in sorted(present | sealed, key=lambda number: number or 0):
             if kind == "run" and self._only_run not in (None, number):
                 continue
@@ -129,6 +158,8 @@ class _Checker:
         suspects: list[tuple[str, Row]] = []
         n_suspects = 0
         for batch in self._connection.sql(query, params={"number": number}).to_arrow_reader(250_000):
+            if self.copy and not self.copy["has_source_files"] and "content" in batch.schema.names:
+                batch = _with_hashed_content(batch)
             ids = batch["row_id"].fill_null(0).to_numpy()
             checks = digest.add(batch.drop_columns([batch.schema.names[0], *BOOKKEEPING]), ids)
             is_added = (ids < 1) | (ids > n_sealed) | np.append(False, ids[1:] == ids[:-1])
