@@ -1,14 +1,15 @@
+-- No table macro may have a WITH clause: DuckDB 1.4.0 and 1.4.1 cannot read one.
+CREATE OR REPLACE MACRO _store.loads_standing(as_of_load) AS TABLE
+SELECT load_id, replaces_all
+FROM _store.loads
+WHERE kind = 'load' AND load_id <= as_of_load AND load_id NOT IN (
+    SELECT withdrawn_load_id FROM _store.loads WHERE kind = 'withdrawal' AND load_id <= as_of_load
+);
+
 -- The loads whose rows make up the data as they stood after a given load.
 CREATE OR REPLACE MACRO _store.loads_in_force(as_of_load) AS TABLE
-WITH standing AS (
-    SELECT load_id, replaces_all
-    FROM _store.loads
-    WHERE kind = 'load' AND load_id <= as_of_load AND load_id NOT IN (
-        SELECT withdrawn_load_id FROM _store.loads WHERE kind = 'withdrawal' AND load_id <= as_of_load
-    )
-)
-SELECT load_id FROM standing
-WHERE load_id >= (SELECT coalesce(max(load_id), 0) FROM standing WHERE replaces_all);
+SELECT load_id FROM _store.loads_standing(as_of_load)
+QUALIFY load_id >= coalesce(max(CASE WHEN replaces_all THEN load_id END) OVER (), 0);
 
 -- The newest row for each stock and year. A row without a count never displaces one that has it.
 CREATE OR REPLACE MACRO _store.rows_in_force(as_of_load) AS TABLE
@@ -17,27 +18,26 @@ FROM _store.source_rows
 WHERE disposition = 'accepted' AND load_id IN (SELECT load_id FROM _store.loads_in_force(as_of_load))
 QUALIFY row_number() OVER (PARTITION BY stock_id, year ORDER BY count IS NULL, load_id DESC) = 1;
 
-CREATE OR REPLACE MACRO counts_at(as_of_load) AS TABLE
-WITH in_force AS (SELECT * FROM _store.rows_in_force(as_of_load)),
-stocks AS (
+CREATE OR REPLACE MACRO _store.names_in_force(as_of_load) AS TABLE
+SELECT stock_id, esu, run_timing, species, survey_method, stock AS stock_name,
+    stock
+    || CASE WHEN species <> '' AND min(species) OVER alike <> max(species) OVER alike
+        THEN ' [' || species || ']' ELSE '' END
+    || CASE WHEN survey_method <> '' AND min(survey_method) OVER alike <> max(survey_method) OVER alike
+        THEN ' [' || survey_method || ']' ELSE '' END AS stock
+FROM (
     SELECT stock_id, max(esu) AS esu, arg_max(stock, load_id) AS stock, max(run_timing) AS run_timing,
         max(species) AS species, max(survey_method) AS survey_method
-    FROM in_force GROUP BY stock_id
-),
-named AS (
-    SELECT stock_id, esu, run_timing, species, survey_method, stock AS stock_name,
-        stock
-        || CASE WHEN species <> '' AND min(species) OVER alike <> max(species) OVER alike
-            THEN ' [' || species || ']' ELSE '' END
-        || CASE WHEN survey_method <> '' AND min(survey_method) OVER alike <> max(survey_method) OVER alike
-            THEN ' [' || survey_method || ']' ELSE '' END AS stock
-    FROM stocks WINDOW alike AS (PARTITION BY esu, stock, run_timing)
+    FROM _store.rows_in_force(as_of_load) GROUP BY stock_id
 )
+WINDOW alike AS (PARTITION BY esu, stock, run_timing);
+
+CREATE OR REPLACE MACRO counts_at(as_of_load) AS TABLE
 SELECT n.stock_id, n.esu, r.mpg, n.stock, n.run_timing, n.stock_name, n.species, n.survey_method,
     r.* EXCLUDE (stock_id, esu, mpg, stock, run_timing, species, survey_method, load_id, file_number,
         source_file, sheet, source_row, source_column),
     r.load_id, r.source_file, r.sheet, r.source_row, r.source_column
-FROM in_force AS r JOIN named AS n ON n.stock_id = r.stock_id
+FROM _store.rows_in_force(as_of_load) AS r JOIN _store.names_in_force(as_of_load) AS n ON n.stock_id = r.stock_id
 WHERE r.count IS NOT NULL;
 
 CREATE OR REPLACE VIEW counts AS SELECT * FROM counts_at(2147483647);

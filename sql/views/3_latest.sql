@@ -9,7 +9,7 @@ CREATE OR REPLACE VIEW _store.latest_load AS
 SELECT coalesce(arg_max(load_id, run_id), 2147483647) AS last_load_id FROM _store.runs WHERE kind = 'assessment';
 
 CREATE OR REPLACE VIEW latest.counts AS
-SELECT * FROM main.counts_at((SELECT last_load_id FROM _store.latest_load));
+SELECT * FROM counts_at((SELECT last_load_id FROM _store.latest_load));
 
 CREATE OR REPLACE VIEW latest.count_versions AS
 SELECT * FROM main.count_versions WHERE load_id <= (SELECT last_load_id FROM _store.latest_load);

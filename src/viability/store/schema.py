@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from viability._resources import SCHEMAS, SQL
+from viability.store.inlining import Inliner
 from viability.store.statements import Connection, identifier, literal, statement
 
 MIGRATIONS: dict[int, Path] = {int(path.name[:4]): path for path in sorted((SQL / "migrations").glob("*.sql"))}
@@ -61,24 +62,27 @@ def migrate(connection: Connection, version: int) -> None:
 
 
 def _create_views(connection: Connection) -> None:
+    inliner = Inliner()
+    for script in _view_scripts(stored_tables(connection)):
+        for text in inliner.statements(script):
+            connection.execute(text)
+
+
+def _view_scripts(tables: dict[str, list[str]]) -> Iterator[str]:
     """A result table shows as it is, with its units named, unless sql/views/ says otherwise."""
-    tables = stored_tables(connection)
     scripts = [path.read_text(encoding="utf-8") for path in sorted((SQL / "views").glob("*.sql"))]
     views = {name: kind for kind, names in dictionary()["views"].items() for name in names if kind != "other"}
     written = "".join(scripts)
     early = [script for script in scripts if "-- after: result views" not in script]
-    for script in early:
-        connection.execute(script)
+    yield from early
     for name in views:
         if f"VIEW {name} AS" not in written:
             template = "schema.view_of_units" if "unit_id" in tables[name] else "schema.view_of_table"
-            connection.execute(statement(template, name=identifier(name)))
-    for script in scripts:
-        if script not in early:
-            connection.execute(script)
+            yield statement(template, name=identifier(name))
+    yield from (script for script in scripts if script not in early)
     for name, kind in views.items():
         template = "schema.latest_of_loads" if kind == "load" else "schema.latest_of_runs"
-        connection.execute(statement(template, name=identifier(name), kind=literal(kind)))
+        yield statement(template, name=identifier(name), kind=literal(kind))
 
 
 def _comments(connection: Connection) -> Iterator[str]:
