@@ -1,7 +1,6 @@
 """Prefect's client in this process. Import this only once the environment is set."""
 
 import logging
-import re
 from concurrent.futures import ThreadPoolExecutor
 from json import JSONDecodeError
 
@@ -13,6 +12,7 @@ from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker, PrefectConsoleHandler
 from prefect.settings import temporary_settings
 
+from viability._addresses import without_secrets
 from viability._errors import ViabilityError
 
 _log = logging.getLogger(__name__)
@@ -60,9 +60,8 @@ def require_reachable(address: str) -> None:
         ):
             client.hello().json()
     except (httpx.HTTPError, httpx.InvalidURL, OSError, ValueError) as error:
-        without_password = re.sub(r"[^/]*@", "", address)
         raise ViabilityError(
-            f"Cannot use the Prefect server at {without_password} (PREFECT_API_URL): {_diagnose(error)}, "
+            f"Cannot use the Prefect server at {without_secrets(address)} (PREFECT_API_URL): {_diagnose(error)}, "
             "or unset PREFECT_API_URL to run without a server of your own."
         ) from error
 

@@ -1,10 +1,13 @@
 """The environment variables that keep Prefect and Great Expectations on this machine."""
 
 import os
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from urllib.request import getproxies
+
+from viability._addresses import USERS_NO_PROXY
 
 NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",
@@ -14,19 +17,17 @@ NO_TELEMETRY = {
     "PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS": "false",
 }
 
-_LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
-
-def loopback_without_proxy() -> dict[str, str]:
-    """Exempt loopback from the user's proxy, and keep that proxy for everything else."""
+def server_without_proxy(address: str) -> dict[str, str]:
+    """Exempt a Prefect server on this machine from the user's proxy, and keep that proxy for downloads."""
     proxies = getproxies()
-    exempt = proxies.pop("no", "")
-    if not proxies or exempt == "*":
+    exempt = os.environ.get(USERS_NO_PROXY, proxies.pop("no", ""))
+    if not proxies or not re.match(r"\w+://([^/]*@)?(127\.0\.0\.1|localhost|\[::1\])(:|/|$)", address):
         return {}
-    hosts = ",".join(dict.fromkeys([*filter(None, exempt.split(",")), *_LOOPBACK]))
     # Any proxy variable hides the system's settings on macOS and Windows, so those are restated.
-    restated = {f"{scheme}_proxy": address for scheme, address in proxies.items()}
-    return restated | {"no_proxy": hosts, "NO_PROXY": hosts}
+    restated = {f"{scheme}_proxy": proxy for scheme, proxy in proxies.items()}
+    # Short of this, Prefect's client sets up every proxy, and fails on a kind that it does not know.
+    return restated | {"no_proxy": "*", "NO_PROXY": "*", USERS_NO_PROXY: exempt}
 
 
 def home_without_profiles(home: Path) -> dict[str, str]:

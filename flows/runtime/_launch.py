@@ -13,7 +13,7 @@ from typing import IO
 
 from viability._errors import ViabilityError
 
-from ._environment import NO_TELEMETRY, home_without_profiles, loopback_without_proxy
+from ._environment import NO_TELEMETRY, home_without_profiles, server_without_proxy
 from ._home import prefect_home
 
 _log = logging.getLogger(__name__)
@@ -49,7 +49,7 @@ class ServerProcess:
         """The variables that point a client here. They are known long before the server is ready."""
         return {
             **NO_TELEMETRY,
-            **loopback_without_proxy(),
+            **server_without_proxy("http://127.0.0.1"),
             **home_without_profiles(self._home),
             "PREFECT_API_URL": f"http://127.0.0.1:{self._read_announcement()}/api",
             "PREFECT_API_AUTH_STRING": self._auth_string,

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
-from ._environment import NO_TELEMETRY, exported, loopback_without_proxy
+from ._environment import NO_TELEMETRY, exported, server_without_proxy
 from ._launch import booting_server
 
 
@@ -20,7 +20,9 @@ def prefect_session(warm_up: Callable[[], None] | None = None) -> Iterator[None]
     users_address = os.environ.get("PREFECT_API_URL")
     with ExitStack() as stack:
         server = None if users_address else stack.enter_context(booting_server())
-        stack.enter_context(exported(server.read_client_variables() if server else loopback_without_proxy()))
+        stack.enter_context(
+            exported(server.read_client_variables() if server else server_without_proxy(users_address or ""))
+        )
         with _fast_first_imports():
             from . import _client
 

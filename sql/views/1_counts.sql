@@ -1,4 +1,4 @@
--- No table macro may have a WITH clause: DuckDB 1.4.0 and 1.4.1 cannot read one.
+-- No macro or view may have a WITH clause: DuckDB 1.4.0 and 1.4.1 cannot read one that is nested.
 CREATE OR REPLACE MACRO _store.loads_standing(as_of_load) AS TABLE
 SELECT load_id, replaces_all
 FROM _store.loads
@@ -54,22 +54,21 @@ CREATE OR REPLACE VIEW source_rows AS SELECT * EXCLUDE (row_id, row_check) FROM 
 
 CREATE OR REPLACE VIEW quality_findings AS SELECT * EXCLUDE (row_id, row_check) FROM _store.quality_findings;
 
+CREATE OR REPLACE MACRO _store.rows_given() AS TABLE
+SELECT *, load_id IN (SELECT load_id FROM _store.loads_in_force(2147483647)) AS is_in_force,
+    [count, frac_wild, catch, recruits, recovery_target, generation_years, age_1, age_2, age_3, age_4,
+    age_5, age_6, age_7, age_8, count_cv, harvest_rate, wild_broodstock, wild_for_abundance, wild_for_trend]::VARCHAR
+    || concat(count_type, method_code, is_wild_only) || coalesce(is_provisional, false) AS content
+FROM _store.source_rows WHERE disposition = 'accepted' AND count IS NOT NULL;
+
 -- A row starts a version when its values differ from those of the load before, or that load is not in force.
 CREATE OR REPLACE VIEW count_versions AS
-WITH given AS (
-    SELECT *, load_id IN (SELECT load_id FROM _store.loads_in_force(2147483647)) AS is_in_force,
-        [count, frac_wild, catch, recruits, recovery_target, generation_years, age_1, age_2, age_3, age_4,
-        age_5, age_6, age_7, age_8, count_cv, harvest_rate, wild_broodstock, wild_for_abundance, wild_for_trend]::VARCHAR
-        || concat(count_type, method_code, is_wild_only) || coalesce(is_provisional, false) AS content
-    FROM _store.source_rows WHERE disposition = 'accepted' AND count IS NOT NULL
-),
-changed AS (
-    SELECT * FROM given
-    QUALIFY content || is_in_force
-        IS DISTINCT FROM lag(content || is_in_force) OVER (PARTITION BY stock_id, year ORDER BY load_id)
-)
 SELECT stock_id, esu, stock, run_timing, species, survey_method, year,
     row_number() OVER (PARTITION BY stock_id, year ORDER BY load_id) AS count_version,
     coalesce(load_id = max(CASE WHEN is_in_force THEN load_id END) OVER (PARTITION BY stock_id, year), false) AS is_present,
     count, frac_wild, load_id, is_in_force, source_file, sheet, source_row
-FROM changed;
+FROM (
+    SELECT * FROM _store.rows_given()
+    QUALIFY content || is_in_force
+        IS DISTINCT FROM lag(content || is_in_force) OVER (PARTITION BY stock_id, year ORDER BY load_id)
+);

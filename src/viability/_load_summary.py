@@ -1,12 +1,11 @@
 """What a load did, in a few lines."""
 
-import shlex
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import polars as pl
 
-from viability._text import counted, printable
+from viability._text import counted, printable, shell_word
 from viability.store.changes import Changes
 
 _ERRORS_SHOWN = 10
@@ -52,7 +51,7 @@ def _lines(path: Path | None, load_id: int, changes: Changes, findings: pl.DataF
     if warnings.height:
         yield "Warnings: " + ", ".join(f"{number:,} {rule}" for rule, number in warnings.iter_rows()) + "."
     if findings.height and path:
-        database = shlex.quote(str(path))
+        database = shell_word(path)
         yield f'To list them: viability sql --db {database} "FROM quality_findings WHERE load_id = {load_id}"'
 
 

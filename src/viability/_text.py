@@ -1,6 +1,8 @@
 """Numbers and users' text, as people read them."""
 
 import re
+import shlex
+import sys
 import textwrap
 from collections.abc import Sequence
 from decimal import Decimal
@@ -17,6 +19,16 @@ def printable(text: str) -> str:
 def spreadsheet_safe(text: str) -> str:
     """Text that a spreadsheet opening a CSV file will not take for a formula."""
     return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
+
+
+def shell_word(text: object) -> str:
+    """An argument for a suggested command. Double quotes are the only kind that every system's shell knows."""
+    word, is_windows = str(text), sys.platform == "win32"
+    if re.fullmatch(r"[\w./:+-]+", word.replace("\\", "/") if is_windows else word):
+        return word
+    if is_windows:
+        return '"' + re.sub(r'(\\*)("|$)', lambda found: found[1] * 2 + found[2] * 2, word) + '"'
+    return shlex.quote(word) if re.search(r'[$`"\\!]', word) else f'"{word}"'
 
 
 def counted(number: int, noun: str) -> str:

@@ -78,8 +78,8 @@ def home(tmp_path, monkeypatch, closed_address):
     for name in list(os.environ):
         if name.startswith("PREFECT_") or name.lower().endswith("_proxy"):
             monkeypatch.delenv(name)
-    for name in ("HTTP_PROXY", "HTTPS_PROXY", "ALL_PROXY"):
-        monkeypatch.setenv(name, closed_address)
+    for name, kind in (("HTTP_PROXY", "http"), ("HTTPS_PROXY", "socks4"), ("ALL_PROXY", "socks5")):
+        monkeypatch.setenv(name, closed_address.replace("http", kind))
     folder = tmp_path / "prefect home"
     folder.mkdir()
     (folder / "profiles.toml").write_text(
@@ -164,6 +164,9 @@ def test_ctrl_c_is_quiet_and_recorded_and_a_kill_leaves_no_server(home, start):
 
 
 def test_a_shared_server_takes_repeated_sessions_and_only_with_its_auth_string(home, start):
+    """The home is also one that a newer Prefect has used."""
+    with closing(sqlite3.connect(home / "prefect.db")) as database:
+        database.executescript("CREATE TABLE alembic_version AS SELECT 'f00dfeedf00d' AS version_num")
     with private_server() as variables:
         repeated = start("succeed", "publish", "succeed", **variables)
         stranger = start("succeed", **variables | {"PREFECT_API_AUTH_STRING": "someone:else"})

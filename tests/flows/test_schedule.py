@@ -48,6 +48,12 @@ def test_a_deployment_is_scheduled_and_its_run_is_stored(folder):
             assert wait_until(outcome, pause=1) == "COMPLETED", log.read_text()
             label, flow_run = ask("SELECT label, flow_run_id FROM runs").row(0)
             assert label == "annual review" and flow_run in {run["id"] for run in listed("flow_runs")}
+            deployment = f"/deployments/{listed('deployments')[0]['id']}"
+            api.post(f"{deployment}/pause_deployment").raise_for_status()
+        log.write_text("")
+        with running(*documented(PAGE, "viability schedule", port), log=log, env=env | {"PYTHONUNBUFFERED": "1"}):
+            wait_until(lambda: "is being served" in log.read_text())
+            assert api.get(deployment).json()["paused"]
     assert (folder / "viability-run-1.html").exists()
 
 

@@ -1,16 +1,21 @@
 import ssl
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 from urllib.parse import quote, unquote
 
+import httpx
 import pytest
 import trustme
 
 from viability import intake
+from viability._addresses import USERS_NO_PROXY, without_secrets
 from viability._errors import ViabilityError
 from viability._settings.load import LoadSettings
+from viability.intake.download import proxy_for
 
 CONTENT = b"stock,year,count\nAlder,1990,12\n"
+FAULTS = []
 
 
 class Agency(BaseHTTPRequestHandler):
@@ -18,6 +23,16 @@ class Agency(BaseHTTPRequestHandler):
         path = self.path.partition("?")[0]
         if path == "/slow.csv":
             self.server.finished.wait()
+            return
+        if path.startswith("/busy") and FAULTS:
+            status, pause = FAULTS.pop(0)
+            if status:
+                self.send_response(status)
+                self.send_header("Retry-After", pause)
+                self.end_headers()
+            return
+        if path == "/guarded.csv" and ("token=" not in self.path or "Authorization" not in self.headers):
+            self.send_error(403)
             return
         redirects = {
             "/moved.csv": "/counts.csv",
@@ -64,7 +79,7 @@ def plain_host():
 
 
 def download(address, **settings):
-    return intake.read_sources([address], LoadSettings(**settings))[0]
+    return intake.read_sources([address], LoadSettings(**{"download_retries": 0, **settings}))[0]
 
 
 def test_https_follows_a_redirect_and_forgets_secrets(host):
@@ -79,7 +94,7 @@ def test_https_follows_a_redirect_and_forgets_secrets(host):
 
 def test_plain_http_is_for_loopback_only(plain_host, monkeypatch):
     assert download(f"http://{plain_host}/moved.csv").content == CONTENT
-    monkeypatch.setattr("viability.intake.fetch._LOOPBACK", ())
+    monkeypatch.setattr("viability.intake.download._LOOPBACK", ())
     with pytest.raises(ViabilityError, match="only https"):
         download(f"http://{plain_host}/counts.csv")
 
@@ -119,3 +134,43 @@ def test_an_unknown_authority_is_refused(host, tmp_path):
 def test_a_download_is_named_as_its_server_says(plain_host, header, name):
     (source,) = intake.read_sources([f"http://{plain_host}/export?{quote(header)}"], LoadSettings())
     assert source.name == name
+
+
+def test_a_download_is_tried_again_as_the_server_asks(plain_host, monkeypatch):
+    pauses, address = [], f"http://{plain_host}/busy.csv"
+    monkeypatch.setattr("viability.intake.download.time.sleep", pauses.append)
+    FAULTS[:] = [(429, "7"), (503, "Wed, 21 Oct 2015 07:28:00 GMT"), (None, "the connection is dropped"), (500, "")]
+    assert download(address, download_retries=4).content == CONTENT
+    assert pauses == [7, 0, 4, 8]
+    for faults, message in (([(503, "0")] * 3, "answered 503"), ([(429, "86400")], "a wait of 86,400 s")):
+        FAULTS[:] = faults
+        with pytest.raises(ViabilityError, match=message):
+            download(address, download_retries=2)
+    pauses.clear()
+    with pytest.raises(ViabilityError, match="404"):
+        download(f"http://{plain_host}/absent.csv", download_retries=4)
+    assert not pauses
+
+
+def test_no_secret_reaches_prefect_or_the_database(viability, prefect_server, plain_host, folder):
+    word = "hunter" + "2"
+    said = viability("load", f"http://ann:{word}@{plain_host}/guarded.csv?token={word}")
+    assert word not in said.out + said.err
+    stores = [*Path(prefect_server["PREFECT_HOME"]).glob("prefect.db*"), folder / "viability.duckdb"]
+    stored = b"".join(path.read_bytes() for path in stores)
+    assert b"guarded.csv#held" in stored
+    assert word.encode() not in stored
+    assert word not in LoadSettings(errors=f"https://{plain_host}/se.csv?token={word}").model_dump_json()
+
+
+@pytest.mark.parametrize("secret", ["ann:p#w@", "ann:p/w?@", "ann:p@w@", "token@", ""])
+def test_an_address_is_shown_without_any_password(secret):
+    assert without_secrets(f"https://{secret}localhost:8/a.csv?to=a@b") == "https://localhost:8/a.csv"
+
+
+def test_downloads_keep_the_users_proxy_while_a_flow_exempts_every_host(monkeypatch):
+    proxies = {"all": "socks://127.0.0.1:1", "no": "*"}
+    monkeypatch.setattr("urllib.request.getproxies", lambda: proxies)
+    monkeypatch.setenv(USERS_NO_PROXY, "agency.invalid")
+    assert proxy_for(httpx.URL("https://other.invalid/a.csv")) == "socks5://127.0.0.1:1"
+    assert proxy_for(httpx.URL("https://data.agency.invalid/a.csv")) is None

@@ -77,26 +77,31 @@ def test_a_newer_format_is_refused(viability, example):
         assert "Install a newer release" in viability(*command, code=1).err
 
 
-READ_EVERY_VIEW = """
-import duckdb
-assert duckdb.__version__.startswith("1.")
-connection = duckdb.connect("viability.duckdb", read_only=True)
-views = connection.execute("SELECT schema_name || '.' || view_name FROM duckdb_views() WHERE NOT internal")
-for name, in views.fetchall():
-    print(name, len(connection.execute(f"SELECT * FROM {name}").fetchall()))
-"""
+def read_by(client, database):
+    script = Path(__file__).parents[1] / "support/read_every_view.py"
+    command, environment = [sys.executable, *["-S"] * bool(client), script, database], {"PYTHONPATH": client}
+    return json.loads(subprocess.run(command, capture_output=True, check=True, env=environment).stdout)
 
 
-def test_a_duckdb_1_client_reads_every_view(history):
-    if "VIABILITY_OLD_DUCKDB" not in os.environ:
-        skip_unless_required("VIABILITY_OLD_DUCKDB does not name a folder with DuckDB 1.x in it, as .ci/run arranges")
-    environment = {"PYTHONPATH": os.environ["VIABILITY_OLD_DUCKDB"]}
-    done = subprocess.run(
-        [sys.executable, "-S", "-c", READ_EVERY_VIEW], capture_output=True, text=True, env=environment
-    )
-    assert done.returncode == 0, done.stderr
-    sizes = dict(line.split() for line in done.stdout.splitlines())
+@pytest.fixture(scope="module")
+def answers(history_database):
+    return read_by("", history_database)
+
+
+def test_every_view_and_risk_macro_works_when_the_file_is_attached(answers):
+    assert [name for name, answer in answers.items() if isinstance(answer, str)] == ["attached: counts_at(1)"]
     views = {name for names in schema.dictionary()["views"].values() for name in names}
-    assert {f"{place}.{name}" for name in views for place in ("main", "latest")} <= sizes.keys()
-    for name, size in sizes.items():
-        assert int(size) == ask(f"SELECT count(*) FROM {name}").item(), name
+    assert {f"attached: {place}.{name}" for name in views for place in ("main", "latest")} <= answers.keys()
+    assert answers["attached: normal_cdf(-1.5)"] == pytest.approx(0.0668072013)
+
+
+@pytest.mark.parametrize("version", ["1.0.0", "1.2.2", "1.4.0", "1.4.1"])
+def test_an_old_client_reads_every_view(history_database, answers, version):
+    if "VIABILITY_OLD_DUCKDB" not in os.environ:
+        skip_unless_required("VIABILITY_OLD_DUCKDB does not name a folder of old DuckDB clients, as .ci/run arranges")
+    client = Path(os.environ["VIABILITY_OLD_DUCKDB"], version)
+    found = read_by(str(client), history_database)
+    for name, answer in answers.items():
+        # Before 1.2, no view of an attached file finds its tables until that file is in use.
+        if not isinstance(answer, str) and not (version < "1.2" and name.startswith("attached")):
+            assert found[name] == answer, name

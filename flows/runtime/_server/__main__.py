@@ -15,6 +15,8 @@ import time
 import traceback
 from typing import NoReturn
 
+from ._newer_home import leave_a_newer_home
+
 _FINISH_SECONDS = 20
 
 
@@ -53,6 +55,7 @@ async def _serve(lifeline: _Lifeline) -> None:
 
     # Also keeps Prefect from reading a .env or prefect.toml in the user's folder.
     os.chdir(os.environ["PREFECT_HOME"])
+    leave_a_newer_home()
     gc.disable()  # Booting makes little garbage, and looking for it is slow.
     from ._app import serving
     from ._database import prepare_database

@@ -3,8 +3,9 @@
 from fnmatch import fnmatchcase
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer
 
+from viability._addresses import without_secrets
 from viability._settings.section import Section
 
 
@@ -21,6 +22,7 @@ def _as_list(value: object) -> object:
 
 
 Names = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
+Location = Annotated[str, PlainSerializer(without_secrets, when_used="json")]
 
 
 class Picks(Section):
@@ -54,7 +56,7 @@ class Picks(Section):
     """The units of the wild or hatchery share: fraction or percent."""
     decimal_mark: Literal[".", ","] | None = Field(None, examples=[","])
     """The decimal mark, for files in which 1.234 or 1,234 could be read two ways."""
-    errors: str | None = Field(None, examples=["counts_se.csv"])
+    errors: Location | None = Field(None, examples=["counts_se.csv"])
     """A second file of the same shape, which holds each count's error."""
     error_kind: Literal["cv", "se", "log_sd"] | None = Field(None, examples=["cv"])
     """What that file holds: coefficients of variation, standard errors, or standard deviations of the log count."""
@@ -84,6 +86,8 @@ class LoadSettings(Picks):
     """Refuse a larger file."""
     download_seconds: float = Field(120, gt=0)
     """Give up on a download that takes longer."""
+    download_retries: int = Field(4, ge=0, le=100)
+    """How often to try a download again after a 429, a server's error or a lost connection."""
     rename: dict[str, str] = Field({}, examples=[{"Alder Cr.": "Alder Creek"}])
     """Old stock names, each with its new one."""
     sources: tuple[SourceSettings, ...] = Field((), examples=[[{"file": "GrandTab*.xlsx", "stock": ["River", "Run"]}]])

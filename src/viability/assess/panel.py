@@ -67,7 +67,7 @@ class Panel:
     def is_wild_only(self) -> Bools:
         counted = self.series.counts >= 0
         n_wild = self.series.total(counted & (self.yearly(pl.col("is_wild_only")) == 1))
-        return (n_wild > 0) & (n_wild == self.series.total(counted))
+        return np.asarray((n_wild > 0) & (n_wild == self.series.total(counted)))
 
     def shares_for(self, effectiveness: float) -> Floats:
         """Counts of wild-born fish alone are just what an effectiveness of 0 asks for, and say nothing of any other."""

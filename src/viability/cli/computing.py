@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from viability._addresses import held_back
 from viability._errors import ViabilityError
 from viability._progress import say
 from viability._resources import DATA
@@ -20,9 +21,10 @@ from viability.cli.options import (
     add_run_options,
     add_scheduler,
     database_of,
+    files_named,
     settings_of,
 )
-from viability.cli.output import print_rows
+from viability.cli.output import print_rows, write_as_utf8
 from viability.cli.reading import print_status
 from viability.report.corrections import correction_lines
 from viability.store.runs import find_run
@@ -83,7 +85,7 @@ def _files_of(options: Options) -> list[str]:
         raise UsageError("give either FILE or --example")
     _keep_the_example_apart(options)
     if not options.example:
-        return list(options.files)
+        return [held_back(file) for file in files_named(options.files)]
     say("The example region is simulated: none of its stocks or counts is real.")
     options.config = options.config or _EXAMPLE.with_suffix(".toml")
     options.label = options.label or "simulated example"
@@ -177,6 +179,7 @@ def write_settings(options: Options) -> None:
 
     text = settings_text(settings_of(options))
     if options.out is None:
+        write_as_utf8()
         print(text, end="")
     elif options.out.exists():
         raise ViabilityError(f"{options.out}: already exists. Remove it, or give another --out.")

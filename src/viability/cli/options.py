@@ -1,10 +1,13 @@
 """The options that commands share."""
 
 import argparse
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterator, Sequence
+from glob import glob
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
+from viability._addresses import is_address
 from viability._errors import ViabilityError
 from viability.store.database import Database
 from viability.store.runs import find_run, frozen_prior
@@ -90,6 +93,17 @@ def add_report_options(parser: Parser) -> None:
     parser.add_argument(
         "--since", metavar="N", help="the run or check-in that the report compares with (the one before)"
     )
+
+
+def files_named(arguments: Sequence[str]) -> Iterator[str]:
+    """Windows' shells pass *.csv on as it is."""
+    for argument in arguments:
+        if is_address(argument) or not {"*", "?"} & set(argument) or os.path.lexists(argument):
+            yield argument
+        elif matches := sorted(glob(argument.replace("[", "[[]"))):  # noqa: PTH207 (Path.glob takes no absolute pattern)
+            yield from (match for match in matches if not Path(match).name.startswith("~$"))
+        else:
+            raise ViabilityError(f"{argument}: matches no file. Check the pattern and the folder.")
 
 
 def database_of(options: Options) -> Database:

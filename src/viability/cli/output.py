@@ -1,6 +1,7 @@
 """Rows to standard output as a table, CSV or JSON."""
 
 import csv
+import io
 import json
 import math
 import sys
@@ -10,7 +11,15 @@ from decimal import Decimal
 from viability._text import spreadsheet_safe, table_lines
 
 
+def write_as_utf8() -> None:
+    """For output that a program reads. Redirected, it would otherwise follow Windows' code page."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+
+
 def print_rows(columns: Sequence[str], rows: Iterable[Sequence[object]], style: str = "table") -> None:
+    if style != "table":
+        write_as_utf8()
     if style == "csv":
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(map(_csv_cell, columns))

@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from viability._addresses import held_back, is_address
 from viability._errors import ViabilityError
 from viability.cli.launching import flows_of
 from viability.cli.options import (
@@ -10,6 +11,7 @@ from viability.cli.options import (
     Options,
     add_command,
     add_run_options,
+    files_named,
     settings_of,
 )
 
@@ -33,15 +35,16 @@ def schedule(options: Options) -> None:
         raise ViabilityError("A schedule needs a Prefect server that stays up. Set PREFECT_API_URL to its address.")
     # Faults should show now, and not in a year's time.
     settings_of(options)
-    for path in (*(Path(file) for file in options.files if "://" not in file), options.db.parent):
+    files = list(files_named(options.files))
+    for path in (*(Path(file) for file in files if not is_address(file)), options.db.parent):
         if not path.exists():
             raise ViabilityError(f"{path}: does not exist. Make it, or correct the path.")
     parameters = {
-        "files": [file if "://" in file else str(Path(file).absolute()) for file in options.files],
+        "files": [held_back(file) if is_address(file) else str(Path(file).absolute()) for file in files],
         "database": str(options.db.absolute()),
         "config": options.config and str(options.config.absolute()),
         "label": options.label,
-        "scheduler": options.scheduler,
+        "scheduler": options.scheduler and held_back(options.scheduler),
         "wait_seconds": options.wait,
     }
     with flows_of("scheduled"):

@@ -1,6 +1,5 @@
 """What each of a sheet's columns holds: as the user picked, as its header says, or as its cells show."""
 
-import shlex
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ import polars as pl
 
 from viability._errors import ViabilityError
 from viability._settings.load import Picks
+from viability._text import shell_word
 from viability.intake.aliases import alias_of, resembles
 from viability.intake.grid import NoTableError
 from viability.intake.sheets import Sheet
@@ -35,7 +35,7 @@ def options_for(sheet: Sheet, option: str, columns: Sequence[str], joint: str = 
     for at in columns[:_MOST_OPTIONS]:
         header = sheet.headers.get(at, "")
         options.append(
-            f"{option} {shlex.quote(header) if headers.count(header) == 1 and header[0] != '-' else int(at) + 1}"
+            f"{option} {shell_word(header) if headers.count(header) == 1 and header[0] != '-' else int(at) + 1}"
         )
     n_more = len(columns) - _MOST_OPTIONS
     return joint.join(options) + (f" (and {n_more:,} more columns, not listed)" if n_more > 0 else "")

@@ -1,11 +1,11 @@
 """Which of a workbook's sheets hold the counts."""
 
 import re
-import shlex
 from pathlib import Path
 
 from viability._errors import ViabilityError
 from viability._settings.load import LoadSettings, Picks
+from viability._text import shell_word
 from viability.intake.fetch import Fetched
 from viability.intake.grid import Grid, NoTableError, listed
 from viability.intake.layout import Table
@@ -51,7 +51,7 @@ def workbook_tables(
     if len(tables) > 1 and all((table.cells["stock"] == table.cells["source_column"]).all() for _, table in tables):
         tables = _named_by_sheet(tables, picks, settings)
     sheets = [str(grid.sheet) for grid, _ in tables]
-    choices = " ".join(f"--sheet {shlex.quote(sheet)}" for sheet in sheets)
+    choices = " ".join(f"--sheet {shell_word(sheet)}" for sheet in sheets)
     # The sheet that cannot be read may be the one that was meant, and another only a draft of it.
     if found.with_years and not (len(tables) > 1 and all(table.is_one_stock for _, table in tables)):
         raise ViabilityError(f"{found.faults[found.with_years[0]]} To load the rest without it, give {choices}.")

@@ -1,7 +1,7 @@
 """Views and macros written out in full, so that each refers to nothing but the stored tables.
 
 In a file attached under another name, DuckDB looks for a macro's own macros in the caller's database, and clients
-before 1.4.2 look for `main.` there too.
+up to 1.4.1 look for `main.` there too.
 """
 
 import re
@@ -61,6 +61,6 @@ def _arguments(text: str, start: int) -> tuple[list[str], int]:
         if depth == 0 and text[at] in ",)":
             cuts.append(at)
             if text[at] == ")":
-                return [text[a + 1 : b] for a, b in pairwise(cuts)], at + 1
+                return [text[a + 1 : b] for a, b in pairwise(cuts) if b > a + 1], at + 1
         depth += (text[at] == "(") - (text[at] == ")")
     raise ValueError(f"a bracket is not closed in {text}")

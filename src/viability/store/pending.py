@@ -1,7 +1,6 @@
 """A run's results on their way into the database, held compressed until one transaction writes them."""
 
 import json
-import shlex
 import shutil
 import zipfile
 from collections.abc import Iterator, Mapping
@@ -17,6 +16,7 @@ from uuid import uuid4
 import polars as pl
 
 from viability._errors import ViabilityError
+from viability._text import shell_word
 from viability.store import ledger
 from viability.store.database import Database, OnlyInLogError
 from viability.store.provenance import software, stamp
@@ -62,7 +62,7 @@ class PendingRun:
                 with suppress(OSError):
                     path.unlink()
             else:
-                command = shlex.join(["viability", "resume", str(path), "--db", str(database.path)])
+                command = f"viability resume {shell_word(path)} --db {shell_word(database.path)}"
                 return f"The computed results are safe in {path}. To write them: {command}"
         return "There was no room to keep the computed results either, so the command must be run again."
 

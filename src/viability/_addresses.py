@@ -1,0 +1,42 @@
+"""Web addresses, whose passwords and tokens must reach no store, log or message."""
+
+import json
+import os
+import re
+
+# In the environment, because the process of a scheduled run inherits that and nothing else that Prefect does not store.
+_HELD = "VIABILITY_HELD_ADDRESSES"
+USERS_NO_PROXY = "VIABILITY_USERS_NO_PROXY"
+"""The hosts that the user exempts from the proxy, while a flow exempts them all."""
+
+
+def is_address(location: str) -> bool:
+    return bool(re.match(r"[A-Za-z][A-Za-z0-9+.-]+://", location))
+
+
+def without_secrets(location: str) -> str:
+    if not is_address(location):
+        return location
+    scheme, _, rest = location.partition("://")
+    # A password may hold any character, but a port is only digits.
+    if re.match(r"[^/?#:@\[]*:(?!\d*(?:[/?#]|$)).*@", rest):
+        rest = rest.partition("@")[2]
+    authority, slash, path = re.split(r"[?#;]", rest)[0].partition("/")
+    return f"{scheme}://{authority.rpartition('@')[2]}{slash}{path}"
+
+
+def held_back(location: str) -> str:
+    """What to give a flow in the location's place: Prefect stores a flow's arguments."""
+    if without_secrets(location) == location:
+        return location
+    held = json.loads(os.environ.get(_HELD, "[]"))
+    held += [location] * (location not in held)
+    os.environ[_HELD] = json.dumps(held)
+    return f"{without_secrets(location)}#held-{held.index(location) + 1}"
+
+
+def in_full(location: str) -> str:
+    for number, address in enumerate(json.loads(os.environ.get(_HELD, "[]")), 1):
+        if location == f"{without_secrets(address)}#held-{number}":
+            return str(address)
+    return location

@@ -1,0 +1,63 @@
+"""What Windows does differently, simulated."""
+
+import os
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support.counts import noisy_walk, stock
+from viability._text import shell_word
+
+NAME = "St\u00f3:l\u014d"
+
+
+def test_redirected_csv_is_utf8_whatever_the_code_page(example):
+    command = [sys.executable, "-m", "viability", "sql", f"SELECT '{NAME}' AS name", "--format", "csv"]
+    done = subprocess.run(command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"}, check=True)
+    assert done.stdout.decode().split() == ["name", NAME]
+
+
+def test_a_pattern_that_the_shell_did_not_expand(viability, folder):
+    for name in ("a [1]", "b"):
+        stock(name, noisy_walk(len(name))).write_csv(f"{name}.csv")
+    said = viability("load", "*.csv", "--dry-run")
+    assert "a [1].csv" in said.out + said.err
+    assert "b.csv" in said.out + said.err
+    assert "matches no file" in viability("load", "*.xlsx", code=1).err
+
+
+@pytest.mark.parametrize("text", ["Birch Early", "O'Brien", "$5 each", 'a "b"', "plain", ""])
+def test_a_suggested_word_survives_the_shell(text):
+    assert shlex.split(shell_word(text)) == [text]
+
+
+def test_suggestions_use_the_quotes_that_windows_knows(monkeypatch):
+    assert shell_word("Birch Early") == '"Birch Early"'
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert [shell_word(word) for word in (r"C:\a.db", r"C:\My files\a.db", "$5")] == [
+        r"C:\a.db",
+        r'"C:\My files\a.db"',
+        '"$5"',
+    ]
+
+
+def test_a_damaged_kernel_cache_is_made_again_and_its_paths_are_short(folder):
+    (folder / "doubling.py").write_text(
+        "from viability.methods.jit import kernel\n@kernel\ndef doubled(x):\n    return 2 * x\nprint(doubled(21))"
+    )
+
+    def run():
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "k")}
+        done = subprocess.run([sys.executable, "doubling.py"], capture_output=True, text=True, env=environment)
+        assert done.stdout == "42\n", done.stderr
+        return done.stderr
+
+    run()
+    (index,) = Path("k").rglob("*.nbi")
+    assert len(str(index)) < 50
+    index.write_bytes(b"")
+    assert "will be made again" in run()
+    assert index.stat().st_size
