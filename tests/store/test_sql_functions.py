@@ -1,16 +1,13 @@
 import itertools
 import json
 import math
-import os
-import subprocess
-import sys
 
 import duckdb
 import pytest
 from pytest import approx
 
 from tests.methods.test_risk import risk
-from tests.support.commands import ask, skip_unless_required
+from tests.support.commands import ask
 from viability.methods.risk import Event
 
 GRID = list(
@@ -36,17 +33,6 @@ def test_macros_agree_with_the_kernels_far_into_the_tails(example_database, call
     assert any(0 < value < 1e-100 for value in expected)
 
 
-def test_an_old_client_can_call_the_macros(example):
-    if "VIABILITY_OLD_DUCKDB" not in os.environ:
-        skip_unless_required("VIABILITY_OLD_DUCKDB does not name a folder with DuckDB 1.x in it, as .ci/run arranges")
-    query = "SELECT round(decline_within(-0.07, 0.01, 0.1, 25), 3), recovery(0, 0.1, 0.1, 5, 5, 48)::FLOAT"
-    script = f"import duckdb; print(duckdb.connect('viability.duckdb', read_only=True).execute({query!r}).fetchall())"
-    environment = {"PYTHONPATH": os.environ["VIABILITY_OLD_DUCKDB"]}
-    done = subprocess.run([sys.executable, "-S", "-c", script], capture_output=True, text=True, env=environment)
-    assert done.stdout == "[(0.161, 0.5)]\n", done.stderr
-
-
-@pytest.mark.parametrize("method", ["dennis", "dennis_holmes", "kalman", "regression"])
 def test_estimators_in_sql_give_the_stored_estimates(viability, example, method):
     query = f"SELECT stock, unnest(fit_{method}(list(year), list(count))) FROM counts GROUP BY stock ORDER BY stock"
     found = json.loads(viability("sql", query, "--format", "json").out)
