@@ -37,6 +37,9 @@ def check_counts(
     changes = changes_from(files, rows, present, replace)
     if changes.files.is_empty():
         return changes, findings.clear()
+    if not settings.overwrite:
+        choices = {header: has for source in sources for header, has in source.count_choices.items()}
+        quality.refuse_mixed_columns(changes.rows, present.counts, changes.counts, choices)
     if not (replace or settings.overwrite):
         locations = {source.name: source.location for source in sources}
         quality.refuse_overwrites(changes.rows, present.counts, locations, present.locations)

@@ -191,7 +191,10 @@ def years_of(*cells, first=2001):
         ("Stream,1980,1981,1982\nAlder,1,2,3\n\nStream,2000,2001,2002\nBirch,4,5,6\n", "row 4: a second table"),
         (f"Year,A,B,C\n{years_of(1, 2, 4)}Year,A,B,D\n{years_of(1, 2, 4, first=2004)}", "row 5: a second table"),
         (f"Alder\nYear,Count\n{years_of(1)}Birch\nYear,Count\n{years_of(2, first=2004)}", "row 7: a second table"),
-        (f"Year,Alder,,Birch,\n,Wild,Hatchery,Wild,Hatchery\n{years_of(1, 2, 3, 4)}", "row 2: the header goes on"),
+        (
+            f"Year,Alder,,Birch,\n,Wild,Hatchery,Wild,Hatchery\n{years_of(1, 2, 3, 4)}",
+            "'Alder Wild', 'Alder Hatchery' may not be a stock",
+        ),
         (f"Year,Escapement\n,(thousands)\n{years_of(11.4)}", "--scale 1000"),
         ("stock,run,year,count\nA,Spring,2001,1\nA,,2002,2\nA,Fall,2001,3\nA,,2002,4\n", "--blank-names above"),
         ("stock,origin,year,count\nA,wild,2001,1\nA,hatchery,2002,2\n", "--stock stock --stock origin"),

@@ -26,6 +26,7 @@ class Roles:
     others: dict[str, str]
     """The position of each further tidy column."""
     unused: tuple[str, ...]
+    is_species_implied: bool = False
 
 
 def options_for(sheet: Sheet, option: str, columns: Sequence[str], joint: str = " ") -> str:
@@ -66,8 +67,17 @@ def roles_of(sheet: Sheet, picks: Picks) -> Roles:
         "count": [sheet.find(name, "--count") for name in picks.count],
     }
     named = _named_columns(sheet, {at for columns in chosen.values() for at in columns})
-    if "recruits" in named and not named.get("count") and not chosen["count"] and _is_stock_size(sheet, named):
+    if (
+        "recruits" in named
+        and not named.get("count")
+        and not chosen["count"]
+        and _is_a_tally(sheet, named.get("stock", []))
+    ):
         named["count"] = named.pop("stock")
+    if not (sheet.has_years_across or named.get("stock") or chosen["stock"]) and _is_a_tally(
+        sheet, named.get("species", [])
+    ):
+        del named["species"]
     for at in named.pop("stock", []) if picks.name else []:
         if sheet.body[at].n_unique() > 1 and not picks.duplicates:
             raise ViabilityError(
@@ -104,9 +114,8 @@ def roles_of(sheet: Sheet, picks: Picks) -> Roles:
     return Roles(year, tuple(keys["stock"]), tuple(keys["count"]), others, unused)
 
 
-def _is_stock_size(sheet: Sheet, named: dict[str, list[str]]) -> bool:
-    """Beside recruits, "stock" over numbers that seldom repeat means the spawners."""
-    columns = named.get("stock", [])
+def _is_a_tally(sheet: Sheet, columns: list[str]) -> bool:
+    """Numbers that seldom repeat are no codes: under "stock" they are spawners, and under "species" how many."""
     return (
         len(columns) == 1
         and not sheet.is_text(columns[0])

@@ -58,22 +58,33 @@ def _columns_of_numbers(sheet: Sheet, roles: Roles) -> dict[str, Role]:
         )
     found = {at: role_of(sheet.headers[at]) if at in sheet.headers else Role.NAME for at in numbers}
     for at in numbers:
-        header = sheet.headers.get(at, "")
-        if at in sheet.groups:
-            own = role_of(header.removeprefix(sheet.groups[at]))
-            is_alone = (
-                sum(
-                    sheet.groups.get(o) == sheet.groups[at] and not error_kind(sheet.headers.get(o, ""))
-                    for o in numbers
-                )
-                == 1
-            )
-            found[at] = (
-                Role.NAME if own in (Role.COUNT, Role.TOTAL) or (is_alone and own in (Role.NAME, Role.PART)) else own
-            )
-        elif error_kind(header) and found[at] in (Role.NAME, Role.ERROR):
+        if (
+            at not in sheet.groups
+            and error_kind(header := sheet.headers.get(at, ""))
+            and found[at] in (Role.NAME, Role.ERROR)
+        ):
             found[at] = _error_or_place(header, list(sheet.headers.values()))
+    for name in set(sheet.groups.values()):
+        found |= _roles_under(
+            {at: sheet.headers[at].removeprefix(name) for at in numbers if sheet.groups.get(at) == name}
+        )
     return found
+
+
+def _roles_under(headers: dict[str, str]) -> dict[str, Role]:
+    """Of the columns under one name. Where one is plainly its count, the rest are not stocks."""
+    roles = {at: role_of(header) for at, header in headers.items()}
+    fish = [at for at, role in roles.items() if role in (Role.COUNT, Role.TOTAL, Role.NAME, Role.PART)]
+    if len(fish) > 1 and Role.NAME in roles.values():
+        return roles
+    whole = [at for at in fish if roles[at] != Role.PART]
+    spawners = [at for at in whole if says(headers[at], "preferred.spawners")]
+    count = next((each[0] for each in (fish, whole, spawners) if len(each) == 1), None)
+    if count is None:
+        return {at: Role.COUNT if role == Role.TOTAL else role for at, role in roles.items()}
+    return {
+        at: Role.NAME if at == count else role if role == Role.ERROR else Role.SUMMARY for at, role in roles.items()
+    }
 
 
 def _error_or_place(header: str, headers: list[str]) -> Role:
@@ -130,7 +141,7 @@ def _stocks_across(sheet: Sheet, roles: Roles, numbers: dict[str, Role]) -> tupl
         if not repeats_its_parts(at, names, values, stocks):
             stocks.append(at)
     doubtful = [
-        *(at for at in stocks if not name_in(names[at]) or _is_part_of_another(at, names)),
+        *(at for at in stocks if not name_in(names[at]) or (at not in sheet.groups and _is_part_of_another(at, names))),
         *(
             at
             for at, role in numbers.items()

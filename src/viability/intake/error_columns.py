@@ -32,6 +32,10 @@ def errors_of(sheet: Sheet, roles: Roles, count: str) -> dict[str, str]:
 
 def _owner(sheet: Sheet, roles: Roles, error: str) -> str | None:
     """The column that the header names, or else the nearest one of fish."""
+    if name := sheet.groups.get(error):
+        own = {at: sheet.headers[at].removeprefix(name) for at, group in sheet.groups.items() if group == name}
+        if not subject_of(own[error]):
+            return _nearest([at for at in own if role_of(own[at]) not in (Role.ERROR, Role.EFFORT)], error)
     subject = subject_of(sheet.headers[error])
     rivals = [
         at
@@ -41,11 +45,15 @@ def _owner(sheet: Sheet, roles: Roles, error: str) -> str | None:
     ]
     if not subject:
         rivals = [at for at in rivals if at in roles.count or _may_have_error(sheet, roles, at)]
-        return min(rivals, key=lambda at: (int(at) > int(error), abs(int(at) - int(error))), default=None)
+        return _nearest(rivals, error)
     if named := [at for at in rivals if subject <= set(words_of(sheet.headers[at]))]:
         return min(named, key=lambda at: (subject != subject_of(sheet.headers[at]), at not in roles.count))
     is_general = role_of(" ".join(sorted(subject))) == Role.COUNT
     return roles.count[0] if is_general and len(roles.count) == 1 else None
+
+
+def _nearest(columns: list[str], error: str) -> str | None:
+    return min(columns, key=lambda at: (int(at) > int(error), abs(int(at) - int(error))), default=None)
 
 
 def _may_have_error(sheet: Sheet, roles: Roles, at: str) -> bool:

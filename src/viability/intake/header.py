@@ -9,7 +9,7 @@ import polars as pl
 from viability._settings.load import Picks
 from viability.intake.aliases import alias_of, header_key
 from viability.intake.grid import HEADER_SEARCH_ROWS, Grid, NoTableError
-from viability.intake.vocabulary import Role, error_kind, is_quantity, is_unit, role_of
+from viability.intake.vocabulary import is_unit
 from viability.intake.years import is_plausible_year, read_year
 
 _FOOTNOTE = re.compile(
@@ -54,7 +54,7 @@ def header_of(grid: Grid, picks: Picks, place: str) -> tuple[int, bool]:
         return len(named) + len(picked.intersection(map(header_key, headers))), len(headers)
 
     best = max(range(len(top)), key=lambda index: merit(top[index]))
-    if best and all(is_unit(cell) for cell in top[best] if cell) and _names_a_year(top[best - 1]):
+    if best and all(is_unit(cell) for cell in top[best] if cell) and names_a_year(top[best - 1]):
         best -= 1
     across = next(
         (
@@ -70,7 +70,7 @@ def header_of(grid: Grid, picks: Picks, place: str) -> tuple[int, bool]:
     if (
         across is not None
         and not (picks.year or picks.count)
-        and (across <= best or not _names_a_year(top[best]))
+        and (across <= best or not names_a_year(top[best]))
         and across <= first_dated
     ):
         return across, True
@@ -86,32 +86,8 @@ def header_of(grid: Grid, picks: Picks, place: str) -> tuple[int, bool]:
     ), False
 
 
-def _names_a_year(cells: Sequence[str | None]) -> bool:
+def names_a_year(cells: Sequence[str | None]) -> bool:
     return any(cell and (alias := alias_of(without_footnotes(cell))) and alias.column == "year" for cell in cells)
-
-
-def paired_header(grid: Grid, index: int) -> tuple[int, dict[str, str], dict[str, str]] | None:
-    """Names in one row, each above its count and error in the next: the lower row's index, the headers, the names."""
-    for lower in (index, index + 1):
-        if not 0 < lower < grid.cells.height:
-            continue
-        above, below = ([without_footnotes(cell or "") for cell in grid.cells.row(at)[2:]] for at in (lower - 1, lower))
-        has_errors = any(error_kind(cell) and role_of(cell) == Role.ERROR for cell in below)
-        if not has_errors or any(map(is_plausible_year, (*above, *below))) or any(c.isdecimal() for c in below):
-            continue
-        groups: dict[str, str] = {}
-        headers, name = {}, ""
-        for at, upper, own in zip(grid.columns, above, below, strict=True):
-            alias = alias_of(f"{upper} {own}") or alias_of(own or upper)
-            if at == "0" or not own or (alias and alias.column in ("year", "stock")) or _names_a_year([upper]):
-                headers[at], name = upper if _names_a_year([upper]) else own or upper, ""
-                continue
-            name = upper or name
-            headers[at] = f"{name} {own}".strip()
-            groups |= {at: name} if name and not is_quantity(name) else {}
-        if any(above[1:]) and (groups or lower > index):
-            return lower, {at: header for at, header in headers.items() if header}, groups
-    return None
 
 
 def _starts_like_a_neighbour(top: Sequence[Sequence[str | None]], index: int) -> bool:

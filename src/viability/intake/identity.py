@@ -35,7 +35,9 @@ def identify(sources: Sequence[Source], known: pl.DataFrame, settings: LoadSetti
     )
     known = _with_keys(known)
     written = _with_keys(rows.group_by(_LABELS).len())
-    written = written.join(_stock_ids(written, known), _KEYS)
+    stated = (source.rows.select(IDENTITY).filter(not source.is_species_implied) for source in sources)
+    stated_places = set(_with_keys(renamed(pl.concat(stated).unique(), settings))["place"])
+    written = written.join(_stock_ids(written, known, stated_places), _KEYS)
     labels = written.select(*_LABELS, "stock_id", "is_ambiguous").join(
         _spellings(written, known), "stock_id", suffix="_chosen"
     )
@@ -82,7 +84,8 @@ def _hashed(place: str, kind: str) -> int:
     return int(hashlib.sha256(f"{place}\x1f{kind}".encode()).hexdigest()[:13], 16) or 1
 
 
-def _stock_ids(written: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
+def _stock_ids(written: pl.DataFrame, known: pl.DataFrame, stated_places: set[str]) -> pl.DataFrame:
+    """Outside `stated_places` a lone species is not hashed, so ids do not depend on its column being read."""
     known_ids = {(place, kind): stock_id for place, kind, stock_id in known.select(*_KEYS, "stock_id").rows()}
     keys = written.select(_KEYS).unique().rows()
     kinds_at: dict[str, set[str]] = {}
@@ -97,7 +100,8 @@ def _stock_ids(written: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
         if len(kinds) != 1:
             return _hashed(place, kind), bool(kinds) and not kind
         (only,) = kinds
-        return known_ids.get((place, only)) or known_ids.get((place, "")) or _hashed(place, only), False
+        fresh = _hashed(place, only if place in stated_places else "")
+        return known_ids.get((place, only)) or known_ids.get((place, "")) or fresh, False
 
     schema = pl.Schema({"place": pl.String, "kind": pl.String, "stock_id": pl.Int64, "is_ambiguous": pl.Boolean})
     return pl.DataFrame([(*key, *resolve(*key)) for key in keys], schema, orient="row")

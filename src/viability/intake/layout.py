@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import polars as pl
@@ -13,7 +13,7 @@ from viability.intake.columns import NAMING, Roles, hinted, options_for, roles_o
 from viability.intake.count_columns import require_known_scale
 from viability.intake.error_columns import error_cells, with_percent_signs
 from viability.intake.grid import NoTableError, listed
-from viability.intake.naming import require_distinct_stocks, with_names_filled
+from viability.intake.naming import constant_labels, require_distinct_stocks, with_constant_species, with_names_filled
 from viability.intake.reading import Reading, decide
 from viability.intake.sheets import Sheet
 from viability.intake.summaries import (
@@ -46,6 +46,12 @@ class Table:
     is_one_stock: bool
     has_count: bool
     """False where it is the sum of wild and hatchery counts."""
+    is_species_implied: bool = False
+    """Whether the species is from a column such as CommonName that has one value throughout."""
+    constants: dict[str, tuple[str, str]] = field(default_factory=dict)
+    """By header, each place or run that is left out for having one value: that, and the options that keep it."""
+    count_choices: dict[str, bool] = field(default_factory=dict)
+    """A known layout's columns of counts, and whether the file has values in each."""
 
 
 def table_of(sheet: Sheet, picks: Picks, own_name: str) -> Table:
@@ -53,6 +59,7 @@ def table_of(sheet: Sheet, picks: Picks, own_name: str) -> Table:
     if sheet.has_years_across:
         return _years_across(sheet, picks, own_name)
     reading = decide(sheet, picks)
+    reading = replace(reading, roles=with_constant_species(reading.sheet, reading.roles, picks))
     sheet, roles = reading.sheet, reading.roles
     parts = [_cells_of(reading, at, picks, own_name) for at in roles.count or ("",)]
     if len(roles.count) > 1:
@@ -130,8 +137,18 @@ def _table(
     numeric |= {
         kind for kind, columns in keys.items() if "_" in kind and sheet.grid.numeric_columns.issuperset(columns)
     }
+    constants = {
+        sheet.headers[at]: (value, options_for(sheet, "--stock", [*roles.stock, at]))
+        for at, value in constant_labels(sheet, roles).items()
+    }
     return Table(
-        pl.concat(parts, how="diagonal"), frozenset(numeric), (*reading, *sheet.reading), is_one_stock, bool(counts)
+        pl.concat(parts, how="diagonal"),
+        frozenset(numeric),
+        (*reading, *sheet.reading),
+        is_one_stock,
+        bool(counts),
+        roles.is_species_implied,
+        constants,
     )
 
 
@@ -161,6 +178,7 @@ def _years_across(sheet: Sheet, picks: Picks, own_name: str) -> Table:
             )
         stock = tuple(labels)
     roles = replace(roles, stock=stock, count=(), unused=tuple(at for at in unused if at not in stock))
+    roles = with_constant_species(sheet, roles, picks)
     name = _joined([as_name(pl.col(at)).replace("", None) for at in stock] or [pl.lit(picks.name or own_name)])
     sheet = with_names_filled(sheet, roles, picks)
     if stock:

@@ -12,7 +12,7 @@ from viability.intake.columns import NAMING, Roles, options_for
 from viability.intake.sheets import Sheet
 from viability.intake.summaries import is_note
 from viability.intake.values import is_missing
-from viability.intake.vocabulary import label_kind, words_of
+from viability.intake.vocabulary import label_kind, says, words_of
 
 _REPEATS_BY_CHANCE = 0.05
 _CODE_WORDS = {"id", "code", "no", "nr", "number", "num"}
@@ -68,6 +68,37 @@ def with_naming_columns(sheet: Sheet, roles: Roles, picks: Picks) -> Roles:
     if roles.stock and not picks.stock and "species" not in roles.others and len(species := telling("species")) == 1:
         roles = replace(roles, others=roles.others | {"species": species[0]})
     return replace(roles, unused=tuple(at for at in roles.unused if at not in _identity(roles)))
+
+
+def constant_labels(sheet: Sheet, roles: Roles) -> dict[str, str]:
+    """The columns left out that name one place, species or run throughout, with that name."""
+    body = sheet.body.filter(pl.col("row_fault").is_null())
+    constants = {}
+    for at in roles.unused:
+        header = sheet.headers.get(at, "")
+        is_label = label_kind(header) in ("species", "place") or (
+            label_kind(header) == "series" and says(header, "preferred.run")
+        )
+        if is_label and sheet.is_text(at) and not is_note(header):
+            given = body.filter(~is_missing(pl.col(at)))[at]
+            if given.str.to_lowercase().n_unique() == 1:
+                constants[at] = given[0]
+    return constants
+
+
+def with_constant_species(sheet: Sheet, roles: Roles, picks: Picks) -> Roles:
+    """It tells no rows apart here, but tells these from another file's rows of the same place."""
+    columns = [
+        at
+        for at in constant_labels(sheet, roles)
+        if label_kind(sheet.headers[at]) == "species"
+        and all(says(word, "text.species") or word in ("name", *_CODE_WORDS) for word in words_of(sheet.headers[at]))
+    ]
+    if not columns or "species" in roles.others or picks.species or picks.name:
+        return roles
+    best = min(columns, key=lambda at: "common" not in sheet.headers[at].casefold())
+    unused = tuple(at for at in roles.unused if at != best)
+    return replace(roles, others=roles.others | {"species": best}, unused=unused, is_species_implied=True)
 
 
 def require_distinct_stocks(sheet: Sheet, roles: Roles, picks: Picks) -> None:

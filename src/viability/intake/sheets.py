@@ -12,7 +12,8 @@ from viability._settings.load import Picks
 from viability.intake.aliases import header_key
 from viability.intake.body import body_of, with_row_faults
 from viability.intake.grid import Grid, NoTableError, listed
-from viability.intake.header import header_of, paired_header, with_row_above, without_footnotes
+from viability.intake.header import header_of, with_row_above, without_footnotes
+from viability.intake.paired_header import paired_header
 from viability.intake.values import is_missing
 from viability.intake.years import is_plausible_year
 

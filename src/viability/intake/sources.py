@@ -11,6 +11,7 @@ import polars as pl
 
 from viability._errors import ViabilityError
 from viability._settings.load import LoadSettings, Picks
+from viability._tidy import IDENTITY
 from viability.intake.decode import decode
 from viability.intake.error_files import error_files_of, is_same_file, with_errors, with_headers_of
 from viability.intake.fetch import Fetched, fetch
@@ -41,6 +42,9 @@ class Source:
     sha256: str
     reading: tuple[str, ...]
     rows: pl.DataFrame = field(repr=False, compare=False)
+    is_species_implied: bool = False
+    count_choices: dict[str, bool] = field(default_factory=dict, compare=False)
+    """Both as in `Table`."""
 
 
 def read_sources(locations: Sequence[str], settings: LoadSettings) -> list[Source]:
@@ -50,6 +54,7 @@ def read_sources(locations: Sequence[str], settings: LoadSettings) -> list[Sourc
     files = list(_files_in(locations))
     errors = error_files_of([location for location, _ in files], settings)
     sources: list[Source] = []
+    joinable: list[tuple[Source, Table]] = []
     for location, notes in files:
         if any(is_same_file(location, each) for each in errors.values()):
             continue
@@ -60,9 +65,27 @@ def read_sources(locations: Sequence[str], settings: LoadSettings) -> list[Sourc
             raise ViabilityError(f"{name}: is not a workbook, so it has no sheets. Leave out --sheet.")
         tables, form = _tables(file, name, picks, settings)
         sources.append(_source(file, tables, (form, *notes), len(sources) + 1, picks))
+        if not (picks.stock or picks.name):
+            joinable += [(sources[-1], table) for _, table in tables if table.constants]
         if location in errors:
             sources[-1:] = _with_error_file(sources, tables, fetch(errors[location], settings), file.name, settings)
+    _require_same_labels(joinable)
     return sources
+
+
+def _require_same_labels(tables: Sequence[tuple[Source, Table]]) -> None:
+    """Refuse to join files or sheets that name one stock, but each its own place or run beside it."""
+    seen: dict[tuple[tuple[str, ...], str], tuple[str, str]] = {}
+    for source, table in tables:
+        stocks = source.rows.filter(pl.col("stock").is_in(table.cells["stock"].unique().implode()))
+        for identity in stocks.select(IDENTITY).unique(maintain_order=True).rows():
+            for header, (value, apart) in table.constants.items():
+                earlier, name = seen.setdefault((identity, header.casefold()), (value, source.name))
+                if earlier.casefold() != value.casefold():
+                    raise ViabilityError(
+                        f"{source.name}: '{header}' is '{value}' here and '{earlier}' in {name}, for one stock. "
+                        f"Give {apart} to keep the series apart, or load the files one at a time to join them."
+                    )
 
 
 def read_frame(frame: "pl.DataFrame | pd.DataFrame", settings: LoadSettings) -> Source:
@@ -156,7 +179,14 @@ def _source(
         lines.append(f"Different counts for one stock and year are combined by the rule '{picks.duplicates}'.")
     reading = tuple(dict.fromkeys((*opening, *lines, size)))
     return Source(
-        tables[0][0].name, file.location, file.content, hashlib.sha256(file.content).hexdigest(), reading, rows
+        tables[0][0].name,
+        file.location,
+        file.content,
+        hashlib.sha256(file.content).hexdigest(),
+        reading,
+        rows,
+        is_species_implied=any(table.is_species_implied for _, table in tables),
+        count_choices={header: has for _, table in tables for header, has in table.count_choices.items()},
     )
 
 

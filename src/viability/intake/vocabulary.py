@@ -36,6 +36,7 @@ def words_of(header: str) -> tuple[str, ...]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", header[:200]).casefold()
     spaced = re.sub(r"\bs\.([ed])\b", r"s\1", re.sub(r"\bc\.([vil])\b", r"c\1", spaced))
     spaced = re.sub(r"coef\w*\W+(of )?var\w*", "cv", spaced.replace("_", " "))
+    spaced = re.sub(r"\bt(erm)?\. ?run\b", "terminal run", spaced)
     return tuple(re.findall(r"[^\W\d_]+|\d+(?:\.\d+)?|%", spaced))
 
 

@@ -60,7 +60,10 @@ def known_table(grid: Grid, match: Match, picks: Picks) -> Table:
     if len(rivals):
         by = " by " + " and ".join(rule.column for rule in layout.prefer) if layout.prefer else ""
         lines.append(f"Rows left out for a better one of that stock and year{by}: {listed(rivals.to_list(), 10)}.")
-    return Table(cells, frozenset(cells.columns), tuple(lines), is_one_stock=False, has_count=True)
+    choices = {each.count: not rows.select(is_missing(cell(each.count)).all()).item() for each in layout.series}
+    return Table(
+        cells, frozenset(cells.columns), tuple(lines), is_one_stock=False, has_count=True, count_choices=choices
+    )
 
 
 def _position(match: Match, wanted: str) -> str | None:
