@@ -4,6 +4,8 @@ import json
 import os
 import re
 
+from viability._errors import ViabilityError
+
 # In the environment, because the process of a scheduled run inherits that and nothing else that Prefect does not store.
 _HELD = "VIABILITY_HELD_ADDRESSES"
 USERS_NO_PROXY = "VIABILITY_USERS_NO_PROXY"
@@ -39,4 +41,10 @@ def in_full(location: str) -> str:
     for number, address in enumerate(json.loads(os.environ.get(_HELD, "[]")), 1):
         if location == f"{without_secrets(address)}#held-{number}":
             return str(address)
+    # What is left of the address might answer too, and with other data.
+    if is_address(location) and re.search(r"#held-\d+$", location):
+        raise ViabilityError(
+            f"{without_secrets(location)}: the rest of this address was kept from Prefect, and this process lacks it. "
+            "Start `viability schedule` with the whole address, and let it carry out a new run."
+        )
     return location

@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 
 from tests.support.counts import noisy_walk, stock
+from viability import ViabilityError
+from viability._addresses import held_back, in_full
 from viability._text import shell_word
 
 NAME = "St\u00f3:l\u014d"
@@ -61,3 +63,19 @@ def test_a_damaged_kernel_cache_is_made_again_and_its_paths_are_short(folder):
     index.write_bytes(b"")
     assert "will be made again" in run()
     assert index.stat().st_size
+
+
+def test_an_address_whose_query_is_held_by_another_process_is_not_fetched_without_it(monkeypatch):
+    monkeypatch.setenv("VIABILITY_HELD_ADDRESSES", "[]")
+    address = "http://127.0.0.1/counts.csv?region=coast"
+    stand_in = held_back(address)
+    assert in_full(stand_in) == address
+    monkeypatch.delenv("VIABILITY_HELD_ADDRESSES")
+    with pytest.raises(ViabilityError, match="with the whole address"):
+        in_full(stand_in)
+
+
+def test_an_address_given_as_a_layout_is_refused_without_its_secrets(viability, folder):
+    said = viability("load", "--example", "--layouts", "http://me:hush@127.0.0.1/a.toml?token=hush", code=2).err
+    assert "Download http://127.0.0.1/a.toml first" in said
+    assert "hush" not in said

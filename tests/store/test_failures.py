@@ -154,3 +154,48 @@ def test_a_user_without_a_name_on_a_system_without_user_numbers(viability, examp
     monkeypatch.delattr(os, "getuid")
     viability("tag", "1", "check-in")
     assert ask("SELECT created_by FROM tags").item() == "unnamed user"
+
+
+def test_ctrl_c_just_after_a_commit_does_not_say_that_nothing_was_written(viability, example, monkeypatch):
+    monkeypatch.setattr("viability.cli.auditing.say", lambda _: signal.raise_signal(signal.SIGINT))
+    assert "was already written" in viability("tag", "1", "check-in", code=130).err
+    assert ask("SELECT tag FROM tags").item() == "check-in"
+    assert "already written" not in viability("export", "1", "--out", "bundle", code=130).err
+
+
+def test_verify_does_not_fail_on_the_log_of_a_writer_who_then_finishes(viability, example, monkeypatch):
+    script = (
+        "import duckdb, sys; connection = duckdb.connect(sys.argv[1]); "
+        "connection.execute('CREATE SCHEMA scratch'); print(flush=True); input(); connection.close()"
+    )
+    take_in_log = Database.take_in_log
+    with subprocess.Popen([sys.executable, "-c", script, example], stdin=-1, stdout=-1, text=True) as writer:
+        writer.stdout.readline()
+        assert Database(example).has_log()
+
+        def outwaited(database):
+            try:
+                take_in_log(database)
+            finally:
+                writer.communicate("\n")
+
+        monkeypatch.setattr(Database, "take_in_log", outwaited)
+        assert "FAILED" not in viability("verify", "--wait", "0").out
+
+
+@pytest.mark.parametrize("megabytes, is_committed", [(4, True), (30, False)])
+def test_a_failed_checkpoint_says_truly_whether_the_write_is_kept(example, megabytes, is_committed):
+    """Above 16 MB, DuckDB makes a checkpoint within the commit, and skips the log."""
+    script = """
+import resource, sys
+from pathlib import Path
+from viability.store.database import Database
+path = Path(sys.argv[1])
+resource.setrlimit(resource.RLIMIT_FSIZE, (path.stat().st_size,) * 2)
+with Database(path).writing() as connection:
+    connection.execute(f"CREATE TABLE added AS SELECT unhex(sha256(range::TEXT)) FROM range({sys.argv[2]})")
+"""
+    command = [sys.executable, "-c", script, example, str(megabytes * 30_000)]
+    said = subprocess.run(command, capture_output=True, text=True).stderr
+    assert ("only in viability.duckdb.wal" if is_committed else "What it held is unchanged") in said
+    assert ask("SELECT count(*) FROM duckdb_tables() WHERE table_name = 'added'").item() == is_committed

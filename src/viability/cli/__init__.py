@@ -21,6 +21,7 @@ from viability.cli import (
     simulating,
 )
 from viability.cli.options import ShowVersion, UsageError
+from viability.store.interrupts import interrupts_explained
 
 __all__ = ["main"]
 
@@ -48,15 +49,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     options = _parser().parse_args(arguments)
     try:
-        code: int = options.handler(options) or 0
-        sys.stdout.flush()
+        with interrupts_explained():
+            code: int = options.handler(options) or 0
+            sys.stdout.flush()
     except UsageError as error:
         options.parser.error(str(error))
     except ViabilityError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt as interrupt:
-        print(f"Interrupted. {str(interrupt) or 'Whatever was unfinished has not been written.'}", file=sys.stderr)
+        print(f"Interrupted. {interrupt}", file=sys.stderr)
         return 130
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -93,6 +93,8 @@ def verify(options: Options) -> int:
         stranded = error
     with database.reading() as connection:
         result = check(connection)
+        if not database.has_log():  # it was that of another writer, who has since finished
+            stranded = None
     problems = result.problems
     if result.copy:
         print(printable(f"{options.db} is {publication.description(result.copy)}."))

@@ -7,7 +7,7 @@ from glob import glob
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
-from viability._addresses import is_address
+from viability._addresses import is_address, without_secrets
 from viability._errors import ViabilityError
 from viability.store.database import Database
 from viability.store.runs import find_run, frozen_prior
@@ -121,6 +121,8 @@ def settings_of(options: Options) -> "Settings":
         with database_of(options).reading() as connection:
             settings = Settings.model_validate_json(find_run(connection, options.like)["settings"])
     changes = {name.lstrip("."): value for name, value in vars(options).items() if "." in name and value is not None}
+    for address in filter(is_address, changes.get("load.layouts", ())):  # before a flow could store its secrets
+        raise UsageError(f"--layouts takes a file, not an address. Download {without_secrets(address)} first")
     if getattr(options, "prior_from", None):
         with database_of(options).reading() as connection:
             changes |= frozen_prior(connection, options.prior_from)

@@ -18,7 +18,7 @@ import duckdb
 from viability._drafts import drafts_beside
 from viability._errors import ViabilityError
 from viability.store import schema
-from viability.store.interrupts import plain_interrupts, uninterrupted
+from viability.store.interrupts import committing, plain_interrupts
 from viability.store.statements import Connection, Row, literal, rows, statement, value
 
 _CONFIG: dict[str, str | bool | int | float | list[str]] = {
@@ -31,7 +31,8 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
 # Without this, DuckDB 1.x clients could not open the file.
 _WRITABLE = "STORAGE_VERSION 'v1.0.0'"
 _LOCKED = re.compile(r"Conflicting lock|Could not set lock|already open in|used by another process")
-_COMMITTED = re.compile(r"COMMIT succeeded|Failed to create checkpoint")
+# A large write goes straight into the file, so a checkpoint that fails within its commit leaves nothing in the log.
+_COMMITTED = re.compile(r"COMMIT succeeded")
 _empty_files: dict[int, bytes] = {}
 _making_empty_file = threading.Lock()
 
@@ -115,9 +116,7 @@ class Database:
                 if is_draft:  # any failure leaves nothing
                     connection.commit().execute(statement("schema.checkpoint"))
                     return
-                with uninterrupted(
-                    "A write that had begun was finished first: see `viability runs` and `viability loads`."
-                ):
+                with committing():
                     self._commit(connection)
 
     def require_original(self) -> None:
@@ -144,9 +143,13 @@ class Database:
                 "Make free space on the disk, then run `viability verify`, which moves it in and names it."
             ) from None
 
+    def has_log(self) -> bool:
+        """A writer at work has one too. While this process is reading, there is no such writer."""
+        return self._log.exists()
+
     def take_in_log(self) -> None:
         """Move what a crash or a full disk left in the write-ahead log into the file itself."""
-        if self.exists() and self._log.exists():
+        if self.exists() and self.has_log():
             with self.writing():
                 pass
 
@@ -270,7 +273,7 @@ def empty_database() -> Iterator[Connection]:
     """The present format, to compare with. On disk, since storing a view changes how it prints."""
     with (
         TemporaryDirectory(prefix="viability-") as folder,
-        Database(Path(folder) / "empty.duckdb").writing() as connection,
+        Database(Path(folder) / "empty.duckdb").writing(is_draft=True) as connection,
     ):
         yield connection
 
