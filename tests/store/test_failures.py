@@ -199,3 +199,18 @@ with Database(path).writing() as connection:
     said = subprocess.run(command, capture_output=True, text=True).stderr
     assert ("only in viability.duckdb.wal" if is_committed else "What it held is unchanged") in said
     assert ask("SELECT count(*) FROM duckdb_tables() WHERE table_name = 'added'").item() == is_committed
+
+
+def test_ctrl_c_while_the_command_is_starting(folder):
+    script = """
+import signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)
+def press(event, details):
+    if event == "import" and details[0] == "duckdb":
+        signal.raise_signal(signal.SIGINT)
+sys.addaudithook(press)
+from viability.cli import main
+sys.exit(main(["runs"]))
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (130, "Interrupted before it began.\n")

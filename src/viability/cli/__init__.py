@@ -10,23 +10,24 @@ import sys
 from collections.abc import Sequence
 
 from viability._errors import ViabilityError
-from viability.cli import (
-    auditing,
-    backtesting,
-    computing,
-    estimator_study,
-    indicator_study,
-    reading,
-    scheduling,
-    simulating,
-)
-from viability.cli.options import ShowVersion, UsageError
 from viability.store.interrupts import interrupts_explained
 
 __all__ = ["main"]
 
 
 def _parser() -> argparse.ArgumentParser:
+    from viability.cli import (
+        auditing,
+        backtesting,
+        computing,
+        estimator_study,
+        indicator_study,
+        reading,
+        scheduling,
+        simulating,
+    )
+    from viability.cli.options import ShowVersion
+
     parser = argparse.ArgumentParser(
         prog="viability",
         description="Growth rates, decline risks and an audit trail for salmon stocks and other wildlife counts.",
@@ -47,7 +48,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Exit codes: 0 done, 1 refused or a check failed, 2 wrong usage."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    options = _parser().parse_args(arguments)
+    try:  # the imports are here so that Ctrl-C during them gives no traceback
+        from viability.cli.options import UsageError
+
+        options = _parser().parse_args(arguments)
+    except KeyboardInterrupt:
+        print("Interrupted before it began.", file=sys.stderr)
+        return 130
     try:
         with interrupts_explained():
             code: int = options.handler(options) or 0
