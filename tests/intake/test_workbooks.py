@@ -198,3 +198,14 @@ def test_a_dry_run_shows_what_a_load_stores(viability, folder):
     viability("load", "wide.csv")
     assert all(line in shown for line in ask("SELECT reading FROM source_files").item().splitlines())
     assert ask("SELECT count FROM counts WHERE is_provisional ORDER BY 1")["count"].to_list() == [4, 5]
+
+
+def test_thousands_typed_with_a_point_among_numbers_are_not_decimals(read, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "typed.xlsx") as book:
+        sheet = book.add_worksheet()
+        for at, row in enumerate([("year", "count"), (2001, 870), (2002, "1.233"), (2003, 940)]):
+            sheet.write_row(at, 0, row)
+    content = (tmp_path / "typed.xlsx").read_bytes()
+    with pytest.raises(ViabilityError, match="--decimal-mark"):
+        read(content)
+    assert read(content, decimal_mark=",").rows["count"].to_list() == [870, 1233, 940]

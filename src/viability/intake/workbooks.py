@@ -98,7 +98,9 @@ def _sheet_grid(workbook: fastexcel.ExcelReader, loaded: fastexcel.ExcelSheet, n
         # Text such as 1.230 reads as a number too; it keeps its zeros, since they may be thousands.
         is_number &= ~text.str.contains(r"\.[0-9]*0$|^-?0[0-9]").fill_null(False)
         columns[str(at)] = number_text(number).zip_with(is_number, text)
-        if not text.filter(~is_number).str.contains(r"^[-0-9 ]*[0-9][.,][0-9]").any():
+        if not text.filter(~is_number).str.contains(r"^[-0-9 ]*[0-9][.,][0-9]").any() and not _may_hide_thousands(
+            text.filter(is_number)
+        ):
             numeric.add(str(at))
     for error in errors.errors if errors else ():
         row, at = error.offset_position
@@ -108,6 +110,13 @@ def _sheet_grid(workbook: fastexcel.ExcelReader, loaded: fastexcel.ExcelSheet, n
         {"row": rows, "width": pl.repeat(len(columns), len(rows), dtype=pl.Int32, eager=True), **columns}
     )
     return Grid(name, trimmed(cells) if columns else cells, sheet=loaded.name, numeric_columns=frozenset(numeric))
+
+
+def _may_hide_thousands(numbers: pl.Series) -> bool:
+    """As in 870, 1.233, 940. The reader gives the text 1.233 and the number alike, so the sheet cannot settle it."""
+    has_point = numbers.str.contains(r"^[1-9][0-9]{0,2}\.[0-9]{3}$")
+    rest = numbers.filter(~has_point)
+    return has_point.any() and rest.str.contains(r"^[0-9]{1,3}$").all() and rest.str.contains(r"^[0-9]{3}$").any()
 
 
 def _check_bytes(n_bytes: int, name: str, settings: LoadSettings) -> None:
