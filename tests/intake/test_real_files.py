@@ -74,7 +74,7 @@ def test_as_saved(check, shared, name, options, n_stocks, expected):
     ("name", "remedy"),
     [
         (WOLVES, "--count wolves --count moose"),
-        ("GrandTab 1975-2015.xlsx", "--stock 'Count Type'"),
+        ("GrandTab 1975-2015.xlsx", '--stock "Count Type"'),
         ("maxcounts.csv", "--duplicates"),
     ],
 )
