@@ -33,7 +33,7 @@ def table(headers, rows):
 
 def as_settings(options):
     settings = {}
-    for option, value in re.findall(r"--([a-z-]+)(?: (?!--)('[^']*'|\S+))?", options):
+    for option, value in re.findall(r"--([a-z-]+)(?: (?!--)('[^']*'|\"[^\"]*\"|\S+))?", options):
         name, given = option.replace("-", "_"), shlex.split(value)[0] if value else True
         settings[name] = [*settings.get(name, []), given] if name in ("stock", "count", "missing") else given
     return settings
@@ -41,8 +41,8 @@ def as_settings(options):
 
 def offered(message):
     """Each set of options that a refusal offers. Those to choose from are tried one at a time."""
-    runs = re.findall(r"(?:--[a-z-]+(?: (?!--|to )(?:'[^']*'|[^\s,]*[^\s,.]))? ?)+", message)
-    runs = re.findall(r"--count (?:'[^']*'|\S+)", runs[-1]) if "choosing from" in message else runs
+    runs = re.findall(r"(?:--[a-z-]+(?: (?!--|to )(?:'[^']*'|\"[^\"]*\"|[^\s,]*[^\s,.]))? ?)+", message)
+    runs = re.findall(r"--count (?:'[^']*'|\"[^\"]*\"|\S+)", runs[-1]) if "choosing from" in message else runs
     return [as_settings(run) for run in runs]
 
 
