@@ -33,6 +33,7 @@ def test_macros_agree_with_the_kernels_far_into_the_tails(example_database, call
     assert any(0 < value < 1e-100 for value in expected)
 
 
+@pytest.mark.parametrize("method", ["dennis", "dennis_holmes", "kalman", "regression"])
 def test_estimators_in_sql_give_the_stored_estimates(viability, example, method):
     query = f"SELECT stock, unnest(fit_{method}(list(year), list(count))) FROM counts GROUP BY stock ORDER BY stock"
     found = json.loads(viability("sql", query, "--format", "json").out)
