@@ -10,6 +10,7 @@ from viability._settings.indicator_study import IndicatorStudySettings
 from viability._settings.load import LoadSettings
 from viability._settings.multistock import MultistockSettings
 from viability._settings.publish import PublishSettings
+from viability._settings.recruitment import HarvestRate, RecruitmentSettings
 from viability._settings.risk import RiskSettings, SupportSettings
 from viability._settings.rules import CriteriaSettings
 from viability._settings.section import Section
@@ -120,6 +121,12 @@ class StockSettings(Section):
     """Whether its counts are totals or an index."""
     baseline: Period | None = None
     """Its baseline period, in place of risk.baseline."""
+    s_msy: Positive | None = None
+    """Your own spawners for the greatest yield. Any benchmark given here is preferred to the fitted ones."""
+    s_gen: Positive | None = None
+    """Your own spawners that rebuild to s_msy in one generation."""
+    u_msy: HarvestRate | None = None
+    """Your own harvest rate for the greatest yield."""
     contains: Annotated[tuple[str, ...], Distinct] = ()
     """Stocks of its ESU whose fish it also counts, as a dam count does those of the rivers above it."""
 
@@ -138,6 +145,7 @@ class Settings(Section):
     hatchery: HatcherySettings = HatcherySettings()
     pooled: PooledSettings = PooledSettings()
     multistock: MultistockSettings = MultistockSettings()
+    recruitment: RecruitmentSettings = RecruitmentSettings()
     risk: RiskSettings = RiskSettings()
     support: SupportSettings = SupportSettings()
     backtest: BacktestSettings = BacktestSettings()

@@ -1,6 +1,19 @@
 """Counts and settings to result frames. Private: use ``viability.assess_counts``."""
 
-from viability.assess.plan import assess
-from viability.assess.resolve import resolve_settings
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from viability.assess.plan import assess
+    from viability.assess.resolve import resolve_settings
 
 __all__ = ["assess", "resolve_settings"]
+
+# Loaded on first use, since a what-if needs none of the compiled kernels.
+_HOMES = {"assess": "plan", "resolve_settings": "resolve"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -33,6 +33,7 @@ _BREAKS = {
     "method_changes": _jumps.method_changes,
 }
 _LOW_START = 0.25
+_HARVEST_SHIFT = 0.1
 _LARGE_FALL = -0.3
 
 
@@ -67,6 +68,7 @@ class _Stock:
     answers: Row
     years: Ints
     counts: Floats
+    harvest_rates: Floats
     settings: Settings
     options: Options
 
@@ -75,12 +77,12 @@ class _Stock:
             self.answers["n_years"] and first <= self.answers["end_year"] and last >= self.answers["start_year"]
         )
 
-    def _refitted(self, is_kept: np.ndarray) -> tuple[str, float] | None:
+    def _refitted(self, is_kept: np.ndarray, scale: Floats | float = 1.0) -> tuple[str, float] | None:
         """The trend and lambda of some of its counts."""
         counted = np.flatnonzero(is_kept & (self.counts >= 0))
         if len(counted) == 0:
             return None
-        series = Series.of(np.where(is_kept, self.counts, np.nan)[counted[0] : counted[-1] + 1])
+        series = Series.of(np.where(is_kept, self.counts * scale, np.nan)[counted[0] : counted[-1] + 1])
         for method in (self.settings.status.method, self.settings.status.fallback_method):
             fits = METHODS[method].fit(series, self.options)
             if fits.reason[0] == Reason.OK:
@@ -117,6 +119,27 @@ class _Stock:
             return f"the window has {odd}, though the trend is the same without it"
         return f"the trend rests on {odd}, and is {trend} without it"
 
+    def of_harvest(self) -> str | None:
+        """Where the run before the fishery tells another story than the spawners do."""
+        answers = self.answers
+        if answers["lambda_unfished"] is None:
+            return None
+        in_window = (self.years >= answers["start_year"]) & (self.years <= answers["end_year"])
+        known = np.flatnonzero(in_window & (self.harvest_rates >= 0))
+        rates = np.interp(np.arange(len(self.years)), known, self.harvest_rates[known])
+        third = max(len(known) // 3, 1)
+        early, late = rates[known[:third]].mean(), rates[known[-third:]].mean()
+        if abs(late - early) < _HARVEST_SHIFT or not (run := self._refitted(in_window, 1 / (1 - rates))):
+            return None
+        mu, of_run = np.log(answers["lambda_median"]), np.log(run[1])
+        is_explained = answers["status"] != "uncertain" and of_run * mu < mu * mu / 2
+        is_hidden = run[0] == "declining" != answers["status"]
+        if not (is_explained or is_hidden) or (mu - of_run) * (early - late) <= 0:
+            return None
+        return (
+            f"the harvest rate went from {early:.0%} to {late:.0%}, and the run before harvest has lambda {run[1]:.2f}"
+        )
+
     def against_the_trend(self) -> Iterator[str]:
         answers, status = self.answers, self.answers["status"]
         if "zeros_left_out" in answers["flags"] and status in ("growing", "uncertain"):
@@ -142,14 +165,18 @@ class _Stock:
             yield f"it has fallen since {answers['change_start_year']}"
 
 
-def with_cautions(rows: pl.DataFrame, panel: Panel, settings: Settings, options: Options) -> pl.DataFrame:
+def with_cautions(
+    rows: pl.DataFrame, panel: Panel, harvest_rates: Floats, settings: Settings, options: Options
+) -> pl.DataFrame:
     """``rows`` are the panel's statuses, which gain ``caution`` and the flags of the breaks that it names."""
     breaks, series = _breaks_by_stock(panel), panel.series
     cautions, flags = [], []
     for i, answers in enumerate(rows.with_columns(panel.units["generation_years"]).iter_rows(named=True)):
         places = slice(series.offsets[i], series.offsets[i + 1])
-        stock = _Stock(answers, panel.years[places], series.counts[places], settings, options)
+        stock = _Stock(answers, panel.years[places], series.counts[places], harvest_rates[places], settings, options)
         named = {words: row["flag"] for row in breaks.get(answers["unit_id"], ()) if (words := stock.of_break(row))}
+        if words := stock.of_harvest():
+            named[words] = Flag.HARVEST_EXPLAINS_TREND
         cautions.append("; ".join([*named, *stock.against_the_trend()]) or None)
         flags.append(
             ",".join(filter(None, [answers["flags"], *(flag.name.lower() for flag in sorted({*named.values()}))]))

@@ -9,10 +9,12 @@ import polars as pl
 from viability._settings import Settings
 from viability.assess.cautions import with_cautions
 from viability.assess.criteria import criteria_rows
-from viability.assess.estimates import estimate_rows, fit_cases
+from viability.assess.estimates import estimate_rows, fit_cases, growth_rate, numbers
 from viability.assess.evidence import Evidence
+from viability.assess.harvest import gains_if_unfished, yearly_harvest_rates
 from viability.assess.indicators import indicator_rows
 from viability.assess.panel import Panel
+from viability.assess.recruitment.tables import Recruitment
 from viability.assess.risks import risk_rows
 from viability.assess.scenarios import hatchery_scenario, with_diagnostics, with_recruits
 from viability.assess.starts import starts_of
@@ -43,6 +45,8 @@ def unit_results(
     is_counted = every_scenario.keys["hatchery_effectiveness"].is_null().to_numpy()
     named_scenarios = every_scenario.take(np.flatnonzero(is_counted | every_scenario.is_named))
 
+    harvest_rates = yearly_harvest_rates(panel)
+    gains = gains_if_unfished(harvest_rates, windows)
     estimates, risks = [], []
     for name, method in METHODS.items():
         if name not in (settings.estimators.methods or ()):
@@ -54,7 +58,9 @@ def unit_results(
         else:
             cases = named_scenarios if name in settings.hatchery.methods else windows
         fitted = fit_cases(name, cases, options)
-        estimates.append(estimate_rows(fitted))
+        # Recruits that a file gives are already counted before the fishery.
+        unfished = fitted.fits.mu + (np.nan if method.uses_recruits else gains[cases.window])
+        estimates.append(estimate_rows(fitted).with_columns(numbers(lambda_unfished=growth_rate(unfished))))
         if not method.gives_risks:
             continue
         named, moving = fitted.usable(named=True), fitted.usable(named=False)
@@ -73,8 +79,11 @@ def unit_results(
     if with_status:
         evidence = Evidence(panel, windows, settings, options)
         statuses = status_rows(panel, all_estimates, all_risks, evidence, settings)
-        statuses = with_cautions(statuses, panel, settings, options)
+        statuses = with_cautions(statuses, panel, harvest_rates, settings, options)
         yield from (("stock_status", statuses), ("indicators", indicator_rows(panel)))
+        recruitment = Recruitment(panel, settings, evidence)
+        evidence.projected = recruitment.by_rule
+        yield from recruitment.tables()
         yield from criteria_rows(panel.units, statuses, evidence, settings)
 
 
@@ -84,4 +93,7 @@ def gathered(parts: Parts, units: pl.DataFrame) -> Tables:
     for name, frame in parts:
         frames[name].append(frame)
     place = pl.col("unit_id").replace_strict(units["unit_id"], range(units.height), return_dtype=pl.Int64)
-    return {name: pl.concat(each).rechunk().sort(place, maintain_order=True) for name, each in frames.items()}
+    return {
+        name: pl.concat(each, how="diagonal").rechunk().sort(place, maintain_order=True)
+        for name, each in frames.items()
+    }

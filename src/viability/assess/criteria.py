@@ -21,6 +21,7 @@ _IN_WORDS = {
     "stated": "by the headline method",
     "full_window": "on the full window",
     "pooled": "under pooled",
+    "recruitment": "in the projection",
     "hatchery": "at the other end of the hatchery range",
     "least_decline": "at the mild end of the change's interval",
     "most_decline": "at the severe end of the change's interval",
@@ -117,6 +118,8 @@ class _Judge:
         if share is not None:
             ends = rule.hatchery_effectiveness if len(rule.hatchery_effectiveness) > 1 else (0.0, 1.0)
             ways["hatchery"] = work(rule, window, own, (max(ends, key=lambda end: (abs(end - share), end)),))
+        if rule in self._evidence.projected:
+            ways["recruitment"] = self._evidence.projected[rule]
         return {
             name: self._judged(
                 rule,

@@ -1,14 +1,14 @@
 """Fit each method to the cases, and lay the fits out as rows."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 import polars as pl
 
 from viability._settings import Settings
 from viability.assess.windows import Cases
-from viability.methods.codes import Flag, Reason
+from viability.methods.codes import Reason, flag_names
 from viability.methods.draws import Draws, Strata
 from viability.methods.fits import Fits, Options
 from viability.methods.registry import METHODS
@@ -55,11 +55,6 @@ def fit_cases(method: str, cases: Cases, options: Options) -> Fitted:
     fits.put(possible, METHODS[method].fit(cases.series.take(possible), options))
     fits.flags |= cases.flags
     return Fitted(method, cases, fits)
-
-
-@cache
-def flag_names(mask: int) -> str:
-    return ",".join(flag.name.lower() for flag in Flag if flag & mask)
 
 
 def flag_text(masks: Ints) -> pl.Series:

@@ -49,11 +49,12 @@ class Evidence:
     def __init__(self, panel: Panel, windows: Cases, settings: Settings, options: Options) -> None:
         self._panel, self._settings, self._options = panel, settings, options
         self._cut = windows
+        self.projected: dict[Rule, Worked] = {}
         self._windows: dict[str, tuple[Cases, Starts]] = {}
         self._fits: dict[tuple[str, str, float | None], tuple[Fitted, Draws]] = {}
         self._changes: dict[tuple[bytes, float | None], Changes] = {}
 
-    def _window(self, name: str) -> tuple[Cases, Starts]:
+    def window(self, name: str) -> tuple[Cases, Starts]:
         """A case for each stock, in order."""
         if name not in self._windows:
             cases = self._cut.take(np.flatnonzero((self._cut.keys["window_name"] == name).to_numpy()))
@@ -61,9 +62,9 @@ class Evidence:
             self._windows[name] = cases, starts_of(self._panel, cases)
         return self._windows[name]
 
-    def _fitted(self, method: str, window: str, effectiveness: float | None) -> tuple[Fitted, Draws]:
+    def fitted(self, method: str, window: str, effectiveness: float | None) -> tuple[Fitted, Draws]:
         if (key := (method, window, effectiveness)) not in self._fits:
-            cases = self._window(window)[0]
+            cases = self.window(window)[0]
             if effectiveness is not None:
                 cases = hatchery_scenario(self._panel, cases, effectiveness)
             fitted = fit_cases(method, cases, self._options).usable(named=True)
@@ -86,7 +87,7 @@ class Evidence:
     @cached_property
     def is_mostly_hatchery(self) -> Bools:
         """By the known shares in the headline window, or in its last generation. A lone zero is more likely a blank."""
-        cases = self._window(self._settings.headline_window)[0]
+        cases = self.window(self._settings.headline_window)[0]
         series, shares = cases.series, self._panel.wild_shares[cases.places]
         is_late = series.years >= (series.lengths - series.generation_years)[series.owner]
         found = np.zeros(len(series), bool)
@@ -104,7 +105,7 @@ class Evidence:
             for share in dict.fromkeys(shares):
                 if not (is_waiting := is_offered & ~worked.applies).any():
                     break
-                fitted, draws = self._fitted(method, window, share)
+                fitted, draws = self.fitted(method, window, share)
                 chosen = np.flatnonzero(is_waiting[fitted.cases.unit])
                 fitted, rows = fitted.take(chosen), fitted.cases.unit[chosen]
                 worked.method[rows], worked.effectiveness[rows] = method, np.nan if share is None else share
@@ -117,7 +118,7 @@ class Evidence:
             return growth_rate(fits.mu), fits.flags
         if rule.quantity == "p_not_declining":
             return 1 - fits.p_declining, fits.flags
-        starts = self._window(window)[1].take(rows)
+        starts = self.window(window)[1].take(rows)
         question = Question.about(starts, rule.quantity, rule.threshold, self.horizon(rule)[rows])
         value, chosen = np.full(len(rows), np.nan), question.applies
         answers = Answers(question.take(chosen), draws.take(chosen), fitted.cases.seeds[chosen], self._settings)

@@ -13,6 +13,7 @@ from viability.assess.forecasts import HORIZON, forecast, generation_sizes, summ
 from viability.assess.groups import assess_groups
 from viability.assess.panel import Panel
 from viability.assess.pooling import prior_known_in
+from viability.assess.recruitment.hindsight import projection_cases
 from viability.assess.risks import risk_rows
 from viability.assess.starts import starts_of
 from viability.assess.status import trend_rows
@@ -41,7 +42,8 @@ class Hindsight:
     whole: Panel
     """The same counts, up to the run's own as-of year."""
     settings: Settings
-    with_groups: bool
+    is_full: bool
+    """Whether groups and the projection are scored too."""
 
     def cases(self, origin: int, claims: tuple[str, ...]) -> pl.DataFrame:
         """A row for each claim about each unit that was counted in the origin year and at the claim's horizon."""
@@ -56,7 +58,8 @@ class Hindsight:
             if outcomes.height:
                 parts += [*_outlook_cases(stocks, outcomes, "stocks", settings, options)]
                 parts += _status_cases(stocks, outcomes, settings, options)
-            if self.with_groups:
+            if self.is_full:
+                parts.append(projection_cases(distinct, self.whole, settings, origin, HORIZON))
                 parts += self._group_cases(then, origin, settings, options)
         if "risk" in claims:
             later = self._later(distinct.units["unit_id"], origin, settings.risk.headline_horizon)

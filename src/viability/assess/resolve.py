@@ -12,7 +12,7 @@ from viability._settings.file import describe_mistakes, read_toml
 from viability._settings.rules import RuleSet
 from viability.methods.registry import METHODS
 
-_EVERY_METHOD = [*METHODS, "multistock"]
+_EVERY_METHOD = [*METHODS, "multistock", "recruitment"]
 _BUILT_IN = {path.stem: path for path in sorted((SCHEMAS / "rule_sets").glob("*.toml"))}
 
 

@@ -6,19 +6,15 @@ import numpy as np
 import polars as pl
 
 from viability._settings import Settings
-from viability._tidy import AGES
 from viability.assess.estimates import numbers
-from viability.assess.generation import usable_ages
-from viability.assess.panel import Panel, floats
+from viability.assess.panel import Panel
+from viability.assess.recruitment.broods import ages_of, recruits_of
 from viability.assess.windows import Cases, flag_mask
 from viability.methods import hatchery
 from viability.methods.codes import Flag, Reason
 from viability.methods.diagnostics import diagnose
 from viability.methods.fits import Options
-from viability.methods.recruits_per_spawner import rebuilt_recruits
 from viability.methods.series import Bools
-
-_YEARS_BEYOND_MEAN_AGE = 3
 
 
 def _generation_is_assumed(panel: Panel, cases: Cases) -> Bools:
@@ -27,20 +23,11 @@ def _generation_is_assumed(panel: Panel, cases: Cases) -> Bools:
 
 def with_recruits(panel: Panel, cases: Cases, settings: Settings) -> Cases:
     """Recruits as given for a stock that has any, and otherwise rebuilt from returns inside the window."""
-    whole, series, places = panel.series, cases.series, cases.places
-    given = panel.yearly(pl.col("recruits"))
-    if (as_of := settings.windows.as_of) is not None:  # a brood's recruits are counted years after it
-        given[panel.years + np.ceil(whole.generation_years)[whole.owner] + _YEARS_BEYOND_MEAN_AGE > as_of] = np.nan
-    is_given = (whole.total(given >= 0) > 0)[whole.owner]
-
-    yearly = np.column_stack([panel.yearly(share) for share in usable_ages()])
-    lacks_ages = np.isnan(yearly[:, 0]) | panel.units["ages_distrusted"].to_numpy()[whole.owner]
-    means = np.column_stack([floats(panel.units[age]) for age in AGES])
-    rebuilt, wait = rebuilt_recruits(whole, np.where(lacks_ages[:, None], means[whole.owner], yearly))
-    is_complete = series.years + wait[places] < series.lengths[series.owner]
-    recruits = np.where(is_given[places], given[places], np.where(is_complete, rebuilt[places], np.nan))
+    whole, series, places, ages = panel.series, cases.series, cases.places, ages_of(panel)
+    recruits, wait = recruits_of(panel, whole.counts, ages, settings.windows.as_of)
+    recruits = np.where(series.years + wait[places] < series.lengths[series.owner], recruits[places], np.nan)
     marks = {
-        Flag.MEAN_AGES_USED: series.total((lacks_ages & ~is_given & (wait > 0) & (whole.counts > 0))[places]) > 0,
+        Flag.MEAN_AGES_USED: series.total((ages.are_means & (wait > 0) & (whole.counts > 0))[places]) > 0,
         Flag.GENERATION_TIME_ASSUMED: _generation_is_assumed(panel, cases),
     }
     return replace(cases, series=replace(series, recruits=recruits), flags=cases.flags | flag_mask(marks))

@@ -108,7 +108,7 @@ def status_rows(
         "start_year",
         "end_year",
         "n_years",
-        pl.when(classified).then(pl.col(*_GROWTH, *_HATCHERY_RANGE, *_RISK, *pooled.columns[1:])),
+        pl.when(classified).then(pl.col(*_GROWTH, "lambda_unfished", *_HATCHERY_RANGE, *_RISK, *pooled.columns[1:])),
         pl.lit(threshold).alias("decline_threshold"),
         pl.lit(horizon, pl.Int32).alias("decline_horizon_years"),
         "last_year",

@@ -1,5 +1,7 @@
 """The stocks as they were known in the as-of year."""
 
+from difflib import get_close_matches
+
 import polars as pl
 
 from viability._errors import ViabilityError
@@ -17,12 +19,23 @@ def stock_panel(counts: pl.DataFrame, settings: Settings) -> Panel:
     if so_far["count"].count() == 0:
         remedy = "Load a file of counts first." if as_of is None else f"Check the as-of year, {as_of}."
         raise ViabilityError(f"There are no counts to assess. {remedy}")
-    if settings.stocks or settings.multistock.separate_stocks:
+    named = [name for scenario in settings.recruitment.scenarios for name in scenario.applies_to]
+    if settings.stocks or settings.multistock.separate_stocks or named:
         now = describe_stocks(counts, settings)  # names are checked against all years, whatever the as-of year
         check_containment(now, settings)
+        _require_stocks_or_esus(named, now)
         if as_of is not None:
             settings = settings.model_copy(update={"stocks": _entries_then(now, so_far, settings)})
     return Panel(describe_stocks(so_far, settings), so_far.select("year", *VALUES, unit_id="stock_id"))
+
+
+def _require_stocks_or_esus(names: list[str], stocks: pl.DataFrame) -> None:
+    known = {name.casefold(): name for column in ("stock", "stock_name", "esu") for name in stocks[column]}
+    for name in (name for name in names if name.casefold() not in known):
+        hint = "".join(f" Did you mean '{known[close]}'?" for close in get_close_matches(name.casefold(), known, 1))
+        raise ViabilityError(
+            f"settings: a scenario applies to '{name}', which is no stock or ESU being assessed.{hint}"
+        )
 
 
 def _entries_then(now: pl.DataFrame, so_far: pl.DataFrame, settings: Settings) -> tuple[StockSettings, ...]:

@@ -41,13 +41,13 @@ def brief_record(counts: pl.DataFrame, panel: Panel, settings: Settings) -> pl.D
             counts, settings = _sample(counts, useful.head(BRIEF_STOCKS), settings)
             panel = stock_panel(counts, settings)
             origins = _origins(panel, settings, BRIEF_STEP, BRIEF_ORIGINS)
-    hindsight = Hindsight(counts, panel, settings, with_groups=False)
+    hindsight = Hindsight(counts, panel, settings, is_full=False)
     return _scores([hindsight.cases(*each) for each in origins.items()], is_sample)
 
 
 def full_record(counts: pl.DataFrame, panel: Panel, settings: Settings, spread: Spread) -> pl.DataFrame:
     """For a backtest: every origin year, stock and group."""
-    hindsight = Hindsight(counts, panel, settings, with_groups=True)
+    hindsight = Hindsight(counts, panel, settings, is_full=True)
     jobs = [partial(hindsight.cases, *each) for each in _origins(panel, settings, settings.backtest.step).items()]
     return _scores(list(spread("Assessing earlier years", jobs)) if jobs else [], is_sample=False)
 
@@ -104,7 +104,7 @@ def _score(cases: pl.DataFrame) -> dict[str, Any]:
     first, occurred = cases.row(0, named=True), cases["occurred"].to_numpy()
     years, which, sizes = np.unique(cases["origin_year"].to_numpy(), return_inverse=True, return_counts=True)
     by_origin = (np.bincount(which, occurred) / sizes)[sizes >= _FEWEST_AT_AN_ORIGIN].tolist()
-    has_chances = first["claim"] not in ("outlook_range", "status")
+    has_chances = first["claim"] not in ("outlook_range", "projection_range", "status")
     return {
         **{name: first[name] for name in ("claim", "subset", "horizon_years", "threshold")},
         "n_cases": cases.height,

@@ -70,7 +70,7 @@ def _with_given_facts(stocks: pl.DataFrame, entry: StockSettings) -> pl.DataFram
         raise ViabilityError(
             f"settings: [[stocks]] entry '{entry.stock}' matches several stocks ({choices}). Add esu or run_timing."
         )
-    given = entry.model_dump(exclude_none=True, exclude={"stock", "esu", "run_timing", "contains"})
+    given = entry.model_dump(exclude_none=True, include={*_GIVEN, "baseline"})
     return stocks.with_columns(
         pl.when(matches).then(pl.lit(value)).otherwise(column).alias(column) for column, value in given.items()
     )

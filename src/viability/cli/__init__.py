@@ -25,6 +25,7 @@ def _parser() -> argparse.ArgumentParser:
         reading,
         scheduling,
         simulating,
+        what_if,
     )
     from viability.cli.options import ShowVersion
 
@@ -35,7 +36,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=ShowVersion, nargs=0, help="show the version")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (computing, backtesting, reading, auditing, simulating, scheduling):
+    for module in (computing, backtesting, reading, what_if, auditing, simulating, scheduling):
         module.add_commands(commands)
     study = commands.add_parser("study", help="Test the estimators or the indicators on simulated stocks.")
     studies = study.add_subparsers(title="studies", metavar="STUDY", required=True)

@@ -1,6 +1,7 @@
 """Why a fit is missing, and what to know about one that is not. schemas/vocabulary.toml puts them in words."""
 
 from enum import IntEnum
+from functools import cache
 
 
 class Reason(IntEnum):
@@ -16,6 +17,9 @@ class Reason(IntEnum):
     NO_ESU = 9
     NO_SCATTER = 10
     NOT_CONVERGED = 11
+    SPAWNERS_ALL_ALIKE = 12
+    HARVEST_RATE_UNKNOWN = 13
+    NEEDS_A_CURVE = 14
 
 
 class Flag(IntEnum):
@@ -69,3 +73,18 @@ class Flag(IntEnum):
     WILD_FISH_ONLY = 1 << 45
     SOME_MEMBERS_WILD_ONLY = 1 << 46
     METHOD_CHANGE = 1 << 47
+    CATCH_UNKNOWN = 1 << 48
+    HARVEST_RATE_UNCERTAIN = 1 << 49
+    HARVEST_EXPLAINS_TREND = 1 << 50
+    WILD_SHARES_UNKNOWN = 1 << 51
+    NARROW_SPAWNER_RANGE = 1 << 52
+    CONSTANT_FITS_AS_WELL = 1 << 53
+    CURVE_AT_BOUND = 1 << 54
+    MAY_NOT_REPLACE_ITSELF = 1 << 55
+    PRODUCTIVITY_HAS_FALLEN = 1 << 56
+    BEYOND_SPAWNERS_SEEN = 1 << 57
+
+
+@cache
+def flag_names(mask: int) -> str:
+    return ",".join(flag.name.lower() for flag in Flag if flag & mask)

@@ -9,23 +9,10 @@ import numpy as np
 
 from viability.methods.codes import Flag, Reason
 from viability.methods.fits import Fits, Options
-from viability.methods.series import Floats, Series
+from viability.methods.series import Series
 
 FEWEST_BROODS = 5
 RECENT_BROODS = 8
-
-
-def rebuilt_recruits(series: Series, age_shares: Floats) -> tuple[Floats, Floats]:
-    """Each brood's returns, and the years until its last fish return. NaN where a return year has no count.
-
-    ``age_shares`` has a row for each year of return and a column for each age from 1.
-    """
-    recruits, wait = np.zeros(len(series.counts)), np.full(len(series.counts), np.nan)
-    for age, shares in enumerate(age_shares.T, 1):
-        occurs = (series.total(shares > 0) > 0)[series.owner]
-        recruits += np.where(occurs, series.shifted(series.counts * shares, age), 0)
-        wait[occurs] = age
-    return np.where(np.isnan(wait), np.nan, recruits), wait
 
 
 def fit(series: Series, options: Options) -> Fits:

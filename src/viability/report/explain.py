@@ -2,57 +2,27 @@
 
 import json
 from collections.abc import Iterator
-from difflib import get_close_matches
 from typing import Any
 
-from viability._errors import ViabilityError
-from viability._text import indented_table, risk_with_interval, stock_label, with_interval, wrapped
+from viability._text import indented_table, risk_with_interval, with_interval, wrapped
 from viability._vocabulary import FLAGS, REASONS
 from viability.report.answers import individuals, three_answers, verdict_words
+from viability.report.finding import full_name, matching_stocks
 from viability.report.track_record import track_record_sentences
 from viability.store.statements import Connection, Row, rows
-
-_MOST_PARTIAL_MATCHES = 3
-
-
-def _full_name(stock: Row) -> str:
-    return ", ".join(filter(None, [stock_label(stock["stock"], stock["run_timing"]), stock["esu"]]))
-
-
-def _matching(stocks: list[Row], name: str, esu: str, run_timing: str) -> list[Row]:
-    wanted = " ".join(name.casefold().split())
-    candidates = [
-        s
-        for s in stocks
-        if esu.casefold() in s["esu"].casefold() and run_timing.casefold() in s["run_timing"].casefold()
-    ]
-    labels = [
-        (s["stock"], s["stock_name"], stock_label(s["stock"], s["run_timing"]), str(s["stock_id"])) for s in candidates
-    ]
-    exact = [stock for stock, names in zip(candidates, labels, strict=True) if wanted in map(str.casefold, names)]
-    partial = [stock for stock in candidates if wanted in stock["stock"].casefold()]
-    if exact or 0 < len(partial) <= _MOST_PARTIAL_MATCHES:
-        return exact or partial
-    if partial:
-        listed = "".join(f"\n  {_full_name(stock)}" for stock in partial[:20])
-        raise ViabilityError(f"'{name}' is part of {len(partial)} stocks' names. Give more of it, or --esu:{listed}")
-    hint = "".join(
-        f" Did you mean '{close}'?" for close in get_close_matches(name, [s["stock"] for s in candidates], 1)
-    )
-    raise ViabilityError(f"The run has no stock '{name}'.{hint} `viability status` lists them.")
 
 
 def explanation_lines(connection: Connection, run: Row, name: str, esu: str, run_timing: str) -> Iterator[str]:
     settings = json.loads(run["settings"])
     stocks = rows(connection, "explain.stocks", run_id=run["run_id"])
     record = track_record_sentences(connection, run["run_id"])
-    for stock in _matching(stocks, name, esu, run_timing):
+    for stock in matching_stocks(stocks, name, esu, run_timing):
         of_run = {"run_id": run["run_id"], "stock_id": stock["stock_id"]}
         of_data = {"load_id": run["load_id"], "stock_id": stock["stock_id"]}
         (status,) = rows(connection, "explain.status", **of_run)
-        yield f"{_full_name(stock)}; stock_id {stock['stock_id']}"
+        yield f"{full_name(stock)}; stock_id {stock['stock_id']}"
         yield from (
-            f"The same {individuals(stock)} as {_full_name(s)}"
+            f"The same {individuals(stock)} as {full_name(s)}"
             for s in stocks
             if s["stock_id"] == status["same_fish_as"]
         )

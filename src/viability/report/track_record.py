@@ -27,7 +27,11 @@ def backtest_sentences(connection: Connection, run_id: int) -> list[str]:
     if not (record := _record(connection, run_id)):
         return []
     outlook, status, risk = _sentences(record).values()
-    return [text for text in (outlook, _chances(record, "stocks"), _groups(record), status, risk) if text]
+    return [
+        text
+        for text in (outlook, _chances(record, "stocks"), _groups(record), _projection(record), status, risk)
+        if text
+    ]
 
 
 def _record(connection: Connection, run_id: int) -> _Record:
@@ -95,6 +99,16 @@ def _groups(record: _Record) -> str:
         return ""
     halving = _telling(record.get(("outlook_halving", "groups")), "which groups would halve")
     return f"For the summed counts of groups, the {_held(row, 'group')}{halving}"
+
+
+def _projection(record: _Record) -> str:
+    if not (row := _enough(record, "projection_range", "stocks")):
+        return _too_few(record, "projection_range", "stocks", "how well the stock-recruit projection holds")
+    halving = record["projection_halving", "stocks"]
+    return (
+        f"For stocks with few or no known hatchery spawners, the stock-recruit projection's {_held(row, 'stock')} "
+        f"Of halvings it {_tally(halving)}.{_telling(halving, 'which')}"
+    )
 
 
 def _tally(row: Row) -> str:

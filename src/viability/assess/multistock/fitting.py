@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from viability._settings.multistock import MultistockSettings
-from viability.assess.estimates import flag_names
 from viability.methods import kalman
-from viability.methods.codes import Flag
+from viability.methods.codes import Flag, flag_names
 from viability.methods.fits import Options
 from viability.methods.multistock import unequal
 from viability.methods.multistock.likelihood import Counts

@@ -1,0 +1,1 @@
+"""Brood tables, curves, benchmarks, projections and what-ifs, for each stock."""

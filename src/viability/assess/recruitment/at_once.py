@@ -1,0 +1,110 @@
+"""A what-if on some stocks of a stored run, which stores nothing."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import TYPE_CHECKING, Literal
+
+import polars as pl
+
+from viability._errors import ViabilityError
+from viability._settings import Settings
+from viability._settings.recruitment import Scenario
+from viability._settings.rules import Rule
+from viability.assess.panel import Panel
+from viability.assess.recruitment.broods import BroodTable
+from viability.assess.recruitment.stocks import Stock, stocks_in, window_names
+from viability.assess.recruitment.what_ifs import (
+    PROJECTED,
+    Goal,
+    Model,
+    Projected,
+    Row,
+    question_of,
+    usual_questions,
+    what_if_rows,
+)
+from viability.assess.stock_panel import stock_panel
+from viability.methods.codes import Reason
+
+if TYPE_CHECKING:
+    from viability.assess.evidence import Evidence
+
+Lever = Literal["survival", "harvest-rate"]
+
+
+@dataclass(frozen=True)
+class Inquiry:
+    scenario: Scenario
+    rule: Rule
+    levers: Sequence[Lever]
+
+
+def rule_named(name: str | None, settings: Settings) -> Rule:
+    risk = settings.risk
+    if name is None:
+        limit, years = risk.quasi_extinction_threshold, max(risk.extinction_horizons, default=100)
+        words = f"Risk of quasi-extinction within {years} years is {risk.acceptable_risk:.0%} or less"
+        return Rule(
+            name="",
+            description=words,
+            quantity="quasi_extinction",
+            threshold=limit,
+            years=years,
+            at_most=risk.acceptable_risk,
+        )
+    rules = {
+        label: rule
+        for rule_set in settings.criteria.definitions
+        for rule in rule_set.rules
+        if rule.quantity in PROJECTED
+        for label in (rule.name, *[rule_set.name] * (len(rule_set.rules) == 1))
+    }
+    if name not in rules:
+        raise ViabilityError(f"The run has no rule on a risk named '{name}'. Give --rule one of: {', '.join(rules)}.")
+    return rules[name]
+
+
+def _evidence(whole: Panel, panel: Panel, settings: Settings) -> "Evidence":
+    from viability.assess.estimates import method_options
+    from viability.assess.evidence import Evidence
+    from viability.assess.pooling import learned_prior
+    from viability.assess.windows import cut_windows
+
+    options = method_options(settings)
+    if "pooled" in (settings.status.method, settings.status.fallback_method):
+        options = replace(options, pooled_prior=learned_prior(whole, settings, int(whole.years.max())))
+    return Evidence(panel, cut_windows(panel, settings, (settings.headline_window,)), settings, options)
+
+
+def answers(counts: pl.DataFrame, settings: Settings, stock_ids: Sequence[int], inquiry: Inquiry) -> Iterator[Row]:
+    """For each stock: its facts, its rows as in the view what_ifs, the row for the rule, and any solutions."""
+    whole = stock_panel(counts, settings)
+    panel = whole.part(whole.units.filter(pl.col("stock_id").is_in(stock_ids)))
+    evidence = cache(lambda: _evidence(whole, panel, settings))
+    way = window_names(settings)[0], settings.recruitment.effectiveness[0]
+    for stock in stocks_in(BroodTable.of(panel, settings), settings, *way):
+        tested = question_of(inquiry.rule, stock.facts)
+        questions = list(dict.fromkeys([*usual_questions(stock.facts, settings), *filter(None, [tested])]))
+        model: Model | Reason
+        if stock.reason == Reason.OK:
+            model = Projected(stock, questions)
+        else:
+            from viability.assess.recruitment.by_trend import by_trend  # slow to import
+
+            model = by_trend(stock, evidence())
+        rows = list(what_if_rows(model, inquiry.scenario, questions))
+        answer: Row = stock.facts | {"rows": rows, "n_broods": len(stock.broods), "tested": None, "solutions": {}}
+        answer["present_harvest_rate"] = stock.present_harvest_rate(inquiry.scenario)
+        if tested and not isinstance(model, Reason) and rows[0]["status"] == "ok":
+            goal = Goal(model, inquiry.rule, tested)
+            answer |= {"tested": rows[questions.index(tested)], "is_reached": goal.is_reached(inquiry.scenario)}
+            answer["solutions"] = dict(_solutions(stock, goal, inquiry))
+        yield answer
+
+
+def _solutions(stock: Stock, goal: Goal, inquiry: Inquiry) -> Iterator[tuple[Lever, float | None]]:
+    if "survival" in inquiry.levers:
+        yield "survival", goal.least_survival(inquiry.scenario)
+    if "harvest-rate" in inquiry.levers and stock.present_harvest_rate(inquiry.scenario) is not None:
+        yield "harvest-rate", goal.highest_harvest_rate(inquiry.scenario)

@@ -1,0 +1,132 @@
+"""The command that asks what would help a stock."""
+
+import json
+from pathlib import Path
+
+from viability._errors import ViabilityError
+from viability._text import printable
+from viability.cli.options import Commands, Options, UsageError, add_command, add_format, add_run, database_of
+from viability.cli.output import print_rows
+from viability.report.finding import matching_esu, matching_stocks
+from viability.store.runs import find_run
+from viability.store.statements import Row, rows
+
+_CHANGES = {
+    "survival": ("X", "multiply recruits per spawner: 1.2 is a gain of 20%%"),
+    "capacity": ("X", "multiply the habitat's capacity"),
+    "harvest_rate": ("SHARE", "the share of the wild run that is caught"),
+    "present_harvest_rate": ("SHARE", "the share caught now, where the catch is unknown"),
+    "hatchery_spawners": ("N", "hatchery fish that spawn in the wild each year"),
+    "hatchery_effectiveness": ("SHARE", "their breeding success, relative to wild fish (1)"),
+    "from_year": ("YEAR", "when the change begins (the year after the last count)"),
+}
+_COLUMNS = [
+    "esu",
+    "stock",
+    "run_timing",
+    "status",
+    "method",
+    "metric",
+    "threshold",
+    "horizon_years",
+    "probability",
+    "baseline_probability",
+    "median_spawners",
+    "baseline_median_spawners",
+    "least_survival",
+    "highest_harvest_rate",
+    "flags",
+]
+
+
+def add_commands(commands: Commands) -> None:
+    parser = add_command(commands, "what-if", what_if)
+    parser.add_argument("name", nargs="?", metavar="STOCK", help="a stock or an ESU, or part of its name")
+    parser.add_argument("--esu", default="", metavar="TEXT", help="part of the ESU's name")
+    parser.add_argument("--run-timing", default="", metavar="TEXT", help="part of the stock's run timing")
+    for name, (metavar, meaning) in _CHANGES.items():
+        kind = int if name == "from_year" else float
+        parser.add_argument(f"--{name.replace('_', '-')}", type=kind, metavar=metavar, help=meaning)
+    parser.add_argument(
+        "--solve",
+        action="append",
+        choices=("survival", "harvest-rate"),
+        help="find the least gain, or the highest rate, that meets the rule (both, if no change is given)",
+    )
+    parser.add_argument("--rule", metavar="NAME", help="one of the run's rules (quasi-extinction in 100 years, 5%%)")
+    parser.add_argument(
+        "--life-table", metavar="NAME", help="instead, each stage's elasticity in a built-in life table or a .toml file"
+    )
+    add_run(parser)
+    add_format(parser)
+
+
+def what_if(options: Options) -> None:
+    """Show how a change in survival, habitat, harvest or hatchery fish would change a stock's risks.
+
+    It answers from a stored run's counts and settings, and writes nothing.
+    """
+    if options.life_table:
+        if options.name or options.esu:
+            raise UsageError("give either STOCK or --life-table")
+        _print_elasticities(options.life_table, options.format)
+        return
+    if not (options.name or options.esu):
+        raise UsageError("give a STOCK, an ESU or --life-table")
+    from pydantic import ValidationError
+
+    from viability._settings import settings_from
+    from viability._settings.recruitment import Scenario
+    from viability.assess.recruitment.at_once import Inquiry, answers, rule_named
+    from viability.report import what_if as words
+    from viability.store.frames import frame
+
+    changes = {name: getattr(options, name) for name in _CHANGES if getattr(options, name) is not None}
+    try:
+        scenario = Scenario(name="what if", **changes)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise UsageError(f"--{str(first['loc'][0]).replace('_', '-')}: {first['msg'].lower()}") from None
+    with database_of(options).reading() as connection:
+        run = find_run(connection, options.run, "assessment")
+        stocks = rows(connection, "explain.stocks", run_id=run["run_id"])
+        counts = frame(connection, "loads.counts", load_id=run["load_id"])
+    settings = settings_from(json.loads(run["settings"]), f"run {run['run_id']}")
+    of_esu = matching_esu(stocks, options.name, options.esu)
+    chosen = of_esu or matching_stocks(stocks, options.name, options.esu, options.run_timing)
+    rule = rule_named(options.rule, settings)
+    levers = list(dict.fromkeys(options.solve or ()))
+    if not levers and not changes.keys() - {"present_harvest_rate"}:
+        levers = ["survival", "harvest-rate"]
+    found = list(answers(counts, settings, [stock["stock_id"] for stock in chosen], Inquiry(scenario, rule, levers)))
+    goal = f"Goal ({'to avoid: ' * rule.meeting_is_concern}{rule.description or rule.name})"
+    if options.format != "table":
+        print_rows(_COLUMNS, [_cells(answer, row) for answer in found for row in answer["rows"]], options.format)
+    elif of_esu:
+        print("\n".join(words.esu_lines(found, scenario, goal, levers)))
+    else:
+        print("\n\n".join("\n".join(words.stock_lines(answer, scenario, goal, levers)) for answer in found))
+    if all(answer["rows"][0]["status"] != "ok" for answer in found):
+        raise ViabilityError("No stock has an answer to this what-if, for the reason given.")
+
+
+def _cells(answer: Row, row: Row) -> list[object]:
+    solved = answer["solutions"] if row is answer["tested"] else {}
+    values = (
+        answer | row | {"least_survival": solved.get("survival"), "highest_harvest_rate": solved.get("harvest-rate")}
+    )
+    return [values.get(column) for column in _COLUMNS]
+
+
+def _print_elasticities(name: str, style: str) -> None:
+    from viability.report.what_if import elasticity_lines
+    from viability.studies.simulators.life_tables import built_in, built_in_names, read_life_table, stage_elasticities
+
+    if not name.endswith(".toml") and name not in built_in_names():
+        raise UsageError(f"--life-table: give a .toml file, or one of {', '.join(built_in_names())}")
+    table = read_life_table(Path(name)) if name.endswith(".toml") else built_in(name)
+    growth, stages = stage_elasticities(table)
+    if style == "table":
+        print("\n".join(map(printable, elasticity_lines(table.name, growth, stages))))
+    else:
+        print_rows(("stage", "rate", "elasticity"), stages, style)

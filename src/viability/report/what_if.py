@@ -1,0 +1,161 @@
+"""A what-if's answers, in words and tables."""
+
+from collections.abc import Iterator, Sequence
+
+from viability._settings.recruitment import Scenario
+from viability._text import counted, fish, indented_table, percent, roughly, sentence, stock_label, wrapped
+from viability._vocabulary import FLAGS, REASONS
+from viability.store.statements import Row
+
+_BY_METHOD = {
+    True: "A projection of wild-born spawners from stock-recruit curves, with no hatchery input unless the scenario "
+    "adds it. It assumes that the fitted years' conditions go on, and compares scenarios better than it forecasts.",
+    False: "Without a stock-recruit curve, the change shifts the past growth rate, with no limit from crowding.",
+}
+# The rest say how the fit was made, and are in the run's views.
+_GRAVE = [
+    "no_recent_fish",
+    "stale",
+    "process_variance_floored",
+    "process_variance_zero",
+    "generation_time_assumed",
+    "wild_fish_only",
+    "harvest_rate_uncertain",
+    "wild_shares_unknown",
+    "narrow_spawner_range",
+    "constant_fits_as_well",
+    "productivity_has_fallen",
+]
+
+
+def scenario_words(scenario: Scenario) -> str:
+    parts = [f"{name} x{value:g}" for name in ("survival", "capacity") if (value := getattr(scenario, name)) != 1]
+    if scenario.harvest_rate is not None:
+        parts.append(f"a harvest rate of {100 * scenario.harvest_rate:g}%")
+    if scenario.hatchery_spawners:
+        number, share = fish(scenario.hatchery_spawners), scenario.hatchery_effectiveness
+        parts.append(f"{number} hatchery spawners a year, {share:.0%} as effective as wild ones")
+    return ", ".join(parts) + f", from {scenario.from_year}" * bool(scenario.from_year) if parts else "no change"
+
+
+def event_words(row: Row) -> str:
+    limit, years = row["threshold"], row["horizon_years"]
+    return {
+        "decline_within": f"a {100 * (1 - limit):g}% decline within {years} years",
+        "decline_at": f"{100 * (1 - limit):g}% lower in {years} years",
+        "extinction_within": f"extinction ({fish(limit)} or fewer) within {years} years",
+        "quasi_extinction": f"{fish(limit)} spawners or fewer for 4 years running, within {years} years",
+        "recovery": f"being at the target of {fish(limit)} in {years} years",
+    }[row["metric"]]
+
+
+def _obstacle(answer: Row) -> str:
+    status = answer["rows"][0]["status"]
+    if status == "ok":
+        return "the rule needs total counts, or a recovery target"
+    return REASONS[status] + (": give --present-harvest-rate" if status == "harvest_rate_unknown" else "")
+
+
+def _grave_flags(answers: Sequence[Row]) -> list[str]:
+    found = {flag for answer in answers for row in answer["rows"] for flag in row["flags"].split(",")}
+    return [flag for flag in _GRAVE if flag in found]
+
+
+def _solution(answer: Row, lever: str) -> str:
+    if lever not in answer["solutions"]:
+        return "needs --present-harvest-rate" if answer["tested"] else ""
+    if (value := answer["solutions"][lever]) is None:
+        return "tenfold is not enough" if lever == "survival" else "even none is too much"
+    return f"{value:.0%}" if lever != "survival" else "none needed" if value == 1 else f"+{value - 1:.0%}"
+
+
+def _verdict(answer: Row, goal: str) -> str:
+    if not (tested := answer["tested"]):
+        return sentence(f"the goal cannot be tested, as {_obstacle(answer)}")
+    chances = f"{percent(tested['probability'])}, against {percent(tested['baseline_probability'])} as now"
+    return f"{goal}: {'' if answer['is_reached'] else 'not '}reached ({chances})."
+
+
+_LEVERS = {"survival": "least gain in survival", "harvest-rate": "highest harvest rate"}
+
+
+def stock_lines(answer: Row, scenario: Scenario, goal: str, levers: Sequence[str]) -> Iterator[str]:
+    name = ", ".join(filter(None, [stock_label(answer["stock"], answer["run_timing"]), answer["esu"]]))
+    yield from wrapped(f"{name}: what if {scenario_words(scenario)}")
+    rows = [row for row in answer["rows"] if row.get("metric") != "decline_at"]
+    if rows[0]["status"] != "ok":
+        yield from wrapped(sentence(f"there is no answer, as {_obstacle(answer)}"))
+        return
+    yield from wrapped(_verdict(answer, goal))
+    yield from (
+        f"The {_LEVERS[lever]} that reaches it: {_solution(answer, lever)}." for lever in levers if answer["tested"]
+    )
+    table = [
+        (f"Chance of {event_words(row)}", percent(row["baseline_probability"]), percent(row["probability"]))
+        for row in rows
+    ]
+    sizes = {
+        row["horizon_years"]: row
+        for row in rows
+        if row["metric"] == "decline_within" and row["median_spawners"] is not None
+    }
+    table += [
+        (
+            f"Median wild spawners in {years} years",
+            roughly(row["baseline_median_spawners"]),
+            roughly(row["median_spawners"]),
+        )
+        for years, row in sizes.items()
+    ]
+    yield from ("", *indented_table(("", "as now", "what if"), table), "")
+    rate = answer["present_harvest_rate"]
+    harvest = "the harvest rate is unknown" if rate is None else f"the harvest rate is {rate:.0%}"
+    broods = counted(answer["n_broods"], "complete brood")
+    yield from wrapped(f"{_BY_METHOD[bool(sizes)]} It has {broods}; as now, {harvest}.")
+    for flag in _grave_flags([answer]):
+        yield from wrapped(f"Caution: {FLAGS[flag]}")
+
+
+def esu_lines(answers: Sequence[Row], scenario: Scenario, goal: str, levers: Sequence[str]) -> Iterator[str]:
+    yield from wrapped(f"{answers[0]['esu']}: what if {scenario_words(scenario)}")
+    tested = [answer for answer in answers if answer["tested"]]
+    distinct = [answer for answer in tested if answer["same_fish_as"] not in {each["stock_id"] for each in tested}]
+    if distinct:
+        now, then = (sum(each["tested"][at] for each in distinct) for at in ("baseline_probability", "probability"))
+        yield from wrapped(
+            f"{goal}: reached by {sum(each['is_reached'] for each in distinct)} of {counted(len(distinct), 'stock')} "
+            f"with an answer. The event is expected for {then:.1f} of them, against {now:.1f} as now."
+        )
+    flags = _grave_flags(tested)
+    table = [
+        (
+            stock_label(each["stock"], each["run_timing"]),
+            "curves" if each["tested"]["method"] == "recruitment" else "trend",
+            percent(each["tested"]["baseline_probability"]),
+            percent(each["tested"]["probability"]),
+            *(_solution(each, lever) for lever in levers),
+            " ".join(str(flags.index(flag) + 1) for flag in _grave_flags([each])),
+        )
+        for each in sorted(tested, key=lambda each: -each["tested"]["probability"])
+    ]
+    if table:
+        yield from (
+            "",
+            *indented_table(("stock", "from", "as now", "what if", *map(_LEVERS.__getitem__, levers), "notes"), table),
+            "",
+        )
+    for number, flag in enumerate(flags, 1):
+        yield from wrapped(f"{number}. {FLAGS[flag]}")
+    for has_curve in sorted({each["tested"]["method"] == "recruitment" for each in tested}, reverse=True):
+        yield from wrapped(f"From {'curves' if has_curve else 'trend'}: {_BY_METHOD[has_curve]}")
+    for obstacle in dict.fromkeys(_obstacle(each) for each in answers if not each["tested"]):
+        names = (
+            stock_label(a["stock"], a["run_timing"]) for a in answers if not a["tested"] and _obstacle(a) == obstacle
+        )
+        yield from wrapped(f"No answer for {', '.join(names)}, as {obstacle}.")
+
+
+def elasticity_lines(name: str, growth: float, stages: Sequence[tuple[str, float, float]]) -> Iterator[str]:
+    yield f"{name}: lambda is {growth:.3f} at the life table's median rates, without crowding."
+    yield "A stage's elasticity is the percent change in lambda for a 1% rise in its rate."
+    yield from ("", *indented_table(("stage", "rate", "elasticity"), [(s, rate, round(e, 4)) for s, rate, e in stages]))
