@@ -151,3 +151,27 @@ def fifty_runs(path, folder):
             pending.write(database, details)
     yield f"each run adds {(megabytes(database.path) - first) / 49:.0f} MB"
     yield query_times(folder, database.path)
+
+
+def recruitment(path, folder):
+    """The other side has every method but this one, and a number of broods that no stock reaches."""
+    methods = [name for name in resolve_settings(Settings()).estimators.methods if name != "recruitment"]
+    (folder / "without.toml").write_text(f"estimators.methods = {methods}\nrecruitment.minimum_broods = 1000\n")
+    viability(folder, "run", path)
+    pairs = [
+        [
+            viability(folder, "run", path, "--db", f"{n}{len(more)}.duckdb", *more).seconds
+            for more in ((), ("--config", "without.toml"))
+        ]
+        for n in range(3)
+    ]
+    with_it, without = map(median, zip(*pairs, strict=True))
+    yield f"a run takes {with_it:.1f} s, and {without:.1f} s without curves and projections: {with_it / without - 1:.0%} more"
+    commands = {
+        "status": ["status"],
+        "what-if on a stock": ["what-if", "Wenatchee", "--esu", "spring", "--survival", 1.2],
+        "on an ESU of 22": ["what-if", "Puget Sound Chinook", "--harvest-rate", 0.1],
+        "on one without curves": ["what-if", "Puget Sound Steelhead", "--survival", 1.2],
+    }
+    times = {name: median(viability(folder, *words).seconds for _ in range(5)) for name, words in commands.items()}
+    yield ", ".join(f"{name} {seconds:.2f} s ({seconds / times['status']:.1f} x)" for name, seconds in times.items())

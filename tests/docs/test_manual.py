@@ -66,7 +66,7 @@ def test_every_block_works(page, carry_out, viability):
             viability("load", "counts.csv", "--dry-run", "--strict")
         elif named := re.match(r"# (\w+\.toml)\n", text):
             Path(named[1]).write_text(text)
-        else:
+        elif language != "text":  # output, or commands for another system
             assert language == "toml"
             Path("block.toml").write_text(text, encoding="utf-8")
             read_settings("block.toml")

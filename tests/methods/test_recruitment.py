@@ -128,7 +128,7 @@ def test_chilkoot_as_published(shared):
     assert np.nanmedian(benchmarks(fit.draws, True)[0]) == approx(52_419, rel=0.02)
     published = pl.read_csv(shared / "reference/published/chilkoot/Y.csv")
     profile = yield_profile(fit.draws, True, published["escapement"].to_numpy().astype(float))
-    assert profile[:3].T == approx(published["oy_0.7", "oy_0.8", "oy_0.9"].to_numpy(), abs=0.02)
+    assert approx(published["oy_0.7", "oy_0.8", "oy_0.9"].to_numpy(), abs=0.02) == profile[:3].T
 
     checks = json.loads((shared / "reference/published/check_values.json").read_text())
     plain, correlated, walk = checks["computed_here_not_published"]["chilkoot"].values()

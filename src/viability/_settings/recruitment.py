@@ -46,7 +46,7 @@ class RecruitmentSettings(Section):
     bias_correction: bool = True
     """Whether the preferred benchmarks and the yield profiles are for mean recruits, and not the median."""
     draws: int = Field(1024, ge=256, le=20_000)
-    """Posterior draws of each curve."""
+    """Posterior draws of each curve. A Ricker curve with a yield profile gets four times as many."""
     scenarios: tuple[Scenario, ...] = Field(
         (), examples=[[{"name": "better passage", "survival": 1.2, "harvest_rate": 0.1, "present_harvest_rate": 0.15}]]
     )

@@ -8,7 +8,7 @@ Dennis, Munholland and Scott (1991); Holmes (2004).
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from viability.methods import dennis, dennis_holmes
 from viability.methods.codes import Flag
@@ -34,6 +34,8 @@ class Diagnostics:
 
 
 def diagnose(series: Series, options: Options) -> tuple[Diagnostics, dict[Flag, Bools]]:
+    from scipy import stats  # half a second to import, which a what-if is spared
+
     changes = series.shifted(series.logs, 1) - series.logs
     known = ~np.isnan(changes)
     size = series.total(known)

@@ -38,6 +38,21 @@ def scenario_words(scenario: Scenario) -> str:
     return ", ".join(parts) + f", from {scenario.from_year}" * bool(scenario.from_year) if parts else "no change"
 
 
+def _is_as_now(scenario: Scenario) -> bool:
+    return scenario_words(scenario) == "no change"
+
+
+def _title(name: str, scenario: Scenario) -> list[str]:
+    return wrapped(
+        f"{name}: " + ("what it would take" if _is_as_now(scenario) else f"what if {scenario_words(scenario)}")
+    )
+
+
+def _table(columns: Sequence[str], rows: Sequence[Sequence[str]], scenario: Scenario) -> list[str]:
+    kept = [at for at, name in enumerate(columns) if not (name == "what if" and _is_as_now(scenario))]
+    return ["", *indented_table([columns[at] for at in kept], [[row[at] for at in kept] for row in rows]), ""]
+
+
 def event_words(row: Row) -> str:
     limit, years = row["threshold"], row["horizon_years"]
     return {
@@ -72,7 +87,8 @@ def _solution(answer: Row, lever: str) -> str:
 def _verdict(answer: Row, goal: str) -> str:
     if not (tested := answer["tested"]):
         return sentence(f"the goal cannot be tested, as {_obstacle(answer)}")
-    chances = f"{percent(tested['probability'])}, against {percent(tested['baseline_probability'])} as now"
+    then, now = percent(tested["probability"]), percent(tested["baseline_probability"])
+    chances = then if then == now else f"{then}, against {now} as now"
     return f"{goal}: {'' if answer['is_reached'] else 'not '}reached ({chances})."
 
 
@@ -81,7 +97,7 @@ _LEVERS = {"survival": "least gain in survival", "harvest-rate": "highest harves
 
 def stock_lines(answer: Row, scenario: Scenario, goal: str, levers: Sequence[str]) -> Iterator[str]:
     name = ", ".join(filter(None, [stock_label(answer["stock"], answer["run_timing"]), answer["esu"]]))
-    yield from wrapped(f"{name}: what if {scenario_words(scenario)}")
+    yield from _title(name, scenario)
     rows = [row for row in answer["rows"] if row.get("metric") != "decline_at"]
     if rows[0]["status"] != "ok":
         yield from wrapped(sentence(f"there is no answer, as {_obstacle(answer)}"))
@@ -107,7 +123,7 @@ def stock_lines(answer: Row, scenario: Scenario, goal: str, levers: Sequence[str
         )
         for years, row in sizes.items()
     ]
-    yield from ("", *indented_table(("", "as now", "what if"), table), "")
+    yield from _table(("", "as now", "what if"), table, scenario)
     rate = answer["present_harvest_rate"]
     harvest = "the harvest rate is unknown" if rate is None else f"the harvest rate is {rate:.0%}"
     broods = counted(answer["n_broods"], "complete brood")
@@ -117,14 +133,15 @@ def stock_lines(answer: Row, scenario: Scenario, goal: str, levers: Sequence[str
 
 
 def esu_lines(answers: Sequence[Row], scenario: Scenario, goal: str, levers: Sequence[str]) -> Iterator[str]:
-    yield from wrapped(f"{answers[0]['esu']}: what if {scenario_words(scenario)}")
+    yield from _title(answers[0]["esu"], scenario)
     tested = [answer for answer in answers if answer["tested"]]
     distinct = [answer for answer in tested if answer["same_fish_as"] not in {each["stock_id"] for each in tested}]
     if distinct:
         now, then = (sum(each["tested"][at] for each in distinct) for at in ("baseline_probability", "probability"))
         yield from wrapped(
             f"{goal}: reached by {sum(each['is_reached'] for each in distinct)} of {counted(len(distinct), 'stock')} "
-            f"with an answer. The event is expected for {then:.1f} of them, against {now:.1f} as now."
+            f"with an answer. The event is expected for {then:.1f} of them"
+            + ("." if _is_as_now(scenario) else f", against {now:.1f} as now.")
         )
     flags = _grave_flags(tested)
     table = [
@@ -139,10 +156,8 @@ def esu_lines(answers: Sequence[Row], scenario: Scenario, goal: str, levers: Seq
         for each in sorted(tested, key=lambda each: -each["tested"]["probability"])
     ]
     if table:
-        yield from (
-            "",
-            *indented_table(("stock", "from", "as now", "what if", *map(_LEVERS.__getitem__, levers), "notes"), table),
-            "",
+        yield from _table(
+            ("stock", "from", "as now", "what if", *map(_LEVERS.__getitem__, levers), "notes"), table, scenario
         )
     for number, flag in enumerate(flags, 1):
         yield from wrapped(f"{number}. {FLAGS[flag]}")

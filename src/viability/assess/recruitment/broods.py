@@ -14,6 +14,7 @@ from viability.methods.recruitment.broods import rebuilt_recruits, wild_run
 from viability.methods.series import Bools, Floats
 
 _YEARS_BEYOND_MEAN_AGE = 3
+_ROUNDED_SHARES = 0.001  # agencies use shares that are this near a sum of 1 as they stand
 _NEARLY_ALL_WILD = 0.9
 
 
@@ -25,10 +26,10 @@ class Ages:
     are_means: Bools
 
 
-def ages_of(panel: Panel) -> Ages:
+def ages_of(panel: Panel, slack: float = 0) -> Ages:
     """A year without a usable sample takes the stock's mean shares, or its ESU's."""
     owner = panel.series.owner
-    yearly = np.column_stack([panel.yearly(share) for share in usable_ages()])
+    yearly = np.column_stack([panel.yearly(share) for share in usable_ages(slack)])
     lacks_ages = np.isnan(yearly[:, 0]) | panel.units["ages_distrusted"].to_numpy()[owner]
     means = np.column_stack([floats(panel.units[age]) for age in AGES])
     return Ages(np.where(lacks_ages[:, None], means[owner], yearly), lacks_ages)
@@ -85,7 +86,7 @@ class BroodTable:
 
     @classmethod
     def of(cls, panel: Panel, settings: Settings) -> "BroodTable":
-        series, ages, as_of = panel.series, ages_of(panel), settings.windows.as_of
+        series, ages, as_of = panel.series, ages_of(panel, _ROUNDED_SHARES), settings.windows.as_of
         is_pink = panel.units["is_salmon"].to_numpy() & (series.generation_years == 2)  # which all return at 2
         ages.shares[np.isnan(ages.shares[:, 0]) & is_pink[series.owner]] = np.eye(len(AGES))[1]
         shares, has_shares = wild_shares_of(panel)

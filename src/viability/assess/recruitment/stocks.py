@@ -94,7 +94,8 @@ class Stock:
 
     @cached_property
     def fits(self) -> list[Fit]:
-        return fit_all(self.broods, self.settings.recruitment.draws, self.settings.recruitment.era_starts)
+        wanted = self.settings.recruitment
+        return fit_all(self.broods, wanted.draws, wanted.era_starts, for_yield=self.includes_catch)
 
     @cached_property
     def drifting(self) -> tuple[Fit, Floats, Floats]:

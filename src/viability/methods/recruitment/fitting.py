@@ -21,14 +21,15 @@ _BEVERTON_HOLT_REACH = np.log(1e4)
 FEWEST_IN_ERA = 5
 
 
-def fit_all(broods: Broods, n_draws: int, era_starts: Sequence[int] = ()) -> list[Fit]:
+def fit_all(broods: Broods, n_draws: int, era_starts: Sequence[int] = (), for_yield: bool = True) -> list[Fit]:
     """From the best AICc to the worst. The parents must not all be equal."""
     points, eras = lattice(n_draws), _earlier_eras(broods, era_starts)
+    finer = lattice(4 * n_draws) if for_yield else points  # a yield profile is read to the nearest 1%
     fits = [drift.fit(broods, points)]
     for errors, phis in _PHIS.items():
-        fits.append(_ricker(f"ricker{errors}", broods, [], phis, points))
+        fits.append(_ricker(f"ricker{errors}", broods, [], phis, finer))
         if eras:
-            fits.append(_ricker(f"ricker_eras{errors}", broods, eras, phis, points))
+            fits.append(_ricker(f"ricker_eras{errors}", broods, eras, phis, finer))
         for shape in ("beverton_holt", "hockey_stick", "constant"):
             fits.append(_saturating(f"{shape}{errors}", shape, broods, phis, points))
     return sorted(fits, key=lambda fit: round(fit.aicc(len(broods)), 6))

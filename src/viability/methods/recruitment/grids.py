@@ -19,8 +19,8 @@ class Autocorrelation:
 
     def __init__(self, years: Ints, phis: Floats) -> None:
         kept = np.zeros((len(phis), len(years)))
-        gaps, which = np.unique(np.diff(years), return_inverse=True)
-        kept[:, 1:] = (phis[:, None] ** gaps)[:, which]
+        gaps = years[1:] - years[:-1]
+        kept[:, 1:] = (phis[:, None] ** np.arange(gaps.max() + 1))[:, gaps]
         precision = (1 - phis[:, None] ** 2) / (1 - kept**2)
         self.log_determinant = -np.log(precision).sum(axis=1)
         self._beside = -(kept * precision)[:, 1:].T
