@@ -166,7 +166,7 @@ def recruitment(path, folder):
         for n in range(3)
     ]
     with_it, without = map(median, zip(*pairs, strict=True))
-    yield f"a run takes {with_it:.1f} s, and {without:.1f} s without curves and projections: {with_it / without - 1:.0%} more"
+    yield f"a run takes {with_it:.1f} s, and {without:.1f} s without curves: {with_it / without - 1:.0%} more"
     commands = {
         "status": ["status"],
         "what-if on a stock": ["what-if", "Wenatchee", "--esu", "spring", "--survival", 1.2],

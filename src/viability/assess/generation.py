@@ -29,7 +29,7 @@ def salmon_kind(species: str, esu: str) -> str | None:
 
 
 def usable_ages(slack: float = 0) -> list[pl.Expr]:
-    """Age shares rescaled to sum to 1, unless within ``slack`` of it; NULL in rows that sum to under 0.9 or over 1.1."""
+    """Age shares rescaled to sum to 1, unless within ``slack`` of it. NULL where they sum to under 0.9 or over 1.1."""
     total = reduce(add, (pl.col(age).fill_null(0) for age in AGES))  # one order of addition on any thread count
     usable = total.is_between(0.9 - 1e-9, 1.1 + 1e-9)
     total = pl.when((total - 1).abs() < slack).then(1.0).otherwise(total)

@@ -9,7 +9,7 @@ from viability.store.statements import Row
 
 _BY_METHOD = {
     True: "A projection of wild-born spawners from stock-recruit curves, with no hatchery input unless the scenario "
-    "adds it. It assumes that the fitted years' conditions go on, and compares scenarios better than it forecasts.",
+    "adds it. It assumes that the fitted years' conditions go on, and has been too hopeful in backtests on salmon.",
     False: "Without a stock-recruit curve, the change shifts the past growth rate, with no limit from crowding.",
 }
 # The rest say how the fit was made, and are in the run's views.
@@ -106,6 +106,8 @@ def stock_lines(answer: Row, scenario: Scenario, goal: str, levers: Sequence[str
     yield from (
         f"The {_LEVERS[lever]} that reaches it: {_solution(answer, lever)}." for lever in levers if answer["tested"]
     )
+    if answer["solutions"].get("harvest-rate"):
+        yield "That rate only keeps this one risk in bounds. It is not a sustainable rate: see the benchmark u_msy."
     table = [
         (f"Chance of {event_words(row)}", percent(row["baseline_probability"]), percent(row["probability"]))
         for row in rows
