@@ -44,7 +44,7 @@ def _tails(whole: Series, years: Ints) -> tuple[Series, Ints]:
     """Each series from so many years before its end, and the places of those years."""
     lengths = np.minimum(years + 1, whole.lengths)
     places, offsets = spans(whole.offsets[1:] - lengths, lengths)
-    return replace(whole, counts=whole.counts[places], offsets=offsets), places
+    return replace(whole, counts=whole.counts[places], offsets=offsets, errors=whole.errors_at(places)), places
 
 
 def _without_zeros(series: Series, stand_in: float | None) -> Series:

@@ -56,7 +56,9 @@ class Panel:
     def series(self) -> Series:
         offsets = spans(self.first_year, self._lengths)[1]
         generation_years = floats(self.units["generation_years"])
-        return Series(self.yearly(pl.col("count")), offsets, generation_years, np.zeros(self.units.height))
+        errors = np.log1p(self.yearly(pl.col("count_cv")) ** 2) if self.counts["count_cv"].count() else None
+        counts = self.yearly(pl.col("count"))
+        return Series(counts, offsets, generation_years, np.zeros(self.units.height), errors=errors)
 
     @cached_property
     def wild_shares(self) -> Floats:

@@ -99,7 +99,9 @@ def cut_windows(panel: Panel, settings: Settings, only: tuple[str, ...] = ()) ->
     start = np.where(stop > first, padded[first], 0)
     lengths = np.where(stop > first, padded[stop - 1] + 1 - start, 0)
     places, offsets = spans(start, lengths)
-    series = Series(whole.counts[places], offsets, whole.generation_years[unit], np.zeros(len(unit)))
+    series = Series(
+        whole.counts[places], offsets, whole.generation_years[unit], np.zeros(len(unit)), errors=whole.errors_at(places)
+    )
 
     positives_before = np.concatenate(([0], np.cumsum(whole.counts[counted] > 0)))
     latest = np.maximum(stop - RECENT_COUNTS, 0)

@@ -83,6 +83,7 @@ class Flag(IntEnum):
     MAY_NOT_REPLACE_ITSELF = 1 << 55
     PRODUCTIVITY_HAS_FALLEN = 1 << 56
     BEYOND_SPAWNERS_SEEN = 1 << 57
+    KNOWN_ERRORS = 1 << 58
 
 
 @cache

@@ -29,6 +29,8 @@ class Series:
     """Added to each series' growth rate, as the hatchery correction requires."""
     recruits: Floats | None = None
     """The adults that each year's spawners produced, where that is known."""
+    errors: Floats | None = None
+    """The variance of each log count's error, NaN where it is not given."""
 
     @classmethod
     def of(cls, *series: ArrayLike, generation_years: float = 4.0) -> Self:
@@ -43,7 +45,10 @@ class Series:
             np.concatenate([getattr(part, name) for part in parts])
             for name in ("counts", "lengths", "generation_years", "mu_shift")
         )
-        return cls(counts, np.concatenate(([0], np.cumsum(lengths))), generation_years, mu_shift)
+        errors = None
+        if any(part.errors is not None for part in parts):
+            errors = np.concatenate([part.counts * np.nan if part.errors is None else part.errors for part in parts])
+        return cls(counts, np.concatenate(([0], np.cumsum(lengths))), generation_years, mu_shift, errors=errors)
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -66,6 +71,16 @@ class Series:
     def logs(self) -> Floats:
         """NaN for zeros as well as gaps."""
         return np.log(np.where(self.counts > 0, self.counts, np.nan))
+
+    @cached_property
+    def has_errors(self) -> Bools:
+        """Whether any positive count of each series has a known error above zero."""
+        if self.errors is None:
+            return np.zeros(len(self), bool)
+        return self.total((self.errors > 0) & (self.counts > 0)) > 0
+
+    def errors_at(self, places: Ints) -> Floats | None:
+        return None if self.errors is None else self.errors[places]
 
     def split(self, yearly: Floats) -> list[Floats]:
         return np.split(yearly, self.offsets[1:-1]) if len(self) else []
@@ -102,4 +117,5 @@ class Series:
             generation_years=self.generation_years[chosen],
             mu_shift=self.mu_shift[chosen],
             recruits=None if self.recruits is None else self.recruits[positions],
+            errors=self.errors_at(positions),
         )
