@@ -8,6 +8,7 @@ from viability._text import indented_table, risk_with_interval, with_interval, w
 from viability._vocabulary import FLAGS, REASONS
 from viability.report.answers import individuals, three_answers, verdict_words
 from viability.report.finding import full_name, matching_stocks
+from viability.report.prospects import Prospects, prospects_of, what_if_command
 from viability.report.track_record import track_record_sentences
 from viability.store.statements import Connection, Row, rows
 
@@ -30,6 +31,10 @@ def explanation_lines(connection: Connection, run: Row, name: str, esu: str, run
             yield from ("", answer.question, *wrapped(answer.text, 2), *wrapped(answer.warning, 2))
         if status["outlook_median"] is not None:
             yield from wrapped(record["outlook"], 2)
+        if prospects := prospects_of(connection, run["run_id"], settings, [stock["esu"]]).get(stock["stock_id"]):
+            yield from _prospect_lines(prospects)
+            if prospects.has_curves or status["lambda_median"]:
+                yield f"  To see what it would take: {what_if_command(stock, run)}"
         yield from _status_lines(stock, status, settings, record)
         yield from _estimate_lines(rows(connection, "explain.estimates", **of_run, window_name=status["window_name"]))
         yield from _verdict_lines(
@@ -50,6 +55,22 @@ def explanation_lines(connection: Connection, run: Row, name: str, esu: str, run
     yield f"Digest {run['digest']}. To compute it again: viability replay {run['run_id']}"
 
 
+def _prospect_lines(prospects: Prospects) -> Iterator[str]:
+    yield from ("", "What would help")
+    for words in (
+        prospects.projection_words,
+        prospects.benchmarks_words,
+        *(f"Caution: {c}" for c in prospects.cautions),
+    ):
+        yield from wrapped(words, 2)
+    if prospects.answered:
+        columns, lines = prospects.scenario_table()
+        yield from wrapped(f"{columns[2]}:", 2)
+        yield from indented_table(["scenario", "change", "chance", "median wild spawners"][: len(columns)], lines)
+    for note in prospects.scenario_notes:
+        yield from wrapped(note, 2)
+
+
 def _status_lines(stock: Row, status: Row, settings: dict[str, Any], record: Row) -> Iterator[str]:
     rules = settings["status"]
     yield from ("", f"Status: {status['status'].replace('_', ' ')} (the past trend)")
@@ -62,6 +83,8 @@ def _status_lines(stock: Row, status: Row, settings: dict[str, Any], record: Row
         )
         growth = with_interval(status["lambda_median"], status["lambda_low"], status["lambda_high"], 3)
         yield f"  Lambda is {growth}, by {status['method']}. Intervals are {settings['confidence']:.0%}."
+        if status["lambda_unfished"]:
+            yield f"  As if unfished, ignoring crowding, it is {status['lambda_unfished']:.3f}."
         yield from wrapped(record["status"], 2)
     if status["reason"]:
         yield f"  {'It is the fallback, as' if status['is_fallback'] else 'Reason:'} {status['reason']}."
@@ -93,12 +116,13 @@ def _verdict_lines(verdicts: list[Row], alternatives: list[Row]) -> Iterator[str
 def _estimate_lines(estimates: list[Row]) -> Iterator[str]:
     yield from ("", "Every estimate in that window")
     yield from indented_table(
-        ("method", "hatchery effectiveness", "lambda", "process variance", "non-process", "notes"),
+        ("method", "hatchery effectiveness", "lambda", "unfished", "process variance", "non-process", "notes"),
         [
             (
                 row["method"],
                 "as counted" if row["hatchery_effectiveness"] is None else f"{row['hatchery_effectiveness']:g}",
                 with_interval(row["lambda_median"], row["lambda_low"], row["lambda_high"], 3),
+                None if row["lambda_unfished"] is None else round(row["lambda_unfished"], 3),
                 *(
                     None if row[name] is None else round(row[name], 5)
                     for name in ("sigma2_process", "sigma2_nonprocess")

@@ -13,7 +13,7 @@ _BY_METHOD = {
     False: "Without a stock-recruit curve, the change shifts the past growth rate, with no limit from crowding.",
 }
 # The rest say how the fit was made, and are in the run's views.
-_GRAVE = [
+GRAVE_FLAGS = [
     "no_recent_fish",
     "stale",
     "process_variance_floored",
@@ -73,7 +73,7 @@ def _obstacle(answer: Row) -> str:
 
 def _grave_flags(answers: Sequence[Row]) -> list[str]:
     found = {flag for answer in answers for row in answer["rows"] for flag in row["flags"].split(",")}
-    return [flag for flag in _GRAVE if flag in found]
+    return [flag for flag in GRAVE_FLAGS if flag in found]
 
 
 def _solution(answer: Row, lever: str) -> str:

@@ -13,7 +13,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from viability._errors import ViabilityError
-from viability.report.page import charts, sparks, wording
+from viability.report.page import charts, curve_charts, sparks, wording
 from viability.report.page.contents import Choice, contents_of
 from viability.store.database import Database
 
@@ -71,7 +71,9 @@ def _environment() -> Environment:
         finalize=lambda value: "" if value is None else value,
     )
     environment.filters.update(wording.FILTERS)
-    environment.globals.update(charts=charts, spark=sparks.spark, asset=_asset, plotly=_plotly, packed=_packed_json)
+    environment.globals.update(
+        charts=charts, curve_charts=curve_charts, spark=sparks.spark, asset=_asset, plotly=_plotly, packed=_packed_json
+    )
     return environment
 
 

@@ -17,43 +17,41 @@ _BANDS = {
 }
 
 
-def _rounded(number: float | None) -> float | None:
+def rounded(number: float | None) -> float | None:
     """Short in JSON, and finer than a chart shows."""
     if number is None or not math.isfinite(number):
         return None
     return round(number) if abs(number) >= 1000 or number == int(number) else float(f"{number:.4g}")
 
 
-def _series(name: str, style: str, found: Sequence[Row], **columns: str) -> Chart:
-    return {"name": name, "style": style} | {key: [_rounded(row[at]) for row in found] for key, at in columns.items()}
+def series_of(name: str, style: str, found: Sequence[Row], **columns: str) -> Chart:
+    return {"name": name, "style": style} | {key: [rounded(row[at]) for row in found] for key, at in columns.items()}
 
 
-def _yearly(found: Sequence[Row], year: str) -> list[Row]:
+def yearly(found: Sequence[Row], year: str) -> list[Row]:
     """With empty rows for the missing years, so that lines break there."""
     known = {row[year]: row for row in found}
     return [known.get(each) or dict.fromkeys(found[0]) | {year: each} for each in range(min(known), max(known) + 1)]
 
 
 def _growth(name: str, style: str, found: Sequence[Row]) -> Chart:
-    return _series(name, style, found, value="lambda_median", low="lambda_low", high="lambda_high")
+    return series_of(name, style, found, value="lambda_median", low="lambda_low", high="lambda_high")
 
 
 def outlook(stock: Row) -> Chart:
     """The counts, the baseline and the forecast's fan."""
     counts, forecasts = stock["counts"], stock["forecasts"]
-    series = [_series("Count", "main both", _yearly(counts, "year"), x="year", y="count")]
+    series = [series_of("Count", "main both", yearly(counts, "year"), x="year", y="count")]
     if any(row["wild"] not in (None, row["count"]) for row in counts):
-        series.append(_series("Wild-born", "second points", counts, x="year", y="wild"))
+        series.append(series_of("Wild-born", "second points", counts, x="year", y="wild"))
     end = (forecasts or counts)[-1]["year"]
     levels = {"Baseline": stock["baseline_abundance"], "Target": stock["recovery_target"]}
     for (name, level), start in zip(levels.items(), (stock["baseline_start_year"], counts[0]["year"]), strict=True):
         if level is not None:
-            series.append(
-                {"name": name, "style": f"{name.lower()} line", "x": [start, end], "y": [_rounded(level)] * 2}
-            )
+            series.append({"name": name, "style": f"{name.lower()} line", "x": [start, end], "y": [rounded(level)] * 2})
     if forecasts:
-        fan = _series("Forecast", "forecast line", forecasts, x="year", y="q50", low="q05", high="q95")
-        series.append(fan | {"inner": _series("", "", forecasts, x="year", low="q25", high="q75")})
+        fan = series_of("Forecast", "forecast line", forecasts, x="year", y="q50", low="q05", high="q95")
+        series.append(fan | {"inner": series_of("", "", forecasts, x="year", low="q25", high="q75")})
     highest = max(row["count"] for row in counts)
     # The top of a wide fan would flatten the counts.
     reach = [min(row["q95"], max(1.5 * highest, row["q50"])) for row in forecasts]
@@ -66,21 +64,21 @@ def outlook(stock: Row) -> Chart:
 def abundance(stock: Row) -> Chart:
     counts, smoothed = stock["counts"], stock["smoothed"]
     series = [
-        _series("Smoothed", "main line", smoothed, x="year", y="total", low="total_low", high="total_high"),
-        _series("Count", "main points", counts, x="year", y="count"),
+        series_of("Smoothed", "main line", smoothed, x="year", y="total", low="total_low", high="total_high"),
+        series_of("Count", "main points", counts, x="year", y="count"),
     ]
     if any(row["wild"] not in (None, row["count"]) for row in counts):
         series += [
-            _series("Smoothed wild", "second line", smoothed, x="year", y="wild"),
-            _series("Wild", "second points", counts, x="year", y="wild"),
+            series_of("Smoothed wild", "second line", smoothed, x="year", y="wild"),
+            series_of("Wild", "second points", counts, x="year", y="wild"),
         ]
     top = max(row["count"] for row in counts) * 1.15 or 1
     return {"kind": "lines", "y": "Count", "y_range": [-top / 40, top], "is_yearly": True, "series": series}
 
 
 def moving_growth(stock: Row) -> Chart:
-    windows = _yearly(stock["moving"], "end_year")
-    series = _series("λ", "main both", windows, x="end_year", y="lambda_median", low="lambda_low", high="lambda_high")
+    windows = yearly(stock["moving"], "end_year")
+    series = series_of("λ", "main both", windows, x="end_year", y="lambda_median", low="lambda_low", high="lambda_high")
     values = [row["lambda_median"] for row in stock["moving"]]
     # An interval from a few degrees of freedom can be so wide as to flatten the line.
     axes = {
@@ -103,7 +101,7 @@ def methods(estimates: Sequence[Row]) -> Chart:
 
 
 def support(stock: Row) -> Chart:
-    series = [{"name": f"{row['prior']} prior", "y": [_rounded(row[at]) for at in _BANDS]} for row in stock["support"]]
+    series = [{"name": f"{row['prior']} prior", "y": [rounded(row[at]) for at in _BANDS]} for row in stock["support"]]
     return {"kind": "bars", "x": _LAMBDA, "y": "Probability", "labels": list(_BANDS.values()), "series": series}
 
 
@@ -113,7 +111,7 @@ def risk_by_horizon(stock: Row) -> Chart:
     ]
     columns = {"x": "horizon_years", "y": "probability", "low": "probability_low", "high": "probability_high"}
     series = [
-        _series(method_name(method), style, [risk for risk in risks if risk["method"] == method], **columns)
+        series_of(method_name(method), style, [risk for risk in risks if risk["method"] == method], **columns)
         for method, style in zip(dict.fromkeys(r["method"] for r in risks), ("main both", "second both"), strict=False)
     ]
     return {"kind": "lines", "x": "Years ahead", "y": "Risk", "y_range": [-0.03, 1.03], "shares": "y", "series": series}
@@ -121,7 +119,7 @@ def risk_by_horizon(stock: Row) -> Chart:
 
 def _grid(title: str, lines: Sequence[tuple[str, Mapping[int, float | None]]], worst: float) -> Chart:
     first, last = (pick(year for _, line in lines for year in line) for pick in (min, max))
-    values = [[_rounded(line.get(year)) for year in range(first, last + 1)] for _, line in lines]
+    values = [[rounded(line.get(year)) for year in range(first, last + 1)] for _, line in lines]
     return {
         "kind": "grid",
         "z": title,
@@ -149,7 +147,9 @@ def growth_of_stocks(stocks: Sequence[Row]) -> Chart:
     series = [_growth("As counted", "main", stocks)]
     if any(stock["lambda_hatchery_20"] for stock in stocks):
         ends = {"value": "lambda_hatchery_20", "low": "lambda_hatchery_80", "high": "lambda_hatchery_20"}
-        series.append(_series("Without hatchery input", "second range", stocks, **ends))
+        series.append(series_of("Without hatchery input", "second range", stocks, **ends))
+    if any(stock["lambda_unfished"] for stock in stocks):
+        series.append(series_of("As if unfished", "target point", stocks, value="lambda_unfished"))
     return {"kind": "intervals", "x": _LAMBDA, "level": 1, "labels": list(map(label, stocks)), "series": series}
 
 
@@ -157,13 +157,13 @@ def calibration(found: Sequence[Row], method: str) -> Chart:
     columns = {"x": "expected_share", "y": "observed_share", "low": "observed_share_low", "high": "observed_share_high"}
     series = [
         {"name": "Perfect", "style": "faint line", "x": [0, 1], "y": [0, 1]},
-        _series(method_name(method), "main both", [row for row in found if row["method"] == method], **columns),
+        series_of(method_name(method), "main both", [row for row in found if row["method"] == method], **columns),
     ]
     return {"kind": "lines", "x": "Forecast risk", "y": "Share that declined", "shares": "xy", "series": series}
 
 
 def scores(found: Sequence[Row], score: str, title: str) -> Chart:
-    series = [_series(title, "main", found, value=score, low=f"{score}_low", high=f"{score}_high")]
+    series = [series_of(title, "main", found, value=score, low=f"{score}_low", high=f"{score}_high")]
     return {"kind": "intervals", "x": title, "labels": [method_name(row["method"]) for row in found], "series": series}
 
 
@@ -175,8 +175,8 @@ def roc(curves: Sequence[Row]) -> Chart:
         {
             "name": f"Indicator {curve['indicator']}",
             "style": style(curve),
-            "x": list(map(_rounded, curve["false_alarms"])),
-            "y": list(map(_rounded, curve["detections"])),
+            "x": list(map(rounded, curve["false_alarms"])),
+            "y": list(map(rounded, curve["detections"])),
         }
         for curve in sorted(curves, key=style)
     ]
@@ -185,6 +185,6 @@ def roc(curves: Sequence[Row]) -> Chart:
 
 def spread(found: Sequence[Row], stem: str, title: str, truth: float) -> Chart:
     found = [row for row in found if row[f"{stem}_median"] is not None]
-    series = [_series(title, "main", found, value=f"{stem}_median", low=f"{stem}_q025", high=f"{stem}_q975")]
+    series = [series_of(title, "main", found, value=f"{stem}_median", low=f"{stem}_q025", high=f"{stem}_q975")]
     labels = [method_name(row["method"]) for row in found]
     return {"kind": "intervals", "x": title, "level": truth, "labels": labels, "series": series}

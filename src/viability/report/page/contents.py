@@ -10,6 +10,8 @@ from typing import Any
 from viability._errors import ViabilityError
 from viability.report.answers import tally_of, three_answers, urgency
 from viability.report.page.other_runs import bears_on, change_since, last_year, test_results
+from viability.report.page.scenarios import scenario_grid
+from viability.report.prospects import prospects_of, scenarios_of
 from viability.report.track_record import track_record_sentences
 from viability.store.runs import find_run
 from viability.store.statements import Connection, Row, rows, value
@@ -99,6 +101,8 @@ def _assessment(connection: Connection, run: Row, settings: Row, choice: Choice,
         for number, name in enumerate(members, 1)
         if name in names
     ]
+    for esu in esus:
+        esu["scenarios"] = scenario_grid(esu["stocks"], scenarios_of(settings), settings["risk"]["acceptable_risk"])
     by_id = {stock["stock_id"]: stock for stock in stocks}
     for stock in stocks:
         stock.update(answers=three_answers(stock, settings), twin=by_id.get(stock["same_fish_as"]))
@@ -140,6 +144,9 @@ def _add_details(
         of_stock = _by("stock_id", found)
         for stock in stocks:
             stock[name] = of_stock[stock["stock_id"]]
+    prospects = prospects_of(connection, run["run_id"], settings, esus) if esus else {}
+    for stock in stocks:
+        stock["prospects"] = prospects.get(stock["stock_id"])
 
 
 def _as_defined(verdicts: list[Row], rule_sets: list[Row]) -> list[Row]:

@@ -9,7 +9,7 @@ from jinja2.runtime import Context
 
 from viability import _text
 from viability._vocabulary import FLAGS, REASONS
-from viability.report import answers
+from viability.report import answers, prospects, what_if
 from viability.store.statements import Row
 
 _METHODS = {
@@ -80,7 +80,7 @@ def _way(alternative: Row) -> str:
     code, effectiveness = alternative["alternative"], alternative["hatchery_effectiveness"]
     if code == "hatchery" and effectiveness is not None:
         return f"e\u00a0=\u00a0{effectiveness:g}"
-    return "as stated" if code == "stated" else str(code).replace("_", " ")
+    return {"stated": "as stated", "recruitment": "stock-recruit projection"}.get(code) or str(code).replace("_", " ")
 
 
 def _tested(verdict: Row, quantity: str) -> str:
@@ -123,6 +123,11 @@ FILTERS: dict[str, Callable[..., object]] = {
     "individuals": answers.individuals,
     "repeats": answers.repeats_note,
     "way": _way,
+    "model": prospects.model_name,
+    "benchmark": prospects.benchmark_words,
+    "what_if_command": prospects.what_if_command,
+    "scenario": what_if.scenario_words,
+    "projected_event": what_if.event_words,
     "wild_only": lambda stock: _text.hatchery_range(stock["lambda_hatchery_20"], stock["lambda_hatchery_80"]),
     "percent": _optional(_text.percent),
     "setting": lambda share: f"{100 * share:g}%",

@@ -5,7 +5,7 @@ const drawChart = (() => {
     second: { color: "#c85200", band: "rgba(200,82,0,0.14)", symbol: "diamond-open", dash: "dash" },
     forecast: { color: "#6a4c93", band: "rgba(106,76,147,0.16)", dash: "dashdot" },
     baseline: { color: "#57616b", dash: "dash" },
-    target: { color: "#1b7a4b", dash: "dot" },
+    target: { color: "#1b7a4b", symbol: "diamond-open", dash: "dot" },
     faint: { color: "#b4bac2", symbol: "circle", dash: "solid" },
   };
   // Plotly reads a little HTML in its labels.
@@ -65,7 +65,8 @@ const drawChart = (() => {
       const [name, marks] = one.style.split(" ");
       const style = STYLES[name];
       const trace = {
-        name: asText(one.name), x: one.x, y: scale.lift(one.y), text: withInterval(one.y, one), hoverinfo: "x+text+name",
+        name: asText(one.name), x: one.x, y: scale.lift(one.y), hoverinfo: "x+text+name",
+        text: withInterval(one.y, one).map((text, at) => (one.notes ? `${text} (${one.notes[at]})` : text)),
         mode: { line: "lines", points: "markers", both: "lines+markers" }[marks],
         showlegend: name !== "faint" && series.length > 1,
         line: { color: style.color, dash: style.dash, width: name === "faint" ? 1 : 2 },
@@ -78,7 +79,13 @@ const drawChart = (() => {
     return [traces, {
       xaxis: axis(chart.x, chart.is_yearly ? yearTicks(series.flatMap(({ x }) => x)) : share("x")),
       yaxis: axis(chart.y, { ...scale.axis, ...share("y") }),
-      shapes: chart.level ? [rule({ xref: "paper", x0: 0, x1: 1, y0: chart.level, y1: chart.level })] : [],
+      shapes: [
+        ...("level" in chart ? [rule({ xref: "paper", x0: 0, x1: 1, y0: chart.level, y1: chart.level })] : []),
+        ...Object.entries(chart.marks ?? {}).map(([text, at], place) => rule({
+          yref: "paper", y0: 0, y1: 1, x0: at, x1: at, line: { color: STYLES.target.color, dash: "dot", width: 1.5 },
+          label: { text: "<br>".repeat(place) + text, textangle: 0, textposition: "end", xanchor: "left", yanchor: "top" },
+        })),
+      ],
     }];
   }
 
@@ -86,6 +93,11 @@ const drawChart = (() => {
     const traces = chart.series.map((one) => {
       const [name, marks] = one.style.split(" ");
       const { color } = STYLES[name];
+      if (marks === "point") {
+        const text = one.value.map((value, row) => `${asText(chart.labels[row])}: ${value}`);
+        const marker = { color, symbol: STYLES[name].symbol, size: 9 };
+        return { name: one.name, mode: "markers", x: one.value, y: one.value.map((_, row) => row), text, hoverinfo: "text", marker };
+      }
       const reach = (ends, sign) => ends.map((end, at) => (end === null ? null : sign * (end - one.value[at])));
       const texts = marks ? one.high.map((high, at) => `${high} to ${one.low[at]}`) : withInterval(one.value, one);
       return {

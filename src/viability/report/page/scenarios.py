@@ -1,0 +1,27 @@
+"""An ESU's stocks under each scenario, side by side."""
+
+from collections.abc import Sequence
+
+from viability._settings.recruitment import Scenario
+from viability.store.statements import Row
+
+
+def scenario_grid(stocks: Sequence[Row], scenarios: Sequence[Scenario], acceptable_risk: float) -> Row | None:
+    """For the stocks that have a risk of quasi-extinction under some scenario, the highest first."""
+    lines = []
+    for stock in stocks:
+        answered = stock["prospects"].answered if stock["prospects"] else []
+        if risks := {row["scenario"]: row for row in answered if row["metric"] == "quasi_extinction"}:
+            lines.append({"stock": stock, "risks": risks, "now": next(iter(risks.values()))})
+    if not lines:
+        return None
+    tallies = {}
+    for scenario in scenarios:
+        having = {line["stock"]["stock_id"]: line for line in lines if scenario.name in line["risks"]}
+        found = [
+            line["risks"][scenario.name] for line in having.values() if line["stock"]["same_fish_as"] not in having
+        ]
+        then, now = (sum(row[at] <= acceptable_risk for row in found) for at in ("probability", "baseline_probability"))
+        if any(stock["prospects"] and scenario.name in stock["prospects"].outcomes for stock in stocks):
+            tallies[scenario] = f"{then} of {len(found)}, against {now} as now" if found else ""
+    return {"lines": sorted(lines, key=lambda line: -line["now"]["baseline_probability"]), "tallies": tallies}
