@@ -91,7 +91,7 @@ def test_the_numbers_on_noaas_report_are_the_databases(visit, noaa_database):
     page.locator("#stock-table a:visible").press("Enter")
     methow = stocks.filter(stock="Methow River", run_timing="Spring-run")["stock_id"].item()
     expect(page.locator("h1:visible")).to_contain_text("Methow River")
-    assert page.url.endswith(f"#stock-{methow}") and drawn(page).count() == 7
+    assert page.url.endswith(f"#stock-{methow}") and drawn(page).count() == 9
     plotted = drawn(page).first.locator(".plot").evaluate("plot => plot.data.find(trace => trace.name == 'Count').y")
     counts = ask(f"SELECT count FROM counts WHERE stock_id = {methow} ORDER BY year", noaa_database)["count"]
     assert [count for count in plotted if count is not None] == pytest.approx(counts.to_list(), rel=1e-3)

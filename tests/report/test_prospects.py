@@ -32,7 +32,7 @@ s_msy = 1234
 
 
 def ricker(name, log_alpha):
-    random = np.random.default_rng(1)
+    random = np.random.default_rng(len(name))
     spawners = random.uniform(100, 2500, 30)
     return stock(name, spawners, recruits=spawners * np.exp(log_alpha - spawners / 1000 + random.normal(0, 0.3, 30)))
 
