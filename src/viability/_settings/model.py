@@ -15,6 +15,7 @@ from viability._settings.risk import RiskSettings, SupportSettings
 from viability._settings.rules import CriteriaSettings
 from viability._settings.section import Section
 from viability._settings.values import Distinct, Period, Positive, Probability, Share, WindowName
+from viability._settings.wsp import WspSettings
 
 
 class WindowSettings(Section):
@@ -152,6 +153,7 @@ class Settings(Section):
     estimator_study: EstimatorStudySettings = EstimatorStudySettings()
     indicator_study: IndicatorStudySettings = IndicatorStudySettings()
     criteria: CriteriaSettings = CriteriaSettings()
+    wsp: WspSettings = WspSettings()
     publish: PublishSettings = PublishSettings()
     stocks: tuple[StockSettings, ...] = Field(
         (), examples=[[{"stock": "Alder Creek", "generation_years": 4.5, "recovery_target": 1000}]]

@@ -17,6 +17,7 @@ from viability.assess.groups import assess_groups
 from viability.assess.multistock import assess_together
 from viability.assess.panel import Panel
 from viability.assess.pooling import learned_prior, prior_rows
+from viability.assess.rapid_status import rapid_status_jobs
 from viability.assess.resolve import resolve_settings
 from viability.assess.stock_panel import stock_panel
 from viability.assess.track_record import brief_record
@@ -40,6 +41,7 @@ def assess(
     """Yield the result tables in parts, in an order that neither ``spread`` nor the chunk size changes."""
     settings = resolve_settings(settings)
     panel, options = stock_panel(counts, settings), method_options(settings)
+    rapid_jobs = rapid_status_jobs(counts, panel, settings, chunk_stocks)
     yield {"units": panel.units.drop(_WORKING_COLUMNS)}
     (prior,) = spread("Learning the pooled prior", [partial(learned_prior, panel, settings, int(panel.years.max()))])
     options = replace(options, pooled_prior=prior)
@@ -56,10 +58,12 @@ def assess(
     )
     groups = spread("Assessing groups", [partial(_groups_and_forecasts, part, settings, options) for part in esus])
     models = spread("Fitting each ESU's model", [partial(assess_together, part, settings) for part in modelled])
+    rapid = spread("Finding rapid statuses", rapid_jobs) if rapid_jobs else ()
     yield from with_group_means(stocks, panel, settings)
     yield from (tables | {"units": tables["units"].drop(_WORKING_COLUMNS)} for tables in groups)
     yield from models
     yield from ({"track_record": rows} for rows in record)
+    yield from ({"rapid_status": rows} for rows in rapid)
 
 
 def _stocks_and_forecasts(panel: Panel, settings: Settings, options: Options) -> Tables:

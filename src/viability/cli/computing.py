@@ -78,6 +78,10 @@ def _add_assess_options(parser: Parser) -> None:
     parser.add_argument(
         "--as-of", dest="windows.as_of", type=int, metavar="YEAR", help="ignore everything after this year"
     )
+    parser.add_argument(
+        "--wsp-specs", type=Path, metavar="FILE", help="DFO's metric specifications, for rapid statuses"
+    )
+    parser.add_argument("--wsp-cycles", type=Path, metavar="FILE", help="DFO's benchmarks for its cyclic units")
 
 
 def _files_of(options: Options) -> list[str]:

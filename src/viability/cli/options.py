@@ -126,6 +126,12 @@ def settings_of(options: Options) -> "Settings":
     if getattr(options, "prior_from", None):
         with database_of(options).reading() as connection:
             changes |= frozen_prior(connection, options.prior_from)
+    if getattr(options, "wsp_specs", None):
+        from viability.intake.wsp_specs import read_wsp_units
+
+        changes["wsp.units"] = read_wsp_units(options.wsp_specs, options.wsp_cycles)
+    elif getattr(options, "wsp_cycles", None):
+        raise UsageError("--wsp-cycles needs --wsp-specs")
     if "windows.use" in changes and settings.status.window not in changes["windows.use"]:
         changes["status.window"] = None
     try:
