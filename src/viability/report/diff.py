@@ -34,7 +34,9 @@ def _flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[st
         if isinstance(item, dict):
             yield from _flattened(item, f"{prefix}{name}.")
         elif isinstance(item, list) and item and isinstance(item[0], dict):
-            named = {each.get("name") or each.get("stock") or str(number): each for number, each in enumerate(item)}
+            named = {
+                each.get("name") or each.get("stock") or each.get("id") or str(n): each for n, each in enumerate(item)
+            }
             yield from _flattened(
                 named if len(named) == len(item) else {str(n): each for n, each in enumerate(item)}, f"{prefix}{name}."
             )

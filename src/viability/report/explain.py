@@ -9,6 +9,7 @@ from viability._vocabulary import FLAGS, REASONS
 from viability.report.answers import individuals, three_answers, verdict_words
 from viability.report.finding import full_name, matching_stocks
 from viability.report.prospects import Prospects, prospects_of, what_if_command
+from viability.report.rapid_status import rapid_lines
 from viability.report.track_record import track_record_sentences
 from viability.store.statements import Connection, Row, rows
 
@@ -35,6 +36,7 @@ def explanation_lines(connection: Connection, run: Row, name: str, esu: str, run
             yield from _prospect_lines(prospects)
             if prospects.has_curves or status["lambda_median"]:
                 yield f"  To see what it would take: {what_if_command(stock, run)}"
+        yield from rapid_lines(connection, run, settings, stock["stock_id"])
         yield from _status_lines(stock, status, settings, record)
         yield from _estimate_lines(rows(connection, "explain.estimates", **of_run, window_name=status["window_name"]))
         yield from _verdict_lines(

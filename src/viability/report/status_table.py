@@ -6,6 +6,7 @@ from itertools import groupby
 
 from viability import _text as text
 from viability.report import answers
+from viability.report.rapid_status import summary_lines
 from viability.report.track_record import track_record_sentences
 from viability.store.statements import Connection, Row, rows
 
@@ -36,6 +37,7 @@ def status_lines(connection: Connection, run: Row) -> Iterator[str]:
         yield from text.wrapped(paragraph)
     yield ""
     yield from text.wrapped(_summary(answers.tally_of(stocks)))
+    yield from summary_lines(connection, run, settings)
 
 
 def _name(stock: Row) -> str:

@@ -21,13 +21,13 @@ def path_in_words(
     else:
         band = f"under {VERY_FEW:,}" if absolute < VERY_FEW else f"at least {VERY_FEW:,} but under {FEW:,}"
         band = f"at least {FEW:,}" if absolute >= FEW else band
-        steps = [f"The generational average, {_beside(absolute, VERY_FEW, FEW)}, is {band}"]
+        steps = [f"The last generation's geometric mean, {_beside(absolute, VERY_FEW, FEW)}, is {band}"]
     if absolute < VERY_FEW:
         pass
     elif isnan(relative + lower + upper):
         steps += ["There is no relative abundance", *_trends(long_term, change, absolute < FEW)]
     else:
-        name = "The dominant line's count" if is_cyclic else "The generational average"
+        name = "The dominant line's count" if is_cyclic else "The last generation's geometric mean"
         subject = f"{name}, {_beside(relative, lower, WELL_ABOVE * upper)}," if is_cyclic or isnan(absolute) else "It"
         steps.append(f"{subject} is {_against_benchmarks(relative, lower, upper, absolute < FEW)}")
     return ". ".join(steps) + "."

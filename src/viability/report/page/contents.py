@@ -12,6 +12,7 @@ from viability.report.answers import tally_of, three_answers, urgency
 from viability.report.page.other_runs import bears_on, change_since, last_year, test_results
 from viability.report.page.scenarios import scenario_grid
 from viability.report.prospects import prospects_of, scenarios_of
+from viability.report.rapid_status import rapid_contents
 from viability.report.track_record import track_record_sentences
 from viability.store.runs import find_run
 from viability.store.statements import Connection, Row, rows, value
@@ -43,6 +44,7 @@ def contents_of(connection: Connection, choice: Choice) -> dict[str, Any]:
         "indicator_names": {row["indicator"]: row for row in rows(connection, "report.indicator_names")},
         "stocks": [],
         "esus": [],
+        "rapid": None,
     }
     tests = [run]
     if run["kind"] == "assessment":
@@ -116,6 +118,7 @@ def _assessment(connection: Connection, run: Row, settings: Row, choice: Choice,
         "tally": tally_of(stocks),
         "has_answers": any(stock["recent_abundance"] is not None for stock in stocks),
         "record": track_record_sentences(connection, run["run_id"]),
+        "rapid": rapid_contents(connection, run, settings, stocks),
         "worst_esus": sorted(esus, key=_esu_urgency),
         "worrying": sorted(filter(_is_worrying, stocks), key=urgency),
         "change": change_since(connection, run, choice.since, set(names) if choice.esus else None),
