@@ -23,7 +23,7 @@ SELECT DISTINCT {owner} FROM _store.{table};
 SELECT * FROM _store.{table} WHERE {owner} IS NOT DISTINCT FROM $number ORDER BY row_id;
 
 -- name: unit_names
-SELECT unit_id, concat_ws(', ', stock, nullif(run_timing, ''), nullif(esu, '')) FROM _store.units;
+SELECT unit_id, concat_ws(', ', stock, population, nullif(run_timing, ''), nullif(esu, '')) FROM _store.units;
 
 -- name: table_definitions
 SELECT table_name, list(column_name || ' ' || data_type ORDER BY column_index)::VARCHAR FROM duckdb_columns()

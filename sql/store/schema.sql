@@ -37,7 +37,8 @@ COMMENT ON {kind} {target} IS {text};
 
 -- name: view_of_units
 CREATE OR REPLACE VIEW main.{name} AS
-SELECT u.* EXCLUDE (unit_id), r.* EXCLUDE (run_id, unit_id, row_id, row_check)
+SELECT u.* EXCLUDE (unit_id, population, population_id), r.* EXCLUDE (run_id, unit_id, row_id, row_check),
+    u.population, u.population_id
 FROM _store.{name} AS r JOIN _store.unit_names AS u ON u.run_id = r.run_id AND u.unit_id = r.unit_id;
 
 -- name: view_of_table

@@ -60,8 +60,14 @@ def named_tables(results: Iterable[Mapping[str, pl.DataFrame]]) -> dict[str, pl.
             parts[name].append(frame)
     tables = {name: pl.concat(frames, how="diagonal_relaxed") for name, frames in parts.items()}
     names = tables["units"].select("unit_id", *NAMES)
+    populations = (
+        tables["units"].select("unit_id", "population", "population_id") if "population" in tables["units"] else None
+    )
     for name, frame in tables.items():
         if name != "units" and "unit_id" in frame.columns:
             frame = names.join(frame, on="unit_id", maintain_order="right")
+            frame = frame if populations is None else frame.join(populations, on="unit_id", maintain_order="left")
+        if name == "decline_categories":
+            frame = frame.with_columns(pl.coalesce("population", "stock"))
         tables[name] = frame.drop("unit_id", strict=False)
     return tables

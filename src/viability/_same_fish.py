@@ -43,6 +43,14 @@ def _surveys(stocks: pl.DataFrame) -> Iterator[tuple[int, int]]:
             yield from ((stock_id, first) for stock_id in ids)
 
 
+def survey_families(stocks: pl.DataFrame) -> list[list[int]]:
+    """The ids of series that differ only in survey method, or in a blank."""
+    families: dict[int, list[int]] = defaultdict(list)
+    for stock_id, first in _surveys(stocks):
+        families[first].append(stock_id)
+    return list(families.values())
+
+
 def unclear_runs(stocks: pl.DataFrame) -> Iterator[tuple[int, int]]:
     """A series whose blank could stand for several runs of its river, with each of those runs."""
     for kinds in _namesakes(stocks):

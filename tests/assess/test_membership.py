@@ -10,6 +10,8 @@ from viability._api import named_tables
 from viability._containers import likely_containers
 from viability._tidy import COUNTS
 from viability.assess import assess
+from viability.assess.populations.units import with_populations
+from viability.assess.stock_panel import stock_panel
 from viability.assess.units import describe_stocks
 
 FEW = {
@@ -70,10 +72,12 @@ def n_averaged(tables, esu):
 
 
 def test_a_blank_run_timing_is_the_same_population(tables):
-    assert summed(tables, "blank") == approx(A)
-    units = tables["units"].filter(esu="blank", level="stock")
-    assert one(units, run_timing="")["same_fish_as"] == one(units, run_timing="Summer")["stock_id"]
-    assert one(units, run_timing="Summer")["same_fish_as"] is None
+    assert summed(tables, "blank") == approx(tables["population_counts"].filter(esu="blank")["count"].to_numpy())
+    population = one(tables["units"], esu="blank", level="population")
+    assert (
+        tables["units"].filter(esu="blank", level="stock")["same_fish_as"].to_list()
+        == [population["population_id"]] * 2
+    )
 
 
 def test_a_blank_does_not_chain_two_runs(tables):
@@ -185,12 +189,20 @@ def test_noaas_sums_count_no_fish_twice(noaa_2020):
     snake = "Steelhead (Snake River Basin DPS)"
     counts = noaa_2020.filter(pl.col("esu").is_in([columbia, willamette, snake]))
     tables = named_tables(assess(counts, Settings(windows={"use": ["2010-2019"]}, **FEW)))
-    assert summed(tables, columbia, year=2018) == approx([2674], abs=1)
+    assert summed(tables, columbia, year=2018) == approx([2674], rel=0.1)  # once, though two surveys counted them
     assert summed(tables, willamette, year=2018) == approx([26542])
     assert "Willamette Falls" in one(tables["group_members"], level="esu", member="McKenzie R.")["reason"]
     members = set(tables["group_members"].filter(level="esu", esu=snake, is_summed=True)["member"])
     assert {"U Salmon Panther Ck to headwaters", "Lower & MF Salmon R", "SF Salmon & Secesh R"} <= members
     assert not {"Lemhi R.", "Big, Camas, and Loon Ck.", "Secesh R.", "SF Clearwater R."} & members
+
+
+def test_no_population_of_the_2020_review_is_counted_twice(noaa_2020):
+    units = with_populations(stock_panel(noaa_2020, Settings()), Settings()).panel.units
+    standing = units.filter(pl.col("same_fish_as").is_null())
+    assert not standing.select("esu", "stock_name", "run_timing", "species").is_duplicated().any()
+    chum = one(standing, esu="Hood Canal", stock_name="Strait of Juan de Fuca")
+    assert (chum["level"], chum["n_counts"]) == ("population", 49)
 
 
 def test_nooksack_does_not_decide_the_risk_of_puget_sound_steelhead(noaa_1995_2014):

@@ -14,7 +14,7 @@ from viability.methods.recruitment import drift
 from viability.methods.recruitment.benchmarks import benchmarks, yield_profile
 from viability.methods.recruitment.curves import Broods, Curves
 from viability.methods.recruitment.fitting import fit_all
-from viability.methods.recruitment.projection import Change, Present, Projection
+from viability.methods.recruitment.projection import Change, Present, Projection, projected_fits
 
 PRESENT = Present(39, np.full(5, 300.0), np.full(4, 300.0), np.array([0, 0, 0.2, 0.6, 0.2]), 0.7)
 
@@ -154,3 +154,12 @@ def test_cod_and_the_sample_benchmarks_as_published(shared):
     found = benchmarks(Curves("ricker", exact["ln.alpha"].to_numpy(), exact["beta"].to_numpy(), 0, 0), False)
     assert found[0] == approx(exact["Smsy"].to_numpy())
     assert found[1] == approx(exact["Sgen"].to_numpy(), rel=2e-3)
+
+
+def test_a_collapse_in_productivity_is_not_projected_away():
+    spawners, _, recruits = fished_ricker(5, sigma=0.2)
+    broods = broods_of(spawners, recruits * np.exp(-(np.linspace(0, 1.6, 40) ** 2)))
+    fits = projected_fits(list(fits_of(broods).values()))
+    assert (
+        Projection(fits, broods, PRESENT, 25, 512, (1, 2)).outcomes(Change()).chance("quasi_extinction", 50, 25) > 0.5
+    )

@@ -14,6 +14,7 @@ from viability._settings.recruitment import HarvestRate, RecruitmentSettings
 from viability._settings.risk import RiskSettings, SupportSettings
 from viability._settings.rules import CriteriaSettings
 from viability._settings.section import Section
+from viability._settings.surveys import SurveySettings
 from viability._settings.values import Distinct, Period, Positive, Probability, Share, WindowName
 from viability._settings.wsp import WspSettings
 
@@ -146,6 +147,7 @@ class Settings(Section):
     hatchery: HatcherySettings = HatcherySettings()
     pooled: PooledSettings = PooledSettings()
     multistock: MultistockSettings = MultistockSettings()
+    surveys: SurveySettings = SurveySettings()
     recruitment: RecruitmentSettings = RecruitmentSettings()
     risk: RiskSettings = RiskSettings()
     support: SupportSettings = SupportSettings()

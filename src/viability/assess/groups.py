@@ -46,11 +46,11 @@ def groups_in(panel: Panel) -> list[Group]:
 
 def describe_groups(panel: Panel, groups: list[Group]) -> pl.DataFrame:
     """Rows like the stocks' own, with the members' mean generation time and ages."""
-    rows = []
+    rows, is_stock = [], (panel.units["level"] == "stock").to_numpy()
     ages = np.column_stack([floats(panel.units[age]) for age in AGES])
     for group in groups:
-        stocks = panel.units[group.stocks]
-        known_ages = ages[group.stocks][~np.isnan(ages[group.stocks, 0])]
+        members = group.stocks[is_stock[group.stocks]]
+        stocks, known_ages = panel.units[members], ages[members][~np.isnan(ages[members, 0])]
         last_years = stocks["last_year"].drop_nulls().to_numpy()
         rows.append(
             {

@@ -77,6 +77,10 @@ class Panel:
             return self.wild_shares
         return np.where(self.yearly(pl.col("is_wild_only")) == 1, 1.0, self.wild_shares)
 
+    @cached_property
+    def count_cvs(self) -> Floats:
+        return self.yearly(pl.col("count_cv"))
+
     def counted_years(self, rows: Ints) -> Ints:
         places = spans(self.series.offsets[rows], self._lengths[rows])[0]
         return self.years[places[self.series.counts[places] >= 0]]

@@ -17,6 +17,9 @@ from viability.assess.groups import assess_groups
 from viability.assess.multistock import assess_together
 from viability.assess.panel import Panel
 from viability.assess.pooling import learned_prior, prior_rows
+from viability.assess.populations.categories import category_rows
+from viability.assess.populations.tables import population_tables, stored_units, with_population_statuses
+from viability.assess.populations.units import Populations, with_populations
 from viability.assess.rapid_status import rapid_status_jobs
 from viability.assess.resolve import resolve_settings
 from viability.assess.stock_panel import stock_panel
@@ -28,11 +31,11 @@ CHUNK_STOCKS = 100
 _WORKING_COLUMNS = (*AGES, "recent_end")
 
 
-def whole_esus(units: pl.DataFrame, chunk_stocks: int) -> list[pl.DataFrame]:
+def whole_esus(panel: Panel, chunk_stocks: int) -> list[Panel]:
     """Chunks of about the given size that split no ESU."""
     first_row = pl.col("index").min().over("esu")
-    numbered = units.with_row_index().with_columns(chunk=first_row // chunk_stocks)
-    return [chunk.drop("index") for chunk in numbered.partition_by("chunk", include_key=False)]
+    numbered = panel.units.filter(pl.col("esu") != "").with_row_index().with_columns(chunk=first_row // chunk_stocks)
+    return [panel.part(chunk.drop("index")) for chunk in numbered.partition_by("chunk", include_key=False)]
 
 
 def assess(
@@ -40,39 +43,43 @@ def assess(
 ) -> Iterator[Tables]:
     """Yield the result tables in parts, in an order that neither ``spread`` nor the chunk size changes."""
     settings = resolve_settings(settings)
-    panel, options = stock_panel(counts, settings), method_options(settings)
-    rapid_jobs = rapid_status_jobs(counts, panel, settings, chunk_stocks)
-    yield {"units": panel.units.drop(_WORKING_COLUMNS)}
-    (prior,) = spread("Learning the pooled prior", [partial(learned_prior, panel, settings, int(panel.years.max()))])
+    surveyed, options = stock_panel(counts, settings), method_options(settings)
+    rapid_jobs = rapid_status_jobs(counts, surveyed, settings, chunk_stocks)
+    populations = with_populations(surveyed, settings)
+    panel = populations.panel
+    yield {"units": stored_units(panel.units).drop(_WORKING_COLUMNS)} | population_tables(populations)
+    (prior,) = spread("Learning the pooled prior", [partial(learned_prior, surveyed, settings, int(panel.years.max()))])
     options = replace(options, pooled_prior=prior)
     yield {"pooled_prior": prior_rows(prior, settings)}
 
-    slices = panel.units.iter_slices(chunk_stocks)
-    esus = [panel.part(units) for units in whole_esus(panel.units.filter(pl.col("esu") != ""), chunk_stocks)]
-    loners = [panel.part(units) for units in panel.units.filter(esu="").iter_slices(chunk_stocks)]
-    modelled = [*loners, *esus] if "multistock" in (settings.estimators.methods or ()) else []
+    slices = [populations.part(units) for units in panel.units.iter_slices(chunk_stocks)]
+    loners = [surveyed.part(units) for units in surveyed.units.filter(esu="").iter_slices(chunk_stocks)]
+    is_modelled = "multistock" in (settings.estimators.methods or ())
+    modelled = [*loners, *whole_esus(surveyed, chunk_stocks)] if is_modelled else []
     # All are handed over before any result is awaited, so that no worker idles between them.
-    record = spread("Checking earlier years", [partial(brief_record, counts, panel, settings)])
-    stocks = spread(
-        "Assessing stocks", [partial(_stocks_and_forecasts, panel.part(units), settings, options) for units in slices]
+    record = spread("Checking earlier years", [partial(brief_record, counts, surveyed, settings)])
+    stocks = spread("Assessing stocks", [partial(_stocks_and_forecasts, part, settings, options) for part in slices])
+    groups = spread(
+        "Assessing groups",
+        [partial(_groups_and_forecasts, part, settings, options) for part in whole_esus(panel, chunk_stocks)],
     )
-    groups = spread("Assessing groups", [partial(_groups_and_forecasts, part, settings, options) for part in esus])
     models = spread("Fitting each ESU's model", [partial(assess_together, part, settings) for part in modelled])
     rapid = spread("Finding rapid statuses", rapid_jobs) if rapid_jobs else ()
-    yield from with_group_means(stocks, panel, settings)
+    yield from (with_population_statuses(tables, populations) for tables in with_group_means(stocks, panel, settings))
     yield from (tables | {"units": tables["units"].drop(_WORKING_COLUMNS)} for tables in groups)
     yield from models
     yield from ({"track_record": rows} for rows in record)
     yield from ({"rapid_status": rows} for rows in rapid)
 
 
-def _stocks_and_forecasts(panel: Panel, settings: Settings, options: Options) -> Tables:
-    tables, ahead = (
-        assess_stocks(panel, settings, options),
-        forecast(panel, settings, options.pooled_prior or DEFAULT_PRIOR),
-    )
-    statuses = with_outlook(tables["stock_status"], ahead.outlook)
-    return tables | {"stock_status": statuses, "forecasts": ahead.rows}
+def _stocks_and_forecasts(part: Populations, settings: Settings, options: Options) -> Tables:
+    tables = assess_stocks(part.panel, settings, options)
+    ahead = forecast(part.panel, settings, options.pooled_prior or DEFAULT_PRIOR)
+    return tables | {
+        "stock_status": with_outlook(tables["stock_status"], ahead.outlook),
+        "forecasts": ahead.rows,
+        "decline_categories": category_rows(part, settings),
+    }
 
 
 def _groups_and_forecasts(panel: Panel, settings: Settings, options: Options) -> Tables:

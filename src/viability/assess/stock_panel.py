@@ -10,6 +10,7 @@ from viability._settings.model import StockSettings
 from viability._tidy import VALUES
 from viability.assess.containment import check_containment, matching_stocks
 from viability.assess.panel import Panel
+from viability.assess.populations.members import check_populations
 from viability.assess.units import describe_stocks
 
 
@@ -20,10 +21,12 @@ def stock_panel(counts: pl.DataFrame, settings: Settings) -> Panel:
         remedy = "Load a file of counts first." if as_of is None else f"Check the as-of year, {as_of}."
         raise ViabilityError(f"There are no counts to assess. {remedy}")
     named = [name for scenario in settings.recruitment.scenarios for name in scenario.applies_to]
-    if settings.stocks or settings.multistock.separate_stocks or named:
+    if settings.stocks or settings.multistock.separate_stocks or settings.surveys.populations or named:
         now = describe_stocks(counts, settings)  # names are checked against all years, whatever the as-of year
         check_containment(now, settings)
-        _require_stocks_or_esus(named, now)
+        check_populations(now, settings)
+        stated = {population.name for population in settings.surveys.populations}
+        _require_stocks_or_esus([name for name in named if name not in stated], now)
         if as_of is not None:
             settings = settings.model_copy(update={"stocks": _entries_then(now, so_far, settings)})
     return Panel(describe_stocks(so_far, settings), so_far.select("year", *VALUES, unit_id="stock_id"))

@@ -5,12 +5,14 @@ from difflib import get_close_matches
 import polars as pl
 
 from viability._errors import ViabilityError
-from viability._same_fish import with_same_fish
+from viability._same_fish import survey_families, with_same_fish
 from viability._settings import Settings
 from viability._settings.model import StockSettings
+from viability._settings.section import Section
 from viability._tidy import IDENTITY
 from viability.assess.containment import matching_stocks
 from viability.assess.generation import with_generation_times
+from viability.assess.populations.members import stated_surveys
 
 _GIVEN = ("generation_years", "recovery_target", "count_type")
 
@@ -37,6 +39,8 @@ def describe_stocks(counts: pl.DataFrame, settings: Settings) -> pl.DataFrame:
             stock_name=pl.col("stock"), stock=_distinct_name(), baseline=pl.lit(settings.risk.baseline, pl.String)
         )
     )
+    for population, ids in zip(settings.surveys.populations, stated_surveys(stocks, settings).values(), strict=True):
+        stocks = _with_facts(stocks, stocks["stock_id"].is_in(ids), population)
     for entry in settings.stocks:
         stocks = _with_given_facts(stocks, entry)
     behind = pl.col("last_year").median() - pl.col("last_year")
@@ -63,13 +67,17 @@ def _with_given_facts(stocks: pl.DataFrame, entry: StockSettings) -> pl.DataFram
         close = get_close_matches(entry.stock, stocks["stock"].to_list(), 1)
         hint = f"Did you mean '{close[0]}'?" if close and close[0] != entry.stock else "Correct or remove the entry."
         raise ViabilityError(f"settings: [[stocks]] entry '{entry.stock}' matches no stock being assessed. {hint}")
-    if matches.sum() > 1:
+    if matches.sum() > 1 and [matches.sum()] != list(map(len, survey_families(stocks.filter(matches)))):
         choices = "; ".join(
             ", ".join(filter(None, row)) for row in stocks.filter(matches)["stock", "esu", "run_timing"].rows()
         )
         raise ViabilityError(
             f"settings: [[stocks]] entry '{entry.stock}' matches several stocks ({choices}). Add esu or run_timing."
         )
+    return _with_facts(stocks, matches, entry)
+
+
+def _with_facts(stocks: pl.DataFrame, matches: pl.Series, entry: Section) -> pl.DataFrame:
     given = entry.model_dump(exclude_none=True, include={*_GIVEN, "baseline"})
     return stocks.with_columns(
         pl.when(matches).then(pl.lit(value)).otherwise(column).alias(column) for column, value in given.items()

@@ -117,7 +117,9 @@ def require_distinct_stocks(sheet: Sheet, roles: Roles, picks: Picks) -> None:
     def n_repeats(columns: Sequence[str]) -> int:
         return body.height - (body.n_unique(columns) if columns else 1)
 
-    are_merged = n_repeats(keys) > (0 if picks.duplicates else _REPEATS_BY_CHANCE * body.height)
+    # NOAA names each population outright, so a stream that differs beside it is not another stock.
+    is_outright = any(header_key(sheet.headers.get(at, "")) == "commonpopulationname" for at in roles.stock)
+    are_merged = n_repeats(keys) > (0 if picks.duplicates and not is_outright else _REPEATS_BY_CHANCE * body.height)
     together = options_for(sheet, "--stock", roles.stock) or "--name NAME"
     if are_merged and n_repeats([*keys, *labels]) < n_repeats(keys) * (1 if picks.duplicates else 0.1):
         needed = [at for at in labels if body[at].n_unique() * 2 <= body.height] or labels
@@ -126,8 +128,6 @@ def require_distinct_stocks(sheet: Sheet, roles: Roles, picks: Picks) -> None:
             f"{options_for(sheet, '--stock', sorted({*roles.stock, *needed}, key=int))}, "
             f"or {together} --duplicates {picks.duplicates or 'sum'} to combine the rows."
         )
-    # NOAA names each population outright, so a stream that differs beside it is not another stock.
-    is_outright = any(header_key(sheet.headers.get(at, "")) == "commonpopulationname" for at in roles.stock)
     changing = [at for at, kind in labels.items() if kind and not (is_outright and kind == "place")]
     if changing:
         raise ViabilityError(

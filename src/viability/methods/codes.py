@@ -84,6 +84,7 @@ class Flag(IntEnum):
     PRODUCTIVITY_HAS_FALLEN = 1 << 56
     BEYOND_SPAWNERS_SEEN = 1 << 57
     KNOWN_ERRORS = 1 << 58
+    IMPLAUSIBLY_PRODUCTIVE = 1 << 59
 
 
 @cache

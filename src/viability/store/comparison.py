@@ -15,7 +15,7 @@ from viability.store.frames import frame_of
 from viability.store.statements import Connection, Row, identifier, statement, value
 
 # A verdict's method and window are results, and not what tells it from the others.
-_OWN_KEYS = {"criteria": ["unit_id", "rule_set", "rule"], "stock_status": ["unit_id"]}
+_OWN_KEYS = {"criteria": ["unit_id", "rule_set", "rule"], "stock_status": ["unit_id"], "population_status": ["unit_id"]}
 _ROUNDING = 1e-9
 
 

@@ -12,6 +12,7 @@ from viability._settings import Settings
 from viability._settings.recruitment import Scenario
 from viability._settings.rules import Rule
 from viability.assess.panel import Panel
+from viability.assess.populations.units import with_populations
 from viability.assess.recruitment.broods import BroodTable
 from viability.assess.recruitment.stocks import Stock, stocks_in, window_names
 from viability.assess.recruitment.what_ifs import (
@@ -80,7 +81,8 @@ def _evidence(whole: Panel, panel: Panel, settings: Settings) -> "Evidence":
 def answers(counts: pl.DataFrame, settings: Settings, stock_ids: Sequence[int], inquiry: Inquiry) -> Iterator[Row]:
     """For each stock: its facts, its rows as in the view what_ifs, the row for the rule, and any solutions."""
     whole = stock_panel(counts, settings)
-    panel = whole.part(whole.units.filter(pl.col("stock_id").is_in(stock_ids)))
+    every = whole if {*stock_ids} <= {*whole.unit_ids} else with_populations(whole, settings).panel
+    panel = every.part(every.units.filter(pl.col("stock_id").is_in(stock_ids)))
     evidence = cache(lambda: _evidence(whole, panel, settings))
     way = window_names(settings)[0], settings.recruitment.effectiveness[0]
     for stock in stocks_in(BroodTable.of(panel, settings), settings, *way):

@@ -16,6 +16,7 @@ Row = dict[str, Any]
 
 _ESCAPEMENTS = 40
 _DOUBTFUL_SHARE = 0.1
+_HIGHEST_LIKELY_RATE = 0.85
 
 
 def _ends(draws: Floats, confidence: float) -> Floats:
@@ -76,8 +77,11 @@ def benchmark_rows(stock: Stock, may_be_preferred: bool) -> Iterator[Row]:
                     if stock.includes_catch or name not in benchmarks.NEED_CATCH:
                         row |= {name: value, f"{name}_low": low, f"{name}_median": median, f"{name}_high": high}
                 parents = stock.broods.parents
+                is_extreme = row.get("u_msy", 0) > _HIGHEST_LIKELY_RATE
                 is_beyond = stock.includes_catch and not parents.min() <= best[0] <= parents.max()
-                row["flags"] = _flags(stock, fit, Flag.BEYOND_SPAWNERS_SEEN * is_beyond)
+                row["flags"] = _flags(
+                    stock, fit, Flag.BEYOND_SPAWNERS_SEEN * is_beyond | Flag.IMPLAUSIBLY_PRODUCTIVE * is_extreme
+                )
             yield row
 
 

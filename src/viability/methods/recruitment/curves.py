@@ -79,6 +79,7 @@ class Fit:
     is_at_bound: bool = False
     """The data put no limit on beta, at one end or the other."""
     sigma_walk: float = np.nan
+    walk_draws: Floats | None = None
 
     def aicc(self, n_broods: int) -> float:
         k = self.n_parameters

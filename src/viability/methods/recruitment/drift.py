@@ -59,6 +59,7 @@ def fit(broods: Broods, points: Lattice) -> Fit:
         n_parameters=4,
         is_at_bound=bool(best[0, 1] <= 0),
         sigma_walk=float(walk[0]),
+        walk_draws=walks[cells % len(walks)],
     )
 
 

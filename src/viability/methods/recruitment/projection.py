@@ -12,7 +12,7 @@ from viability.methods.recruitment.curves import Broods, Fit, akaike_weights
 from viability.methods.series import Floats
 
 _YEARS_RUNNING, _RECOVERY_YEARS = 4, 8
-_SPARE_PATHS = 4096
+_SPARE_PATHS = 2048
 _MOST_YEARS_UNSEEN = 64
 
 
@@ -43,13 +43,21 @@ class Present:
 @lru_cache(maxsize=2)
 def _normals(seed: int, n_years: int, n_paths: int) -> Floats:
     """Made by hashing, so they are the same under every version of numpy and for every horizon."""
-    places = (np.arange(n_years)[:, None] << 30) + np.arange(n_paths + _SPARE_PATHS)
+    places = (np.arange(n_years)[:, None] << 30) + np.arange(2 * n_paths + _SPARE_PATHS)
     return np.asarray(ndtri(((scramble(scramble(places, seed), 5) >> 11) + 0.5) / 2**52))
 
 
 def projected_fits(fits: list[Fit]) -> list[Fit]:
-    """Constant recruitment makes fish from no spawners, and a century of drift reaches any productivity at all."""
-    return [fit for fit in fits if fit.best.shape != "constant" and fit.model != drift.MODEL]
+    """Constant recruitment makes fish from no spawners."""
+    return [fit for fit in fits if fit.best.shape != "constant"]
+
+
+def _wandering(start: Floats, steps: Floats, seen: Floats) -> Floats:
+    """Drifting productivity by year. It keeps to the range that it has had: in a century it would reach any value."""
+    low, high, path = np.minimum(start, seen.min()), np.maximum(start, seen.max()), np.empty_like(steps)
+    for year, step in enumerate(steps):
+        start = path[year] = np.minimum(np.maximum(start + step, low), high)
+    return path
 
 
 class Projection:
@@ -60,28 +68,32 @@ class Projection:
     ) -> None:
         """``seeds`` are the run's and the stock's."""
         self._present, self._horizon = present, horizon
+        # Errors go on from the last complete brood, through those still at sea.
+        n_ages = len(present.maturing)
+        n_unseen = min(max(present.last_year - n_ages - int(broods.years[-1]), 0), _MOST_YEARS_UNSEEN)
+        n_years, first_path = n_unseen + n_ages + horizon, seeds[1] % _SPARE_PATHS
+        bank = _normals(seeds[0], -(-n_years // 128) * 128, n_paths)[:n_years]
+        normals, others = (bank[:, at : at + n_paths] for at in (first_path, first_path + n_paths))
+
         ends = np.rint(np.cumsum(akaike_weights(fits, len(broods))) * n_paths).astype(int)
-        log_alpha, sigma, phi, error = np.empty((4, n_paths))
+        log_alpha, (sigma, phi, error) = np.empty((n_years, n_paths)), np.empty((3, n_paths))
         self._betas = {shape: np.zeros(n_paths) for shape in ("ricker", "beverton_holt", "hockey_stick")}
         for fit, start, end in zip(fits, [0, *ends], ends, strict=False):
             # Steps of the golden ratio spread a few paths evenly over many draws.
-            turns = np.arange(end - start) * (np.sqrt(5) - 1) / 2 % 1
-            curves, paths = fit.draws.take((turns * len(fit.draws.beta)).astype(np.int64)), slice(start, end)
-            log_alpha[paths], sigma[paths], phi[paths] = curves.log_alpha, curves.sigma, curves.phi
+            drawn = (np.arange(end - start) * (np.sqrt(5) - 1) / 2 % 1 * len(fit.draws.beta)).astype(np.int64)
+            curves, paths = fit.draws.take(drawn), slice(start, end)
+            log_alpha[:, paths], sigma[paths], phi[paths] = curves.log_alpha, curves.sigma, curves.phi
             self._betas[curves.shape][paths] = curves.beta
             error[paths] = broods.log_ratios[-1] - curves.log_ratio(broods.parents[-1])
-
-        # Errors go on from the last complete brood, through those still at sea.
-        n_ages = len(present.maturing)
-        first_brood = present.last_year - n_ages + 1
-        n_unseen = min(max(first_brood - int(broods.years[-1]) - 1, 0), _MOST_YEARS_UNSEEN)
-        n_years, first_path = n_ages + horizon, seeds[1] % _SPARE_PATHS
-        normals = _normals(seeds[0], -(-(n_years + n_unseen) // 128) * 128, n_paths)
-        errors = normals[: n_years + n_unseen, first_path : first_path + n_paths] * sigma
+            if fit.walk_draws is not None and end > start:
+                steps = others[:, paths] * fit.walk_draws[drawn]
+                log_alpha[:, paths] = _wandering(curves.log_alpha, steps, drift.productivity(broods, fit)[0])
+        errors = normals * sigma
         for year in errors:
             year += phi * error
             error = year
-        self._productivity = np.exp(np.minimum(errors[n_unseen:] + log_alpha, 30))
+        errors += log_alpha
+        self._productivity = np.exp(np.minimum(errors[n_unseen:], 30, out=errors[n_unseen:]), out=errors[n_unseen:])
 
     def outcomes(self, change: Change) -> "Outcomes":
         present, n_ages = self._present, len(self._present.maturing)
