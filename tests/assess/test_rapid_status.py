@@ -101,7 +101,7 @@ def test_a_line_of_pink_salmon_is_assessed_in_its_own_years():
 def test_wild_spawners_are_used_where_shares_are_known():
     assert last(stock([4000] * 8, frac_wild=0.25))["absolute_abundance"] == 1000
     assert "taken as wild" in last(stock([4000] * 8))["note"]
-    assert last(stock([4000] * 8, frac_wild=[0.5] * 7 + [None]))["status"] == "DD"
+    assert last(stock([4000] * 8, frac_wild=[0.5] * 6 + [None, 0.5]))["status"] == "DD"
     assert last(stock([400] * 8, count_type="index"))["absolute_abundance"] is None
     assert "Fewer than 6" in last(stock([400] * 5))["note"]
 
@@ -126,6 +126,12 @@ def test_a_year_depends_on_neither_later_counts_nor_other_stocks():
     assert earlier.equals(statuses(frame, wsp=wanted).filter(pl.col("year") <= 2012))
     assert earlier["p_red"].is_between(0.1, 0.9).any()
     assert statuses(frame) is None
+
+
+def test_one_newer_count_leaves_other_stocks_their_status():
+    frame = pl.concat([stock([900] * 8), stock([900] * 9, "Birch", range(2013, 2022))])
+    rows = statuses(frame, wsp={"all_stocks": True}).group_by("stock", maintain_order=True).last()
+    assert rows["year", "status"].rows() == [(2020, "Red"), (2021, "Red")]
 
 
 def test_fitted_benchmarks_yield_to_the_users_own():

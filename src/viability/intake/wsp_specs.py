@@ -35,7 +35,7 @@ _OWN_BENCHMARKS = {
     "long_term_trend": ("long_term_benchmarks", "LongTrend", 100),
     "percent_change": ("change_benchmarks", "PercChange", 1),
 }
-_ONLY_VALUES = {
+_ONLY_VALUES: dict[str, dict[str, tuple[str, ...]]] = {
     "percent_change": {"TrendLog": ("TRUE", "T", "1")},
     "long_term_trend": {"AvgType": ("geomean",), "AvgRecentExcl": ("FALSE", "F", "0")},
     "relative_abundance": {"RelAbd_AvgData": ("regular",)},

@@ -86,11 +86,12 @@ def _shown_years(found: Iterable[Timeline]) -> range:
 
 
 def _tally(found: list[Timeline]) -> str:
-    numbers, year = Counter(each.last["status"] for each in found), max(each.last["year"] for each in found)
-    parts = [
-        f"{numbers[status]:,} {status.replace('DD', 'data deficient')}" for status in _WORST_FIRST if numbers[status]
-    ]
-    return f"Wild Salmon Policy rapid status in {year}: {', '.join(parts)}"
+    numbers, years = Counter(each.last["status"] for each in found), sorted({each.last["year"] for each in found})
+    parts = [f"{numbers[name]:,} {name.replace('DD', 'data deficient')}" for name in _WORST_FIRST if numbers[name]]
+    when = f"each stock's last year ({years[0]}-{years[-1]})" if years[1:] else years[0]
+    lapsed = [known["status"] for each in found if each.last["status"] == "DD" and (known := each.last_known)]
+    were_red = f" ({lapsed.count('Red'):,} of them Red when last known)" * ("Red" in lapsed)
+    return f"Wild Salmon Policy rapid status in {when}: {', '.join(parts)}{were_red}"
 
 
 def _assumed(settings: Row) -> str:

@@ -1,6 +1,6 @@
 """Each stock's metrics, status and probabilities, year by year."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple, replace
 
 import numpy as np
@@ -93,7 +93,7 @@ def _rows(stock: Panel, entry: WspUnit, spawners: Spawners, settings: Settings) 
     # Drawn year by year, so that a new count leaves earlier years' draws as they were.
     errors = np.exp(for_counts.standard_normal((n_years, settings.wsp.draws)).T * log_spread(spawners.cv))
     nodes = method.nodes(metrics).tolist()
-    words = {
+    words: dict[str, Sequence[str | None]] = {
         "node": [str(node) if node > 0 else f"{-node}.NA" for node in nodes],
         "status": [method.LEAVES[node][0] for node in nodes],
         "confidence": [method.LEAVES[node][1] for node in nodes],

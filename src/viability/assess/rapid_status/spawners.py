@@ -10,6 +10,8 @@ from viability.assess.panel import Panel, floats
 from viability.methods.rapid_status import FEWEST_POSITIVE
 from viability.methods.series import Floats, Ints
 
+_IS_KNOWN = pl.coalesce("abundance", "trend").is_not_null()
+
 
 @dataclass(frozen=True)
 class Spawners:
@@ -43,8 +45,10 @@ def spawners_of(panel: Panel, entry: WspUnit, wanted: WspSettings, last_year: in
     counts = counts.select("year", "count_cv", abundance=series[0], trend=series[1])
 
     generation = entry.generation_years or max(int(panel.units["generation_years"][0] + 0.5), 1)
+    if not entry.id:  # DFO's units end together, but one newer count must not leave a whole region data deficient
+        last_year = counts.select(pl.coalesce(pl.col("year").filter(_IS_KNOWN).max(), pl.max("year"))).item()
     years = np.arange(min(wanted.first_year, *counts["year"]), last_year + 1, dtype=np.int64)
-    lines = (counts.filter(pl.coalesce("abundance", "trend").is_not_null())["year"] % 2).unique()
+    lines = (counts.filter(_IS_KNOWN)["year"] % 2).unique()
     step = 2 if generation <= 2 and len(lines) == 1 else 1
     if step == 2:
         years = years[years % 2 == lines[0]]
