@@ -6,7 +6,7 @@ import platform
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.benchmarks import commands, fits, step_power
+from tests.benchmarks import commands, fits, known_error, step_power
 
 BENCHMARKS = {
     "kalman": fits.kalman_fits,
@@ -16,6 +16,7 @@ BENCHMARKS = {
     "tenfold": commands.tenfold,
     "hundredfold": commands.hundredfold,
     "fifty-runs": commands.fifty_runs,
+    "known-error": known_error.intervals,
     "step-power": step_power.step_power,
 }
 USUAL = ("kalman", "multistock", "run", "tenfold")

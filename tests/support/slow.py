@@ -66,7 +66,8 @@ def multistock(logs, process, correlation, noise, restricted=False, step=None):
     design = np.kron(np.eye(n), np.column_stack([np.ones(n_years), years]))
     if step is not None:
         design = np.column_stack([design, np.tile(np.maximum(years - step, 0), n)])
-    inverse = np.linalg.inv((walks + np.diag(np.repeat(np.broadcast_to(noise, n), n_years)))[np.ix_(seen, seen)])
+    noises = np.ravel(noise) if np.ndim(noise) == 2 else np.repeat(np.broadcast_to(noise, n), n_years)
+    inverse = np.linalg.inv((walks + np.diag(noises))[np.ix_(seen, seen)])
     covariance = np.linalg.inv(design[seen].T @ inverse @ design[seen])
     coefficients = covariance @ design[seen].T @ inverse @ logs.ravel()[seen]
     residuals = logs.ravel()[seen] - design[seen] @ coefficients

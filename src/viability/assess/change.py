@@ -10,7 +10,7 @@ from viability._text import fish
 from viability.assess.estimates import growth_rate, numbers
 from viability.assess.panel import Panel
 from viability.methods import hatchery
-from viability.methods.change import realised_change
+from viability.methods.change import change_posteriors
 from viability.methods.series import Bools, Floats, Ints, Series, spans
 
 YEARS, GENERATIONS = 10, 3
@@ -73,10 +73,11 @@ def changes_over(panel: Panel, span: Ints, effectiveness: float | None, settings
     }
     obstacle = np.select(list(obstacles.values()), list(obstacles), "")
     chosen = np.flatnonzero(obstacle == "")
-    posterior = realised_change(_without_zeros(whole.take(chosen), settings.estimators.replace_zeros), years[chosen])
+    positive = _without_zeros(whole.take(chosen), settings.estimators.replace_zeros)
     ends = np.full((3, len(whole)), np.nan)
-    for row, level in enumerate((0.5, (1 - settings.confidence) / 2, (1 + settings.confidence) / 2)):
-        ends[row, chosen] = growth_rate(posterior.quantile(level) + shift[chosen]) - 1
+    for rows, posterior in change_posteriors(positive, years[chosen]):
+        for end, level in enumerate((0.5, (1 - settings.confidence) / 2, (1 + settings.confidence) / 2)):
+            ends[end, chosen[rows]] = growth_rate(posterior.quantile(level) + shift[chosen[rows]]) - 1
     return Changes(years, years < span, is_corrected, ends[0], ends[1], ends[2], obstacle)
 
 

@@ -57,6 +57,8 @@ def unit_results(
             cases = every_scenario
         else:
             cases = named_scenarios if name in settings.hatchery.methods else windows
+        if not method.has_moving_windows and name not in (settings.status.method, settings.status.fallback_method):
+            cases = cases.take(np.flatnonzero(cases.is_named))
         fitted = fit_cases(name, cases, options)
         # Recruits that a file gives are already counted before the fishery.
         unfished = fitted.fits.mu + (np.nan if method.uses_recruits else gains[cases.window])

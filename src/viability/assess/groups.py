@@ -110,7 +110,8 @@ def _summed(panel: Panel, group: Group, years: Ints, overlaps: Overlaps) -> _Sum
     stocks, counts = panel.units[group.stocks], panel.table(panel.series.counts, group.stocks, years)
     rows = group.stocks.tolist()
     candidates = np.flatnonzero((counts >= 0).sum(axis=1) >= max(ENOUGH * len(years), 1)).tolist()
-    filled = {i: complete for i in candidates if (complete := gaps_filled(counts[i])) is not None}
+    errors = panel.errors_table(group.stocks, years)
+    filled = {i: complete for i in candidates if (complete := gaps_filled(counts[i], errors[i])) is not None}
     unfit = {row: "it has too few positive counts to fill its gaps" for i, row in enumerate(rows) if i not in filled}
     choice = overlaps.for_sum(group.stocks, counts, unfit)
     summed = [i for i, row in enumerate(rows) if row not in choice.left_out]

@@ -93,6 +93,11 @@ class Panel:
         table[within] = yearly[(self.series.offsets[rows, None] + since_first)[within]]
         return table
 
+    def errors_table(self, rows: Ints, years: Ints) -> Floats:
+        """The known variances of the log counts, laid out as ``table`` does."""
+        errors = self.series.errors
+        return np.full((len(rows), len(years)), np.nan) if errors is None else self.table(errors, rows, years)
+
     def part(self, units: pl.DataFrame) -> "Panel":
         return Panel(units, self.counts.filter(pl.col("unit_id").is_in(units["unit_id"].implode())))
 

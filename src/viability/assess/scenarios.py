@@ -10,11 +10,11 @@ from viability.assess.estimates import numbers
 from viability.assess.panel import Panel
 from viability.assess.recruitment.broods import ages_of, recruits_of
 from viability.assess.windows import Cases, flag_mask
-from viability.methods import hatchery
+from viability.methods import dennis, hatchery, oear
 from viability.methods.codes import Flag, Reason
 from viability.methods.diagnostics import diagnose
 from viability.methods.fits import Options
-from viability.methods.series import Bools
+from viability.methods.series import Bools, Series
 
 
 def _generation_is_assumed(panel: Panel, cases: Cases) -> Bools:
@@ -33,6 +33,19 @@ def with_recruits(panel: Panel, cases: Cases, settings: Settings) -> Cases:
     return replace(cases, series=replace(series, recruits=recruits), flags=cases.flags | flag_mask(marks))
 
 
+def _variance_columns(series: Series, options: Options) -> list[pl.Series]:
+    """What lies behind the variances of dennis and oear."""
+    series = series.with_zeros_as(options.replace_zeros)
+    fits = dennis.fit_without_interval(series)
+    low, high = dennis.variance_interval(fits, options.confidence)
+    _, rho, lags = oear.long_run_variance(series, fits.mu)
+    return [
+        *numbers(dennis_sigma2_ml=dennis.likeliest_variance(fits), dennis_sigma2_low=low, dennis_sigma2_high=high),
+        *numbers(oear_rho=rho),
+        pl.Series("oear_lag", lags).cast(pl.Int32),
+    ]
+
+
 def with_diagnostics(cases: Cases, options: Options) -> tuple[Cases, pl.DataFrame]:
     """Flag the named windows that have enough counts, and give the values behind the flags."""
     enough = cases.series.total(cases.series.counts > 0) >= options.minimum_counts
@@ -42,7 +55,7 @@ def with_diagnostics(cases: Cases, options: Options) -> tuple[Cases, pl.DataFram
     flags = cases.flags.copy()
     flags[chosen] |= flag_mask(marks)
     return replace(cases, flags=flags), checked.keys.drop("hatchery_effectiveness").with_columns(
-        numbers(**asdict(values))
+        *numbers(**asdict(values)), *_variance_columns(checked.series, options)
     )
 
 

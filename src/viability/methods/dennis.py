@@ -8,6 +8,7 @@ Dennis, Munholland and Scott (1991), Ecological Monographs 61; Holmes (2004), Eq
 import math
 
 import numpy as np
+from scipy.special import chdtri
 
 from viability.methods.draws import Draws, Strata
 from viability.methods.fits import NO_VARIANCE, Fits, Options
@@ -36,6 +37,22 @@ def _fit_all(counts: Floats, offsets: Ints, mu: Floats, variance: Floats, mu_se:
         df[i] = n_positive - 2
         variance[i] = squares / df[i] if squares > NO_VARIANCE * df[i] else 0.0
         mu_se[i] = math.sqrt(variance[i] / (last - first))
+
+
+def years_spanned(series: Series) -> Floats:
+    """From the first positive count to the last, of series that have one."""
+    seen = np.flatnonzero(series.counts > 0)
+    ends = np.searchsorted(seen, series.offsets)
+    return (seen[ends[1:] - 1] - seen[ends[:-1]]).astype(np.float64)
+
+
+def likeliest_variance(fits: Fits) -> Floats:
+    return fits.sigma2_process * fits.mu_df / (fits.mu_df + 1)
+
+
+def variance_interval(fits: Fits, confidence: float) -> tuple[Floats, Floats]:
+    squares, tail = fits.sigma2_process * fits.mu_df, (1 - confidence) / 2
+    return squares / chdtri(fits.mu_df, tail), squares / chdtri(fits.mu_df, 1 - tail)
 
 
 def fit_without_interval(series: Series) -> Fits:

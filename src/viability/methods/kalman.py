@@ -14,7 +14,7 @@ import math
 
 import numpy as np
 
-from viability.methods import lanes
+from viability.methods import known_error, lanes
 from viability.methods.codes import Flag
 from viability.methods.draws import Draws, Strata
 from viability.methods.fits import NO_VARIANCE, Fits, Options
@@ -42,6 +42,7 @@ def share_cells(size: int) -> tuple[Floats, Floats]:
 
 _SCAN = _spaced_shares(2 * _LANES)
 _POSTERIOR_SHARES, _POSTERIOR_WIDTHS = share_cells(4 * _LANES)
+CELLS_WITH_ERRORS = share_cells(16)
 
 
 @kernel
@@ -160,6 +161,15 @@ def _fit_all(counts: Floats, offsets: Ints, restricted: bool, results: Floats) -
 
 
 def _fit(series: Series, options: Options, restricted: bool) -> Fits:
+    if not series.has_errors.any():
+        return _fit_plain(series, options, restricted)
+    fits, plain, weighed = Fits.blank(len(series)), *map(np.flatnonzero, (~series.has_errors, series.has_errors))
+    fits.put(plain, _fit_plain(series.take(plain), options, restricted))
+    fits.put(weighed, known_error.fit(series.take(weighed), options, restricted))
+    return fits
+
+
+def _fit_plain(series: Series, options: Options, restricted: bool) -> Fits:
     results = np.full((6, len(series)), np.nan)
     _fit_all(series.counts, series.offsets, restricted, results)
     fits = Fits.blank(len(series))
@@ -200,6 +210,20 @@ def draw(series: Series, fits: Fits, options: Options, strata: Strata) -> Draws:
 
     A bootstrap around a process variance estimated as zero would claim that there is no risk at all.
     """
+    if not series.has_errors.any():
+        return _draw_plain(series, fits, strata)
+    plain, weighed = map(np.flatnonzero, (~series.has_errors, series.has_errors))
+    parts = (
+        _draw_plain(series.take(plain), fits.take(plain), Strata(strata.seeds[plain], strata.size)),
+        known_error.draw(series.take(weighed), Strata(strata.seeds[weighed], strata.size), *CELLS_WITH_ERRORS),
+    )
+    values = np.empty((3, len(series), strata.size))
+    for rows, part in zip((plain, weighed), parts, strict=True):
+        values[:, rows] = part.mu, part.sigma2_process, part.sigma2_nonprocess
+    return Draws(*values)
+
+
+def _draw_plain(series: Series, fits: Fits, strata: Strata) -> Draws:
     profiles = np.empty((4, len(series), len(_POSTERIOR_SHARES)))
     _profile_all(series.counts, series.offsets, True, _POSTERIOR_SHARES, profiles)
     deviance, mu, total, precision = profiles

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from operator import attrgetter
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from viability.methods import (
     dennis_holmes,
     heyde_cohen,
     kalman,
+    oear,
     pooled,
     recruits_per_spawner,
     regression,
@@ -19,7 +21,7 @@ from viability.methods import (
 from viability.methods.codes import Flag, Reason
 from viability.methods.draws import Draws, Strata
 from viability.methods.fits import Fits, Options
-from viability.methods.series import Series
+from viability.methods.series import Floats, Series
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,9 @@ class Method:
     uses_recruits: bool = False
     is_predictive: bool = False
     """Whether a risk is its mean over the draws, rather than its value at the estimates."""
+    has_moving_windows: bool = True
+    wz_variance: Callable[[Fits], Floats] | None = None
+    """The variance behind the w-z interval, for a method that has one."""
 
     @property
     def gives_risks(self) -> bool:
@@ -59,11 +64,12 @@ class Method:
 
 
 METHODS = {
-    "dennis": Method(dennis.fit, dennis.draw),
+    "dennis": Method(dennis.fit, dennis.draw, wz_variance=dennis.likeliest_variance),
     "dennis_holmes": Method(dennis_holmes.fit, dennis_holmes.draw, keeps_zeros=True),
     "slope": Method(slope.fit, dennis_holmes.draw, keeps_zeros=True),
     "trimmed": Method(trimmed.fit, dennis_holmes.draw, keeps_zeros=True),
     "heyde_cohen": Method(heyde_cohen.fit, dennis.draw),
+    "oear": Method(oear.fit, dennis.draw, has_moving_windows=False, wz_variance=attrgetter("sigma2_process")),
     "regression": Method(regression.fit),
     "kalman": Method(kalman.fit, kalman.draw),
     "kalman_reml": Method(kalman.fit_restricted, kalman.draw),

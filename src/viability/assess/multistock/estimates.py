@@ -55,6 +55,7 @@ def stock_rows(
     fits.reason[:] = np.where((panel.units["esu"] == "").to_numpy(), Reason.NO_ESU, too_few)
     for joint in joints:
         _put(fits, joint.stocks, joint, joint.peak, joint.states.mu, joint.states.mu_se)
+        fits.sigma2_nonprocess[joint.stocks] += joint.extra_noise
     return _rows(panel, cases, fits, settings)
 
 

@@ -2,19 +2,20 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from viability._settings.multistock import MultistockSettings
-from viability.methods import kalman
+from viability.methods import kalman, known_error
 from viability.methods.codes import Flag, flag_names
 from viability.methods.fits import Options
 from viability.methods.multistock import unequal
 from viability.methods.multistock.likelihood import Counts
 from viability.methods.multistock.search import MOST_SHARED, Model, Peak, Search
 from viability.methods.multistock.states import States, smooth
+from viability.methods.multistock.weighed_search import WeighedSearch
 from viability.methods.series import Floats, Ints, Series
 
 _YEARS_EACH_SIDE = 5
@@ -33,6 +34,8 @@ class Joint:
     n_counted_years: int
     common_drift: Peak | None = None
     flags: int = 0
+    extra_noise: Floats | float = 0.0
+    """How far each stock's mean known error is above that of all counts."""
 
     @property
     def df(self) -> float:
@@ -40,23 +43,30 @@ class Joint:
         return max(self.n_counted_years - 2.0, 2.0)
 
 
-def fit_alone(row: int, years: Ints, counts: Floats, settings: MultistockSettings) -> Joint:
+def fit_alone(row: int, years: Ints, counts: Floats, settings: MultistockSettings, errors: Floats) -> Joint:
     """With one stock the model is the Kalman one, whose own search is far quicker."""
-    fits = (kalman.fit_restricted if settings.likelihood == "reml" else kalman.fit)(Series.of(counts), Options())
+    series = replace(Series.of(counts), errors=errors)
+    fits = (kalman.fit_restricted if settings.likelihood == "reml" else kalman.fit)(series, Options())
     scale = float(fits.sigma2_process[0] + fits.sigma2_nonprocess[0])
     own = float(fits.sigma2_process[0]) / scale if scale else 0.0
     peak = Peak(own, 0.0, scale, math.nan, 0.0, math.nan, is_converged=True)
-    return Joint(np.array([row]), years, peak, smooth(Counts(_logs(counts[None])), peak), int((counts > 0).sum()))
+    states = smooth(_logged(counts[None], errors[None]), peak)
+    return Joint(np.array([row]), years, peak, states, int((counts > 0).sum()))
 
 
-def _logs(counts: Floats) -> Floats:
-    return np.log(np.where(counts > 0, counts, np.nan))
+def _logged(counts: Floats, errors: Floats | None) -> Counts:
+    logs = np.log(np.where(counts > 0, counts, np.nan))
+    if errors is None or not (errors[counts > 0] > 0).any():
+        return Counts(logs)
+    return Counts(logs, known_error.filled(errors, counts))
 
 
 def fit_together(
-    stocks: Ints, years: Ints, counts: Floats, settings: MultistockSettings
+    stocks: Ints, years: Ints, counts: Floats, settings: MultistockSettings, errors: Floats | None = None
 ) -> tuple[Joint, list[dict[str, Any]]]:
-    search = Search(Counts(_logs(counts)))
+    logged = _logged(counts, errors)
+    search = Search(logged) if logged.errors is None else WeighedSearch(logged)
+    weighed = Flag.KNOWN_ERRORS * (logged.errors is not None)
     common = Model(drift_per_stock=False, shared_effect=(1.0,) * len(years))
     peaks = {
         name: (search.best(model, False), search.best(model, True))
@@ -72,7 +82,8 @@ def fit_together(
         states[chosen],
         int((counts > 0).any(axis=0).sum()),
         peaks["common_drift"][chosen],
-        Flag.CORRELATION_UNKNOWN * (n > 1 and not can_correlate),
+        Flag.CORRELATION_UNKNOWN * (n > 1 and not can_correlate) | weighed,
+        0.0 if logged.errors is None else np.nanmean(logged.errors, axis=1) - logged.mean_error,
     )
 
     n_variances = 2 + can_correlate
@@ -89,11 +100,17 @@ def fit_together(
     rows += _alternatives(search, years, peaks["standard"], rows[0]["n_parameters"], settings)
     if not can_correlate:
         rows = [row | {"correlation": None, "reml_correlation": None} for row in rows]
+    if weighed:
+        rows = [row | {"flags": ",".join(filter(None, [row.get("flags"), flag_names(weighed)]))} for row in rows]
     return joint, _ranked(rows, search.counts.n_counts)
 
 
 def _alternatives(
-    search: Search, years: Ints, standard: tuple[Peak, Peak], n_standard: int, settings: MultistockSettings
+    search: Search | WeighedSearch,
+    years: Ints,
+    standard: tuple[Peak, Peak],
+    n_standard: int,
+    settings: MultistockSettings,
 ) -> Iterator[dict[str, Any]]:
     n = search.counts.n_stocks
     if "no_correlation" in settings.alternatives and search.counts.can_correlate:

@@ -79,7 +79,9 @@ def _results(
             if not len(stocks):
                 fits.append({**keys, "model": "standard", "n_stocks": 0, "status": "too_few_counts", "flags": ""})
                 continue
-            joints[row], models = fit_together(stocks, years, counts, settings.multistock)
+            joints[row], models = fit_together(
+                stocks, years, counts, settings.multistock, panel.errors_table(stocks, years)
+            )
             fits += [
                 {**keys, **model, "start_year": years[0], "end_year": years[-1], "n_stocks": len(stocks)}
                 for model in models
@@ -96,7 +98,7 @@ def _results(
                     risks.with_columns(unit_id=pl.lit(group.unit_id, pl.Int64), window_name=pl.lit(window)),
                 )
         alone = [
-            fit_alone(int(stocks[0]), years, counts[0], settings.multistock)
+            fit_alone(int(stocks[0]), years, counts[0], settings.multistock, panel.errors_table(stocks, years)[0])
             for stocks, years, counts in (_usable(panel, loner, window, settings) for loner in loners)
             if len(stocks)
         ]

@@ -4,24 +4,30 @@ With one correlation for all pairs, each stock's yearly step is a step of its ow
 Given the shared steps the stocks are independent, so each is turned once into the basis where its own
 covariance is diagonal. Variances are in units of (own process + non-process): ``own`` is the first
 part's share of that, and ``shared`` is the shared steps' variance, which a negative correlation makes negative.
+Known errors rule out that one basis, so a Kalman filter turns the counts afresh for each pair of variances.
 """
 
+import copy
 import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from viability.methods.series import Floats
+from viability.methods.series import Floats, Ints
 
 _STEPS_IN_COMMON = 4
+_UNSEEN = 1e100  # the error of a year without a count
 
 
 class Counts:
     """Log counts, a row for each stock and a column for each year. Column 0 is one year after the starts."""
 
-    def __init__(self, logs: Floats) -> None:
+    def __init__(self, logs: Floats, errors: Floats | None = None) -> None:
         self.logs = logs
+        self.errors = errors
+        """The known variance of every log count, if any has one."""
+        self.mean_error = 0.0 if errors is None else float(np.nanmean(errors))
         self.n_stocks, self.n_years = logs.shape
         self.seen = [np.flatnonzero(~np.isnan(row)) for row in logs]
         self.sizes = np.array([len(years) for years in self.seen])
@@ -45,6 +51,32 @@ class Counts:
         """Variance of each turned count, per unit of own process variance."""
         self.steps_and_logs = np.ascontiguousarray(turned[:, :-2])
         self.start, self.drift = turned[:, -2].copy(), turned[:, -1].copy()
+
+    @cached_property
+    def _by_year(self) -> tuple[Floats, Floats, Ints]:
+        """Columns and errors with the years first, and the counts' places among those, stock by stock."""
+        assert self.errors is not None
+        columns = np.ones((self.n_years, self.n_stocks, self.n_years + 3))
+        columns[:, :, :-3] = self.steps_so_far[:, None]
+        columns[:, :, -3] = np.nan_to_num(self.logs.T - np.nanmean(self.logs, axis=1))
+        columns[:, :, -1] = np.arange(1, self.n_years + 1)[:, None]
+        places = np.concatenate([years * self.n_stocks + i for i, years in enumerate(self.seen)])
+        return columns, np.nan_to_num(self.errors.T, nan=_UNSEEN), places
+
+    def filtered(self, own: Floats | float, remainder: Floats | float) -> tuple["Counts", Floats]:
+        """The counts as each stock's independent surprises, and their variances. Takes true variances, not shares."""
+        columns, errors, places = self._by_year
+        noise, predicted = errors + remainder, np.empty_like(errors)
+        predicted[0] = own
+        for year in range(1, self.n_years):
+            predicted[year] = 1 / (1 / (predicted[year - 1] + 1e-300) + 1 / noise[year - 1]) + own
+        gains = (predicted / (predicted + noise))[:, :, None]
+        surprises, level = np.empty_like(columns), np.zeros(columns.shape[1:])
+        for column, surprise, gain in zip(columns, surprises, gains, strict=True):
+            level += gain * np.subtract(column, level, out=surprise)
+        rows, turned = surprises.reshape(-1, columns.shape[2])[places], copy.copy(self)
+        turned.steps_and_logs, turned.start, turned.drift = rows[:, :-2], rows[:, -2], rows[:, -1]
+        return turned, (predicted + noise).reshape(-1)[places]
 
 
 @dataclass(frozen=True)

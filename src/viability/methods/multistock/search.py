@@ -62,6 +62,7 @@ def _deviance(
     """Also the residual squares, and the shared effect with its precision.
 
     The rows of ``terms``: the eigenvalues, the counts and the effect in their basis, and the determinant's values.
+    An ``n_free`` of 0 means that the variances are true ones, with no scale left to fit.
     """
     precision, crossed, determinant, log_determinant = 0.0, 0.0, 1.0, 0.0
     for j in range(terms.shape[1]):
@@ -78,7 +79,8 @@ def _deviance(
     squares = max(squares - effect * crossed, 1e-300)
     if restricted and precision > 0:
         determinant *= precision
-    return n_free * math.log(squares) + log_determinant + math.log(determinant), squares, effect, precision
+    misfit = n_free * math.log(squares) if n_free else squares
+    return misfit + log_determinant + math.log(determinant), squares, effect, precision
 
 
 @kernel
@@ -101,7 +103,10 @@ def _best_shared(scan: Floats, terms: Floats, squares: float, n_free: int, restr
 
 
 def peak_at(weighted: Weighted, own: float, model: Model, restricted: bool, scan: Floats | None = None) -> Peak:
-    """The best fit with these weights, over the values of ``shared`` in and between ``scan``."""
+    """The best fit with these weights, over the values of ``shared`` in and between ``scan``.
+
+    With known errors, ``own`` and ``shared`` are true variances, and the scale is 1.
+    """
     counts = weighted.counts
     spectrum, log_information = weighted.less_drifts if model.drift_per_stock else weighted.less_starts
     n_effects = counts.n_stocks * (1 + model.drift_per_stock) + bool(model.shared_effect)
@@ -113,15 +118,18 @@ def peak_at(weighted: Weighted, own: float, model: Model, restricted: bool, scan
     arguments = (
         _terms(spectrum, model, spectrum.values if restricted else weighted.plain_values),
         spectrum.squares,
-        n_free,
+        n_free if counts.errors is None else 0,
         restricted,
     )
     shared = _best_shared(scan, *arguments)
     deviance, squares, effect, precision = _deviance(shared, *arguments)
     deviance += weighted.log_determinant + log_information * restricted
-    scale = squares / n_free
+    if counts.errors is None:
+        scale, height = squares / n_free, log_likelihood(deviance, n_free)
+    else:
+        scale, height = 1.0, -(deviance + n_free * math.log(2 * math.pi)) / 2
     effect_se = math.sqrt(scale / precision) if precision > 0 else math.nan
-    return Peak(own, shared, scale, log_likelihood(deviance, n_free), effect, effect_se, is_converged=True)
+    return Peak(own, shared, scale, height, effect, effect_se, is_converged=True)
 
 
 def _terms(spectrum: Spectrum, model: Model, determinant_values: Floats) -> Floats:

@@ -20,12 +20,22 @@ class States:
     """How far each drift moves when their mean moves by one standard error."""
 
 
+def _weighted(counts: Counts, peak: Peak) -> Weighted:
+    if counts.errors is None:
+        return Weighted.at(counts, peak.own)
+    turned, variances = counts.filtered(peak.own * peak.scale, peak.sigma2_nonprocess - counts.mean_error)
+    return Weighted(turned, variances / peak.scale)
+
+
 def smooth(counts: Counts, peak: Peak) -> States:
     """Given the shared steps, each stock is smoothed alone; the steps' own uncertainty is then added."""
     n_years, so_far = counts.n_years, counts.steps_so_far
     steps, steps_covariance = np.zeros(n_years), np.zeros((n_years, n_years))
+    noise = np.full(counts.logs.shape, 1 - peak.own)
+    if counts.errors is not None:
+        noise += (counts.errors - counts.mean_error) / peak.scale
     if peak.shared:
-        spectrum, _ = Weighted.at(counts, peak.own).less_drifts
+        spectrum, _ = _weighted(counts, peak).less_drifts
         steps_covariance = (spectrum.basis * (peak.shared / (1 + peak.shared * spectrum.values))) @ spectrum.basis.T
         steps = steps_covariance @ spectrum.basis @ spectrum.with_logs
 
@@ -38,7 +48,7 @@ def smooth(counts: Counts, peak: Peak) -> States:
     drift_loadings = np.empty((counts.n_stocks, n_years))
     for i, seen in enumerate(counts.seen):
         system = np.zeros((len(seen) + 2, len(seen) + 2))
-        system[:-2, :-2] = walk[np.ix_(seen, seen)] + (1 - peak.own) * np.eye(len(seen))
+        system[:-2, :-2] = walk[np.ix_(seen, seen)] + np.diag(noise[i, seen])
         system[:-2, -2:], system[-2:, :-2] = design[seen], design[seen].T
         wanted = np.column_stack([walk[:, seen], design])
         solution = np.linalg.solve(system, wanted.T).T

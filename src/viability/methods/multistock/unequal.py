@@ -30,16 +30,21 @@ def best_unequal(counts: Counts, starts: list[Peak]) -> UnequalPeak:
 
     def peak(values: Floats) -> Peak:
         process, noise, correlation = np.exp(values[:n]), np.exp(values[n:-1]), values[-1]
-        own = np.repeat(process * (1 - correlation), counts.sizes) * counts.spread + np.repeat(noise, counts.sizes)
-        return peak_at(Weighted(counts, own, np.sqrt(process)), 0.0, Model(), False, np.array([correlation]))
+        if counts.errors is None:
+            turned, own = counts, np.repeat(process * (1 - correlation), counts.sizes) * counts.spread
+            own += np.repeat(noise, counts.sizes)
+        else:
+            turned, own = counts.filtered(process * (1 - correlation), noise)
+        return peak_at(Weighted(turned, own, np.sqrt(process)), 0.0, Model(), False, np.array([correlation]))
 
     def loss(values: Any) -> float:
         return -peak(values).log_likelihood
 
     results = []
     for start in starts:
-        variances = np.array([start.sigma2_process, start.sigma2_nonprocess])
-        logs = np.repeat(np.log(np.maximum(variances / variances.sum(), 1e-5)), n)
+        variances = np.array([start.sigma2_process, start.sigma2_nonprocess - counts.mean_error])
+        unit = variances.sum() if counts.errors is None else 1.0
+        logs = np.repeat(np.log(np.maximum(variances / unit, 1e-5)), n)
         bounds: list[tuple[float, float]] = [
             *((value - _LOG_RANGE, max(value + _LOG_RANGE, 0)) for value in logs),
             (-0.999 / (n - 1), 1.0),
@@ -49,4 +54,6 @@ def best_unequal(counts: Counts, starts: list[Peak]) -> UnequalPeak:
         results.append(minimize(loss, first, method="L-BFGS-B", bounds=bounds, options=options))
     best = min(results, key=lambda result: result.fun)
     variances = peak(best.x).scale * np.exp(best.x[:-1]).reshape(2, n).mean(axis=1)
-    return UnequalPeak(-float(best.fun), variances[0], variances[1], float(best.x[-1]), bool(best.success))
+    return UnequalPeak(
+        -float(best.fun), variances[0], variances[1] + counts.mean_error, float(best.x[-1]), bool(best.success)
+    )

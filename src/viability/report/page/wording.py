@@ -17,6 +17,7 @@ _METHODS = {
     "heyde_cohen": "Heyde-Cohen",
     "kalman_reml": "Kalman (REML)",
     "multistock": "Multi-stock",
+    "oear": "OEAR",
 }
 
 
