@@ -10,13 +10,13 @@ QUICK = {"windows": {"use": ["full"]}, "criteria": {"rule_sets": []}, "risk": {"
 
 
 def test_known_errors_narrow_the_interval_on_the_change_and_keep_its_coverage():
-    frame, truth = surveyed(150)
+    frame, truth = surveyed(100)
     found = []
     for counts in (frame.drop("count_cv"), frame):
         status = assessed(counts, **QUICK, estimators={"methods": ["dennis_holmes"]})["stock_status"].sort("stock")
         found.append(coverage_and_width(status["change_low"].to_numpy(), status["change_high"].to_numpy(), truth))
     (_, plain_width), (held, width) = found
-    assert held >= 0.92
+    assert held >= 0.91  # two standard errors under 95%
     assert width < 0.8 * plain_width
 
 

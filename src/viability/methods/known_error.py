@@ -16,7 +16,7 @@ from viability.methods.series import Floats, Ints, Series
 
 LEAST_ERROR = 0.01**2  # one exact count would make the likelihood unbounded
 _BLOCK = 16_000  # values in each of the filter's arrays, which then stay in the processor's cache
-_SCAN = np.array([0.0003, 0.003, 0.015, 0.05, 0.13, 0.3, 0.6, 1.1])  # times the scatter
+_SCAN = np.array([1e-6, 0.0003, 0.003, 0.015, 0.05, 0.13, 0.3, 0.6, 1.1])  # times the scatter
 _NEAR_PEAK = 2.0  # of deviance
 _COARSE_LOGS, _FINE_CELLS = np.linspace(-10.5, 3, 10), 12
 _NEGLIGIBLE = 14.0  # of deviance

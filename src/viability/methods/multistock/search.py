@@ -79,8 +79,9 @@ def _deviance(
     squares = max(squares - effect * crossed, 1e-300)
     if restricted and precision > 0:
         determinant *= precision
-    misfit = n_free * math.log(squares) if n_free else squares
-    return misfit + log_determinant + math.log(determinant), squares, effect, precision
+    if n_free == 0:
+        return squares + log_determinant + math.log(determinant), squares, effect, precision
+    return n_free * math.log(squares) + log_determinant + math.log(determinant), squares, effect, precision
 
 
 @kernel

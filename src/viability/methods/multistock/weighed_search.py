@@ -12,7 +12,7 @@ from viability.methods.multistock.likelihood import Counts, Weighted
 from viability.methods.multistock.search import Model, Peak, peak_at
 from viability.methods.series import Floats, Ints
 
-_SCAN = np.array([0.001, 0.015, 0.06, 0.18, 0.5])  # times the scatter
+_SCAN = np.array([1e-6, 0.002, 0.015, 0.06, 0.18, 0.5])  # times the scatter
 _NEAR_PEAK = 6.0  # of deviance
 _TOLERANCE = 1e-3  # of the deviance expected from a last step, which is still taken
 
