@@ -87,3 +87,12 @@ def test_a_setting_changes_the_headline():
 def test_a_stock_far_behind_the_others_is_stale():
     tables = assessed(region(*(stock(f"S{years}", noisy_walk(years, years)) for years in (22, 23, 25, 26, 27))))
     assert tables["stock_status"].filter("is_stale")["stock"].to_list() == ["S22"]
+
+
+def test_a_setting_leaves_a_stock_unclassified_when_its_interval_is_too_wide():
+    counts = region(stock("wild", noisy_walk(1, process_sd=0.8)), stock("calm", noisy_walk(1, 20, -0.1, 0.05, 0.05)))
+    statuses = assessed(counts, status={"widest_interval": 0.2}, estimators={"methods": ["dennis"]})["stock_status"]
+    assert one(statuses, stock="calm")["status"] == "declining"
+    wide = one(statuses, stock="wild")
+    assert (wide["status"], wide["lambda_median"]) == ("unclassified", None)
+    assert "wider than 0.2" in wide["reason"]

@@ -69,3 +69,14 @@ def test_shifting_all_years_changes_no_estimate(shift):
     for name in ("estimates", "risks"):
         moved_back = shifted[name].with_columns(pl.col("start_year", "end_year") - shift)
         assert_frame_equal(moved_back, plain[name])
+
+
+def test_moving_windows_in_generations_are_never_under_ten_years():
+    counts = region(
+        stock("long", noisy_walk(1, 30), species="Chinook", frac_wild=0.8),
+        stock("short", noisy_walk(2, 30), species="Pink"),
+    )
+    rows = assessed(counts, windows={"moving_generations": 3}, estimators={"methods": ["dennis"]})["estimates"]
+    moving = rows.filter(window_name="moving", method="kalman_reml", status="ok")
+    assert set(moving["stock", "n_years"].rows()) == {("long", 12), ("short", 10)}
+    assert moving.filter(hatchery_effectiveness=0.8).height == 19

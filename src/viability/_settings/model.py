@@ -28,6 +28,8 @@ class WindowSettings(Section):
     """Length of the recent window, which ends at each stock's last count."""
     moving_years: int = Field(15, ge=2)
     """Length of each moving window."""
+    moving_generations: Positive | None = Field(None, le=20, examples=[3])
+    """Measures moving windows in each stock's generations instead, but never under 10 years, and by kalman_reml."""
     as_of: int | None = Field(None, examples=[2014])
     """Ignore everything after this year."""
     stale_years: int = Field(2, ge=0)
@@ -74,6 +76,8 @@ class StatusSettings(Section):
     """A stock is declining when P(lambda < 1) is at least this."""
     growing_probability: float = Field(0.2, gt=0, lt=0.5)
     """A stock is growing when P(lambda < 1) is at most this."""
+    widest_interval: Positive | None = Field(None, examples=[0.3])
+    """Leave a stock unclassified when the ends of its interval on mu are further apart than this."""
     near_zero_count: float = Field(20, ge=0)
     """A stock is a concern when its last four counts average this or less. Not applied to an index."""
     far_below_share: Share = 0.25
@@ -164,6 +168,11 @@ class Settings(Section):
     @property
     def headline_window(self) -> str:
         return self.status.window or self.windows.named[0]
+
+    @property
+    def moving_method(self) -> str:
+        """A few generations are too short for running sums."""
+        return "kalman_reml" if self.windows.moving_generations else self.status.method
 
     @model_validator(mode="after")
     def _headline_window_is_assessed(self) -> Self:

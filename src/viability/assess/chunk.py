@@ -16,7 +16,7 @@ from viability.assess.indicators import indicator_rows
 from viability.assess.panel import Panel
 from viability.assess.recruitment.tables import Recruitment
 from viability.assess.risks import risk_rows
-from viability.assess.scenarios import hatchery_scenario, with_diagnostics, with_recruits
+from viability.assess.scenarios import WITH_RECRUITS, hatchery_scenario, with_diagnostics
 from viability.assess.starts import starts_of
 from viability.assess.status import status_rows
 from viability.assess.support import integrated_rows, support_rows
@@ -52,8 +52,8 @@ def unit_results(
         if name not in (settings.estimators.methods or ()):
             continue
         if method.uses_recruits:
-            cases = with_recruits(panel, windows, settings)
-        elif name == settings.status.method:
+            cases = WITH_RECRUITS[method.takes](panel, windows, settings)
+        elif name == settings.moving_method:
             cases = every_scenario
         else:
             cases = named_scenarios if name in settings.hatchery.methods else windows
@@ -61,7 +61,7 @@ def unit_results(
             cases = cases.take(np.flatnonzero(cases.is_named))
         fitted = fit_cases(name, cases, options)
         # Recruits that a file gives are already counted before the fishery.
-        unfished = fitted.fits.mu + (np.nan if method.uses_recruits else gains[cases.window])
+        unfished = fitted.fits.mu + (np.nan if method.takes == "recruits" else gains[cases.window])
         estimates.append(estimate_rows(fitted).with_columns(numbers(lambda_unfished=growth_rate(unfished))))
         if not method.gives_risks:
             continue

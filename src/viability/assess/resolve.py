@@ -26,7 +26,7 @@ def resolve_settings(settings: Settings) -> Settings:
     require_known("status.fallback_method", (status.fallback_method,), with_risks)
     require_known("hatchery.methods", settings.hatchery.methods, correctable)
 
-    headline = {status.method, status.fallback_method}
+    headline = {status.method, status.fallback_method, settings.moving_method}
     methods = [name for name in _EVERY_METHOD if name in {*(settings.estimators.methods or _EVERY_METHOD), *headline}]
     rule_sets = [*settings.criteria.definitions, *map(_read_rule_set, settings.criteria.rule_sets)]
     needed = {share for rule_set in rule_sets for rule in rule_set.rules for share in rule.hatchery_effectiveness}

@@ -8,12 +8,13 @@ import polars as pl
 from viability._settings import Settings
 from viability.assess.estimates import numbers
 from viability.assess.panel import Panel
-from viability.assess.recruitment.broods import ages_of, recruits_of
+from viability.assess.recruitment.broods import ages_of, recruits_of, wild_shares_of
 from viability.assess.windows import Cases, flag_mask
 from viability.methods import dennis, hatchery, oear
 from viability.methods.codes import Flag, Reason
 from viability.methods.diagnostics import diagnose
 from viability.methods.fits import Options
+from viability.methods.recruitment.broods import recruits_by_age
 from viability.methods.series import Bools, Series
 
 
@@ -44,6 +45,26 @@ def _variance_columns(series: Series, options: Options) -> list[pl.Series]:
         *numbers(oear_rho=rho),
         pl.Series("oear_lag", lags).cast(pl.Int32),
     ]
+
+
+def with_recruits_by_age(panel: Panel, cases: Cases, settings: Settings) -> Cases:
+    """The wild-born that came back to spawn, inside the window."""
+    series, places, ages = cases.series, cases.places, ages_of(panel)
+    (shares, has_shares), known = wild_shares_of(panel), panel.shares_for(0)[places]
+    recruits, wait = recruits_by_age(panel.series, panel.series.counts * shares, ages.shares)
+    is_complete = series.years + wait[places] < series.lengths[series.owner]
+    is_rebuilt = series.total(is_complete) > 0
+    marks = {
+        Flag.MEAN_AGES_USED: series.total(ages.are_means[places] & (series.counts > 0)) > 0,
+        Flag.WILD_SHARES_UNKNOWN: ~has_shares[cases.unit],
+        Flag.WILD_SHARES_FILLED: has_shares[cases.unit] & (series.total(np.isnan(known) & (series.counts > 0)) > 0),
+        Flag.WILD_SHARE_RAISED: has_shares[cases.unit] & (series.total(known == 0) > 0),
+    }
+    series = replace(series, recruits=np.where(is_complete[:, None], recruits[places], np.nan))
+    return replace(cases, series=series, flags=cases.flags | flag_mask(marks) * is_rebuilt)
+
+
+WITH_RECRUITS = {"recruits": with_recruits, "recruits_by_age": with_recruits_by_age}
 
 
 def with_diagnostics(cases: Cases, options: Options) -> tuple[Cases, pl.DataFrame]:

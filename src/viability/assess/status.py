@@ -29,13 +29,17 @@ def _headline(estimates: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     return chosen.join(failures, on="unit_id", how="left")
 
 
+def _is_too_wide(settings: Settings) -> pl.Expr:
+    return (pl.col("mu_high") - pl.col("mu_low") > (settings.status.widest_interval or float("inf"))).fill_null(False)
+
+
 def trend_rows(estimates: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     """Each unit's chosen estimate, with its past trend as ``status`` and why the headline method failed, if it did."""
     rules, chance = settings.status, pl.col("p_declining")
     return _headline(estimates, settings).with_columns(
         status=pl.when(pl.col("flags").str.contains("no_recent_fish"))
         .then(pl.lit("no_recent_fish"))
-        .when(pl.col("status") != "ok")
+        .when((pl.col("status") != "ok") | _is_too_wide(settings))
         .then(pl.lit("unclassified"))
         .when(chance >= rules.declining_probability)
         .then(pl.lit("declining"))
@@ -98,6 +102,8 @@ def status_rows(
         pl.when(no_fish).then(pl.lit("no_recent_fish")).otherwise("status").alias("status"),
         pl.when(no_fish)
         .then(pl.lit(f"the last {RECENT_COUNTS} counts are zero"))
+        .when(_is_too_wide(settings))
+        .then(pl.lit(f"its interval on mu is wider than {rules.widest_interval}, the most that the settings allow"))
         .when(classified)
         .then(f"{rules.method} does not apply: " + failure)
         .otherwise(failure)

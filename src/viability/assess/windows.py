@@ -17,6 +17,7 @@ from viability.methods.series import Bools, Floats, Ints, Series, spans
 
 _ARRAYS = ("unit", "window", "start", "seeds", "flags", "reason")
 RECENT_COUNTS = 4
+_FEWEST_MOVING = 10
 
 
 @dataclass(frozen=True)
@@ -76,10 +77,15 @@ def _ranges(panel: Panel, name: str, settings: WindowSettings) -> tuple[Ints, In
     series = panel.series
     if name != "moving":
         return np.arange(len(series)), *year_range(name, panel.recent_end, settings)
+    lengths = np.full(len(series), settings.moving_years)
+    if settings.moving_generations:
+        lengths = np.maximum(settings.moving_generations * series.generation_years + 0.5, _FEWEST_MOVING).astype(
+            np.int64
+        )
     # A series shorter than the window still gets one, ending at its last count.
-    first_end = panel.first_year + np.minimum(series.lengths, settings.moving_years) - 1
+    first_end = panel.first_year + np.minimum(series.lengths, lengths) - 1
     ends = np.flatnonzero(~np.isnan(series.counts) & (panel.years >= first_end[series.owner]))
-    return series.owner[ends], panel.years[ends] - settings.moving_years + 1, panel.years[ends]
+    return series.owner[ends], panel.years[ends] - lengths[series.owner[ends]] + 1, panel.years[ends]
 
 
 def cut_windows(panel: Panel, settings: Settings, only: tuple[str, ...] = ()) -> Cases:

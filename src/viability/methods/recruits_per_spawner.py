@@ -18,6 +18,7 @@ RECENT_BROODS = 8
 def fit(series: Series, options: Options) -> Fits:
     fits = Fits.blank(len(series))
     recruits = np.full(len(series.counts), np.nan) if series.recruits is None else series.recruits
+    recruits = np.cumsum(recruits, axis=1)[:, -1] if recruits.ndim == 2 else recruits
     recruits = np.where(recruits == 0, options.replace_zeros or 0, recruits)
     log_ratios = np.log(np.where(recruits > 0, recruits, np.nan)) - series.logs
     complete = ~np.isnan(log_ratios)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from operator import attrgetter
+from typing import Literal
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from viability.methods import (
     dennis_holmes,
     heyde_cohen,
     kalman,
+    leslie,
     oear,
     pooled,
     recruits_per_spawner,
@@ -29,12 +31,16 @@ class Method:
     _fit: Callable[[Series, Options], Fits]
     _draw: Callable[[Series, Fits, Options, Strata], Draws] | None = None
     keeps_zeros: bool = False
-    uses_recruits: bool = False
+    takes: Literal["counts", "recruits", "recruits_by_age"] = "counts"
     is_predictive: bool = False
     """Whether a risk is its mean over the draws, rather than its value at the estimates."""
     has_moving_windows: bool = True
     wz_variance: Callable[[Fits], Floats] | None = None
     """The variance behind the w-z interval, for a method that has one."""
+
+    @property
+    def uses_recruits(self) -> bool:
+        return self.takes != "counts"
 
     @property
     def gives_risks(self) -> bool:
@@ -74,5 +80,6 @@ METHODS = {
     "kalman": Method(kalman.fit, kalman.draw),
     "kalman_reml": Method(kalman.fit_restricted, kalman.draw),
     "pooled": Method(pooled.fit, pooled.draw, is_predictive=True),
-    "recruits_per_spawner": Method(recruits_per_spawner.fit, uses_recruits=True),
+    "recruits_per_spawner": Method(recruits_per_spawner.fit, takes="recruits"),
+    "leslie": Method(leslie.fit, takes="recruits_by_age"),
 }

@@ -86,5 +86,6 @@ def with_no_change(past: Floats, future: Floats, size: int) -> tuple[Floats, flo
     if now == 0 or end == 0:
         return future, np.nan
     years = np.arange(1, len(future) + 1)
-    tilted = future * ((now / end) ** (years / years[-size:].mean()))[:, None]
+    with np.errstate(over="ignore"):  # only absurd counts reach the limit
+        tilted = np.minimum(future * ((now / end) ** (years / years[-size:].mean()))[:, None], 1e300)
     return np.where(np.arange(future.shape[1]) % 3 == 1, future, tilted), float(end / now)

@@ -22,9 +22,15 @@ def rebuilt_recruits(series: Series, returns: Floats, age_shares: Floats) -> tup
 
     ``age_shares`` has a row for each year of return and a column for each age from 1.
     """
-    recruits, wait = np.zeros(len(returns)), np.full(len(returns), np.nan)
+    by_age, wait = recruits_by_age(series, returns, age_shares)
+    return np.cumsum(by_age, axis=1)[:, -1], wait
+
+
+def recruits_by_age(series: Series, returns: Floats, age_shares: Floats) -> tuple[Floats, Floats]:
+    """The same, with a column for each age."""
+    recruits, wait = np.zeros(age_shares.shape), np.full(len(returns), np.nan)
     for age, shares in enumerate(age_shares.T, 1):
         occurs = (series.total(shares > 0) > 0)[series.owner]
-        recruits += np.where(occurs, series.shifted(returns * shares, age), 0)
+        recruits[:, age - 1] = np.where(occurs, series.shifted(returns * shares, age), 0)
         wait[occurs] = age
-    return np.where(np.isnan(wait), np.nan, recruits), wait
+    return np.where(np.isnan(wait)[:, None], np.nan, recruits), wait

@@ -6,7 +6,7 @@ import numpy as np
 
 from viability._settings.estimator_study import LifeTable
 from viability.methods import hatchery
-from viability.methods.recruitment.broods import rebuilt_recruits
+from viability.methods.recruitment.broods import recruits_by_age
 from viability.methods.series import Series
 from viability.studies.simulators.salmon import simulate_salmon
 
@@ -50,4 +50,4 @@ def simulated_series(
         shares = hatchery.filled_shares(series, wild_shares.ravel())
         return {name: series, f"{name}_corrected": hatchery.corrected(series, shares, effectiveness=1.0)}
     ages = np.nan_to_num(population.age_shares).reshape(counts.size, -1)
-    return {name: replace(series, recruits=rebuilt_recruits(series, series.counts, ages)[0])}
+    return {name: replace(series, recruits=recruits_by_age(series, series.counts, ages)[0])}
