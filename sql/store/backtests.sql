@@ -4,5 +4,9 @@ SELECT * FROM backtest_scores WHERE run_id = $run_id ORDER BY brier, crps, metho
 -- name: declines
 SELECT * FROM backtest_calibration WHERE run_id = $run_id AND breakdown = 'threshold' ORDER BY threshold DESC;
 
+-- name: foreseen
+SELECT * FROM backtest_calibration WHERE run_id = $run_id AND breakdown = 'outcome'
+QUALIFY threshold = min(threshold) OVER () ORDER BY expected_share DESC, method;
+
 -- name: checks
-SELECT * FROM backtest_checks WHERE run_id = $run_id ORDER BY segment_years, check_name DESC;
+SELECT * FROM backtest_checks WHERE run_id = $run_id ORDER BY segment_years, check_name <> 't', check_name;

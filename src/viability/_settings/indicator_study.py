@@ -23,6 +23,12 @@ class IndicatorStudySettings(Section):
         (0.0, -0.5, 0.5, 0.75), min_length=1
     )
     """Autocorrelations of the shocks. Every combination of the three lists is a scenario; the first is printed."""
+    productivity: float = Field(1.0, ge=0.1, le=20)
+    """Mean of the Ricker a, the recruits per spawner when spawners are few."""
+    productivity_sd: float = Field(0.3, gt=0, le=5)
+    """Its standard deviation among stocks."""
+    capacity: float = Field(100_000, ge=20_000)
+    """1 / b, the spawners that give the most recruits."""
     true_decline: Share = 0.9
     """A stock truly declines if it loses more than this share."""
     weights: Annotated[tuple[Positive, ...], Distinct] = Field((0.2, 0.5, 1.0, 2.0, 5.0), min_length=1)

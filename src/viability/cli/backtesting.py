@@ -44,8 +44,8 @@ def backtest(options: Options) -> None:
     database, settings = database_of(options), settings_of(options)
     run_id = launch("backtest", options, database, settings, options.load, options.label)
     with database.reading() as connection:
-        scores, declines, checks = (
-            rows(connection, f"backtests.{name}", run_id=run_id) for name in ("scores", "declines", "checks")
+        scores, declines, foreseen, checks = (
+            rows(connection, f"backtests.{name}", run_id=run_id) for name in ("scores", "declines", "foreseen", "checks")
         )
         claims = backtest_sentences(connection, run_id)
     if claims:
@@ -56,6 +56,14 @@ def backtest(options: Options) -> None:
         print("The methods compared, on yearly counts\n")
     _print_scores(scores, settings)
     _print_declines(declines, [row["method"] for row in scores], settings.backtest.horizon)
+    if foreseen:
+        print()
+        _paragraph(
+            f"In the {foreseen[0]['n_windows']:,} windows where a {100 * (1 - foreseen[0]['threshold']):g}% decline did "
+            "occur, the mean chance given to it was: "
+            + ", ".join(f"{row['method']} {row['expected_share']:.0%}" for row in foreseen)
+            + "."
+        )
     _print_verdicts(scores)
     _print_checks(checks)
     print()
@@ -145,4 +153,9 @@ def _print_checks(checks: list[Row]) -> None:
     for row in checks:
         found = row["status"].replace("_", " ") if row["ks_p"] is None else f"p = {row['ks_p']:.2g}"
         gamma = "" if row["gamma"] is None else f", gamma = {row['gamma']:.2f}"
+        if row["bias_factor"] is not None:
+            found += f"; the later variance is {row['bias_factor']:.2f} times the earlier, and allowing for that "
+            found += f"p = {row['ks_p_without_bias']:.2g}"
+        if row["check_name"] != "t" and row["mean_t_p"] is not None:
+            found, gamma = f"mean t = {row['mean_t']:.2f}, p = {row['mean_t_p']:.2g}", ""
         print(f"  {row['check_name']}, {row['segment_years']}-year periods (pairs: {row['n_pairs']:,}): {found}{gamma}")

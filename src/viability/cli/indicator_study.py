@@ -39,6 +39,7 @@ def study_indicators(options: Options) -> None:
     shown = {"run_id": run_id, "autocorrelation": plan.autocorrelations[0]}
     with database.reading() as connection:
         areas, best = (rows(connection, f"indicator_study.{name}", **shown) for name in ("areas", "best"))
+        varied = rows(connection, "indicator_study.sensitivity", run_id=run_id)
 
     print(f"Area under the ROC curve (0.5 is chance, 1 is perfect), at autocorrelation {plan.autocorrelations[0]:g}.")
     print("Columns are the least and the most process variance / counting variance.\n")
@@ -60,7 +61,15 @@ def study_indicators(options: Options) -> None:
             for scenario, each in groupby(best, key=lambda row: (row["process_variance"], row["counting_variance"]))
         ],
     )
-    print("\nEvery scenario is in the views latest.indicator_study_auc, _rates and _best.")
+    print("\nIn the calmest scenario, with other stocks or another boundary of a true decline:\n")
+    print_rows(
+        ("parameter", "value", "best indicator", "its AUC", "AUC of #1"),
+        [
+            (row["parameter"], row["parameter_value"], row["best"], f"{row['best_auc']:.3f}", f"{row['recent_auc']:.3f}")
+            for row in varied
+        ],
+    )
+    print("\nEvery scenario is in the views latest.indicator_study_auc, _rates, _best and _sensitivity.")
 
 
 def _choice(row: Row) -> str:

@@ -23,11 +23,11 @@ LONGEST_GAP = 2
 
 
 @kernel
-def _log_running_sums(counts: Floats, offsets: Ints, length: int, log_sums: Floats, reason: Ints) -> None:
+def _log_running_sums(counts: Floats, offsets: Ints, length: int, fewest_years: int, log_sums: Floats, reason: Ints) -> None:
     filled = counts.copy()
     for i in range(len(offsets) - 1):
         start, stop = offsets[i], offsets[i + 1]
-        if stop - start < FEWEST_YEARS:
+        if stop - start < fewest_years:
             reason[i] = Reason.TOO_FEW_YEARS.value
             continue
         previous = start
@@ -49,10 +49,10 @@ def _log_running_sums(counts: Floats, offsets: Ints, length: int, log_sums: Floa
                 reason[i] = Reason.ZERO_RUNNING_SUM.value
 
 
-def log_running_sums(series: Series, length: int) -> tuple[Floats, Ints]:
+def log_running_sums(series: Series, length: int, fewest_years: int = FEWEST_YEARS) -> tuple[Floats, Ints]:
     """ln R(t), at the position of its first count, and why a series has none. Series must end in counts."""
     log_sums, reason = np.full(len(series.counts), np.nan), np.zeros(len(series), np.int64)
-    _log_running_sums(series.counts, series.offsets, length, log_sums, reason)
+    _log_running_sums(series.counts, series.offsets, length, fewest_years, log_sums, reason)
     log_sums[reason[series.owner] != Reason.OK] = np.nan
     return log_sums, reason
 
@@ -73,9 +73,9 @@ def _lag_moments(log_sums: Floats, offsets: Ints, length: int, means: Floats, va
             means[i, lag - 1], variances[i, lag - 1] = mean, squares / (stop - start - 1)
 
 
-def lag_moments(series: Series, options: Options) -> tuple[Floats, Floats, Ints]:
+def lag_moments(series: Series, options: Options, fewest_years: int = FEWEST_YEARS) -> tuple[Floats, Floats, Ints]:
     """Mean and variance of ln(R(t + lag) / R(t)), one column a lag, and why a series has none."""
-    log_sums, reason = log_running_sums(series, options.running_sum_years)
+    log_sums, reason = log_running_sums(series, options.running_sum_years, fewest_years)
     means, variances = np.full((2, len(series), options.largest_lag), np.nan)
     _lag_moments(log_sums, series.offsets, options.running_sum_years, means, variances)
     return means, variances, reason
@@ -101,9 +101,9 @@ def yearly_variance(series: Series, options: Options) -> Floats:
     return dennis.fit_without_interval(series.with_zeros_as(options.replace_zeros)).sigma2_process
 
 
-def fit_without_interval(series: Series, options: Options) -> Fits:
+def fit_without_interval(series: Series, options: Options, fewest_years: int = FEWEST_YEARS) -> Fits:
     length = options.running_sum_years
-    means, variances, reason = lag_moments(series, options)
+    means, variances, reason = lag_moments(series, options, fewest_years)
     lags = np.arange(options.largest_lag) - (options.largest_lag - 1) / 2
     slope = (variances * lags).sum(axis=1) / (lags**2).sum()
     floored = slope < VARIANCE_FLOOR

@@ -7,7 +7,7 @@ information, parts A, C and D.
 """
 
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
@@ -19,17 +19,23 @@ from viability._settings import Settings
 from viability.methods.indicators import N_INDICATORS, declines
 from viability.methods.robust_line import robust_line
 from viability.methods.series import Bools, Floats, Series
-from viability.studies.simulators.sockeye import GENERATION_YEARS, sockeye_logs
+from viability.studies.simulators.sockeye import GENERATION_YEARS, Ricker, sockeye_logs
 
 THRESHOLDS = np.arange(101) / 100
 _END_YEARS, _EVALUATED_YEARS = 12, 52
+_VARIED: dict[str, tuple[float, ...]] = {
+    "productivity": (1, 1.4, 1.8),
+    "capacity": (100_000, 200_000, 400_000),
+    "true_decline": (0.3, 0.5, 0.7, 0.9),
+}
 _SCENARIO = ("process_variance", "counting_variance", "autocorrelation")
 
 
 def indicator_study(settings: Settings, spread: Spread = one_by_one) -> Iterator[dict[str, pl.DataFrame]]:
     plan = settings.indicator_study
     scenarios = product(plan.process_variances, plan.counting_variances, plan.autocorrelations)
-    return spread("Simulating scenarios", [partial(_scenario, *scenario, settings) for scenario in scenarios])
+    jobs = [partial(_scenario, *scenario, settings) for scenario in scenarios]
+    return spread("Simulating scenarios", [*jobs, partial(_sensitivity, settings)])
 
 
 def _last_generation(logs: Floats, last: int) -> float:
@@ -53,19 +59,53 @@ def area_under_curve(false_positive: Floats, false_negative: Floats) -> float:
     return float(np.trapezoid([0, *(1 - false_negative[::-1]), 1], [0, *false_positive[::-1], 1]))
 
 
-def _scenario(process: float, counting: float, autocorrelation: float, settings: Settings) -> dict[str, pl.DataFrame]:
-    plan, n_years = settings.indicator_study, _EVALUATED_YEARS + 2 * _END_YEARS
-    true, counted = sockeye_logs(plan.replicates, n_years, process, counting, autocorrelation, settings.seed)
+def _simulated(noise: tuple[float, float, float], ricker: Ricker, settings: Settings) -> tuple[Floats, Floats]:
+    """Each stock's true log change, and its indicators by year."""
+    size, n_years = settings.indicator_study.replicates, _EVALUATED_YEARS + 2 * _END_YEARS
+    true, counted = sockeye_logs(size, n_years, *noise, settings.seed, ricker)
     change = np.array([_last_generation(logs, n_years - 1) - _last_generation(logs, _END_YEARS - 1) for logs in true])
+    series = Series.of(*np.exp(counted[:, _END_YEARS:-_END_YEARS]), generation_years=GENERATION_YEARS)
+    return change, declines(series).reshape(size, _EVALUATED_YEARS, N_INDICATORS)
+
+
+def _rates(values: Floats, is_declining: Bools) -> Floats:
+    return np.array([error_rates(values[:, :, column], is_declining) for column in range(N_INDICATORS)])
+
+
+def _ricker_of(settings: Settings) -> Ricker:
+    return Ricker(**settings.indicator_study.model_dump(include=set(Ricker._fields)))
+
+
+def _sensitivity(settings: Settings) -> dict[str, pl.DataFrame]:
+    """The paper's Figures S3 and S4. Productive stocks seldom lose 90%, so there the boundary is their mean loss."""
+    plan, usual = settings.indicator_study, _ricker_of(settings)
+    noise = min(plan.process_variances), min(plan.counting_variances), min(plan.autocorrelations, key=abs)
+    simulated, rows = cache(lambda ricker: _simulated(noise, ricker, settings)), []
+    for parameter, value in ((name, value) for name, values in _VARIED.items() for value in values):
+        is_boundary = parameter == "true_decline"
+        change, values = simulated(usual if is_boundary else usual._replace(**{parameter: value}))
+        boundary = value if is_boundary else float(-np.expm1(change).mean())
+        is_declining = change < np.log1p(-boundary)
+        head = {"parameter": parameter, "parameter_value": float(value), "true_decline": boundary}
+        head |= {"n_stocks": plan.replicates, "n_declining": int(is_declining.sum())}
+        has_curve = is_declining.any() and not is_declining.all()
+        areas = np.array([area_under_curve(*each) for each in _rates(values, is_declining)]) if has_curve else None
+        for column in range(N_INDICATORS):
+            found = {} if areas is None else {"auc": areas[column], "auc_rank": 1 + int((areas > areas[column]).sum())}
+            rows.append(head | {"indicator": column + 1, "auc": None, "auc_rank": None} | found)
+    return {"indicator_study_sensitivity": pl.DataFrame(rows, infer_schema_length=None)}
+
+
+def _scenario(process: float, counting: float, autocorrelation: float, settings: Settings) -> dict[str, pl.DataFrame]:
+    plan = settings.indicator_study
+    change, values = _simulated((process, counting, autocorrelation), _ricker_of(settings), settings)
     is_declining = change < np.log1p(-plan.true_decline)
     if is_declining.all() or not is_declining.any():
         raise ViabilityError(
             f"With process variance {process:g}, {'all' if is_declining.any() else 'none'} of the simulated stocks "
             "decline, so there is no ROC curve. Raise --replicates, or change indicator_study.true_decline."
         )
-    series = Series.of(*np.exp(counted[:, _END_YEARS:-_END_YEARS]), generation_years=GENERATION_YEARS)
-    values = declines(series).reshape(plan.replicates, _EVALUATED_YEARS, N_INDICATORS)
-    rates = np.array([error_rates(values[:, :, column], is_declining) for column in range(N_INDICATORS)])
+    rates = _rates(values, is_declining)
     false_positive, false_negative = rates[:, 0], rates[:, 1]
 
     numbers = np.arange(1, N_INDICATORS + 1)

@@ -60,6 +60,11 @@ def calibration_table(record: Record, bootstrap: Bootstrap) -> pl.DataFrame:
                 rows = np.flatnonzero(bins == number)
                 shares = _compared(bootstrap, rows, {method: probability}, occurred, (threshold,), horizons[-1])
                 table += [("probability", _BINS[number], *row) for row in shares]
+    for column, threshold in enumerate(thresholds):
+        if len(rows := np.flatnonzero(record.occurred[:, -1, column])):
+            for method, scored in record.forecasts.items():
+                mean = float(scored.probability[rows, -1, column].mean())
+                table.append(("outcome", "occurred", method, threshold, horizons[-1], len(rows), mean, 1.0, None, None))
     return pl.DataFrame(table, schema={"breakdown": pl.String, "subset": pl.String, **_SHARES}, orient="row")
 
 

@@ -18,7 +18,7 @@ from viability.assess.track_record import full_record
 from viability.methods.codes import Reason
 from viability.methods.dennis_holmes import FEWEST_YEARS, LONGEST_GAP
 from viability.methods.registry import METHODS
-from viability.methods.series import Bools
+from viability.methods.series import Floats
 from viability.studies.backtest.bootstrap import Bootstrap
 from viability.studies.backtest.calibration import calibration_table, end_of_period_table
 from viability.studies.backtest.checks import check_table
@@ -29,7 +29,7 @@ from viability.studies.backtest.scores import score_table
 from viability.studies.backtest.scoring import Scored
 from viability.studies.backtest.windows import Windows, every_window
 
-DECLINING_LAMBDA = 0.95
+DECLINING_LAMBDA, GROWING_LAMBDA = 0.95, 1.05
 _ORIGINS_IN_A_JOB = 3
 _STOCKS_IN_A_PART = 500
 
@@ -42,14 +42,14 @@ def backtest(
     require_known("backtest.methods", settings.backtest.methods, [*PUBLISHED, "pooled", *BASELINES])
     panel = stock_panel(counts, settings)
     stretches = every_window(panel, settings)
-    windows, is_declining = _fittable(stretches, panel, settings)
+    windows, mu = _fittable(stretches, panel, settings)
     yield {"units": panel.units.drop(*AGES, "recent_end")}
 
     record = Record(
         settings.backtest,
         windows,
         esu=np.array(panel.units["esu"].to_list())[windows.unit],
-        trend_class=np.where(is_declining, "declining", "fluctuating"),
+        trend_class=np.select([mu < np.log(DECLINING_LAMBDA), mu > np.log(GROWING_LAMBDA)], ["declining", "growing"], "fluctuating"),
         outcomes=windows.outcomes(panel.series, settings.backtest.horizon),
         forecasts=_forecasts(Forecaster(panel, settings, stretches), windows, spread),
     )
@@ -67,8 +67,8 @@ def backtest(
     }
 
 
-def _fittable(stretches: Windows, panel: Panel, settings: Settings) -> tuple[Windows, Bools]:
-    """The windows that every method can fit, and whether Dennis-Holmes finds each declining."""
+def _fittable(stretches: Windows, panel: Panel, settings: Settings) -> tuple[Windows, Floats]:
+    """The windows that every method can fit, and the Dennis-Holmes mu of each."""
     plan, options = settings.backtest, method_options(settings)
     windows = stretches.take(np.flatnonzero(stretches.origin_year % plan.step == 0))
     series = windows.fitted_counts(panel.series)
@@ -82,7 +82,7 @@ def _fittable(stretches: Windows, panel: Panel, settings: Settings) -> tuple[Win
             f"{FEWEST_YEARS} or more, with {options.minimum_counts} positive counts and no gap over "
             f"{LONGEST_GAP} years. Try --step 1 or a shorter --horizon, or load longer series."
         )
-    return windows.take(kept), fits["dennis_holmes"].mu[kept] < np.log(DECLINING_LAMBDA)
+    return windows.take(kept), fits["dennis_holmes"].mu[kept]
 
 
 def _forecasts(forecaster: Forecaster, windows: Windows, spread: Spread) -> dict[str, Scored]:
