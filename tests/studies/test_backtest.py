@@ -9,9 +9,10 @@ from tests.support.commands import ask
 from tests.support.counts import noisy_walk, one, region, stock, tidy
 from viability import Settings, ViabilityError
 from viability._api import named_tables
-from viability.methods.fits import Fits
+from viability.methods.fits import Fits, Options
 from viability.methods.series import Series
 from viability.studies.backtest import backtest
+from viability.studies.backtest.checks import check_table
 from viability.studies.backtest.forecasters import filtered_state
 from viability.studies.backtest.scoring import score
 from viability.studies.backtest.windows import Paths
@@ -145,3 +146,26 @@ def test_the_command_and_its_replay(viability, example):
     assert "Alder Creek" in viability("status").out
     assert "No stock has a window" in viability("backtest", "--horizon", "30", code=1).err
     viability("backtest", "--fit-years", "3", code=2)
+
+
+def test_the_checks_find_a_slowing_of_growth_and_a_rise_in_variance():
+    def stock_of(seed):
+        early = noisy_walk(seed, 20, mu=0.2, process_sd=0.1, counting_sd=0)
+        return [*early, *noisy_walk(seed + 1000, 20, mu=0.05, process_sd=0.2, counting_sd=0, start=early[-1])]
+
+    checks = check_table(Series.of(*map(stock_of, range(200))), Options())
+    assert one(checks, check_name="F", segment_years=20)["bias_factor"] == pytest.approx(4, rel=0.3)
+    assert one(checks, check_name="F", segment_years=10)["n_pairs"] > 300
+    growing = one(checks, check_name="t_growing", segment_years=20)
+    assert growing["mean_t"] > 1 and growing["mean_t_p"] < 1e-6
+    assert one(checks, check_name="t_declining", segment_years=20)["status"] == "too_few_segments"
+
+
+def test_the_mean_forecast_where_a_decline_occurred(history_database):
+    rows = ask(
+        "SELECT expected_share, (SELECT avg(probability) FROM backtest_forecasts AS f WHERE occurred AND "
+        "(f.method, f.threshold, f.horizon_years) = (c.method, c.threshold, c.horizon_years)) AS mean "
+        "FROM backtest_calibration AS c WHERE breakdown = 'outcome'",
+        history_database,
+    )
+    assert rows.height and rows["expected_share"].to_list() == pytest.approx(rows["mean"].to_list())

@@ -42,3 +42,14 @@ def test_historical_baselines_beat_recent_trends_in_noise(areas):
 def test_the_stored_study_replays(viability, history):
     run_id = ask("SELECT DISTINCT run_id FROM latest.indicator_study_best").item()
     assert "is reproduced" in viability("replay", run_id).out
+
+
+def test_the_ricker_parameters_are_settings_and_are_varied():
+    plan = {"replicates": 100, "process_variances": [0.01], "counting_variances": [0], "autocorrelations": [0]}
+    (usual, varied), (poorer, _) = (
+        indicator_study(Settings(indicator_study=plan | {"productivity": mean})) for mean in (1.0, 0.8)
+    )
+    assert poorer["indicator_study_auc"]["n_declining"][0] > usual["indicator_study_auc"]["n_declining"][0]
+    rows = varied["indicator_study_sensitivity"]
+    assert rows.filter(parameter="true_decline", parameter_value=0.9)["auc"].equals(usual["indicator_study_auc"]["auc"])
+    assert rows.filter(parameter="productivity", indicator=1)["auc"].is_sorted(descending=True)

@@ -45,7 +45,8 @@ def backtest(options: Options) -> None:
     run_id = launch("backtest", options, database, settings, options.load, options.label)
     with database.reading() as connection:
         scores, declines, foreseen, checks = (
-            rows(connection, f"backtests.{name}", run_id=run_id) for name in ("scores", "declines", "foreseen", "checks")
+            rows(connection, f"backtests.{name}", run_id=run_id)
+            for name in ("scores", "declines", "foreseen", "checks")
         )
         claims = backtest_sentences(connection, run_id)
     if claims:
@@ -59,8 +60,8 @@ def backtest(options: Options) -> None:
     if foreseen:
         print()
         _paragraph(
-            f"In the {foreseen[0]['n_windows']:,} windows where a {100 * (1 - foreseen[0]['threshold']):g}% decline did "
-            "occur, the mean chance given to it was: "
+            f"In the {foreseen[0]['n_windows']:,} windows where a {100 * (1 - foreseen[0]['threshold']):g}% decline "
+            "did occur, the mean chance given to it was: "
             + ", ".join(f"{row['method']} {row['expected_share']:.0%}" for row in foreseen)
             + "."
         )

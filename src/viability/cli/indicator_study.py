@@ -65,7 +65,13 @@ def study_indicators(options: Options) -> None:
     print_rows(
         ("parameter", "value", "best indicator", "its AUC", "AUC of #1"),
         [
-            (row["parameter"], row["parameter_value"], row["best"], f"{row['best_auc']:.3f}", f"{row['recent_auc']:.3f}")
+            (
+                row["parameter"],
+                row["parameter_value"],
+                row["best"],
+                f"{row['best_auc']:.3f}",
+                f"{row['recent_auc']:.3f}",
+            )
             for row in varied
         ],
     )

@@ -23,7 +23,9 @@ LONGEST_GAP = 2
 
 
 @kernel
-def _log_running_sums(counts: Floats, offsets: Ints, length: int, fewest_years: int, log_sums: Floats, reason: Ints) -> None:
+def _log_running_sums(
+    counts: Floats, offsets: Ints, length: int, fewest_years: int, log_sums: Floats, reason: Ints
+) -> None:
     filled = counts.copy()
     for i in range(len(offsets) - 1):
         start, stop = offsets[i], offsets[i + 1]

@@ -83,7 +83,12 @@ def _checks(whole: Series, years: int, options: Options) -> Iterator[Row]:
 def _variance_check(ratios: Floats, df: float) -> Row:
     bias = float(np.median(ratios))
     plain, scaled = (stats.kstest(ratios / factor, stats.f(df, df).cdf) for factor in (1, bias))
-    return {"ks_distance": plain.statistic, "ks_p": plain.pvalue, "bias_factor": bias, "ks_p_without_bias": scaled.pvalue}
+    return {
+        "ks_distance": plain.statistic,
+        "ks_p": plain.pvalue,
+        "bias_factor": bias,
+        "ks_p_without_bias": scaled.pvalue,
+    }
 
 
 def _growth_check(t: Floats, df: float) -> Row:

@@ -49,7 +49,9 @@ def backtest(
         settings.backtest,
         windows,
         esu=np.array(panel.units["esu"].to_list())[windows.unit],
-        trend_class=np.select([mu < np.log(DECLINING_LAMBDA), mu > np.log(GROWING_LAMBDA)], ["declining", "growing"], "fluctuating"),
+        trend_class=np.select(
+            [mu < np.log(DECLINING_LAMBDA), mu > np.log(GROWING_LAMBDA)], ["declining", "growing"], "fluctuating"
+        ),
         outcomes=windows.outcomes(panel.series, settings.backtest.horizon),
         forecasts=_forecasts(Forecaster(panel, settings, stretches), windows, spread),
     )

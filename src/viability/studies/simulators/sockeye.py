@@ -26,7 +26,13 @@ PAPERS_RICKER = Ricker()
 
 
 def sockeye_logs(
-    n_stocks: int, n_years: int, process_variance: float, counting_variance: float, autocorrelation: float, seed: int, ricker: Ricker = PAPERS_RICKER
+    n_stocks: int,
+    n_years: int,
+    process_variance: float,
+    counting_variance: float,
+    autocorrelation: float,
+    seed: int,
+    ricker: Ricker = PAPERS_RICKER,
 ) -> tuple[Floats, Floats]:
     """True and counted log spawners, a row for each stock. One seed gives the same stocks at every level of noise."""
     mean, spread, crowding = ricker.productivity, ricker.productivity_sd, 1 / ricker.capacity
