@@ -3,4 +3,4 @@ SELECT esu, count(*) AS stocks, count(*) FILTER (status = 'no_recent_fish') AS n
     count(*) FILTER (status = 'declining') AS declining, count(*) FILTER (status = 'uncertain') AS uncertain,
     count(*) FILTER (status = 'growing') AS growing, count(*) FILTER (status = 'unclassified') AS unclassified,
     count(*) FILTER (is_concern) AS of_concern
-FROM stock_status WHERE run_id = $run AND same_fish_as IS NULL GROUP BY esu ORDER BY esu;
+FROM unit_status WHERE run_id = $run AND same_fish_as IS NULL GROUP BY esu ORDER BY esu;

@@ -33,16 +33,22 @@ WHERE change <> 'revised' OR a.count IS DISTINCT FROM b.count OR other_values <>
 ORDER BY change DESC, 2, 3, 4, year;
 
 -- name: statuses
-WITH a AS (SELECT * FROM stock_status WHERE run_id = $run_a), b AS (SELECT * FROM stock_status WHERE run_id = $run_b)
+-- A survey is left to its population, unless it stood alone in one of the runs.
+WITH a AS (SELECT * FROM unit_status WHERE run_id = $run_a), b AS (SELECT * FROM unit_status WHERE run_id = $run_b)
 SELECT stock_id, coalesce(b.esu, a.esu) AS esu, coalesce(b.stock, a.stock) AS stock,
     coalesce(b.run_timing, a.run_timing) AS run_timing, a.status AS status_a, b.status AS status_b,
     a.lambda_median AS lambda_a, b.lambda_median AS lambda_b, b.lambda_median - a.lambda_median AS lambda_change,
     a.decline_risk AS risk_a, b.decline_risk AS risk_b, a.is_concern AS is_concern_a, b.is_concern AS is_concern_b
 FROM a FULL JOIN b USING (stock_id)
-WHERE a.status IS DISTINCT FROM b.status OR a.is_concern IS DISTINCT FROM b.is_concern
+WHERE ((a.status IS NOT NULL AND a.survey_of IS NULL) OR (b.status IS NOT NULL AND b.survey_of IS NULL)) AND (
+    a.status IS DISTINCT FROM b.status OR a.is_concern IS DISTINCT FROM b.is_concern
     OR abs(b.lambda_median - a.lambda_median) > 1e-9 OR abs(b.lambda_low - a.lambda_low) > 1e-9
     OR abs(b.decline_risk - a.decline_risk) > 1e-9
+)
 ORDER BY a.status IS NOT DISTINCT FROM b.status, abs(lambda_change) DESC NULLS FIRST, 2, 3, 4;
+
+-- name: surveys
+SELECT member_id, population_id FROM population_surveys WHERE run_id IN ($run_a, $run_b);
 
 -- name: tables
 SELECT manifest FROM _store.ledger WHERE kind = 'run' AND subject_id = $run_id;

@@ -1,18 +1,15 @@
--- name: stocks
-SELECT * FROM units WHERE run_id = $run_id AND level = 'stock' ORDER BY esu, stock, run_timing;
-
--- name: status
-SELECT * FROM stock_status WHERE run_id = $run_id AND stock_id = $stock_id;
-
 -- name: estimates
 SELECT * FROM estimates
-WHERE run_id = $run_id AND stock_id = $stock_id AND window_name = $window_name
+WHERE run_id = $run_id AND coalesce(stock_id, population_id) = $stock_id AND window_name = $window_name
 ORDER BY hatchery_effectiveness NULLS FIRST, method;
 
 -- name: counts
 SELECT c.*, f.sha256, f.location
 FROM counts_at($load_id) AS c JOIN source_files AS f ON f.load_id = c.load_id AND f.source_file = c.source_file
 WHERE c.stock_id = $stock_id ORDER BY c.year;
+
+-- name: population_counts
+SELECT * FROM population_counts WHERE run_id = $run_id AND population_id = $stock_id ORDER BY year;
 
 -- name: findings
 SELECT severity, message, arg_max(source_file, load_id) AS source_file, arg_max(source_row, load_id) AS source_row
@@ -22,8 +19,8 @@ GROUP BY severity, message ORDER BY severity, message;
 
 -- name: verdicts
 SELECT rule_set, rule, verdict, is_concern, is_robust, round(value, 4) AS value, reason
-FROM criteria WHERE run_id = $run_id AND stock_id = $stock_id ORDER BY rule_set, rule;
+FROM criteria WHERE run_id = $run_id AND coalesce(stock_id, population_id) = $stock_id ORDER BY rule_set, rule;
 
 -- name: alternatives
 SELECT rule_set, rule, alternative, verdict, round(value, 4) AS value, reason FROM criteria_alternatives
-WHERE run_id = $run_id AND stock_id = $stock_id ORDER BY rule_set, rule, alternative <> 'stated', alternative;
+WHERE run_id = $run_id AND coalesce(stock_id, population_id) = $stock_id ORDER BY rule_set, rule, alternative <> 'stated', alternative;

@@ -1,8 +1,9 @@
 -- name: stocks
+-- Here and below, a population goes by its population_id as a stock does by its stock_id.
 SELECT s.*, u.species, u.is_salmon, u.count_type, u.generation_years, u.generation_source, u.first_year, u.n_counts,
-    u.recovery_target
-FROM stock_status AS s JOIN units AS u USING (run_id, stock_id)
-WHERE run_id = $run_id ORDER BY s.esu = '', s.esu, s.stock, s.run_timing;
+    u.recovery_target, coalesce(u.stock_name, u.population) AS stock_name
+FROM unit_status AS s JOIN units AS u ON u.run_id = s.run_id AND coalesce(u.stock_id, u.population_id) = s.stock_id
+WHERE s.run_id = $run_id ORDER BY s.esu = '', s.esu, s.stock, s.run_timing, s.stock_id;
 
 -- name: companions
 SELECT * FROM runs
@@ -30,64 +31,84 @@ ORDER BY severity, rule, stock, source_file, source_row;
 -- Those below are limited to the ESUs that get pages.
 
 -- name: counts
-SELECT stock_id, year, count, count * frac_wild AS wild FROM counts_at($load_id)
-WHERE year <= $last_year AND list_contains($esus, esu) ORDER BY stock_id, year;
+-- A known error is drawn as the 95% range of a lognormal count.
+SELECT stock_id, year, count, count * frac_wild AS wild,
+    count / exp(1.96 * sqrt(ln(1 + count_cv ** 2))) AS count_low, count * exp(1.96 * sqrt(ln(1 + count_cv ** 2))) AS count_high
+FROM (
+    SELECT stock_id, esu, year, count, count_cv, frac_wild FROM counts_at($load_id) WHERE year <= $last_year
+    UNION ALL
+    SELECT population_id, esu, year, count, count_cv, frac_wild FROM population_counts WHERE run_id = $run_id
+)
+WHERE list_contains($esus, esu) ORDER BY stock_id, year;
+
+-- name: surveys
+SELECT s.population_id AS stock_id, member_id, member, s.first_year, s.last_year, treatment, scale, u.count_type
+FROM population_surveys AS s JOIN units AS u ON u.run_id = s.run_id AND u.stock_id = s.member_id
+WHERE s.run_id = $run_id AND list_contains($esus, s.esu) ORDER BY 1, s.first_year, member, member_id;
+
+-- name: categories
+SELECT * REPLACE (coalesce(stock_id, population_id) AS stock_id) FROM decline_categories
+WHERE run_id = $run_id AND list_contains($esus, esu)
+ORDER BY stock_id, criterion LIKE 'COSEWIC%', criterion DESC,
+    list_position(['CR', 'EN', 'VU', 'LC', 'endangered', 'threatened', 'neither'], category);
 
 -- name: smoothed
-SELECT stock_id, year, total, total_low, total_high, CASE WHEN NOT is_share_extrapolated THEN wild END AS wild
+SELECT coalesce(stock_id, population_id) AS stock_id, year, total, total_low, total_high, CASE WHEN NOT is_share_extrapolated THEN wild END AS wild
 FROM smoothed_abundance
 WHERE run_id = $run_id AND list_contains($esus, esu) AND window_name = $window_name AND NOT is_extrapolated
 ORDER BY stock_id, year;
 
 -- name: estimates
-SELECT stock_id, method, hatchery_effectiveness, lambda_median, lambda_low, lambda_high, p_declining, sigma2_process,
+SELECT coalesce(stock_id, population_id) AS stock_id, method, hatchery_effectiveness, lambda_median, lambda_low, lambda_high, p_declining, sigma2_process,
     sigma2_nonprocess, status, flags
 FROM estimates
-WHERE run_id = $run_id AND list_contains($esus, esu) AND window_name = $window_name AND level = 'stock'
+WHERE run_id = $run_id AND list_contains($esus, esu) AND window_name = $window_name AND level IN ('stock', 'population')
 ORDER BY stock_id, method, hatchery_effectiveness;
 
 -- name: moving
-SELECT e.stock_id, e.end_year, e.lambda_median, e.lambda_low, e.lambda_high
-FROM estimates AS e JOIN stock_status AS s USING (run_id, stock_id, method)
-WHERE run_id = $run_id AND list_contains($esus, e.esu) AND e.window_name = 'moving' AND e.status = 'ok'
+SELECT s.stock_id, e.end_year, e.lambda_median, e.lambda_low, e.lambda_high
+FROM estimates AS e JOIN unit_status AS s USING (run_id, method)
+WHERE run_id = $run_id AND s.stock_id = coalesce(e.stock_id, e.population_id)
+    AND list_contains($esus, e.esu) AND e.window_name = 'moving' AND e.status = 'ok'
     AND hatchery_effectiveness IS NULL
-ORDER BY e.stock_id, e.end_year;
+ORDER BY s.stock_id, e.end_year;
 
 -- name: risks
-SELECT r.stock_id, r.method, metric, threshold, horizon_years, probability, probability_low, probability_high, r.flags
-FROM risks AS r JOIN stock_status AS s USING (run_id, stock_id, window_name)
-WHERE run_id = $run_id AND list_contains($esus, r.esu) AND hatchery_effectiveness IS NULL
+SELECT s.stock_id, r.method, metric, threshold, horizon_years, probability, probability_low, probability_high, r.flags
+FROM risks AS r JOIN unit_status AS s USING (run_id, window_name)
+WHERE run_id = $run_id AND s.stock_id = coalesce(r.stock_id, r.population_id)
+    AND list_contains($esus, r.esu) AND hatchery_effectiveness IS NULL
     AND r.method IN (s.method, 'pooled') AND s.method IS NOT NULL AND metric NOT IN ('decline_at', 'decline_ever')
-ORDER BY r.stock_id, r.method <> s.method, metric, threshold, horizon_years;
+ORDER BY s.stock_id, r.method <> s.method, metric, threshold, horizon_years;
 
 -- name: support
-SELECT stock_id, prior, p_below_090, p_090_to_095, p_095_to_100, p_above_100, flags FROM data_support
-WHERE run_id = $run_id AND list_contains($esus, esu) AND window_name = $window_name AND level = 'stock'
+SELECT coalesce(stock_id, population_id) AS stock_id, prior, p_below_090, p_090_to_095, p_095_to_100, p_above_100, flags FROM data_support
+WHERE run_id = $run_id AND list_contains($esus, esu) AND window_name = $window_name AND level IN ('stock', 'population')
     AND hatchery_effectiveness IS NULL
 ORDER BY stock_id, prior;
 
 -- name: indicators
-SELECT stock_id, indicator, list(year ORDER BY year) AS years, list(round(100 * decline) ORDER BY year) AS percents
+SELECT coalesce(stock_id, population_id) AS stock_id, indicator, list(year ORDER BY year) AS years, list(round(100 * decline) ORDER BY year) AS percents
 FROM indicators WHERE run_id = $run_id AND list_contains($esus, esu) GROUP BY ALL ORDER BY stock_id, indicator;
 
 -- name: indicator_names
 SELECT * FROM indicator_definitions ORDER BY indicator;
 
 -- name: criteria
-SELECT stock_id, rule_set, rule, description, value, verdict, is_concern, is_robust, reason FROM criteria
+SELECT coalesce(stock_id, population_id) AS stock_id, rule_set, rule, description, value, verdict, is_concern, is_robust, reason FROM criteria
 WHERE run_id = $run_id AND list_contains($esus, esu) ORDER BY stock_id, rule_set, rule;
 
 -- name: alternatives
-SELECT stock_id, rule_set, rule, alternative, value, verdict, hatchery_effectiveness FROM criteria_alternatives
+SELECT coalesce(stock_id, population_id) AS stock_id, rule_set, rule, alternative, value, verdict, hatchery_effectiveness FROM criteria_alternatives
 WHERE run_id = $run_id AND list_contains($esus, esu) ORDER BY stock_id, rule_set, rule, alternative <> 'stated', alternative;
 
 -- name: forecasts
-SELECT stock_id, year, q05, q25, q50, q75, q95 FROM forecasts
-WHERE run_id = $run_id AND list_contains($esus, esu) AND level = 'stock' AND quantity = 'count' ORDER BY stock_id, year;
+SELECT coalesce(stock_id, population_id) AS stock_id, year, q05, q25, q50, q75, q95 FROM forecasts
+WHERE run_id = $run_id AND list_contains($esus, esu) AND level IN ('stock', 'population') AND quantity = 'count' ORDER BY stock_id, year;
 
 -- name: group_outlooks
 SELECT esu, level, mpg, year, q05 AS outlook_low, q50, q95 AS outlook_high, p_under_threshold, flags FROM forecasts
-WHERE run_id = $run_id AND level <> 'stock' AND quantity = 'generation_mean'
+WHERE run_id = $run_id AND level IN ('esu', 'mpg') AND quantity = 'generation_mean'
 QUALIFY year = max(year) OVER (PARTITION BY esu, level, mpg) ORDER BY esu, level, mpg;
 
 -- name: joint_risks
@@ -96,22 +117,22 @@ WHERE run_id = $run_id AND window_name = $window_name AND metric = 'sum_declines
 ORDER BY esu, horizon_years;
 
 -- name: bands
-SELECT * FROM review_bands
+SELECT * REPLACE (coalesce(stock_id, population_id) AS stock_id) FROM review_bands
 WHERE run_id = $run_id AND list_contains($esus, esu) AND window_name = $window_name ORDER BY stock_id, start_year;
 
 -- name: trends
-SELECT * FROM review_trends
+SELECT * REPLACE (coalesce(stock_id, population_id) AS stock_id) FROM review_trends
 WHERE run_id = $run_id AND list_contains($esus, esu) AND window_name = $window_name AND status = 'ok'
 ORDER BY stock_id, start_year, end_year, abundance;
 
 -- name: productivity
-SELECT stock_id, year, productivity FROM review_productivity
+SELECT coalesce(stock_id, population_id) AS stock_id, year, productivity FROM review_productivity
 WHERE run_id = $run_id AND list_contains($esus, esu) AND window_name = $window_name ORDER BY stock_id, year;
 
 -- name: groups
 WITH summed AS (
     SELECT esu, level, mpg, lambda_median, lambda_low, lambda_high, status, flags FROM estimates
-    WHERE run_id = $run_id AND level <> 'stock' AND window_name = $window_name AND method = $method
+    WHERE run_id = $run_id AND level IN ('esu', 'mpg') AND window_name = $window_name AND method = $method
         AND hatchery_effectiveness IS NULL
 ),
 means AS (
@@ -127,7 +148,8 @@ expected AS (
 members AS (
     SELECT esu, level, mpg, count(*) AS n_members, count_if(is_summed) AS n_summed,
         list({stock: member, run_timing: member_run_timing, reason: reason} ORDER BY member) FILTER (NOT is_summed) AS left_out
-    FROM group_members WHERE run_id = $run_id AND window_name = $window_name GROUP BY ALL
+    FROM group_members ANTI JOIN population_surveys USING (run_id, member_id)
+    WHERE run_id = $run_id AND window_name = $window_name GROUP BY ALL
 )
 SELECT * FROM summed JOIN members USING (esu, level, mpg) LEFT JOIN means USING (esu, level, mpg) LEFT JOIN expected USING (esu, level, mpg)
 ORDER BY esu, level, mpg;

@@ -1,6 +1,15 @@
 -- after: result views
 CREATE SCHEMA IF NOT EXISTS latest;
 
+CREATE OR REPLACE VIEW main.unit_status AS
+SELECT s.* REPLACE (coalesce(s.stock_id, s.population_id) AS stock_id, coalesce(s.stock, s.population) AS stock),
+    m.population_id AS survey_of
+FROM (SELECT * FROM main.stock_status UNION ALL BY NAME SELECT * FROM main.population_status) AS s
+LEFT JOIN main.population_surveys AS m ON m.run_id = s.run_id AND m.member_id = s.stock_id;
+
+CREATE OR REPLACE VIEW latest.unit_status AS
+SELECT * FROM main.unit_status WHERE run_id = (SELECT max(run_id) FROM _store.runs WHERE kind = 'assessment');
+
 CREATE OR REPLACE VIEW latest.runs AS
 SELECT * FROM main.runs WHERE run_id = (SELECT max(run_id) FROM _store.runs);
 

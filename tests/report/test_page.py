@@ -202,7 +202,26 @@ def test_a_report_says_what_its_figures_rest_on(viability, history, folder):
     (folder / "fine.toml").write_text("confidence = 0.975")
     viability("run", "other.csv", "--replace", "--config", "fine.toml")
     replaced, first = Path("viability-run-7.html").read_text("utf-8"), viability("report", "--run", 1)
-    assert "Stocks added: 1, removed: 14." in replaced and "changed status" not in replaced
+    assert "Stocks added: 1, removed: 15." in replaced and "changed status" not in replaced
     assert "97.5% intervals" in replaced and "Backtest on these counts" not in replaced
     assert "Ivy Creek: it is counted in 6" in Path(first.out.split()[-1]).read_text("utf-8")
     assert "came after" in viability("report", "--run", 1, "--since", 2, code=1).err
+
+
+def test_a_population_stands_for_its_surveys(visit, viability, history):
+    viability("report", "--out", "report.html")
+    population = ask("SELECT population_id FROM latest.population_status").item()
+    page = visit("report.html")
+    expect(page.locator("#overview .sparks a").filter(has_text="Willow Lake")).to_have_count(1)
+    expect(page.locator("#stock-table tr").filter(has_text="Willow Lake")).to_have_count(1)
+    page.locator("#overview .sparks a").filter(has_text="Willow Lake").click()
+    own = page.locator(f"#stock-{population}")
+    for words in ("Smsy", "Red List criterion A2", "COSEWIC A2", "it counts 0.5"):
+        expect(own).to_contain_text(words)
+    traces = drawn(page).nth(1).locator(".plot").evaluate("plot => plot.data")
+    weir, redds = (next(trace for trace in traces if name in trace["name"]) for name in ("weir", "redds"))
+    assert redds["y"] == pytest.approx(weir["y"][-8:], rel=0.01)
+    assert weir["error_y"]["array"] == pytest.approx([0.216 * count for count in weir["y"]], rel=0.02)
+    assert "error_y" not in redds
+    own.get_by_role("link", name="Willow Lake [redds]").click()
+    expect(page.locator(".page:not([hidden])")).to_contain_text("This is one survey")

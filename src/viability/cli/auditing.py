@@ -69,7 +69,8 @@ def explain(options: Options) -> None:
     with database_of(options).reading() as connection:
         run = find_run(connection, options.run, "assessment")
         shown = ("loads", "source_files", "source_rows", "runs", "units", "stock_status", "estimates", "criteria")
-        require_unaltered(connection, run["run_id"], shown)
+        joined = ("population_status", "population_surveys", "population_counts", "decline_categories")
+        require_unaltered(connection, run["run_id"], shown + joined)
         lines = list(explanation_lines(connection, run, options.stock, options.esu, options.run_timing))
     print("\n".join(map(printable, lines)))
 

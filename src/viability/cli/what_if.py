@@ -89,7 +89,7 @@ def what_if(options: Options) -> None:
         raise UsageError(f"--{str(first['loc'][0]).replace('_', '-')}: {first['msg'].lower()}") from None
     with database_of(options).reading() as connection:
         run = find_run(connection, options.run, "assessment")
-        stocks = rows(connection, "explain.stocks", run_id=run["run_id"])
+        stocks = rows(connection, "report.stocks", run_id=run["run_id"])
         counts = frame(connection, "loads.counts", load_id=run["load_id"])
     settings = settings_from(json.loads(run["settings"]), f"run {run['run_id']}")
     of_esu = matching_esu(stocks, options.name, options.esu)

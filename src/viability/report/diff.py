@@ -67,6 +67,8 @@ def difference_of(connection: Connection, a: Row, b: Row) -> Difference:
     software = _changes(_software(a), _software(b))
     shared_causes = ["settings" if changed_settings else None, "software" if software else None]
     revised = {row["stock_id"] for row in counts}
+    surveys = rows(connection, "diff.surveys", run_a=a["run_id"], run_b=b["run_id"])
+    revised |= {row["population_id"] for row in surveys if row["member_id"] in revised}
     statuses = rows(connection, "diff.statuses", run_a=a["run_id"], run_b=b["run_id"])
     verdicts = rows_of(connection, ready_made.text_of("verdicts_changed"), since=a["run_id"], run=b["run_id"])
     for status in (*statuses, *verdicts):

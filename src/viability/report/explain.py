@@ -7,7 +7,9 @@ from typing import Any
 from viability._text import indented_table, risk_with_interval, with_interval, wrapped
 from viability._vocabulary import FLAGS, REASONS
 from viability.report.answers import individuals, three_answers, verdict_words
+from viability.report.categories import basis_words, chances_by_criterion, other_criteria
 from viability.report.finding import full_name, matching_stocks
+from viability.report.populations import dependence_words, treatment_words
 from viability.report.prospects import Prospects, prospects_of, what_if_command
 from viability.report.rapid_status import rapid_lines
 from viability.report.track_record import track_record_sentences
@@ -16,38 +18,43 @@ from viability.store.statements import Connection, Row, rows
 
 def explanation_lines(connection: Connection, run: Row, name: str, esu: str, run_timing: str) -> Iterator[str]:
     settings = json.loads(run["settings"])
-    stocks = rows(connection, "explain.stocks", run_id=run["run_id"])
+    stocks = rows(connection, "report.stocks", run_id=run["run_id"])
     record = track_record_sentences(connection, run["run_id"])
     for stock in matching_stocks(stocks, name, esu, run_timing):
         of_run = {"run_id": run["run_id"], "stock_id": stock["stock_id"]}
-        of_data = {"load_id": run["load_id"], "stock_id": stock["stock_id"]}
-        (status,) = rows(connection, "explain.status", **of_run)
-        yield f"{full_name(stock)}; stock_id {stock['stock_id']}"
-        yield from (
-            f"The same {individuals(stock)} as {full_name(s)}"
-            for s in stocks
-            if s["stock_id"] == status["same_fish_as"]
+        surveys, categories = (
+            [
+                row
+                for row in rows(connection, name, run_id=run["run_id"], esus=[stock["esu"]])
+                if row["stock_id"] == stock["stock_id"]
+            ]
+            for name in ("report.surveys", "report.categories")
         )
-        for answer in three_answers(stock | status, settings):
+        yield f"{full_name(stock)}; {stock['level']}_id {stock['stock_id']}"
+        yield from _kinship_lines(stock, stocks)
+        for answer in three_answers(stock, settings):
             yield from ("", answer.question, *wrapped(answer.text, 2), *wrapped(answer.warning, 2))
-        if status["outlook_median"] is not None:
+        if stock["outlook_median"] is not None:
             yield from wrapped(record["outlook"], 2)
+        yield from _survey_lines(stock, surveys)
+        yield from _category_lines(categories)
         if prospects := prospects_of(connection, run["run_id"], settings, [stock["esu"]]).get(stock["stock_id"]):
             yield from _prospect_lines(prospects)
-            if prospects.has_curves or status["lambda_median"]:
+            if prospects.has_curves or stock["lambda_median"]:
                 yield f"  To see what it would take: {what_if_command(stock, run)}"
         yield from rapid_lines(connection, run, settings, stock["stock_id"])
-        yield from _status_lines(stock, status, settings, record)
-        yield from _estimate_lines(rows(connection, "explain.estimates", **of_run, window_name=status["window_name"]))
+        yield from _status_lines(stock, settings, record)
+        yield from _estimate_lines(rows(connection, "explain.estimates", **of_run, window_name=stock["window_name"]))
         yield from _verdict_lines(
             rows(connection, "explain.verdicts", **of_run), rows(connection, "explain.alternatives", **of_run)
         )
-        yield from _count_lines(rows(connection, "explain.counts", **of_data), status)
-        if findings := rows(connection, "explain.findings", **of_data):
-            yield from ("", "Quality findings")
-            yield from (
-                f"  {f['severity']}, {f['source_file']} row {f['source_row']}: {f['message']}" for f in findings
-            )
+        if surveys:
+            yield from _joined_count_lines(rows(connection, "explain.population_counts", **of_run))
+        for survey in surveys:
+            title = f"Counts of {survey['member']}, stock_id {survey['member_id']}"
+            yield from _source_lines(connection, run, survey["member_id"], title, stock)
+        if not surveys:
+            yield from _source_lines(connection, run, stock["stock_id"], "Counts", stock)
         yield ""
     label = f" ({run['label']})" if run["label"] else ""
     yield (
@@ -55,6 +62,31 @@ def explanation_lines(connection: Connection, run: Row, name: str, esu: str, run
         f"{run['software_version']}, on the data as of load {run['load_id']}, seed {run['seed']}."
     )
     yield f"Digest {run['digest']}. To compute it again: viability replay {run['run_id']}"
+
+
+def _kinship_lines(stock: Row, stocks: list[Row]) -> Iterator[str]:
+    for other in stocks:
+        if other["stock_id"] == stock["survey_of"]:
+            yield f"One survey of {full_name(other)}, which stands for it: viability explain {other['stock_id']}"
+        elif other["stock_id"] == stock["same_fish_as"]:
+            yield f"The same {individuals(stock)} as {full_name(other)}"
+
+
+def _survey_lines(population: Row, surveys: list[Row]) -> Iterator[str]:
+    if surveys:
+        yield from ("", "How its surveys are joined")
+        for survey in surveys:
+            years = f"{survey['first_year']}-{survey['last_year']}"
+            yield from wrapped(f"{survey['member']}, {years}. {treatment_words(survey)}.", 2)
+        yield from wrapped(dependence_words(population), 2)
+
+
+def _category_lines(categories: list[Row]) -> Iterator[str]:
+    if categories:
+        yield from ("", "Chance of each category of decline")
+        headline = f"Red List A2: {chances_by_criterion(categories)['A2']}."
+        for words in (headline, basis_words(categories), *other_criteria(categories)):
+            yield from wrapped(words, 2)
 
 
 def _prospect_lines(prospects: Prospects) -> Iterator[str]:
@@ -73,7 +105,7 @@ def _prospect_lines(prospects: Prospects) -> Iterator[str]:
         yield from wrapped(note, 2)
 
 
-def _status_lines(stock: Row, status: Row, settings: dict[str, Any], record: Row) -> Iterator[str]:
+def _status_lines(status: Row, settings: dict[str, Any], record: Row) -> Iterator[str]:
     rules = settings["status"]
     yield from ("", f"Status: {status['status'].replace('_', ' ')} (the past trend)")
     if status["caution"]:
@@ -94,7 +126,7 @@ def _status_lines(stock: Row, status: Row, settings: dict[str, Any], record: Row
         f"{status['start_year']}-{status['end_year']}, {status['n_years']} years" if status["n_years"] else "no counts"
     )
     yield f"  Window: {status['window_name']} ({years})."
-    yield f"  Generation time: {stock['generation_years']:.3g} years ({stock['generation_source']})."
+    yield f"  Generation time: {status['generation_years']:.3g} years ({status['generation_source']})."
     yield from (f"  Flag {flag}: {FLAGS.get(flag, '')}" for flag in status["flags"].split(",") if flag)
     if risk := risk_with_interval(status["decline_risk"], status["decline_risk_low"], status["decline_risk_high"]):
         decline = (1 - status["decline_threshold"]) * 100
@@ -136,9 +168,28 @@ def _estimate_lines(estimates: list[Row]) -> Iterator[str]:
     )
 
 
+def _joined_count_lines(counts: list[Row]) -> Iterator[str]:
+    yield from ("", "The surveys as one series")
+    yield from indented_table(
+        ("year", "count", "known CV", "wild share"),
+        [
+            (row["year"], f"{row['count']:.6g}", row["count_cv"] and round(row["count_cv"], 3), row["frac_wild"])
+            for row in counts
+        ],
+    )
+
+
+def _source_lines(connection: Connection, run: Row, stock_id: int, title: str, status: Row) -> Iterator[str]:
+    of_data = {"load_id": run["load_id"], "stock_id": stock_id}
+    yield from ("", f"{title} (* in the window)")
+    yield from _count_lines(rows(connection, "explain.counts", **of_data), status)
+    if findings := rows(connection, "explain.findings", **of_data):
+        yield from ("", "Quality findings")
+        yield from (f"  {f['severity']}, {f['source_file']} row {f['source_row']}: {f['message']}" for f in findings)
+
+
 def _count_lines(counts: list[Row], status: Row) -> Iterator[str]:
     window = range(status["start_year"], status["end_year"] + 1) if status["n_years"] else range(0)
-    yield from ("", "Counts (* in the window)")
     yield from indented_table(
         ("year", "count", "wild share", "load", "row", "source"),
         [

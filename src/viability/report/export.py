@@ -82,7 +82,7 @@ def _tables(connection: Connection, run: Row) -> dict[str, pl.DataFrame]:
     for view in (*schema.result_views(run["kind"]), "runs"):
         table = frame_of(connection, statement("runs.view_rows", view=identifier(view)), run_id=run["run_id"])
         order: list[str] = [
-            column for column in ("esu", "stock", "run_timing", "mpg", "level") if column in table.columns
+            column for column in ("esu", "stock", "population", "run_timing", "mpg", "level") if column in table.columns
         ]
         order += schema.keys_among(table.columns)
         tables[view] = table.sort(order, maintain_order=True) if order else table

@@ -13,6 +13,11 @@ def full_name(stock: Row) -> str:
     return ", ".join(filter(None, [stock_label(stock["stock"], stock["run_timing"]), stock["esu"]]))
 
 
+def _populations_first(matches: list[Row]) -> list[Row]:
+    ids = {stock["stock_id"] for stock in matches}
+    return [stock for stock in matches if stock["survey_of"] not in ids]
+
+
 def matching_stocks(stocks: list[Row], name: str, esu: str, run_timing: str) -> list[Row]:
     wanted = " ".join(name.casefold().split())
     candidates = [
@@ -25,6 +30,7 @@ def matching_stocks(stocks: list[Row], name: str, esu: str, run_timing: str) -> 
     ]
     exact = [stock for stock, names in zip(candidates, labels, strict=True) if wanted in map(str.casefold, names)]
     partial = [stock for stock in candidates if wanted in stock["stock"].casefold()]
+    exact, partial = _populations_first(exact), _populations_first(partial)
     if exact or 0 < len(partial) <= _MOST_PARTIAL_MATCHES:
         return exact or partial
     if partial:
@@ -46,4 +52,4 @@ def matching_esu(stocks: list[Row], name: str | None, esu: str) -> list[Row]:
     if len(exact or esus) != 1:
         listed = "".join(f"\n  {each}" for each in esus or sorted({stock["esu"] for stock in stocks}))
         raise ViabilityError(f"'{name or esu}' is part of {len(esus)} ESUs' names. Give one of these:{listed}")
-    return [stock for stock in stocks if stock["esu"] == (exact or esus)[0]]
+    return [stock for stock in stocks if stock["esu"] == (exact or esus)[0] and stock["survey_of"] is None]

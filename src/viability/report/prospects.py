@@ -24,7 +24,7 @@ _BENCHMARKS = {
     "s_gen": "Sgen, from which one generation reaches Smsy,",
     "u_msy": "Umsy, the harvest rate for that yield,",
 }
-_GRAVE = [*GRAVE_FLAGS, "may_not_replace_itself", "beyond_spawners_seen"]
+_GRAVE = [*GRAVE_FLAGS, "may_not_replace_itself", "beyond_spawners_seen", "implausibly_productive"]
 
 
 def model_name(code: str) -> str:

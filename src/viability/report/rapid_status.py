@@ -107,6 +107,7 @@ def rapid_contents(connection: Connection, run: Row, settings: Row, stocks: list
     found = {key: each for key, each in timelines(connection, run, settings).items() if key in shown}
     if not found:
         return None
+    covered = {stock["survey_of"] or stock["stock_id"] for stock in stocks if stock["stock_id"] in found}
     return {
         "timelines": found,
         "years": _shown_years(found.values()),
@@ -114,7 +115,7 @@ def rapid_contents(connection: Connection, run: Row, settings: Row, stocks: list
         "assumed": _assumed(settings),
         "metrics": METRICS,
         "close_call": _CLOSE_CALL,
-        "n_without": len(shown) - len(found),
+        "n_without": len({stock["survey_of"] or stock["stock_id"] for stock in stocks} - covered),
         "n_fitted": sum(each.last["benchmark_source"] not in (None, "given") for each in found.values()),
     }
 

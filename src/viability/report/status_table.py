@@ -1,11 +1,13 @@
 """A run's answers as a table by ESU, two lines to a stock, that fits a terminal."""
 
 import json
+from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import groupby
 
 from viability import _text as text
 from viability.report import answers
+from viability.report.populations import without_surveys
 from viability.report.rapid_status import summary_lines
 from viability.report.track_record import track_record_sentences
 from viability.store.statements import Connection, Row, rows
@@ -21,7 +23,10 @@ _NARROWEST_NAME = 20
 
 
 def status_lines(connection: Connection, run: Row) -> Iterator[str]:
-    settings, stocks = json.loads(run["settings"]), rows(connection, "report.stocks", run_id=run["run_id"])
+    settings, series = json.loads(run["settings"]), rows(connection, "report.stocks", run_id=run["run_id"])
+    stocks, n_surveys = without_surveys(series), Counter(stock["survey_of"] for stock in series)
+    for stock in stocks:
+        stock["n_surveys"] = n_surveys[stock["stock_id"]]
     label = f" ({run['label']})" if run["label"] else ""
     method, window = settings["status"]["method"], stocks[0]["window_name"]
     yield from text.wrapped(f"Run {run['run_id']}{label}: past trends by {method} on the {window} window")
@@ -133,6 +138,8 @@ def _notes(stock: Row, names: dict[int, str]) -> Iterator[str]:
         yield "heed the outlook's low end"
     if stock["same_fish_as"] in names:
         yield f"the same {answers.individuals(stock)} as {names[stock['same_fish_as']]}"
+    if stock["n_surveys"]:
+        yield f"a population of {stock['n_surveys']} surveys"
     if stock["count_type"] == "index":
         yield "an index"
     if stock["is_stale"]:

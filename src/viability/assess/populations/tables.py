@@ -76,7 +76,9 @@ def _dependence(surveys: Surveys, status: dict[str, Any]) -> dict[str, Any]:
     if left_out := [name for i, name in enumerate(surveys.panel.units["stock"]) if i not in surveys.fit[0]]:
         cautions.append(f"it leaves out {' and '.join(left_out)}, as an index cannot be joined without overlap")
     if status["change"] is not None and status["last_count"] and len(used) > 1:
-        seen = surveys.sightings(surveys.counts, {i: i for i in used})
+        # Zeros stand as they do in the change itself, or leaving them out would pass for an effect of the joining.
+        stand_in = surveys.settings.estimators.replace_zeros or min(surveys.counts[surveys.counts > 0].min(), 1) / 2
+        seen = surveys.sightings(np.where(surveys.counts == 0, stand_in, surveys.counts), {i: i for i in used})
         years_back = status["last_year"] - status["change_start_year"]
         if years_back < seen.n_years and len(seen.logs) > len(used) + 3:
             tail = (1 - surveys.settings.confidence) / 2

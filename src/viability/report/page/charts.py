@@ -9,6 +9,7 @@ from viability.store.statements import Row
 
 Chart = dict[str, Any]
 _LAMBDA = "Growth factor per year (λ)"
+_SURVEY_STYLES = ("main", "second", "forecast", "fourth", "fifth", "sixth")
 _BANDS = {
     "p_below_090": "Under 0.90",
     "p_090_to_095": "0.90 to 0.95",
@@ -38,10 +39,38 @@ def _growth(name: str, style: str, found: Sequence[Row]) -> Chart:
     return series_of(name, style, found, value="lambda_median", low="lambda_low", high="lambda_high")
 
 
+def _counted(name: str, style: str, counts: Sequence[Row]) -> Chart:
+    """With bars for known errors."""
+    series = series_of(name, style, counts, x="year", y="count")
+    if any(row["count_low"] is not None for row in counts):
+        series["bars"] = series_of("", "", counts, low="count_low", high="count_high")
+    return series
+
+
+def has_errors(stock: Row) -> bool:
+    return any(row["count_low"] is not None for row in stock["counts"])
+
+
+def surveys(population: Row) -> Chart:
+    """Each survey that has a scale, on the population's."""
+    series = [series_of("Population", "baseline line", yearly(population["counts"], "year"), x="year", y="count")]
+    for place, survey in enumerate(each for each in population["surveys"] if each["scale"]):
+        rescaled = [
+            row | {at: row[at] and row[at] / survey["scale"] for at in ("count", "count_low", "count_high")}
+            for row in survey["series"]["counts"]
+        ]
+        style = _SURVEY_STYLES[place % len(_SURVEY_STYLES)]
+        series.append(_counted(label(survey["series"]), f"{style} points", rescaled))
+    top = max(count or 0 for each in series for count in each["y"]) * 1.15 or 1
+    title = "Index" if population["count_type"] == "index" else "Count"
+    axes = {"y": title, "y_range": [-top / 40, top], "is_yearly": True, "has_log": True, "height": 340}
+    return {"kind": "lines", **axes, "series": series}
+
+
 def outlook(stock: Row) -> Chart:
     """The counts, the baseline and the forecast's fan."""
     counts, forecasts = stock["counts"], stock["forecasts"]
-    series = [series_of("Count", "main both", yearly(counts, "year"), x="year", y="count")]
+    series = [_counted("Count", "main both", yearly(counts, "year"))]
     if any(row["wild"] not in (None, row["count"]) for row in counts):
         series.append(series_of("Wild-born", "second points", counts, x="year", y="wild"))
     end = (forecasts or counts)[-1]["year"]
@@ -65,7 +94,7 @@ def abundance(stock: Row) -> Chart:
     counts, smoothed = stock["counts"], stock["smoothed"]
     series = [
         series_of("Smoothed", "main line", smoothed, x="year", y="total", low="total_low", high="total_high"),
-        series_of("Count", "main points", counts, x="year", y="count"),
+        _counted("Count", "main points", counts),
     ]
     if any(row["wild"] not in (None, row["count"]) for row in counts):
         series += [

@@ -11,6 +11,7 @@ from viability._errors import ViabilityError
 from viability.report.answers import tally_of, three_answers, urgency
 from viability.report.page.other_runs import bears_on, change_since, last_year, test_results
 from viability.report.page.scenarios import scenario_grid
+from viability.report.populations import without_surveys
 from viability.report.prospects import prospects_of, scenarios_of
 from viability.report.rapid_status import rapid_contents
 from viability.report.track_record import track_record_sentences
@@ -72,16 +73,18 @@ def _chosen_esus(names: list[str], wanted: tuple[str, ...]) -> list[str]:
 
 
 def _assessment(connection: Connection, run: Row, settings: Row, choice: Choice, findings: list[Row]) -> Row:
-    stocks = rows(connection, "report.stocks", run_id=run["run_id"])
-    members = _by("esu", stocks)
+    series = rows(connection, "report.stocks", run_id=run["run_id"])
+    members = _by("esu", without_surveys(series))
     names = _chosen_esus(list(members), choice.esus)
     stocks = [stock for name in names for stock in members[name]]
-    first, has_pages = stocks[0], bool(choice.esus) or len(stocks) <= MOST_STOCK_PAGES
+    series = [stock for stock in series if stock["esu"] in set(names)] if choice.esus else series
+    first, has_pages = stocks[0], bool(choice.esus) or len(series) <= MOST_STOCK_PAGES
     if choice.esus:
-        ids = {None, *(stock["stock_id"] for stock in stocks)}
+        ids = {None, *(stock["stock_id"] for stock in series)}
         findings = [finding for finding in findings if finding["stock_id"] in ids]
     long_window = "full" if "full" in settings["windows"]["use"] else first["window_name"]
-    _add_details(connection, run, settings, stocks, names if has_pages else [], long_window, findings)
+    _add_details(connection, run, settings, series, names if has_pages else [], long_window, findings)
+    _link(series, {name: number for number, name in enumerate(members, 1)})
     groups = rows(
         connection,
         "report.groups",
@@ -105,11 +108,11 @@ def _assessment(connection: Connection, run: Row, settings: Row, choice: Choice,
     ]
     for esu in esus:
         esu["scenarios"] = scenario_grid(esu["stocks"], scenarios_of(settings), settings["risk"]["acceptable_risk"])
-    by_id = {stock["stock_id"]: stock for stock in stocks}
-    for stock in stocks:
-        stock.update(answers=three_answers(stock, settings), twin=by_id.get(stock["same_fish_as"]))
+    for stock in series:
+        stock["answers"] = three_answers(stock, settings)
     return {
         "stocks": stocks,
+        "series": series,
         "esus": esus,
         "findings": findings,
         "has_pages": has_pages,
@@ -118,11 +121,25 @@ def _assessment(connection: Connection, run: Row, settings: Row, choice: Choice,
         "tally": tally_of(stocks),
         "has_answers": any(stock["recent_abundance"] is not None for stock in stocks),
         "record": track_record_sentences(connection, run["run_id"]),
-        "rapid": rapid_contents(connection, run, settings, stocks),
+        "rapid": rapid_contents(connection, run, settings, series),
         "worst_esus": sorted(esus, key=_esu_urgency),
         "worrying": sorted(filter(_is_worrying, stocks), key=urgency),
         "change": change_since(connection, run, choice.since, set(names) if choice.esus else None),
     }
+
+
+def _link(series: list[Row], esu_numbers: dict[str, int]) -> None:
+    """Each to its ESU, its twin, and its population or surveys."""
+    by_id = {stock["stock_id"]: stock for stock in series}
+    for stock in series:
+        stock["esu_number"] = esu_numbers[stock["esu"]]
+        stock.update(twin=by_id.get(stock["same_fish_as"]), whole=by_id.get(stock["survey_of"]))
+        stock["verdict_of"] = {(row["rule_set"], row["rule"]): row for row in stock["criteria"]}
+        for way in stock["alternatives"]:
+            stock["verdict_of"][way["rule_set"], way["rule"]]["ways"].append(way)
+        for survey in stock["surveys"]:
+            survey["series"] = by_id[survey["member_id"]]
+            stock["findings"] += survey["series"]["findings"]
 
 
 def _add_details(
@@ -136,7 +153,8 @@ def _add_details(
 ) -> None:
     scope = {"run_id": run["run_id"], "esus": esus}
     parameters: dict[str, Row] = {
-        "counts": {"load_id": run["load_id"], "last_year": last_year(run), "esus": esus},
+        "counts": scope | {"load_id": run["load_id"], "last_year": last_year(run)},
+        **dict.fromkeys(("surveys", "categories"), scope),
         **dict.fromkeys(("moving", "risks", "indicators", "criteria", "alternatives", "forecasts"), scope),
         **dict.fromkeys(("estimates", "support"), scope | {"window_name": stocks[0]["window_name"]}),
         **dict.fromkeys(("smoothed", "bands", "trends", "productivity"), scope | {"window_name": long_window}),
@@ -164,18 +182,17 @@ def _as_defined(verdicts: list[Row], rule_sets: list[Row]) -> list[Row]:
 
 
 def _esu(number: int, name: str, stocks: list[Row]) -> Row:
-    counted = [band for stock in stocks for band in stock["bands"] if band["raw_total"] is not None]
-    bands = {(band["start_year"], band["end_year"]) for band in counted}
+    # Populations have no review tables, so their surveys stand in.
+    reviewed = [each for stock in stocks for each in [survey["series"] for survey in stock["surveys"]] or [stock]]
+    counted = [band for stock in reviewed for band in stock["bands"] if band["raw_total"] is not None]
+    bands = sorted({(band["start_year"], band["end_year"]) for band in counted})[-_BANDS_SHOWN:]
     rules: defaultdict[str, dict[str, str]] = defaultdict(dict)
-    for stock in stocks:
-        stock["esu_number"] = number
+    for stock in reviewed:
         without_wild = [row["year"] for row in stock["counts"] if row["wild"] == 0]
         for band in stock["bands"]:
             band["n_wild_zeros"] = sum(band["start_year"] <= year <= band["end_year"] for year in without_wild)
         stock["band_from"] = {band["start_year"]: band for band in stock["bands"]}
-        stock["verdict_of"] = {(row["rule_set"], row["rule"]): row for row in stock["criteria"]}
-        for way in stock["alternatives"]:
-            stock["verdict_of"][way["rule_set"], way["rule"]]["ways"].append(way)
+    for stock in stocks:
         for row in stock["criteria"]:
             rules[row["rule_set"]][row["rule"]] = row["description"]
     years = [row["year"] for stock in stocks for row in stock["counts"]]
@@ -186,7 +203,8 @@ def _esu(number: int, name: str, stocks: list[Row]) -> Row:
         "worst_first": sorted(stocks, key=urgency),
         "years": (min(years), max(years)) if years else None,
         "tally": tally_of(stocks),
-        "bands": sorted(bands)[-_BANDS_SHOWN:],
+        "bands": bands,
+        "reviewed": [each for each in reviewed if not (each["whole"] and bands and each["last_year"] < bands[0][0])],
         "rules": rules,
         "decided": {row["rule_set"] for stock in stocks for row in stock["criteria"] if row["is_concern"] is not None},
     }

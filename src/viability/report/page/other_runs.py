@@ -66,5 +66,5 @@ def change_since(connection: Connection, run: Row, since: str | None, esus: set[
         "n_removed": sum(row["status_b"] is None for row in changed),
         "flipped": sorted(flipped, key=lambda row: row["status_b"] not in ("declining", "no_recent_fish")),
         "n_verdicts": sum(row["stock_id"] not in added_or_removed for row in within(difference.verdicts)),
-        "earlier": {row["stock_id"]: row for row in rows(connection, "runs.status", run_id=earlier["run_id"])},
+        "earlier": {row["stock_id"]: row for row in rows(connection, "report.stocks", run_id=earlier["run_id"])},
     }

@@ -9,7 +9,7 @@ from jinja2.runtime import Context
 
 from viability import _text
 from viability._vocabulary import FLAGS, REASONS
-from viability.report import answers, prospects, what_if
+from viability.report import answers, categories, populations, prospects, what_if
 from viability.store.statements import Row
 
 _METHODS = {
@@ -123,6 +123,11 @@ FILTERS: dict[str, Callable[..., object]] = {
     "shared_flags": _shared_flags,
     "individuals": answers.individuals,
     "repeats": answers.repeats_note,
+    "treatment": populations.treatment_words,
+    "dependence": populations.dependence_words,
+    "category_chances": categories.chances_by_criterion,
+    "category_basis": categories.basis_words,
+    "other_criteria": categories.other_criteria,
     "way": _way,
     "model": prospects.model_name,
     "benchmark": prospects.benchmark_words,

@@ -3,9 +3,12 @@ const drawChart = (() => {
   const STYLES = {
     main: { color: "#0063a6", band: "rgba(0,99,166,0.14)", symbol: "circle", dash: "solid" },
     second: { color: "#c85200", band: "rgba(200,82,0,0.14)", symbol: "diamond-open", dash: "dash" },
-    forecast: { color: "#6a4c93", band: "rgba(106,76,147,0.16)", dash: "dashdot" },
+    forecast: { color: "#6a4c93", band: "rgba(106,76,147,0.16)", symbol: "square", dash: "dashdot" },
     baseline: { color: "#57616b", dash: "dash" },
     target: { color: "#1b7a4b", symbol: "diamond-open", dash: "dot" },
+    fourth: { color: "#1b7a4b", symbol: "triangle-up" },
+    fifth: { color: "#a3275f", symbol: "x" },
+    sixth: { color: "#7a5b00", symbol: "circle-open" },
     faint: { color: "#b4bac2", symbol: "circle", dash: "solid" },
   };
   // Plotly reads a little HTML in its labels.
@@ -66,12 +69,16 @@ const drawChart = (() => {
       const style = STYLES[name];
       const trace = {
         name: asText(one.name), x: one.x, y: scale.lift(one.y), hoverinfo: "x+text+name",
-        text: withInterval(one.y, one).map((text, at) => (one.notes ? `${text} (${one.notes[at]})` : text)),
+        text: withInterval(one.y, one.bars ?? one).map((text, at) => (one.notes ? `${text} (${one.notes[at]})` : text)),
         mode: { line: "lines", points: "markers", both: "lines+markers" }[marks],
         showlegend: name !== "faint" && series.length > 1,
         line: { color: style.color, dash: style.dash, width: name === "faint" ? 1 : 2 },
         marker: { color: style.color, symbol: style.symbol, size: 6 },
       };
+      if (one.bars) {
+        const reach = (ends) => ends.map((end, at) => (end === null ? null : Math.abs(end - one.y[at])));
+        trace.error_y = { array: reach(one.bars.high), arrayminus: reach(one.bars.low), color: style.color, width: 0, thickness: 1 };
+      }
       const bands = [one, one.inner].filter((each) => each?.low);
       return [...bands.map(({ x, low, high }) => band({ x, low: scale.lift(low), high: scale.lift(high) }, style)), trace];
     });
