@@ -13,7 +13,7 @@ from viability.report.populations import dependence_words
 
 def test_the_table_shows_the_population_and_the_csv_keeps_to_stocks(viability, history):
     table = viability("status").out
-    assert table.count("Willow Lake") == 1 and "15 stocks:" in table
+    assert table.count("Willow Lake") == 1 and "leaves 1 of 15 out" in " ".join(table.split())
     names = [row["stock"] for row in json.loads(viability("status", "--format", "json").out)]
     assert [name for name in names if "Willow" in name] == ["Willow Lake [redds]", "Willow Lake [weir]"]
 
@@ -21,7 +21,9 @@ def test_the_table_shows_the_population_and_the_csv_keeps_to_stocks(viability, h
 def test_queries_and_diff_count_it_once(viability, history):
     def answer(*arguments):
         return [
-            row for row in json.loads(viability("query", *arguments, "--format", "json").out) if "West" in row["esu"]
+            row
+            for row in json.loads(viability("query", *arguments, "--format", "json").out)
+            if "West sockeye" in row["esu"]
         ]
 
     for name in ("status_by_esu", "lambda_by_esu", "growth_over_time"):
@@ -37,7 +39,8 @@ def test_queries_and_diff_count_it_once(viability, history):
 def test_explain_and_what_if_take_its_name(viability, history):
     text = " ".join(viability("explain", "Willow Lake").out.split())
     chance = ask(
-        "SELECT probability FROM latest.decline_categories WHERE population_id > 0 AND criterion = 'A2' AND category = 'VU'"
+        "SELECT probability FROM latest.decline_categories WHERE population_id > 0 "
+        "AND criterion = 'A2' AND category = 'VU'"
     )
     assert text.count("Where it stands") == 1 and f"Vulnerable {percent(chance.item())}" in text
     assert "Counts of Willow Lake [redds]" in text and "revision.csv" in text

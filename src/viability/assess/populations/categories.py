@@ -65,7 +65,10 @@ def _rows(surveys: Surveys, unit: dict[str, Any], settings: Settings) -> Iterato
         <= span,
         "the generation time is only assumed": unit["generation_source"] == "assumed",
         "zero counts stand as a small number": (surveys.counts[:, -span:] == 0).any(),
-        "some surveys do not overlap": len(surveys.stretches) > 1,
+        "surveys that do not overlap are joined as they are": sum(not surveys.is_index[s[0]] for s in surveys.stretches)
+        > 1,
+        "an index that overlaps no other survey has a scale of its own": len(surveys.stretches) > 1
+        and any(surveys.is_index[s[0]] for s in surveys.stretches),
         "it includes hatchery fish": shares is None
         and (surveys.table(surveys.panel.wild_shares)[:, -span:] < 0.9).any(),
         f"the last count is of {unit['last_year']}": unit["is_stale"] or margins[1],

@@ -44,6 +44,7 @@ def contents_of(connection: Connection, choice: Choice) -> dict[str, Any]:
         "findings": rows(connection, "report.findings", load_id=load_id, last_year=last_year(run)),
         "indicator_names": {row["indicator"]: row for row in rows(connection, "report.indicator_names")},
         "stocks": [],
+        "series": [],
         "esus": [],
         "rapid": None,
     }
