@@ -67,8 +67,8 @@ ORDER BY stock_id, method, hatchery_effectiveness;
 
 -- name: moving
 SELECT s.stock_id, e.end_year, e.lambda_median, e.lambda_low, e.lambda_high
-FROM estimates AS e JOIN unit_status AS s USING (run_id, method)
-WHERE run_id = $run_id AND s.stock_id = coalesce(e.stock_id, e.population_id)
+FROM estimates AS e JOIN unit_status AS s USING (run_id)
+WHERE run_id = $run_id AND s.stock_id = coalesce(e.stock_id, e.population_id) AND e.method = coalesce($method, s.method)
     AND list_contains($esus, e.esu) AND e.window_name = 'moving' AND e.status = 'ok'
     AND hatchery_effectiveness IS NULL
 ORDER BY s.stock_id, e.end_year;

@@ -19,7 +19,7 @@ def tables():
             stock("A", A, **north),
             stock("A again", A[2:], 1992, **north),
             stock("B", B, **north, survey_method="weir"),
-            stock("B", noisy_walk(3, 18), 1992, **north, survey_method="aerial"),
+            stock("B", B[2:] / 2, 1992, **north, survey_method="aerial"),
             stock("gappy", [None if year in (0, 7) else count for year, count in enumerate(STEADY)], **south),
             stock("redds", noisy_walk(4), **south, count_type="index"),
             stock("late", noisy_walk(5, 12), 1998, **south),
@@ -33,8 +33,9 @@ def test_who_is_summed(tables):
     assert dict(members.select("member", "reason").rows()) == {
         "A": None,
         "A again": "it counts the same fish as A",
-        "B [aerial]": "it counts the same fish as B [weir]",
-        "B [weir]": None,
+        "B": None,
+        "B [aerial]": "it counts the same fish as B",
+        "B [weir]": "it counts the same fish as B",
         "gappy": None,
         "late": "it is counted in 12 of the window's 20 years",
         "redds": "it is an index",
@@ -54,7 +55,10 @@ def test_means_and_expected_declines_count_each_stock_once(tables):
     mean = one(tables["group_estimates"], **north)
     assert (mean["n_stocks"], mean["mu"]) == (2, approx((slow.dennis(A)[0] + slow.dennis(B)[0]) / 2))
     decline = {"metric": "decline_within", "horizon_years": 25}
-    risks = [one(tables["risks"], stock=name, method="dennis", **decline)["probability"] for name in ("A", "B [weir]")]
+    risks = [
+        one(tables["risks"], method="dennis", **unit, **decline)["probability"]
+        for unit in ({"stock": "A"}, {"population": "B"})
+    ]
     assert one(tables["group_risks"], **north, **decline)["expected_stocks"] == approx(sum(risks))
 
 

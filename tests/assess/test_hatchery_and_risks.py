@@ -78,9 +78,12 @@ def test_all_six_metrics_have_intervals_but_an_index_has_only_declines(tables):
     risks = tables["risks"]
     assert risks.filter(stock="half wild")["metric"].n_unique() == 6
     assert set(risks.filter(stock="redds")["metric"]) == {"decline_within", "decline_at", "decline_ever"}
-    assert risks.select(
-        pl.col("probability").is_between("probability_low", "probability_high").all(ignore_nulls=False)
-    ).item()
+    # The projection's probability is already over its parameters, and it has no interval.
+    assert (
+        risks.filter(pl.col("method") != "recruitment")
+        .select(pl.col("probability").is_between("probability_low", "probability_high").all(ignore_nulls=False))
+        .item()
+    )
 
 
 def test_adding_a_stock_changes_no_other_stocks_draws(tables):

@@ -93,7 +93,7 @@ def test_a_run_states_its_record_or_that_there_is_too_little(example_database):
 def test_on_real_counts_the_range_holds_and_the_median_is_as_good_as_no_change(shared, check, file, origins):
     counts = check(shared / "data" / file)[0].filter(disposition="accepted").select(COUNTS.names())
     settings = resolve_settings(Settings())
-    hindsight = Hindsight(counts, stock_panel(counts, settings), settings, with_groups=False)
+    hindsight = Hindsight(counts, stock_panel(counts, settings), settings, is_full=False)
     cases = pl.concat(hindsight.cases(year, ("outlook",)) for year in origins).filter(claim="outlook_range")
     assert cases.height > 150
     assert 0.82 <= cases["occurred"].mean() <= 0.98

@@ -87,7 +87,8 @@ def test_with_few_stocks_the_default_prior_is_used_and_says_so():
 def test_a_frozen_prior_keeps_a_later_check_in_comparable(viability, folder):
     region(*(stock(f"S{i}", noisy_walk(i)) for i in range(12))).write_csv("first.csv")
     region(*(stock(f"T{i}", noisy_walk(50 + i, counting_sd=1.0)) for i in range(12))).write_csv("more.csv")
-    assert "learned from 12 stocks" in viability("run", "first.csv", "--window", "full").out
+    viability("run", "first.csv", "--window", "full")
+    assert ask("SELECT DISTINCT n_stocks FROM pooled_prior").item() == 12
     viability("run", "more.csv", "--window", "full")
     viability("settings", "--prior-from", "1", "--out", "frozen.toml")
     viability("assess", "--config", "frozen.toml", "--window", "full")

@@ -22,8 +22,8 @@ _BLOCK_YEARS = 5
 def fit(series: Series, options: Options) -> Fits:
     """The series' recruits have a column for each age from 1."""
     fits = Fits.blank(len(series))
-    assert series.recruits is not None
-    totals = series.recruits.sum(axis=1)
+    recruits = np.full((len(series.counts), 1), np.nan) if series.recruits is None else series.recruits
+    totals = recruits.sum(axis=1)
     is_brood = (totals > 0) & (series.counts > 0)
     sizes = series.total(is_brood).astype(np.int64)
     fits.reason[sizes < FEWEST_BROODS] = Reason.TOO_FEW_BROODS
@@ -31,7 +31,7 @@ def fit(series: Series, options: Options) -> Fits:
     if len(chosen := np.flatnonzero(fits.reason == Reason.OK)):
         places = np.flatnonzero(is_brood & (fits.reason == Reason.OK)[series.owner])
         broods = Series(series.years[places], np.append(0, np.cumsum(sizes[chosen])), *np.zeros((2, len(chosen))))
-        ratios = series.recruits[places] / series.counts[places, None]
+        ratios = recruits[places] / series.counts[places, None]
         fits.mu[chosen], shares = _long_run_growth(broods, ratios)
         fits.mu_se[chosen], fits.mu_df[chosen] = _block_bootstrap(broods, shares)
     return fits.with_t_interval(series, options.confidence)

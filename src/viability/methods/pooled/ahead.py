@@ -10,6 +10,7 @@ from viability.methods.series import Floats, Ints, Series
 
 HISTORY_YEARS = 20
 LONGEST_HISTORY_YEARS = 40
+_LARGEST = 1e300  # only absurd counts reach it
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,8 @@ def future_counts(histories: list[History], prior: Prior, horizon: int, n_paths:
     logs = forecast_paths(Series.of(*(history.counts for history in histories)), prior, reach, n_paths, seeds)
     future = np.empty((len(histories), horizon, n_paths))
     for i, history in enumerate(histories):
-        paths = history.counts[-1] * np.exp(logs[i])
+        with np.errstate(over="ignore"):
+            paths = np.minimum(history.counts[-1] * np.exp(logs[i]), _LARGEST)
         if history.off_year_count is not None:
             paths[::2] = history.off_year_count
         future[i] = paths[history.years_left : history.years_left + horizon]
@@ -86,6 +88,6 @@ def with_no_change(past: Floats, future: Floats, size: int) -> tuple[Floats, flo
     if now == 0 or end == 0:
         return future, np.nan
     years = np.arange(1, len(future) + 1)
-    with np.errstate(over="ignore"):  # only absurd counts reach the limit
-        tilted = np.minimum(future * ((now / end) ** (years / years[-size:].mean()))[:, None], 1e300)
+    with np.errstate(over="ignore"):
+        tilted = np.minimum(future * ((now / end) ** (years / years[-size:].mean()))[:, None], _LARGEST)
     return np.where(np.arange(future.shape[1]) % 3 == 1, future, tilted), float(end / now)

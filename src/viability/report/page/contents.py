@@ -156,7 +156,8 @@ def _add_details(
     parameters: dict[str, Row] = {
         "counts": scope | {"load_id": run["load_id"], "last_year": last_year(run)},
         **dict.fromkeys(("surveys", "categories"), scope),
-        **dict.fromkeys(("moving", "risks", "indicators", "criteria", "alternatives", "forecasts"), scope),
+        "moving": scope | {"method": "kalman_reml" if settings["windows"].get("moving_generations") else None},
+        **dict.fromkeys(("risks", "indicators", "criteria", "alternatives", "forecasts"), scope),
         **dict.fromkeys(("estimates", "support"), scope | {"window_name": stocks[0]["window_name"]}),
         **dict.fromkeys(("smoothed", "bands", "trends", "productivity"), scope | {"window_name": long_window}),
     }
