@@ -28,6 +28,12 @@ def tables():
     )
 
 
+@pytest.fixture(scope="module")
+def b(tables):
+    """Its two surveys as one."""
+    return tables["population_counts"]["count"].to_numpy()
+
+
 def test_who_is_summed(tables):
     members = tables["group_members"].filter(level="esu")
     assert dict(members.select("member", "reason").rows()) == {
@@ -42,18 +48,18 @@ def test_who_is_summed(tables):
     }
 
 
-def test_the_sum_is_assessed_like_a_stock(tables):
-    assert tables["group_counts"].filter(level="esu")["count"].to_numpy() == approx(A + B + STEADY)
+def test_the_sum_is_assessed_like_a_stock(tables, b):
+    assert tables["group_counts"].filter(level="esu")["count"].to_numpy() == approx(A + b + STEADY)
     esu = one(tables["estimates"], level="esu", method="dennis_holmes")
-    assert (esu["stock"], esu["mu"]) == (None, approx(slow.dennis_holmes(A + B + STEADY)[0]))
+    assert (esu["stock"], esu["mu"]) == (None, approx(slow.dennis_holmes(A + b + STEADY)[0]))
     assert "members_filled" in esu["flags"]
-    assert one(tables["estimates"], level="mpg", mpg="North", method="dennis")["mu"] == approx(slow.dennis(A + B)[0])
+    assert one(tables["estimates"], level="mpg", mpg="North", method="dennis")["mu"] == approx(slow.dennis(A + b)[0])
 
 
-def test_means_and_expected_declines_count_each_stock_once(tables):
+def test_means_and_expected_declines_count_each_stock_once(tables, b):
     north = {"level": "mpg", "mpg": "North", "method": "dennis"}
     mean = one(tables["group_estimates"], **north)
-    assert (mean["n_stocks"], mean["mu"]) == (2, approx((slow.dennis(A)[0] + slow.dennis(B)[0]) / 2))
+    assert (mean["n_stocks"], mean["mu"]) == (2, approx((slow.dennis(A)[0] + slow.dennis(b)[0]) / 2))
     decline = {"metric": "decline_within", "horizon_years": 25}
     risks = [
         one(tables["risks"], method="dennis", **unit, **decline)["probability"]
