@@ -47,6 +47,22 @@ WHERE ((a.status IS NOT NULL AND a.survey_of IS NULL) OR (b.status IS NOT NULL A
 )
 ORDER BY a.status IS NOT DISTINCT FROM b.status, abs(lambda_change) DESC NULLS FIRST, 2, 3, 4;
 
+-- name: scenarios
+-- One line for each stock and scenario: its risk of quasi-extinction, or else of decline, at the longest horizon.
+WITH risks AS (
+    SELECT *, coalesce(stock, population) AS name FROM what_ifs WHERE run_id IN ($run_a, $run_b) AND status = 'ok'
+    QUALIFY dense_rank() OVER (
+        PARTITION BY esu, name, run_timing
+        ORDER BY metric <> 'quasi_extinction', metric <> 'decline_within', horizon_years DESC, threshold DESC
+    ) = 1
+)
+SELECT name AS stock, run_timing, scenario, metric, horizon_years,
+    max(probability) FILTER (run_id = $run_a) AS risk_a, max(probability) FILTER (run_id = $run_b) AS risk_b
+FROM risks
+GROUP BY esu, name, run_timing, scenario, metric, horizon_years
+HAVING coalesce(abs(risk_a - risk_b) > 1e-9, true)
+ORDER BY esu, name, run_timing, scenario;
+
 -- name: surveys
 SELECT member_id, population_id FROM population_surveys WHERE run_id IN ($run_a, $run_b);
 

@@ -119,3 +119,43 @@ def test_a_collapse_cut_by_method_changes_is_a_declining_population_of_concern(s
     status = one(assess_counts(counts, Settings(**QUICK)).tables["population_status"])
     assert (status["status"], status["is_concern"]) == ("declining", True)
     assert "2013" in status["caution"]
+
+
+def test_odd_surveys_do_not_distort_their_population():
+    counts = region(
+        survey("empty", "weir", slice(0, 24)),
+        survey("empty", "creek", slice(10, 24), 0),
+        survey("minor", "weir", slice(0, 24)),
+        survey("minor", "creek", slice(10, 24), 0.01),
+        survey("wild", "weir", slice(0, 12), frac_wild=0.5),
+        survey("wild", "creek", slice(6, 24), 0.5, is_wild_only=True),
+        survey("once", "weir", slice(23, 24)),
+        survey("once", "creek", slice(23, 24), 2),
+    )
+    found = assessed(counts, **QUICK)
+    weir = survey("", "weir", slice(0, 24))["count"].to_list()
+    for name in ("empty", "minor"):
+        assert found["population_counts"].filter(population=name)["count"].to_list() == approx(weir)
+    assert "other ground" in one(found["population_status"], population="minor")["caution"]
+    wild = one(found["population_status"], population="wild")
+    assert wild["wild_share_of_baseline"] == approx(wild["share_of_baseline"])
+    assert found["population_counts"].filter(population="once").height == 1
+
+
+@pytest.mark.parametrize("as_of", [None, 2020])
+def test_a_stocks_entry_can_name_a_population(as_of):
+    found = assessed(
+        region(survey("weir", "", slice(0, 24)), survey("redds", "", slice(5, 24), 0.5)),
+        **QUICK | {"windows": {"use": ["full"], "as_of": as_of}},
+        surveys={"populations": [{"name": "Alder"}]},
+        stocks=[{"stock": "Alder", "generation_years": 6}],
+    )
+    assert one(found["units"], population="Alder")["generation_years"] == 6
+
+
+def test_an_animal_that_is_probably_threatened_is_of_concern():
+    index = noisy_walk(1, 20, mu=-0.035, process_sd=0, counting_sd=0.03)
+    kinds = (stock(kind, index, species=kind, count_type="index", generation_years=5) for kind in ("Skate", "Chum"))
+    statuses = assessed(region(*kinds), **QUICK)["stock_status"]
+    assert "Vulnerable or worse" in one(statuses, stock="Skate", is_concern=True)["concern_reason"]
+    assert not one(statuses, stock="Chum")["is_concern"]

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 from scipy.stats import norm
 
-from viability import Settings, ViabilityError, intake, quality
+from viability import Settings, ViabilityError, assess_counts, intake, quality
 from viability._api import named_tables
 from viability._settings import read_settings, settings_text
 from viability._tidy import COUNTS, IDENTITY
@@ -194,3 +194,14 @@ def test_a_run_keeps_its_specifications_and_shows_the_status(viability, folder):
     (folder / "specs.csv").unlink()
     assert "is reproduced" in viability("replay", 1).out
     assert "Red in 2020, with high confidence (node 23)" in viability("explain", "Alder").out
+
+
+def test_the_specifications_and_a_red_status_reach_the_stocks_own_status():
+    cycle = [9e5, 4e3, 2e3, 5e3] * 6
+    counts = pl.concat([stock([1400, 1300] * 12, "XX-01 Red"), stock(cycle, "XX-02 Cyclic")])
+    units = [{"id": "XX-01", "generation_years": 5}, {"id": "XX-02", "is_cyclic": True}]
+    tables = assess_counts(counts, Settings(estimators={"methods": ["dennis"]}, wsp={"units": units})).tables
+    red, cyclic = tables["stock_status"].to_dicts()
+    assert red["is_concern"] and red["concern_reason"] == "its rapid status is Red in 2020"
+    assert tables["units"]["generation_years"].to_list() == [5, 4]
+    assert "cyclic" in cyclic["caution"] and "odd" not in cyclic["caution"]

@@ -160,3 +160,15 @@ def test_the_command_answers_as_the_run_did_and_its_solution_meets_the_rule(viab
     assert "survival to age 5" in viability("what-if", "--life-table", "spring-chinook").out
     assert Path("viability.duckdb").read_bytes() == before
     viability("replay", "1")
+
+
+@pytest.mark.parametrize("unit", [0.001, 1000])
+def test_recruits_in_other_units_are_fitted_but_not_projected(tables, unit):
+    found = assessed(stock("cod", SPAWNERS, recruits=RECRUITS * unit), **QUICK)
+    fit, same = (
+        one(found["recruitment_fits"], model="ricker"),
+        one(tables["recruitment_fits"], stock="given", model="ricker"),
+    )
+    assert fit["log_alpha"] == approx(same["log_alpha"] + np.log(unit))
+    assert fit["present_harvest_rate"] is None
+    assert found["risks"].filter(method="recruitment").is_empty()

@@ -16,6 +16,7 @@ from viability._settings import Settings
 from viability._text import fish
 from viability.assess.concerns import percent_of
 from viability.assess.panel import Panel
+from viability.assess.rapid_status.concerns import cyclic_units
 from viability.methods.codes import Flag, Reason
 from viability.methods.fits import Options
 from viability.methods.registry import METHODS
@@ -32,6 +33,7 @@ _BREAKS = {
     "count_type_changes": _jumps.type_changes,
     "method_changes": _jumps.method_changes,
 }
+_CYCLIC = "it is cyclic, so a trend or change depends on where in the cycle it starts and ends"
 _LOW_START = 0.25
 _HARVEST_SHIFT = 0.1
 _LARGE_FALL = -0.3
@@ -170,11 +172,16 @@ def with_cautions(
 ) -> pl.DataFrame:
     """``rows`` are the panel's statuses, which gain ``caution`` and the flags of the breaks that it names."""
     breaks, series = _breaks_by_stock(panel), panel.series
+    cyclic = cyclic_units(panel, settings)
     cautions, flags = [], []
     for i, answers in enumerate(rows.with_columns(panel.units["generation_years"]).iter_rows(named=True)):
         places = slice(series.offsets[i], series.offsets[i + 1])
         stock = _Stock(answers, panel.years[places], series.counts[places], harvest_rates[places], settings, options)
         named = {words: row["flag"] for row in breaks.get(answers["unit_id"], ()) if (words := stock.of_break(row))}
+        if answers["unit_id"] in cyclic:  # its jumps are its cycle, but a trend is no safer for that
+            of_size = {flag for name, (flag, _) in _checks().items() if name.startswith("largest_")}
+            jumps = [named.pop(words) for words, flag in list(named.items()) if flag in of_size]
+            named |= {_CYCLIC: jumps[0]} if jumps else {}
         if words := stock.of_harvest():
             named[words] = Flag.HARVEST_EXPLAINS_TREND
         cautions.append("; ".join([*named, *stock.against_the_trend()]) or None)

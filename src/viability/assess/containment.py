@@ -7,6 +7,7 @@ import polars as pl
 from viability._errors import ViabilityError
 from viability._settings import Settings
 from viability._settings.model import StockSettings
+from viability._settings.wsp import WspUnit, plain_id
 
 
 def matching_stocks(stocks: pl.DataFrame, entry: StockSettings) -> pl.Series:
@@ -15,6 +16,16 @@ def matching_stocks(stocks: pl.DataFrame, entry: StockSettings) -> pl.Series:
 
     named = same("stock", entry.stock) | same("stock_name", entry.stock)
     return stocks.select(named & same("esu", entry.esu) & same("run_timing", entry.run_timing)).to_series()
+
+
+def matching_wsp_unit(stocks: pl.DataFrame, entry: WspUnit) -> pl.Series:
+    names = [entry.stock or ""]
+    if entry.id:
+        names = [name for name in stocks["stock"] if f"{plain_id(name)} ".startswith(f"{plain_id(entry.id)} ")]
+    found = pl.repeat(False, stocks.height, eager=True)
+    for name in names:
+        found |= matching_stocks(stocks, StockSettings(stock=name, esu=entry.esu, run_timing=entry.run_timing))
+    return found
 
 
 def named(stocks: pl.DataFrame, name: str) -> pl.DataFrame:

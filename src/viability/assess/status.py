@@ -8,6 +8,7 @@ from viability.assess.change import change_columns
 from viability.assess.concerns import concern_in
 from viability.assess.evidence import Evidence
 from viability.assess.panel import Panel
+from viability.assess.rapid_status.concerns import red_concerns
 from viability.assess.standing import standing_columns
 from viability.assess.windows import RECENT_COUNTS, has_vanished
 
@@ -58,6 +59,11 @@ def status_rows(
     answers = pl.concat([standing_columns(panel).drop("unit_id"), changes.drop("unit_id")], how="horizontal")
     facts = answers.with_columns(panel.units.select("count_type", "is_salmon")).iter_rows(named=True)
     concerns = [concern_in(counts, row, rules) for counts, row in zip(histories, facts, strict=True)]
+    red = red_concerns(panel, settings)
+    concerns = [
+        "; ".join(filter(None, [own, red.get(unit_id)])) or None
+        for own, unit_id in zip(concerns, panel.unit_ids, strict=True)
+    ]
     threshold, horizon = settings.risk.decline_thresholds[0], settings.risk.headline_horizon
     decline = risks.filter(
         pl.col("hatchery_effectiveness").is_null(),

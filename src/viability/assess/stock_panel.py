@@ -10,7 +10,7 @@ from viability._settings.model import StockSettings
 from viability._tidy import VALUES
 from viability.assess.containment import check_containment, matching_stocks
 from viability.assess.panel import Panel
-from viability.assess.populations.members import check_populations
+from viability.assess.populations.members import check_populations, stated_surveys
 from viability.assess.units import describe_stocks
 
 
@@ -29,7 +29,11 @@ def stock_panel(counts: pl.DataFrame, settings: Settings) -> Panel:
         _require_stocks_or_esus([name for name in named if name not in stated], now)
         if as_of is not None:
             settings = settings.model_copy(update={"stocks": _entries_then(now, so_far, settings)})
-    return Panel(describe_stocks(so_far, settings), so_far.select("year", *VALUES, unit_id="stock_id"))
+    values = so_far.select("year", *VALUES, unit_id="stock_id")
+    if settings.wsp.is_wanted:  # a fact of the whole file, which every part of the panel needs
+        n_wild = counts["wild_for_abundance"].count() + counts["wild_for_trend"].count()
+        values = values.with_columns(has_wild_series=n_wild > 0)
+    return Panel(describe_stocks(so_far, settings), values)
 
 
 def _require_stocks_or_esus(names: list[str], stocks: pl.DataFrame) -> None:
@@ -44,7 +48,8 @@ def _require_stocks_or_esus(names: list[str], stocks: pl.DataFrame) -> None:
 def _entries_then(now: pl.DataFrame, so_far: pl.DataFrame, settings: Settings) -> tuple[StockSettings, ...]:
     """The entries of the stocks that had begun, by the names they had: a later survey can add to a name."""
     then = describe_stocks(so_far, settings.model_copy(update={"stocks": ()}))
-    return tuple(
+    begun = {name.lower() for name, ids in stated_surveys(then, settings).items() if ids}
+    return tuple(entry for entry in settings.stocks if entry.stock.lower() in begun) + tuple(
         entry.model_copy(update=names)
         for entry in settings.stocks
         for names in then.join(now.filter(matching_stocks(now, entry)), on="stock_id", how="semi")

@@ -10,7 +10,7 @@ from viability._settings import Settings
 from viability._settings.model import StockSettings
 from viability._settings.section import Section
 from viability._tidy import IDENTITY
-from viability.assess.containment import matching_stocks
+from viability.assess.containment import matching_stocks, matching_wsp_unit
 from viability.assess.generation import with_generation_times
 from viability.assess.populations.members import stated_surveys
 
@@ -39,10 +39,18 @@ def describe_stocks(counts: pl.DataFrame, settings: Settings) -> pl.DataFrame:
             stock_name=pl.col("stock"), stock=_distinct_name(), baseline=pl.lit(settings.risk.baseline, pl.String)
         )
     )
-    for population, ids in zip(settings.surveys.populations, stated_surveys(stocks, settings).values(), strict=True):
-        stocks = _with_facts(stocks, stocks["stock_id"].is_in(ids), population)
+    for unit in settings.wsp.units:
+        if unit.id and (unit.generation_years or 0) > 1:  # DFO's 1, for pink salmon, is in runs and not in years
+            given = pl.when(matching_wsp_unit(stocks, unit)).then(unit.generation_years)
+            stocks = stocks.with_columns(pl.coalesce("generation_years", given))
+    surveys = {name.lower(): ids for name, ids in stated_surveys(stocks, settings).items()}
+    for population in settings.surveys.populations:
+        stocks = _with_facts(stocks, stocks["stock_id"].is_in(surveys[population.name.lower()]), population)
     for entry in settings.stocks:
-        stocks = _with_given_facts(stocks, entry)
+        if ids := surveys.get(entry.stock.lower()):
+            stocks = _with_facts(stocks, stocks["stock_id"].is_in(ids), entry)
+        else:
+            stocks = _with_given_facts(stocks, entry)
     behind = pl.col("last_year").median() - pl.col("last_year")
     return with_generation_times(with_same_fish(stocks, counts), counts).with_columns(
         unit_id=pl.col("stock_id"),

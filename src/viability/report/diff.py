@@ -137,6 +137,20 @@ def diff_lines(connection: Connection, a: Row, b: Row, limit: int | None) -> Ite
                 for row in difference.verdicts
             ],
         )
+        if scenarios := rows(connection, "diff.scenarios", run_a=a["run_id"], run_b=b["run_id"]):
+            yield from section(
+                f"Scenarios: {len(scenarios):,} changed",
+                ("stock", "scenario", "risk of", "chance"),
+                [
+                    (
+                        stock_label(row["stock"], row["run_timing"]),
+                        row["scenario"],
+                        f"{row['metric']}, {counted(row['horizon_years'], 'year')}",
+                        _then_and_now(row["risk_a"], row["risk_b"], ".1%"),
+                    )
+                    for row in scenarios
+                ],
+            )
 
 
 def _then_and_now(then: object, now: object, style: str = "") -> str:

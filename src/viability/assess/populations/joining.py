@@ -17,6 +17,7 @@ _JARA_FLOORS = {True: 0.01, False: 0.15}
 _UNSTATED_ERROR = 0.01
 _IN_FISH = ("catch", "recruits", "wild_broodstock")
 _RECENT_YEARS = 20
+_OTHER_GROUND = 20  # totals that differ by more than this factor can hardly count the same fish
 
 
 @dataclass(frozen=True)
@@ -106,18 +107,35 @@ class Surveys:
         factors, remaining = np.ones(1), 1.0
         if len(numbers) > 1:
             seen = self.sightings(self.counts, scales)
-            fitted = surveys.Fitted(seen, np.zeros((0, seen.n_years)))
-            factors, remaining = np.exp(fitted.log_scales), fitted.remaining_variance + float(seen.variances.min())
-        # A survey that never found any has no scale, but its zeros stand.
+            if seen.n_years == 1:  # no drift to fit, and one count on each scale
+                logs = seen.logs[np.argsort(seen.scales)]
+                factors = np.exp(logs - logs[0])
+            else:
+                fitted = surveys.Fitted(seen, np.zeros((0, seen.n_years)))
+                factors, remaining = np.exp(fitted.log_scales), fitted.remaining_variance + float(seen.variances.min())
+        # A survey that never found any has no scale, but its zeros stand where no other counted.
         empty = {i: 1.0 for i, counts in enumerate(self.counts) if not (counts > 0).any()}
         order = [i for stretch in reversed(self.joined) for i in stretch]
         return {i: float(factors[numbers.index(scales[i])]) for i in order} | empty, remaining
+
+    @cached_property
+    def out_of_scale(self) -> dict[int, float]:
+        """Supposed totals that are far from the reference, with their scales."""
+        factors = self.fit[0]
+        return {
+            i: factors[i]
+            for first, *others in self.joined
+            for i in others
+            if not (self.is_index[first] or self.is_index[i]) and abs(np.log(factors[i])) > np.log(_OTHER_GROUND)
+        }
 
     def series(self, unit_id: int) -> pl.DataFrame:
         """Each year's mean of the rescaled log counts, by their precision. Other values are the first to be given."""
         factors, remaining = self.fit
         used, scales = list(factors), np.array(list(factors.values()))[:, None]
         counts, errors = self.counts[used] / scales, self.errors[used]
+        is_minor = np.array([self.out_of_scale.get(i, 1) < 1 for i in used]) | ~(counts > 0).any(axis=1)
+        counts[is_minor[:, None] & (counts[~is_minor] >= 0).any(axis=0)] = np.nan
         has_errors = bool((errors >= 0).any())
         known = np.nan_to_num(errors, nan=float(np.nanmedian(errors)) if has_errors else 0.0)
         weights = (counts >= 0) / (known + remaining)
@@ -145,16 +163,19 @@ class Surveys:
         stretch_of = {i: str(number) for number, stretch in enumerate(self.joined) for i in stretch}
         is_index = bool(self.joined) and self.is_index[self.joined[-1][0]]
         has_ages = pl.any_horizontal(pl.col(AGES) > 0)
+        # Scaled to a count of wild fish, a survey's hatchery fish are gone and must not be taken off again.
+        as_wild = {i for stretch in self.joined if self.panel.is_wild_only[self.rows[stretch[0]]] for i in stretch}
         order = pl.DataFrame(
-            [(int(ids[i]), factor == 1, stretch_of.get(i)) for i, factor in factors.items()],
-            {"unit_id": pl.Int64, "is_on_scale": pl.Boolean, "stretch": pl.String},
+            [(int(ids[i]), factor == 1, i in as_wild, stretch_of.get(i)) for i, factor in factors.items()],
+            {"unit_id": pl.Int64, "is_on_scale": pl.Boolean, "as_wild": pl.Boolean, "stretch": pl.String},
             orient="row",
         )
         return (
             order.join(self.panel.counts, on="unit_id", maintain_order="left")
             .with_columns(
-                pl.when("is_on_scale").then(pl.col(*_IN_FISH, "is_wild_only")),
+                pl.when("is_on_scale").then(pl.col(_IN_FISH)),
                 pl.when(has_ages).then(pl.col(AGES).fill_null(0)),
+                is_wild_only=pl.when("as_wild").then(True).when("is_on_scale").then("is_wild_only"),
                 method_code=pl.when(pl.col("count").is_not_null()).then("stretch"),
             )
             .group_by("year")

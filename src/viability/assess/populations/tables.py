@@ -8,6 +8,7 @@ import polars as pl
 
 from viability._text import signed_change
 from viability.assess.chunk import Tables
+from viability.assess.populations.categories import with_threat_concerns
 from viability.assess.populations.joining import Surveys
 from viability.assess.populations.units import Populations
 from viability.methods.blas import single_threaded_blas
@@ -60,7 +61,7 @@ def with_population_statuses(tables: Tables, populations: Populations) -> Tables
     """Moves populations out of stock_status, which keeps to stocks."""
     if "stock_status" not in tables:
         return tables
-    statuses = tables["stock_status"]
+    statuses = with_threat_concerns(tables["stock_status"], tables["decline_categories"], populations.panel.units)
     is_population = statuses["unit_id"].is_in(list(populations.surveys))
     own = statuses.filter(is_population)
     with single_threaded_blas():
@@ -75,6 +76,10 @@ def _dependence(surveys: Surveys, status: dict[str, Any]) -> dict[str, Any]:
     cautions, ends, used = [status["caution"]], [None] * 3, [i for stretch in surveys.joined for i in stretch]
     if left_out := [name for i, name in enumerate(surveys.panel.units["stock"]) if i not in surveys.fit[0]]:
         cautions.append(f"it leaves out {' and '.join(left_out)}, as an index cannot be joined without overlap")
+    for i, scale in surveys.out_of_scale.items():
+        name = surveys.panel.units["stock"][i]
+        size = f"1/{1 / scale:.0f} of" if scale < 1 else f"{scale:.0f} times"
+        cautions.append(f"{name} counts {size} the fish shown here, and may cover other ground")
     if status["change"] is not None and status["last_count"] and len(used) > 1:
         # Zeros stand as they do in the change itself, or leaving them out would pass for an effect of the joining.
         stand_in = surveys.settings.estimators.replace_zeros or min(surveys.counts[surveys.counts > 0].min(), 1) / 2

@@ -9,9 +9,8 @@ import polars as pl
 from viability._errors import ViabilityError
 from viability._progress import say
 from viability._settings import Settings
-from viability._settings.model import StockSettings
-from viability._settings.wsp import WspUnit, plain_id
-from viability.assess.containment import matching_stocks
+from viability._settings.wsp import WspUnit
+from viability.assess.containment import matching_wsp_unit
 from viability.assess.panel import Panel
 from viability.assess.rapid_status.rows import rapid_status_rows
 from viability.assess.units import describe_stocks
@@ -28,28 +27,20 @@ def rapid_status_jobs(
     entries = _entries(describe_stocks(counts.sort("stock_id", "year"), settings), settings)
     units = panel.units.filter(pl.col("level") == "stock", pl.col("unit_id").is_in(list(entries)))
     last_year = panel.part(units).counts.select(pl.max("year")).item()
-    has_wild_series = bool(counts["wild_for_abundance"].count() or counts["wild_for_trend"].count())
     return [
-        partial(rapid_status_rows, panel.part(chunk), entries, settings, last_year, has_wild_series)
+        partial(rapid_status_rows, panel.part(chunk), entries, settings, last_year)
         for chunk in units.iter_slices(chunk_stocks)
     ]
-
-
-def _matches(stocks: pl.DataFrame, entry: WspUnit) -> pl.DataFrame:
-    names = [entry.stock or ""]
-    if entry.id:
-        names = [name for name in stocks["stock"] if f"{plain_id(name)} ".startswith(f"{plain_id(entry.id)} ")]
-    found = pl.repeat(False, stocks.height, eager=True)
-    for name in names:
-        found |= matching_stocks(stocks, StockSettings(stock=name, esu=entry.esu, run_timing=entry.run_timing))
-    return stocks.filter(found)
 
 
 def _entries(stocks: pl.DataFrame, settings: Settings) -> dict[int, WspUnit]:
     entries: dict[int, WspUnit] = {}
     without_counts = []
     for entry in settings.wsp.units:
-        found, place = _matches(stocks, entry), f"settings: [[wsp.units]] entry '{entry.stock or entry.id}'"
+        found, place = (
+            stocks.filter(matching_wsp_unit(stocks, entry)),
+            f"settings: [[wsp.units]] entry '{entry.stock or entry.id}'",
+        )
         if found.height > 1:
             choices = "; ".join(", ".join(filter(None, row)) for row in found["stock", "esu", "run_timing"].rows())
             raise ViabilityError(f"{place} matches several stocks ({choices}). Give its stock, esu or run_timing.")

@@ -19,17 +19,31 @@ from viability.methods.series import Floats
 _SHORTEST_WINDOW = 3
 
 
-def rapid_status_rows(
-    panel: Panel, entries: Mapping[int, WspUnit], settings: Settings, last_year: int, has_wild_series: bool
-) -> pl.DataFrame:
+def rapid_status_rows(panel: Panel, entries: Mapping[int, WspUnit], settings: Settings, last_year: int) -> pl.DataFrame:
     frames = []
     for unit in panel.units.iter_slices(1):
         stock, entry = panel.part(unit), entries[unit["unit_id"][0]]
-        if entry.absolute_abundance is None:
-            entry = entry.model_copy(update={"absolute_abundance": unit["count_type"][0] != "index"})
-        spawners = spawners_of(stock, entry, settings.wsp, last_year, has_wild_series)
-        frames.append(_rows(stock, entry, spawners, settings))
+        frames.append(
+            _rows(stock, _completed(entry, stock), spawners_of(stock, entry, settings.wsp, last_year), settings)
+        )
     return pl.concat(frames)
+
+
+def latest_red_year(stock: Panel, entry: WspUnit, settings: Settings) -> int | None:
+    """The stock's last year with spawners, if its status is Red then."""
+    spawners = spawners_of(stock, entry, settings.wsp, int(stock.counts["year"].to_numpy().max()))
+    counted = np.flatnonzero((spawners.for_abundance >= 0) | (spawners.for_trend >= 0))
+    if not len(counted):
+        return None
+    benchmarks = benchmarks_of(stock, entry, settings, np.random.default_rng(settings.seed)).values
+    node = method.nodes(_metrics(_completed(entry, stock), spawners, benchmarks))[counted[-1]]
+    return int(spawners.years[counted[-1]]) if method.LEAVES[int(node)][0] == "Red" else None
+
+
+def _completed(entry: WspUnit, stock: Panel) -> WspUnit:
+    if entry.absolute_abundance is not None:
+        return entry
+    return entry.model_copy(update={"absolute_abundance": stock.units["count_type"][0] != "index"})
 
 
 def _window(entry: WspUnit, spawners: Spawners) -> int:

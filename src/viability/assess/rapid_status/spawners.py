@@ -28,11 +28,11 @@ class Spawners:
         return -(-years // self.step)
 
 
-def spawners_of(panel: Panel, entry: WspUnit, wanted: WspSettings, last_year: int, has_wild_series: bool) -> Spawners:
+def spawners_of(panel: Panel, entry: WspUnit, wanted: WspSettings, last_year: int) -> Spawners:
     """``panel`` holds one stock. DFO's unit with no wild series gets none: its totals do not stand in."""
     counts, notes = panel.counts, []
     series = [pl.col("wild_for_abundance"), pl.col("wild_for_trend")]
-    if not (entry.id and has_wild_series) and not counts.select(pl.coalesce(series).count()).item():
+    if not (entry.id and counts["has_wild_series"].any()) and not counts.select(pl.coalesce(series).count()).item():
         share = pl.when(pl.col("is_wild_only")).then(1.0).otherwise("frac_wild")
         counted = counts.filter(pl.col("count") > 0)
         n_unknown = counted.select(share.null_count()).item()

@@ -89,7 +89,7 @@ def answers(counts: pl.DataFrame, settings: Settings, stock_ids: Sequence[int], 
         tested = question_of(inquiry.rule, stock.facts)
         questions = list(dict.fromkeys([*usual_questions(stock.facts, settings), *filter(None, [tested])]))
         model: Model | Reason
-        if stock.reason == Reason.OK:
+        if stock.can_project:
             model = Projected(stock, questions)
         else:
             from viability.assess.recruitment.by_trend import by_trend  # slow to import

@@ -8,7 +8,6 @@ from viability.assess.panel import Panel
 from viability.assess.recruitment.broods import BroodTable, wild_shares_of
 from viability.assess.recruitment.stocks import stocks_in
 from viability.methods.blas import single_threaded_blas
-from viability.methods.codes import Reason
 from viability.methods.recruitment.projection import Change
 
 _MOSTLY_WILD = 0.8
@@ -22,7 +21,7 @@ def projection_cases(then: Panel, whole: Panel, settings: Settings, origin: int,
     counts, shares = (whole.table(each, chosen, years) for each in (whole.series.counts, wild_shares_of(whole)[0]))
     with single_threaded_blas():
         for stock in stocks_in(BroodTable.of(then, settings), settings, "full", settings.recruitment.effectiveness[0]):
-            if stock.reason != Reason.OK or not shares[stock.row].mean() >= _MOSTLY_WILD:
+            if not stock.can_project or not shares[stock.row].mean() >= _MOSTLY_WILD:
                 continue
             now = stock.present.wild.mean()
             later = (counts * shares)[stock.row, -len(stock.present.wild) :].mean()

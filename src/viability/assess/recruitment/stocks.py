@@ -20,6 +20,7 @@ from viability.methods.series import Floats
 
 METHOD = "recruitment"
 _LEAST_CONTRAST = 4
+_RUNS_PER_SPAWNER = (0.1, 20)
 _AS_GOOD = 2  # in AICc
 _FALL_IN_PRODUCTIVITY = np.log(1.5)
 
@@ -93,6 +94,18 @@ class Stock:
         return Reason.OK if np.ptp(np.log(self.broods.parents)) > 0.01 else Reason.SPAWNERS_ALL_ALIKE
 
     @cached_property
+    def can_project(self) -> bool:
+        """Not where given recruits are in other units than the spawners, such as young fish beside tonnes."""
+        if self.reason != Reason.OK:
+            return False
+        if np.nanmax(self.table.wait[self._years]) > 0:  # rebuilt from the spawners themselves
+            return True
+        rates = self.table.harvest_rate[self._years]
+        escaping = 1 - rates[rates >= 0].mean() if (rates >= 0).any() else 1
+        runs, (fewest, most) = self.broods.recruits.mean(), _RUNS_PER_SPAWNER
+        return bool(runs >= fewest * self._wild.mean() and runs * escaping <= most * self.broods.parents.mean())
+
+    @cached_property
     def fits(self) -> list[Fit]:
         wanted = self.settings.recruitment
         return fit_all(self.broods, wanted.draws, wanted.era_starts, for_yield=self.includes_catch)
@@ -142,7 +155,7 @@ class Stock:
     def harvest(self) -> tuple[float | None, int]:
         """The mean rate of the last two generations that have one, and its flags."""
         rates, span = self.table.harvest_rate[self._years], 2 * self._generation
-        is_in_fit = self.includes_catch and self.reason == Reason.OK
+        is_in_fit = self.includes_catch and self.can_project
         if len(known := np.flatnonzero((rates >= 0) & (rates < 1))):
             latest = known[known > known[-1] - span]
             is_old = known[-1] < len(rates) - span

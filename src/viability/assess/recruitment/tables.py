@@ -115,6 +115,7 @@ class Recruitment:
             keep("benchmarks", curve_rows.benchmark_rows(stock, is_first and stock.row not in self._given))
             keep("yield_profiles", curve_rows.yield_rows(stock))
             keep("brood_productivity", curve_rows.productivity_rows(stock))
+        if stock.can_project:
             tested = {rule: asked for rule in self.by_rule if is_first and (asked := question_of(rule, stock.facts))}
             model = Projected(stock, [*questions, *tested.values()])
             keep("risks", (self._risk(stock, model, asked) for asked in questions))
