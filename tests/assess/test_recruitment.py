@@ -166,8 +166,8 @@ def test_the_command_answers_as_the_run_did_and_its_solution_meets_the_rule(viab
 def test_recruits_in_other_units_are_fitted_but_not_projected(tables, unit):
     found = assessed(stock("cod", SPAWNERS, recruits=RECRUITS * unit), **QUICK)
     fit, same = (
-        one(found["recruitment_fits"], model="ricker"),
-        one(tables["recruitment_fits"], stock="given", model="ricker"),
+        one(found["recruitment_fits"], model="ricker", hatchery_effectiveness=1),
+        one(tables["recruitment_fits"], stock="given", model="ricker", hatchery_effectiveness=1),
     )
     assert fit["log_alpha"] == approx(same["log_alpha"] + np.log(unit))
     assert fit["present_harvest_rate"] is None

@@ -94,3 +94,14 @@ def test_the_page_and_explain_agree_and_their_command_works(viability, prospects
     assert prospects["Fitted"].benchmarks_words in " ".join(told.split())
     command = told.partition("To see what it would take: viability ")[2].splitlines()[0]
     assert command in page and viability(*shlex.split(command), "--db", database).out.startswith("Fitted")
+
+
+def test_diff_compares_the_scenarios_of_two_runs(viability, database, tmp_path):
+    copy, changed = tmp_path / "v.duckdb", tmp_path / "settings.toml"
+    copy.write_bytes(database.read_bytes())
+    changed.write_text(SETTINGS.replace("survival = 1.5", "survival = 3"))
+    viability("assess", "--config", changed, "--db", copy)
+    chosen = "stock = 'Failing' AND metric = 'quasi_extinction' AND horizon_years = 100 AND scenario <> 'no fishing'"
+    then, now = ask(f"SELECT probability FROM what_ifs WHERE {chosen} ORDER BY run_id", copy)["probability"]
+    compared = viability("diff", 1, 2, "--db", copy).out.split("Scenarios:")[1]
+    assert f"{then:.1%} -> {now:.1%}" in compared and "no fishing" not in compared

@@ -154,7 +154,9 @@ class Prospects:
             return f"There is no stock-recruit curve, as {REASONS[fit['status']]}{tally}."
         basis = f"{counted(fit['n_broods'], 'brood')} of {self.broods[0]['year']}-{self.broods[-1]['year']}"
         if not (risk := self.risk):
-            return f"Curves were fitted to {basis}."
+            is_unlike = fit["includes_catch"] and fit["present_harvest_rate"] is None
+            doubt = " Its recruits seem to be in other units than its spawners: if so, the benchmarks mean nothing."
+            return f"Curves were fitted to {basis}.{doubt * is_unlike}"
         rate = fit["present_harvest_rate"]
         fishery = f"a harvest rate of {rate:.0%}" if fit["includes_catch"] else "fishing as in those years"
         return (
