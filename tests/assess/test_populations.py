@@ -129,6 +129,8 @@ def test_odd_surveys_do_not_distort_their_population():
         survey("minor", "creek", slice(10, 24), 0.01),
         survey("wild", "weir", slice(0, 12), frac_wild=0.5),
         survey("wild", "creek", slice(6, 24), 0.5, is_wild_only=True),
+        survey("gone", "weir", slice(0, 18), 1),
+        survey("gone", "creek", slice(18, 24), 0),
         survey("once", "weir", slice(23, 24)),
         survey("once", "creek", slice(23, 24), 2),
     )
@@ -140,6 +142,8 @@ def test_odd_surveys_do_not_distort_their_population():
     wild = one(found["population_status"], population="wild")
     assert wild["wild_share_of_baseline"] == approx(wild["share_of_baseline"])
     assert found["population_counts"].filter(population="once").height == 1
+    changes = dict(found["decline_categories"]["population", "change"].rows())
+    assert changes["gone"] < changes["empty"] - 0.1
 
 
 @pytest.mark.parametrize("as_of", [None, 2020])

@@ -70,7 +70,11 @@ def _rows(surveys: Surveys, unit: dict[str, Any], settings: Settings) -> Iterato
     ):
         return
     shares = _wild_shares(surveys, span)
-    counts = np.array([without_zeros(each) for each in surveys.counts * (1 if shares is None else shares)])
+    counts = surveys.counts * (1 if shares is None else shares)
+    # A survey that never found any has no scale, so where it alone counted its zeros go to the reference.
+    only_zeros = (surveys.counts == 0).any(axis=0) & ~(surveys.counts[is_positive.any(axis=1)] >= 0).any(axis=0)
+    counts[surveys.joined[-1][0], only_zeros] = 0
+    counts = np.array([without_zeros(each) for each in counts])
     margins = surveys.blank_margins(span // _BLANK_PART)
     seen = surveys.sightings(counts, surveys.scales_of(surveys.stretches), margins)
     changes, tail = red_list_draws(seen, span), (1 - settings.confidence) / 2
