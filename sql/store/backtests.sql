@@ -10,3 +10,6 @@ QUALIFY threshold = min(threshold) OVER () ORDER BY expected_share DESC, method;
 
 -- name: checks
 SELECT * FROM backtest_checks WHERE run_id = $run_id ORDER BY segment_years, check_name <> 't', check_name;
+
+-- name: regimes
+SELECT * FROM backtest_regimes WHERE run_id = $run_id ORDER BY year;

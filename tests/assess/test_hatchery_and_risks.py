@@ -113,3 +113,22 @@ def test_gaps_do_not_make_extinction_start_from_long_ago():
     risks = assessed(stock("A", counts, **SALMON, **AGES), windows={"use": ["full"]})["risks"]
     start = one(risks, method="dennis", metric="extinction_within", horizon_years=24)["start_count"]
     assert start == approx(sum(counts[year] for year in (25, 26, 27, 29)))
+
+
+def test_a_decision_on_the_time_to_decline():
+    action = {"name": "slow", "decline_years": [25, 50], "chance_sufficient": [0.1, 0.5, 0.9]}
+    tables = assessed(stock("A", noisy_walk(2, 32, mu=-0.06)), support={"actions": [action]})
+    which = {"window_name": "recent", "prior": "flat"}
+    by_25, by_50 = (
+        one(tables["risk_support"], **which, metric="decline_within", horizon_years=years)["probability"]
+        for years in (25, 50)
+    )
+    expected = 0.1 * by_25 + 0.5 * (by_50 - by_25) + 0.9 * (1 - by_50)
+    assert 0 < by_25 < by_50 < 1 and one(tables["decisions"], **which)["probability"] == approx(expected)
+
+
+@pytest.mark.parametrize(("years", "message"), [([25], "needs 2"), ([], "needs 4"), ([50, 25], "must rise")])
+def test_an_action_needs_a_chance_for_each_band(years, message):
+    action = {"name": "slow", "decline_years": years, "chance_sufficient": [0.1, 0.5, 0.9]}
+    with pytest.raises(Exception, match=message):
+        assessed(stock("A", noisy_walk(2)), support={"actions": [action]})

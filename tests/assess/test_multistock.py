@@ -181,3 +181,28 @@ def test_stocks_of_different_years_get_no_correlation():
     fit = one(tables["multistock_fits"], model="standard")
     assert (fit["reml_correlation"], fit["n_parameters"]) == (None, 6)
     assert "correlation_unknown" in one(tables["estimates"], stock="apart 0", method="multistock")["flags"]
+
+
+def test_the_richer_models_name_their_stocks_and_years():
+    logs = correlated_logs(1, years=30, process_sd=0.15, counting_sd=0.05)
+    logs[2] -= 0.6 * np.maximum(np.arange(1990, 2020) - 2004, 0)
+    logs[:, 20:] += 2
+    frame = region(
+        esu("shifted", logs + 6),
+        stock("too short", [5, 6, 7], esu="shifted"),
+        esu("identical", np.repeat(logs[:1], 3, axis=0)),
+        esu("constant", np.full((3, 25), 5.0)),
+        esu("brief", correlated_logs(1, 2, 5)),
+    )
+    models = {"alternatives": ["step_per_stock", "year_effects", "correlation_per_pair"], "step_years": [2004]}
+    tables = assessed(frame, windows={"use": ["full"]}, multistock=models, **FEW)
+    fits, terms = tables["multistock_fits"], tables["multistock_terms"]
+    sizes = {"standard": 11, "step_per_stock_2004": 15, "year_effects": 38, "correlation_per_pair": 14}
+    assert dict(fits.filter(esu="shifted").select("model", "n_parameters").rows()) == sizes
+    assert one(fits, esu="shifted", model="step_per_stock_2004")["steps_p"] < 0.01
+    assert set(fits.filter(pl.col("esu").is_in(["identical", "constant"]))["status"]) == {"no_scatter"}
+    assert one(fits, esu="brief", model="year_effects")["status"] == "too_few_counts"
+    assert dict(terms.group_by("term").len().rows()) == {"step": 4, "year_effect": 29, "correlation": 6}
+    assert terms.filter(term="step").sort("estimate")["member"][0] == "shifted 2"
+    assert terms.filter(term="year_effect").sort("estimate")["year"][-1] == 2010
+    assert one(terms, member="shifted 0", other_member="shifted 1")["estimate"] > 0.8

@@ -18,6 +18,7 @@ BENCHMARKS = {
     "fifty-runs": commands.fifty_runs,
     "known-error": known_error.intervals,
     "step-power": step_power.step_power,
+    "richer-models": step_power.richer_models,
 }
 USUAL = ("kalman", "multistock", "run", "tenfold")
 NOAA = Path(__file__).parents[3] / "shared/data/noaa_2016/PNW_Listed_Salmonids_2016.csv"

@@ -6,6 +6,8 @@ from tests.support.commands import ask
 OTHER_SETTINGS = """
 [windows]
 use = ["full", "moving"]
+[multistock]
+alternatives = ["common_drift", "no_correlation", "step", "year_effects"]
 [[wsp.units]]
 stock = "Alder Creek"
 [[recruitment.scenarios]]

@@ -56,16 +56,18 @@ def best_share(counts, restricted):
     return min(grid[best], refined, key=loss)
 
 
-def multistock(logs, process, correlation, noise, restricted=False, step=None):
+def multistock(logs, process, correlation, noise, restricted=False, step=None, more=None):
     """Log-likelihood, smoothed states with their errors, and drifts with theirs, for a row of log counts a stock."""
     n, n_years = logs.shape
     years, seen = np.arange(1, n_years + 1), ~np.isnan(logs.ravel())
     deviations = np.sqrt(np.broadcast_to(process, n))
-    between = np.outer(deviations, deviations) * (correlation + (1 - correlation) * np.eye(n))
+    between = np.outer(deviations, deviations) * np.where(np.eye(n), 1, correlation)
     walks = np.kron(between, np.minimum.outer(years, years))
     design = np.kron(np.eye(n), np.column_stack([np.ones(n_years), years]))
     if step is not None:
         design = np.column_stack([design, np.tile(np.maximum(years - step, 0), n)])
+    if more is not None:
+        design = np.column_stack([design, more])
     noises = np.ravel(noise) if np.ndim(noise) == 2 else np.repeat(np.broadcast_to(noise, n), n_years)
     inverse = np.linalg.inv((walks + np.diag(noises))[np.ix_(seen, seen)])
     covariance = np.linalg.inv(design[seen].T @ inverse @ design[seen])
@@ -82,4 +84,4 @@ def multistock(logs, process, correlation, noise, restricted=False, step=None):
         "log_state_se": np.sqrt(np.abs(np.diag(errors))).reshape(n, -1),
         "mu": coefficients[1 : 2 * n : 2],
         "mu_se": np.sqrt(np.diag(covariance))[1 : 2 * n : 2],
-    }
+    } | ({} if more is None else {"more": coefficients[2 * n :], "more_covariance": covariance[2 * n :, 2 * n :]})

@@ -7,7 +7,15 @@ from pydantic import Field
 from viability._settings.section import Section
 from viability._settings.values import Distinct, Period
 
-Alternative = Literal["common_drift", "no_correlation", "step", "variances_per_stock"]
+Alternative = Literal[
+    "common_drift",
+    "no_correlation",
+    "step",
+    "variances_per_stock",
+    "step_per_stock",
+    "year_effects",
+    "correlation_per_pair",
+]
 
 
 class MultistockSettings(Section):
@@ -16,7 +24,7 @@ class MultistockSettings(Section):
     likelihood: Literal["reml", "ml"] = "reml"
     """Where estimates, smoothed states and risks come from: reml, or ml to agree with MARSS."""
     alternatives: Annotated[tuple[Alternative, ...], Distinct] = ("common_drift", "no_correlation", "step")
-    """Models to rank beside the standard one. variances_per_stock can be added, and takes seconds for each ESU."""
+    """Models to rank. Add step_per_stock, year_effects, or the slow correlation_per_pair and variances_per_stock."""
     step_years: Annotated[tuple[int, ...], Distinct] = (1977, 1998)
     """One step model for each: the drift changes after that year."""
     minimum_counts: int = Field(5, ge=4)

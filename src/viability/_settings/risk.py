@@ -65,8 +65,20 @@ class ActionSettings(Section):
 
     name: str
     """The action."""
-    chance_sufficient: tuple[Probability, Probability, Probability, Probability]
+    chance_sufficient: tuple[Probability, ...]
     """Its chance of being enough if lambda is below 0.9, from 0.9 to 0.95, from 0.95 to 1, and above 1."""
+    decline_years: tuple[Years, ...] = Field((), examples=[[25, 50, 75, 100]])
+    """If given, the chances are for a decline that comes by each of these years in turn, and then later or never."""
+
+    @model_validator(mode="after")
+    def _one_chance_for_each_band(self) -> Self:
+        if list(self.decline_years) != sorted(set(self.decline_years)):
+            raise ValueError("decline_years must rise")
+        if self.decline_years and len(self.chance_sufficient) != (n := len(self.decline_years) + 1):
+            raise ValueError(f"chance_sufficient needs {n} chances: one for each of decline_years, and one for later")
+        if not self.decline_years and len(self.chance_sufficient) != 4:
+            raise ValueError("chance_sufficient needs 4 chances, one for each band of lambda")
+        return self
 
 
 class SupportSettings(Section):

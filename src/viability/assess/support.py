@@ -9,14 +9,14 @@ from viability._settings import Settings
 from viability._settings.values import period_years
 from viability.assess.estimates import Fitted, flag_text, numbers
 from viability.assess.panel import Panel
-from viability.assess.questions import Answers, standard_questions
+from viability.assess.questions import Answers, Question, standard_questions
 from viability.assess.risks import answer_rows
 from viability.assess.starts import Starts
 from viability.methods import integrated_risk
 from viability.methods.codes import Flag
-from viability.methods.draws import Strata
+from viability.methods.draws import Draws, Strata
 from viability.methods.fits import Options
-from viability.methods.series import Floats
+from viability.methods.series import Floats, Ints
 from viability.methods.support import Prior, data_support
 
 BANDS = ("p_below_090", "p_090_to_095", "p_095_to_100", "p_above_100")
@@ -34,6 +34,13 @@ def chance_sufficient(bands: Floats, chances: tuple[float, ...]) -> Floats:
     return np.asarray(np.minimum((bands * chances).sum(axis=1), 1))
 
 
+def _time_bands(years: tuple[int, ...], starts: Starts, draws: Draws, seeds: Ints, settings: Settings) -> Floats:
+    """The chances that the headline decline first comes by each of these years in turn, and later or never."""
+    questions = (Question.about(starts, "decline_within", settings.risk.decline_thresholds[0], each) for each in years)
+    within = np.column_stack([Answers(question, draws, seeds, settings).mean() for question in questions])
+    return np.asarray(np.diff(within, prepend=0, append=1).clip(0))
+
+
 def support_rows(
     fitted: Fitted, starts: Starts, settings: Settings, options: Options
 ) -> Iterator[tuple[str, pl.DataFrame]]:
@@ -49,7 +56,12 @@ def support_rows(
             keys.with_columns(*numbers(**dict(zip(BANDS, support.bands.T, strict=True))), flag_text(flags)),
         )
         for action in settings.support.actions:
-            chance = numbers(probability=chance_sufficient(support.bands, action.chance_sufficient))
+            bands = support.bands
+            if action.decline_years:
+                bands = _time_bands(
+                    action.decline_years, starts.take(cases.window), support.draws, cases.seeds, settings
+                )
+            chance = numbers(probability=chance_sufficient(bands, action.chance_sufficient))
             yield "decisions", keys.with_columns(pl.lit(action.name).alias("action"), *chance, flag_text(flags))
         answered = []
         for asked in standard_questions(starts.take(cases.window), settings, named=True):

@@ -8,18 +8,20 @@ from typing import Any
 import numpy as np
 
 from viability._settings.multistock import MultistockSettings
+from viability.assess.multistock.terms import terms_of
 from viability.methods import kalman, known_error
 from viability.methods.codes import Flag, flag_names
 from viability.methods.fits import Options
-from viability.methods.multistock import unequal
+from viability.methods.multistock import effects, factor, unequal
 from viability.methods.multistock.likelihood import Counts
 from viability.methods.multistock.search import MOST_SHARED, Model, Peak, Search
 from viability.methods.multistock.states import States, smooth
 from viability.methods.multistock.weighed_search import WeighedSearch
-from viability.methods.series import Floats, Ints, Series
+from viability.methods.series import Bools, Floats, Ints, Series
 
 _YEARS_EACH_SIDE = 5
 _NO_SCATTER = 1e-12
+_NO_WALK = 2e-3  # process over non-process variance
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,7 @@ def fit_together(
             )
         )
     rows += _alternatives(search, years, peaks["standard"], rows[0]["n_parameters"], settings)
+    rows += _richer_models(search, years, peaks["standard"], settings)
     if not can_correlate:
         rows = [row | {"correlation": None, "reml_correlation": None} for row in rows]
     if weighed:
@@ -116,25 +119,95 @@ def _alternatives(
     if "no_correlation" in settings.alternatives and search.counts.can_correlate:
         yield _row("no_correlation", n_standard - 1, search.best(Model(is_correlated=False), False))
     for year in settings.step_years if "step" in settings.alternatives else ():
-        # A stock counted on one side only cannot tell a step from its own drift.
-        sides = [(~np.isnan(search.counts.logs[:, side])).sum(axis=1) for side in (years <= year, years > year)]
-        if np.minimum(*sides).max() < _YEARS_EACH_SIDE:
+        if not _can_step(search.counts, years > year):
             yield {"model": f"step_{year}", "status": "too_few_years_on_one_side"}
             continue
         peak = search.best(Model(shared_effect=tuple((years > year).astype(float))), False)
         yield _row(f"step_{year}", n_standard + 1, peak) | {"step_mu": peak.effect, "step_mu_se": peak.effect_se}
     if "variances_per_stock" in settings.alternatives and n > 1:
-        if not search.counts.can_correlate:
-            yield {"model": "variances_per_stock", "status": "too_few_years_in_common"}
-        elif n > unequal.MOST_STOCKS or min(peak.scale for peak in standard) < _NO_SCATTER:
-            yield {
-                "model": "variances_per_stock",
-                "status": "too_many_stocks" if n > unequal.MOST_STOCKS else "no_scatter",
-            }
+        if obstacle := _obstacle(search.counts, standard, unequal.MOST_STOCKS):
+            yield {"model": "variances_per_stock", "status": obstacle}
         else:
             found = asdict(unequal.best_unequal(search.counts, list(standard)))
             status = "ok" if found.pop("is_converged") else "not_converged"
             yield found | {"model": "variances_per_stock", "n_parameters": 4 * n + 1, "status": status}
+
+
+def _can_step(counts: Counts, is_after: Bools) -> bool:
+    """A stock counted on one side only cannot tell a step from its own drift."""
+    sides = [(~np.isnan(counts.logs[:, side])).sum(axis=1) for side in (~is_after, is_after)]
+    return bool(np.minimum(*sides).max() >= _YEARS_EACH_SIDE)
+
+
+def _obstacle(counts: Counts, standard: tuple[Peak, Peak], most_stocks: float = math.inf) -> str | None:
+    """What rules out a model of how the stocks move together."""
+    if not counts.can_correlate:
+        return "too_few_years_in_common"
+    if counts.n_stocks > most_stocks:
+        return "too_many_stocks"
+    return "no_scatter" if min(peak.scale for peak in standard) < _NO_SCATTER else None
+
+
+def _richer_models(
+    search: Search | WeighedSearch, years: Ints, standard: tuple[Peak, Peak], settings: MultistockSettings
+) -> Iterator[dict[str, Any]]:
+    """Hinrichsen's. A row that was fitted carries its ``terms``."""
+    counts, chosen = search.counts, int(settings.likelihood == "reml")
+    no_scatter = "no_scatter" if "no_scatter" in map(status_of, standard) else None
+
+    def fitted(name: str, model: Model) -> tuple[dict[str, Any], tuple[Peak, Peak] | None]:
+        n_parameters = model.n_effects(counts) + 2 + (model.is_correlated and counts.can_correlate)
+        if counts.n_counts <= n_parameters + 1:
+            return {"model": name, "status": "too_few_counts"}, None
+        peaks = search.best(model, False), search.best(model, True)
+        row = _row(name, n_parameters, *peaks, [math.nan] * 2)
+        if not model.is_correlated:
+            row |= {"correlation": None, "reml_correlation": None}
+        return row, peaks if set(map(status_of, peaks)) == {"ok"} else None
+
+    for year in settings.step_years if "step_per_stock" in settings.alternatives else ():
+        name, first_after = f"step_per_stock_{year}", int((years <= year).sum())
+        if not _can_step(counts, years > year):
+            yield {"model": name, "status": "too_few_years_on_one_side"}
+            continue
+        row, peaks = fitted(name, Model(steps_from=first_after))
+        if peaks:
+            steps = effects.stock_steps(counts, peaks[chosen], first_after)
+            row["steps_p"] = effects.steps_p(counts, peaks[1], first_after)
+            row["terms"] = terms_of("step", *steps, member=np.arange(counts.n_stocks))
+        yield row
+    if "year_effects" in settings.alternatives and counts.n_stocks > 1:
+        if obstacle := no_scatter or _obstacle(counts, standard):
+            yield {"model": "year_effects", "status": obstacle}
+        else:
+            row, peaks = fitted("year_effects", Model(is_correlated=False, has_year_effects=True))
+            if peaks:
+                row["terms"] = terms_of("year_effect", *effects.year_effects(counts, peaks[chosen]), year=years)
+            yield row
+    if "correlation_per_pair" in settings.alternatives and counts.n_stocks >= factor.FEWEST_STOCKS:
+        obstacle = no_scatter or _obstacle(counts, standard, unequal.MOST_STOCKS)
+        yield {"model": "correlation_per_pair"} | (
+            {"status": obstacle} if obstacle else _pairs(counts, standard, chosen)
+        )
+
+
+def _pairs(counts: Counts, standard: tuple[Peak, Peak], chosen: int) -> dict[str, Any]:
+    pairs = np.nonzero(np.triu(counts.share_years, 1))
+    peaks = [factor.best_factor(counts, list(standard), restricted) for restricted in (False, True)]
+    row: dict[str, Any] = {"n_parameters": 3 * counts.n_stocks + 2, "log_likelihood": peaks[0].log_likelihood}
+    row["status"] = "ok" if peaks[0].is_converged and peaks[chosen].is_converged else "not_converged"
+    # Without process variance there is nothing to correlate, and the loadings stay wherever they were.
+    has_walk = [peak.sigma2_process > _NO_WALK * peak.sigma2_nonprocess for peak in peaks]
+    for prefix, peak, walks in zip(("", "reml_"), peaks, has_walk, strict=True):
+        row |= {
+            f"{prefix}sigma2_process": peak.sigma2_process,
+            f"{prefix}sigma2_nonprocess": peak.sigma2_nonprocess,
+            f"{prefix}correlation": peak.correlations[pairs].mean() if walks and len(pairs[0]) else None,
+        }
+    if row["status"] == "ok" and has_walk[chosen]:
+        values = peaks[chosen].correlations[pairs]
+        row["terms"] = terms_of("correlation", values, member=pairs[0], other_member=pairs[1])
+    return row | {"flags": flag_names(Flag.PROCESS_VARIANCE_ZERO * (not has_walk[0]))}
 
 
 def peak_flags(peak: Peak) -> int:

@@ -15,11 +15,12 @@ from viability.assess.multistock.estimates import common_drift_rows, stock_rows
 from viability.assess.multistock.fitting import Joint, fit_alone, fit_together, status_of
 from viability.assess.multistock.joint_risks import joint_risk_rows
 from viability.assess.multistock.review_tables import review_rows
+from viability.assess.multistock.terms import term_rows
 from viability.assess.panel import Panel
 from viability.methods.blas import single_threaded_blas
 from viability.methods.series import Floats, Ints
 
-_REAL = ("log_likelihood", "aicc", "delta_aicc", "step_mu", "step_mu_se")
+_REAL = ("log_likelihood", "aicc", "delta_aicc", "step_mu", "step_mu_se", "steps_p")
 _FITTED = ("sigma2_process", "correlation", "sigma2_nonprocess", "mean_mu")
 _WHOLE = ("unit_id", "start_year", "end_year", "n_stocks", "n_counts", "n_parameters", "aicc_rank")
 _FITS = {
@@ -82,6 +83,13 @@ def _results(
             joints[row], models = fit_together(
                 stocks, years, counts, settings.multistock, panel.errors_table(stocks, years)
             )
+            for model in models:
+                if terms := model.pop("terms", None):
+                    labels = pl.DataFrame([{**keys, "model": model["model"]}])
+                    yield (
+                        "multistock_terms",
+                        labels.join(term_rows(panel, stocks, terms), how="cross", maintain_order="right"),
+                    )
             fits += [
                 {**keys, **model, "start_year": years[0], "end_year": years[-1], "n_stocks": len(stocks)}
                 for model in models

@@ -10,11 +10,11 @@ Known errors rule out that one basis, so a Kalman filter turns the counts afresh
 import copy
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from viability.methods.series import Floats, Ints
+from viability.methods.series import Bools, Floats, Ints
 
 _STEPS_IN_COMMON = 4
 _UNSEEN = 1e100  # the error of a year without a count
@@ -52,6 +52,21 @@ class Counts:
         self.steps_and_logs = np.ascontiguousarray(turned[:, :-2])
         self.start, self.drift = turned[:, -2].copy(), turned[:, -1].copy()
 
+    def span(self, first_after: int) -> Bools:
+        """The stocks that can tell a step before this column from their drift."""
+        return np.array([years[0] < first_after - 1 and years[-1] >= first_after for years in self.seen])
+
+    @property
+    def n_year_effects(self) -> int:
+        """How many the counts can tell from the starts, the drifts and each other."""
+        return _n_year_effects(np.isnan(self.logs).tobytes(), self.n_stocks)
+
+    @cached_property
+    def share_years(self) -> Bools:
+        """Whether each pair of stocks has enough steps in common to show a correlation."""
+        firsts, lasts = np.array([years[[0, -1]] for years in self.seen]).T
+        return np.asarray(np.minimum.outer(lasts, lasts) - np.maximum.outer(firsts, firsts) >= _STEPS_IN_COMMON)
+
     @cached_property
     def _by_year(self) -> tuple[Floats, Floats, Ints]:
         """Columns and errors with the years first, and the counts' places among those, stock by stock."""
@@ -79,6 +94,13 @@ class Counts:
         return turned, (predicted + noise).reshape(-1)[places]
 
 
+@lru_cache(maxsize=1)
+def _n_year_effects(gaps: bytes, n_stocks: int) -> int:
+    """It depends only on where the gaps are, and a search asks at every point."""
+    counts = Counts(np.where(np.frombuffer(gaps, bool).reshape(n_stocks, -1), np.nan, 0.0))
+    return int((Weighted.at(counts, 1.0).less_drifts[0].values > 1e-8).sum())
+
+
 @dataclass(frozen=True)
 class Spectrum:
     """Cross-products of the shared steps and the counts, in the basis that makes the first diagonal."""
@@ -92,6 +114,9 @@ class Spectrum:
     def of(cls, products: Floats) -> "Spectrum":
         values, basis = np.linalg.eigh(products[:-1, :-1])
         return cls(np.maximum(values, 0), basis, basis.T @ products[:-1, -1], float(products[-1, -1]))
+
+    def highest(self, n: int) -> Bools:
+        return np.arange(len(self.values)) >= len(self.values) - n
 
 
 class Weighted:
@@ -131,12 +156,31 @@ class Weighted:
         """With the log determinant of the information on what was fitted away."""
         return Spectrum.of(self._less_starts), self.log_starts
 
+    def _apart_from(self, column: Floats, other: Floats) -> Floats:
+        overlap = self._by_stock(self._weights * other * column) / self._by_stock(self._weights * other * other)
+        return column - other * np.repeat(overlap, self.counts.sizes)
+
+    @cached_property
+    def _drift(self) -> Floats:
+        return self._apart_from(self.counts.drift, self.counts.start)
+
     @cached_property
     def less_drifts(self) -> tuple[Spectrum, float]:
-        start, drift = self.counts.start, self.counts.drift
-        overlap = self._by_stock(self._weights * start * drift) / self._by_stock(self._weights * start * start)
-        products, log_drifts = self._without(self._less_starts, drift - start * np.repeat(overlap, self.counts.sizes))
+        products, log_drifts = self._without(self._less_starts, self._drift)
         return Spectrum.of(products), self.log_starts + log_drifts
+
+    def step_products(self, first_after: int) -> tuple[Floats, Floats]:
+        """Each stock's step, less its start and drift: its products with the columns, and with itself."""
+        step = self.counts.steps_and_logs[:, first_after:-1].sum(axis=1)
+        step = self._apart_from(self._apart_from(step, self.counts.start), self._drift)
+        weighted = self._weights * step
+        return self._by_stock(self._columns * weighted[:, None]), self._by_stock(weighted * step)
+
+    def less_steps(self, first_after: int) -> tuple[Spectrum, float]:
+        products, log_drifts = self._without(self._less_starts, self._drift)
+        crossed, norms = (each[self.counts.span(first_after)] for each in self.step_products(first_after))
+        products = products - crossed.T @ (crossed / norms[:, None])
+        return Spectrum.of(products), self.log_starts + log_drifts + float(np.log(norms).sum())
 
 
 def log_likelihood(deviance: float, n_free: int) -> float:

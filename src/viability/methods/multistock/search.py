@@ -6,7 +6,7 @@ makes every value of ``shared`` cost next to nothing.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import minimize_scalar
@@ -29,6 +29,16 @@ class Model:
     is_correlated: bool = True
     shared_effect: tuple[float, ...] = ()
     """The years' weights in one more drift that all stocks share."""
+    steps_from: int | None = None
+    """The first column in which each stock has a second drift of its own."""
+    has_year_effects: bool = False
+    """Free effects leave nothing for a correlation to explain, so they need ``is_correlated`` off."""
+
+    def n_effects(self, counts: Counts) -> int:
+        """The parameters other than variances."""
+        n_steps = 0 if self.steps_from is None else int(counts.span(self.steps_from).sum())
+        n_shared = counts.n_year_effects if self.has_year_effects else bool(self.shared_effect)
+        return counts.n_stocks * (1 + self.drift_per_stock) + n_steps + n_shared
 
 
 @dataclass(frozen=True)
@@ -109,9 +119,8 @@ def peak_at(weighted: Weighted, own: float, model: Model, restricted: bool, scan
     With known errors, ``own`` and ``shared`` are true variances, and the scale is 1.
     """
     counts = weighted.counts
-    spectrum, log_information = weighted.less_drifts if model.drift_per_stock else weighted.less_starts
-    n_effects = counts.n_stocks * (1 + model.drift_per_stock) + bool(model.shared_effect)
-    n_free = counts.n_counts - n_effects * restricted
+    spectrum, log_information = _less_effects(weighted, model)
+    n_free = counts.n_counts - model.n_effects(counts) * restricted
     if scan is None:
         # The lowest is a correlation of -1 / (stocks - 1).
         scan = np.concatenate((-own / counts.n_stocks * _NEGATIVE_SCAN[: 5 * (own > 0)], _SHARED_SCAN))
@@ -131,6 +140,18 @@ def peak_at(weighted: Weighted, own: float, model: Model, restricted: bool, scan
         scale, height = 1.0, -(deviance + n_free * math.log(2 * math.pi)) / 2
     effect_se = math.sqrt(scale / precision) if precision > 0 else math.nan
     return Peak(own, shared, scale, height, effect, effect_se, is_converged=True)
+
+
+def _less_effects(weighted: Weighted, model: Model) -> tuple[Spectrum, float]:
+    if model.steps_from is not None:
+        return weighted.less_steps(model.steps_from)
+    spectrum, log_information = weighted.less_drifts if model.drift_per_stock else weighted.less_starts
+    if not model.has_year_effects:
+        return spectrum, log_information
+    known = spectrum.highest(weighted.counts.n_year_effects)
+    values = np.maximum(spectrum.values[known], 1e-300)
+    squares = spectrum.squares - float((spectrum.with_logs[known] ** 2 / values).sum())
+    return replace(spectrum, squares=squares), log_information + float(np.log(values).sum())
 
 
 def _terms(spectrum: Spectrum, model: Model, determinant_values: Floats) -> Floats:

@@ -191,6 +191,18 @@ def calibration(found: Sequence[Row], method: str) -> Chart:
     return {"kind": "lines", "x": "Forecast risk", "y": "Share that declined", "shares": "xy", "series": series}
 
 
+def regimes(found: Sequence[Row]) -> Chart:
+    years = yearly(found, "year")
+    series = [
+        series_of("Range of chance", "baseline line", years, x="year", y="chance_high"),
+        series_of("Range of chance", "baseline line", years, x="year", y="chance_low") | {"is_repeat": True},
+        series_of("Mean t", "main both", years, x="year", y="mean_t")
+        | {"notes": [f"{row['n_stocks']} stocks" for row in years]},
+    ]
+    axes = {"x": "First year of the later period", "y": "Mean t statistic"}
+    return {"kind": "lines", **axes, "is_yearly": True, "series": series}
+
+
 def scores(found: Sequence[Row], score: str, title: str) -> Chart:
     series = [series_of(title, "main", found, value=score, low=f"{score}_low", high=f"{score}_high")]
     return {"kind": "intervals", "x": title, "labels": [method_name(row["method"]) for row in found], "series": series}

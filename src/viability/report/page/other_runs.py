@@ -10,7 +10,7 @@ from viability.store.runs import find_run
 from viability.store.statements import Connection, Row, rows, value
 
 _TEST_TABLES = {
-    "backtest": ("backtests.scores", "backtests.declines", "report.calibration"),
+    "backtest": ("backtests.scores", "backtests.declines", "backtests.regimes", "report.calibration"),
     "study_indicators": ("report.roc",),
     "study_estimators": ("estimator_study.life_histories", "report.spread"),
 }

@@ -25,6 +25,7 @@ from viability.studies.backtest.checks import check_table
 from viability.studies.backtest.forecasters import BASELINES, PUBLISHED
 from viability.studies.backtest.origins import Forecaster, compared_methods
 from viability.studies.backtest.records import Record
+from viability.studies.backtest.regimes import regime_table
 from viability.studies.backtest.scores import score_table
 from viability.studies.backtest.scoring import Scored
 from viability.studies.backtest.windows import Windows, every_window
@@ -65,6 +66,7 @@ def backtest(
         "backtest_calibration": calibration_table(record, bootstrap),
         "backtest_end_of_period": end_of_period_table(record, bootstrap),
         "backtest_checks": check_table(panel.series, method_options(settings)),
+        "backtest_regimes": regime_table(panel, method_options(settings)),
         "backtest_track_record": full_record(counts, panel, settings, spread),
     }
 

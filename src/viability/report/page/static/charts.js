@@ -71,7 +71,7 @@ const drawChart = (() => {
         name: asText(one.name), x: one.x, y: scale.lift(one.y), hoverinfo: "x+text+name",
         text: withInterval(one.y, one.bars ?? one).map((text, at) => (one.notes ? `${text} (${one.notes[at]})` : text)),
         mode: { line: "lines", points: "markers", both: "lines+markers" }[marks],
-        showlegend: name !== "faint" && series.length > 1,
+        showlegend: name !== "faint" && !one.is_repeat && series.length > 1,
         line: { color: style.color, dash: style.dash, width: name === "faint" ? 1 : 2 },
         marker: { color: style.color, symbol: style.symbol, size: 6 },
       };
