@@ -43,17 +43,18 @@ def best_factor(counts: Counts, standard: list[Peak], restricted: bool) -> Facto
             turned, variances = counts.filtered(own, noise)
         return peak_at(Weighted(turned, variances, loadings), 0.0, Model(), restricted, np.array([process]))
 
+    def loss(values: Any) -> float:
+        return -peak(values).log_likelihood
+
     results = []
     for start in standard:
         variances = np.array([start.sigma2_process, start.sigma2_nonprocess - counts.mean_error])
         # Loadings of zero are a saddle, which no climb would leave.
         loading = np.sqrt(max(np.nan_to_num(start.correlation), 0.05))
         first: Any = np.append(np.log(np.maximum(variances / total, 1e-3)), np.full(counts.n_stocks, loading))
-        bounds = [_LOG_RANGE] * 2 + [(-1.0, 1.0)] * counts.n_stocks
+        bounds: Any = [_LOG_RANGE] * 2 + [(-1.0, 1.0)] * counts.n_stocks
         options: Any = {"maxiter": 300, "maxfun": 10**6, "ftol": 1e-8}
-        results.append(
-            minimize(lambda x: -peak(x).log_likelihood, first, method="L-BFGS-B", bounds=bounds, options=options)
-        )
+        results.append(minimize(loss, first, method="L-BFGS-B", bounds=bounds, options=options))
     best = min(results, key=lambda result: result.fun)
     process, noise = peak(best.x).scale * total * np.exp(best.x[:2])
     return FactorPeak(-float(best.fun), process, noise + counts.mean_error, best.x[2:], bool(best.success))

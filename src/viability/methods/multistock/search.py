@@ -38,7 +38,7 @@ class Model:
         """The parameters other than variances."""
         n_steps = 0 if self.steps_from is None else int(counts.span(self.steps_from).sum())
         n_shared = counts.n_year_effects if self.has_year_effects else bool(self.shared_effect)
-        return counts.n_stocks * (1 + self.drift_per_stock) + n_steps + n_shared
+        return int(counts.n_stocks * (1 + self.drift_per_stock) + n_steps + n_shared)
 
 
 @dataclass(frozen=True)
