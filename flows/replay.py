@@ -14,8 +14,10 @@ from viability.store.comparison import Comparison, compare_run
 from viability.store.database import Database
 from viability.store.runs import find_run
 from viability.studies.backtest import backtest
+from viability.studies.delisting import delisting_study
 from viability.studies.estimators import estimator_study
 from viability.studies.indicators import indicator_study
+from viability.studies.monitoring import monitoring_study
 
 from .assess import read_data
 from .wiring import spread, thread_pool
@@ -33,6 +35,10 @@ _BY_KIND: dict[str, Computation] = {
     "backtest": _on_counts(backtest),
     "study_estimators": lambda database, load_id, settings: estimator_study(settings, spread),
     "study_indicators": lambda database, load_id, settings: indicator_study(settings, spread),
+    "study_delisting": lambda database, load_id, settings: delisting_study(settings, spread),
+    "study_monitoring": lambda database, load_id, settings: monitoring_study(
+        None if load_id is None else read_data(database, load_id).counts, settings, spread
+    ),
 }
 
 

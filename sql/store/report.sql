@@ -8,7 +8,7 @@ WHERE s.run_id = $run_id ORDER BY s.esu = '', s.esu, s.stock, s.run_timing, s.st
 -- name: companions
 SELECT * FROM runs
 WHERE kind <> 'assessment'
-ORDER BY load_id, run_id;
+ORDER BY if(kind = 'backtest', load_id, 0), run_id;
 
 -- name: loads_in_force
 SELECT load_id FROM _store.loads_in_force($load_id);

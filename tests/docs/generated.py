@@ -17,6 +17,8 @@ KINDS = {
     "backtest": "Backtests",
     "study_estimators": "Estimator studies",
     "study_indicators": "Indicator studies",
+    "study_monitoring": "Monitoring studies",
+    "study_delisting": "Delisting studies",
 }
 SHARED_COLUMNS = ("run_id", "stock_id", "level", "esu", "mpg", "stock", "run_timing")
 

@@ -43,7 +43,10 @@ def write_history(viability, path):
     small = path.with_name("small.toml")
     small.write_text(
         "[indicator_study]\nprocess_variances = [0.01, 0.5]\ncounting_variances = [0]\nautocorrelations = [0]\n"
+        "[monitoring_study]\nseries_years = [10, 20]\nsurvey_intervals = [1]\n"
         "[estimator_study]\nlife_histories = ['steelhead']\nseries_years = [20]"
     )
     viability("study", "indicators", "--replicates", "30", "--config", small, "--db", path)
     viability("study", "estimators", "--replicates", "20", "--config", small, "--db", path)
+    viability("study", "monitoring", "--stock", "Alder Creek", "--replicates", "20", "--config", small, "--db", path)
+    viability("study", "delisting", "--replicates", "5", "--config", small, "--db", path)

@@ -5,9 +5,11 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from viability._settings.backtest import BacktestSettings
+from viability._settings.delisting_study import DelistingStudySettings
 from viability._settings.estimator_study import EstimatorStudySettings
 from viability._settings.indicator_study import IndicatorStudySettings
 from viability._settings.load import LoadSettings
+from viability._settings.monitoring_study import MonitoringStudySettings
 from viability._settings.multistock import MultistockSettings
 from viability._settings.publish import PublishSettings
 from viability._settings.recruitment import HarvestRate, RecruitmentSettings
@@ -158,6 +160,8 @@ class Settings(Section):
     backtest: BacktestSettings = BacktestSettings()
     estimator_study: EstimatorStudySettings = EstimatorStudySettings()
     indicator_study: IndicatorStudySettings = IndicatorStudySettings()
+    monitoring_study: MonitoringStudySettings = MonitoringStudySettings()
+    delisting_study: DelistingStudySettings = DelistingStudySettings()
     criteria: CriteriaSettings = CriteriaSettings()
     wsp: WspSettings = WspSettings()
     publish: PublishSettings = PublishSettings()

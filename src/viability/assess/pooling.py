@@ -14,8 +14,7 @@ FEWEST_STOCKS = 10
 _MOST_STOCKS = 1000
 
 
-def learned_prior(panel: Panel, settings: Settings, last_year: int) -> Prior:
-    """From each stock's latest counts up to ``last_year``, and from nothing later; unless the settings hold one."""
+def frozen_or_default_prior(settings: Settings) -> Prior:
     if weights := settings.pooled.frozen_weights:
         if len(weights) != len(DEFAULT_PRIOR.weights):
             raise ViabilityError(
@@ -23,6 +22,13 @@ def learned_prior(panel: Panel, settings: Settings, last_year: int) -> Prior:
                 "Write it again with `viability settings --prior-from RUN`."
             )
         return Prior.from_weights(np.array(weights), settings.pooled.frozen_stocks)
+    return DEFAULT_PRIOR
+
+
+def learned_prior(panel: Panel, settings: Settings, last_year: int) -> Prior:
+    """From each stock's latest counts up to ``last_year``, and from nothing later; unless the settings hold one."""
+    if settings.pooled.frozen_weights:
+        return frozen_or_default_prior(settings)
     whole = panel.series
     counted, usable = (
         np.flatnonzero(kind & (panel.years <= last_year)) for kind in (whole.counts >= 0, whole.counts > 0)

@@ -20,8 +20,10 @@ def _parser() -> argparse.ArgumentParser:
         auditing,
         backtesting,
         computing,
+        delisting_study,
         estimator_study,
         indicator_study,
+        monitoring_study,
         reading,
         scheduling,
         simulating,
@@ -38,9 +40,9 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for module in (computing, backtesting, reading, what_if, auditing, simulating, scheduling):
         module.add_commands(commands)
-    study = commands.add_parser("study", help="Test the estimators or the indicators on simulated stocks.")
+    study = commands.add_parser("study", help="Test monitoring, rule sets or methods on simulated stocks.")
     studies = study.add_subparsers(title="studies", metavar="STUDY", required=True)
-    for module in (estimator_study, indicator_study):
+    for module in (monitoring_study, delisting_study, estimator_study, indicator_study):
         module.add_command_to(studies)
     return parser
 

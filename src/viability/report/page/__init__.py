@@ -13,7 +13,8 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from viability._errors import ViabilityError
-from viability.report.page import charts, curve_charts, sparks, wording
+from viability.report import delisting, monitoring
+from viability.report.page import charts, curve_charts, power_charts, sparks, wording
 from viability.report.page.contents import Choice, contents_of
 from viability.store.database import Database
 
@@ -74,6 +75,7 @@ def _environment() -> Environment:
     environment.globals.update(
         charts=charts, curve_charts=curve_charts, spark=sparks.spark, asset=_asset, plotly=_plotly, packed=_packed_json
     )
+    environment.globals.update(power_charts=power_charts, monitoring=monitoring, delisting=delisting)
     return environment
 
 

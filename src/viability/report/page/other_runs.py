@@ -11,6 +11,8 @@ from viability.store.statements import Connection, Row, rows, value
 
 _TEST_TABLES = {
     "backtest": ("backtests.scores", "backtests.declines", "backtests.regimes", "report.calibration"),
+    "study_monitoring": ("design_studies.powers",),
+    "study_delisting": ("design_studies.delistings", "design_studies.delisting_totals"),
     "study_indicators": ("report.roc",),
     "study_estimators": ("estimator_study.life_histories", "report.spread"),
 }
@@ -25,7 +27,7 @@ def test_results(connection: Connection, run: Row) -> Row:
 
 
 def bears_on(connection: Connection, test: Row, run: Row) -> bool:
-    """Studies use no data. A backtest must rest on no load and no year that the run does not."""
+    """A test that used data must rest on no load and no year that the run does not."""
     if test["load_id"] is None:
         return True
     tested, assessed = (

@@ -50,7 +50,7 @@ class Population:
         return counts, wild / np.where(counts > 0, counts, np.nan)
 
 
-def _environment(
+def environment(
     table: LifeTable, n_stocks: int, synchrony: float, random: np.random.Generator
 ) -> Iterator[tuple[Floats, Floats]]:
     """Each year's multiplier of egg survival, and survival by age and stock."""
@@ -79,7 +79,7 @@ def _chances_of_spawning(table: LifeTable) -> Floats:
     return np.array(chances[:0:-1])
 
 
-class _Stocks:
+class Stocks:
     """The living fish. ``young`` and ``spawners`` are by origin (wild, hatchery), age and stock."""
 
     def __init__(self, table: LifeTable, n_stocks: int, productivity: Floats | float) -> None:
@@ -133,7 +133,7 @@ def simulate_salmon(
     ``hatchery_input`` is the mean yearly release of age-1 fish, as a multiple of what ``start`` spawners produce.
     ``productivity`` multiplies egg survival, and ``synchrony`` correlates the stocks' good and bad years.
     """
-    stocks, years = _Stocks(table, n_stocks, productivity), _environment(table, n_stocks, synchrony, random)
+    stocks, years = Stocks(table, n_stocks, productivity), environment(table, n_stocks, synchrony, random)
     for _ in range(_SETTLING_YEARS):
         stocks.advance(*next(years))
     stocks.rescale(start)

@@ -1,0 +1,137 @@
+"""Wrong delistings and wrong refusals to delist: the rule sets, tried on stocks whose true risk is known."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from viability._errors import ViabilityError
+from viability._jobs import Spread, one_by_one
+from viability._settings import Settings, with_changes
+from viability._settings.rules import RuleSet
+from viability._tidy import COUNTS, IDENTITY
+from viability.assess.chunk import assess_stocks
+from viability.assess.estimates import method_options
+from viability.assess.panel import Panel
+from viability.assess.pooling import learned_prior
+from viability.assess.resolve import resolve_settings
+from viability.assess.stock_panel import stock_panel
+from viability.methods.fits import Options
+from viability.studies.simulators.count_files import LAST_YEAR, count_rows
+from viability.studies.simulators.crowded import simulate_crowded
+from viability.studies.simulators.life_tables import built_in
+from viability.studies.simulators.walk import miscounted
+
+# Whether it is failing, and each year's recruits per spawner when spawners are few.
+SCENARIOS = {
+    "failing_fast": (True, [0.65] * 40),
+    "failing_slowly": (True, [0.8] * 40),
+    "just_recovered": (False, [1.2] * 20 + [3.0] * 20),
+    "long_recovered": (False, [3.0] * 40),
+}
+_LEAST_FAILING_RISK = 0.25
+_MOST_RECOVERED_RISK = 0.01
+_SIZES = (500, 5000)
+_CHUNK_STOCKS = 50
+
+
+def delisting_study(settings: Settings, spread: Spread = one_by_one) -> Iterator[dict[str, pl.DataFrame]]:
+    rule_sets = resolve_settings(settings).criteria.definitions
+    if not rule_sets:
+        raise ViabilityError("settings: criteria.rule_sets is empty, so there is nothing to study. Name a rule set.")
+    simulated = spread("Simulating stocks", [partial(simulated_counts, name, settings) for name in SCENARIOS])
+    counts = pl.concat(simulated).with_columns(stock_id=pl.col("stock").rle_id())
+    truths = counts.select("scenario", "is_failing", "true_risk", unit_id=pl.col("stock_id").cast(pl.Int64))
+    judging = _judging(settings, rule_sets)
+    panel = stock_panel(_tidy(counts), judging)
+    options = replace(method_options(judging), pooled_prior=learned_prior(panel, judging, LAST_YEAR))
+    jobs = [partial(_outcomes, panel.part(units), judging, options) for units in panel.units.iter_slices(_CHUNK_STOCKS)]
+    outcomes = pl.concat(spread("Judging stocks", jobs)).join(truths.unique(), on="unit_id", maintain_order="left")
+    keys = ("rule_set", "scenario", "is_failing", "needs_robustness")
+    yield {
+        "delisting_errors": outcomes.group_by(keys)
+        .agg(
+            n_stocks=pl.len().cast(pl.Int32),
+            mean_true_risk=pl.col("true_risk").mean().round(6),
+            pass_rate=pl.col("passes").mean(),
+            fail_rate=pl.col("fails").mean(),
+            undetermined_rate=(~pl.col("passes") & ~pl.col("fails")).mean(),
+        )
+        .with_columns(pl.col("rule_set").replace_strict({n: each.name for n, each in enumerate(rule_sets)}))
+        .sort(keys)
+    }
+
+
+def simulated_counts(scenario: str, settings: Settings) -> pl.DataFrame:
+    """As a count file, with the truth beside it. A stock whose true risk belies its scenario is left out."""
+    plan, (is_failing, productivities) = settings.delisting_study, SCENARIOS[scenario]
+    table = built_in(plan.life_history)
+    random = np.random.default_rng([settings.seed, list(SCENARIOS).index(scenario)])
+    sizes = np.exp(random.uniform(*np.log(_SIZES), plan.replicates))
+    by_age, risk = simulate_crowded(table, np.array(productivities), sizes, random)
+    fish, n_years = by_age.sum(axis=2), len(productivities)
+    names = [f"{scenario} {number}" for number in range(plan.replicates)]
+    counts = miscounted(fish, plan.counting_variance, random)
+    rows = count_rows("", names, table.species, counts, np.ones_like(fish), by_age / fish[:, :, None])
+    true_risk = pl.col("true_risk")
+    return rows.with_columns(
+        recovery_target=pl.Series(np.repeat(sizes * (plan.target_share or np.nan), n_years), nan_to_null=True),
+        scenario=pl.lit(scenario),
+        is_failing=is_failing,
+        true_risk=np.repeat(risk, n_years),
+    ).filter(true_risk >= _LEAST_FAILING_RISK if is_failing else true_risk <= _MOST_RECOVERED_RISK)
+
+
+def _tidy(counts: pl.DataFrame) -> pl.DataFrame:
+    tidy = pl.concat([pl.DataFrame(schema=COUNTS), counts], how="diagonal_relaxed").select(COUNTS.names())
+    return tidy.cast(COUNTS).with_columns(pl.col(*IDENTITY, "mpg").fill_null(""))
+
+
+def _judging(settings: Settings, rule_sets: tuple[RuleSet, ...]) -> Settings:
+    """The user's way of judging, without what names real stocks or years, or has no bearing on a verdict.
+
+    Rule sets go by number. One that has the robustness test built in also gets a copy without it.
+    """
+    if settings.headline_window not in ("recent", "full"):
+        raise ViabilityError("settings: simulated stocks have no real years. Set status.window to recent or full.")
+    numbered = [each.model_copy(update={"name": str(number)}) for number, each in enumerate(rule_sets)]
+    alone = [
+        RuleSet(
+            name=f"{each.name} alone",
+            rules=tuple(rule.model_copy(update={"needs_agreement": False}) for rule in each.rules),
+        )
+        for each in numbered
+        if any(rule.needs_agreement for rule in each.rules)
+    ]
+    has_curves = "recruitment" in (settings.estimators.methods or ["recruitment"])
+    changes = {
+        "stocks": (),
+        "surveys": {},
+        "multistock": {},
+        "recruitment.scenarios": (),
+        "risk.baseline": None,
+        "windows.as_of": None,
+        "windows.use": [settings.headline_window],
+        "estimators.methods": [settings.status.method, *["recruitment"] * has_curves],
+        "criteria.rule_sets": [],
+        "criteria.definitions": [*numbered, *alone],
+    }
+    return resolve_settings(with_changes(settings, changes, "settings"))
+
+
+def _outcomes(panel: Panel, settings: Settings, options: Options) -> pl.DataFrame:
+    """A stock passes a rule set when every verdict is good news, and fails it when any is bad."""
+    criteria = assess_stocks(panel, settings, options)["criteria"]
+    is_bad, is_good = pl.col("is_concern").fill_null(False), ~pl.col("is_concern").fill_null(True)
+    judged = criteria.group_by("unit_id", "rule_set", maintain_order=True).agg(
+        fails=is_bad.any(), passes=is_good.all(), is_robust=pl.col("is_robust").fill_null(False).all()
+    )
+    judged = judged.with_columns(
+        is_copy=pl.col("rule_set").str.ends_with("alone"),
+        rule_set=pl.col("rule_set").str.strip_suffix(" alone").cast(pl.Int64),
+    )
+    without = judged.filter(pl.col("is_copy") == pl.col("is_copy").any().over("rule_set"))
+    robust = judged.filter(~pl.col("is_copy")).with_columns(passes=pl.col("passes") & pl.col("is_robust"))
+    return pl.concat([without.with_columns(needs_robustness=False), robust.with_columns(needs_robustness=True)])

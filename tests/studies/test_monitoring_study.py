@@ -1,0 +1,84 @@
+import math
+
+import numpy as np
+import polars as pl
+import pytest
+
+from tests.support.commands import ask
+from viability import Settings, assess_counts
+from viability._errors import ViabilityError
+from viability.assess import resolve_settings
+from viability.methods.pooled import grid
+from viability.report.monitoring import answer
+from viability.studies.monitoring import Subject, deviations, monitoring_study
+
+
+def powers(settings):
+    return next(monitoring_study(None, settings))["monitoring_power"]
+
+
+def test_powers_agree_with_a_plain_simulation_through_the_assessment():
+    # Longer than the recent window; too short for running sums; gaps too long for them; too few counts.
+    designs, n_stocks = [(30, 1), (12, 1), (20, 4), (12, 4)], 150
+    settings = Settings(
+        windows={"use": ["recent"]},
+        estimators={"methods": ["dennis_holmes"], "minimum_counts": 5},
+        criteria={"rule_sets": ["cosewic"]},
+        hatchery={"effectiveness": []},
+        monitoring_study={"series_years": [12, 20, 30], "survey_intervals": [1, 4]},
+    )
+    random, frames = np.random.default_rng(5), []
+    for years, every in designs:
+        for rate, mu in (("power", math.log(0.5) / 10), ("false_alarm_rate", 0)):
+            for number in range(n_stocks if (years, every) != (12, 4) else 3):
+                logs = random.normal(mu, 0.03**0.5, years).cumsum() + random.normal(0, 0.15**0.5, years)
+                rows = {"stock": f"{years} {every} {rate} {number}", "year": 1990 + np.arange(years)}
+                frames.append(pl.DataFrame(rows | {"count": 5000 * np.exp(logs)})[::every])
+    statuses = assess_counts(pl.concat(frames), settings).stock_status
+    studied = powers(settings).filter(window_name="recent", error_scale=1)
+    for years, every in designs:
+        for rate in ("power", "false_alarm_rate"):
+            found = statuses.filter(pl.col("stock").str.starts_with(f"{years} {every} {rate}"))["status"]
+            expected = studied.filter(series_years=years, survey_interval=every)[rate].item()
+            error = math.sqrt(expected * (1 - expected) * (1 / n_stocks + 1 / 1000))
+            assert (found == "declining").mean() == pytest.approx(expected, abs=3 * error)
+
+
+def test_years_beyond_the_recent_window_help_only_the_full_one():
+    plan = {"series_years": [20, 50], "survey_intervals": [1, 3], "years_counted": 8, "replicates": 300}
+    settings = resolve_settings(Settings(monitoring_study=plan))
+    found = powers(settings)
+    recent, full = (found.filter(window_name=name, error_scale=1, survey_interval=1) for name in ("recent", "full"))
+    assert recent["power"].to_list() == [0, full["power"][1], full["power"][1]]
+    assert (recent["years_needed"][0], full["years_needed"][0], full["more_years_needed"][0]) == (None, 50, 42)
+    assert found.filter(window_name="recent", survey_interval=3)["unclassified_rate"].min() == 1
+    said = answer(found.to_dicts(), settings.model_dump())
+    assert "no number of years is enough" in said
+    assert "about 50 years of counts, 42 more than the 8 so far" in said
+
+
+def test_a_stocks_errors_carry_over_as_its_pattern_says():
+    ones, shape = np.ones(4000), list(grid.PATTERNS).index("carry 0.75")
+    _, errors = deviations(Subject("", 0, ones, 0.2 * ones, np.full(4000, shape)), 5, 1)
+    assert np.cov(errors[:, 2], errors[:, 3]) == pytest.approx(np.array([[0.2, 0.15], [0.15, 0.2]]), abs=0.015)
+
+
+def test_a_fixed_period_is_refused():
+    with pytest.raises(ViabilityError, match="more counts would add nothing"):
+        powers(Settings(windows={"use": ["1995-2014"]}))
+
+
+def test_a_stocks_study_replays_and_is_reported(viability, history):
+    row = ask("SELECT * FROM latest.monitoring_power WHERE error_scale = 1").row(0, named=True)
+    n_counts = ask("SELECT count(count) FROM counts WHERE stock = 'Alder Creek'").item()
+    assert (row["subject"], row["years_counted"]) == ("Alder Creek", n_counts)
+    assert "is reproduced" in viability("replay", row["run_id"]).out
+    viability("report", "--run", row["run_id"], "--out", "study.html")
+    assert "To detect a decline of 50% in 10 years at Alder Creek" in history.with_name("study.html").read_text("utf-8")
+
+
+def test_options_that_do_not_go_together_are_refused(viability, example):
+    assert "either" in viability("study", "monitoring", "--stock", "Alder", "--years-counted", 5, code=2).err
+    assert "need --stock" in viability("study", "monitoring", "--run", 1, code=2).err
+    assert "decline" in viability("study", "monitoring", "--decline", 30, code=2).err
+    assert "no stock 'Nile'" in viability("study", "monitoring", "--stock", "Nile", code=1).err
