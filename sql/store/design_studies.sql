@@ -7,6 +7,6 @@ SELECT * FROM delisting_errors WHERE run_id = $run_id ORDER BY rule_set, needs_r
 
 -- name: delisting_totals
 SELECT rule_set, needs_robustness,
-    weighted_avg(pass_rate, n_stocks) FILTER (is_failing) AS wrong_delistings,
-    weighted_avg(fail_rate + undetermined_rate, n_stocks) FILTER (NOT is_failing) AS wrong_refusals
+    sum(pass_rate * n_stocks) FILTER (is_failing) / sum(n_stocks) FILTER (is_failing) AS wrong_delistings,
+    1 - sum(pass_rate * n_stocks) FILTER (NOT is_failing) / sum(n_stocks) FILTER (NOT is_failing) AS wrong_refusals
 FROM delisting_errors WHERE run_id = $run_id GROUP BY ALL ORDER BY rule_set, needs_robustness;

@@ -12,36 +12,59 @@ from viability.methods.pooled import grid
 from viability.report.monitoring import answer
 from viability.studies.monitoring import Subject, deviations, monitoring_study
 
+MU = math.log(0.5) / 10
+
 
 def powers(settings):
     return next(monitoring_study(None, settings))["monitoring_power"]
 
 
-def test_powers_agree_with_a_plain_simulation_through_the_assessment():
-    # Longer than the recent window; too short for running sums; gaps too long for them; too few counts.
-    designs, n_stocks = [(30, 1), (12, 1), (20, 4), (12, 4)], 150
-    settings = Settings(
+def statuses_of(series, settings):
+    """Of each named row of yearly log counts, NaN in the years without a survey."""
+    frames = [
+        pl.DataFrame({"stock": name, "year": 2020 - np.arange(len(logs))[::-1], "count": 5000 * np.exp(logs)})
+        for name, logs in series.items()
+    ]
+    return assess_counts(pl.concat(frames).drop_nans(), settings).stock_status
+
+
+def lean(**plan):
+    return Settings(
         windows={"use": ["recent"]},
         estimators={"methods": ["dennis_holmes"], "minimum_counts": 5},
         criteria={"rule_sets": ["cosewic"]},
         hatchery={"effectiveness": []},
-        monitoring_study={"series_years": [12, 20, 30], "survey_intervals": [1, 4]},
+        monitoring_study=plan,
     )
-    random, frames = np.random.default_rng(5), []
-    for years, every in designs:
-        for rate, mu in (("power", math.log(0.5) / 10), ("false_alarm_rate", 0)):
-            for number in range(n_stocks if (years, every) != (12, 4) else 3):
-                logs = random.normal(mu, 0.03**0.5, years).cumsum() + random.normal(0, 0.15**0.5, years)
-                rows = {"stock": f"{years} {every} {rate} {number}", "year": 1990 + np.arange(years)}
-                frames.append(pl.DataFrame(rows | {"count": 5000 * np.exp(logs)})[::every])
-    statuses = assess_counts(pl.concat(frames), settings).stock_status
-    studied = powers(settings).filter(window_name="recent", error_scale=1)
+
+
+def test_power_agrees_with_a_plain_simulation_through_the_assessment():
+    random, settings = np.random.default_rng(5), lean(series_years=[20], survey_intervals=[1])
+    logs = random.normal(MU, 0.03**0.5, (150, 20)).cumsum(axis=1) + random.normal(0, 0.15**0.5, (150, 20))
+    found = statuses_of({f"stock {number}": row for number, row in enumerate(logs)}, settings)["status"]
+    power = powers(settings).filter(window_name="recent", error_scale=1)["power"].item()
+    assert (found == "declining").mean() == pytest.approx(power, abs=0.1)  # 2.5 standard errors
+
+
+def test_on_the_same_counts_the_rates_are_exactly_the_assessments():
+    # Longer than the recent window; too short for running sums; gaps too long for them; too few counts.
+    designs = [(30, 1), (12, 1), (20, 4), (12, 4)]
+    settings = lean(series_years=[12, 20, 30], survey_intervals=[1, 4], replicates=20)
+    steady = sum(deviations(Subject(None, 0, np.full(20, 0.03), np.full(20, 0.15)), 30, settings.seed))
+    series = {
+        f"{years} {every} {rate} {number}": np.where(np.arange(years)[::-1] % every, np.nan, row[-years:])
+        for years, every in designs
+        for rate, mu in (("power", MU), ("false_alarm_rate", 0))
+        for number, row in enumerate(steady + mu * np.arange(30))
+    }
+    statuses, studied = statuses_of(series, settings), powers(settings).filter(window_name="recent", error_scale=1)
+    assert set(statuses["method"]) == {"dennis_holmes", "kalman_reml", None}
     for years, every in designs:
         for rate in ("power", "false_alarm_rate"):
             found = statuses.filter(pl.col("stock").str.starts_with(f"{years} {every} {rate}"))["status"]
-            expected = studied.filter(series_years=years, survey_interval=every)[rate].item()
-            error = math.sqrt(expected * (1 - expected) * (1 / n_stocks + 1 / 1000))
-            assert (found == "declining").mean() == pytest.approx(expected, abs=3 * error)
+            assert (found == "declining").mean() == studied.filter(series_years=years, survey_interval=every)[
+                rate
+            ].item()
 
 
 def test_years_beyond_the_recent_window_help_only_the_full_one():

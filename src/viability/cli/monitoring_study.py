@@ -56,7 +56,7 @@ def study_monitoring(options: Options) -> None:
             raise UsageError("--stock supplies the variances and the years counted: give either it or them")
         with database.reading() as connection:
             run = find_run(connection, options.run, "assessment")
-            stock = _one_stock(rows(connection, "explain.stocks", run_id=run["run_id"]), options)
+            stock = _one_stock(rows(connection, "report.stocks", run_id=run["run_id"]), options)
             changes = frozen_prior(connection, str(run["run_id"])) | {"monitoring_study.stock_id": stock["stock_id"]}
         load_id, options.like = run["load_id"], None if options.config else str(run["run_id"])
     elif options.run or options.esu or options.run_timing:

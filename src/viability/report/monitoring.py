@@ -6,7 +6,7 @@ from itertools import groupby
 from viability._text import counted, indented_table, percent, wrapped
 from viability.store.statements import Row
 
-_ERRORS = {1.0: "as now", 0.5: "halved", 0.0: "none"}
+_ERRORS = {1.0: "as now", 0.5: "SD halved", 0.0: "none"}
 
 
 def designs(powers: list[Row]) -> dict[tuple[str, int, float], list[Row]]:

@@ -33,7 +33,7 @@ SCENARIOS = {
 }
 _LEAST_FAILING_RISK = 0.25
 _MOST_RECOVERED_RISK = 0.01
-_SIZES = (500, 5000)
+_SMALLEST, _LARGEST = 500, 5000
 _CHUNK_STOCKS = 50
 
 
@@ -45,7 +45,7 @@ def delisting_study(settings: Settings, spread: Spread = one_by_one) -> Iterator
     counts = pl.concat(simulated).with_columns(stock_id=pl.col("stock").rle_id())
     truths = counts.select("scenario", "is_failing", "true_risk", unit_id=pl.col("stock_id").cast(pl.Int64))
     judging = _judging(settings, rule_sets)
-    panel = stock_panel(_tidy(counts), judging)
+    panel = stock_panel(as_loaded(counts), judging)
     options = replace(method_options(judging), pooled_prior=learned_prior(panel, judging, LAST_YEAR))
     jobs = [partial(_outcomes, panel.part(units), judging, options) for units in panel.units.iter_slices(_CHUNK_STOCKS)]
     outcomes = pl.concat(spread("Judging stocks", jobs)).join(truths.unique(), on="unit_id", maintain_order="left")
@@ -69,7 +69,7 @@ def simulated_counts(scenario: str, settings: Settings) -> pl.DataFrame:
     plan, (is_failing, productivities) = settings.delisting_study, SCENARIOS[scenario]
     table = built_in(plan.life_history)
     random = np.random.default_rng([settings.seed, list(SCENARIOS).index(scenario)])
-    sizes = np.exp(random.uniform(*np.log(_SIZES), plan.replicates))
+    sizes = np.exp(random.uniform(np.log(_SMALLEST), np.log(_LARGEST), plan.replicates))
     by_age, risk = simulate_crowded(table, np.array(productivities), sizes, random)
     fish, n_years = by_age.sum(axis=2), len(productivities)
     names = [f"{scenario} {number}" for number in range(plan.replicates)]
@@ -84,7 +84,7 @@ def simulated_counts(scenario: str, settings: Settings) -> pl.DataFrame:
     ).filter(true_risk >= _LEAST_FAILING_RISK if is_failing else true_risk <= _MOST_RECOVERED_RISK)
 
 
-def _tidy(counts: pl.DataFrame) -> pl.DataFrame:
+def as_loaded(counts: pl.DataFrame) -> pl.DataFrame:
     tidy = pl.concat([pl.DataFrame(schema=COUNTS), counts], how="diagonal_relaxed").select(COUNTS.names())
     return tidy.cast(COUNTS).with_columns(pl.col(*IDENTITY, "mpg").fill_null(""))
 
@@ -105,16 +105,16 @@ def _judging(settings: Settings, rule_sets: tuple[RuleSet, ...]) -> Settings:
         for each in numbered
         if any(rule.needs_agreement for rule in each.rules)
     ]
-    has_curves = "recruitment" in (settings.estimators.methods or ["recruitment"])
-    changes = {
+    changes: dict[str, object] = {
         "stocks": (),
         "surveys": {},
         "multistock": {},
         "recruitment.scenarios": (),
         "risk.baseline": None,
         "windows.as_of": None,
-        "windows.use": [settings.headline_window],
-        "estimators.methods": [settings.status.method, *["recruitment"] * has_curves],
+        # The projection takes its broods from a window besides the recent one, if there is any.
+        "windows.use": [name if name == "recent" else "full" for name in settings.windows.named],
+        "estimators.methods": [settings.status.method],
         "criteria.rule_sets": [],
         "criteria.definitions": [*numbered, *alone],
     }

@@ -66,7 +66,7 @@ def _own_variances(counts: pl.DataFrame, settings: Settings) -> Subject:
     """Draws from the pooled posterior. A stock's own process variance is often zero, which would promise too much."""
     plan = settings.monitoring_study
     panel = with_populations(stock_panel(counts, settings), settings).panel
-    panel = panel.part(panel.units.filter(stock_id=plan.stock_id))
+    panel = panel.part(panel.units.filter(unit_id=plan.stock_id))
     if panel.units.is_empty():
         raise ViabilityError(f"settings: monitoring_study.stock_id: no stock has the id {plan.stock_id}. Use --stock.")
     unit = panel.units.row(0, named=True)

@@ -16,6 +16,6 @@ def power(powers: list[Row], window: str, plan: Row) -> Chart:
         )
         for found, style in zip(shown, _STYLES, strict=False)
     ]
-    series.append(series_of("False alarms", "baseline line", shown[0], x="series_years", y="false_alarm_rate"))
+    series.append(series_of("False alarms", "fifth line", shown[0], x="series_years", y="false_alarm_rate"))
     axes = {"x": "Years of monitoring", "y": "Called declining", "y_range": [-0.03, 1.03], "shares": "y"}
     return {"kind": "lines", **axes, "level": plan["wanted_power"], "series": series}
