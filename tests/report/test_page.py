@@ -201,7 +201,7 @@ def test_a_report_says_what_its_figures_rest_on(viability, history, folder):
     stock("Other", noisy_walk(1, 30)).write_csv("other.csv")
     (folder / "fine.toml").write_text("confidence = 0.975")
     viability("run", "other.csv", "--replace", "--config", "fine.toml")
-    replaced, first = Path("viability-run-7.html").read_text("utf-8"), viability("report", "--run", 1)
+    replaced, first = Path("viability-run-9.html").read_text("utf-8"), viability("report", "--run", 1)
     assert "Stocks added: 1, removed: 15." in replaced and "changed status" not in replaced
     assert "97.5% intervals" in replaced and "Backtest on these counts" not in replaced
     assert "Ivy Creek: it is counted in 6" in Path(first.out.split()[-1]).read_text("utf-8")
