@@ -12,9 +12,8 @@ from prefect import Flow
 from viability._errors import ViabilityError
 from viability._progress import say
 from viability._text import counted
+from viability.orchestration import NO_TELEMETRY, is_private_session
 from viability.store.provenance import software
-
-from .runtime import NO_TELEMETRY, is_private_session
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -56,7 +55,7 @@ def on_cluster(flow: Function, address: str | None) -> Function:
 
 
 def _send_records() -> None:
-    from .runtime._client import send_remaining_records
+    from viability.orchestration._client import send_remaining_records
 
     send_remaining_records()
 

@@ -1,14 +1,15 @@
 """Read, check and store count files."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from prefect import flow
 from prefect.runtime import flow_run
 
 from viability import _loading, intake
-from viability._load_summary import describe_load, describe_reading
+from viability._load_summary import describe_load
 from viability._progress import say
-from viability._settings import Settings
+from viability._settings import LoadSettings, Settings
+from viability.quality import expectations  # noqa: F401 (slow, so imported while the server boots)
 from viability.store import loads
 from viability.store.database import Database
 
@@ -16,17 +17,23 @@ from .wiring import step
 
 _ATTEMPTS = 5
 
-read_sources = step(intake.read_sources)
+ReadAhead = Callable[[], list[intake.Source]] | None
+
 write_load = step(loads.write_load)
 check_counts = step(_loading.check_counts)
 
 
-def load_files(files: Sequence[str], database: Database, settings: Settings, replace: bool, label: str | None) -> int:
+@step
+def read_sources(files: Sequence[str], settings: LoadSettings, read: ReadAhead) -> list[intake.Source]:
+    return read() if read else _loading.read_aloud(files, settings)
+
+
+def load_files(
+    files: Sequence[str], database: Database, settings: Settings, replace: bool, label: str | None, read: ReadAhead
+) -> int:
     """Give the version of the data that holds these files."""
     database.prepare()
-    sources = read_sources(files, settings.load)
-    for source in sources:
-        say(describe_reading(source.name, source.reading))
+    sources = read_sources(files, settings.load, read)
     attempts_left = _ATTEMPTS
     while True:
         present = loads.read_present(database)
@@ -56,5 +63,7 @@ def load_files(files: Sequence[str], database: Database, settings: Settings, rep
 
 
 @flow(name="viability-load", validate_parameters=False, persist_result=False)
-def load_flow(files: list[str], database: Database, settings: Settings, replace: bool, label: str | None) -> int:
-    return load_files(files, database, settings, replace, label)
+def load_flow(
+    files: list[str], database: Database, settings: Settings, replace: bool, label: str | None, read: ReadAhead = None
+) -> int:
+    return load_files(files, database, settings, replace, label, read)

@@ -10,7 +10,7 @@ from viability.report import page
 from viability.store.database import Database
 
 from .assess import assess_data
-from .load import load_files
+from .load import ReadAhead, load_files
 from .wiring import step, thread_pool
 
 write_report = step(page.write_report)
@@ -25,10 +25,11 @@ def run_flow(
     label: str | None,
     out: Path | None,
     since: str | None,
+    read: ReadAhead = None,
 ) -> tuple[int, Path]:
     if out:
         page.check_destination(out)
     settings = resolve_settings(settings)
-    load_id = load_files(files, database, settings, replace, label)
+    load_id = load_files(files, database, settings, replace, label, read)
     run_id = assess_data(database, settings, load_id, label)
     return run_id, write_report(database, page.Choice(str(run_id), since), out)

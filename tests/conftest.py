@@ -11,7 +11,7 @@ from tests.support.commands import run_command, skip_unless_required
 from tests.support.history import write_history
 from viability import intake, quality
 from viability._settings.load import LoadSettings
-from viability.flows.runtime import private_server
+from viability.orchestration import private_server
 
 settings.register_profile(
     "seeded",

@@ -5,9 +5,18 @@ from collections.abc import Sequence
 import polars as pl
 
 from viability import intake, quality
+from viability._load_summary import describe_reading
+from viability._progress import say
 from viability._settings import LoadSettings
 from viability.store.changes import Changes, changes_from, rows_digest
 from viability.store.loads import Present
+
+
+def read_aloud(files: Sequence[str], settings: LoadSettings) -> list[intake.Source]:
+    sources = intake.read_sources(files, settings)
+    for source in sources:
+        say(describe_reading(source.name, source.reading))
+    return sources
 
 
 def check_counts(
@@ -28,8 +37,7 @@ def check_counts(
     ]
     rows = intake.identify(sources, present.stocks, settings)
     # Checked apart, or last year's file in the same folder would conflict with this year's revisions.
-    stored = [file["source_file"] for file in files if (file["sha256"], file["rows_digest"]) in present.files]
-    is_stored = pl.col("source_file").is_in([] if replace else stored)
+    is_stored = pl.col("source_file").is_in([] if replace else list(present.repeats_among(files)))
     lenient = settings.model_copy(update={"strict": False, "max_error_share": 1})
     parts = (rows.filter(~is_stored), settings), (rows.filter(is_stored), lenient)
     checked = [quality.check_rows(part, rules) for part, rules in parts if part.height]

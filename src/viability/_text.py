@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 TERMINAL_WIDTH = 120
+_PROSE_WIDTH = 110
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
@@ -109,6 +110,10 @@ def signed_change(change: float) -> str:
 
 def sentence(text: str | None) -> str:
     return f"{text[:1].upper()}{text[1:].rstrip('.')}." if text else ""
+
+
+def paragraph(text: str, indent: str = "") -> str:
+    return textwrap.fill(text, _PROSE_WIDTH, initial_indent=indent, subsequent_indent=2 * indent)
 
 
 def wrapped(text: str, indent: int = 0) -> list[str]:

@@ -15,7 +15,7 @@ import psutil
 
 from viability import Settings
 from viability.assess import assess, resolve_settings
-from viability.flows.runtime import NO_TELEMETRY
+from viability.orchestration import NO_TELEMETRY
 from viability.store import loads
 from viability.store.database import Database
 from viability.store.pending import pending_run

@@ -13,12 +13,12 @@ import psutil
 import pytest
 
 from tests.support.processes import wait_until
-from viability.flows.runtime import private_server
+from viability.orchestration import private_server
 
 COMMAND = """
 import sys, time
 from viability import ViabilityError
-from viability.flows.runtime import prefect_session
+from viability.orchestration import starting_prefect
 
 assert "prefect" not in sys.modules
 FAULT = LookupError("no such stock")
@@ -53,7 +53,10 @@ def run(action):
 
 try:
     for action in sys.argv[1:]:
-        with prefect_session(pause if action == "pause-while-booting" else None):
+        with starting_prefect() as connect:
+            if action == "pause-while-booting":
+                pause()
+            connect()
             run(action)
 except LookupError as error:
     print("same error" if error is FAULT else "another error")
@@ -191,3 +194,15 @@ def test_refusals_name_the_place_the_cause_and_the_remedy(home, start, closed_ad
     ]:
         message = output_of(command)
         assert all(phrase in message for phrase in phrases), message
+
+
+def test_prefects_own_temporary_server_serves_when_its_internals_have_moved(home, start, tmp_path):
+    """Simulated, by hiding a module from the private server alone."""
+    (tmp_path / "sitecustomize.py").write_text(
+        "import sys\nif sys.orig_argv[-1].endswith('._server'):\n    sys.modules['prefect.server.api.server'] = None"
+    )
+    command = start("succeed", PYTHONPATH=os.pathsep.join(filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")])))
+    said = command.communicate(timeout=180)[1]
+    assert command.returncode == 0, said
+    assert "Using its temporary server" in said
+    assert states(home, "flow_run") == {"Completed": 2}

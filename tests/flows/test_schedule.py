@@ -9,7 +9,7 @@ from tests.support.commands import ask, run_command
 from tests.support.manual import documented
 from tests.support.processes import free_port, running, wait_until
 from viability._resources import DATA
-from viability.flows.runtime import NO_TELEMETRY
+from viability.orchestration import NO_TELEMETRY
 
 PAGE = "docs/clusters-and-schedules.md"
 

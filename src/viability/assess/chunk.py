@@ -1,7 +1,7 @@
 """Assess some units. No result depends on which others share the chunk."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import numpy as np
 import polars as pl
@@ -16,7 +16,7 @@ from viability.assess.indicators import indicator_rows
 from viability.assess.panel import Panel
 from viability.assess.recruitment.tables import Recruitment
 from viability.assess.risks import risk_rows
-from viability.assess.scenarios import WITH_RECRUITS, hatchery_scenario, with_diagnostics
+from viability.assess.scenarios import Scenarios, with_diagnostics
 from viability.assess.starts import starts_of
 from viability.assess.status import status_rows
 from viability.assess.support import integrated_rows, support_rows
@@ -30,38 +30,20 @@ _MOVING_DRAWS = 128
 
 
 def assess_stocks(panel: Panel, settings: Settings, options: Options) -> Tables:
-    return gathered(unit_results(panel, cut_windows(panel, settings), settings, options, with_status=True), panel.units)
+    windows, diagnostics = with_diagnostics(cut_windows(panel, settings), options)
+    results = [("diagnostics", diagnostics), *unit_results(panel, windows, settings, options)]
+    return gathered([*results, *_conclusions(panel, windows, dict(results), settings, options)], panel.units)
 
 
-def unit_results(
-    panel: Panel, windows: Cases, settings: Settings, options: Options, with_status: bool
-) -> Iterator[tuple[str, pl.DataFrame]]:
+def unit_results(panel: Panel, windows: Cases, settings: Settings, options: Options) -> Parts:
     """Windows by scenarios by methods. ``settings`` are resolved."""
-    windows, diagnostics = with_diagnostics(windows, options)
-    yield "diagnostics", diagnostics
-    starts = starts_of(panel, windows)
-    corrected = [hatchery_scenario(panel, windows, share) for share in settings.hatchery.effectiveness]
-    every_scenario = Cases.joined([windows, *corrected])
-    is_counted = every_scenario.keys["hatchery_effectiveness"].is_null().to_numpy()
-    named_scenarios = every_scenario.take(np.flatnonzero(is_counted | every_scenario.is_named))
-
-    harvest_rates = yearly_harvest_rates(panel)
-    gains = gains_if_unfished(harvest_rates, windows)
+    starts, scenarios = starts_of(panel, windows), Scenarios(panel, windows, settings)
+    gains = gains_if_unfished(yearly_harvest_rates(panel), windows)
     estimates, risks = [], []
-    for name, method in METHODS.items():
-        if name not in (settings.estimators.methods or ()):
-            continue
-        if method.uses_recruits:
-            cases = WITH_RECRUITS[method.takes](panel, windows, settings)
-        elif name == settings.moving_method:
-            cases = every_scenario
-        else:
-            cases = named_scenarios if name in settings.hatchery.methods else windows
-        if not method.has_moving_windows and name not in (settings.status.method, settings.status.fallback_method):
-            cases = cases.take(np.flatnonzero(cases.is_named))
-        fitted = fit_cases(name, cases, options)
+    for name in (name for name in METHODS if name in (settings.estimators.methods or ())):
+        method, fitted = METHODS[name], fit_cases(name, scenarios.cases_for(name), options)
         # Recruits that a file gives are already counted before the fishery.
-        unfished = fitted.fits.mu + (np.nan if method.takes == "recruits" else gains[cases.window])
+        unfished = fitted.fits.mu + (np.nan if method.takes == "recruits" else gains[fitted.cases.window])
         estimates.append(estimate_rows(fitted).with_columns(numbers(lambda_unfished=growth_rate(unfished))))
         if not method.gives_risks:
             continue
@@ -73,20 +55,21 @@ def unit_results(
             risk_rows(named, starts, central, draws, settings),
             risk_rows(moving, starts, moving_central, None, settings),
         ]
-        if name == "dennis_holmes":
+        if method.has_data_support:
             yield from support_rows(named, starts, settings, options)
             yield "integrated_risks", integrated_rows(named, panel, options)
-    all_estimates, all_risks = pl.concat(estimates), pl.concat(risks)
-    yield from (("estimates", all_estimates), ("risks", all_risks))
-    if with_status:
-        evidence = Evidence(panel, windows, settings, options)
-        statuses = status_rows(panel, all_estimates, all_risks, evidence, settings)
-        statuses = with_cautions(statuses, panel, harvest_rates, settings, options)
-        yield from (("stock_status", statuses), ("indicators", indicator_rows(panel)))
-        recruitment = Recruitment(panel, settings, evidence)
-        evidence.projected = recruitment.by_rule
-        yield from recruitment.tables()
-        yield from criteria_rows(panel.units, statuses, evidence, settings)
+    yield from (("estimates", pl.concat(estimates)), ("risks", pl.concat(risks)))
+
+
+def _conclusions(panel: Panel, windows: Cases, results: Tables, settings: Settings, options: Options) -> Parts:
+    evidence = Evidence(panel, windows, settings, options)
+    statuses = status_rows(panel, results["estimates"], results["risks"], evidence, settings)
+    statuses = with_cautions(statuses, panel, yearly_harvest_rates(panel), settings, options)
+    yield from (("stock_status", statuses), ("indicators", indicator_rows(panel)))
+    recruitment = Recruitment(panel, settings, evidence)
+    evidence.projected = recruitment.by_rule
+    yield from recruitment.tables()
+    yield from criteria_rows(panel.units, statuses, evidence, settings)
 
 
 def gathered(parts: Parts, units: pl.DataFrame) -> Tables:

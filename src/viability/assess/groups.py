@@ -13,6 +13,7 @@ from viability._tidy import AGES, VALUES
 from viability.assess.chunk import Tables, gathered, unit_results
 from viability.assess.membership import DOMINANT, ENOUGH, Overlaps, outgrown_by
 from viability.assess.panel import Panel, floats
+from viability.assess.scenarios import with_diagnostics
 from viability.assess.windows import RECENT_COUNTS, cut_windows, flag_mask, year_range
 from viability.methods.blas import single_threaded_blas
 from viability.methods.codes import Flag, Reason
@@ -185,7 +186,9 @@ def _group_results(
         outgrown_in = pl.col("unit_id").replace_strict(
             units["unit_id"], pl.Series([each.outgrown_in for each in sums], dtype=pl.Int64)
         )
-        for name, rows in unit_results(summed, cases, settings, options, with_status=False):
+        cases, diagnostics = with_diagnostics(cases, options)
+        yield "diagnostics", diagnostics
+        for name, rows in unit_results(summed, cases, settings, options):
             yield name, _with_outgrowth(rows, outgrown_in, settings) if "flags" in rows.columns else rows
 
 

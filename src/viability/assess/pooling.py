@@ -7,6 +7,7 @@ from viability._errors import ViabilityError
 from viability._settings import Settings
 from viability.assess.panel import Panel
 from viability.methods.pooled import DEFAULT_PRIOR, Prior, grid, learn_prior
+from viability.methods.pooled.prior import prior_of
 from viability.methods.series import Series, spans
 
 HISTORY_YEARS = 40
@@ -21,7 +22,7 @@ def frozen_or_default_prior(settings: Settings) -> Prior:
                 f"settings: pooled.frozen_weights has {len(weights)} numbers, not {len(DEFAULT_PRIOR.weights)}. "
                 "Write it again with `viability settings --prior-from RUN`."
             )
-        return Prior.from_weights(np.array(weights), settings.pooled.frozen_stocks)
+        return prior_of(np.array(weights), settings.pooled.frozen_stocks)
     return DEFAULT_PRIOR
 
 

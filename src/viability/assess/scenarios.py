@@ -15,6 +15,7 @@ from viability.methods.codes import Flag, Reason
 from viability.methods.diagnostics import diagnose
 from viability.methods.fits import Options
 from viability.methods.recruitment.broods import recruits_by_age
+from viability.methods.registry import METHODS
 from viability.methods.series import Bools, Series
 
 
@@ -64,9 +65,6 @@ def with_recruits_by_age(panel: Panel, cases: Cases, settings: Settings) -> Case
     return replace(cases, series=series, flags=cases.flags | flag_mask(marks) * is_rebuilt)
 
 
-WITH_RECRUITS = {"recruits": with_recruits, "recruits_by_age": with_recruits_by_age}
-
-
 def with_diagnostics(cases: Cases, options: Options) -> tuple[Cases, pl.DataFrame]:
     """Flag the named windows that have enough counts, and give the values behind the flags."""
     enough = cases.series.total(cases.series.counts > 0) >= options.minimum_counts
@@ -96,3 +94,25 @@ def hatchery_scenario(panel: Panel, cases: Cases, effectiveness: float) -> Cases
     }
     keys = cases.keys.with_columns(hatchery_effectiveness=pl.lit(effectiveness, pl.Float64))
     return replace(cases, keys=keys, series=corrected, flags=cases.flags | flag_mask(marks), reason=reason)
+
+
+class Scenarios:
+    """Which windows and hatchery scenarios each method is fitted to."""
+
+    def __init__(self, panel: Panel, windows: Cases, settings: Settings) -> None:
+        self._panel, self._windows, self._settings = panel, windows, settings
+        corrected = [hatchery_scenario(panel, windows, share) for share in settings.hatchery.effectiveness]
+        self._every = Cases.joined([windows, *corrected])
+        is_counted = self._every.keys["hatchery_effectiveness"].is_null().to_numpy()
+        self._corrected_if_named = self._every.take(np.flatnonzero(is_counted | self._every.is_named))
+
+    def cases_for(self, name: str) -> Cases:
+        method, settings = METHODS[name], self._settings
+        if method.uses_recruits:
+            prepare = with_recruits_by_age if method.takes == "recruits_by_age" else with_recruits
+            return prepare(self._panel, self._windows, settings)
+        if name == settings.moving_method:
+            return self._every
+        cases = self._corrected_if_named if name in settings.hatchery.methods else self._windows
+        is_moved = method.has_moving_windows or name in (settings.status.method, settings.status.fallback_method)
+        return cases if is_moved else cases.take(np.flatnonzero(cases.is_named))

@@ -1,9 +1,6 @@
-"""The backtest command, and its summary in tables and words."""
+"""The backtest command."""
 
-import textwrap
-from typing import TYPE_CHECKING
-
-from viability.cli.launching import launch
+from viability.cli.launching import launching
 from viability.cli.options import (
     Commands,
     Options,
@@ -13,16 +10,6 @@ from viability.cli.options import (
     database_of,
     settings_of,
 )
-from viability.cli.output import print_rows
-from viability.report.track_record import backtest_sentences
-from viability.store.statements import Row, rows
-
-if TYPE_CHECKING:
-    from viability._settings import Settings
-
-_BASELINES = {"random_walk": "the random walk", "base_rate": "the base rate"}
-_SCORES = {"brier": "Brier score", "crps": "CRPS"}
-_AMPLE_PERIODS = 5
 
 
 def add_commands(commands: Commands) -> None:
@@ -42,121 +29,11 @@ def add_commands(commands: Commands) -> None:
 def backtest(options: Options) -> None:
     """Forecast the stored counts from earlier years, score each method, and write a new run."""
     database, settings = database_of(options), settings_of(options)
-    run_id = launch("backtest", options, database, settings, options.load, options.label)
+    with launching(options.scheduler) as launch:
+        from viability.flows.backtest import backtest_flow
+
+        run_id = launch(backtest_flow)(database, settings, options.load, options.label)
+    from viability.report.studies.backtest import backtest_lines
+
     with database.reading() as connection:
-        scores, declines, foreseen, checks = (
-            rows(connection, f"backtests.{name}", run_id=run_id)
-            for name in ("scores", "declines", "foreseen", "checks")
-        )
-        claims = backtest_sentences(connection, run_id)
-    if claims:
-        print("What an assessment would have said in earlier years, against what followed\n")
-        for text in claims:
-            _paragraph(text)
-            print()
-        print("The methods compared, on yearly counts\n")
-    _print_scores(scores, settings)
-    _print_declines(declines, [row["method"] for row in scores], settings.backtest.horizon)
-    if foreseen:
-        print()
-        _paragraph(
-            f"In the {foreseen[0]['n_windows']:,} windows where a {100 * (1 - foreseen[0]['threshold']):g}% decline "
-            "did occur, the mean chance given to it was: "
-            + ", ".join(f"{row['method']} {row['expected_share']:.0%}" for row in foreseen)
-            + "."
-        )
-    _print_verdicts(scores)
-    _print_checks(checks)
-    print()
-    _paragraph(
-        "More is in the views latest.backtest_track_record, latest.backtest_scores, latest.backtest_calibration "
-        "and latest.backtest_forecasts."
-    )
-
-
-def _paragraph(text: str, indent: str = "") -> None:
-    print(textwrap.fill(text, 110, initial_indent=indent, subsequent_indent=2 * indent))
-
-
-def _with_interval(row: Row, name: str, style: str) -> str:
-    low, high = row[f"{name}_low"], row[f"{name}_high"]
-    return f"{row[name]:{style}}" + ("" if low is None else f" ({low:{style}} to {high:{style}})")
-
-
-def _print_scores(scores: list[Row], settings: "Settings") -> None:
-    first, plan = scores[0], settings.backtest
-    _paragraph(
-        f"Windows: {first['n_windows']:,}. Stocks: {first['n_stocks']:,}. Years fitted: {plan.fit_years}. "
-        f"Years forecast: {plan.horizon}. Lower scores are better: Brier for the chance of a decline, CRPS for the "
-        "last year's count."
-    )
-    print()
-    styles = {"brier": ".3f", "crps": ".3f", "coverage_90": ".0%"}
-    table = [(row["method"], *(_with_interval(row, name, style) for name, style in styles.items())) for row in scores]
-    print_rows(("method", "Brier", "CRPS", "outcomes in 90% interval"), table)
-    print()
-    if first["brier_low"] is None:
-        _paragraph("There are too few stocks and years to measure the uncertainty of these figures.")
-        return
-    caution = (
-        f" The forecast years make up only {first['n_periods']} separate period{'s' * (first['n_periods'] > 1)}, "
-        "so other years could give results outside them."
-    )
-    _paragraph(
-        f"Windows overlap and share years, so the {settings.confidence:.0%} intervals in brackets resample whole "
-        f"stocks and blocks of years.{caution if first['n_periods'] < _AMPLE_PERIODS else ''}"
-    )
-
-
-def _print_declines(declines: list[Row], methods: list[str], horizon: int) -> None:
-    observed = {row["threshold"]: _with_interval(row, "observed_share", ".1%") for row in declines}
-    expected = {(row["method"], row["threshold"]): f"{row['expected_share']:.1%}" for row in declines}
-    print(f"\nShare of windows with a decline by year {horizon}, observed and as each method expected:\n")
-    print_rows(
-        ("", *(f"{100 * (1 - threshold):g}% decline" for threshold in observed)),
-        [
-            ("observed", *observed.values()),
-            *((method, *(expected[method, threshold] for threshold in observed)) for method in methods),
-        ],
-    )
-
-
-def _comparison(row: Row, score: str, against: str) -> str:
-    skill, low, high = (row[f"{score}_skill_{against}{end}"] for end in ("", "_low", "_high"))
-    if skill is None:
-        return f"{_SCORES[score]} not comparable, as the other's is 0"
-    if skill == 0:
-        return f"{_SCORES[score]} the same"
-    doubt = " (uncertainty unknown)" if low is None else " (within its uncertainty)" if low <= 0 <= high else ""
-    size = f"{abs(skill):.0%}" if abs(skill) >= 0.01 else "under 1%"
-    return f"{_SCORES[score]} {size} {'better' if skill > 0 else 'worse'}{doubt}"
-
-
-def _print_verdicts(scores: list[Row]) -> None:
-    print()
-    for score, title in _SCORES.items():
-        best = min(scores, key=lambda row: row[score])
-        tied = [row["method"] for row in scores if row[score] == best[score]]
-        published = best[f"{score}_best_published"]
-        text = f"By {title}, {' and '.join(tied)} forecast best on these data."
-        if published not in (None, *tied):
-            text += f" Against {published}, the best published method: {_comparison(best, score, 'published')}."
-        _paragraph(text)
-    for baseline, title in _BASELINES.items():
-        print(f"\nAgainst {title}:")
-        for row in scores:
-            if row["method"] not in _BASELINES:
-                _paragraph(f"{row['method']}: {', '.join(_comparison(row, name, baseline) for name in _SCORES)}.", "  ")
-
-
-def _print_checks(checks: list[Row]) -> None:
-    print("\nHolmes and Fagan's checks of Dennis-Holmes on adjoining periods (a small p is a poor fit to theory):")
-    for row in checks:
-        found = row["status"].replace("_", " ") if row["ks_p"] is None else f"p = {row['ks_p']:.2g}"
-        gamma = "" if row["gamma"] is None else f", gamma = {row['gamma']:.2f}"
-        if row["bias_factor"] is not None:
-            found += f"; the later variance is {row['bias_factor']:.2f} times the earlier, and allowing for that "
-            found += f"p = {row['ks_p_without_bias']:.2g}"
-        if row["check_name"] != "t" and row["mean_t_p"] is not None:
-            found, gamma = f"mean t = {row['mean_t']:.2f}, p = {row['mean_t_p']:.2g}", ""
-        print(f"  {row['check_name']}, {row['segment_years']}-year periods (pairs: {row['n_pairs']:,}): {found}{gamma}")
+        print("\n".join(backtest_lines(connection, run_id, settings)))

@@ -1,12 +1,14 @@
 """Commands that load or assess, each as a Prefect flow."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from viability._addresses import held_back
 from viability._errors import ViabilityError
 from viability._progress import say
 from viability._resources import DATA
-from viability.cli.launching import launch
+from viability.cli.launching import launching
 from viability.cli.load_options import add_load_options, dry_run
 from viability.cli.options import (
     Commands,
@@ -26,9 +28,12 @@ from viability.cli.options import (
 )
 from viability.cli.output import print_rows, write_as_utf8
 from viability.cli.reading import print_status
-from viability.report.corrections import correction_lines
 from viability.store.runs import find_run
 from viability.store.statements import rows
+
+if TYPE_CHECKING:
+    from viability._settings import Settings
+    from viability.intake import Source
 
 _EXAMPLE = DATA / "simulated_region.csv"
 
@@ -113,6 +118,14 @@ def _keep_the_example_apart(options: Options) -> None:
         )
 
 
+def _read_ahead(files: list[str], settings: "Settings") -> "Callable[[], list[Source]]":
+    """While the server boots. The flow gets a function, as Prefect would store the files with its arguments."""
+    from viability._loading import read_aloud
+
+    waiting = [read_aloud(files, settings.load)]
+    return lambda: waiting.pop()  # so that the flow can let go of them
+
+
 def run(options: Options) -> None:
     """Load, check and assess files of counts, and write a report, as one flow."""
     files = _files_of(options)
@@ -123,9 +136,16 @@ def run(options: Options) -> None:
     if options.since:
         with database.reading() as connection:
             find_run(connection, options.since, "assessment")
-    run_id, report = launch(
-        "run", options, files, database, settings, options.replace, options.label, options.out, options.since
-    )
+    with launching(options.scheduler) as launch:
+        read = _read_ahead(files, settings)
+        from viability.assess.warm_up import compiling_ahead
+
+        with compiling_ahead():
+            from viability.flows.run import run_flow
+
+            run_id, report = launch(run_flow)(
+                files, database, settings, options.replace, options.label, options.out, options.since, read
+            )
     print_status(database, str(run_id))
     print(f"Report: {report}")
 
@@ -137,13 +157,23 @@ def load(options: Options) -> None:
     if options.dry_run:
         dry_run(files, database, settings, options.replace)
         return
-    launch("load", options, files, database, settings, options.replace, options.label)
+    with launching() as launch:
+        read = _read_ahead(files, settings)
+        from viability.flows.load import load_flow
+
+        launch(load_flow)(files, database, settings, options.replace, options.label, read)
 
 
 def assess(options: Options) -> None:
     """Assess the stored counts, and write a new run."""
     database, settings = database_of(options), settings_of(options)
-    run_id = launch("assess", options, database, settings, options.load, options.label)
+    with launching(options.scheduler) as launch:
+        from viability.assess.warm_up import compiling_ahead
+
+        with compiling_ahead():
+            from viability.flows.assess import assess_flow
+
+            run_id = launch(assess_flow)(database, settings, options.load, options.label)
     print_status(database, str(run_id))
 
 
@@ -153,28 +183,17 @@ def replay(options: Options) -> int:
     Differences are absolute for values up to 1, and relative above that. Those that a later correction explains
     are listed under its name, and pass. Nothing is written.
     """
+    from viability.report.replay import is_reproduced, replay_lines
+
     database = database_of(options)
     with database.reading() as connection:
         run = find_run(connection, options.run)
-    comparisons = launch("replay", options, database, run["run_id"])
-    columns = ("table", "rows", "rows that differ in kind", "largest difference", "where")
-    print_rows(columns, [(c.table, c.n_rows, c.n_unlike, c.largest, c.where) for c in comparisons])
-    largest, n_unlike = max(c.largest for c in comparisons), sum(c.n_unlike for c in comparisons)
-    passed = largest <= options.tolerance and not n_unlike
-    corrected = list(correction_lines({c.table: c.corrected for c in comparisons}))
-    if corrected:
-        print("\nThat leaves out what these corrections, made since the run, have changed:", *corrected, "", sep="\n")
-    unlike = f", and {n_unlike:,} rows are missing, extra or differ in text" if n_unlike else ""
-    print(
-        f"Run {run['run_id']} {'is' if passed else 'is NOT'} reproduced"
-        f"{', apart from those corrections' if passed and corrected else ''}: "
-        f"the largest {'other ' * bool(corrected)}difference is {largest:.3g} "
-        f"(tolerance {options.tolerance:g}){unlike}."
-    )
-    if not passed:
-        print(f"It was computed by viability {run['software_version']} with {run['library_versions']}.")
-        print("Install those versions and replay it again, and run `viability verify`.")
-    return 0 if passed else 1
+    with launching(options.scheduler) as launch:
+        from viability.flows.replay import replay_flow
+
+        comparisons = launch(replay_flow)(database, run["run_id"])
+    print("\n".join(replay_lines(run, comparisons, options.tolerance)))
+    return 0 if is_reproduced(comparisons, options.tolerance) else 1
 
 
 def write_settings(options: Options) -> None:

@@ -1,9 +1,8 @@
-"""The command that studies the estimators, and its summary in tables and words."""
+"""The command that studies the estimators."""
 
-import textwrap
 from pathlib import Path
 
-from viability.cli.launching import launch
+from viability.cli.launching import launching
 from viability.cli.options import (
     Commands,
     Options,
@@ -12,16 +11,7 @@ from viability.cli.options import (
     database_of,
     settings_of,
 )
-from viability.cli.output import print_rows
 from viability.cli.simulating import SALMON_MODELS
-from viability.store.statements import Row, rows
-
-_LEVELS = ("none", "perturbed_ages", "low", "medium", "high")
-_USUAL_YEARS = 20
-_AMPLE_REPLICATES = 200
-_NEAR = 1.05  # errors within this ratio are not told apart
-_COVERAGE_SLACK = 0.05
-_MOST_OVERSTATED = 5
 
 
 def add_command_to(studies: Commands) -> None:
@@ -51,139 +41,11 @@ def study_estimators(options: Options) -> None:
     if options.life_table or getattr(options, "estimator_study.life_histories"):
         table = read_life_table(options.life_table).model_dump() if options.life_table else None
         settings = with_changes(settings, {"estimator_study.life_table": table})
-    run_id = launch("estimator_study", options, database, settings, options.label)
+    with launching(options.scheduler) as launch:
+        from viability.flows.estimator_study import estimator_study_flow
+
+        run_id = launch(estimator_study_flow)(database, settings, options.label)
+    from viability.report.studies.estimators import estimator_lines
+
     with database.reading() as connection:
-        truths, performance, rankings = (
-            rows(connection, f"estimator_study.{name}", run_id=run_id)
-            for name in ("life_histories", "performance", "rankings")
-        )
-    plan = settings.estimator_study
-    years = min(plan.series_years, key=lambda length: abs(length - _USUAL_YEARS))
-    _print_diffusion(truths)
-    for truth in truths:
-        name = truth["life_history"]
-        _print_levels(truth, years, _where(performance, life_history=name, series_years=years))
-        _print_lengths(_where(rankings, life_history=name))
-    _paragraph(
-        "The interval of regression ignores process variance. The prior of pooled is learned from replicates that "
-        "share one true growth rate and variance, which favours it: real stocks differ. More is in the views "
-        "latest.estimator_performance, latest.estimator_rankings and latest.estimator_diffusion."
-    )
-    if plan.replicates < _AMPLE_REPLICATES:
-        _paragraph(f"With only {plan.replicates} replicates, another seed may well order the methods differently.")
-    for truth in truths:
-        shown = {"life_history": truth["life_history"], "series_years": years}
-        _paragraph(_advice(truth, years, _where(rankings, **shown), _where(performance, **shown), settings.confidence))
-
-
-def _where(table: list[Row], **values: object) -> list[Row]:
-    return [row for row in table if all(row[name] == value for name, value in values.items())]
-
-
-def _paragraph(text: str) -> None:
-    print(f"\n{textwrap.fill(text, 110)}")
-
-
-def _cell(row: Row, name: str, style: str) -> str:
-    return "-" if row.get(name) is None else format(row[name], style)
-
-
-def _print_diffusion(truths: list[Row]) -> None:
-    print("Does a diffusion describe the life history? The risk is of a 90% decline within 25 years.\n")
-    columns = {
-        "mu": "true_mu",
-        "variance": "true_sigma2",
-        "R2 of mean": "mean_r2",
-        "R2 of variance": "variance_r2",
-        "risk": "true_risk",
-        "predicted": "predicted_risk",
-        "largest gap": "largest_risk_gap",
-    }
-    print_rows(
-        ("life history", *columns, "holds"),
-        [
-            (
-                row["life_history"],
-                *(f"{row[name]:.3f}" for name in columns.values()),
-                ("no", "yes")[row["diffusion_holds"]],
-            )
-            for row in truths
-        ],
-    )
-
-
-def _print_levels(truth: Row, years: int, performance: list[Row]) -> None:
-    cells = {(row["method"], row["scenario"]): row for row in performance}
-    methods = list(dict.fromkeys(row["method"] for row in performance))
-
-    def table(title: str, scenarios: tuple[str, ...], *measures: tuple[str, str]) -> None:
-        def text(method: str, scenario: str) -> str:
-            return " / ".join(_cell(cells.get((method, scenario), {}), *measure) for measure in measures)
-
-        given = [method for method in methods if cells[method, "none"][measures[0][0]] is not None]
-        print(f"\n{truth['life_history']}, {years} years: {title}\n")
-        print_rows(("method", *scenarios), [(method, *(text(method, one) for one in scenarios)) for method in given])
-
-    table("bias of mu / its RMSE / coverage", _LEVELS, ("mu_bias", "+.3f"), ("mu_rmse", ".3f"), ("mu_coverage", ".0%"))
-    table(
-        f"median process variance (truly {truth['true_sigma2']:.3f}) / mean error in the risk",
-        _LEVELS,
-        ("sigma2_median", ".3f"),
-        ("risk_mae", ".2f"),
-    )
-    table(
-        f"median mu with hatchery fish (wild, {truth['true_mu']:.3f})",
-        ("hatchery", "hatchery_corrected"),
-        ("mu_median", "+.3f"),
-    )
-
-
-def _print_lengths(rankings: list[Row]) -> None:
-    cells: dict[str, dict[int, str]] = {}
-    for row in rankings:
-        cells.setdefault(row["method"], {})[row["series_years"]] = " / ".join(
-            (_cell(row, "mu_rmse", ".3f"), _cell(row, "mu_coverage", ".0%"), _cell(row, "risk_mae", ".2f"))
-        )
-    lengths = sorted({row["series_years"] for row in rankings})
-    print("\nBy length, over the five error levels: RMSE of mu / coverage / mean error in the risk\n")
-    print_rows(
-        ("method", *(f"{years} years" for years in lengths)),
-        [(method, *(texts.get(years, "-") for years in lengths)) for method, texts in cells.items()],
-    )
-
-
-def _best(ranked: list[Row], measure: str) -> str:
-    first, *others = sorted((row for row in ranked if row[measure] is not None), key=lambda row: row[measure])
-    near = [row["method"] for row in others if row[measure] <= _NEAR * first[measure]]
-    return f"{first['method']} ({first[measure]:.3f}{'; about as good: ' + ', '.join(near) if near else ''})"
-
-
-def _fault(row: Row, truth: Row, performance: list[Row], confidence: float) -> str | None:
-    """A method can have a small error in one risk by luck, as when that risk is near 0, a half or 1."""
-    if row["mu_coverage"] < confidence - _COVERAGE_SLACK:
-        return f"its {confidence:.0%} intervals hold the true mu {row['mu_coverage']:.0%} of the time"
-    own = [each for each in _where(performance, method=row["method"]) if each["scenario"] in _LEVELS]
-    if (ratio := max(each["sigma2_median"] for each in own) / truth["true_sigma2"]) > _MOST_OVERSTATED:
-        return f"it overstates the process variance up to {ratio:.0f} times"
-    return None
-
-
-def _advice(truth: Row, years: int, ranked: list[Row], performance: list[Row], confidence: float) -> str:
-    # Only a method with a process variance can give a risk, and so a whole assessment.
-    faults = {
-        row["method"]: _fault(row, truth, performance, confidence) for row in ranked if row["risk_mae"] is not None
-    }
-    sound = [row for row in ranked if row["method"] in faults and not faults[row["method"]]]
-    choice = f"use {_best(sound, 'risk_mae')} for the risk and {_best(sound, 'mu_rmse')} for mu" if sound else ""
-    sentences = [
-        f"For {truth['life_history']} with {years} years of counts, {choice or 'no method can be recommended'}."
-    ]
-    if (alone := [row for row in sound if row["method"] != "pooled"]) and alone != sound:
-        sentences.append(
-            f"For a stock with no similar ones to pool with, use {_best(alone, 'risk_mae')} for the risk and "
-            f"{_best(alone, 'mu_rmse')} for mu."
-        )
-    sentences += [f"Avoid {method}: {fault}." for method, fault in faults.items() if fault]
-    if not truth["diffusion_holds"]:
-        sentences.append("A diffusion describes this life history poorly, so treat every method's risk with caution.")
-    return " ".join(sentences)
+        print("\n".join(estimator_lines(connection, run_id, settings)))

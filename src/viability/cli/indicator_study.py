@@ -1,8 +1,6 @@
-"""The study of the indicators, and its summary."""
+"""The study of the indicators."""
 
-from itertools import groupby
-
-from viability.cli.launching import launch
+from viability.cli.launching import launching
 from viability.cli.options import (
     Commands,
     Options,
@@ -11,8 +9,6 @@ from viability.cli.options import (
     database_of,
     settings_of,
 )
-from viability.cli.output import print_rows
-from viability.store.statements import Row, rows
 
 
 def add_command_to(studies: Commands) -> None:
@@ -34,50 +30,11 @@ def add_command_to(studies: Commands) -> None:
 def study_indicators(options: Options) -> None:
     """Find which decline indicators are reliable, by ROC analysis on simulated sockeye."""
     database, settings = database_of(options), settings_of(options)
-    run_id = launch("indicator_study", options, database, settings, options.label)
-    plan = settings.indicator_study
-    shown = {"run_id": run_id, "autocorrelation": plan.autocorrelations[0]}
+    with launching(options.scheduler) as launch:
+        from viability.flows.indicator_study import indicator_study_flow
+
+        run_id = launch(indicator_study_flow)(database, settings, options.label)
+    from viability.report.studies.indicators import indicator_lines
+
     with database.reading() as connection:
-        areas, best = (rows(connection, f"indicator_study.{name}", **shown) for name in ("areas", "best"))
-        varied = rows(connection, "indicator_study.sensitivity", run_id=run_id)
-
-    print(f"Area under the ROC curve (0.5 is chance, 1 is perfect), at autocorrelation {plan.autocorrelations[0]:g}.")
-    print("Columns are the least and the most process variance / counting variance.\n")
-    by_indicator = [list(each) for _, each in groupby(areas, key=lambda row: row["indicator"])]
-    by_indicator.sort(key=lambda each: -sum(row["auc"] for row in each))
-    print_rows(
-        ("", "indicator", *(f"{row['process_variance']:g} / {row['counting_variance']:g}" for row in by_indicator[0])),
-        [
-            (each[0]["indicator"], each[0]["indicator_name"], *(f"{row['auc']:.3f}" for row in each))
-            for each in by_indicator
-        ],
-    )
-    print("\nThe best indicator, with its threshold and its false-positive / false-negative rates,")
-    print("when a false positive matters so many times as much as a false negative:\n")
-    print_rows(
-        ("process", "counting", *(f"{weight:g} times" for weight in sorted(plan.weights))),
-        [
-            (*scenario, *map(_choice, each))
-            for scenario, each in groupby(best, key=lambda row: (row["process_variance"], row["counting_variance"]))
-        ],
-    )
-    print("\nIn the calmest scenario, with other stocks or another boundary of a true decline:\n")
-    print_rows(
-        ("parameter", "value", "best indicator", "its AUC", "AUC of #1"),
-        [
-            (
-                row["parameter"],
-                row["parameter_value"],
-                row["best"],
-                f"{row['best_auc']:.3f}",
-                f"{row['recent_auc']:.3f}",
-            )
-            for row in varied
-        ],
-    )
-    print("\nEvery scenario is in the views latest.indicator_study_auc, _rates, _best and _sensitivity.")
-
-
-def _choice(row: Row) -> str:
-    rates = f"{row['false_positive_rate']:.0%} / {row['false_negative_rate']:.0%}"
-    return f"#{row['indicator']} at {row['threshold']:.0%}: {rates}"
+        print("\n".join(indicator_lines(connection, run_id, settings)))

@@ -2,30 +2,32 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from importlib import import_module
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, TypeVar
 
 from viability._progress import say
-from viability.cli.options import Options
+
+Flow = TypeVar("Flow", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Launcher:
+    _connect: Callable[[], None]
+    _scheduler: str | None
+
+    def __call__(self, flow: Flow) -> Flow:
+        """The flow, once the server is up: on threads, or on the cluster."""
+        from viability.flows.cluster import on_cluster
+
+        self._connect()
+        return on_cluster(flow, self._scheduler)
 
 
 @contextmanager
-def flows_of(module: str) -> Iterator[None]:
-    """Start Prefect, importing the flow's module while its server boots."""
-    from viability.flows.runtime import prefect_session
-
-    def warm_up() -> None:
-        import_module(f"viability.flows.{module}")
+def launching(scheduler: str | None = None) -> Iterator[Launcher]:
+    """Import the flow inside this block, so that the time it takes is spent while the server boots."""
+    from viability.orchestration import starting_prefect
 
     say("Starting Prefect ...")
-    with prefect_session(warm_up):
-        yield
-
-
-def launch(module: str, options: Options, *arguments: object) -> Any:
-    """Run ``<module>_flow``, on threads or on the cluster that the options name."""
-    with flows_of(module):
-        from viability.flows.cluster import on_cluster
-
-        flow: Callable[..., Any] = getattr(import_module(f"viability.flows.{module}"), f"{module}_flow")
-        return on_cluster(flow, getattr(options, "scheduler", None))(*arguments)
+    with starting_prefect() as connect:
+        yield Launcher(connect, scheduler)

@@ -65,12 +65,14 @@ def dry_run(files: list[str], database: Database, settings: "Settings", replace:
     from viability import intake
     from viability._load_summary import describe_load, describe_reading, stocks_in
     from viability._loading import check_counts
+    from viability.quality.suites import previewing
     from viability.store.loads import read_present
 
     sources = intake.read_sources(files, settings.load)
     for source in sources:
         print(describe_reading(source.name, source.reading))
-    changes, findings = check_counts(sources, read_present(database), settings.load, replace)
+    with previewing():
+        changes, findings = check_counts(sources, read_present(database), settings.load, replace)
     print(describe_load(None, 0, changes, findings))
     if (stocks := stocks_in(changes)).height:
         print()

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from viability._addresses import held_back, is_address
 from viability._errors import ViabilityError
-from viability.cli.launching import flows_of
+from viability.cli.launching import launching
 from viability.cli.options import (
     Commands,
     Options,
@@ -47,7 +47,7 @@ def schedule(options: Options) -> None:
         "scheduler": options.scheduler and held_back(options.scheduler),
         "wait_seconds": options.wait,
     }
-    with flows_of("scheduled"):
+    with launching() as launch:
         from viability.flows.scheduled import serve
 
-        serve(options.name, options.cron, options.timezone, parameters)
+        launch(serve)(options.name, options.cron, options.timezone, parameters)

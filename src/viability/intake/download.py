@@ -16,6 +16,7 @@ from viability._addresses import USERS_NO_PROXY, without_secrets
 from viability._errors import ViabilityError
 from viability._progress import say
 from viability._settings.load import LoadSettings
+from viability.intake.limits import check_size
 
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _MOST_REDIRECTS = 10
@@ -45,13 +46,6 @@ def download(address: str, settings: LoadSettings) -> tuple[str, bytes]:
             say(f"{error.cause}. Trying again in {pause:.0f} s.")
             time.sleep(pause)
     return _attempt(address, settings)
-
-
-def check_size(n_bytes: int, shown: str, settings: LoadSettings) -> None:
-    if n_bytes > settings.max_file_megabytes * 1e6:
-        raise ViabilityError(
-            f"{shown}: is larger than {settings.max_file_megabytes:g} MB. Split it, or raise load.max_file_megabytes."
-        )
 
 
 def _attempt(address: str, settings: LoadSettings) -> tuple[str, bytes]:

@@ -6,7 +6,7 @@ from pathlib import Path
 from viability._addresses import in_full, is_address, without_secrets
 from viability._errors import ViabilityError
 from viability._settings.load import LoadSettings
-from viability.intake.download import check_size, download
+from viability.intake.limits import check_size
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,8 @@ class Fetched:
 def fetch(location: str, settings: LoadSettings) -> Fetched:
     if not is_address(location):
         return Fetched(Path(location).name, location, _read_file(location, settings))
+    from viability.intake.download import download  # httpx is slow to import
+
     name, content = download(in_full(location), settings)
     return Fetched(name, without_secrets(location), content)
 

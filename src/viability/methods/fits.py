@@ -1,16 +1,14 @@
 """What an estimator is given besides counts, and what it gives back."""
 
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
 from viability.methods.codes import Flag, Reason
+from viability.methods.prior import Prior
 from viability.methods.series import Floats, Ints, Series
-
-if TYPE_CHECKING:
-    from viability.methods.pooled import Prior
 
 # Below these, a growth rate or a variance is rounding error in the logs.
 NO_GROWTH = 1e-13
@@ -25,7 +23,7 @@ class Options:
     largest_lag: int = 4
     trim: float = 0.1
     replace_zeros: float | None = None
-    pooled_prior: "Prior | None" = None
+    pooled_prior: Prior | None = None
 
 
 @dataclass

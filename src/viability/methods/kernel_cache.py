@@ -17,6 +17,7 @@ from uuid import uuid4
 
 import numba
 import numpy as np
+from filelock import FileLock
 from numba.core import caching
 from platformdirs import user_cache_path
 
@@ -60,6 +61,12 @@ def kernel_folder() -> Path | None:
     return None
 
 
+def compiled_mark() -> Path | None:
+    """A file that says that this code's kernels have been compiled."""
+    folder = kernel_folder()
+    return folder and folder / f"{_digest(_HERE / 'registry.py')}.compiled"
+
+
 class _Locator:
     def __init__(self, function: Callable[..., Any], source: str) -> None:
         self._line, self._digest = function.__code__.co_firstlineno, _digest(Path(source))
@@ -100,6 +107,8 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc,unused-ignore]
     def save_overload(self, signature: Any, compiled: Any) -> None:
         cache: Any = super()
         try:
-            cache.save_overload(signature, compiled)
+            # Two processes that saved at once could give one signature the other's code.
+            with FileLock(f"{self.cache_path}.lock"):
+                cache.save_overload(signature, compiled)
         except OSError as error:
             print(f"A compiled kernel could not be kept in {self.cache_path} ({error.strerror}).", file=sys.stderr)

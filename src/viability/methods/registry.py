@@ -35,6 +35,7 @@ class Method:
     is_predictive: bool = False
     """Whether a risk is its mean over the draws, rather than its value at the estimates."""
     has_moving_windows: bool = True
+    has_data_support: bool = False
     wz_variance: Callable[[Fits], Floats] | None = None
     """The variance behind the w-z interval, for a method that has one."""
 
@@ -71,7 +72,7 @@ class Method:
 
 METHODS = {
     "dennis": Method(dennis.fit, dennis.draw, wz_variance=dennis.likeliest_variance),
-    "dennis_holmes": Method(dennis_holmes.fit, dennis_holmes.draw, keeps_zeros=True),
+    "dennis_holmes": Method(dennis_holmes.fit, dennis_holmes.draw, keeps_zeros=True, has_data_support=True),
     "slope": Method(slope.fit, dennis_holmes.draw, keeps_zeros=True),
     "trimmed": Method(trimmed.fit, dennis_holmes.draw, keeps_zeros=True),
     "heyde_cohen": Method(heyde_cohen.fit, dennis.draw),

@@ -1,31 +1,22 @@
 """Running a Great Expectations suite, and wording what fails it."""
 
 import json
-import threading
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from string import Formatter
 from typing import Any
 
-import great_expectations as gx
 import polars as pl
-from great_expectations.data_context.types.base import (
-    DataContextConfig,
-    InMemoryStoreBackendDefaults,
-    ProgressBarsConfig,
-)
 
 from viability._resources import SCHEMAS
 from viability._tidy import FINDINGS
 
-# Great Expectations keeps its context in a global.
-_CONTEXT_LOCK = threading.Lock()
-_EVERY_FAILING_ROW = {
-    "result_format": "COMPLETE",
-    "partial_unexpected_count": 0,
-    "return_unexpected_index_query": False,
-}
+_IS_PREVIEW = ContextVar("is_preview", default=False)
 _LONGEST_QUOTE = 200
+_SEVERITIES = {"critical": "error", "warning": "warning"}
 
 
 @dataclass(frozen=True)
@@ -60,40 +51,52 @@ def collect_findings(parts: Iterable[pl.DataFrame]) -> pl.DataFrame:
     )
 
 
-def run_suite(name: str, measures: pl.DataFrame, **parameters: object) -> list[Failure]:
+@contextmanager
+def previewing() -> Iterator[None]:
+    """For a dry run: polars judges the same suites, with the same results, and spares the import."""
+    token = _IS_PREVIEW.set(True)
+    try:
+        yield
+    finally:
+        _IS_PREVIEW.reset(token)
+
+
+def run_suite(name: str, measures: pl.DataFrame, **parameters: Any) -> list[Failure]:
     """The failures in the suite's order. NULL and NaN pass every range check."""
-    path = SCHEMAS / "expectations" / f"{name}.json"
-    definition = json.loads(path.read_text(encoding="utf-8"))
-    for order, expectation in enumerate(definition["expectations"]):
-        expectation["meta"]["order"] = order
-    with _CONTEXT_LOCK:
-        asset = _quiet_context().data_sources.add_pandas(name).add_dataframe_asset(name)
-        batch = asset.add_batch_definition_whole_dataframe(name).get_batch({"dataframe": measures.to_pandas()})
-        results = batch.validate(
-            gx.ExpectationSuite(**definition),
-            result_format=_EVERY_FAILING_ROW,
-            expectation_parameters=parameters,
-        ).results
-    if len(results) != len(definition["expectations"]):
-        raise RuntimeError(f"Great Expectations did not run every expectation in {path}.")
-    failures = [_failure(result) for result in results if not result.success]
-    return sorted(failures, key=lambda failure: failure.meta["order"])
+    suite = json.loads((SCHEMAS / "expectations" / f"{name}.json").read_text(encoding="utf-8"))
+    expectations = suite["expectations"]
+    arguments = [
+        {
+            key: parameters[value["$PARAMETER"]] if isinstance(value, dict) else value
+            for key, value in each["kwargs"].items()
+        }
+        for each in expectations
+    ]
+    if _IS_PREVIEW.get() and all(each["type"] in _IN_POLARS for each in expectations):
+        failing = [
+            _IN_POLARS[each["type"]](measures[given["column"]], given).arg_true().to_list()
+            for each, given in zip(expectations, arguments, strict=True)
+        ]
+    else:
+        from viability.quality.expectations import failing_rows
+
+        failing = failing_rows(suite, measures, parameters)
+    return [
+        Failure(given["column"], _SEVERITIES[each["severity"]], each["meta"], given, pl.Series(rows, dtype=pl.UInt32))
+        for each, given, rows in zip(expectations, arguments, failing, strict=True)
+        if rows
+    ]
 
 
-def _quiet_context() -> Any:
-    config = DataContextConfig(
-        store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
-        progress_bars=ProgressBarsConfig(globally=False),
-        analytics_enabled=False,
-    )
-    return gx.get_context(project_config=config, mode="ephemeral")
+def _out_of_range(column: pl.Series, limits: Mapping[str, Any]) -> pl.Series:
+    values = column.cast(pl.Float64).fill_nan(None)
+    low, high = limits.get("min_value", -math.inf), limits.get("max_value", math.inf)
+    is_low: pl.Series = values <= low if limits.get("strict_min") else values < low
+    is_high: pl.Series = values >= high if limits.get("strict_max") else values > high
+    return is_low | is_high
 
 
-def _failure(result: Any) -> Failure:
-    config = result.expectation_config
-    positions = result.result.get("unexpected_index_list")
-    # An internal error comes back as a failed result without rows, which must not pass for none.
-    if not positions or len(positions) != result.result["unexpected_count"]:
-        raise RuntimeError(f"Great Expectations could not check {config.meta['rule']}: {result.exception_info}")
-    severity = "error" if config.severity == "critical" else "warning"
-    return Failure(config.kwargs["column"], severity, config.meta, config.kwargs, pl.Series(positions, dtype=pl.UInt32))
+_IN_POLARS: dict[str, Callable[[pl.Series, Mapping[str, Any]], pl.Series]] = {
+    "expect_column_values_to_be_between": _out_of_range,
+    "expect_column_values_to_be_in_set": lambda column, given: ~column.is_in(given["value_set"]),
+}

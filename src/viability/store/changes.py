@@ -53,15 +53,12 @@ def _n_differing(given: pl.DataFrame, present: pl.DataFrame) -> int:
 
 
 def changes_from(files: Sequence[Mapping[str, Any]], rows: pl.DataFrame, present: Present, replace: bool) -> Changes:
-    """A file is a repeat when a load in force read the same rows from the same bytes."""
     records = [{**file, "file_number": number} for number, file in enumerate(files, 1)]
-    keys = [(record["sha256"], record["rows_digest"]) for record in records]
-    repeated = {
-        record["source_file"]: present.files[key]
-        for record, key in zip(records, keys, strict=True)
-        if key in present.files
-    }
-    if replace and (set(keys) != set(present.files) or _n_differing(_accepted(rows), present.counts)):
+    repeated = present.repeats_among(files)
+    if replace and (
+        {(file["sha256"], file["rows_digest"]) for file in files} != set(present.files)
+        or _n_differing(_accepted(rows), present.counts)
+    ):
         repeated = {}
     is_new = ~pl.col("source_file").is_in(list(repeated))
     new = _accepted(rows.filter(is_new))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import polars as pl
 
@@ -34,6 +35,11 @@ class Present:
     """The withdrawn loads, by the digests of their files."""
     locations: Mapping[tuple[int, str], str]
     """Where each file in force was read from, by its load and name."""
+
+    def repeats_among(self, files: Sequence[Mapping[str, Any]]) -> dict[str, int]:
+        """The load that already holds each file that is in force: one that read the same rows from the same bytes."""
+        loads = {file["source_file"]: self.files.get((file["sha256"], file["rows_digest"])) for file in files}
+        return {name: load_id for name, load_id in loads.items() if load_id is not None}
 
 
 class OutOfDateError(ViabilityError):

@@ -7,6 +7,7 @@ repeat each generation. The likelihood is exact on a grid of those, with the sta
 
 from viability.methods.pooled.forecast import forecast_paths
 from viability.methods.pooled.posterior import draw, fit
-from viability.methods.pooled.prior import DEFAULT_PRIOR, Prior, learn_prior
+from viability.methods.pooled.prior import DEFAULT_PRIOR, learn_prior
+from viability.methods.prior import Prior
 
 __all__ = ["DEFAULT_PRIOR", "Prior", "draw", "fit", "forecast_paths", "learn_prior"]

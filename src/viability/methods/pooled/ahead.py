@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from viability.methods.pooled.forecast import forecast_paths
-from viability.methods.pooled.prior import Prior
+from viability.methods.prior import Prior
 from viability.methods.series import Floats, Ints, Series
 
 HISTORY_YEARS = 20

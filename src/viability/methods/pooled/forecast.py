@@ -11,7 +11,8 @@ from viability.methods.jit import kernel
 from viability.methods.pooled import grid
 from viability.methods.pooled.likelihood import changes_to_last, covariance
 from viability.methods.pooled.posterior import sample_posterior
-from viability.methods.pooled.prior import Prior, zero_chances
+from viability.methods.pooled.prior import zero_chances
+from viability.methods.prior import Prior
 from viability.methods.series import Floats, Ints, Series
 
 # The future departs from the fitted model in these ways, which are the same for all data.

@@ -12,7 +12,8 @@ from viability.methods.fits import Fits, Options
 from viability.methods.jit import kernel
 from viability.methods.pooled import grid
 from viability.methods.pooled.likelihood import evidence_of, likelihoods
-from viability.methods.pooled.prior import DEFAULT_PRIOR, Prior
+from viability.methods.pooled.prior import DEFAULT_PRIOR
+from viability.methods.prior import Prior
 from viability.methods.series import Floats, Ints, Series
 
 _BATCH = 32

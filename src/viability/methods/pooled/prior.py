@@ -1,13 +1,11 @@
 """The prior over the grid, and how it is learned."""
 
-from dataclasses import dataclass
-from functools import cached_property
-
 import numpy as np
 from scipy.special import softmax
 
 from viability.methods.pooled import grid
 from viability.methods.pooled.likelihood import evidence_of, likelihoods
+from viability.methods.prior import Prior
 from viability.methods.series import Floats, Series
 
 DEFAULT_WEIGHT = 20.0
@@ -16,33 +14,10 @@ _LEAST_COLLAPSE = 0.04  # however stable the region, a real collapse must stay b
 _ROUNDS = 15
 
 
-@dataclass(frozen=True)
-class Prior:
-    """Four independent parts, each summing to 1."""
-
-    drift: Floats
-    variances: Floats
-    """By total variance and process share."""
-    patterns: Floats
-    zeros: Floats
-    n_stocks: int = 0
-    """How many stocks it was learned from: 0 for the default."""
-
-    @cached_property
-    def cells(self) -> Floats:
-        weights = self.drift[:, None, None, None] * self.variances[:, :, None] * self.patterns
-        return np.asarray(weights.reshape(grid.CELLS))
-
-    @property
-    def weights(self) -> Floats:
-        """All four parts end to end, in the order of ``grid.LABELS``."""
-        return np.concatenate([self.drift, self.variances.ravel(), self.patterns, self.zeros])
-
-    @classmethod
-    def from_weights(cls, weights: Floats, n_stocks: int) -> "Prior":
-        sizes = np.cumsum([len(labels) for labels in grid.LABELS.values()])
-        drift, variances, patterns, zeros = np.split(weights, sizes[:-1])
-        return cls(drift, variances.reshape(len(grid.TOTAL_VARIANCES), -1), patterns, zeros, n_stocks)
+def prior_of(weights: Floats, n_stocks: int) -> Prior:
+    sizes = np.cumsum([len(labels) for labels in grid.LABELS.values()])
+    drift, variances, patterns, zeros = np.split(weights, sizes[:-1])
+    return Prior(drift, variances.reshape(len(grid.TOTAL_VARIANCES), -1), patterns, zeros, n_stocks)
 
 
 def _default() -> Prior:

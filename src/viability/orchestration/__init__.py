@@ -2,6 +2,6 @@
 
 from ._environment import NO_TELEMETRY
 from ._launch import is_private_session, private_server
-from ._session import prefect_session
+from ._session import starting_prefect
 
-__all__ = ["NO_TELEMETRY", "is_private_session", "prefect_session", "private_server"]
+__all__ = ["NO_TELEMETRY", "is_private_session", "private_server", "starting_prefect"]

@@ -18,6 +18,14 @@ NO_TELEMETRY = {
 }
 
 
+TEMPORARY_SERVER = {
+    "PREFECT_API_URL": None,
+    "PREFECT_API_AUTH_STRING": None,
+    "PREFECT_SERVER_ALLOW_EPHEMERAL_MODE": "true",
+    "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "120",
+}
+
+
 def server_without_proxy(address: str) -> dict[str, str]:
     """Exempt a Prefect server on this machine from the user's proxy, and keep that proxy for downloads."""
     proxies = getproxies()
@@ -40,15 +48,19 @@ def home_without_profiles(home: Path) -> dict[str, str]:
 
 
 @contextmanager
-def exported(variables: Mapping[str, str]) -> Iterator[None]:
-    """Set environment variables, and put back what was there afterwards."""
+def exported(variables: Mapping[str, str | None]) -> Iterator[None]:
+    """Set or unset environment variables, and put back what was there afterwards."""
     before = {name: os.environ.get(name) for name in variables}
-    os.environ.update(variables)
+    _set(variables)
     try:
         yield
     finally:
-        for name, value in before.items():
-            if value is None:
-                os.environ.pop(name, None)
-            else:
-                os.environ[name] = value
+        _set(before)
+
+
+def _set(variables: Mapping[str, str | None]) -> None:
+    for name, value in variables.items():
+        if value is None:
+            os.environ.pop(name, None)
+        else:
+            os.environ[name] = value

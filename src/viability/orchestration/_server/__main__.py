@@ -1,6 +1,7 @@
 """The life of the server's process.
 
-It writes two lines to standard output: its port at once, and "ready" when it can answer.
+It writes two lines to standard output: its port at once, and "ready" when it can answer, or "moved"
+if Prefect's internals are not as expected.
 It stops when standard input yields a byte or closes, as it does however the parent dies.
 If it fails, the last line on standard error is the cause.
 """
@@ -70,9 +71,12 @@ async def _serve(lifeline: _Lifeline) -> None:
 
 
 async def _main() -> NoReturn:
+    lifeline = _Lifeline()
     try:
-        await _serve(_Lifeline())
+        await _serve(lifeline)
     except Exception as error:  # noqa: BLE001 (the parent reports it)
+        if isinstance(error, ImportError | AttributeError | TypeError) and not lifeline.is_serving:
+            print("moved", flush=True)
         _exit(traceback.format_exception_only(error)[0].splitlines()[0])
     _exit()
 

@@ -57,9 +57,10 @@ class ServerProcess:
             "PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED": "false",
         }
 
-    def wait_until_ready(self) -> None:
-        self._read_announcement()
-        self._is_ready = True
+    def wait_until_ready(self) -> bool:
+        """False if the parts of Prefect that the server leans on have moved."""
+        self._is_ready = self._read_announcement() == "ready"
+        return self._is_ready
 
     def stop(self) -> None:
         """Let the server write its last records, and wait until it has gone."""
@@ -117,7 +118,8 @@ def private_server() -> Iterator[dict[str, str]]:
     """Run a private Prefect server, and yield the environment variables that point a client at it."""
     with booting_server() as server:
         variables = server.read_client_variables()
-        server.wait_until_ready()
+        if not server.wait_until_ready():
+            raise ViabilityError("The private server does not know this Prefect. Install the one in constraints.txt.")
         yield variables
 
 

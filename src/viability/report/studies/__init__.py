@@ -1,0 +1,1 @@
+"""The backtest and the studies, in tables and words."""
