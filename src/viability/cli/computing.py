@@ -26,7 +26,7 @@ from viability.cli.options import (
     files_named,
     settings_of,
 )
-from viability.cli.output import print_rows, write_as_utf8
+from viability.cli.output import write_as_utf8
 from viability.cli.reading import print_status
 from viability.store.runs import find_run
 from viability.store.statements import rows

@@ -30,5 +30,3 @@ def replay_lines(run: Row, comparisons: list[Comparison], tolerance: float) -> I
     if not passed:
         yield f"It was computed by viability {run['software_version']} with {run['library_versions']}."
         yield "Install those versions and replay it again, and run `viability verify`."
-
-
