@@ -9,7 +9,7 @@ from viability import Settings, assess_counts
 from viability._errors import ViabilityError
 from viability.assess import resolve_settings
 from viability.methods.pooled import grid
-from viability.report.monitoring import answer
+from viability.report.studies.monitoring import answer
 from viability.studies.monitoring import Subject, deviations, monitoring_study
 
 MU = math.log(0.5) / 10

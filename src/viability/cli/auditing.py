@@ -15,8 +15,6 @@ from viability.cli.options import (
     database_of,
     settings_of,
 )
-from viability.report.diff import diff_lines
-from viability.report.explain import explanation_lines
 from viability.store import publication
 from viability.store.runs import find_run
 
@@ -64,6 +62,7 @@ def add_commands(commands: Commands) -> None:
 
 def explain(options: Options) -> None:
     """Trace a stock's status back through method, window, flags and counts to the source rows."""
+    from viability.report.explain import explanation_lines
     from viability.store.verify import require_unaltered
 
     with database_of(options).reading() as connection:
@@ -77,6 +76,8 @@ def explain(options: Options) -> None:
 
 def diff(options: Options) -> None:
     """Show what changed between two runs, and whether data, settings or software is the cause."""
+    from viability.report.diff import diff_lines
+
     with database_of(options).reading() as connection:
         a, b = find_run(connection, options.a), find_run(connection, options.b)
         lines = list(diff_lines(connection, a, b, None if options.all else 20))

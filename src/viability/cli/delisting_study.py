@@ -2,7 +2,7 @@
 
 import json
 
-from viability.cli.launching import launch
+from viability.cli.launching import launching
 from viability.cli.options import Commands, Options, add_command, add_run_options, database_of, settings_of
 from viability.cli.simulating import SALMON_MODELS
 from viability.store.runs import find_run
@@ -28,10 +28,13 @@ def add_command_to(studies: Commands) -> None:
 
 def study_delisting(options: Options) -> None:
     """Find how often each rule set passes a failing stock, and holds back a recovered one."""
-    from viability.report.delisting import delisting_lines
+    from viability.report.studies.delisting import delisting_lines
 
     database = database_of(options)
-    run_id = launch("delisting_study", options, database, settings_of(options), options.label)
+    with launching(options.scheduler) as launch:
+        from viability.flows.delisting_study import delisting_study_flow
+
+        run_id = launch(delisting_study_flow)(database, settings_of(options), options.label)
     with database.reading() as connection:
         stored = json.loads(find_run(connection, str(run_id))["settings"])
         delistings, totals = (

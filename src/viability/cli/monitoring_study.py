@@ -3,7 +3,7 @@
 import json
 
 from viability._errors import ViabilityError
-from viability.cli.launching import launch
+from viability.cli.launching import launching
 from viability.cli.options import (
     Commands,
     Options,
@@ -48,7 +48,7 @@ def add_command_to(studies: Commands) -> None:
 def study_monitoring(options: Options) -> None:
     """Find how many years of counts, how exact and how frequent, it takes to detect a decline."""
     from viability._settings import with_changes
-    from viability.report.monitoring import monitoring_lines
+    from viability.report.studies.monitoring import monitoring_lines
 
     database, load_id, changes = database_of(options), None, {}
     if options.stock:
@@ -62,7 +62,10 @@ def study_monitoring(options: Options) -> None:
     elif options.run or options.esu or options.run_timing:
         raise UsageError("--run, --esu and --run-timing need --stock")
     settings = with_changes(settings_of(options), changes)
-    run_id = launch("monitoring_study", options, database, settings, load_id, options.label)
+    with launching(options.scheduler) as launch:
+        from viability.flows.monitoring_study import monitoring_study_flow
+
+        run_id = launch(monitoring_study_flow)(database, settings, load_id, options.label)
     with database.reading() as connection:
         stored = json.loads(find_run(connection, str(run_id))["settings"])
         powers = rows(connection, "design_studies.powers", run_id=run_id)

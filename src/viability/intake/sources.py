@@ -21,7 +21,7 @@ from viability.intake.layout import Table
 from viability.intake.rows import tidy_rows
 from viability.intake.tables import read_table
 from viability.intake.workbook_sheets import workbook_tables
-from viability.intake.workbooks import PARQUET_MARK, WORKBOOK_MARKS, parquet_grid
+from viability.intake.workbooks import WORKBOOK_MARKS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -151,7 +151,9 @@ def _with_error_file(
 
 
 def _single_grid(content: bytes, name: str, picks: Picks, settings: LoadSettings) -> tuple[Grid, str]:
-    if content.startswith(PARQUET_MARK):
+    if content.startswith(b"PAR1"):
+        from viability.intake.parquet import parquet_grid  # slow to import
+
         return parquet_grid(content, name, settings), "Parquet, its rows numbered from 1."
     text, encoding = decode(content, name, picks.encoding)
     grid = grid_from_text(text, name)

@@ -1,4 +1,4 @@
-"""Excel workbooks and Parquet files to grids."""
+"""Excel workbooks to grids."""
 
 import zipfile
 import zlib
@@ -8,18 +8,15 @@ from xml.etree import ElementTree
 
 import fastexcel
 import polars as pl
-import pyarrow as pa
-import pyarrow.compute as pc
-import pyarrow.parquet as pq
 
 from viability._errors import ViabilityError
 from viability._settings.load import LoadSettings
-from viability.intake.frames import grid_from_frame, number_text
+from viability.intake.frames import number_text
 from viability.intake.grid import Grid, check_shape, trimmed
+from viability.intake.limits import check_unpacked
 from viability.intake.xlsx import SheetFacts, sheet_facts, with_older_errors
 
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-PARQUET_MARK = b"PAR1"
 _UNREADABLE = (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
 FEWEST_YEARS = 8
 """More than a sheet of notes has."""
@@ -58,7 +55,7 @@ def workbook_grids(content: bytes, name: str, wanted: tuple[str, ...], settings:
         try:
             if known and known.fault:
                 raise ViabilityError(known.fault)
-            _check_bytes(text_bytes + (known.text_bytes if known else 0), place, settings)
+            check_unpacked(text_bytes + (known.text_bytes if known else 0), place, settings)
             text_bytes += known.text_bytes if known else 0
             loaded = workbook.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="string")
             if wanted or loaded.visible == "visible":
@@ -75,7 +72,7 @@ def workbook_grids(content: bytes, name: str, wanted: tuple[str, ...], settings:
 
 def _inspected(content: bytes, name: str, settings: LoadSettings) -> tuple[bytes, dict[str, SheetFacts]]:
     with zipfile.ZipFile(BytesIO(content)) as archive:
-        _check_bytes(sum(member.file_size for member in archive.infolist()), name, settings)
+        check_unpacked(sum(member.file_size for member in archive.infolist()), name, settings)
         facts = sheet_facts(archive, name) if "xl/workbook.xml" in archive.namelist() else {}
         if not (to_mend := {sheet.member for sheet in facts.values() if sheet.has_newer_errors}):
             return content, facts
@@ -117,36 +114,3 @@ def _may_hide_thousands(numbers: pl.Series) -> bool:
     has_point = numbers.str.contains(r"^[1-9][0-9]{0,2}\.[0-9]{3}$")
     rest = numbers.filter(~has_point)
     return has_point.any() and rest.str.contains(r"^[0-9]{1,3}$").all() and rest.str.contains(r"^[0-9]{3}$").any()
-
-
-def _check_bytes(n_bytes: int, name: str, settings: LoadSettings) -> None:
-    if n_bytes > settings.max_file_megabytes * 1e6:
-        raise ViabilityError(
-            f"{name}: unpacks to over {settings.max_file_megabytes:g} MB. Split it, or raise load.max_file_megabytes."
-        )
-
-
-def parquet_grid(content: bytes, name: str, settings: LoadSettings) -> Grid:
-    try:
-        about = pq.read_metadata(BytesIO(content))
-        check_shape(about.num_rows, about.num_columns, name)
-        _check_bytes(sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups)), name, settings)
-        # A text is stored once however often it is used, so it is measured before it is spelled out.
-        texts = [column.path for column in about.schema if column.physical_type == "BYTE_ARRAY"]
-        n_bytes = about.num_rows * sum(column.length or 0 for column in about.schema)
-        _check_bytes(n_bytes, name, settings)
-        for batch in pq.ParquetFile(BytesIO(content), read_dictionary=texts).iter_batches():
-            _check_bytes(n_bytes := n_bytes + sum(map(_text_bytes, batch.columns)), name, settings)
-        return grid_from_frame(pl.read_parquet(content), name)
-    except (pa.ArrowException, OSError, pl.exceptions.PolarsError):
-        raise ViabilityError(
-            f"{name}: is not a readable Parquet file: it is cut short or damaged. Save it again."
-        ) from None
-
-
-def _text_bytes(column: pa.Array) -> int:
-    if pa.types.is_dictionary(column.type):
-        return int(pc.sum(pc.binary_length(column.dictionary).take(column.indices)).as_py() or 0)
-    if pa.types.is_struct(column.type):
-        return sum(map(_text_bytes, column.flatten()))
-    return _text_bytes(column.values) if pa.types.is_nested(column.type) else 0

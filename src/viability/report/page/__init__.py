@@ -13,9 +13,9 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from viability._errors import ViabilityError
-from viability.report import delisting, monitoring
 from viability.report.page import charts, curve_charts, power_charts, sparks, wording
 from viability.report.page.contents import Choice, contents_of
+from viability.report.studies import delisting, monitoring
 from viability.store.database import Database
 
 __all__ = ["Choice", "check_destination", "write_report"]

@@ -1,7 +1,7 @@
 """The monitoring study's charts."""
 
-from viability.report.monitoring import designs, frequency
 from viability.report.page.charts import Chart, series_of
+from viability.report.studies.monitoring import designs, frequency
 from viability.store.statements import Row
 
 _STYLES = ("main", "second", "forecast", "target")
