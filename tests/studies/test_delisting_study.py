@@ -3,9 +3,8 @@ import polars as pl
 import pytest
 
 from tests.support.commands import ask
+from tests.support.counts import stock_table
 from viability import Settings
-from viability._api import named_tables
-from viability.assess import assess
 from viability.studies.delisting import SCENARIOS, as_loaded, delisting_study, simulated_counts
 from viability.studies.simulators.crowded import simulate_crowded
 from viability.studies.simulators.life_tables import built_in
@@ -28,12 +27,12 @@ def test_the_true_risk_follows_from_the_decline():
 
 
 def test_the_rates_are_those_of_a_whole_assessment():
-    settings = Settings(delisting_study={"replicates": 5})
+    settings = Settings(delisting_study={"replicates": 5}, risk={"draws": 128, "paths": 1024})
     rates = next(delisting_study(settings))["delisting_errors"]
     counts = pl.concat(simulated_counts(name, settings) for name in SCENARIOS)
     # With the study's own ids, which seed each stock's simulated risks.
     loaded = as_loaded(counts.with_columns(stock_id=pl.col("stock").rle_id()))
-    criteria = named_tables(assess(loaded, settings))["criteria"]
+    criteria = stock_table("criteria", loaded, settings)
     is_good = pl.col("is_concern").eq_missing(False)
     stocks = criteria.group_by("rule_set", "stock").agg(
         plain=is_good.all(), robust=(is_good & pl.col("is_robust").eq_missing(True)).all()

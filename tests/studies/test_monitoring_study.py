@@ -5,6 +5,7 @@ import polars as pl
 import pytest
 
 from tests.support.commands import ask
+from tests.support.counts import stock_table, tidy
 from viability import Settings, assess_counts
 from viability._errors import ViabilityError
 from viability.assess import resolve_settings
@@ -19,13 +20,13 @@ def powers(settings):
     return next(monitoring_study(None, settings))["monitoring_power"]
 
 
-def statuses_of(series, settings):
-    """Of each named row of yearly log counts, NaN in the years without a survey."""
+def counts_of(series):
+    """From named rows of yearly log counts, NaN in the years without a survey."""
     frames = [
         pl.DataFrame({"stock": name, "year": 2020 - np.arange(len(logs))[::-1], "count": 5000 * np.exp(logs)})
         for name, logs in series.items()
     ]
-    return assess_counts(pl.concat(frames).drop_nans(), settings).stock_status
+    return pl.concat(frames).drop_nans()
 
 
 def lean(**plan):
@@ -34,6 +35,7 @@ def lean(**plan):
         estimators={"methods": ["dennis_holmes"], "minimum_counts": 5},
         criteria={"rule_sets": ["cosewic"]},
         hatchery={"effectiveness": []},
+        risk={"draws": 128, "paths": 1024, "decline_horizons": [], "extinction_horizons": [], "recovery_horizons": []},
         monitoring_study=plan,
     )
 
@@ -41,7 +43,8 @@ def lean(**plan):
 def test_power_agrees_with_a_plain_simulation_through_the_assessment():
     random, settings = np.random.default_rng(5), lean(series_years=[20], survey_intervals=[1])
     logs = random.normal(MU, 0.03**0.5, (150, 20)).cumsum(axis=1) + random.normal(0, 0.15**0.5, (150, 20))
-    found = statuses_of({f"stock {number}": row for number, row in enumerate(logs)}, settings)["status"]
+    counts = counts_of({f"stock {number}": row for number, row in enumerate(logs)})
+    found = assess_counts(counts, settings).stock_status["status"]
     power = powers(settings).filter(window_name="recent", error_scale=1)["power"].item()
     assert (found == "declining").mean() == pytest.approx(power, abs=0.1)  # 2.5 standard errors
 
@@ -57,7 +60,8 @@ def test_on_the_same_counts_the_rates_are_exactly_the_assessments():
         for rate, mu in (("power", MU), ("false_alarm_rate", 0))
         for number, row in enumerate(steady + mu * np.arange(30))
     }
-    statuses, studied = statuses_of(series, settings), powers(settings).filter(window_name="recent", error_scale=1)
+    statuses = stock_table("stock_status", tidy(counts_of(series)), settings)
+    studied = powers(settings).filter(window_name="recent", error_scale=1)
     assert set(statuses["method"]) == {"dennis_holmes", "kalman_reml", None}
     for years, every in designs:
         for rate in ("power", "false_alarm_rate"):

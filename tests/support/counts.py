@@ -60,6 +60,15 @@ def assessed(frame, **settings):
     return named_tables(assess(tidy(frame), Settings(**settings)))
 
 
+def stock_table(name, counts, settings):
+    """One of the stocks' own tables, from tidy counts. The assessment is lazy, so its later stages never run."""
+    from viability._api import named_tables
+    from viability.assess import assess
+
+    parts = assess(counts, settings, chunk_stocks=counts.height)
+    return named_tables([next(parts), next(part for part in parts if name in part)])[name]
+
+
 def one(frame, **equal):
     """The only row with these values. Counts as they are, unless a hatchery effectiveness is given."""
     if "hatchery_effectiveness" in frame.columns:
