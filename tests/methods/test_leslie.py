@@ -27,6 +27,13 @@ def test_mu_is_the_growth_of_a_long_run_of_random_matrices():
     assert fits.mu[0] == approx(np.mean(logs[50:]), abs=0.003)
 
 
+@pytest.mark.parametrize("age", [2, 4])
+def test_with_one_age_mu_is_the_mean_log_ratio_over_that_age(age):
+    ratios = np.random.default_rng(1).lognormal(0, 1, 24)
+    series = replace(Series.of(np.full(24, 100.0)), recruits=100 * np.outer(ratios, np.eye(5)[age - 1]))
+    assert leslie.fit(series, Options()).mu[0] == approx(np.log(ratios).mean() / age)
+
+
 @pytest.mark.parametrize("life_history", ["spring-chinook", "fall-chinook", "steelhead"])
 def test_without_counting_error_it_finds_the_true_growth(life_history):
     table, random = built_in(life_history), np.random.default_rng(1)

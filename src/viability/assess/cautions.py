@@ -80,7 +80,7 @@ class _Stock:
         )
 
     def _refitted(self, is_kept: np.ndarray, scale: Floats | float = 1.0) -> tuple[str, float] | None:
-        """The trend and lambda of some of its counts."""
+        """The trend and lambda of some of its counts, unless those would leave it unclassified."""
         counted = np.flatnonzero(is_kept & (self.counts >= 0))
         if len(counted) == 0:
             return None
@@ -88,6 +88,8 @@ class _Stock:
         for method in (self.settings.status.method, self.settings.status.fallback_method):
             fits = METHODS[method].fit(series, self.options)
             if fits.reason[0] == Reason.OK:
+                if fits.mu_high[0] - fits.mu_low[0] > (self.settings.status.widest_interval or np.inf):
+                    return None
                 return trend_word(fits.p_declining[0], self.settings), float(np.exp(min(fits.mu[0], 700)))
         return None
 

@@ -65,7 +65,9 @@ def _long_run_growth(broods: Series, ratios: Floats) -> tuple[Floats, Floats]:
             size = coming.mean(axis=1)
             coming, log_size = coming / size[:, None], log_size + np.log(size)
     unevenness = np.cumsum(shares[drawn], axis=0)[-1] / _YEARS - broods.total(shares) / broods.lengths
-    return at + log_size / _YEARS - unevenness, shares
+    # With one age the lines never mix, so variation adds nothing, and the run would only follow the luckiest line.
+    n_ages = sum(broods.total(of_age > 0) > 0 for of_age in ratios.T)
+    return np.where(n_ages == 1, mu, at + log_size / _YEARS - unevenness), shares
 
 
 def _block_bootstrap(broods: Series, shares: Floats) -> tuple[Floats, Floats]:
