@@ -19,6 +19,7 @@ _MOST_ROWS = 5_000_000
 _MOST_CELLS = 50_000_000
 # Bounds the memory that intermediate strings take.
 _CHUNK_ROWS = 50_000
+_PIECE_CHARACTERS = 4_000_000
 # `decode` refuses text that holds this character.
 _BOUNDARY = "\x00"
 
@@ -64,15 +65,29 @@ def check_shape(n_rows: int, n_columns: int, name: str) -> None:
 def grid_from_text(text: str, name: str) -> Grid:
     """Polars' own reader would lose the line numbers, and hide rows with too few or too many cells."""
     check_shape(max(text.count("\n"), text.count("\r")), 1, name)
-    lines = pl.Series([text]).str.replace_all(r"\r+\n|\r", "\n").str.split("\n")[0]
+    lines = _lines(text)
     top = lines.head(HEADER_SEARCH_ROWS).to_list()
     separator = max(",;\t|", key=lambda candidate: _fit(top, candidate))
     if _is_spaced(top, separator):
         separator, lines = " ", lines.str.strip_chars(" ").str.replace_all(" +", " ")
-    records = _records(lines, name, separator)
+    records, is_terminated = _records(lines, name, separator), not lines[-1]
+    del lines
     check_shape(records.height, records.select(pl.max("width")).item(), name)
     cells = pl.concat(map(_split, records.iter_slices(_CHUNK_ROWS)), how="diagonal")
-    return Grid(name, cells, separator=separator, unterminated_row=records["row"][-1] if lines[-1] else None)
+    return Grid(name, cells, separator=separator, unterminated_row=None if is_terminated else records["row"][-1])
+
+
+def _lines(text: str) -> pl.Series:
+    """Piece by piece, since splitting makes several copies of the text."""
+    pieces, start = [], 0
+    while True:
+        end = text.find("\n", start + _PIECE_CHARACTERS) + 1
+        piece = pl.Series([text[start : end or None]])
+        lines = piece.str.replace_all(r"\r+\n|\r", "\n").str.split("\n")[0]
+        if not end:
+            return pl.concat([*pieces, lines], rechunk=True)
+        pieces.append(lines[:-1])
+        start = end
 
 
 def _is_spaced(lines: list[str], separator: str) -> bool:

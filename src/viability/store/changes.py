@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from viability._tidy import COUNTS, VALUES
-from viability.store.digest import TableDigest, batches
+from viability.store.digest import TableDigest, rows_in_a_batch
 from viability.store.loads import Present
 
 _KEY = ["stock_id", "year"]
@@ -34,13 +34,15 @@ class Changes:
 def rows_digest(rows: pl.DataFrame) -> str:
     """Of one file's rows as they were read, whatever files came with it."""
     digest = TableDigest()
-    for batch in batches(rows.drop("file_number", "source_file", "row_hash").to_arrow()):
-        digest.add(batch)
+    for part in rows.drop("file_number", "source_file", "row_hash").iter_slices(rows_in_a_batch(rows.width)):
+        for batch in part.to_arrow().combine_chunks().to_batches():
+            digest.add(batch)
     return str(digest.summary()["sha256"])
 
 
 def _counted(rows: pl.DataFrame) -> pl.DataFrame:
-    return rows.filter(pl.col("count").is_not_null())
+    """Their stocks and years alone."""
+    return rows.select(*_KEY, "count").drop_nulls("count").select(_KEY)
 
 
 def _accepted(rows: pl.DataFrame) -> pl.DataFrame:
@@ -48,8 +50,16 @@ def _accepted(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _n_differing(given: pl.DataFrame, present: pl.DataFrame) -> int:
-    shared = _counted(given).join(_counted(present), on=_KEY, how="semi")
+    shared = given.select(*_KEY, *VALUES).join(_counted(present), on=_KEY, how="semi").drop_nulls("count")
+    if shared.is_empty():
+        return 0
     return shared.join(present, on=[*_KEY, *VALUES], how="anti", nulls_equal=True).height
+
+
+def _in_force(newest_first: pl.DataFrame) -> pl.DataFrame:
+    """Rows are chosen by their positions, so that the wide frame is copied only once."""
+    places = newest_first.select(*_KEY, is_blank=pl.col("count").is_null()).with_row_index()
+    return newest_first[places.sort(*_KEY, "is_blank", "index").unique(_KEY, keep="first", maintain_order=True)["index"]]
 
 
 def changes_from(files: Sequence[Mapping[str, Any]], rows: pl.DataFrame, present: Present, replace: bool) -> Changes:
@@ -63,12 +73,7 @@ def changes_from(files: Sequence[Mapping[str, Any]], rows: pl.DataFrame, present
     is_new = ~pl.col("source_file").is_in(list(repeated))
     new = _accepted(rows.filter(is_new))
     kept = present.counts.select(COUNTS.names()).head(0 if replace and not repeated else present.counts.height)
-    counts = (
-        pl.concat([new, kept])
-        .sort(pl.col("count").is_null(), maintain_order=True)
-        .unique(_KEY, keep="first")
-        .sort(_KEY)
-    )
+    counts = _in_force(pl.concat([new, kept]) if kept.height else new)
     return Changes(
         files=pl.DataFrame(records).filter(is_new),
         repeated=repeated,

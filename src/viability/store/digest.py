@@ -7,7 +7,7 @@ A column that is NULL throughout is left out, so adding a column changes no earl
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 import numpy as np
 import pyarrow as pa
@@ -18,13 +18,14 @@ Words = NDArray[np.uint64]
 BOOKKEEPING = ("row_id", "row_check")
 HASHED = pa.binary(16)
 """The type of a column that has only the first half of each value's SHA-256."""
+_CELLS_IN_A_BATCH = 3_000_000
 
 
 def sha256_of(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
 
-def _text_words(values: list[str | bytes]) -> Words:
+def _text_words(values: Iterable[str | bytes | memoryview]) -> Words:
     halves = (hashlib.sha256(value.encode() if isinstance(value, str) else value).digest()[:16] for value in values)
     return np.frombuffer(b"".join(halves), "<u8").reshape(-1, 2)
 
@@ -41,6 +42,8 @@ def _words(column: pa.Array) -> Words:
         return integers
     if present.type == HASHED:
         return np.frombuffer(b"".join(present.to_pylist()), "<u8").reshape(-1, 2)
+    if pa.types.is_binary(present.type) or pa.types.is_large_binary(present.type):  # whole files, so not copied
+        return _text_words(memoryview(value.as_buffer()) for value in present)
     encoded = present.dictionary_encode()
     halves: Words = _text_words(encoded.dictionary.to_pylist()).take(encoded.indices.to_numpy(), axis=0)
     return halves
@@ -82,6 +85,5 @@ class TableDigest:
         return {"rows": self.n_rows, "sha256": sha256_of(columns)}
 
 
-def batches(table: pa.Table, size: int = 250_000) -> Iterator[pa.RecordBatch]:
-    for start in range(0, table.num_rows, size):
-        yield from table.slice(start, size).combine_chunks().to_batches()
+def rows_in_a_batch(n_columns: int) -> int:
+    return _CELLS_IN_A_BATCH // n_columns

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from viability.store.digest import BOOKKEEPING, TableDigest, batches, sha256_of
+from viability.store.digest import BOOKKEEPING, TableDigest, rows_in_a_batch, sha256_of
 from viability.store.statements import Connection, identifier, statement
 
 Part = tuple[str, pl.DataFrame]
@@ -56,6 +56,12 @@ def conformed(frame: pl.DataFrame, schema: pa.Schema, table: str) -> pa.Table:
     return pa.table(columns, schema=schema)
 
 
+def _batches(frame: pl.DataFrame, schema: pa.Schema, table: str) -> Iterator[pa.RecordBatch]:
+    """Converted one by one, since converting copies all text."""
+    for rows in frame.iter_slices(rows_in_a_batch(len(schema))):
+        yield from conformed(rows, schema, table).combine_chunks().to_batches()
+
+
 def _read_once(batch: pa.RecordBatch) -> pa.RecordBatchReader:
     """DuckDB holds on to what is registered until the commit. A spent reader holds no rows."""
     unread = [batch]
@@ -81,7 +87,7 @@ def append(connection: Connection, kind: str, parts: Iterable[Part]) -> Sealed:
         for table, frame in parts:
             if table not in schemas:
                 schemas[table] = inserter.submit(content_schema, connection, table).result()
-            for batch in batches(conformed(frame, schemas[table], table)):
+            for batch in _batches(frame, schemas[table], table):
                 row_ids = np.arange(batch.num_rows) + digests[table].n_rows + 1
                 bookkeeping = [np.full(batch.num_rows, number), row_ids, digests[table].add(batch, row_ids)]
                 names = [*batch.schema.names, f"{kind}_id", *BOOKKEEPING]

@@ -10,7 +10,8 @@ from viability._errors import ViabilityError
 from viability._tidy import COUNTS, IDENTITY
 from viability.store import ledger
 from viability.store.database import Database
-from viability.store.frames import frame
+from viability.store.frames import frame, long_frame
+from viability.store.memory import release_freed_memory
 from viability.store.provenance import stamp
 from viability.store.statements import statement, value
 
@@ -47,13 +48,16 @@ class OutOfDateError(ViabilityError):
 
 
 def read_data(database: Database, load_id: int | None = None) -> Data:
+    release_freed_memory()
     with database.reading() as connection:
         newest = value(connection, "loads.newest")
         if load_id is not None and not 1 <= load_id <= newest:
             raise ViabilityError(f"{database.path}: has no load {load_id}. `viability loads` lists them.")
         load_id = load_id or newest
         digest = value(connection, "loads.digest", load_id=load_id)
-        return Data(load_id, digest, frame(connection, "loads.counts", load_id=load_id))
+        counts = long_frame(connection, "loads.counts", load_id=load_id)
+    release_freed_memory()
+    return Data(load_id, digest, counts)
 
 
 def read_present(database: Database) -> Present:
@@ -65,7 +69,7 @@ def read_present(database: Database) -> Present:
         files = connection.execute(statement("loads.files_in_force")).fetchall()
         return Present(
             load_id,
-            frame(connection, "loads.counts", load_id=load_id),
+            long_frame(connection, "loads.counts", load_id=load_id),
             frame(connection, "loads.known_stocks"),
             {(sha256, rows_digest): load for sha256, rows_digest, load, _, _ in files},
             dict(connection.execute(statement("loads.files_withdrawn")).fetchall()),
@@ -77,6 +81,7 @@ def write_load(
     database: Database, after_load_id: int, details: Mapping[str, object], parts: Sequence[ledger.Part]
 ) -> ledger.Sealed:
     """Write a load that was checked against the data as they stood after ``after_load_id``."""
+    release_freed_memory()
     with database.writing() as connection:
         if value(connection, "loads.newest") != after_load_id:
             raise OutOfDateError(f"{database.path}: another load was written meanwhile. Run the command again.")

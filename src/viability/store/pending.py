@@ -19,6 +19,7 @@ from viability._errors import ViabilityError
 from viability._text import shell_word
 from viability.store import ledger
 from viability.store.database import Database, OnlyInLogError
+from viability.store.memory import release_freed_memory
 from viability.store.provenance import software, stamp
 from viability.store.schema import MIGRATIONS
 from viability.store.statements import rows, statement, value
@@ -43,12 +44,15 @@ class PendingRun:
             "run.json", json.dumps({**details, **software(), **stamp(), "format_version": max(MIGRATIONS)}, default=str)
         )
         self._archive.close()
+        release_freed_memory()
         try:
             return _write_archive(database, self._spool)
         except OnlyInLogError:
             raise
         except ViabilityError as error:
             raise ViabilityError(f"{error}\n{self._set_aside(database)}") from None
+        finally:
+            release_freed_memory()
 
     def _set_aside(self, database: Database) -> str:
         """Keep the results where `viability resume` can take them up, and say what became of them."""
