@@ -32,7 +32,7 @@ def _lines(path: Path | None, load_id: int, changes: Changes, findings: pl.DataF
         )
     if changes.files.is_empty():
         return
-    stored = changes.rows.filter(pl.col("count").is_not_null(), disposition="accepted")
+    stored = changes.rows.select("stock_id", "count", "disposition").drop_nulls("count").filter(disposition="accepted")
     dropped = f", {changes.n_dropped:,} set aside" if changes.n_dropped else ""
     yield (
         f"{f'Load {load_id}' if path else 'Would load'}: {counted(stored.height, 'count')} "

@@ -69,3 +69,8 @@ FINDINGS = pl.Schema(
         "message": pl.String,
     }
 )
+
+
+def with_free_blanks(rows: pl.DataFrame) -> pl.DataFrame:
+    """The same frame. A column of NULLs takes as much memory as one of values, but none as a literal."""
+    return rows.with_columns(pl.lit(None, each.dtype).alias(each.name) for each in rows if not each.count())

@@ -1,8 +1,9 @@
 """The order of an assessment's stages, and how each is cut into jobs."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import polars as pl
 
@@ -31,11 +32,32 @@ CHUNK_STOCKS = 100
 _WORKING_COLUMNS = (*AGES, "recent_end")
 
 
-def whole_esus(panel: Panel, chunk_stocks: int) -> list[Panel]:
+@dataclass(frozen=True)
+class _Jobs(Sequence[Callable[[], Tables]]):
+    """Each job's counts are cut out only when it is asked for. All at once, they would be another copy of the panel."""
+
+    work: Callable[[Any], Tables]
+    whole: Panel | Populations
+    chunks: list[pl.DataFrame]
+
+    def __len__(self) -> int:
+        return len(self.chunks)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._job(self.chunks[index])
+
+    def __iter__(self) -> Iterator[Callable[[], Tables]]:
+        return map(self._job, self.chunks)  # the inherited one would take any IndexError for the end
+
+    def _job(self, units: pl.DataFrame) -> Callable[[], Tables]:
+        return partial(self.work, self.whole.part(units))
+
+
+def whole_esus(units: pl.DataFrame, chunk_stocks: int) -> list[pl.DataFrame]:
     """Chunks of about the given size that split no ESU."""
     first_row = pl.col("index").min().over("esu")
-    numbered = panel.units.filter(pl.col("esu") != "").with_row_index().with_columns(chunk=first_row // chunk_stocks)
-    return [panel.part(chunk.drop("index")) for chunk in numbered.partition_by("chunk", include_key=False)]
+    numbered = units.filter(pl.col("esu") != "").with_row_index().with_columns(chunk=first_row // chunk_stocks)
+    return [chunk.drop("index") for chunk in numbered.partition_by("chunk", include_key=False)]
 
 
 def assess(
@@ -52,18 +74,16 @@ def assess(
     options = replace(options, pooled_prior=prior)
     yield {"pooled_prior": prior_rows(prior, settings)}
 
-    slices = [populations.part(units) for units in panel.units.iter_slices(chunk_stocks)]
-    loners = [surveyed.part(units) for units in surveyed.units.filter(esu="").iter_slices(chunk_stocks)]
+    slices, esus = list(panel.units.iter_slices(chunk_stocks)), whole_esus(panel.units, chunk_stocks)
+    loners = surveyed.units.filter(esu="").iter_slices(chunk_stocks)
     is_modelled = "multistock" in (settings.estimators.methods or ())
-    modelled = [*loners, *whole_esus(surveyed, chunk_stocks)] if is_modelled else []
+    modelled = [*loners, *whole_esus(surveyed.units, chunk_stocks)] if is_modelled else []
+    given: dict[str, Any] = {"settings": settings, "options": options}
     # All are handed over before any result is awaited, so that no worker idles between them.
     record = spread("Checking earlier years", [partial(brief_record, counts, surveyed, settings)])
-    stocks = spread("Assessing stocks", [partial(_stocks_and_forecasts, part, settings, options) for part in slices])
-    groups = spread(
-        "Assessing groups",
-        [partial(_groups_and_forecasts, part, settings, options) for part in whole_esus(panel, chunk_stocks)],
-    )
-    models = spread("Fitting each ESU's model", [partial(assess_together, part, settings) for part in modelled])
+    stocks = spread("Assessing stocks", _Jobs(partial(_stocks_and_forecasts, **given), populations, slices))
+    groups = spread("Assessing groups", _Jobs(partial(_groups_and_forecasts, **given), panel, esus))
+    models = spread("Fitting each ESU's model", _Jobs(partial(assess_together, settings=settings), surveyed, modelled))
     rapid = spread("Finding rapid statuses", rapid_jobs) if rapid_jobs else ()
     yield from (with_population_statuses(tables, populations) for tables in with_group_means(stocks, panel, settings))
     yield from (tables | {"units": tables["units"].drop(_WORKING_COLUMNS)} for tables in groups)

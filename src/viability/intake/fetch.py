@@ -1,6 +1,7 @@
 """A path or a web address to its bytes."""
 
 from dataclasses import dataclass
+from io import BytesIO
 from pathlib import Path
 
 from viability._addresses import in_full, is_address, without_secrets
@@ -29,12 +30,12 @@ def _read_file(location: str, settings: LoadSettings) -> bytes:
     path = Path(location)
     try:
         check_size(path.stat().st_size, location, settings)
-        content = bytearray()
+        content = BytesIO()
         with path.open("rb") as file:
             # A pipe has no size until it has been read.
             while chunk := file.read(1 << 20):
-                content += chunk
-                check_size(len(content), location, settings)
+                content.write(chunk)
+                check_size(content.tell(), location, settings)
     except OSError as error:
         raise ViabilityError(f"{location}: cannot be read ({error.strerror}). Check the path.") from None
-    return bytes(content)
+    return content.getvalue()

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from viability._settings.load import LoadSettings
-from viability._tidy import IDENTITY
+from viability._tidy import IDENTITY, with_free_blanks
 from viability.intake.sources import Source
 
 _LABELS = (*IDENTITY, "mpg")
@@ -42,14 +42,14 @@ def identify(sources: Sequence[Source], known: pl.DataFrame, settings: LoadSetti
         _spellings(written, known), "stock_id", suffix="_chosen"
     )
     ambiguity = "The row gives no species, and its stock's name is used for several. Add the species."
-    return (
-        rows.join(labels, _LABELS, "left", maintain_order="left")
-        .with_columns(
-            *(pl.col(f"{label}_chosen").alias(label) for label in _LABELS),
-            row_fault=pl.coalesce("row_fault", pl.when("is_ambiguous").then(pl.lit(ambiguity))),
-        )
-        .select("stock_id", *rows.columns)
+    # Joined apart from the values, which a join would copy.
+    found = rows.select(*_LABELS, "row_fault").join(labels, _LABELS, "left", maintain_order="left")
+    named = found.select(
+        "stock_id",
+        *(pl.col(f"{label}_chosen").alias(label) for label in _LABELS),
+        row_fault=pl.coalesce("row_fault", pl.when("is_ambiguous").then(pl.lit(ambiguity))),
     )
+    return with_free_blanks(rows.with_columns(named).select("stock_id", *rows.columns))
 
 
 def renamed(rows: pl.DataFrame, settings: LoadSettings) -> pl.DataFrame:

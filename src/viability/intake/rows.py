@@ -12,7 +12,7 @@ import polars as pl
 
 from viability._errors import ViabilityError
 from viability._settings.load import Picks
-from viability._tidy import AGES, IDENTITY, VALUES
+from viability._tidy import AGES, IDENTITY, VALUES, with_free_blanks
 from viability.intake.counting_error import ERROR_COLUMNS, as_fraction, with_count_cv
 from viability.intake.grid import Grid
 from viability.intake.layout import Table
@@ -75,7 +75,7 @@ def tidy_rows(grid: Grid, table: Table, file_number: int, picks: Picks) -> tuple
     if cells["year"].unique().str.contains(r"[0-9]{4}\D+[0-9]{2}|[0-9]\D+[0-9]{4}").any():
         lines.append("A date counts as its year, and a season as the year in which it ends.")
     lines += [f"Where the file gives no {column}, it is '{text}'." for column, text in stated.items()]
-    return rows.drop(*passing, *(f"{column}_text" for column in passing)), lines
+    return with_free_blanks(rows.drop(*passing, *(f"{column}_text" for column in passing))), lines
 
 
 def _with_missing_codes(cells: pl.DataFrame, columns: list[str], picks: Picks, place: str) -> pl.DataFrame:

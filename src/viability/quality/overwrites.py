@@ -18,6 +18,8 @@ def refuse_overwrites(
     rows: pl.DataFrame, stored: pl.DataFrame, locations: Mapping[str, str], stored_at: Mapping[tuple[int, str], str]
 ) -> None:
     """``locations`` has the place of each new file by name, and ``stored_at`` that of each old one by load and name."""
+    if stored.is_empty():
+        return
     new = rows.filter(pl.col("count").is_not_null(), disposition="accepted")
     old = stored.filter(pl.col("count").is_not_null()).with_columns(n_stored=pl.len().over("stock_id"))
     pairs = new.join(old, on=["stock_id", "year"], suffix="_old", maintain_order="left")

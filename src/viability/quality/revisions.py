@@ -17,7 +17,7 @@ _SIDE_VALUES = {
 
 def check_revisions(rows: pl.DataFrame, before: pl.DataFrame, after: pl.DataFrame) -> pl.DataFrame:
     """``rows`` are the load's; ``before`` and ``after`` are the data without and with it."""
-    accepted = rows.filter(disposition="accepted")
+    accepted = rows.filter(pl.col("stock_id").is_in(before["stock_id"].unique().implode()), disposition="accepted")
     had = before.filter(pl.col("count").is_not_null()).select(
         *_KEY, *(given.alias(f"had {name}") for name, given in _SIDE_VALUES.items())
     )

@@ -7,7 +7,7 @@ import polars as pl
 
 from viability._errors import ViabilityError
 from viability._settings.load import LoadSettings
-from viability._tidy import AGES, CHECKED_ROWS, VALUES
+from viability._tidy import AGES, CHECKED_ROWS, VALUES, with_free_blanks
 from viability.quality.combining import combine_duplicates
 from viability.quality.repeats import fold_repeats
 from viability.quality.suites import collect_findings, run_suite
@@ -28,7 +28,7 @@ def check_rows(rows: pl.DataFrame, settings: LoadSettings) -> tuple[pl.DataFrame
     rows, repeat_findings = fold_repeats(rows.select(pl.col(name).cast(t) for name, t in CHECKED_ROWS.items()))
     all_findings = collect_findings([*findings, combined, *repeat_findings])
     _refuse_faulty_files(rows, all_findings, settings)
-    return rows, all_findings
+    return with_free_blanks(rows), all_findings
 
 
 def _check_values(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]]:

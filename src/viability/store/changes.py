@@ -59,7 +59,8 @@ def _n_differing(given: pl.DataFrame, present: pl.DataFrame) -> int:
 def _in_force(newest_first: pl.DataFrame) -> pl.DataFrame:
     """Rows are chosen by their positions, so that the wide frame is copied only once."""
     places = newest_first.select(*_KEY, is_blank=pl.col("count").is_null()).with_row_index()
-    return newest_first[places.sort(*_KEY, "is_blank", "index").unique(_KEY, keep="first", maintain_order=True)["index"]]
+    kept = places.sort(*_KEY, "is_blank", "index").unique(_KEY, keep="first", maintain_order=True)
+    return newest_first[kept["index"]]
 
 
 def changes_from(files: Sequence[Mapping[str, Any]], rows: pl.DataFrame, present: Present, replace: bool) -> Changes:
@@ -71,7 +72,8 @@ def changes_from(files: Sequence[Mapping[str, Any]], rows: pl.DataFrame, present
     ):
         repeated = {}
     is_new = ~pl.col("source_file").is_in(list(repeated))
-    new = _accepted(rows.filter(is_new))
+    new_rows = rows.filter(is_new)
+    new = _accepted(new_rows)
     kept = present.counts.select(COUNTS.names()).head(0 if replace and not repeated else present.counts.height)
     counts = _in_force(pl.concat([new, kept]) if kept.height else new)
     return Changes(
@@ -82,7 +84,7 @@ def changes_from(files: Sequence[Mapping[str, Any]], rows: pl.DataFrame, present
             for file in files
             if file["sha256"] in present.withdrawn and file["source_file"] not in repeated
         },
-        rows=rows.filter(is_new),
+        rows=new_rows,
         counts=counts,
         n_new=_counted(new).join(_counted(present.counts), on=_KEY, how="anti").height,
         n_revised=_n_differing(new, present.counts),
