@@ -2,12 +2,12 @@
 SELECT count(*), coalesce(max(row_id), 0) FROM _store.{table} WHERE run_id = $run_id;
 
 -- name: rows
-SELECT * EXCLUDE (run_id, row_check) FROM _store.{table} WHERE run_id = $run_id ORDER BY row_id;
+SELECT * EXCLUDE (run_id, row_check) FROM {rows} WHERE run_id = $run_id ORDER BY row_id;
 
 -- name: rows_of_units
-SELECT * EXCLUDE (run_id, row_check) FROM _store.{table}
+SELECT * EXCLUDE (run_id, row_check) FROM {rows}
 WHERE run_id = $run_id AND unit_id IN (SELECT unnest($unit_ids)) ORDER BY row_id;
 
 -- name: rows_numbered
-SELECT * EXCLUDE (run_id, row_check) FROM _store.{table}
+SELECT * EXCLUDE (run_id, row_check) FROM {rows}
 WHERE run_id = $run_id AND row_id IN (SELECT unnest($row_ids)) ORDER BY row_id;

@@ -35,14 +35,17 @@ GROUP BY schema_name, table_name, table_oid ORDER BY schema_name, table_name;
 -- name: comment
 COMMENT ON {kind} {target} IS {text};
 
+-- name: with_derived_column
+(SELECT * REPLACE (coalesce({column}, {formula}) AS {column}) FROM {rows})
+
 -- name: view_of_units
 CREATE OR REPLACE VIEW main.{name} AS
 SELECT u.* EXCLUDE (unit_id, population, population_id), r.* EXCLUDE (run_id, unit_id, row_id, row_check),
     u.population, u.population_id
-FROM _store.{name} AS r JOIN _store.unit_names AS u ON u.run_id = r.run_id AND u.unit_id = r.unit_id;
+FROM {rows} AS r JOIN _store.unit_names AS u ON u.run_id = r.run_id AND u.unit_id = r.unit_id;
 
 -- name: view_of_table
-CREATE OR REPLACE VIEW main.{name} AS SELECT * EXCLUDE (row_id, row_check) FROM _store.{name};
+CREATE OR REPLACE VIEW main.{name} AS SELECT * EXCLUDE (row_id, row_check) FROM {rows};
 
 -- name: latest_of_runs
 CREATE OR REPLACE VIEW latest.{name} AS

@@ -11,6 +11,7 @@ import polars as pl
 
 from viability.store import corrections, schema
 from viability.store.database import Database
+from viability.store.derived import whole_rows
 from viability.store.frames import frame_of
 from viability.store.statements import Connection, Row, identifier, statement, value
 
@@ -49,7 +50,7 @@ class _Table:
         return any(reach.follows for reach in self._reaches)
 
     def _stored(self, connection: Connection, which: str, **parameters: object) -> pl.DataFrame:
-        query = statement(f"replay.{which}", table=identifier(self.result.table))
+        query = statement(f"replay.{which}", rows=whole_rows(self.result.table))
         return frame_of(connection, query, run_id=self._run_id, **parameters)
 
     def _paired(

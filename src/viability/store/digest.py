@@ -8,6 +8,7 @@ A column that is NULL throughout is left out, so adding a column changes no earl
 import hashlib
 import json
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -30,9 +31,15 @@ def _text_words(values: Iterable[str | bytes | memoryview]) -> Words:
     return np.frombuffer(b"".join(halves), "<u8").reshape(-1, 2)
 
 
+def _without_copying(values: pa.LargeBinaryArray) -> list[memoryview]:
+    _, ends, content = values.buffers()
+    bounds = np.frombuffer(ends, np.int64, len(values) + 1, 8 * values.offset).tolist()
+    return [memoryview(content or b"")[start:end] for start, end in pairwise(bounds)]
+
+
 def _words(column: pa.Array) -> Words:
     """One row of words for each value that is not NULL."""
-    present = column.drop_null()
+    present = column.drop_null() if column.null_count else column
     if pa.types.is_floating(present.type):
         # Adding zero turns -0.0 into 0.0; storage does not always keep them apart.
         numbers: Words = (present.to_numpy().astype("<f8") + 0.0).view("<u8")[:, None]
@@ -42,8 +49,8 @@ def _words(column: pa.Array) -> Words:
         return integers
     if present.type == HASHED:
         return np.frombuffer(b"".join(present.to_pylist()), "<u8").reshape(-1, 2)
-    if pa.types.is_binary(present.type) or pa.types.is_large_binary(present.type):  # whole files, so not copied
-        return _text_words(memoryview(value.as_buffer()) for value in present)
+    if pa.types.is_binary(present.type) or pa.types.is_large_binary(present.type):  # whole files
+        return _text_words(_without_copying(present.cast(pa.large_binary())))
     encoded = present.dictionary_encode()
     halves: Words = _text_words(encoded.dictionary.to_pylist()).take(encoded.indices.to_numpy(), axis=0)
     return halves

@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
+from viability.store.derived import formulas
 from viability.store.digest import BOOKKEEPING, TableDigest, rows_in_a_batch, sha256_of
 from viability.store.statements import Connection, identifier, statement
 
@@ -42,13 +43,23 @@ def content_schema(connection: Connection, table: str) -> pa.Schema:
     return pa.schema(field for field in list(schema)[1:] if field.name not in BOOKKEEPING)
 
 
+def _without_derivable(frame: pl.DataFrame, table: str) -> pl.DataFrame:
+    """NULL in place of each value that the views can work out exactly."""
+    for name, formula in formulas(table).items():
+        derived = frame.select(pl.sql_expr(formula)).to_series()
+        if (frame[name].is_null() & derived.is_not_null()).any():
+            raise ValueError(f"{table} would show a value in {name} where there is none")
+        frame = frame.with_columns(pl.when(pl.col(name).ne_missing(derived)).then(name))
+    return frame
+
+
 def conformed(frame: pl.DataFrame, schema: pa.Schema, table: str) -> pa.Table:
     """The frame in the table's column order and types. Columns that it lacks are NULL."""
     if unknown := set(frame.columns) - set(schema.names):
         raise ValueError(f"{table} has no columns {sorted(unknown)}")
     if not_finite := [column.name for column in frame if column.dtype.is_float() and not column.is_finite().all()]:
         raise ValueError(f"{table} would get NaN or infinity in {not_finite}")
-    given = frame.to_arrow()
+    given = _without_derivable(frame, table).to_arrow()
     columns = [
         given[field.name].cast(field.type) if field.name in frame.columns else pa.nulls(frame.height, field.type)
         for field in schema
@@ -59,7 +70,7 @@ def conformed(frame: pl.DataFrame, schema: pa.Schema, table: str) -> pa.Table:
 def _batches(frame: pl.DataFrame, schema: pa.Schema, table: str) -> Iterator[pa.RecordBatch]:
     """Converted one by one, since converting copies all text."""
     for rows in frame.iter_slices(rows_in_a_batch(len(schema))):
-        yield from conformed(rows, schema, table).combine_chunks().to_batches()
+        yield from conformed(rows.rechunk(), schema, table).to_batches()
 
 
 def _read_once(batch: pa.RecordBatch) -> pa.RecordBatchReader:

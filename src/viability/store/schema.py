@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from viability._resources import SCHEMAS, SQL
+from viability.store.derived import whole_rows
 from viability.store.inlining import Inliner
 from viability.store.statements import Connection, identifier, literal, statement
 
@@ -78,7 +79,7 @@ def _view_scripts(tables: dict[str, list[str]]) -> Iterator[str]:
     for name in views:
         if f"VIEW {name} AS" not in written:
             template = "schema.view_of_units" if "unit_id" in tables[name] else "schema.view_of_table"
-            yield statement(template, name=identifier(name))
+            yield statement(template, name=identifier(name), rows=whole_rows(name))
     yield from (script for script in scripts if script not in early)
     for name, kind in views.items():
         template = "schema.latest_of_loads" if kind == "load" else "schema.latest_of_runs"

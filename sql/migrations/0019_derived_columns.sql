@@ -1,0 +1,1 @@
+-- No table changes. From this format on, the columns in schemas/derived_columns.toml may be NULL where a view has a value.
