@@ -6,6 +6,11 @@ USE viability;
 SET enable_external_access = false;
 SET lock_configuration = true;
 
+-- name: little_memory
+-- For our own queries within a run. Each thread needs some memory that cannot go to disk.
+SET memory_limit = '500MB';
+SET threads = 2;
+
 -- name: checkpoint
 CHECKPOINT viability;
 

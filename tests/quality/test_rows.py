@@ -103,3 +103,11 @@ def test_strict_refuses_one_error(check):
 def test_an_internal_error_is_not_a_pass():
     with pytest.raises(RuntimeError, match="could not check"):
         run_suite("repeats", pl.DataFrame({"n_counts": [1], "copy_number": [1]}))
+
+
+def test_a_long_file_checked_in_parts_has_the_same_findings(check, monkeypatch):
+    text = HEADER + "A,1990,5\nA,1991,-3\nA,1992,4\nA,,5\nA,20015,-3\nA,1994,-2\n"
+    whole = check(text)
+    monkeypatch.setattr("viability.quality.rows._ROWS_AT_ONCE", 3)
+    assert whole[1]["source_row"].to_list() == [3, 5, 6, 7]
+    assert all(map(pl.DataFrame.equals, whole, check(text)))

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import polars as pl
-import pyarrow as pa
 
 from viability._tidy import COUNTS, VALUES
 from viability.store.digest import TableDigest, rows_in_a_batch
@@ -39,17 +38,6 @@ def rows_digest(rows: pl.DataFrame) -> str:
         for batch in part.to_arrow().combine_chunks().to_batches():
             digest.add(batch)
     return str(digest.summary()["sha256"])
-
-
-def _file_rows(records: Sequence[Mapping[str, Any]]) -> pl.DataFrame:
-    """The files' bytes are shared, and not copied."""
-
-    def row(record: Mapping[str, Any]) -> pl.DataFrame:
-        ends = pa.array([0, len(record["content"])], pa.int64()).buffers()[1]
-        content = pa.Array.from_buffers(pa.large_binary(), 1, [None, ends, pa.py_buffer(record["content"])])
-        return pl.DataFrame([{**record, "content": None}]).with_columns(content=pl.Series(content))
-
-    return pl.concat(map(row, records), how="vertical_relaxed")
 
 
 def _counted(rows: pl.DataFrame) -> pl.DataFrame:
@@ -89,7 +77,7 @@ def changes_from(files: Sequence[Mapping[str, Any]], rows: pl.DataFrame, present
     kept = present.counts.select(COUNTS.names()).head(0 if replace and not repeated else present.counts.height)
     counts = _in_force(pl.concat([new, kept]) if kept.height else new)
     return Changes(
-        files=_file_rows(records).filter(is_new),
+        files=pl.DataFrame([record for record in records if record["source_file"] not in repeated]),
         repeated=repeated,
         revived={
             file["source_file"]: present.withdrawn[file["sha256"]]

@@ -63,12 +63,14 @@ class Database:
             )
 
     @contextmanager
-    def reading(self) -> Iterator[Connection]:
+    def reading(self, in_little_memory: bool = False) -> Iterator[Connection]:
         """A connection that can neither write nor touch any other file."""
         self.require()
         with self._explained("read"):
             with self._attached(self.path, "READ_ONLY") as connection:
                 if self._version(connection) == max(schema.MIGRATIONS):
+                    if in_little_memory:
+                        connection.execute(statement("schema.little_memory"))
                     connection.execute(statement("schema.lock_down"))
                     yield connection
                     return

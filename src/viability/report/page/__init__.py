@@ -37,7 +37,7 @@ def check_destination(path: Path) -> None:
 
 
 def write_report(database: Database, choice: Choice, path: Path | None) -> Path:
-    with database.reading() as connection:
+    with database.reading(in_little_memory=True) as connection:
         contents = contents_of(connection, choice)
     path = path or database.path.with_name(f"{database.path.stem}-run-{contents['run']['run_id']}.html")
     check_destination(path)
