@@ -108,6 +108,6 @@ def test_an_internal_error_is_not_a_pass():
 def test_a_long_file_checked_in_parts_has_the_same_findings(check, monkeypatch):
     text = HEADER + "A,1990,5\nA,1991,-3\nA,1992,4\nA,,5\nA,20015,-3\nA,1994,-2\n"
     whole = check(text)
-    monkeypatch.setattr("viability.quality.rows._ROWS_AT_ONCE", 3)
+    monkeypatch.setattr("viability.quality.suites._ROWS_AT_ONCE", 3)
     assert whole[1]["source_row"].to_list() == [3, 5, 6, 7]
     assert all(map(pl.DataFrame.equals, whole, check(text)))

@@ -1,7 +1,6 @@
 """Checks on single rows, and the refusal of a file with too many errors."""
 
 import math
-from dataclasses import replace
 from datetime import date
 
 import polars as pl
@@ -11,11 +10,10 @@ from viability._settings.load import LoadSettings
 from viability._tidy import AGES, CHECKED_ROWS, VALUES, with_free_blanks
 from viability.quality.combining import combine_duplicates
 from viability.quality.repeats import fold_repeats
-from viability.quality.suites import Failure, collect_findings, run_suite
+from viability.quality.suites import collect_findings, run_suite
 
 _SIDE_NUMBERS = [name for name, dtype in VALUES.items() if dtype == pl.Float64 and name != "count"]
 _ERRORS_LISTED = 10
-_ROWS_AT_ONCE = 150_000
 # Fewer values above 1 than this are slips, and say nothing about the units of their column.
 _FEWEST_TO_SHOW_UNITS = 5
 
@@ -34,7 +32,7 @@ def check_rows(rows: pl.DataFrame, settings: LoadSettings) -> tuple[pl.DataFrame
 
 
 def _check_values(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
-    failures = _failures(_measures(rows))
+    failures = run_suite("rows", _measures(rows), latest_year=date.today().year + 1)
     rows = rows.with_columns(
         pl.col("year").cast(pl.Int32, strict=False),
         pl.col("count").fill_nan(None),
@@ -51,17 +49,6 @@ def _check_values(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]]
         else:
             rows = rows.with_columns(pl.when(~failed).then(name).alias(name) for name in failure.meta["voids"])
     return rows, findings
-
-
-def _failures(measures: pl.DataFrame) -> list[Failure]:
-    """Each row passes or fails alone, so a long file is checked in parts, which bounds the memory that it takes."""
-    found: dict[int, Failure] = {}
-    for start in range(0, measures.height, _ROWS_AT_ONCE):
-        for failure in run_suite("rows", measures.slice(start, _ROWS_AT_ONCE), latest_year=date.today().year + 1):
-            order, positions = failure.meta["order"], failure.positions + start
-            earlier = [found[order].positions] if order in found else []
-            found[order] = replace(failure, positions=pl.concat([*earlier, positions]))
-    return [found[order] for order in sorted(found)]
 
 
 def _measures(rows: pl.DataFrame) -> pl.DataFrame:

@@ -16,6 +16,7 @@ from viability._tidy import FINDINGS
 
 _IS_PREVIEW = ContextVar("is_preview", default=False)
 _LONGEST_QUOTE = 200
+_ROWS_AT_ONCE = 150_000  # bounds the memory that a long file takes
 _SEVERITIES = {"critical": "error", "warning": "warning"}
 
 
@@ -72,7 +73,8 @@ def run_suite(name: str, measures: pl.DataFrame, **parameters: Any) -> list[Fail
         }
         for each in expectations
     ]
-    if _IS_PREVIEW.get() and all(each["type"] in _IN_POLARS for each in expectations):
+    is_row_by_row = all(each["type"] in _IN_POLARS for each in expectations)
+    if _IS_PREVIEW.get() and is_row_by_row:
         failing = [
             _IN_POLARS[each["type"]](measures[given["column"]], given).arg_true().to_list()
             for each, given in zip(expectations, arguments, strict=True)
@@ -80,7 +82,10 @@ def run_suite(name: str, measures: pl.DataFrame, **parameters: Any) -> list[Fail
     else:
         from viability.quality.expectations import failing_rows
 
-        failing = failing_rows(suite, measures, parameters)
+        failing, size = [[] for _ in expectations], _ROWS_AT_ONCE if is_row_by_row else max(measures.height, 1)
+        for start in range(0, measures.height, size):
+            for rows, more in zip(failing, failing_rows(suite, measures.slice(start, size), parameters), strict=True):
+                rows += (start + row for row in more)
     return [
         Failure(given["column"], _SEVERITIES[each["severity"]], each["meta"], given, pl.Series(rows, dtype=pl.UInt32))
         for each, given, rows in zip(expectations, arguments, failing, strict=True)
