@@ -79,11 +79,12 @@ def grid_from_text(text: str, name: str) -> Grid:
 
 def _lines(text: str) -> pl.Series:
     """Piece by piece, since splitting makes several copies of the text."""
-    pieces, start = [], 0
+    pieces: list[pl.Series] = []
+    start = 0
     while True:
         end = text.find("\n", start + _PIECE_CHARACTERS) + 1
         piece = pl.Series([text[start : end or None]])
-        lines = piece.str.replace_all(r"\r+\n|\r", "\n").str.split("\n")[0]
+        lines: pl.Series = piece.str.replace_all(r"\r+\n|\r", "\n").str.split("\n")[0]
         if not end:
             return pl.concat([*pieces, lines], rechunk=True)
         pieces.append(lines[:-1])
