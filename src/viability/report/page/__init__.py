@@ -41,10 +41,11 @@ def write_report(database: Database, choice: Choice, path: Path | None) -> Path:
         contents = contents_of(connection, choice)
     path = path or database.path.with_name(f"{database.path.stem}-run-{contents['run']['run_id']}.html")
     check_destination(path)
-    page = _environment().get_template("report.html").render(contents, chart_data=[])
+    page = _environment().get_template("report.html").generate(contents, chart_data=[])
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
-        draft.write_text(page, encoding="utf-8")
+        with draft.open("w", encoding="utf-8") as file:
+            file.writelines(page)
         draft.replace(path)
     except OSError as error:
         raise ViabilityError(
