@@ -9,9 +9,9 @@ from typing import Any, TypeVar, cast
 
 from prefect import Flow
 
-from viability._errors import ViabilityError
-from viability._progress import say
-from viability._text import counted
+from viability._base.errors import ViabilityError
+from viability._base.progress import say
+from viability._base.text import counted
 from viability.orchestration import NO_TELEMETRY, is_private_session
 from viability.store.provenance import software
 

@@ -5,11 +5,12 @@ from collections.abc import Callable, Sequence
 from prefect import flow
 from prefect.runtime import flow_run
 
-from viability import _loading, intake
-from viability._load_summary import describe_load
-from viability._progress import say
+from viability import intake
+from viability._base.progress import say
 from viability._settings import LoadSettings, Settings
+from viability.pipelines import loading
 from viability.quality import expectations  # noqa: F401 (slow, so imported while the server boots)
+from viability.report.load_summary import describe_load
 from viability.store import loads
 from viability.store.database import Database
 
@@ -20,12 +21,12 @@ _ATTEMPTS = 5
 ReadAhead = Callable[[], list[intake.Source]] | None
 
 write_load = step(loads.write_load)
-check_counts = step(_loading.check_counts)
+check_counts = step(loading.check_counts)
 
 
 @step
 def read_sources(files: Sequence[str], settings: LoadSettings, read: ReadAhead) -> list[intake.Source]:
-    return read() if read else _loading.read_aloud(files, settings)
+    return read() if read else loading.read_aloud(files, settings)
 
 
 def load_files(

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Mapping
 import polars as pl
 from prefect import flow
 
-from viability._errors import ViabilityError
-from viability._jobs import Spread
+from viability._base.errors import ViabilityError
+from viability._base.jobs import Spread
 from viability._settings import Settings, settings_from
 from viability.assess import assess
 from viability.store.comparison import Comparison, compare_run

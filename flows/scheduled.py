@@ -8,9 +8,9 @@ from prefect.client.schemas.filters import DeploymentFilter, DeploymentFilterNam
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
-from viability._addresses import in_full
-from viability._errors import ViabilityError
-from viability._progress import say
+from viability._base.addresses import in_full
+from viability._base.errors import ViabilityError
+from viability._base.progress import say
 from viability._settings import Settings, read_settings
 from viability.store.database import Database
 

@@ -14,8 +14,8 @@ from prefect.context import FlowRunContext
 from prefect.runtime import flow_run
 from prefect.task_runners import ThreadPoolTaskRunner
 
-from viability._errors import ViabilityError
-from viability._progress import say, tracked
+from viability._base.errors import ViabilityError
+from viability._base.progress import say, tracked
 from viability._settings import Settings
 from viability._settings.publish import PublishSettings
 from viability.methods.jit import announcing_compilation

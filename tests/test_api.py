@@ -7,7 +7,7 @@ from polars.testing import assert_frame_equal
 from tests.support.commands import ask
 from tests.support.counts import noisy_walk, stock
 from viability import Settings, ViabilityError, assess_counts, read_settings
-from viability._resources import DATA
+from viability._base.resources import DATA
 
 
 def test_the_function_gives_what_the_command_stores(example_database):

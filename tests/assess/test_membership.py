@@ -6,13 +6,13 @@ from scipy import stats
 
 from tests.support.counts import assessed, correlated_logs, noisy_walk, one, region, stock, tidy
 from viability import Settings, ViabilityError, intake, quality
-from viability._api import named_tables
-from viability._containers import likely_containers
-from viability._tidy import COUNTS
+from viability._base.tidy import COUNTS
 from viability.assess import assess
 from viability.assess.populations.units import with_populations
 from viability.assess.stock_panel import stock_panel
 from viability.assess.units import describe_stocks
+from viability.patterns.containers import likely_containers
+from viability.pipelines.in_memory import named_tables
 
 FEW = {
     "estimators": {"methods": ["multistock", "dennis_holmes", "dennis"]},

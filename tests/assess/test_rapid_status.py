@@ -5,13 +5,13 @@ from pytest import approx
 from scipy.stats import norm
 
 from viability import Settings, ViabilityError, assess_counts, intake, quality
-from viability._api import named_tables
+from viability._base.tidy import COUNTS, IDENTITY
 from viability._settings import read_settings, settings_text
-from viability._tidy import COUNTS, IDENTITY
 from viability.assess.rapid_status import rapid_status_jobs
 from viability.assess.stock_panel import stock_panel
 from viability.intake.wsp_specs import read_wsp_units
 from viability.methods import rapid_status as method
+from viability.pipelines.in_memory import named_tables
 
 HEADER = "CU_ID,AbdMetric,AbsAbdMetric,ShortTrendMetric,LongTrendMetric,Avg_Gen,Cyclic,Cyc_Dom,RelAbd_LBM,RelAbd_UBM"
 PLAIN = "XX_01,TRUE,TRUE,FALSE,FALSE,4,FALSE,NA,2000,20000"

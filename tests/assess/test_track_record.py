@@ -5,8 +5,8 @@ import pytest
 
 from tests.support.counts import assessed, noisy_walk, one, region, stock, tidy
 from viability import Settings
-from viability._jobs import one_by_one
-from viability._tidy import COUNTS
+from viability._base.jobs import one_by_one
+from viability._base.tidy import COUNTS
 from viability.assess import resolve_settings, track_record
 from viability.assess.hindsight import Hindsight
 from viability.assess.stock_panel import stock_panel

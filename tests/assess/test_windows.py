@@ -6,8 +6,8 @@ from polars.testing import assert_frame_equal
 
 from tests.support.counts import assessed, noisy_walk, one, region, stock, tidy
 from viability import Settings, ViabilityError
-from viability._api import named_tables
 from viability.assess import assess
+from viability.pipelines.in_memory import named_tables
 
 
 def several(first_year=1980):

@@ -10,8 +10,8 @@ import pytest
 
 from tests.support.counts import noisy_walk, stock
 from viability import ViabilityError
-from viability._addresses import held_back, in_full
-from viability._text import shell_word
+from viability._base.addresses import held_back, in_full
+from viability._base.text import shell_word
 
 NAME = "St\u00f3:l\u014d"
 

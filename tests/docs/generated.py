@@ -3,7 +3,8 @@
 import json
 from pathlib import Path
 
-from viability import Settings, _vocabulary
+from viability import Settings
+from viability._base import vocabulary
 from viability._settings import settings_text
 from viability.store import corrections, schema
 from viability.store.database import empty_database
@@ -57,7 +58,7 @@ def data_dictionary():
             lines += table(column for column in columns[view] if not (has_shared and column in shared))
     for column, kinds in (("status", "reasons"), ("flags", "flags")):
         lines += [f"## Codes in `{column}`\n", "| Code | Meaning |", "|---|---|"]
-        lines += [*(f"| `{code}` | {words} |" for code, words in getattr(_vocabulary, kinds.upper()).items()), ""]
+        lines += [*(f"| `{code}` | {words} |" for code, words in getattr(vocabulary, kinds.upper()).items()), ""]
     return "\n".join(lines)
 
 

@@ -8,7 +8,7 @@ import httpx
 from tests.support.commands import ask, run_command
 from tests.support.manual import documented
 from tests.support.processes import free_port, running, wait_until
-from viability._resources import DATA
+from viability._base.resources import DATA
 from viability.orchestration import NO_TELEMETRY
 
 PAGE = "docs/clusters-and-schedules.md"

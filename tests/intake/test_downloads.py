@@ -9,8 +9,8 @@ import pytest
 import trustme
 
 from viability import intake
-from viability._addresses import USERS_NO_PROXY, without_secrets
-from viability._errors import ViabilityError
+from viability._base.addresses import USERS_NO_PROXY, without_secrets
+from viability._base.errors import ViabilityError
 from viability._settings.load import LoadSettings
 from viability.intake.download import proxy_for
 

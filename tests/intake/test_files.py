@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from viability import intake
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability._settings.load import LoadSettings
 from viability.intake import grid
 

@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 from viability import intake
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability._settings.load import LoadSettings
 
 

@@ -4,8 +4,8 @@ import polars as pl
 import pytest
 
 from viability import intake
+from viability._base.tidy import IDENTITY
 from viability._settings.load import LoadSettings
-from viability._tidy import IDENTITY
 
 
 @pytest.fixture

@@ -4,9 +4,9 @@ import polars as pl
 import pytest
 
 from viability import ViabilityError, intake
-from viability._loading import check_counts
+from viability._base.tidy import COUNTS
 from viability._settings.load import LoadSettings
-from viability._tidy import COUNTS
+from viability.pipelines.loading import check_counts
 from viability.store.loads import Present
 
 

@@ -6,7 +6,7 @@ import pytest
 import xlsxwriter
 
 from viability import ViabilityError, intake, quality, read_settings
-from viability._resources import ROOT
+from viability._base.resources import ROOT
 from viability._settings.load import LoadSettings
 
 CAX = "PopID,CommonName,LocationName,SpawningYear,BestValue,PopFit,MethodNumber,NullRecord,TSAEJ,TSAIJ,NOSAEJ,pHOSej\n"

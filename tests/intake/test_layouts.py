@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from viability import quality
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 
 YEARS = (2001, 2002, 2003)
 NAMES = ("Warm Springs", "Rivière Bleue")

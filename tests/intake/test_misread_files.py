@@ -2,7 +2,7 @@
 
 import pytest
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability.assess.generation import salmon_kind
 
 RIVERS = {"Birch River", "Fir River"}

@@ -7,7 +7,7 @@ import shlex
 
 import pytest
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability.assess.generation import salmon_kind
 
 YEARS = range(2001, 2009)

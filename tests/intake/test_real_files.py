@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 from viability import quality
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 
 GRANDTAB = {"stock": ["River System", "Reach", "Count Type", "River", "Hatchery", "Location"]}
 WOLVES = "Data_wolves_moose_Isle_Royale_June2019--Tab1.csv"

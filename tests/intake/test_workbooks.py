@@ -11,7 +11,7 @@ import xlwt
 
 from tests.support.commands import ask
 from viability import intake
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability._settings.load import LoadSettings
 
 LONG = [["stock", "year", "count"], ["Alder", 2001, 1 / 3], ["Alder", 2002, 1.234]]

@@ -7,7 +7,7 @@ from scipy import stats
 
 from tests.support import slow
 from tests.support.counts import gappy_series, noisy_walk
-from viability._vocabulary import FLAGS, REASONS
+from viability._base.vocabulary import FLAGS, REASONS
 from viability.methods import kalman
 from viability.methods.codes import Flag, Reason
 from viability.methods.draws import Strata

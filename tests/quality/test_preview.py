@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from viability._resources import DATA, SCHEMAS
+from viability._base.resources import DATA, SCHEMAS
 from viability.quality.suites import previewing, run_suite
 
 

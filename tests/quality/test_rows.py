@@ -1,8 +1,8 @@
 import polars as pl
 import pytest
 
-from viability._errors import ViabilityError
-from viability._tidy import CHECKED_ROWS, FINDINGS
+from viability._base.errors import ViabilityError
+from viability._base.tidy import CHECKED_ROWS, FINDINGS
 from viability.quality.suites import run_suite
 
 HEADER = "stock,year,count\n"

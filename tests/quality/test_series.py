@@ -1,7 +1,7 @@
 import polars as pl
 
 from viability import quality
-from viability._tidy import COUNTS, FINDINGS
+from viability._base.tidy import COUNTS, FINDINGS
 
 STEADY = [520, 480, 610, 550, 470, 590, 530, 500, 640, 560, 490, 575]
 

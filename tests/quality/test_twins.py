@@ -2,7 +2,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from viability._twins import twin_stocks
+from viability.patterns.twins import twin_stocks
 
 SERIES = [1172, 858, 686, 714, 621, 599, 184, 70, 126, 234, 620, 584]
 

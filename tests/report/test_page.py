@@ -10,7 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.support.commands import ask, skip_unless_required
 from tests.support.counts import noisy_walk, stock
-from viability._text import spreadsheet_safe
+from viability._base.text import spreadsheet_safe
 from viability.report.page import contents
 
 HOSTILE = """=<img src=x onerror="window.ran=1"></script><b>'{{7*7}}&amp;"""

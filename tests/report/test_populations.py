@@ -7,7 +7,7 @@ import pytest
 from tests.support.commands import ask
 from tests.support.counts import region, stock
 from viability import Settings, assess_counts
-from viability._text import percent
+from viability._base.text import percent
 from viability.report.populations import dependence_words
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from tests.support.commands import ask
 from tests.support.counts import noisy_walk, region, stock
-from viability._text import fish, percent
+from viability._base.text import fish, percent
 from viability.methods.recruitment.curves import Curves
 from viability.report.page import curve_charts
 from viability.report.prospects import prospects_of

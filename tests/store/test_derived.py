@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.commands import ask
 from viability import assess_counts, read_settings
-from viability._resources import DATA
+from viability._base.resources import DATA
 from viability.store import ledger
 from viability.store.database import empty_database
 from viability.store.derived import formulas, whole_rows

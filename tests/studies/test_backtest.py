@@ -8,9 +8,9 @@ from tests.support import slow
 from tests.support.commands import ask
 from tests.support.counts import noisy_walk, one, region, stock, tidy
 from viability import Settings, ViabilityError
-from viability._api import named_tables
 from viability.methods.fits import Fits, Options
 from viability.methods.series import Series
+from viability.pipelines.in_memory import named_tables
 from viability.studies.backtest import backtest
 from viability.studies.backtest.checks import check_table
 from viability.studies.backtest.forecasters import filtered_state

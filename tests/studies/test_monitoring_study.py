@@ -7,7 +7,7 @@ import pytest
 from tests.support.commands import ask
 from tests.support.counts import stock_table, tidy
 from viability import Settings, assess_counts
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability.assess import resolve_settings
 from viability.methods.pooled import grid
 from viability.report.studies.monitoring import answer

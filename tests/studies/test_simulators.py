@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.commands import run_command
 from viability import assess_counts
-from viability._resources import DATA, SCHEMAS
+from viability._base.resources import DATA, SCHEMAS
 from viability.studies.simulators.life_tables import built_in
 from viability.studies.simulators.salmon import simulate_salmon
 from viability.studies.simulators.walk import miscounted, walk

@@ -2,8 +2,8 @@ import numpy as np
 import polars as pl
 from hypothesis import strategies as st
 
+from viability._base.tidy import COUNTS, IDENTITY
 from viability._settings import Settings
-from viability._tidy import COUNTS, IDENTITY
 
 
 def noisy_walk(seed, years=20, mu=-0.03, process_sd=0.2, counting_sd=0.3, start=1000):
@@ -54,16 +54,16 @@ def tidy(frame):
 
 def assessed(frame, **settings):
     """The assessment alone, without reading and checking: its tables by name."""
-    from viability._api import named_tables
     from viability.assess import assess
+    from viability.pipelines.in_memory import named_tables
 
     return named_tables(assess(tidy(frame), Settings(**settings)))
 
 
 def stock_table(name, counts, settings):
     """One of the stocks' own tables, from tidy counts. The assessment is lazy, so its later stages never run."""
-    from viability._api import named_tables
     from viability.assess import assess
+    from viability.pipelines.in_memory import named_tables
 
     parts = assess(counts, settings, chunk_stocks=counts.height)
     return named_tables([next(parts), next(part for part in parts if name in part)])[name]

@@ -12,7 +12,7 @@ from typing import Any, get_args
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability._settings.model import Settings
 from viability._settings.section import Section
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer
 
-from viability._addresses import without_secrets
+from viability._base.addresses import without_secrets
 from viability._settings.section import Section
 
 

@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from viability import _jumps
-from viability._resources import SCHEMAS
+from viability._base.resources import SCHEMAS
+from viability._base.text import fish
 from viability._settings import Settings
-from viability._text import fish
 from viability.assess.concerns import percent_of
 from viability.assess.panel import Panel
 from viability.assess.rapid_status.concerns import cyclic_units
@@ -21,17 +20,18 @@ from viability.methods.codes import Flag, Reason
 from viability.methods.fits import Options
 from viability.methods.registry import METHODS
 from viability.methods.series import Floats, Ints, Series
+from viability.patterns import jumps
 
 Row = dict[str, Any]
 
 # By the names of their measures in the quality checks, whose limits they share.
 _BREAKS = {
-    "largest_step": _jumps.steps,
-    "largest_abrupt_step": _jumps.abrupt_steps,
-    "largest_spike": _jumps.spikes,
-    "longest_zero_run": _jumps.zero_runs,
-    "count_type_changes": _jumps.type_changes,
-    "method_changes": _jumps.method_changes,
+    "largest_step": jumps.steps,
+    "largest_abrupt_step": jumps.abrupt_steps,
+    "largest_spike": jumps.spikes,
+    "longest_zero_run": jumps.zero_runs,
+    "count_type_changes": jumps.type_changes,
+    "method_changes": jumps.method_changes,
 }
 _CYCLIC = "it is cyclic, so a trend or change depends on where in the cycle it starts and ends"
 _LOW_START = 0.25
@@ -51,7 +51,7 @@ def _checks() -> dict[str, tuple[Flag, float]]:
 
 def _breaks_by_stock(panel: Panel) -> dict[int, list[Row]]:
     """Found afresh, since a load's findings may rest on years after the as-of year."""
-    series = panel.counts.select("year", "count", *_jumps.DESCRIPTIONS, stock_id="unit_id").sort("stock_id", "year")
+    series = panel.counts.select("year", "count", *jumps.DESCRIPTIONS, stock_id="unit_id").sort("stock_id", "year")
     found: dict[int, dict[tuple[int, Flag], Row]] = defaultdict(dict)
     for name, (flag, limit) in _checks().items():
         for row in _BREAKS[name](series).filter(pl.col("value") > limit).iter_rows(named=True):
@@ -182,8 +182,8 @@ def with_cautions(
         named = {words: row["flag"] for row in breaks.get(answers["unit_id"], ()) if (words := stock.of_break(row))}
         if answers["unit_id"] in cyclic:  # its jumps are its cycle, but a trend is no safer for that
             of_size = {flag for name, (flag, _) in _checks().items() if name.startswith("largest_")}
-            jumps = [named.pop(words) for words, flag in list(named.items()) if flag in of_size]
-            named |= {_CYCLIC: jumps[0]} if jumps else {}
+            sized = [named.pop(words) for words, flag in list(named.items()) if flag in of_size]
+            named |= {_CYCLIC: sized[0]} if sized else {}
         if words := stock.of_harvest():
             named[words] = Flag.HARVEST_EXPLAINS_TREND
         cautions.append("; ".join([*named, *stock.against_the_trend()]) or None)

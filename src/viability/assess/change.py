@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
+from viability._base.text import fish
 from viability._settings import Settings
-from viability._text import fish
 from viability.assess.estimates import growth_rate, numbers
 from viability.assess.panel import Panel
 from viability.methods import hatchery

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from viability._base.text import fish
 from viability._settings.model import StatusSettings
-from viability._text import fish
 from viability.assess.windows import RECENT_COUNTS
 from viability.methods.series import Floats
 

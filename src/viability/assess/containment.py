@@ -4,7 +4,7 @@ from difflib import get_close_matches
 
 import polars as pl
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability._settings import Settings
 from viability._settings.model import StockSettings
 from viability._settings.wsp import WspUnit, plain_id

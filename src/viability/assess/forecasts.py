@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from viability._base.tidy import VALUES
 from viability._settings import Settings
-from viability._tidy import VALUES
 from viability.assess.estimates import flag_text, numbers
 from viability.assess.panel import Panel, floats
 from viability.assess.windows import RECENT_COUNTS, flag_mask, has_vanished

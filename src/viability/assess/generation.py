@@ -8,8 +8,8 @@ from typing import Any
 
 import polars as pl
 
-from viability._resources import SCHEMAS
-from viability._tidy import AGES
+from viability._base.resources import SCHEMAS
+from viability._base.tidy import AGES
 
 _SPECIES: dict[str, dict[str, Any]] = tomllib.loads((SCHEMAS / "species.toml").read_text(encoding="utf-8"))
 # "Pink (odd)" is a salmon, and a pink-footed goose is not.

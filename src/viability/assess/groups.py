@@ -8,8 +8,8 @@ from typing import SupportsInt
 import numpy as np
 import polars as pl
 
+from viability._base.tidy import AGES, VALUES
 from viability._settings import Settings
-from viability._tidy import AGES, VALUES
 from viability.assess.chunk import Tables, gathered, unit_results
 from viability.assess.membership import DOMINANT, ENOUGH, Overlaps, outgrown_by
 from viability.assess.panel import Panel, floats

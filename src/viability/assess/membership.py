@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from viability._containers import likely_containers
-from viability._same_fish import unclear_runs
 from viability._settings import Settings
 from viability.assess.containment import all_within, named, stated_parts
 from viability.assess.panel import Panel
 from viability.methods.codes import Flag
 from viability.methods.series import Floats, Ints
+from viability.patterns.containers import likely_containers
+from viability.patterns.same_fish import unclear_runs
 
 ENOUGH = 0.75
 DOMINANT = 0.75

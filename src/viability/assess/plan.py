@@ -7,9 +7,9 @@ from typing import Any
 
 import polars as pl
 
-from viability._jobs import Spread, one_by_one
+from viability._base.jobs import Spread, one_by_one
+from viability._base.tidy import AGES
 from viability._settings import Settings
-from viability._tidy import AGES
 from viability.assess.chunk import Tables, assess_stocks
 from viability.assess.estimates import method_options
 from viability.assess.forecasts import forecast, summed_panel, with_outlook

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability._settings import Settings
 from viability.assess.panel import Panel
 from viability.methods.pooled import DEFAULT_PRIOR, Prior, grid, learn_prior

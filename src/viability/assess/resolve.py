@@ -5,8 +5,8 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from viability._errors import ViabilityError
-from viability._resources import SCHEMAS
+from viability._base.errors import ViabilityError
+from viability._base.resources import SCHEMAS
 from viability._settings import Settings, with_changes
 from viability._settings.file import describe_mistakes, read_toml
 from viability._settings.rules import RuleSet

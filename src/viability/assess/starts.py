@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from viability._tidy import AGES
+from viability._base.tidy import AGES
 from viability.assess.panel import Panel, floats
 from viability.assess.windows import Cases, flag_mask
 from viability.methods import abundance, hatchery

@@ -2,8 +2,8 @@
 
 import polars as pl
 
+from viability._base.vocabulary import REASONS
 from viability._settings import Settings
-from viability._vocabulary import REASONS
 from viability.assess.change import change_columns
 from viability.assess.concerns import concern_in
 from viability.assess.evidence import Evidence

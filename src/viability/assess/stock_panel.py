@@ -4,10 +4,10 @@ from difflib import get_close_matches
 
 import polars as pl
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
+from viability._base.tidy import VALUES
 from viability._settings import Settings
 from viability._settings.model import StockSettings
-from viability._tidy import VALUES
 from viability.assess.containment import check_containment, matching_stocks
 from viability.assess.panel import Panel
 from viability.assess.populations.members import check_populations, stated_surveys

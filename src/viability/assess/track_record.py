@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from viability._jobs import Spread
+from viability._base.jobs import Spread
 from viability._settings import Settings
 from viability.assess.forecasts import HORIZON
 from viability.assess.hindsight import CASES, Hindsight

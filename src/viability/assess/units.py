@@ -4,15 +4,15 @@ from difflib import get_close_matches
 
 import polars as pl
 
-from viability._errors import ViabilityError
-from viability._same_fish import survey_families, with_same_fish
+from viability._base.errors import ViabilityError
+from viability._base.tidy import IDENTITY
 from viability._settings import Settings
 from viability._settings.model import StockSettings
 from viability._settings.section import Section
-from viability._tidy import IDENTITY
 from viability.assess.containment import matching_stocks, matching_wsp_unit
 from viability.assess.generation import with_generation_times
 from viability.assess.populations.members import stated_surveys
+from viability.patterns.same_fish import survey_families, with_same_fish
 
 _GIVEN = ("generation_years", "recovery_target", "count_type")
 

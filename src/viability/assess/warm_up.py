@@ -11,8 +11,8 @@ from contextlib import contextmanager
 import numpy as np
 import polars as pl
 
+from viability._base.tidy import COUNTS, IDENTITY
 from viability._settings import Settings
-from viability._tidy import COUNTS, IDENTITY
 from viability.assess.estimates import fit_cases, method_options
 from viability.assess.forecasts import forecast
 from viability.assess.indicators import indicator_rows

@@ -9,7 +9,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability.store.interrupts import interrupts_explained
 
 __all__ = ["main"]

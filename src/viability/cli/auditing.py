@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from viability._errors import ViabilityError
-from viability._progress import say
-from viability._text import counted, printable
+from viability._base.errors import ViabilityError
+from viability._base.progress import say
+from viability._base.text import counted, printable
 from viability.cli.options import (
     Commands,
     Options,

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from viability._addresses import held_back
-from viability._errors import ViabilityError
-from viability._progress import say
-from viability._resources import DATA
+from viability._base.addresses import held_back
+from viability._base.errors import ViabilityError
+from viability._base.progress import say
+from viability._base.resources import DATA
 from viability.cli.launching import launching
 from viability.cli.load_options import add_load_options, dry_run
 from viability.cli.options import (
@@ -120,7 +120,7 @@ def _keep_the_example_apart(options: Options) -> None:
 
 def _read_ahead(files: list[str], settings: "Settings") -> "Callable[[], list[Source]]":
     """While the server boots. The flow gets a function, as Prefect would store the files with its arguments."""
-    from viability._loading import read_aloud
+    from viability.pipelines.loading import read_aloud
 
     waiting = [read_aloud(files, settings.load)]
     return lambda: waiting.pop()  # so that the flow can let go of them

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from viability._progress import say
+from viability._base.progress import say
 
 Flow = TypeVar("Flow", bound=Callable[..., Any])
 

@@ -63,9 +63,9 @@ def add_load_options(parser: Parser) -> None:
 
 def dry_run(files: list[str], database: Database, settings: "Settings", replace: bool) -> None:
     from viability import intake
-    from viability._load_summary import describe_load, describe_reading, stocks_in
-    from viability._loading import check_counts
+    from viability.pipelines.loading import check_counts
     from viability.quality.suites import previewing
+    from viability.report.load_summary import describe_load, describe_reading, stocks_in
     from viability.store.loads import read_present
 
     sources = intake.read_sources(files, settings.load)

@@ -2,7 +2,7 @@
 
 import json
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability.cli.launching import launching
 from viability.cli.options import (
     Commands,

@@ -7,8 +7,8 @@ from glob import glob
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
-from viability._addresses import is_address, without_secrets
-from viability._errors import ViabilityError
+from viability._base.addresses import is_address, without_secrets
+from viability._base.errors import ViabilityError
 from viability.store.database import Database
 from viability.store.runs import find_run, frozen_prior
 

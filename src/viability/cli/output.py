@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
-from viability._text import spreadsheet_safe, table_lines
+from viability._base.text import spreadsheet_safe, table_lines
 
 
 def write_as_utf8() -> None:

@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
-from viability._addresses import held_back, is_address
-from viability._errors import ViabilityError
+from viability._base.addresses import held_back, is_address
+from viability._base.errors import ViabilityError
 from viability.cli.launching import launching
 from viability.cli.options import (
     Commands,

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from viability._errors import ViabilityError
-from viability._progress import say
+from viability._base.errors import ViabilityError
+from viability._base.progress import say
 from viability.cli.options import Commands, Options, UsageError, add_command
 
 if TYPE_CHECKING:

@@ -3,8 +3,8 @@
 import json
 from pathlib import Path
 
-from viability._errors import ViabilityError
-from viability._text import printable
+from viability._base.errors import ViabilityError
+from viability._base.text import printable
 from viability.cli.options import Commands, Options, UsageError, add_command, add_format, add_run, database_of
 from viability.cli.output import print_rows
 from viability.report.finding import matching_esu, matching_stocks

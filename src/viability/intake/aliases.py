@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from functools import cache
 from typing import NamedTuple
 
-from viability._resources import SCHEMAS
+from viability._base.resources import SCHEMAS
 
 
 class Alias(NamedTuple):

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import polars as pl
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability.intake.aliases import alias_of
 from viability.intake.grid import Grid, listed
 from viability.intake.vocabulary import is_quantity, is_unit

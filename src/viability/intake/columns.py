@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
+from viability._base.text import shell_word
 from viability._settings.load import Picks
-from viability._text import shell_word
 from viability.intake.aliases import alias_of, resembles
 from viability.intake.grid import NoTableError
 from viability.intake.sheets import Sheet

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability._settings.load import Picks
 from viability.intake.columns import NAMING, Roles, hinted, options_for
 from viability.intake.grid import NoTableError

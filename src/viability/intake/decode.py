@@ -3,8 +3,8 @@
 import codecs
 import re
 
-from viability._errors import ViabilityError
-from viability._text import printable
+from viability._base.errors import ViabilityError
+from viability._base.text import printable
 
 # UTF-32's marks begin like UTF-16's, so they come first.
 _MARKS = (

@@ -12,9 +12,9 @@ from urllib import request
 
 import httpx
 
-from viability._addresses import USERS_NO_PROXY, without_secrets
-from viability._errors import ViabilityError
-from viability._progress import say
+from viability._base.addresses import USERS_NO_PROXY, without_secrets
+from viability._base.errors import ViabilityError
+from viability._base.progress import say
 from viability._settings.load import LoadSettings
 from viability.intake.limits import check_size
 

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability._settings.load import Picks
 from viability.intake.columns import Roles
 from viability.intake.sheets import Sheet

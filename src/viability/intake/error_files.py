@@ -7,9 +7,9 @@ from pathlib import Path
 
 import polars as pl
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
+from viability._base.tidy import IDENTITY
 from viability._settings.load import LoadSettings
-from viability._tidy import IDENTITY
 from viability.intake.aliases import header_key
 from viability.intake.grid import HEADER_SEARCH_ROWS, Grid
 from viability.intake.summaries import is_summary

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from io import BytesIO
 from pathlib import Path
 
-from viability._addresses import in_full, is_address, without_secrets
-from viability._errors import ViabilityError
+from viability._base.addresses import in_full, is_address, without_secrets
+from viability._base.errors import ViabilityError
 from viability._settings.load import LoadSettings
 from viability.intake.limits import check_size
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability.intake.grid import Grid, trimmed
 
 if TYPE_CHECKING:

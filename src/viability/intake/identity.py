@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from viability._base.tidy import IDENTITY, with_free_blanks
 from viability._settings.load import LoadSettings
-from viability._tidy import IDENTITY, with_free_blanks
 from viability.intake.sources import Source
 
 _LABELS = (*IDENTITY, "mpg")

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import polars as pl
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability._settings.load import Picks
 from viability.intake.columns import NAMING, Roles, hinted, options_for, roles_of
 from viability.intake.count_columns import require_known_scale

@@ -1,6 +1,6 @@
 """The limit on a file's size."""
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability._settings.load import LoadSettings
 
 

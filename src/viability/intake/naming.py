@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability._settings.load import Picks
 from viability.intake.aliases import header_key
 from viability.intake.columns import NAMING, Roles, options_for

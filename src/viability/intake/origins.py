@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 import polars as pl
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 
 SHARE_COLUMNS = ("frac_wild", "percent_wild", "frac_hatchery", "percent_hatchery")
 COUNT_COLUMNS = ("wild_count", "hatchery_count")

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability._settings.load import LoadSettings
 from viability.intake.frames import grid_from_frame
 from viability.intake.grid import Grid, check_shape

@@ -10,9 +10,9 @@ from functools import partial
 
 import polars as pl
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
+from viability._base.tidy import AGES, IDENTITY, VALUES, with_free_blanks
 from viability._settings.load import Picks
-from viability._tidy import AGES, IDENTITY, VALUES, with_free_blanks
 from viability.intake.counting_error import ERROR_COLUMNS, as_fraction, with_count_cv
 from viability.intake.grid import Grid
 from viability.intake.layout import Table

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import polars as pl
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability._settings.load import Picks
 from viability.intake.aliases import header_key
 from viability.intake.body import body_of, with_row_faults

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
+from viability._base.tidy import IDENTITY
 from viability._settings.load import LoadSettings, Picks
-from viability._tidy import IDENTITY
 from viability.intake.decode import decode
 from viability.intake.error_files import error_files_of, is_same_file, with_errors, with_headers_of
 from viability.intake.fetch import Fetched, fetch

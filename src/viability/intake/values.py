@@ -4,7 +4,7 @@ import math
 
 import polars as pl
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 
 _MISSING = r"(?i)^(na|n/a|n\.a\.|#n/a|<na>|null|\.|[-\u2010-\u2015\u2212]+|[-\u2212]999?([.,]0+)?)$"
 _GROUPING_SPACE = r" '\u00a0\u2009\u202f\u2019"

@@ -5,7 +5,7 @@ import tomllib
 from enum import Enum, auto
 from functools import cache, lru_cache
 
-from viability._resources import SCHEMAS
+from viability._base.resources import SCHEMAS
 
 _QUANTILES = {2.5, 5, 10, 90, 95, 97.5}
 

@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
+from viability._base.text import shell_word
 from viability._settings.load import LoadSettings, Picks
-from viability._text import shell_word
 from viability.intake.fetch import Fetched
 from viability.intake.grid import Grid, NoTableError, listed
 from viability.intake.layout import Table

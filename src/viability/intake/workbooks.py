@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import fastexcel
 import polars as pl
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability._settings.load import LoadSettings
 from viability.intake.frames import number_text
 from viability.intake.grid import Grid, check_shape, trimmed

@@ -9,8 +9,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from viability._errors import ViabilityError
-from viability._progress import say
+from viability._base.errors import ViabilityError
+from viability._base.progress import say
 from viability._settings.wsp import WspUnit, plain_id
 from viability.intake.decode import decode
 

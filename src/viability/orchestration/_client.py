@@ -12,8 +12,8 @@ from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker, PrefectConsoleHandler
 from prefect.settings import temporary_settings
 
-from viability._addresses import without_secrets
-from viability._errors import ViabilityError
+from viability._base.addresses import without_secrets
+from viability._base.errors import ViabilityError
 
 _log = logging.getLogger(__name__)
 

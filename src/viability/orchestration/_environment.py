@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from urllib.request import getproxies
 
-from viability._addresses import USERS_NO_PROXY
+from viability._base.addresses import USERS_NO_PROXY
 
 NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",

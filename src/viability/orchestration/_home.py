@@ -10,7 +10,7 @@ from uuid import uuid4
 
 from platformdirs import user_cache_path
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 
 
 @contextmanager

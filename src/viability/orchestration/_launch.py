@@ -11,7 +11,7 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 
 from ._environment import NO_TELEMETRY, home_without_profiles, server_without_proxy
 from ._home import prefect_home

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
-from viability._progress import say
+from viability._base.progress import say
 
 from ._environment import NO_TELEMETRY, TEMPORARY_SERVER, exported, server_without_proxy
 from ._launch import booting_server

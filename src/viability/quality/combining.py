@@ -5,7 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from viability._tidy import AGES, FINDINGS
+from viability._base.tidy import AGES, FINDINGS
 
 _KEY = ("stock_id", "year")
 _WILD_FISH = ("wild_broodstock", "wild_for_abundance", "wild_for_trend")

@@ -5,8 +5,8 @@ from itertools import accumulate
 
 import polars as pl
 
-from viability._containers import likely_containers
-from viability._same_fish import with_same_fish
+from viability.patterns.containers import likely_containers
+from viability.patterns.same_fish import with_same_fish
 
 _LONGEST_LIST = 200  # a finding quotes no more
 

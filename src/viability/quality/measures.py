@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import polars as pl
 
-from viability import _jumps
-from viability._twins import twin_stocks
+from viability.patterns import jumps
+from viability.patterns.twins import twin_stocks
 from viability.quality.near_names import name_variants
 
 _COUNT, _YEAR, _VALUE = pl.col("count"), pl.col("year"), pl.col("value")
@@ -39,39 +39,39 @@ def _positive_counts(series: pl.DataFrame) -> pl.DataFrame:
 
 def _longest_gap(series: pl.DataFrame) -> pl.DataFrame:
     counted = series.select("stock_id", "year", "count").drop_nulls("count")
-    gaps = counted.with_columns(before=_jumps.shifted(_YEAR, 1)).with_columns(value=_YEAR - pl.col("before") - 1)
+    gaps = counted.with_columns(before=jumps.shifted(_YEAR, 1)).with_columns(value=_YEAR - pl.col("before") - 1)
     return _largest(gaps.filter(_VALUE > 0).with_columns(n_missing=_VALUE.sum().over("stock_id")))
 
 
 def _longest_zero_run(series: pl.DataFrame) -> pl.DataFrame:
-    return _largest(_jumps.zero_runs(series))
+    return _largest(jumps.zero_runs(series))
 
 
-def _with_quotes(jumps: pl.DataFrame) -> pl.DataFrame:
-    return jumps.with_columns(_quoted(pl.col("count", "previous")))
+def _with_quotes(found: pl.DataFrame) -> pl.DataFrame:
+    return found.with_columns(_quoted(pl.col("count", "previous")))
 
 
 def _largest_step(series: pl.DataFrame) -> pl.DataFrame:
-    return _with_quotes(_largest(_jumps.steps(series)))
+    return _with_quotes(_largest(jumps.steps(series)))
 
 
 def _largest_abrupt_step(series: pl.DataFrame) -> pl.DataFrame:
-    return _with_quotes(_largest(_jumps.abrupt_steps(series)))
+    return _with_quotes(_largest(jumps.abrupt_steps(series)))
 
 
 def _largest_spike(series: pl.DataFrame) -> pl.DataFrame:
-    return _with_quotes(_largest(_jumps.spikes(series))).with_columns(_quoted(pl.col("following")))
+    return _with_quotes(_largest(jumps.spikes(series))).with_columns(_quoted(pl.col("following")))
 
 
 def _count_type_changes(series: pl.DataFrame) -> pl.DataFrame:
     return (
-        _jumps.type_changes(series).group_by("stock_id").agg(_YEAR.first(), pl.col("count_type").first(), _VALUE.sum())
+        jumps.type_changes(series).group_by("stock_id").agg(_YEAR.first(), pl.col("count_type").first(), _VALUE.sum())
     )
 
 
 def _method_changes(series: pl.DataFrame) -> pl.DataFrame:
     years = _YEAR.cast(pl.String).str.join(", ")
-    return _jumps.method_changes(series).group_by("stock_id").agg(_YEAR.first(), _VALUE.sum(), years=years)
+    return jumps.method_changes(series).group_by("stock_id").agg(_YEAR.first(), _VALUE.sum(), years=years)
 
 
 def _stocks(series: pl.DataFrame) -> pl.DataFrame:

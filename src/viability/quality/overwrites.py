@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 
 _FEWEST_COUNTS = 3
 _CLOSE = 0.1

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from viability._tidy import VALUES
+from viability._base.tidy import VALUES
 from viability.quality.suites import run_suite
 
 _KEY = ("stock_id", "year")

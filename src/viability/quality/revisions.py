@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from viability._tidy import AGES, FINDINGS
+from viability._base.tidy import AGES, FINDINGS
 
 _KEY = ["stock_id", "year"]
 _SIDE_VALUES = {

@@ -5,9 +5,9 @@ from datetime import date
 
 import polars as pl
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
+from viability._base.tidy import AGES, CHECKED_ROWS, VALUES, with_free_blanks
 from viability._settings.load import LoadSettings
-from viability._tidy import AGES, CHECKED_ROWS, VALUES, with_free_blanks
 from viability.quality.combining import combine_duplicates
 from viability.quality.repeats import fold_repeats
 from viability.quality.suites import collect_findings, run_suite

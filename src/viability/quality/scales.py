@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 
 _STOCKS_NAMED = 5
 

@@ -11,8 +11,8 @@ from typing import Any
 
 import polars as pl
 
-from viability._resources import SCHEMAS
-from viability._tidy import FINDINGS
+from viability._base.resources import SCHEMAS
+from viability._base.tidy import FINDINGS
 
 _IS_PREVIEW = ContextVar("is_preview", default=False)
 _LONGEST_QUOTE = 200

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from statistics import median
 from typing import NamedTuple
 
-from viability._text import fish, percent, roughly, sentence, share_of, signed_change
+from viability._base.text import fish, percent, roughly, sentence, share_of, signed_change
 from viability.store.statements import Row
 
 STATUSES = ("no_recent_fish", "declining", "uncertain", "growing", "unclassified")

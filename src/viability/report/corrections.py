@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterator, Mapping
 
-from viability._text import counted
+from viability._base.text import counted
 from viability.store.corrections import descriptions
 
 

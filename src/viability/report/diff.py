@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from viability._errors import ViabilityError
-from viability._text import counted, indented_table, stock_label
+from viability._base.errors import ViabilityError
+from viability._base.text import counted, indented_table, stock_label
 from viability.store import ready_made
 from viability.store.statements import Connection, Row, rows, rows_of, value
 

@@ -4,8 +4,8 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from viability._text import indented_table, risk_with_interval, with_interval, wrapped
-from viability._vocabulary import FLAGS, REASONS
+from viability._base.text import indented_table, risk_with_interval, with_interval, wrapped
+from viability._base.vocabulary import FLAGS, REASONS
 from viability.report.answers import individuals, three_answers, verdict_words
 from viability.report.categories import basis_words, chances_by_criterion, other_criteria
 from viability.report.finding import full_name, matching_stocks

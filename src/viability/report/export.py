@@ -9,9 +9,9 @@ from typing import Any
 
 import polars as pl
 
-from viability._drafts import drafts_beside
-from viability._errors import ViabilityError
-from viability._text import spreadsheet_safe
+from viability._base.drafts import drafts_beside
+from viability._base.errors import ViabilityError
+from viability._base.text import spreadsheet_safe
 from viability.report.workbook import write_workbook
 from viability.store import schema
 from viability.store.database import Database

@@ -2,8 +2,8 @@
 
 from difflib import get_close_matches
 
-from viability._errors import ViabilityError
-from viability._text import stock_label
+from viability._base.errors import ViabilityError
+from viability._base.text import stock_label
 from viability.store.statements import Row
 
 _MOST_PARTIAL_MATCHES = 3

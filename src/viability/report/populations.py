@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from viability._text import signed_change
+from viability._base.text import signed_change
 from viability.report.answers import change_range
 from viability.store.statements import Row
 

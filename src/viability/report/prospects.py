@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from viability._base.text import counted, fish, percent, roughly, sentence
+from viability._base.vocabulary import FLAGS, REASONS
 from viability._settings.recruitment import Scenario
-from viability._text import counted, fish, percent, roughly, sentence
-from viability._vocabulary import FLAGS, REASONS
 from viability.report.what_if import GRAVE_FLAGS, event_words, scenario_words
 from viability.store.statements import Connection, Row, rows
 

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from viability._text import indented_table, percent, wrapped
+from viability._base.text import indented_table, percent, wrapped
 from viability.report.finding import full_name
 from viability.store.statements import Connection, Row, rows
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from viability._text import table_lines
+from viability._base.text import table_lines
 from viability.report.corrections import correction_lines
 from viability.store.comparison import Comparison
 from viability.store.statements import Row

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import groupby
 
-from viability import _text as text
+from viability._base import text
 from viability.report import answers
 from viability.report.populations import without_surveys
 from viability.report.rapid_status import summary_lines

@@ -1,6 +1,6 @@
 """How the outlook, the status and the decline risk have fared on a run's own earlier years, in plain words."""
 
-from viability._text import counted
+from viability._base.text import counted
 from viability.store.statements import Connection, Row, rows, value
 
 FEWEST_CASES = 30

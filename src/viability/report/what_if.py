@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+from viability._base.text import counted, fish, indented_table, percent, roughly, sentence, stock_label, wrapped
+from viability._base.vocabulary import FLAGS, REASONS
 from viability._settings.recruitment import Scenario
-from viability._text import counted, fish, indented_table, percent, roughly, sentence, stock_label, wrapped
-from viability._vocabulary import FLAGS, REASONS
 from viability.store.statements import Row
 
 _BY_METHOD = {

@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability.store import ledger
 from viability.store.database import Database
 from viability.store.provenance import stamp

@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from viability._tidy import COUNTS, VALUES
+from viability._base.tidy import COUNTS, VALUES
 from viability.store.digest import TableDigest, rows_in_a_batch
 from viability.store.loads import Present
 

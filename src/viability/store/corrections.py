@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from viability._resources import SCHEMAS
+from viability._base.resources import SCHEMAS
 from viability.store import schema
 
 FIRST_RELEASED_FORMAT = 7

@@ -15,8 +15,8 @@ from tempfile import TemporaryDirectory
 
 import duckdb
 
-from viability._drafts import drafts_beside
-from viability._errors import ViabilityError
+from viability._base.drafts import drafts_beside
+from viability._base.errors import ViabilityError
 from viability.store import schema
 from viability.store.interrupts import committing, plain_interrupts
 from viability.store.statements import Connection, Row, literal, rows, statement, value

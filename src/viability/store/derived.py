@@ -3,7 +3,7 @@
 import tomllib
 from functools import cache
 
-from viability._resources import SCHEMAS
+from viability._base.resources import SCHEMAS
 from viability.store.statements import identifier, statement
 
 

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from viability._tidy import with_free_blanks
+from viability._base.tidy import with_free_blanks
 from viability.store.statements import Connection, statement
 
 _BATCH_ROWS = 50_000

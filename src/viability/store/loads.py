@@ -6,8 +6,8 @@ from typing import Any
 
 import polars as pl
 
-from viability._errors import ViabilityError
-from viability._tidy import COUNTS, IDENTITY
+from viability._base.errors import ViabilityError
+from viability._base.tidy import COUNTS, IDENTITY
 from viability.store import ledger
 from viability.store.database import Database
 from viability.store.frames import frame, long_frame

@@ -15,8 +15,8 @@ from uuid import uuid4
 
 import polars as pl
 
-from viability._errors import ViabilityError
-from viability._text import shell_word
+from viability._base.errors import ViabilityError
+from viability._base.text import shell_word
 from viability.store import ledger
 from viability.store.database import Database, OnlyInLogError
 from viability.store.memory import release_freed_memory

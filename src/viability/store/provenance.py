@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import version
 
-from viability._resources import PACKAGE, ROOT
+from viability._base.resources import PACKAGE, ROOT
 
 _LIBRARIES = ("duckdb", "great-expectations", "llvmlite", "numba", "numpy", "polars", "prefect", "scipy")
 

@@ -8,9 +8,9 @@ from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from viability._drafts import drafts_beside
-from viability._errors import ViabilityError
-from viability._text import counted
+from viability._base.drafts import drafts_beside
+from viability._base.errors import ViabilityError
+from viability._base.text import counted
 from viability.store import schema
 from viability.store.database import Database, HeldError, publication_of
 from viability.store.provenance import stamp

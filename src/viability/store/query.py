@@ -8,7 +8,7 @@ from typing import Any
 import duckdb
 import duckdb.func
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability.store.statements import Connection
 
 _READING_WORD = re.compile(r"\s*(select|from|with|pivot)\b", re.IGNORECASE)

@@ -2,8 +2,8 @@
 
 from difflib import get_close_matches
 
-from viability._errors import ViabilityError
-from viability._resources import SQL
+from viability._base.errors import ViabilityError
+from viability._base.resources import SQL
 from viability.store.query import Answer, run_query
 from viability.store.runs import find_run
 from viability.store.statements import Connection, value

@@ -1,6 +1,6 @@
 """Find stored runs."""
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability.store.statements import Connection, Row, rows, value
 
 

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from viability._resources import SCHEMAS, SQL
+from viability._base.resources import SCHEMAS, SQL
 from viability.store.derived import whole_rows
 from viability.store.inlining import Inliner
 from viability.store.statements import Connection, identifier, literal, statement

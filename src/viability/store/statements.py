@@ -6,7 +6,7 @@ from typing import Any
 
 import duckdb
 
-from viability._resources import SQL
+from viability._base.resources import SQL
 
 Connection = duckdb.DuckDBPyConnection
 Row = dict[str, Any]

@@ -9,8 +9,8 @@ from functools import cache, cached_property
 import numpy as np
 import pyarrow as pa
 
-from viability._errors import ViabilityError
-from viability._text import counted
+from viability._base.errors import ViabilityError
+from viability._base.text import counted
 from viability.store import schema
 from viability.store.database import empty_database, migrations_are_whole, publication_of
 from viability.store.digest import BOOKKEEPING, HASHED, TableDigest

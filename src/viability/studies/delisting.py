@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from viability._errors import ViabilityError
-from viability._jobs import Spread, one_by_one
+from viability._base.errors import ViabilityError
+from viability._base.jobs import Spread, one_by_one
+from viability._base.tidy import COUNTS, IDENTITY
 from viability._settings import Settings, with_changes
 from viability._settings.rules import RuleSet
-from viability._tidy import COUNTS, IDENTITY
 from viability.assess.chunk import assess_stocks
 from viability.assess.estimates import method_options
 from viability.assess.panel import Panel

@@ -13,8 +13,8 @@ from itertools import product
 import numpy as np
 import polars as pl
 
-from viability._errors import ViabilityError
-from viability._jobs import Spread, one_by_one
+from viability._base.errors import ViabilityError
+from viability._base.jobs import Spread, one_by_one
 from viability._settings import Settings
 from viability.methods.indicators import N_INDICATORS, declines
 from viability.methods.robust_line import robust_line

@@ -9,11 +9,11 @@ import numpy as np
 import polars as pl
 from scipy.linalg import toeplitz
 
-from viability._errors import ViabilityError
-from viability._jobs import Spread, one_by_one
+from viability._base.errors import ViabilityError
+from viability._base.jobs import Spread, one_by_one
+from viability._base.text import stock_label
+from viability._base.tidy import VALUES
 from viability._settings import Settings, with_changes
-from viability._text import stock_label
-from viability._tidy import VALUES
 from viability.assess.estimates import estimate_rows, fit_cases, method_options
 from viability.assess.panel import Panel
 from viability.assess.pooling import frozen_or_default_prior

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from viability._base.tidy import VALUES
 from viability._settings import Settings
-from viability._tidy import VALUES
 from viability.assess.estimates import Fitted, estimate_rows
 from viability.assess.multistock.fitting import Joint, peak_flags, status_of
 from viability.assess.multistock.members import member_flags, zeros_flag

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from viability._resources import SCHEMAS
+from viability._base.resources import SCHEMAS
 from viability._settings import Settings
 from viability.assess.change import GENERATIONS, YEARS
 from viability.assess.populations.joining import Surveys

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
+from viability._base.tidy import AGES, VALUES
 from viability._settings import Settings
-from viability._tidy import AGES, VALUES
 from viability.assess.panel import Panel
 from viability.methods import surveys
 from viability.methods.series import Floats, Ints

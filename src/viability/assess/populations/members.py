@@ -5,10 +5,10 @@ from difflib import get_close_matches
 
 import polars as pl
 
-from viability._errors import ViabilityError
-from viability._same_fish import survey_families
+from viability._base.errors import ViabilityError
 from viability._settings import Settings
 from viability.assess.containment import named
+from viability.patterns.same_fish import survey_families
 
 
 def stated_surveys(stocks: pl.DataFrame, settings: Settings) -> dict[str, list[int]]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from viability._text import signed_change
+from viability._base.text import signed_change
 from viability.assess.chunk import Tables
 from viability.assess.populations.categories import with_threat_concerns
 from viability.assess.populations.joining import Surveys

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from viability._base.tidy import AGES, IDENTITY
 from viability._settings import Settings
-from viability._tidy import AGES, IDENTITY
 from viability.assess.panel import Panel
 from viability.assess.populations.joining import Surveys
 from viability.assess.populations.members import populations_in

@@ -6,8 +6,8 @@ from functools import partial
 
 import polars as pl
 
-from viability._errors import ViabilityError
-from viability._progress import say
+from viability._base.errors import ViabilityError
+from viability._base.progress import say
 from viability._settings import Settings
 from viability._settings.wsp import WspUnit
 from viability.assess.containment import matching_wsp_unit

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 import polars as pl
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability._settings import Settings
 from viability._settings.recruitment import Scenario
 from viability._settings.rules import Rule

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from viability._base.tidy import AGES
 from viability._settings import Settings
-from viability._tidy import AGES
 from viability.assess.generation import usable_ages
 from viability.assess.panel import Panel, floats
 from viability.methods import hatchery

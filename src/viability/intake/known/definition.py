@@ -8,12 +8,12 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, ValidationError, model_validator
 
-from viability._errors import ViabilityError
-from viability._resources import SCHEMAS
+from viability._base.errors import ViabilityError
+from viability._base.resources import SCHEMAS
+from viability._base.tidy import IDENTITY, VALUES
 from viability._settings.file import describe_mistakes, read_toml
 from viability._settings.load import LoadSettings
 from viability._settings.section import Section
-from viability._tidy import IDENTITY, VALUES
 
 LABELS = (*IDENTITY, "mpg")
 _SET_BY_RULES = ("count", "frac_wild", "count_type", "is_provisional", "is_wild_only")

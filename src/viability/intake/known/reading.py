@@ -5,10 +5,10 @@ from string import Formatter
 
 import polars as pl
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
+from viability._base.text import counted
+from viability._base.tidy import IDENTITY
 from viability._settings.load import Picks
-from viability._text import counted
-from viability._tidy import IDENTITY
 from viability.intake.aliases import header_key
 from viability.intake.body import body_of, with_row_faults
 from viability.intake.grid import Grid, NoTableError, listed

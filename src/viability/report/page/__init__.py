@@ -12,7 +12,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability.report.page import charts, curve_charts, power_charts, sparks, wording
 from viability.report.page.contents import Choice, contents_of
 from viability.report.studies import delisting, monitoring

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability.report.answers import tally_of, three_answers, urgency
 from viability.report.page.other_runs import bears_on, change_since, last_year, test_results
 from viability.report.page.scenarios import scenario_grid

@@ -3,7 +3,7 @@
 import json
 from collections import Counter
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability.report.diff import difference_of
 from viability.report.track_record import backtest_sentences
 from viability.store.runs import find_run

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable
 from jinja2 import pass_context
 from jinja2.runtime import Context
 
-from viability import _text
-from viability._vocabulary import FLAGS, REASONS
+from viability._base import text
+from viability._base.vocabulary import FLAGS, REASONS
 from viability.report import answers, categories, populations, prospects, what_if
 from viability.store.statements import Row
 
@@ -26,7 +26,7 @@ def method_name(code: str) -> str:
 
 
 def label(stock: Row) -> str:
-    return _text.stock_label(stock["stock"], stock["run_timing"])
+    return text.stock_label(stock["stock"], stock["run_timing"])
 
 
 def _ranged(row: Row, middle: str, stem: str | None = None, style: str = ".2f") -> str:
@@ -38,7 +38,7 @@ def _ranged(row: Row, middle: str, stem: str | None = None, style: str = ".2f") 
 
 
 def _risk(row: Row, stem: str = "probability") -> str:
-    return _text.risk_with_interval(row[stem], row[f"{stem}_low"], row[f"{stem}_high"])
+    return text.risk_with_interval(row[stem], row[f"{stem}_low"], row[f"{stem}_high"])
 
 
 @pass_context
@@ -48,7 +48,7 @@ def _chance(context: Context, row: Row) -> str:
     if chance is None:
         return ""
     is_close = any(abs(chance - status[f"{side}_probability"]) <= 0.005 for side in ("declining", "growing"))
-    return f"{chance:.1%}" if is_close else _text.percent(chance)
+    return f"{chance:.1%}" if is_close else text.percent(chance)
 
 
 def _event(risk: Row) -> str:
@@ -59,7 +59,7 @@ def _event(risk: Row) -> str:
         "extinction_within": "Falling to {} within",
         "quasi_extinction": "Four years running at {} or fewer, within",
         "recovery": "Being at the target of {} after",
-    }[risk["metric"]].format(_text.fish(threshold))
+    }[risk["metric"]].format(text.fish(threshold))
 
 
 def _flags_in_words(found: Iterable[Row]) -> list[str]:
@@ -109,10 +109,10 @@ FILTERS: dict[str, Callable[..., object]] = {
     "rule": _rule_name,
     "tested": _tested,
     "reason": lambda code: REASONS.get(code, code),
-    "sentence": _text.sentence,
-    "share": _optional(_text.share_of),
-    "change": _optional(_text.signed_change),
-    "roughly": _optional(_text.roughly),
+    "sentence": text.sentence,
+    "share": _optional(text.share_of),
+    "change": _optional(text.signed_change),
+    "roughly": _optional(text.roughly),
     "change_range": answers.change_range,
     "outlook": answers.outlook_range,
     "doubtful": answers.is_doubtful_growth,
@@ -134,11 +134,11 @@ FILTERS: dict[str, Callable[..., object]] = {
     "what_if_command": prospects.what_if_command,
     "scenario": what_if.scenario_words,
     "projected_event": what_if.event_words,
-    "wild_only": lambda stock: _text.hatchery_range(stock["lambda_hatchery_20"], stock["lambda_hatchery_80"]),
-    "percent": _optional(_text.percent),
+    "wild_only": lambda stock: text.hatchery_range(stock["lambda_hatchery_20"], stock["lambda_hatchery_80"]),
+    "percent": _optional(text.percent),
     "setting": lambda share: f"{100 * share:g}%",
-    "fish": _optional(_text.fish),
+    "fish": _optional(text.fish),
     "shown": lambda number, style: "" if number is None else format(number, style),
-    "counted": _text.counted,
+    "counted": text.counted,
     "json": lambda item: json.dumps(item, ensure_ascii=False),
 }

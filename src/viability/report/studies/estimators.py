@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from viability._base.text import paragraph, table_lines
 from viability._settings import Settings
-from viability._text import paragraph, table_lines
 from viability.store.statements import Connection, Row, rows
 
 _LEVELS = ("none", "perturbed_ages", "low", "medium", "high")

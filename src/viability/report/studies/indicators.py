@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from itertools import groupby
 
+from viability._base.text import table_lines
 from viability._settings import Settings
-from viability._text import table_lines
 from viability.store.statements import Connection, Row, rows
 
 

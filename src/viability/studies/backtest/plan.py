@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from viability._errors import ViabilityError
-from viability._jobs import Spread, one_by_one
+from viability._base.errors import ViabilityError
+from viability._base.jobs import Spread, one_by_one
+from viability._base.tidy import AGES
 from viability._settings import Settings
-from viability._tidy import AGES
 from viability.assess.estimates import method_options
 from viability.assess.panel import Panel
 from viability.assess.resolve import require_known, resolve_settings

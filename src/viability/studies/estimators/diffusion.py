@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 import polars as pl
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 from viability._settings.estimator_study import LifeTable
 from viability.methods.risk import falls_within
 from viability.methods.series import Floats

@@ -7,7 +7,7 @@ from zlib import crc32
 import numpy as np
 import polars as pl
 
-from viability._jobs import Spread, one_by_one
+from viability._base.jobs import Spread, one_by_one
 from viability._settings import Settings
 from viability.assess.estimates import method_options
 from viability.studies.estimators.diffusion import Truth

@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from viability._errors import ViabilityError
-from viability._tidy import AGES
+from viability._base.errors import ViabilityError
+from viability._base.tidy import AGES
 from viability.methods.series import Floats
 
 LAST_YEAR = 2024

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 from pydantic import ValidationError
 
-from viability._errors import ViabilityError
-from viability._resources import SCHEMAS
+from viability._base.errors import ViabilityError
+from viability._base.resources import SCHEMAS
 from viability._settings.estimator_study import LifeTable
 from viability._settings.file import describe_mistakes, read_toml
 from viability.methods.elasticity import growth_and_elasticities

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from viability._tidy import AGES
+from viability._base.tidy import AGES
 from viability.studies.simulators.count_files import count_rows
 from viability.studies.simulators.life_tables import built_in
 from viability.studies.simulators.salmon import simulate_salmon

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
-from viability._text import counted, printable, shell_word
+from viability._base.text import counted, printable, shell_word
 from viability.store.changes import Changes
 
 _ERRORS_SHOWN = 10

@@ -2,7 +2,7 @@
 
 import tomllib
 
-from viability._resources import SCHEMAS
+from viability._base.resources import SCHEMAS
 
 _WORDS = tomllib.loads((SCHEMAS / "vocabulary.toml").read_text(encoding="utf-8"))
 REASONS: dict[str, str] = _WORDS["reasons"]

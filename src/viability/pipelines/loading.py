@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import polars as pl
 
 from viability import intake, quality
-from viability._load_summary import describe_reading
-from viability._progress import say
+from viability._base.progress import say
 from viability._settings import LoadSettings
+from viability.report.load_summary import describe_reading
 from viability.store.changes import Changes, changes_from, rows_digest
 from viability.store.loads import Present
 

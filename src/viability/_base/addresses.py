@@ -4,7 +4,7 @@ import json
 import os
 import re
 
-from viability._errors import ViabilityError
+from viability._base.errors import ViabilityError
 
 # In the environment, because the process of a scheduled run inherits that and nothing else that Prefect does not store.
 _HELD = "VIABILITY_HELD_ADDRESSES"

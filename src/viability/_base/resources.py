@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-PACKAGE = Path(__file__).parent
+PACKAGE = Path(__file__).parents[1]
 ROOT = PACKAGE if (PACKAGE / "sql").is_dir() else PACKAGE.parent.parent
 SQL = ROOT / "sql"
 SCHEMAS = ROOT / "schemas"

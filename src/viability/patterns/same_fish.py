@@ -6,7 +6,7 @@ from itertools import chain
 
 import polars as pl
 
-from viability._twins import twin_stocks
+from viability.patterns.twins import twin_stocks
 
 _RECENT_YEARS = 20
 _ENOUGH_COUNTS = 10

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from viability import assess, intake, quality
+from viability._base.tidy import COUNTS, IDENTITY
 from viability._settings import Settings
-from viability._tidy import COUNTS, IDENTITY
 from viability.assess.units import NAMES
 
 if TYPE_CHECKING:

@@ -1,0 +1,1 @@
+"""Jumps, twins and series that contain others, which both the checks and the assessment heed."""
