@@ -6,7 +6,6 @@ import shutil
 import signal
 import subprocess
 import sys
-import threading
 from pathlib import Path
 
 import pytest
@@ -24,12 +23,20 @@ def write(source, target, moment):
     return subprocess.run([sys.executable, WRITER, source, target, str(moment)], capture_output=True, text=True)
 
 
-def assert_sound(viability, path, example_database):
+def assert_sound(viability, path, example_database, states_tried=None):
+    """With ``states_tried``, a next run is tried once on each combination of what was kept."""
+    state = []
     if Path(path).exists():
+        state.append(Path(f"{path}.wal").exists())
         viability("verify", "--db", path)
         for table in ("source_rows", "risks"):
             size = f"SELECT count(*) FROM _store.{table}"
-            assert ask(size, path).item() in (0, ask(size, example_database).item())
+            state.append(ask(size, path).item())
+            assert state[-1] in (0, ask(size, example_database).item())
+    if states_tried is not None:
+        if state in states_tried:
+            return
+        states_tried.append(state)
     viability("run", "--example", "--window", "2015-2016", "--config", WRITER.with_name("quick.toml"), "--db", path)
 
 
@@ -43,10 +50,11 @@ def start(prefect_server, *arguments):
 def test_a_kill_at_any_point_of_a_write(viability, example_database, folder):
     calls = int(write(example_database, "whole.duckdb", "never").stdout)
     in_python = [calls * share // 100 for share in (5, 30, 55, 65, 72, 80, 90, 99)]
+    states_tried = []
     for moment in (*in_python, 0.002, 0.02, 0.06):
         done = write(example_database, f"{moment}.duckdb", moment)
         assert done.returncode == -signal.SIGKILL, done.stderr
-        assert_sound(viability, f"{moment}.duckdb", example_database)
+        assert_sound(viability, f"{moment}.duckdb", example_database, states_tried)
 
 
 @pytest.mark.parametrize("last_words", ["Read simulated", "Assessing"])
@@ -58,13 +66,13 @@ def test_a_kill_of_the_whole_command(viability, prefect_server, example_database
 
 
 def test_a_full_disk(viability, example_database, folder):
-    outcomes = []
+    outcomes, states_tried = [], []
     for limit in (20_000, 700_000, 1_100_000):
         done = write(example_database, f"{limit}.duckdb", f"limit={limit}")
         outcomes.append(done.returncode)
         assert "Traceback" not in done.stderr
         assert done.returncode == 0 or "free space on the disk" in done.stderr
-        assert_sound(viability, f"{limit}.duckdb", example_database)
+        assert_sound(viability, f"{limit}.duckdb", example_database, states_tried)
     assert outcomes[:2] == [1, 1]
 
 
@@ -110,10 +118,23 @@ def test_a_checkpoint_that_fails_is_said_and_verify_mends_it(viability, example)
     assert ask("SELECT tag FROM tags", shutil.copy(example, "copy.duckdb")).item() == "check-in"
 
 
-def test_ctrl_c_inside_a_query(viability, example):
-    with pytest.raises(KeyboardInterrupt), Database(example).reading() as connection:
-        threading.Timer(0.05, signal.raise_signal, [signal.SIGINT]).start()
-        connection.execute("SELECT sum(hash(range)) FROM range(10000000000)").fetchall()
+def test_ctrl_c_inside_a_query_stops_it(example):
+    """Repeated, since DuckDB gives the query to a thread of its own about half the time."""
+    script = """
+import signal, sys, threading
+from pathlib import Path
+from viability.store.database import Database
+signal.signal(signal.SIGINT, signal.default_int_handler)
+for _ in range(10):
+    try:
+        with Database(Path(sys.argv[1])).reading() as connection:
+            threading.Timer(0.05, signal.raise_signal, [signal.SIGINT]).start()
+            connection.execute("SELECT sum(hash(range)) FROM range(10000000000000)").fetchall()
+    except KeyboardInterrupt:
+        print("stopped")
+"""
+    done = subprocess.run([sys.executable, "-c", script, example], capture_output=True, text=True, timeout=120)
+    assert done.stdout == "stopped\n" * 10, done.stderr
 
 
 def test_ctrl_c_during_a_commit_lets_it_finish_and_says_so(viability, example, monkeypatch):

@@ -18,7 +18,7 @@ import duckdb
 from viability._base.drafts import drafts_beside
 from viability._base.errors import ViabilityError
 from viability.store import schema
-from viability.store.interrupts import committing, plain_interrupts
+from viability.store.interrupts import committing, plain_interrupts, stopping_queries
 from viability.store.statements import Connection, Row, literal, rows, statement, value
 
 _CONFIG: dict[str, str | bool | int | float | list[str]] = {
@@ -230,6 +230,7 @@ class Database:
         with (
             TemporaryDirectory(prefix="viability-") as spill,
             duckdb.connect(config=_CONFIG | {"temp_directory": spill}) as connection,
+            stopping_queries(connection.interrupt),
         ):
             self._when_free(connection, attach)
             yield connection

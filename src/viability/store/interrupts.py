@@ -2,8 +2,9 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from types import FrameType
 
 _WHERE_TO_LOOK = "see `viability runs` and `viability loads` before you try again."
 _commits: list[None] = []
@@ -44,16 +45,38 @@ def committing() -> Iterator[None]:
 @contextmanager
 def _uninterrupted(outcome: str) -> Iterator[None]:
     """Put off Ctrl-C until the block has ended, so that what became of it is known and can be said."""
-    is_ours = threading.current_thread() is threading.main_thread()
+    pressed = []
+    with _on_ctrl_c(lambda _: pressed.append(True)):
+        yield
+    if pressed:
+        raise KeyboardInterrupt(outcome)
+
+
+@contextmanager
+def stopping_queries(stop: Callable[[], None]) -> Iterator[None]:
+    """Left to itself, DuckDB waits after Ctrl-C for any query that one of its own threads has taken up."""
+
+    def respond(usual: Callable[[], None]) -> None:
+        stop()
+        usual()
+
+    with _on_ctrl_c(respond):
+        yield
+
+
+@contextmanager
+def _on_ctrl_c(respond: Callable[[Callable[[], None]], None]) -> Iterator[None]:
+    """``respond`` is given the usual response. Where Ctrl-C is ignored, or is another thread's, nothing changes."""
     usual = signal.getsignal(signal.SIGINT)
-    if not is_ours or not callable(usual):
+    if threading.current_thread() is not threading.main_thread() or not callable(usual):
         yield
         return
-    pressed = []
-    signal.signal(signal.SIGINT, lambda *_: pressed.append(True))
+
+    def handle(number: int, frame: FrameType | None) -> None:
+        respond(lambda: usual(number, frame))
+
+    signal.signal(signal.SIGINT, handle)
     try:
         yield
     finally:
         signal.signal(signal.SIGINT, usual)
-    if pressed:
-        raise KeyboardInterrupt(outcome)
