@@ -1,5 +1,6 @@
 import os
 import shutil
+from contextlib import nullcontext
 from pathlib import Path
 
 import polars as pl
@@ -8,10 +9,12 @@ from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 from tests.support.commands import run_command, skip_unless_required
+from tests.support.counts import accepted_counts
 from tests.support.history import write_history
 from viability import intake, quality
 from viability._settings.load import LoadSettings
 from viability.orchestration import private_server
+from viability.quality.suites import previewing
 
 settings.register_profile(
     "seeded",
@@ -24,6 +27,30 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 SHARED = Path(__file__).parents[2] / "shared"
+NOT_QUICK = ("assess", "cli", "flows", "store", "studies", "test_api.py")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="no server, no real counts, and no slow folder unless named")
+
+
+def pytest_ignore_collect(collection_path, config):
+    is_slow = any(collection_path == Path(__file__).parent / name for name in NOT_QUICK)
+    return (config.getoption("quick") and is_slow) or None
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("quick"):
+        slow = {item for item in items if {"prefect_server", "shared"} & set(item.fixturenames)}
+        slow |= {item for item in items if item.get_closest_marker("great_expectations")}
+        config.hook.pytest_deselected(items=list(slow))
+        items[:] = [item for item in items if item not in slow]
+
+
+@pytest.fixture(autouse=True)
+def checks_as_in_a_dry_run_if_quick(request):
+    with previewing() if request.config.getoption("quick") else nullcontext():
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -110,6 +137,11 @@ def example(example_database, folder):
 @pytest.fixture(scope="session")
 def noaa_counts(noaa_file):
     return pl.read_csv(noaa_file, infer_schema=False)
+
+
+@pytest.fixture(scope="session")
+def noaa_tidy(noaa_file):
+    return accepted_counts([noaa_file])
 
 
 @pytest.fixture(scope="session")

@@ -4,9 +4,17 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from tests.support.counts import assessed, correlated_logs, noisy_walk, one, region, stock, tidy
-from viability import Settings, ViabilityError, intake, quality
-from viability._base.tidy import COUNTS
+from tests.support.counts import (
+    accepted_counts,
+    assessed,
+    correlated_logs,
+    noisy_walk,
+    one,
+    region,
+    stock,
+    tidy,
+)
+from viability import Settings, ViabilityError, quality
 from viability.assess import assess
 from viability.assess.populations.units import with_populations
 from viability.assess.stock_panel import stock_panel
@@ -165,10 +173,7 @@ def test_stocks_that_only_move_together_are_not_taken_for_totals(correlation):
 
 @pytest.fixture(scope="module")
 def noaa_2020(shared):
-    load = Settings().load
-    sources = intake.read_sources(sorted(map(str, (shared / "data/noaa_2020").glob("*.csv"))), load)
-    rows, _ = quality.check_rows(intake.identify(sources, pl.DataFrame(), load), load)
-    return rows.filter(disposition="accepted").select(COUNTS.names())
+    return accepted_counts((shared / "data/noaa_2020").glob("*.csv"))
 
 
 def test_noaas_dam_count_and_lumped_stocks_are_found(noaa_2020):
@@ -205,10 +210,12 @@ def test_no_population_of_the_2020_review_is_counted_twice(noaa_2020):
     assert (chum["level"], chum["n_counts"]) == ("population", 49)
 
 
-def test_nooksack_does_not_decide_the_risk_of_puget_sound_steelhead(noaa_1995_2014):
-    risk = joint_sum(noaa_1995_2014.tables, "Puget Sound Steelhead DPS", 100)
+def test_nooksack_does_not_decide_the_risk_of_puget_sound_steelhead(noaa_tidy):
+    esu = "Puget Sound Steelhead DPS"
+    tables = named_tables(assess(noaa_tidy.filter(esu=esu), Settings(windows={"use": ["1995-2014"]})))
+    risk = joint_sum(tables, esu, 100)
     assert risk["probability_high"] > 0.05
-    assert noaa_1995_2014.risks.filter(stock="Nooksack River", method="multistock").is_empty()
+    assert tables["risks"].filter(stock="Nooksack River", method="multistock").is_empty()
 
 
 def test_smoothing_makes_no_wild_fish_in_years_that_had_none():

@@ -4,8 +4,8 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from tests.support.counts import assessed, correlated_logs, noisy_walk, one, region, stock
-from viability import Settings, assess_counts
+from tests.support.counts import assessed, correlated_logs, joint_tables, noisy_walk, one, region, stock
+from viability import Settings
 
 FEW = {
     "estimators": {"methods": ["multistock", "kalman_reml"]},
@@ -15,9 +15,9 @@ FEW = {
 
 
 @pytest.fixture(scope="module", params=["reml", "ml"])
-def noaa(request, noaa_counts):
+def noaa(request, noaa_tidy):
     settings = Settings(windows={"use": ["1980-2014"]}, multistock={"likelihood": request.param}, **FEW)
-    return request.param, assess_counts(noaa_counts, settings).tables
+    return request.param, joint_tables(noaa_tidy, settings)
 
 
 def test_noaa_fits_states_and_bands_match_the_reference(shared, noaa):

@@ -1,3 +1,5 @@
+from functools import cache
+
 import polars as pl
 import pytest
 from hypothesis import given, settings
@@ -17,6 +19,11 @@ def several(first_year=1980):
             for i in range(4)
         )
     )
+
+
+@cache
+def several_assessed():
+    return assessed(several())
 
 
 def spans(tables, window):
@@ -59,13 +66,13 @@ def test_nothing_after_the_as_of_year_has_any_influence():
 @given(st.integers(0, 1000), st.integers(1, 3))
 def test_row_order_and_chunking_are_irrelevant(seed, chunk_stocks):
     shuffled = tidy(several().sample(fraction=1, shuffle=True, seed=seed))
-    assert_same(named_tables(assess(shuffled, Settings(), chunk_stocks=chunk_stocks)), assessed(several()))
+    assert_same(named_tables(assess(shuffled, Settings(), chunk_stocks=chunk_stocks)), several_assessed())
 
 
 @settings(max_examples=3)
 @given(st.integers(-150, 10))
 def test_shifting_all_years_changes_no_estimate(shift):
-    shifted, plain = assessed(several(1980 + shift)), assessed(several())
+    shifted, plain = assessed(several(1980 + shift)), several_assessed()
     for name in ("estimates", "risks"):
         moved_back = shifted[name].with_columns(pl.col("start_year", "end_year") - shift)
         assert_frame_equal(moved_back, plain[name])

@@ -50,6 +50,7 @@ class Cost:
 
 def cost(folder, *arguments, **variables):
     env = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
+    env.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     env |= NO_TELEMETRY | {
         "PREFECT_HOME": str(folder / "prefect"),
         "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "120",

@@ -5,6 +5,7 @@ import shlex
 import shutil
 from pathlib import Path
 
+import polars as pl
 import pytest
 
 from tests.docs.generated import FILES
@@ -40,8 +41,10 @@ def carry_out(viability, request, folder):
         if words[:-1] == ["run", "--db", "noaa.duckdb"] and words[-1].endswith(NOAA):
             shutil.copy(request.getfixturevalue("noaa_database"), "noaa.duckdb")  # likewise, from a copy on disk
             return
-        if any(word.endswith(NOAA) for word in words):
-            words = [request.getfixturevalue("noaa_file") if word.endswith(NOAA) else word for word in words]
+        if NOAA in words:  # the stocks that the manual names, since all of them would take minutes
+            name = pl.col("COMMON_POPULATION_NAME")
+            named = name.is_in(["Coweeman River", "Entiat River", "Methow River", "Wenatchee River"])
+            request.getfixturevalue("noaa_counts").filter(named).write_csv(NOAA)
         if words[0] == "study":
             Path("small.toml").write_text(SMALL_STUDIES)
             words += ["--config", "small.toml", "--replicates", 20]

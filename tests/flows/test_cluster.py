@@ -43,10 +43,10 @@ def test_a_cluster_gives_the_same_results_even_if_a_worker_dies(viability, histo
             killing = thread.submit(kill_a_busy_worker)
             assert "on 2 Dask workers" in viability(*assess, "--like", 1, "--load", 1).err
         assert killing.result() not in scheduler.nthreads()
-        digests = ask("SELECT results_digest FROM runs WHERE run_id IN (1, 7)")["results_digest"]
-        assert digests[0] == digests[1]
+        digests = ask("SELECT results_digest FROM runs ORDER BY run_id")["results_digest"]
+        assert digests[0] == digests[-1]
         viability("verify")
-        for run in (4, 5, 6):  # a backtest and both studies
+        for run in range(4, len(digests)):  # a backtest and the studies
             assert "difference is 0 " in viability("replay", run, "--scheduler", address).out
 
 

@@ -12,6 +12,7 @@ from viability._base.resources import DATA, SCHEMAS
 from viability.quality.suites import previewing, run_suite
 
 
+@pytest.mark.great_expectations
 @pytest.mark.parametrize("path", sorted((SCHEMAS / "expectations").glob("*.json")), ids=lambda path: path.stem)
 def test_every_expectation_fails_the_same_rows_at_and_around_its_limits(path):
     values, expectations = {}, json.loads(path.read_text())["expectations"]

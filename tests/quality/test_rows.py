@@ -100,6 +100,7 @@ def test_strict_refuses_one_error(check):
         check(with_errors(1, 100), strict=True)
 
 
+@pytest.mark.great_expectations
 def test_an_internal_error_is_not_a_pass():
     with pytest.raises(RuntimeError, match="could not check"):
         run_suite("repeats", pl.DataFrame({"n_counts": [1], "copy_number": [1]}))

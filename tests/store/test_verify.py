@@ -1,8 +1,11 @@
+from functools import cache
+
 import duckdb
 import pytest
 
 from tests.support.commands import ask
 from viability.store import schema
+from viability.store import verify as verifying
 from viability.store.database import Database, empty_database
 from viability.store.verify import verify
 
@@ -23,9 +26,11 @@ def tamper(change):
 
 
 @pytest.mark.parametrize("table", [table for table in TABLES if table != "publication"])  # only a copy has that row
-def test_any_change_to_any_table_is_found_and_named(history, table):
+def test_any_change_to_any_table_is_found_and_named(history, table, monkeypatch):
     """Reads the list of tables from the schema, so a new table is covered, and must have rows here."""
     with Database(history).writing() as connection:
+        for slow in ("_table_definitions", "_view_definitions"):  # no change here touches them
+            monkeypatch.setattr(verifying, slow, cache(getattr(verifying, slow)))
         first = f"rowid = (SELECT min(rowid) FROM _store.{table})"
         kinds = dict(connection.execute(f"SELECT column_name, column_type FROM (DESCRIBE _store.{table})").fetchall())
         edits = [

@@ -69,6 +69,27 @@ def stock_table(name, counts, settings):
     return named_tables([next(parts), next(part for part in parts if name in part)])[name]
 
 
+def joint_tables(counts, settings):
+    """The groups' and the joint model's tables, from tidy counts. The slower stages get no jobs."""
+    from viability._base.jobs import one_by_one
+    from viability.assess import assess
+    from viability.pipelines.in_memory import named_tables
+
+    def spread(title, jobs):
+        return one_by_one(title, [] if title in ("Assessing stocks", "Checking earlier years") else jobs)
+
+    return named_tables(assess(counts, settings, spread))
+
+
+def accepted_counts(paths):
+    from viability import intake, quality
+
+    load = Settings().load
+    sources = intake.read_sources(sorted(map(str, paths)), load)
+    rows, _ = quality.check_rows(intake.identify(sources, pl.DataFrame(), load), load)
+    return rows.filter(disposition="accepted").select(COUNTS.names())
+
+
 def one(frame, **equal):
     """The only row with these values. Counts as they are, unless a hatchery effectiveness is given."""
     if "hatchery_effectiveness" in frame.columns:

@@ -16,13 +16,14 @@ import duckdb
 from viability import ViabilityError
 from viability.store import loads, schema
 from viability.store.database import Database
+from viability.store.derived import whole_rows
 from viability.store.pending import pending_run
 
 source, target, moment = sys.argv[1:]
 with duckdb.connect(source, read_only=True) as connection:
-    query = "SELECT * EXCLUDE ({}, row_id, row_check) FROM _store.{} ORDER BY row_id"
+    query = "SELECT * EXCLUDE ({}, row_id, row_check) FROM {} ORDER BY row_id"
     of_load, of_run = (
-        {name: connection.sql(query.format(owner, name)).pl() for name in names}
+        {name: connection.sql(query.format(owner, whole_rows(name))).pl() for name in names}
         for owner, names in (
             ("load_id", ["source_files", "source_rows", "quality_findings"]),
             ("run_id", schema.result_views("assessment")),
@@ -48,10 +49,12 @@ def watch(frame, event, argument):
                 threading.Timer(float(moment), die).start()
 
 
+database = Database(Path(target))
 if moment.startswith("limit="):
     resource.setrlimit(resource.RLIMIT_FSIZE, (int(moment[6:]),) * 2)
-database = Database(Path(target))
-sys.setprofile(watch)
+else:
+    database._empty_file()  # made elsewhere, so a kill within it would test nothing
+    sys.setprofile(watch)
 try:
     load = loads.write_load(database, 0, {"replaces_all": False}, list(of_load.items()))
     with pending_run() as pending:
