@@ -98,6 +98,8 @@ def whole_run(path, folder):
     ]
     own, baseline = (median(each.seconds for each in side) for side in zip(*pairs, strict=True))
     yield f"{own:.1f} s, the empty flow {baseline:.1f} s: {own / baseline:.2f} times as long"
+    dry = median(viability(folder, "load", "--example", "--dry-run").seconds for _ in range(3))
+    yield f"a dry run of the example takes {dry:.1f} s: {dry / baseline:.2f} of that flow"
     yield f"the first run takes {first.seconds:.0f} s, {first.seconds - own:.0f} s more"
     report = viability(folder, "report", "--db", "0.duckdb")
     yield f"the report alone takes {report.seconds:.1f} s and is {megabytes(folder / '0-run-1.html'):.1f} MB"

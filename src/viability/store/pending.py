@@ -24,7 +24,7 @@ from viability.store.provenance import software, stamp
 from viability.store.schema import MIGRATIONS
 from viability.store.statements import rows, statement, value
 
-_IN_MEMORY_BYTES = 32_000_000
+_IN_MEMORY_BYTES = 8_000_000
 
 
 class PendingRun:
@@ -37,6 +37,7 @@ class PendingRun:
             packed = BytesIO()
             frame.rechunk().write_parquet(packed, compression="lz4", statistics=False)
             self._archive.writestr(f"{len(self._archive.filelist):07}.{table}.parquet", packed.getvalue())
+        release_freed_memory()
 
     def write(self, database: Database, details: Mapping[str, Any]) -> ledger.Sealed:
         """``details`` are the run's columns, and the digest of the load that it rests on."""

@@ -41,7 +41,15 @@ def rows(connection: Connection, name: str, /, **parameters: object) -> list[Row
 def rows_of(connection: Connection, text: str, /, **parameters: object) -> list[Row]:
     result = connection.execute(text, parameters)
     columns = [description[0] for description in result.description]
-    return [dict(zip(columns, values, strict=True)) for values in result.fetchall()]
+    texts = [name for name, kind, *_ in result.description if kind == "VARCHAR"]
+    found: list[Row] = []
+    shared: dict[str | None, str | None] = {}  # one copy of each text, or a large region's report holds millions
+    while batch := result.fetchmany(10_000):
+        for values in batch:
+            found.append(row := dict(zip(columns, values, strict=True)))
+            for name in texts:
+                row[name] = shared.setdefault(row[name], row[name])
+    return found
 
 
 def value(connection: Connection, name: str, /, **parameters: object) -> Any:

@@ -4,6 +4,7 @@ import base64
 import gzip
 import json
 import os
+import zlib
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -41,7 +42,7 @@ def write_report(database: Database, choice: Choice, path: Path | None) -> Path:
         contents = contents_of(connection, choice)
     path = path or database.path.with_name(f"{database.path.stem}-run-{contents['run']['run_id']}.html")
     check_destination(path)
-    page = _environment().get_template("report.html").generate(contents, chart_data=[])
+    page = _environment().get_template("report.html").generate(contents, chart_data=_ChartData())
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
         with draft.open("w", encoding="utf-8") as file:
@@ -74,7 +75,7 @@ def _environment() -> Environment:
     )
     environment.filters.update(wording.FILTERS)
     environment.globals.update(
-        charts=charts, curve_charts=curve_charts, spark=sparks.spark, asset=_asset, plotly=_plotly, packed=_packed_json
+        charts=charts, curve_charts=curve_charts, spark=sparks.spark, asset=_asset, plotly=_plotly
     )
     environment.globals.update(power_charts=power_charts, monitoring=monitoring, delisting=delisting)
     return environment
@@ -84,15 +85,27 @@ def _asset(name: str) -> Markup:
     return Markup((_HERE / "static" / name).read_text(encoding="utf-8"))
 
 
-def _packed(content: bytes) -> str:
-    """For static/pages.js to inflate. Only what draws the charts is packed: the text stays plain HTML."""
-    return base64.b64encode(gzip.compress(content, 6, mtime=0)).decode()
+class _ChartData:
+    """A JSON list, compressed as it grows, for static/pages.js to inflate. The page's text stays plain HTML."""
 
+    def __init__(self) -> None:
+        self._packer = zlib.compressobj(6, wbits=zlib.MAX_WBITS | 16)  # gzip
+        self._packed = bytearray(self._packer.compress(b"["))
+        self._length = 0
 
-def _packed_json(data: object) -> str:
-    return _packed(json.dumps(data, separators=(",", ":"), allow_nan=False).encode())
+    def __len__(self) -> int:
+        return self._length
+
+    def append(self, data: object) -> None:
+        text = json.dumps(data, separators=(",", ":"), allow_nan=False)
+        self._packed += self._packer.compress(f"{',' if self._length else ''}{text}".encode())
+        self._length += 1
+
+    def packed(self) -> str:
+        return base64.b64encode(self._packed + self._packer.compress(b"]") + self._packer.flush()).decode()
 
 
 @cache
 def _plotly() -> str:
-    return _packed((files("plotly") / "package_data" / "plotly.min.js").read_bytes())
+    script = (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
+    return base64.b64encode(gzip.compress(script, 6, mtime=0)).decode()
