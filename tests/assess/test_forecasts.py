@@ -64,7 +64,7 @@ def test_chances_agree_with_the_quantiles(tables, name, chance, limit):
     ("name", "year", "note"),
     [
         ("redds", 2029, "of an index"),
-        ("hatchery", 2029, "total counts, lately 90% hatchery fish"),
+        ("hatchery", 2029, "total counts, 90% hatchery fish in the last 10 years"),
         ("stale", 2019, "last count is old"),
         ("short", None, "needs 10 positive counts and has 9"),
         ("gone", None, "last 4 counts are zero"),

@@ -86,8 +86,9 @@ def upgrading_page():
     return f"""{NOTICE}
 # Upgrading
 
-The first command that opens a database of an earlier format upgrades it, and keeps the old file beside it as a backup.
-Stored runs and their digests do not change, and columns that are newer than a run are NULL in it.
+The first command that opens a database of an earlier format upgrades it, all or nothing, and keeps the old file as
+`NAME.format-N.backup`. Stored runs and their digests do not change, and columns that are newer than a run are NULL in it.
+A file in a newer format, or one that another program made, is refused untouched.
 
 ## New defaults
 

@@ -27,7 +27,7 @@ series_years = [20]
 """
 # .ci/run carries out the README's installations, and tests/flows the page on clusters. Benchmarks are not tests.
 ELSEWHERE = ("python3 -m venv", "python -m tests.")
-CLUSTERS = "docs/clusters-and-schedules.md"
+CLUSTERS, TUTORIAL = "docs/clusters-and-schedules.md", "docs/tutorial.md"
 
 
 @pytest.fixture
@@ -54,7 +54,7 @@ def carry_out(viability, request, folder):
     return carry_out
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks_of(page) and page != CLUSTERS])
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks_of(page) and page not in (CLUSTERS, TUTORIAL)])
 def test_every_block_works(page, carry_out, viability):
     for language, text in blocks_of(page):
         if language == "sh":
@@ -76,6 +76,19 @@ def test_every_block_works(page, carry_out, viability):
             assert language == "toml"
             Path("block.toml").write_text(text, encoding="utf-8")
             read_settings("block.toml")
+
+
+def test_the_tutorials_output_is_what_its_commands_print(viability, noaa_file, folder):
+    shutil.copy(noaa_file, folder)
+    for language, text in blocks_of(TUTORIAL):
+        if language == "python":
+            exec(text, {})
+        elif language == "sh":
+            outputs = [viability(*shlex.split(line)[1:]) for line in text.splitlines()]
+            printed = "".join(output.err + output.out for output in outputs)
+        else:
+            pieces = [re.escape(piece.strip()) for piece in text.split("...")]
+            assert re.search(".*".join(pieces), printed, re.DOTALL), printed
 
 
 def test_every_link_leads_somewhere():

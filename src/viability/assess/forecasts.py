@@ -156,7 +156,7 @@ def _notes(
         return
     if len(known := shares[-HORIZON:][shares[-HORIZON:] >= 0]) and known.mean() < 0.5:
         yield (
-            f"the forecast is of total counts, lately {1 - known.mean():.0%} hatchery fish, "
+            f"the forecast is of total counts, {1 - known.mean():.0%} hatchery fish in the last {HORIZON} years, "
             "so it assumes that releases go on and says little about wild fish"
         )
     if leaning < 0.5:

@@ -123,6 +123,7 @@ def _read_ahead(files: list[str], settings: "Settings") -> "Callable[[], list[So
     from viability.pipelines.loading import read_aloud
 
     waiting = [read_aloud(files, settings.load)]
+    say("Preparing the checks ...")
     return lambda: waiting.pop()  # so that the flow can let go of them
 
 
