@@ -87,7 +87,7 @@ def upgrading_page():
 # Upgrading
 
 The first command that opens a database of an earlier format upgrades it, all or nothing, and keeps the old file as
-`NAME.format-N.backup`. Stored runs and their digests do not change, and columns that are newer than a run are NULL in it.
+`NAME.format-N.backup`. Stored runs and their digests do not change, and columns newer than a run are NULL in it.
 A file in a newer format, or one that another program made, is refused untouched.
 
 ## New defaults

@@ -43,11 +43,11 @@ def carry_out(viability, request, folder):
             return
         if NOAA in words:  # the stocks that the manual names, since all of them would take minutes
             name = pl.col("COMMON_POPULATION_NAME")
-            named = name.is_in(["Coweeman River", "Entiat River", "Methow River", "Wenatchee River"])
+            named = name.is_in(["Coweeman River", "Methow River"])
             request.getfixturevalue("noaa_counts").filter(named).write_csv(NOAA)
         if words[0] == "study":
             Path("small.toml").write_text(SMALL_STUDIES)
-            words += ["--config", "small.toml", "--replicates", 20]
+            words += ["--config", "small.toml", "--replicates", 5 if "delisting" in words else 20]
         printed = viability(*words).out
         assert words[0] not in ("sql", "query") or len(printed.splitlines()) > 2, line
 

@@ -1,14 +1,13 @@
 """The scheduled deployment, on Prefect's own stock server."""
 
 import os
-import shutil
 
 import httpx
 
 from tests.support.commands import ask, run_command
+from tests.support.counts import noisy_walk, stock
 from tests.support.manual import documented
 from tests.support.processes import free_port, running, wait_until
-from viability._base.resources import DATA
 from viability.orchestration import NO_TELEMETRY
 
 PAGE = "docs/clusters-and-schedules.md"
@@ -16,7 +15,7 @@ PAGE = "docs/clusters-and-schedules.md"
 
 def test_a_deployment_is_scheduled_and_its_run_is_stored(folder):
     (folder / "counts").mkdir()
-    shutil.copy(DATA / "simulated_region.csv", folder / "counts")
+    stock("A", noisy_walk(1)).write_csv(folder / "counts/A.csv")
     port = free_port()
     env = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")} | NO_TELEMETRY
     env |= {

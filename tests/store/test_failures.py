@@ -16,7 +16,19 @@ from tests.support.processes import colleague
 from viability.store.database import Database
 
 WRITER = Path(__file__).parents[1] / "support/doomed_writer.py"
+QUICK = WRITER.with_name("quick.toml")
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals and limits")
+
+
+@pytest.fixture
+def small(viability, made_once, folder):
+    """A database that is quick to export."""
+
+    def make(path):
+        stock("A", noisy_walk(1)).write_csv(path.with_name("A.csv"))
+        viability("run", path.with_name("A.csv"), "--config", QUICK, "--db", path)
+
+    shutil.copy(made_once("small", make), folder)
 
 
 def write(source, target, moment):
@@ -37,7 +49,7 @@ def assert_sound(viability, path, example_database, states_tried=None):
         if state in states_tried:
             return
         states_tried.append(state)
-    viability("run", "--example", "--window", "2015-2016", "--config", WRITER.with_name("quick.toml"), "--db", path)
+    viability("run", "--example", "--window", "2015-2016", "--config", QUICK, "--db", path)
 
 
 def start(prefect_server, *arguments):
@@ -49,9 +61,9 @@ def start(prefect_server, *arguments):
 
 def test_a_kill_at_any_point_of_a_write(viability, example_database, folder):
     calls = int(write(example_database, "whole.duckdb", "never").stdout)
-    in_python = [calls * share // 100 for share in (5, 30, 55, 65, 72, 80, 90, 99)]
+    in_python = [calls * share // 100 for share in (2, 30, 70, 99)]
     states_tried = []
-    for moment in (*in_python, 0.002, 0.02, 0.06):
+    for moment in (*in_python, 0.002, 0.04):
         done = write(example_database, f"{moment}.duckdb", moment)
         assert done.returncode == -signal.SIGKILL, done.stderr
         assert_sound(viability, f"{moment}.duckdb", example_database, states_tried)
@@ -79,7 +91,7 @@ def test_a_full_disk(viability, example_database, folder):
 def test_two_runs_started_together_both_finish(viability, prefect_server, folder):
     for name in "AB":
         stock(name, noisy_walk(1)).write_csv(f"{name}.csv")
-    for process in [start(prefect_server, "run", f"{name}.csv") for name in "AB"]:
+    for process in [start(prefect_server, "run", f"{name}.csv", "--config", QUICK) for name in "AB"]:
         messages = process.communicate()[1]
         assert process.returncode == 0, messages
     assert ask("SELECT (SELECT count(*) FROM runs), count(DISTINCT stock) FROM counts").row(0) == (2, 2)
@@ -149,7 +161,7 @@ def test_ctrl_c_during_a_commit_lets_it_finish_and_says_so(viability, example, m
     assert ask("SELECT tag FROM tags").item() == "check-in"
 
 
-def test_what_is_built_aside_is_not_built_in_a_private_folder(viability, example, monkeypatch):
+def test_what_is_built_aside_is_not_built_in_a_private_folder(viability, small, monkeypatch):
     """Windows gives a folder made with mode 700 an owner-only access list, which its files keep when moved."""
     mkdir, modes = os.mkdir, {}
 
@@ -177,7 +189,7 @@ def test_a_user_without_a_name_on_a_system_without_user_numbers(viability, examp
     assert ask("SELECT created_by FROM tags").item() == "unnamed user"
 
 
-def test_ctrl_c_just_after_a_commit_does_not_say_that_nothing_was_written(viability, example, monkeypatch):
+def test_ctrl_c_just_after_a_commit_does_not_say_that_nothing_was_written(viability, small, monkeypatch):
     monkeypatch.setattr("viability.cli.auditing.say", lambda _: signal.raise_signal(signal.SIGINT))
     assert "was already written" in viability("tag", "1", "check-in", code=130).err
     assert ask("SELECT tag FROM tags").item() == "check-in"

@@ -65,7 +65,13 @@ def previewing() -> Iterator[None]:
 def run_suite(name: str, measures: pl.DataFrame, **parameters: Any) -> list[Failure]:
     """The failures in the suite's order. NULL and NaN pass every range check."""
     suite = json.loads((SCHEMAS / "expectations" / f"{name}.json").read_text(encoding="utf-8"))
-    expectations = suite["expectations"]
+    # An expectation costs more to set up than to run, and most files leave most columns blank.
+    blank = {column.name for column in measures if not column.count()}
+    expectations = suite["expectations"] = [
+        each for each in suite["expectations"] if not (each["type"] in _IN_POLARS and each["kwargs"]["column"] in blank)
+    ]
+    if not expectations:
+        return []
     arguments = [
         {
             key: parameters[value["$PARAMETER"]] if isinstance(value, dict) else value
