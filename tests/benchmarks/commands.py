@@ -137,7 +137,7 @@ def tenfold(path, folder):
 
 
 def hundredfold(path, folder):
-    return scaled(path, folder, (10, 100))
+    return scaled(path, folder, (1, 10, 100))
 
 
 def fifty_runs(path, folder):
