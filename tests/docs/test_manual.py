@@ -27,6 +27,7 @@ series_years = [20]
 """
 # .ci/run carries out the README's installations, and tests/flows the page on clusters. Benchmarks are not tests.
 ELSEWHERE = ("python3 -m venv", "python -m tests.")
+VALIDATION = "docs/validation.md"  # whose studies are each on another page too
 CLUSTERS, TUTORIAL = "docs/clusters-and-schedules.md", "docs/tutorial.md"
 
 
@@ -59,7 +60,7 @@ def test_every_block_works(page, carry_out, viability):
     for language, text in blocks_of(page):
         if language == "sh":
             for line in text.splitlines():
-                if not line.startswith(ELSEWHERE):
+                if not line.startswith(ELSEWHERE) and not (page == VALIDATION and line.startswith("viability study")):
                     carry_out(line)
         elif language == "sql":
             carry_out(shlex.join(["viability", "sql", text]))
