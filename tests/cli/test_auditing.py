@@ -38,11 +38,12 @@ def test_diff_names_the_cause(viability, history):
 
 
 def test_replay_uses_the_old_data_and_measures_differences(viability, history):
+    assert "the largest difference is 0 " in viability("replay", "check-in").out
     with duckdb.connect("viability.duckdb") as connection:
         connection.execute(
             "UPDATE _store.estimates SET lambda_low = exp(mu_low) - 0.001 WHERE run_id = 1 AND row_id = 1"
         )
-    assert "the largest difference is 0.001 " in viability("replay", "check-in", code=1).out
+    assert "the largest difference is 0.001 " in viability("replay", "1", code=1).out
     with duckdb.connect("viability.duckdb") as connection:
         connection.execute("UPDATE _store.stock_status SET status = 'fine' WHERE run_id = 1 AND row_id = 1")
         connection.execute("DELETE FROM _store.risks WHERE run_id = 1 AND row_id = 1")

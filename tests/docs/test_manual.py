@@ -27,7 +27,6 @@ series_years = [20]
 """
 # .ci/run carries out the README's installations, and tests/flows the page on clusters. Benchmarks are not tests.
 ELSEWHERE = ("python3 -m venv", "python -m tests.")
-VALIDATION = "docs/validation.md"  # whose studies are each on another page too
 CLUSTERS, TUTORIAL = "docs/clusters-and-schedules.md", "docs/tutorial.md"
 
 
@@ -48,7 +47,7 @@ def carry_out(viability, request, folder):
             request.getfixturevalue("noaa_counts").filter(named).write_csv(NOAA)
         if words[0] == "study":
             Path("small.toml").write_text(SMALL_STUDIES)
-            words += ["--config", "small.toml", "--replicates", 5 if "delisting" in words else 20]
+            words += ["--config", "small.toml", "--replicates", 20]
         printed = viability(*words).out
         assert words[0] not in ("sql", "query") or len(printed.splitlines()) > 2, line
 
@@ -60,7 +59,7 @@ def test_every_block_works(page, carry_out, viability):
     for language, text in blocks_of(page):
         if language == "sh":
             for line in text.splitlines():
-                if not line.startswith(ELSEWHERE) and not (page == VALIDATION and line.startswith("viability study")):
+                if not line.startswith(ELSEWHERE):
                     carry_out(line)
         elif language == "sql":
             carry_out(shlex.join(["viability", "sql", text]))

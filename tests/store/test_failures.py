@@ -35,20 +35,12 @@ def write(source, target, moment):
     return subprocess.run([sys.executable, WRITER, source, target, str(moment)], capture_output=True, text=True)
 
 
-def assert_sound(viability, path, example_database, states_tried=None):
-    """With ``states_tried``, a next run is tried once on each combination of what was kept."""
-    state = []
+def assert_sound(viability, path, example_database):
     if Path(path).exists():
-        state.append(Path(f"{path}.wal").exists())
         viability("verify", "--db", path)
         for table in ("source_rows", "risks"):
             size = f"SELECT count(*) FROM _store.{table}"
-            state.append(ask(size, path).item())
-            assert state[-1] in (0, ask(size, example_database).item())
-    if states_tried is not None:
-        if state in states_tried:
-            return
-        states_tried.append(state)
+            assert ask(size, path).item() in (0, ask(size, example_database).item())
     viability("run", "--example", "--window", "2015-2016", "--config", QUICK, "--db", path)
 
 
@@ -61,12 +53,11 @@ def start(prefect_server, *arguments):
 
 def test_a_kill_at_any_point_of_a_write(viability, example_database, folder):
     calls = int(write(example_database, "whole.duckdb", "never").stdout)
-    in_python = [calls * share // 100 for share in (2, 30, 70, 99)]
-    states_tried = []
-    for moment in (*in_python, 0.002, 0.04):
+    in_python = [calls * share // 100 for share in (5, 30, 55, 65, 72, 80, 90, 99)]
+    for moment in (*in_python, 0.002, 0.02, 0.06):
         done = write(example_database, f"{moment}.duckdb", moment)
         assert done.returncode == -signal.SIGKILL, done.stderr
-        assert_sound(viability, f"{moment}.duckdb", example_database, states_tried)
+        assert_sound(viability, f"{moment}.duckdb", example_database)
 
 
 @pytest.mark.parametrize("last_words", ["Read simulated", "Assessing"])
@@ -78,13 +69,13 @@ def test_a_kill_of_the_whole_command(viability, prefect_server, example_database
 
 
 def test_a_full_disk(viability, example_database, folder):
-    outcomes, states_tried = [], []
+    outcomes = []
     for limit in (20_000, 700_000, 1_100_000):
         done = write(example_database, f"{limit}.duckdb", f"limit={limit}")
         outcomes.append(done.returncode)
         assert "Traceback" not in done.stderr
         assert done.returncode == 0 or "free space on the disk" in done.stderr
-        assert_sound(viability, f"{limit}.duckdb", example_database, states_tried)
+        assert_sound(viability, f"{limit}.duckdb", example_database)
     assert outcomes[:2] == [1, 1]
 
 
