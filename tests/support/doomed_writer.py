@@ -15,7 +15,7 @@ import duckdb
 
 from viability import ViabilityError
 from viability.store import loads, schema
-from viability.store.database import Database
+from viability.store.database import Database, _empty_files
 from viability.store.derived import whole_rows
 from viability.store.pending import pending_run
 
@@ -53,7 +53,10 @@ database = Database(Path(target))
 if moment.startswith("limit="):
     resource.setrlimit(resource.RLIMIT_FSIZE, (int(moment[6:]),) * 2)
 else:
-    database._empty_file()  # made elsewhere, so a kill within it would test nothing
+    # A new database's first bytes are made elsewhere, so a kill within that would test nothing. It is slow.
+    if not (empty := Path("empty.bytes")).exists():
+        empty.write_bytes(database._empty_file())
+    _empty_files[max(schema.MIGRATIONS)] = empty.read_bytes()
     sys.setprofile(watch)
 try:
     load = loads.write_load(database, 0, {"replaces_all": False}, list(of_load.items()))

@@ -104,4 +104,4 @@ class Panel:
 
 def floats(column: pl.Series) -> Floats:
     """A writable copy: a read-only array would make numba compile every kernel a second time."""
-    return np.array(column.cast(pl.Float64).fill_null(np.nan).to_numpy(), dtype=np.float64)
+    return np.array(column.cast(pl.Float64).to_numpy(), dtype=np.float64)

@@ -1,6 +1,6 @@
 """A table of text to tidy rows.
 
-The rows have the columns of `_tidy.COUNTS` but `stock_id`, and are not yet judged: the year is a
+The rows have the columns of `tidy.COUNTS` but `stock_id`, and are not yet judged: the year is a
 float, an unreadable number is NaN, each value has its text beside it as `<column>_text`, and
 `row_fault` says why a whole row cannot be trusted. `row_hash` and `duplicates` serve to combine repeats.
 """
@@ -58,7 +58,10 @@ def tidy_rows(grid: Grid, table: Table, file_number: int, picks: Picks) -> tuple
         "row_fault",
         "row_hash",
         *year_columns(cells["year"]),
-        *(_read_column(cells[column], reader) for column, reader in readers.items()),
+        *(
+            _read_column(cells[column], reader) if cells[column].count() else _blank(column, column in names)
+            for column, reader in readers.items()
+        ),
         pl.col("year", *values).name.suffix("_text"),
     )
     rows, lines = with_wild_share(rows, given, table.has_count, picks.share_units, grid.name)
@@ -94,6 +97,11 @@ def _read_column(column: pl.Series, reader: Callable[[pl.Expr], pl.Expr]) -> pl.
     cells = column.to_frame("text")
     distinct = cells.unique().lazy().with_columns(value=reader(pl.col("text"))).collect()
     return cells.join(distinct, "text", "left", nulls_equal=True, maintain_order="left")["value"].alias(column.name)
+
+
+def _blank(column: str, is_name: bool) -> pl.Expr:
+    """Most files lack most columns, and a reader costs more to set up than to run."""
+    return (pl.lit("") if is_name else pl.lit(None, VALUES.get(column, pl.Float64))).alias(column)
 
 
 def _as_count_type(text: pl.Expr) -> pl.Expr:
