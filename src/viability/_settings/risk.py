@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from viability._settings.rules import Rule
 from viability._settings.section import Section, require_distinct_names
 from viability._settings.values import Distinct, Period, Positive, Probability, Share, Years
 
@@ -33,6 +34,19 @@ class RiskSettings(Section):
     """Stratified parameter draws behind each interval on a risk."""
     paths: int = Field(2048, ge=1024, le=100_000)
     """Simulated paths behind each quasi-extinction risk."""
+
+    @property
+    def usual_rule(self) -> Rule:
+        """The goal of a what-if that names none."""
+        years = max(self.extinction_horizons, default=100)
+        return Rule(
+            name="",
+            description=f"Risk of quasi-extinction within {years} years is {self.acceptable_risk:.0%} or less",
+            quantity="quasi_extinction",
+            threshold=self.quasi_extinction_threshold,
+            years=years,
+            at_most=self.acceptable_risk,
+        )
 
 
 class PriorSettings(Section):

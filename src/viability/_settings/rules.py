@@ -62,6 +62,23 @@ class Rule(Section):
             raise ValueError(f"{subject} needs at least 8 years")
         return self
 
+    @property
+    def test(self) -> tuple[object, ...]:
+        """Equal for rules that hold the same quantity to the same limit."""
+        return self.quantity, self.threshold, self.years, self.generations, self.at_least, self.at_most
+
+    @property
+    def verdict_names(self) -> dict[float | None, str]:
+        """By hatchery effectiveness."""
+        shares = self.hatchery_effectiveness
+        if len(shares) > 1:
+            return {share: f"{self.name}_e{share:g}" for share in shares}
+        return {shares[0] if shares else None: self.name}
+
+    def is_good_news(self, value: float) -> bool:
+        is_met = value >= self.at_least if self.at_least is not None else value <= (self.at_most or 0)
+        return is_met != self.meeting_is_concern
+
 
 class RuleSet(Section):
     """A rule set, written out in full."""

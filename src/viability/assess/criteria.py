@@ -188,10 +188,10 @@ def criteria_rows(
     judge = _Judge(units, statuses, evidence, settings)
     for rule_set in settings.criteria.definitions:
         for rule in rule_set.rules:
-            for share in rule.hatchery_effectiveness or (None,):
-                name, description = rule.name, rule.description or rule.name
-                if len(rule.hatchery_effectiveness) > 1:
-                    name, description = f"{name}_e{share:g}", f"{description}, at hatchery effectiveness {share:g}"
+            for share, name in rule.verdict_names.items():
+                description = rule.description or rule.name
+                if name != rule.name:
+                    description = f"{description}, at hatchery effectiveness {share:g}"
                 for table, rows in judge.tables(rule, share):
                     rows = rows.with_columns(rule_set=pl.lit(rule_set.name), rule=pl.lit(name))
                     yield table, rows.with_columns(description=pl.lit(description)) if table == "criteria" else rows

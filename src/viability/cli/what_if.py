@@ -36,6 +36,7 @@ _COLUMNS = [
     "least_survival",
     "highest_harvest_rate",
     "flags",
+    "objection",
 ]
 
 
@@ -79,6 +80,7 @@ def what_if(options: Options) -> None:
     from viability._settings.recruitment import Scenario
     from viability.assess.recruitment.at_once import Inquiry, answers, rule_named
     from viability.report import what_if as words
+    from viability.report.dissent import run_objections
     from viability.store.frames import frame
 
     changes = {name: getattr(options, name) for name in _CHANGES if getattr(options, name) is not None}
@@ -91,14 +93,20 @@ def what_if(options: Options) -> None:
         run = find_run(connection, options.run, "assessment")
         stocks = rows(connection, "report.stocks", run_id=run["run_id"])
         counts = frame(connection, "loads.counts", load_id=run["load_id"])
-    settings = settings_from(json.loads(run["settings"]), f"run {run['run_id']}")
-    of_esu = matching_esu(stocks, options.name, options.esu)
-    chosen = of_esu or matching_stocks(stocks, options.name, options.esu, options.run_timing)
-    rule = rule_named(options.rule, settings)
+        settings = settings_from(json.loads(run["settings"]), f"run {run['run_id']}")
+        of_esu = matching_esu(stocks, options.name, options.esu)
+        chosen = of_esu or matching_stocks(stocks, options.name, options.esu, options.run_timing)
+        rule, esus = rule_named(options.rule, settings), {stock["esu"] for stock in chosen}
+        objections = run_objections(connection, run["run_id"], settings.criteria.definitions, rule, esus)
     levers = list(dict.fromkeys(options.solve or ()))
     if not levers and not changes.keys() - {"present_harvest_rate"}:
         levers = ["survival", "harvest-rate"]
     found = list(answers(counts, settings, [stock["stock_id"] for stock in chosen], Inquiry(scenario, rule, levers)))
+    status_flags = {stock["stock_id"]: stock["flags"] for stock in chosen}
+    for answer in found:
+        answer["status_flags"] = status_flags[answer["stock_id"]]
+        passes_now = answer["tested"] and rule.is_good_news(answer["tested"]["baseline_probability"])
+        answer["objection"] = objections.get(answer["stock_id"]) if passes_now else None
     goal = f"Goal ({'to avoid: ' * rule.meeting_is_concern}{rule.description or rule.name})"
     if options.format != "table":
         print_rows(_COLUMNS, [_cells(answer, row) for answer in found for row in answer["rows"]], options.format)
@@ -111,10 +119,13 @@ def what_if(options: Options) -> None:
 
 
 def _cells(answer: Row, row: Row) -> list[object]:
-    solved = answer["solutions"] if row is answer["tested"] else {}
-    values = (
-        answer | row | {"least_survival": solved.get("survival"), "highest_harvest_rate": solved.get("harvest-rate")}
-    )
+    solved = answer["solutions"]
+    on_goal = {
+        "least_survival": solved.get("survival"),
+        "highest_harvest_rate": solved.get("harvest-rate"),
+        "objection": answer["objection"],
+    }
+    values = answer | row | (on_goal if row is answer["tested"] else dict.fromkeys(on_goal))
     return [values.get(column) for column in _COLUMNS]
 
 

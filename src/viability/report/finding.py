@@ -1,5 +1,6 @@
 """The stocks that a name on the command line means."""
 
+import re
 from difflib import get_close_matches
 
 from viability._base.errors import ViabilityError
@@ -42,10 +43,15 @@ def matching_stocks(stocks: list[Row], name: str, esu: str, run_timing: str) -> 
     raise ViabilityError(f"The run has no stock '{name}'.{hint} `viability status` lists them.")
 
 
+def _words(name: str) -> set[str]:
+    return set(re.findall(r"[^\s(),]+", name.casefold())) or {name}
+
+
 def matching_esu(stocks: list[Row], name: str | None, esu: str) -> list[Row]:
     """The stocks of the one ESU that is meant, or none if the name is a stock's."""
     wanted = " ".join((name or esu).casefold().split())
     esus = sorted({stock["esu"] for stock in stocks if wanted in stock["esu"].casefold()})
+    esus = esus or sorted({stock["esu"] for stock in stocks if _words(wanted) <= _words(stock["esu"])})
     exact = [each for each in esus if each.casefold() == wanted]
     if name and (esu or not esus or (not exact and any(wanted in stock["stock"].casefold() for stock in stocks))):
         return []

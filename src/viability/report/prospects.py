@@ -1,13 +1,16 @@
 """What would help a stock: its stored curves, benchmarks, projection and scenarios, in words."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from viability._base.text import counted, fish, percent, roughly, sentence
 from viability._base.vocabulary import FLAGS, REASONS
 from viability._settings.recruitment import Scenario
+from viability._settings.risk import RiskSettings
+from viability._settings.rules import CriteriaSettings, Rule
+from viability.report.dissent import run_objections
 from viability.report.what_if import GRAVE_FLAGS, event_words, scenario_words
 from viability.store.statements import Connection, Row, rows
 
@@ -69,6 +72,9 @@ class Outcome:
 class Prospects:
     settings: Row
     scenarios: Sequence[Scenario]
+    goal: Rule
+    objection: str | None
+    """To be heard if the projection, or a scenario's baseline, reaches the goal."""
     fits: list[Row]
     """Best first. A stock without a curve has one row, with the reason."""
     benchmarks: list[Row]
@@ -194,14 +200,20 @@ class Prospects:
         found = {flag for row in sources if row for flag in row["flags"].split(",")}
         if not self.preferred:  # its wording is about benchmarks
             found.discard("may_not_replace_itself")
-        return [FLAGS[flag] for flag in _GRAVE if flag in found]
+        return [*self._objections, *(FLAGS[flag] for flag in _GRAVE if flag in found)]
+
+    @property
+    def _objections(self) -> list[str]:
+        as_now = [(self.risk, "probability"), *((row, "baseline_probability") for row in self.answered)]
+        chances = [row[at] for row, at in as_now if row and row["metric"] == self.goal.quantity]
+        return [self.objection] if self.objection and any(map(self.goal.is_good_news, chances)) else []
 
 
 def scenarios_of(settings: Row) -> list[Scenario]:
     return [Scenario(**each) for each in settings.get("recruitment", {}).get("scenarios", ())]
 
 
-def prospects_of(connection: Connection, run_id: int, settings: Row, esus: Iterable[str]) -> dict[int, Prospects]:
+def prospects_of(connection: Connection, run_id: int, settings: Row, esus: Collection[str]) -> dict[int, Prospects]:
     """By stock_id, in the window that verdicts and what-ifs use. A run from before there were curves has none."""
     if "recruitment" not in settings:
         return {}
@@ -214,8 +226,12 @@ def prospects_of(connection: Connection, run_id: int, settings: Row, esus: Itera
     for name, parameters in parts.items():
         for row in rows(connection, f"prospects.{name}", **parameters):
             found[row["stock_id"]][name].append(row)
-    scenarios = scenarios_of(settings)
-    return {stock_id: Prospects(settings, scenarios, **of_stock) for stock_id, of_stock in found.items()}
+    scenarios, goal = scenarios_of(settings), RiskSettings(**settings["risk"]).usual_rule
+    objections = run_objections(connection, run_id, CriteriaSettings(**settings["criteria"]).definitions, goal, esus)
+    return {
+        stock_id: Prospects(settings, scenarios, goal, objections.get(stock_id), **of_stock)
+        for stock_id, of_stock in found.items()
+    }
 
 
 def what_if_command(stock: Row, run: Row) -> str:

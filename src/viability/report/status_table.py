@@ -179,7 +179,7 @@ def _key(stocks: list[Row], has_answers: bool, settings: Row, record: Row) -> It
         )
     yield (
         f"Classic risk is the chance of a {100 * (1 - first['decline_threshold']):g}% decline within "
-        f"{first['decline_horizon_years']} years, if the past trend went on. {record['risk']}"
+        f"{first['decline_horizon_years']} years. {record['risk']}"
     )
 
 

@@ -26,6 +26,7 @@ GRAVE_FLAGS = [
     "constant_fits_as_well",
     "productivity_has_fallen",
 ]
+_BREAKS = ["unit_jump", "isolated_jump", "mixed_count_types", "method_change", "zero_run"]
 
 
 def scenario_words(scenario: Scenario) -> str:
@@ -73,7 +74,8 @@ def _obstacle(answer: Row) -> str:
 
 def _grave_flags(answers: Sequence[Row]) -> list[str]:
     found = {flag for answer in answers for row in answer["rows"] for flag in row["flags"].split(",")}
-    return [flag for flag in GRAVE_FLAGS if flag in found]
+    of_status = {flag for answer in answers for flag in answer["status_flags"].split(",")}
+    return [*(flag for flag in _BREAKS if flag in of_status), *(flag for flag in GRAVE_FLAGS if flag in found)]
 
 
 def _solution(answer: Row, lever: str) -> str:
@@ -103,6 +105,8 @@ def stock_lines(answer: Row, scenario: Scenario, goal: str, levers: Sequence[str
         yield from wrapped(sentence(f"there is no answer, as {_obstacle(answer)}"))
         return
     yield from wrapped(_verdict(answer, goal))
+    if answer["objection"]:
+        yield from wrapped(f"Caution: {answer['objection']}")
     yield from (
         f"The {_LEVERS[lever]} that reaches it: {_solution(answer, lever)}." for lever in levers if answer["tested"]
     )
@@ -137,6 +141,7 @@ def stock_lines(answer: Row, scenario: Scenario, goal: str, levers: Sequence[str
 def esu_lines(answers: Sequence[Row], scenario: Scenario, goal: str, levers: Sequence[str]) -> Iterator[str]:
     yield from _title(answers[0]["esu"], scenario)
     tested = [answer for answer in answers if answer["tested"]]
+    names = {each["stock_id"]: stock_label(each["stock"], each["run_timing"]) for each in answers}
     distinct = [answer for answer in tested if answer["same_fish_as"] not in {each["stock_id"] for each in tested}]
     if distinct:
         now, then = (sum(each["tested"][at] for each in distinct) for at in ("baseline_probability", "probability"))
@@ -145,12 +150,17 @@ def esu_lines(answers: Sequence[Row], scenario: Scenario, goal: str, levers: Seq
             f"with an answer. The event is expected for {then:.1f} of them"
             + ("." if _is_as_now(scenario) else f", against {now:.1f} as now.")
         )
+    if n_disputed := sum(bool(each["objection"]) for each in distinct):
+        yield from wrapped(
+            f"Caution: {counted(n_disputed, 'stock')} (?) would pass as now by this one model, but not by the run's "
+            "verdicts, which weigh others too. `viability explain` gives them."
+        )
     flags = _grave_flags(tested)
     table = [
         (
-            stock_label(each["stock"], each["run_timing"]),
+            names[each["stock_id"]],
             "curves" if each["tested"]["method"] == "recruitment" else "trend",
-            percent(each["tested"]["baseline_probability"]),
+            percent(each["tested"]["baseline_probability"]) + "?" * bool(each["objection"]),
             percent(each["tested"]["probability"]),
             *(_solution(each, lever) for lever in levers),
             " ".join(str(flags.index(flag) + 1) for flag in _grave_flags([each])),
@@ -163,13 +173,13 @@ def esu_lines(answers: Sequence[Row], scenario: Scenario, goal: str, levers: Seq
         )
     for number, flag in enumerate(flags, 1):
         yield from wrapped(f"{number}. {FLAGS[flag]}")
+    for each in (each for each in tested if each not in distinct):
+        yield from wrapped(f"{names[each['stock_id']]} is counted with {names[each['same_fish_as']]}: the same fish.")
     for has_curve in sorted({each["tested"]["method"] == "recruitment" for each in tested}, reverse=True):
         yield from wrapped(f"From {'curves' if has_curve else 'trend'}: {_BY_METHOD[has_curve]}")
     for obstacle in dict.fromkeys(_obstacle(each) for each in answers if not each["tested"]):
-        names = (
-            stock_label(a["stock"], a["run_timing"]) for a in answers if not a["tested"] and _obstacle(a) == obstacle
-        )
-        yield from wrapped(f"No answer for {', '.join(names)}, as {obstacle}.")
+        without = (names[each["stock_id"]] for each in answers if not each["tested"] and _obstacle(each) == obstacle)
+        yield from wrapped(f"No answer for {', '.join(without)}, as {obstacle}.")
 
 
 def elasticity_lines(name: str, growth: float, stages: Sequence[tuple[str, float, float]]) -> Iterator[str]:

@@ -42,18 +42,8 @@ class Inquiry:
 
 
 def rule_named(name: str | None, settings: Settings) -> Rule:
-    risk = settings.risk
     if name is None:
-        limit, years = risk.quasi_extinction_threshold, max(risk.extinction_horizons, default=100)
-        words = f"Risk of quasi-extinction within {years} years is {risk.acceptable_risk:.0%} or less"
-        return Rule(
-            name="",
-            description=words,
-            quantity="quasi_extinction",
-            threshold=limit,
-            years=years,
-            at_most=risk.acceptable_risk,
-        )
+        return settings.risk.usual_rule
     rules = {
         label: rule
         for rule_set in settings.criteria.definitions

@@ -133,9 +133,7 @@ class Goal:
     asked: Asked
 
     def is_reached(self, scenario: Scenario) -> bool:
-        rule, chance = self.rule, self.model.chance(scenario, self.asked)
-        is_met = chance >= rule.at_least if rule.at_least is not None else chance <= (rule.at_most or 0)
-        return is_met != rule.meeting_is_concern
+        return self.rule.is_good_news(self.model.chance(scenario, self.asked))
 
     def least_survival(self, scenario: Scenario) -> float | None:
         """To the next 1%, with the rest of the scenario. None if a tenfold gain is not enough."""

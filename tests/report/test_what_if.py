@@ -1,0 +1,35 @@
+"""One model's good news is never plain where the run's own conclusions differ."""
+
+import json
+
+import pytest
+
+
+@pytest.fixture
+def said(viability, noaa_database):
+    return lambda *arguments: " ".join(viability(*arguments, "--db", noaa_database).out.split())
+
+
+def test_a_stock_that_passes_by_its_trend_alone_has_the_runs_verdict_and_its_jump(said):
+    text = said("what-if", "Upper Cowlitz River (Fall-run)")
+    assert "reached (<1%). Caution: This one model passes" in text
+    assert "is 'undetermined' (it fails in 1 of 3 ways: under pooled)" in text
+    assert "The level of the counts jumps" in text
+
+
+def test_only_those_that_the_model_passes_and_the_run_does_not_are_marked(said):
+    rows = json.loads(said("what-if", "chinook lower columbia", "--survival", 1.1, "--format", "json"))
+    assert {(row["stock"], row["run_timing"]) for row in rows if row["objection"]} == {
+        ("Sandy River", "Fall-run"),
+        ("Lewis River", "Fall-run"),
+        ("Upper Cowlitz River", "Fall-run"),
+        ("Hood River", "Spring-run"),
+    }
+    assert "Caution: This one model passes" in said("explain", "Lewis River (Fall-run)", "--esu", "Chinook")
+    assert "This one model" not in said("explain", "Lewis River (Late fall)")
+
+
+def test_an_esu_says_which_stocks_count_once(said):
+    text = said("what-if", "Puget Sound Steelhead", "--survival", 1.2)
+    assert "of 19 stocks" in text
+    assert "Lake Sammamish (Winter-run) is counted with Cedar River (Winter-run)" in text
