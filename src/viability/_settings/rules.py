@@ -75,8 +75,12 @@ class Rule(Section):
             return {share: f"{self.name}_e{share:g}" for share in shares}
         return {shares[0] if shares else None: self.name}
 
+    @property
+    def limit(self) -> float:
+        return self.at_least if self.at_least is not None else self.at_most or 0
+
     def is_good_news(self, value: float) -> bool:
-        is_met = value >= self.at_least if self.at_least is not None else value <= (self.at_most or 0)
+        is_met = value >= self.limit if self.at_least is not None else value <= self.limit
         return is_met != self.meeting_is_concern
 
 

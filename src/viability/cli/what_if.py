@@ -101,7 +101,7 @@ def what_if(options: Options) -> None:
     levers = list(dict.fromkeys(options.solve or ()))
     if not levers and not changes.keys() - {"present_harvest_rate"}:
         levers = ["survival", "harvest-rate"]
-    found = list(answers(counts, settings, [stock["stock_id"] for stock in chosen], Inquiry(scenario, rule, levers)))
+    found = answers(counts, settings, [stock["stock_id"] for stock in chosen], Inquiry(scenario, rule, levers))
     status_flags = {stock["stock_id"]: stock["flags"] for stock in chosen}
     for answer in found:
         answer["status_flags"] = status_flags[answer["stock_id"]]
@@ -119,7 +119,7 @@ def what_if(options: Options) -> None:
 
 
 def _cells(answer: Row, row: Row) -> list[object]:
-    solved = answer["solutions"]
+    solved = {lever: solution.value for lever, solution in answer["solutions"].items()}
     on_goal = {
         "least_survival": solved.get("survival"),
         "highest_harvest_rate": solved.get("harvest-rate"),

@@ -78,18 +78,30 @@ def _grave_flags(answers: Sequence[Row]) -> list[str]:
     return [*(flag for flag in _BREAKS if flag in of_status), *(flag for flag in GRAVE_FLAGS if flag in found)]
 
 
+def _chance(chance: float, answer: Row) -> str:
+    """With decimals where rounding would hide on which side of the rule's limit it is."""
+    n_decimals = next((n for n in range(3) if f"{chance:.{n}%}" != f"{answer['limit']:.{n}%}"), 0)
+    return f"{chance:.{n_decimals}%}" if n_decimals and 0 < answer["limit"] < 1 else percent(chance)
+
+
 def _solution(answer: Row, lever: str) -> str:
     if lever not in answer["solutions"]:
         return "needs --present-harvest-rate" if answer["tested"] else ""
-    if (value := answer["solutions"][lever]) is None:
-        return "tenfold is not enough" if lever == "survival" else "even none is too much"
+    value, nearest = answer["solutions"][lever]
+    if value is None:
+        return f"{'tenfold' if lever == 'survival' else '0%'} fails ({_chance(nearest, answer)} at best)"
     return f"{value:.0%}" if lever != "survival" else "none needed" if value == 1 else f"+{value - 1:.0%}"
+
+
+def _harvest_caution(answers: Sequence[Row]) -> Iterator[str]:
+    if any(each["solutions"]["harvest-rate"].value for each in answers if "harvest-rate" in each["solutions"]):
+        yield "The highest rate only keeps this one risk in bounds. For a sustainable rate, see the benchmark u_msy."
 
 
 def _verdict(answer: Row, goal: str) -> str:
     if not (tested := answer["tested"]):
         return sentence(f"the goal cannot be tested, as {_obstacle(answer)}")
-    then, now = percent(tested["probability"]), percent(tested["baseline_probability"])
+    then, now = _chance(tested["probability"], answer), _chance(tested["baseline_probability"], answer)
     chances = then if then == now else f"{then}, against {now} as now"
     return f"{goal}: {'' if answer['is_reached'] else 'not '}reached ({chances})."
 
@@ -110,8 +122,7 @@ def stock_lines(answer: Row, scenario: Scenario, goal: str, levers: Sequence[str
     yield from (
         f"The {_LEVERS[lever]} that reaches it: {_solution(answer, lever)}." for lever in levers if answer["tested"]
     )
-    if answer["solutions"].get("harvest-rate"):
-        yield "That rate only keeps this one risk in bounds. It is not a sustainable rate: see the benchmark u_msy."
+    yield from _harvest_caution([answer])
     table = [
         (f"Chance of {event_words(row)}", percent(row["baseline_probability"]), percent(row["probability"]))
         for row in rows
@@ -160,8 +171,8 @@ def esu_lines(answers: Sequence[Row], scenario: Scenario, goal: str, levers: Seq
         (
             names[each["stock_id"]],
             "curves" if each["tested"]["method"] == "recruitment" else "trend",
-            percent(each["tested"]["baseline_probability"]) + "?" * bool(each["objection"]),
-            percent(each["tested"]["probability"]),
+            _chance(each["tested"]["baseline_probability"], each) + "?" * bool(each["objection"]),
+            _chance(each["tested"]["probability"], each),
             *(_solution(each, lever) for lever in levers),
             " ".join(str(flags.index(flag) + 1) for flag in _grave_flags([each])),
         )
@@ -171,6 +182,7 @@ def esu_lines(answers: Sequence[Row], scenario: Scenario, goal: str, levers: Seq
         yield from _table(
             ("stock", "from", "as now", "what if", *map(_LEVERS.__getitem__, levers), "notes"), table, scenario
         )
+    yield from _harvest_caution(tested)
     for number, flag in enumerate(flags, 1):
         yield from wrapped(f"{number}. {FLAGS[flag]}")
     for each in (each for each in tested if each not in distinct):

@@ -21,11 +21,13 @@ from viability.assess.recruitment.what_ifs import (
     Model,
     Projected,
     Row,
+    Solution,
     question_of,
     usual_questions,
     what_if_rows,
 )
 from viability.assess.stock_panel import stock_panel
+from viability.methods.blas import single_threaded_blas
 from viability.methods.codes import Reason
 
 if TYPE_CHECKING:
@@ -68,8 +70,13 @@ def _evidence(whole: Panel, panel: Panel, settings: Settings) -> "Evidence":
     return Evidence(panel, cut_windows(panel, settings, (settings.headline_window,)), settings, options)
 
 
-def answers(counts: pl.DataFrame, settings: Settings, stock_ids: Sequence[int], inquiry: Inquiry) -> Iterator[Row]:
+def answers(counts: pl.DataFrame, settings: Settings, stock_ids: Sequence[int], inquiry: Inquiry) -> list[Row]:
     """For each stock: its facts, its rows as in the view what_ifs, the row for the rule, and any solutions."""
+    with single_threaded_blas():
+        return list(_answers(counts, settings, stock_ids, inquiry))
+
+
+def _answers(counts: pl.DataFrame, settings: Settings, stock_ids: Sequence[int], inquiry: Inquiry) -> Iterator[Row]:
     whole = stock_panel(counts, settings)
     every = whole if {*stock_ids} <= {*whole.unit_ids} else with_populations(whole, settings).panel
     panel = every.part(every.units.filter(pl.col("stock_id").is_in(stock_ids)))
@@ -91,11 +98,12 @@ def answers(counts: pl.DataFrame, settings: Settings, stock_ids: Sequence[int], 
         if tested and not isinstance(model, Reason) and rows[0]["status"] == "ok":
             goal = Goal(model, inquiry.rule, tested)
             answer |= {"tested": rows[questions.index(tested)], "is_reached": goal.is_reached(inquiry.scenario)}
+            answer["limit"] = inquiry.rule.limit
             answer["solutions"] = dict(_solutions(stock, goal, inquiry))
         yield answer
 
 
-def _solutions(stock: Stock, goal: Goal, inquiry: Inquiry) -> Iterator[tuple[Lever, float | None]]:
+def _solutions(stock: Stock, goal: Goal, inquiry: Inquiry) -> Iterator[tuple[Lever, Solution]]:
     if "survival" in inquiry.levers:
         yield "survival", goal.least_survival(inquiry.scenario)
     if "harvest-rate" in inquiry.levers and stock.present_harvest_rate(inquiry.scenario) is not None:

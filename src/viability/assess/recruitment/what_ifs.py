@@ -88,7 +88,8 @@ class Projected:
         if scenario not in self._outcomes:
             change = self._stock.change(scenario)
             assert change is not None
-            self._outcomes = {each: found for each, found in self._outcomes.items() if each == AS_NOW}
+            if scenario != AS_NOW:  # a search tries many, and each is large
+                self._outcomes = {each: found for each, found in self._outcomes.items() if each == AS_NOW}
             self._outcomes[scenario] = self._projection.outcomes(change)
         return self._outcomes[scenario]
 
@@ -124,6 +125,12 @@ def applies_to(scenario: Scenario, facts: Row) -> bool:
     return not names or any(facts[part].casefold() in names for part in ("stock", "stock_name", "esu"))
 
 
+class Solution(NamedTuple):
+    value: float | None
+    nearest_chance: float | None = None
+    """Where no value reaches the goal, the best that any of those tried gave."""
+
+
 @dataclass(frozen=True)
 class Goal:
     """The good side of a rule: meeting it, or not meeting one that is a threat category."""
@@ -135,23 +142,24 @@ class Goal:
     def is_reached(self, scenario: Scenario) -> bool:
         return self.rule.is_good_news(self.model.chance(scenario, self.asked))
 
-    def least_survival(self, scenario: Scenario) -> float | None:
-        """To the next 1%, with the rest of the scenario. None if a tenfold gain is not enough."""
+    def least_survival(self, scenario: Scenario) -> Solution:
+        """To the next 1%, with the rest of the scenario, and tenfold at most."""
         return self._first(_SURVIVAL_PERCENTS, lambda value: scenario.model_copy(update={"survival": value}))
 
-    def highest_harvest_rate(self, scenario: Scenario) -> float | None:
-        """None if even no harvest is too much."""
+    def highest_harvest_rate(self, scenario: Scenario) -> Solution:
         return self._first((99, *range(90, -1, -10)), lambda value: scenario.model_copy(update={"harvest_rate": value}))
 
-    def _first(self, percents: Sequence[int], scenario_at: Callable[[float], Scenario]) -> float | None:
+    def _first(self, percents: Sequence[int], scenario_at: Callable[[float], Scenario]) -> Solution:
         """A scan before the halving: under a Ricker curve, too many spawners are a risk too."""
-        failing = percents[0]
+        failing, missed = percents[0], []
         for passing in percents:
-            if self.is_reached(scenario_at(passing / 100)):
+            chance = self.model.chance(scenario_at(passing / 100), self.asked)
+            if self.rule.is_good_news(chance):
                 while abs(passing - failing) > 1:
                     middle = (passing + failing) // 2
                     is_reached = self.is_reached(scenario_at(middle / 100))
                     passing, failing = (middle, failing) if is_reached else (passing, middle)
-                return passing / 100
+                return Solution(passing / 100)
             failing = passing
-        return None
+            missed.append(chance)
+        return Solution(None, min(missed, key=lambda chance: abs(chance - self.rule.limit)))
