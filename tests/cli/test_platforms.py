@@ -4,7 +4,9 @@ import os
 import shlex
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -79,3 +81,22 @@ def test_an_address_given_as_a_layout_is_refused_without_its_secrets(viability, 
     said = viability("load", "--example", "--layouts", "http://me:hush@127.0.0.1/a.toml?token=hush", code=2).err
     assert "Download http://127.0.0.1/a.toml first" in said
     assert "hush" not in said
+
+
+@pytest.mark.parametrize("command", [("export", "1", "--out"), ("publish", "--out"), ("load", "--example", "--db")])
+def test_a_folder_that_denies_writing_is_tried_once(viability, example, folder, monkeypatch, command):
+    """On Windows, tempfile takes a denial for a name in use, and tries two thousand million more."""
+    (denying := folder / "denying").mkdir()
+    mkdir, attempts = os.mkdir, []
+
+    def denied(path, *more):
+        if Path(path).absolute().parent != denying:
+            return mkdir(path, *more)
+        attempts.append(path)
+        raise PermissionError(13, "Access is denied", os.fspath(path))
+
+    monkeypatch.setattr(os, "mkdir", denied)
+    monkeypatch.setattr(tempfile, "_os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+    said = viability(*command, denying / "new", code=1).err
+    assert len(attempts) == 1
+    assert "Access is denied" in said

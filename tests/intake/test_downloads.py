@@ -158,8 +158,8 @@ def test_no_secret_reaches_prefect_or_the_database(viability, prefect_server, pl
     assert word not in said.out + said.err
     stores = [*Path(prefect_server["PREFECT_HOME"]).glob("prefect.db*"), folder / "viability.duckdb"]
     stored = b"".join(path.read_bytes() for path in stores)
-    assert b"guarded.csv#held" in stored
     assert word.encode() not in stored
+    assert b"guarded.csv#held" in stored
     assert word not in LoadSettings(errors=f"https://{plain_host}/se.csv?token={word}").model_dump_json()
 
 
