@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+from viability._base.collector import first_import_of
 from viability._base.errors import ViabilityError
 from viability._base.text import printable
 from viability.cli.options import Commands, Options, UsageError, add_command, add_format, add_run, database_of
@@ -62,6 +63,7 @@ def add_commands(commands: Commands) -> None:
     add_format(parser)
 
 
+@first_import_of("polars")  # half of its time is imports
 def what_if(options: Options) -> None:
     """Show how a change in survival, habitat, harvest or hatchery fish would change a stock's risks.
 

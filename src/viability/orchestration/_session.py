@@ -1,11 +1,10 @@
 """The order in which Prefect is configured, imported, connected and shut down."""
 
-import gc
 import os
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
+from viability._base.collector import first_import_of
 from viability._base.progress import say
 
 from ._environment import NO_TELEMETRY, TEMPORARY_SERVER, exported, server_without_proxy
@@ -25,7 +24,7 @@ def starting_prefect() -> Iterator[Callable[[], None]]:
         variables = server.read_client_variables() if server else server_without_proxy(users_address or "")
         stack.enter_context(exported(variables))
         importing = stack.enter_context(ExitStack())
-        importing.enter_context(_fast_first_imports())
+        importing.enter_context(first_import_of("prefect"))
 
         def connect() -> None:
             try:
@@ -46,17 +45,3 @@ def starting_prefect() -> Iterator[Callable[[], None]]:
             stack.callback(client.send_remaining_records)
 
         yield connect
-
-
-@contextmanager
-def _fast_first_imports() -> Iterator[None]:
-    """Spare the garbage collector from scanning, again and again, modules that live until exit."""
-    if "prefect" in sys.modules or not gc.isenabled():
-        yield
-        return
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
