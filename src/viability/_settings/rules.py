@@ -1,6 +1,6 @@
 """Rule sets: listing and recovery criteria, written as data."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -79,9 +79,12 @@ class Rule(Section):
     def limit(self) -> float:
         return self.at_least if self.at_least is not None else self.at_most or 0
 
+    def is_met(self, values: Any) -> Any:
+        """For one value, or each of an array."""
+        return values <= self.limit if self.at_least is None else values >= self.limit
+
     def is_good_news(self, value: float) -> bool:
-        is_met = value >= self.limit if self.at_least is not None else value <= self.limit
-        return is_met != self.meeting_is_concern
+        return bool(self.is_met(value) != self.meeting_is_concern)
 
 
 class RuleSet(Section):

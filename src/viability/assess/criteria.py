@@ -72,7 +72,7 @@ class _Judge:
 
     def _judged(self, rule: Rule, share: float | None, worked: Worked, lacking: dict[str, Bools]) -> _Judged:
         """``lacking`` holds the reasons for which this way says nothing at all."""
-        is_met = worked.value <= rule.at_most if rule.at_least is None else worked.value >= rule.at_least  # type: ignore[operator]
+        is_met = rule.is_met(worked.value)
         is_uncorrected = np.isnan(worked.effectiveness) & (share is not None)
         lacking = lacking | {"wild shares are too few to correct for hatchery fish": is_uncorrected & bool(share)}
         is_probability = rule.quantity not in ("lambda_median", "past_decline")

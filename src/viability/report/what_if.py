@@ -153,7 +153,8 @@ def esu_lines(answers: Sequence[Row], scenario: Scenario, goal: str, levers: Seq
     yield from _title(answers[0]["esu"], scenario)
     tested = [answer for answer in answers if answer["tested"]]
     names = {each["stock_id"]: stock_label(each["stock"], each["run_timing"]) for each in answers}
-    distinct = [answer for answer in tested if answer["same_fish_as"] not in {each["stock_id"] for each in tested}]
+    tested_ids = {each["stock_id"] for each in tested}
+    distinct = [answer for answer in tested if answer["same_fish_as"] not in tested_ids]
     if distinct:
         now, then = (sum(each["tested"][at] for each in distinct) for at in ("baseline_probability", "probability"))
         yield from wrapped(
@@ -185,8 +186,9 @@ def esu_lines(answers: Sequence[Row], scenario: Scenario, goal: str, levers: Seq
     yield from _harvest_caution(tested)
     for number, flag in enumerate(flags, 1):
         yield from wrapped(f"{number}. {FLAGS[flag]}")
-    for each in (each for each in tested if each not in distinct):
-        yield from wrapped(f"{names[each['stock_id']]} is counted with {names[each['same_fish_as']]}: the same fish.")
+    for each in tested:
+        if (other := each["same_fish_as"]) in tested_ids:
+            yield from wrapped(f"{names[each['stock_id']]} is counted with {names[other]}: the same fish.")
     for has_curve in sorted({each["tested"]["method"] == "recruitment" for each in tested}, reverse=True):
         yield from wrapped(f"From {'curves' if has_curve else 'trend'}: {_BY_METHOD[has_curve]}")
     for obstacle in dict.fromkeys(_obstacle(each) for each in answers if not each["tested"]):

@@ -70,18 +70,15 @@ def _evidence(whole: Panel, panel: Panel, settings: Settings) -> "Evidence":
     return Evidence(panel, cut_windows(panel, settings, (settings.headline_window,)), settings, options)
 
 
+@single_threaded_blas()
 def answers(counts: pl.DataFrame, settings: Settings, stock_ids: Sequence[int], inquiry: Inquiry) -> list[Row]:
     """For each stock: its facts, its rows as in the view what_ifs, the row for the rule, and any solutions."""
-    with single_threaded_blas():
-        return list(_answers(counts, settings, stock_ids, inquiry))
-
-
-def _answers(counts: pl.DataFrame, settings: Settings, stock_ids: Sequence[int], inquiry: Inquiry) -> Iterator[Row]:
     whole = stock_panel(counts, settings)
     every = whole if {*stock_ids} <= {*whole.unit_ids} else with_populations(whole, settings).panel
     panel = every.part(every.units.filter(pl.col("stock_id").is_in(stock_ids)))
     evidence = cache(lambda: _evidence(whole, panel, settings))
     way = window_names(settings)[0], settings.recruitment.effectiveness[0]
+    found = []
     for stock in stocks_in(BroodTable.of(panel, settings), settings, *way):
         tested = question_of(inquiry.rule, stock.facts)
         questions = list(dict.fromkeys([*usual_questions(stock.facts, settings), *filter(None, [tested])]))
@@ -100,7 +97,8 @@ def _answers(counts: pl.DataFrame, settings: Settings, stock_ids: Sequence[int],
             answer |= {"tested": rows[questions.index(tested)], "is_reached": goal.is_reached(inquiry.scenario)}
             answer["limit"] = inquiry.rule.limit
             answer["solutions"] = dict(_solutions(stock, goal, inquiry))
-        yield answer
+        found.append(answer)
+    return found
 
 
 def _solutions(stock: Stock, goal: Goal, inquiry: Inquiry) -> Iterator[tuple[Lever, Solution]]:
