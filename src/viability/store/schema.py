@@ -16,9 +16,12 @@ MIGRATIONS: dict[int, Path] = {int(path.name[:4]): path for path in sorted((SQL 
 
 @cache
 def dictionary() -> dict[str, Any]:
-    merged: dict[str, Any] = {}
-    for path in sorted((SCHEMAS / "dictionary").glob("*.toml")):
-        _merge(merged, tomllib.loads(path.read_text(encoding="utf-8")))
+    """The files of schemas/dictionary/ as one, in the order that its index gives."""
+    paths = sorted((SCHEMAS / "dictionary").glob("*.toml"))
+    files = {path.stem: tomllib.loads(path.read_text(encoding="utf-8")) for path in paths}
+    merged = files.pop("index")
+    for subject in dict.fromkeys([*merged.pop("subjects"), *files]):
+        _merge(merged, files[subject])
     return merged
 
 
