@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
 
-from viability.methods import lanes, outlook, quasi_extinction
+from viability.methods import outlook, quasi_extinction, vector_math
 from viability.methods.draws import Draws, Strata
 from viability.methods.risk import Event, falls_within, probabilities
 
@@ -126,4 +126,4 @@ def test_median_time_and_needed_rise_invert_the_risk():
 
 @given(st.floats(1e-300, 1e300))
 def test_the_vectorised_logarithm(x):
-    assert lanes.log(x) == approx(np.log(x), rel=1e-15, abs=1e-16)
+    assert vector_math.log(x) == approx(np.log(x), rel=1e-15, abs=1e-16)

@@ -14,7 +14,7 @@ import math
 
 import numpy as np
 
-from viability.methods import known_error, lanes
+from viability.methods import known_error, vector_math
 from viability.methods.codes import Flag
 from viability.methods.draws import Draws, Strata
 from viability.methods.fits import NO_VARIANCE, Fits, Options
@@ -93,7 +93,7 @@ def _filter(years: Floats, logs: Floats, size: int, restricted: bool, work: Floa
         work[_DETERMINANT + lane] *= factor
     n_free = size - 2 if restricted else size
     for lane in range(_LANES):
-        work[_DEVIANCE + lane] = n_free * lanes.log(work[_YY + lane]) + lanes.log(work[_DETERMINANT + lane])
+        work[_DEVIANCE + lane] = n_free * vector_math.log(work[_YY + lane]) + vector_math.log(work[_DETERMINANT + lane])
 
 
 @kernel

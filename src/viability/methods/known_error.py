@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from viability.methods.climb import climb
 from viability.methods.codes import Flag, Reason
 from viability.methods.draws import Draws, Strata
 from viability.methods.fits import Fits, Options
+from viability.methods.newton import minimise
 from viability.methods.series import Floats, Ints, Series
 
 LEAST_ERROR = 0.01**2  # one exact count would make the likelihood unbounded
@@ -105,7 +105,7 @@ class Weighed:
         limits = around[:-2, 1:-1], around[2:, 1:-1], around[1:-1, :-2], around[1:-1, 2:]
         is_peak = (scan <= np.minimum.reduce(limits)) & (scan <= scan.min(axis=(0, 1)) + _NEAR_PEAK)
         rows, points = np.nonzero(is_peak.reshape(n * n, -1).T)
-        variances, deviance, is_converged = climb(
+        variances, deviance, is_converged = minimise(
             lambda values, which: self.evaluate(values, rows[which], restricted)[0], grid[:, points, rows], 1e-7
         )
         winners = np.lexsort((deviance, rows))[np.searchsorted(rows, every)]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from viability.methods import lanes
+from viability.methods import vector_math
 from viability.methods.draws import Draws, scramble
 from viability.methods.jit import inlined, kernel
 from viability.methods.risk import first_passage
@@ -129,7 +129,7 @@ def _rough_risks(
             # Four low years take a path that is some way below the threshold: at once, or after falling there.
             height = distance + 2.5 * mu[j] + 0.6 * math.sqrt(process[j]) + 0.7 * math.sqrt(noise[j])
             spread = math.sqrt(2 * process[j] + 0.3 * noise[j]) + 1e-9
-            odds = lanes.exp_of_negative(-1.7 * abs(height) / spread)
+            odds = vector_math.exp_of_negative(-1.7 * abs(height) / spread)
             at_once = (odds if height > 0 else 1.0) / (1 + odds)
             later = first_passage(mu[j], process[j], max(height, 0.0) + spread, float(horizon))
             risk[j] = at_once + (1 - at_once) * later - 1e-9 * mu[j]

@@ -12,7 +12,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from viability.methods import lanes
+from viability.methods import vector_math
 from viability.methods.draws import Draws
 from viability.methods.jit import inlined, kernel
 from viability.methods.series import Floats
@@ -45,9 +45,9 @@ def first_passage(mu: float, variance: float, distance: float, horizon: float) -
     below, mirrored = -(distance + mu * horizon) * scale, (distance - mu * horizon) * scale
     # The paths that fall and then rebound are exp(-2 mu d / variance) Phi(-mirrored), which can be
     # infinity times zero. That factor times the density at `mirrored` is the density at `below`.
-    density = lanes.exp_of_negative(-below * below / 2)
-    tail, rebounds = density * lanes.scaled_tail(abs(below)), density * lanes.scaled_tail(abs(mirrored))
-    ever = lanes.exp_of_negative(min(0.0, -2 * mu * distance * horizon * precision))
+    density = vector_math.exp_of_negative(-below * below / 2)
+    tail, rebounds = density * vector_math.scaled_tail(abs(below)), density * vector_math.scaled_tail(abs(mirrored))
+    ever = vector_math.exp_of_negative(min(0.0, -2 * mu * distance * horizon * precision))
     risk = (1 - tail if below > 0 else tail) + (ever - rebounds if mirrored < 0 else rebounds)
     return 1.0 if distance <= 0 or (variance == 0 and below == 0) else min(risk, 1.0)
 
@@ -70,7 +70,7 @@ def _evaluate(
         elif event == Event.EVER_FALLS.value:
             for j in range(len(risk)):
                 exponent = -2 * mu[j] * distance / max(process[j], _LEAST_VARIANCE)
-                risk[j] = lanes.exp_of_negative(min(exponent, 0.0)) if distance > 0 else 1.0
+                risk[j] = vector_math.exp_of_negative(min(exponent, 0.0)) if distance > 0 else 1.0
         else:
             # Recovery is of the geometric mean of the eight counts ending at the horizon.
             recovers = event == Event.RECOVERS.value
@@ -79,7 +79,7 @@ def _evaluate(
             side, noise_share = (1.0, 1 / RECOVERY_YEARS) if recovers else (-1.0, 0.0)
             for j in range(len(risk)):
                 variance = process[j] * steps + noise[j] * noise_share
-                risk[j] = lanes.normal_cdf(_standardised(side * (distance + mu[j] * drifts), variance))
+                risk[j] = vector_math.normal_cdf(_standardised(side * (distance + mu[j] * drifts), variance))
 
 
 def probabilities(event: Event, draws: Draws, distance: Floats | float, horizon: Floats | float) -> Floats:

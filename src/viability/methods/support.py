@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from viability.methods import dennis_holmes, lanes
+from viability.methods import dennis_holmes, vector_math
 from viability.methods.draws import Draws, Strata
 from viability.methods.fits import Fits, Options
 from viability.methods.jit import kernel
@@ -64,12 +64,12 @@ def _weigh(log_weights: Floats, estimate: Floats, sd: Floats, cuts: Floats, weig
         outside = max(cuts[0] - mu, mu - cuts[-1], 0.0)
         log_weight = log_weights[i]
         for cell in range(len(weight)):
-            weight[cell] = lanes.exp_of_negative(log_weight[cell])
+            weight[cell] = vector_math.exp_of_negative(log_weight[cell])
         for cut in range(len(cuts)):
             below, gap = cumulative[cut], side * (cuts[cut] - mu)
             for cell in range(len(weight)):
                 nearer = max(outside / spread[cell] - _FARTHEST, 0.0)
-                below[cell] = weight[cell] * lanes.normal_cdf(gap / spread[cell] + nearer)
+                below[cell] = weight[cell] * vector_math.normal_cdf(gap / spread[cell] + nearer)
         for piece in range(len(cuts) - 1):
             between[i, piece] = abs(cumulative[piece + 1].sum() - cumulative[piece].sum())
         for cell in range(len(weight)):

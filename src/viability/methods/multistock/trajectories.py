@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from viability.methods import lanes
+from viability.methods import vector_math
 from viability.methods.draws import scramble
 from viability.methods.jit import kernel
 from viability.methods.series import Floats, Ints
@@ -49,7 +49,7 @@ def _follow(
             for path in range(n_paths):
                 level[path] += drift + own_sd * step[path] + (mean_sd - own_sd) / n_stocks * mean_step[path]
                 low[path] = min(low[path], level[path])
-                summed[path] += weight * lanes.exp_of_negative(min(level[path], _CEILING) - _CEILING)
+                summed[path] += weight * vector_math.exp_of_negative(min(level[path], _CEILING) - _CEILING)
         for path in range(n_paths):
             total_low[path] = min(total_low[path], summed[path] * math.exp(_CEILING))
         if year == horizons[reached]:

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from viability.methods.climb import climb
 from viability.methods.multistock.likelihood import Counts, Weighted
 from viability.methods.multistock.search import Model, Peak, peak_at
+from viability.methods.newton import minimise
 from viability.methods.series import Floats, Ints
 
 _SCAN = np.array([1e-6, 0.002, 0.015, 0.06, 0.18, 0.5])  # times the scatter
@@ -39,7 +39,7 @@ class WeighedSearch:
         scan = np.reshape([-2 * peak.log_likelihood for peak in peaks], (len(_SCAN), -1))
         around = np.lib.stride_tricks.sliding_window_view(np.pad(scan, 1, mode="edge"), (3, 3)).min(axis=(2, 3))
         starts = np.flatnonzero(scan <= np.minimum(around, scan.min() + _NEAR_PEAK))
-        variances, deviance, is_converged = climb(loss, self._grid[:, starts], _TOLERANCE)
+        variances, deviance, is_converged = minimise(loss, self._grid[:, starts], _TOLERANCE)
         own, remainder = variances[:, deviance.argmin()].tolist()
         peak, scale = at(own, remainder), own + remainder + self.counts.mean_error
         return replace(

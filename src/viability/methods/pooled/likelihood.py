@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from viability.methods import lanes
+from viability.methods import vector_math
 from viability.methods.jit import inlined, kernel
 from viability.methods.pooled import grid
 from viability.methods.series import Floats, Ints, Series
@@ -148,7 +148,7 @@ def _weigh(
                         squares = residual[shape] + shrink * precision[shape] * (slope[shape] - mean) ** 2
                         exponent = base + log_root[shape] - squares * (0.5 / total)
                         if is_final:
-                            cell[shape] = lanes.exp_of_negative(exponent) * math.sqrt(shrink)
+                            cell[shape] = vector_math.exp_of_negative(exponent) * math.sqrt(shrink)
                         else:
                             best[shape] = max(best[shape], exponent)
             peak = best.max()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from viability.methods import lanes
+from viability.methods import vector_math
 from viability.methods.codes import Flag
 from viability.methods.draws import Draws, Strata
 from viability.methods.fits import Fits, Options
@@ -71,7 +71,7 @@ def _mixture_quantiles(means: Floats, sds: Floats, levels: Floats, out: Floats) 
             for _ in range(_HALVINGS):
                 middle = (low + high) / 2
                 for j in range(len(below)):
-                    below[j] = lanes.normal_cdf((middle - mean[j]) / sd[j])
+                    below[j] = vector_math.normal_cdf((middle - mean[j]) / sd[j])
                 low, high = (middle, high) if below.mean() < level else (low, middle)
             out[which, i] = (low + high) / 2
 

@@ -31,7 +31,7 @@ def _newton_step(loss: Loss, at: Floats, value: Floats, rows: Ints) -> tuple[Flo
     return (axes * along[:, None]).sum(axis=2).T, -(slope * along + values * along**2 / 2).sum(axis=1)
 
 
-def climb(loss: Loss, start: Floats, tolerance: float) -> tuple[Floats, Floats, Bools]:
+def minimise(loss: Loss, start: Floats, tolerance: float) -> tuple[Floats, Floats, Bools]:
     """From variances of shape (2, problems) to the best nearby, their loss, and whether each search converged."""
     at, every = np.sqrt(start), np.arange(start.shape[1])
     value = loss(start[:, None], every)[0]
