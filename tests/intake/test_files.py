@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from viability import intake
 from viability._base.errors import ViabilityError
 from viability._settings.load import LoadSettings
-from viability.intake import grid
+from viability.intake import delimited
 
 HEADER = "stock,year,count\n"
 
@@ -176,9 +176,9 @@ def test_names_are_unique_within_a_load(read):
 @pytest.mark.parametrize("piece", [0, 7, 20])
 def test_long_text_split_in_pieces_keeps_its_rows(monkeypatch, ending, piece):
     text = 'stock,year,count\r\r\nA,1990,5\n\n"B\r\nC",1991,6\rD,1992,7\r\nE,1993,8' + ending
-    whole = grid.grid_from_text(text, "file")
-    monkeypatch.setattr(grid, "_PIECE_CHARACTERS", piece)
-    pieced = grid.grid_from_text(text, "file")
+    whole = delimited.grid_from_text(text, "file")
+    monkeypatch.setattr(delimited, "_PIECE_CHARACTERS", piece)
+    pieced = delimited.grid_from_text(text, "file")
     assert pieced.cells["row"].to_list() == [1, 2, 4, 6, 7]
     assert pieced.cells.equals(whole.cells)
     assert pieced.unterminated_row == (None if ending else 7)

@@ -6,8 +6,9 @@ from itertools import pairwise
 import polars as pl
 
 from viability._base.errors import ViabilityError
+from viability._base.text import listed
 from viability.intake.aliases import alias_of
-from viability.intake.grid import Grid, listed
+from viability.intake.grid import Grid
 from viability.intake.vocabulary import is_quantity, is_unit
 from viability.intake.years import is_plausible_year
 

@@ -1,7 +1,6 @@
 """Counting error that comes in a second file, of the same shape as the counts."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,14 +8,12 @@ import polars as pl
 
 from viability._base.errors import ViabilityError
 from viability._base.tidy import IDENTITY
-from viability._settings.load import LoadSettings
 from viability.intake.aliases import header_key
+from viability.intake.error_pairs import ERROR_ENDING, ERROR_NAME
 from viability.intake.grid import HEADER_SEARCH_ROWS, Grid
 from viability.intake.summaries import is_summary
 from viability.intake.values import as_number
 
-_ENDING = r"log[-_. ]?s[de]|se|sd|cv|stderr|errors?"
-_ERROR_NAME = re.compile(rf"(?i)(.+?)[-_. ]({_ENDING})")
 _KEY = (*IDENTITY, "year", "copy")
 _MEANINGS = {
     "cv": "coefficients of variation",
@@ -28,57 +25,6 @@ _SHARES_OF_COUNT = (0.005, 0.5)
 _LARGEST_RELATIVE = 2
 
 
-def error_files_of(locations: Sequence[str], settings: LoadSettings) -> dict[str, str]:
-    """Where the errors of each file of counts are: as the settings say, or as the files' names do."""
-    by_name = {counts: each for each in locations if (counts := _counts_named_by(each, locations))}
-    stated = {}
-    for location in locations:
-        if location not in by_name.values() and (errors := settings.picks_for(_name_in(location)).errors):
-            beside = Path(location).parent / errors
-            stated[location] = str(beside) if "://" not in errors and beside.is_file() else errors
-    stated = {
-        counts: errors for counts, errors in stated.items() if not is_same_file(counts, errors) or len(stated) == 1
-    }
-    for counts, errors in stated.items():
-        if (
-            is_same_file(counts, errors)
-            or list(stated.values()).count(errors) > 1
-            or (settings.errors and len(stated) > 1)
-        ):
-            raise ViabilityError(
-                f"{_name_in(errors)}: can hold the errors of only one other file. Give that one file with --errors."
-            )
-    for each in locations:
-        counts = _counts_named_by(each, locations)
-        if counts and not is_same_file(each, chosen := stated.get(counts, by_name[counts])):
-            raise ViabilityError(
-                f"{_name_in(counts)}: both {_name_in(each)} and {_name_in(chosen)} could hold its errors. Give one."
-            )
-    return by_name | stated
-
-
-def is_same_file(location: str, other: str) -> bool:
-    return location == other or ("://" not in location and Path(location).resolve() == Path(other).resolve())
-
-
-def _name_in(location: str) -> str:
-    return _path(location).name
-
-
-def _counts_named_by(location: str, locations: Sequence[str]) -> str | None:
-    """The file NAME, if this one is NAME_se or the like and lies beside it."""
-    path = _path(location)
-    if not (named := _ERROR_NAME.fullmatch(path.stem)):
-        return None
-    wanted = (path.parent, named[1].casefold())
-    fits = [other for other in locations if (_path(other).parent, _path(other).stem.casefold()) == wanted]
-    return min(fits, key=lambda other: _path(other).suffix != path.suffix, default=None)
-
-
-def _path(location: str) -> Path:
-    return Path(re.split(r"[?#]", location)[0]) if "://" in location else Path(location).absolute()
-
-
 def with_headers_of(errors: Grid, counts: Grid, count_headers: set[str]) -> Grid:
     """Let 'Alder SE' stand for 'Alder', and a plain 'se' for the only column of counts."""
     for index, row in enumerate(counts.cells.head(min(HEADER_SEARCH_ROWS, errors.cells.height)).to_dicts()):
@@ -88,7 +34,7 @@ def with_headers_of(errors: Grid, counts: Grid, count_headers: set[str]) -> Grid
         cells = errors.cells
         for at in columns:
             name = f"({re.escape(header_key(row[at]))}){'?' if len(count_headers) == 1 else ''}"
-            if re.fullmatch(rf"{name}({_ENDING})|({_ENDING}){name}", header_key(cells[at][index] or "")):
+            if re.fullmatch(rf"{name}({ERROR_ENDING})|({ERROR_ENDING}){name}", header_key(cells[at][index] or "")):
                 is_header = pl.int_range(pl.len()) == index
                 cells = cells.with_columns(pl.when(is_header).then(pl.lit(row[at])).otherwise(at).alias(at))
         # A total that was left out of the counts, though its errors are no sum, is left out here too.
@@ -149,7 +95,7 @@ def _require_same_shape(counts: pl.DataFrame, errors: pl.DataFrame) -> None:
 
 def _settled_kind(kind: str | None, name: str, size: float | None, share: float | None) -> str:
     """Files called NAME_se hold errors in fish or on the log scale, and only their size can tell which."""
-    named = _ERROR_NAME.fullmatch(Path(name).stem)
+    named = ERROR_NAME.fullmatch(Path(name).stem)
     ending = named[2].lower() if named else ""
     kind = kind or ("cv" if ending == "cv" else "log_sd" if ending.startswith("log") else None)
     if size is None or share is None:

@@ -9,7 +9,7 @@ import polars as pl
 
 from viability._base.tidy import IDENTITY, with_free_blanks
 from viability._settings.load import LoadSettings
-from viability.intake.sources import Source
+from viability.intake.file_rows import Source
 
 _LABELS = (*IDENTITY, "mpg")
 # `place` is the key of the whole identity but the species, and `kind` that of the species.

@@ -2,17 +2,18 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
 from viability._base.errors import ViabilityError
+from viability._base.text import listed
 from viability._settings.load import Picks
 from viability.intake.columns import NAMING, Roles, hinted, options_for, roles_of
 from viability.intake.count_columns import require_known_scale
 from viability.intake.error_columns import error_cells, with_percent_signs
-from viability.intake.grid import NoTableError, listed
+from viability.intake.grid import NoTableError
 from viability.intake.naming import constant_labels, require_distinct_stocks, with_constant_species, with_names_filled
 from viability.intake.reading import Reading, decide
 from viability.intake.sheets import Sheet
@@ -22,36 +23,15 @@ from viability.intake.summaries import (
     names_another_quantity,
     without_rows,
 )
+from viability.intake.table import NAME_JOINT, Table
 from viability.intake.totals import numbers_in, repeats_its_parts
 from viability.intake.values import as_name, is_missing
 from viability.intake.vocabulary import Role, is_quantity, label_kind, name_in, role_of
 from viability.intake.years import is_plausible_year
 
-NAME_JOINT = " / "
 # Fewer words than a header may have, since a stream may be called Fish or Bull.
 _MEASURE = re.compile(r"(?i)total|count|escap|spawner|abundance|estimate|number|harvest|catch|effort|observers")
 _ONE_YEAR = re.compile(r"\D*(19|20)\d\d\D*")
-
-
-@dataclass(frozen=True)
-class Table:
-    """One row per stock and year, still as text.
-
-    `cells` has `source_row`, `source_column`, `row_fault`, `row_hash` and the tidy columns that the file gives.
-    """
-
-    cells: pl.DataFrame
-    numeric_columns: frozenset[str]
-    reading: tuple[str, ...]
-    is_one_stock: bool
-    has_count: bool
-    """False where it is the sum of wild and hatchery counts."""
-    is_species_implied: bool = False
-    """Whether the species is from a column such as CommonName that has one value throughout."""
-    constants: dict[str, tuple[str, str]] = field(default_factory=dict)
-    """By header, each place or run that is left out for having one value: that, and the options that keep it."""
-    count_choices: dict[str, bool] = field(default_factory=dict)
-    """A known layout's columns of counts, and whether the file has values in each."""
 
 
 def table_of(sheet: Sheet, picks: Picks, own_name: str) -> Table:

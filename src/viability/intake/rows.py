@@ -15,8 +15,8 @@ from viability._base.tidy import AGES, IDENTITY, VALUES, with_free_blanks
 from viability._settings.load import Picks
 from viability.intake.counting_error import ERROR_COLUMNS, as_fraction, with_count_cv
 from viability.intake.grid import Grid
-from viability.intake.layout import Table
 from viability.intake.origins import COUNT_COLUMNS, SHARE_COLUMNS, with_wild_share
+from viability.intake.table import Table
 from viability.intake.values import MARK_NAMES, as_name, as_number, find_decimal_mark
 from viability.intake.years import year_columns
 

@@ -8,10 +8,11 @@ from functools import cached_property
 import polars as pl
 
 from viability._base.errors import ViabilityError
+from viability._base.text import listed
 from viability._settings.load import Picks
 from viability.intake.aliases import header_key
 from viability.intake.body import body_of, with_row_faults
-from viability.intake.grid import Grid, NoTableError, listed
+from viability.intake.grid import Grid, NoTableError
 from viability.intake.header import header_of, with_row_above, without_footnotes
 from viability.intake.paired_header import paired_header
 from viability.intake.values import is_missing

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from viability._base.text import listed
 from viability.intake.aliases import alias_of
-from viability.intake.grid import listed
 from viability.intake.sheets import Sheet
 from viability.intake.totals import numbers_in
 from viability.intake.vocabulary import says

@@ -4,8 +4,9 @@ from viability._settings.load import LoadSettings, Picks
 from viability.intake.grid import Grid
 from viability.intake.known.matching import match_of, without_private_columns
 from viability.intake.known.reading import can_follow, known_table
-from viability.intake.layout import Table, table_of
+from viability.intake.layout import table_of
 from viability.intake.sheets import sheet_of
+from viability.intake.table import Table
 
 
 def read_table(grid: Grid, picks: Picks, own_name: str, settings: LoadSettings) -> Table:

@@ -4,12 +4,12 @@ import re
 from pathlib import Path
 
 from viability._base.errors import ViabilityError
-from viability._base.text import shell_word
+from viability._base.text import listed, shell_word
 from viability._settings.load import LoadSettings, Picks
 from viability.intake.fetch import Fetched
-from viability.intake.grid import Grid, NoTableError, listed
-from viability.intake.layout import Table
+from viability.intake.grid import Grid, NoTableError
 from viability.intake.summaries import is_summary, names_another_quantity
+from viability.intake.table import Table
 from viability.intake.tables import has_known_layout, read_table
 from viability.intake.workbooks import FEWEST_YEARS, workbook_grids
 from viability.intake.years import is_plausible_year

@@ -6,16 +6,16 @@ from string import Formatter
 import polars as pl
 
 from viability._base.errors import ViabilityError
-from viability._base.text import counted
+from viability._base.text import counted, listed
 from viability._base.tidy import IDENTITY
 from viability._settings.load import Picks
 from viability.intake.aliases import header_key
 from viability.intake.body import body_of, with_row_faults
-from viability.intake.grid import Grid, NoTableError, listed
+from viability.intake.grid import Grid, NoTableError
 from viability.intake.known.choosing import by_series, cell, cell_name, choose, is_among
 from viability.intake.known.definition import Layout, Series
 from viability.intake.known.matching import Match
-from viability.intake.layout import NAME_JOINT, Table
+from viability.intake.table import NAME_JOINT, Table
 from viability.intake.values import MARK_NAMES, as_name, as_number, find_decimal_mark, is_missing
 from viability.intake.years import year_columns
 
