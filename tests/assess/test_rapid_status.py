@@ -9,7 +9,7 @@ from viability._base.tidy import COUNTS, IDENTITY
 from viability._settings import read_settings, settings_text
 from viability.assess.rapid_status import rapid_status_jobs
 from viability.assess.stock_panel import stock_panel
-from viability.intake.wsp_specs import read_wsp_units
+from viability.intake.layouts.wsp_specs import read_wsp_units
 from viability.methods import rapid_status as method
 from viability.pipelines.in_memory import named_tables
 

@@ -12,7 +12,7 @@ from viability import intake
 from viability._base.addresses import USERS_NO_PROXY, without_secrets
 from viability._base.errors import ViabilityError
 from viability._settings.load import LoadSettings
-from viability.intake.download import proxy_for
+from viability.intake.sources.download import proxy_for
 
 CONTENT = b"stock,year,count\nAlder,1990,12\n"
 FAULTS = []
@@ -94,7 +94,7 @@ def test_https_follows_a_redirect_and_forgets_secrets(host):
 
 def test_plain_http_is_for_loopback_only(plain_host, monkeypatch):
     assert download(f"http://{plain_host}/moved.csv").content == CONTENT
-    monkeypatch.setattr("viability.intake.download._LOOPBACK", ())
+    monkeypatch.setattr("viability.intake.sources.download._LOOPBACK", ())
     with pytest.raises(ViabilityError, match="only https"):
         download(f"http://{plain_host}/counts.csv")
 
@@ -138,7 +138,7 @@ def test_a_download_is_named_as_its_server_says(plain_host, header, name):
 
 def test_a_download_is_tried_again_as_the_server_asks(plain_host, monkeypatch):
     pauses, address = [], f"http://{plain_host}/busy.csv"
-    monkeypatch.setattr("viability.intake.download.time.sleep", pauses.append)
+    monkeypatch.setattr("viability.intake.sources.download.time.sleep", pauses.append)
     FAULTS[:] = [(429, "7"), (503, "Wed, 21 Oct 2015 07:28:00 GMT"), (None, "the connection is dropped"), (500, "")]
     assert download(address, download_retries=4).content == CONTENT
     assert pauses == [7, 0, 4, 8]

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from viability import intake
 from viability._base.errors import ViabilityError
 from viability._settings.load import LoadSettings
-from viability.intake import delimited
+from viability.intake.formats import delimited
 
 HEADER = "stock,year,count\n"
 

@@ -127,7 +127,7 @@ def settings_of(options: Options) -> "Settings":
         with database_of(options).reading() as connection:
             changes |= frozen_prior(connection, options.prior_from)
     if getattr(options, "wsp_specs", None):
-        from viability.intake.wsp_specs import read_wsp_units
+        from viability.intake.layouts.wsp_specs import read_wsp_units
 
         changes["wsp.units"] = read_wsp_units(options.wsp_specs, options.wsp_cycles)
     elif getattr(options, "wsp_cycles", None):

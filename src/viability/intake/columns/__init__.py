@@ -1,0 +1,1 @@
+"""A table to tidy rows: roles, names, values and errors."""

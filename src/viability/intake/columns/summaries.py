@@ -1,0 +1,86 @@
+"""Totals, averages, goals and notes, which stand among the stocks but are not stocks."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from viability._base.text import listed
+from viability.intake.aliases import alias_of
+from viability.intake.columns.totals import numbers_in
+from viability.intake.layouts.sheet import Sheet
+from viability.intake.layouts.vocabulary import says
+from viability.intake.layouts.years import is_plausible_year
+
+_TOTAL = r"(?i)^(grand |sub)?totals?$"
+_WHOLE = rf"{_TOTAL}|^all (rivers|streams|stocks|sites|populations)$|\s(sub)?totals?$"
+_SUMMARY = re.compile(r"(?i)\b(sum|summary|all|combined|overall|average|avg|(geo)?mean|median|goals?|targets?)\b")
+_NOTE = re.compile(r"(?i)\b(notes?|comments?|remarks?|sources?|citation|references?|flags?|qualifier)\b")
+# Flag Creek is no note, and All Saints Creek no total.
+_PLACE = re.compile(r"(?i)\b(creek|ck|cr|river|lake|brook|fork|slough|bay|island|pond|marsh)\.?$")
+
+
+def is_summary(name: str) -> bool:
+    words = name.replace("_", " ")
+    return bool(re.search(r"(?i)\b(sub)?totals?\b", words) or (_SUMMARY.search(words) and not _PLACE.search(words)))
+
+
+def is_note(header: str) -> bool:
+    return bool(_NOTE.search(header.replace("_", " ")) and not _PLACE.search(header))
+
+
+def names_another_quantity(name: str) -> bool:
+    """Such as Catch or Recruits."""
+    alias = alias_of(name)
+    return alias is not None and alias.column in ("year", "catch", "recruits", "frac_wild", "percent_wild")
+
+
+def without_rows(sheet: Sheet, where: pl.Expr, kind: str) -> Sheet:
+    is_out = sheet.body.select(where.fill_null(False)).to_series()
+    if not is_out.any():
+        return sheet
+    reading = (*sheet.reading, f"Rows left out, {kind}: {listed(sheet.body['row'].filter(is_out).to_list(), 10)}.")
+    return replace(sheet, body=sheet.body.filter(~is_out), reading=reading)
+
+
+def _has_its_parts(sheet: Sheet, year: str, at: str, whole: str, counts: Sequence[str]) -> bool:
+    """Whether, in each of a total's years, the rows that start with its name come to most of it."""
+    sizes = np.nansum(list(numbers_in(sheet.body, counts).values()), axis=0) if counts else np.ones(sheet.body.height)
+    is_part = pl.col(at).str.starts_with(re.sub(_WHOLE, "", whole)) & ~pl.col(at).str.contains(_WHOLE)
+    size = pl.col("size")
+    years = sheet.body.with_columns(size=pl.Series(sizes)).group_by(year)
+    return years.agg(held=size.filter(is_part).sum() >= 0.9 * size.filter(pl.col(at) == whole).max())["held"].all()
+
+
+def _is_total(sheet: Sheet, year: str, names: Sequence[str], counts: Sequence[str]) -> pl.Expr:
+    """By a word in place of the year or name, or by Total in a column where the stock's other rows have its parts."""
+    marks = [pl.col(year).str.contains(r"(?i)^(grand |sub)?(totals?|sum|average|avg|mean|median|min|max)\b")]
+    for at in names[:1]:
+        given = sheet.body[at].drop_nulls().unique()
+        for whole in given.filter(given.str.contains(_WHOLE)):
+            if _has_its_parts(sheet, year, at, whole, counts):
+                marks.append(pl.col(at) == whole)
+    for at in sheet.headers:
+        if at not in (year, *names[:1]) and sheet.is_text(at) and sheet.body[at].str.contains(_TOTAL).any():
+            says_total = pl.col(at).str.contains(_TOTAL).fill_null(False)
+            if (alias := alias_of(sheet.headers[at])) is None or alias.column != "count_type":
+                marks.append(says_total & (~says_total).any().over(year, *names[:1]))
+    return pl.any_horizontal(marks)
+
+
+def without_totals_and_notes(sheet: Sheet, year: str, names: Sequence[str], counts: Sequence[str] = ()) -> Sheet:
+    """The notes are closing rows with one cell of text."""
+    cells = pl.col(sheet.grid.columns)
+    is_lone_text = (pl.sum_horizontal(cells.is_not_null()) == 1) & pl.coalesce(sheet.grid.columns).str.contains(
+        r"^\D*\p{L}{2}"
+    )
+    is_undated = ~pl.col(year).is_in(
+        [text for text in sheet.body[year].tail(200).unique() if is_plausible_year(text)]
+    ).fill_null(False)
+    is_closing = (is_lone_text & is_undated).reverse().cum_min().reverse()
+    sheet = without_rows(sheet, is_closing, "holding only a note")
+    goals = [text for text in sheet.body[year].drop_nulls().unique() if says(text, "numbers.goal")]
+    sheet = without_rows(sheet, pl.col(year).is_in(goals), "holding goals")
+    return without_rows(sheet, _is_total(sheet, year, names, counts), "holding totals")

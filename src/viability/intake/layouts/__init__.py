@@ -1,0 +1,1 @@
+"""A grid to a table: headers, orientation and known layouts."""

@@ -1,0 +1,1 @@
+"""Agencies' layouts, described in TOML: which one a grid has, and the table that it gives."""
