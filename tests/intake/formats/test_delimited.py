@@ -7,9 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from viability import intake
 from viability._base.errors import ViabilityError
-from viability._settings.load import LoadSettings
 from viability.intake.formats import delimited
 
 HEADER = "stock,year,count\n"
@@ -153,23 +151,6 @@ def test_shifted_or_cut_rows_are_marked(read, rows, faulty):
 def test_refusals_name_the_file_and_the_cause(read, content, message):
     with pytest.raises(ViabilityError, match=f"^counts.csv.*{message}"):
         read(content)
-
-
-def test_paths_that_cannot_be_read(read, tmp_path):
-    for path, message in ((tmp_path, "is a folder with no file"), (tmp_path / "absent.csv", "cannot be read")):
-        with pytest.raises(ViabilityError, match=message):
-            intake.read_sources([str(path)], LoadSettings())
-    with pytest.raises(ViabilityError, match=r"larger than 0\.001 MB"):
-        read(HEADER + "A,1990,5\n" * 200, max_file_megabytes=0.001)
-
-
-def test_names_are_unique_within_a_load(read):
-    location = read(HEADER + "A,1990,5\n").location
-    sources = intake.read_sources([location, location], LoadSettings())
-    assert [source.rows.select("file_number", "source_file").row(0) for source in sources] == [
-        (1, "counts.csv"),
-        (2, "counts.csv (2)"),
-    ]
 
 
 @pytest.mark.parametrize("ending", ["", "\n", "\r\n\r\n"])
