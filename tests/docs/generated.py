@@ -6,7 +6,7 @@ from pathlib import Path
 from viability import Settings
 from viability._base import vocabulary
 from viability._settings import settings_text
-from viability.store import corrections, schema
+from viability.store import corrections, releases, schema
 from viability.store.database import empty_database
 
 ROOT = Path(__file__).parents[2]
@@ -81,8 +81,22 @@ Editors can check the file against [its JSON Schema](../schemas/settings.schema.
 """
 
 
+def release_section(release):
+    described = corrections.descriptions()
+    defaults = [f"- {' '.join(text.split())}" for text in release.new_defaults]
+    corrected = [f"| `{name}` | {described[name]} |" for name in corrections.brought_by(release)]
+    lines = [f"## {release}\n"]
+    if defaults:
+        lines += ["New defaults:\n", *defaults, ""]
+    if corrected:
+        lines += ["| Correction | What changed |", "|---|---|", *corrected, ""]
+    if not defaults and not corrected:
+        lines.append("The first release.\n" if release == releases.RELEASED[0] else "No new defaults or corrections.\n")
+    return "\n".join(lines)
+
+
 def upgrading_page():
-    listed = "\n".join(f"| `{name}` | {text} |" for name, text in corrections.descriptions().items())
+    sections = "\n".join(map(release_section, reversed(releases.history())))
     return f"""{NOTICE}
 # Upgrading
 
@@ -90,24 +104,21 @@ The first command that opens a database of an earlier format upgrades it, all or
 `NAME.format-N.backup`. Stored runs and their digests do not change, and columns newer than a run are NULL in it.
 A file in a newer format, or one that another program made, is refused untouched.
 
+The releases are listed below, newest first. Read those above the one that you have. `viability --version` gives your
+version, and each run has its own in `runs.software_version` and `runs.format_version`. Two releases have the version
+0.1.0, and the format tells them apart; a run with a NULL format is of format 7.
+
 ## New defaults
 
 Stored settings keep their meaning: `assess --like` an earlier run, or a settings file written then, keeps the old
 choice. To take up the new one, run without `--like`, or change your file.
 
-- `status.fallback_method` is `kalman_reml`. It was `pooled`, which draws a stock towards its region and so misses
-  short collapses.
-- The rule set `noaa_viability` has `needs_agreement`, so that one favourable window or method cannot make a stock
-  viable.
-
 ## Corrections
 
-These results were wrong or misleading in format 7. `viability replay` of such a run names each one that changes it.
+A correction puts right a result that was wrong or misleading in earlier releases. `viability replay` of a run from
+one of those names each correction that changes it.
 
-| Correction | What changed |
-|---|---|
-{listed}
-"""
+{sections}"""
 
 
 FILES = {

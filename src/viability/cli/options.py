@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from viability._base.addresses import is_address, without_secrets
 from viability._base.errors import ViabilityError
 from viability.store.database import Database
+from viability.store.releases import VERSION
 from viability.store.runs import find_run, frozen_prior
 
 if TYPE_CHECKING:
@@ -26,9 +27,7 @@ class UsageError(Exception):
 
 class ShowVersion(argparse.Action):
     def __call__(self, parser: Parser, *_: object, **__: object) -> None:
-        from importlib.metadata import version
-
-        print(f"viability {version('viability')}")
+        print(f"viability {VERSION}")
         parser.exit()
 
 

@@ -8,8 +8,9 @@ from typing import Any
 
 from viability._base.resources import SCHEMAS
 from viability.store import schema
+from viability.store.releases import RELEASED, Release, release_that_brought
 
-FIRST_RELEASED_FORMAT = 7
+FIRST_RELEASED_FORMAT = RELEASED[0].format
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,11 @@ def _listed() -> list[dict[str, Any]]:
 
 def descriptions() -> dict[str, str]:
     return {entry["name"]: " ".join(entry["description"].split()) for entry in _listed()}
+
+
+def brought_by(release: Release) -> list[str]:
+    """The names of the corrections that first came with this release."""
+    return [entry["name"] for entry in _listed() if release_that_brought(entry["format"]) == release]
 
 
 def reaches_since(format_version: int) -> Iterator[Reach]:

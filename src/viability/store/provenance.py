@@ -10,6 +10,7 @@ from functools import cache
 from importlib.metadata import version
 
 from viability._base.resources import PACKAGE, ROOT
+from viability.store.releases import VERSION
 
 _LIBRARIES = ("duckdb", "great-expectations", "llvmlite", "numba", "numpy", "polars", "prefect", "scipy")
 
@@ -20,7 +21,7 @@ def stamp() -> dict[str, object]:
     except (KeyError, OSError, ImportError):  # a container's user, or a Windows service, may have no name
         user = f"uid {os.getuid()}" if hasattr(os, "getuid") else "unnamed user"
     now = datetime.now(UTC).replace(tzinfo=None)
-    return {"created_at": now, "created_by": user, "software_version": version("viability")}
+    return {"created_at": now, "created_by": user, "software_version": VERSION}
 
 
 @cache
