@@ -4,7 +4,8 @@ import json
 from pathlib import Path
 
 from viability import Settings
-from viability._base import vocabulary
+from viability._base.flags import Flag
+from viability._base.reasons import REASONS
 from viability._settings import settings_text
 from viability.store import corrections, releases, schema
 from viability.store.database import empty_database
@@ -22,6 +23,8 @@ KINDS = {
     "study_delisting": "Delisting studies",
 }
 SHARED_COLUMNS = ("run_id", "stock_id", "level", "esu", "mpg", "stock", "run_timing")
+
+_CODES = {"reasons": REASONS, "flags": {flag.code: flag.words for flag in Flag}}
 
 
 def table(columns):
@@ -58,7 +61,7 @@ def data_dictionary():
             lines += table(column for column in columns[view] if not (has_shared and column in shared))
     for column, kinds in (("status", "reasons"), ("flags", "flags")):
         lines += [f"## Codes in `{column}`\n", "| Code | Meaning |", "|---|---|"]
-        lines += [*(f"| `{code}` | {words} |" for code, words in getattr(vocabulary, kinds.upper()).items()), ""]
+        lines += [*(f"| `{code}` | {words} |" for code, words in _CODES[kinds].items()), ""]
     return "\n".join(lines)
 
 

@@ -1,3 +1,5 @@
+from viability._base.flags import each_flag, flag_codes, flags_in
+from viability.methods.flag_sets import flags_where
 import numpy as np
 import pytest
 from hypothesis import given
@@ -7,9 +9,9 @@ from scipy import stats
 
 from tests.support import slow
 from tests.support.counts import gappy_series, noisy_walk
-from viability._base.vocabulary import FLAGS, REASONS
+from viability._base.flags import Flag
+from viability._base.reasons import REASONS, Reason
 from viability.methods import kalman
-from viability.methods.codes import Flag, Reason
 from viability.methods.draws import Strata
 from viability.methods.fits import Options
 from viability.methods.registry import METHODS
@@ -91,8 +93,15 @@ def test_zeros_are_left_out_or_replaced_and_flagged():
 
 
 def test_every_code_is_put_in_words():
-    assert {flag.name.lower() for flag in Flag} == set(FLAGS)
-    assert {reason.name.lower() for reason in Reason} == {"ok", *REASONS}
+    assert all(flag.words.endswith(".") for flag in Flag)
+    assert all(REASONS.values()) and len(REASONS) == len(Reason) - 1
+
+
+def test_flags_have_no_ceiling_and_survive_a_table():
+    first, *_, last = Flag
+    sets = flags_where({first: np.array([True, False]), last: np.array([True, True])})
+    assert last > 2**64
+    assert [each_flag(flags_in(flag_codes(flags))) for flags in sets] == [(first, last), (last,)]
 
 
 def test_replaced_zeros_reach_the_nonprocess_variance_but_not_the_sums():

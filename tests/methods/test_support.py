@@ -7,7 +7,7 @@ from scipy import stats
 
 from tests.support import slow
 from tests.support.counts import noisy_walk
-from viability.methods.codes import Flag
+from viability._base.flags import Flag
 from viability.methods.diagnostics import diagnose
 from viability.methods.draws import Draws, Strata
 from viability.methods.fits import Options

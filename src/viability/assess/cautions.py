@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from viability._base.flags import Flag
+from viability._base.reasons import Reason
 from viability._base.resources import SCHEMAS
 from viability._base.text import fish
 from viability._settings import Settings
 from viability.assess.concerns import percent_of
 from viability.assess.panel import Panel
 from viability.assess.rapid_status.concerns import cyclic_units
-from viability.methods.codes import Flag, Reason
 from viability.methods.fits import Options
 from viability.methods.registry import METHODS
 from viability.methods.series import Floats, Ints, Series

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
+from viability._base.flags import Flag, Trait, flags_with
 from viability._settings import Settings
 from viability._settings.rules import Rule
 from viability.assess.estimates import flag_text, numbers
 from viability.assess.evidence import Evidence, Worked
 from viability.assess.risks import horizon_column
-from viability.methods.codes import Flag
+from viability.methods.flag_sets import have_any
 from viability.methods.series import Bools
 
-_NO_VARIANCE = Flag.PROCESS_VARIANCE_FLOORED | Flag.PROCESS_VARIANCE_ZERO
 _BREAKS = (Flag.UNIT_JUMP, Flag.ISOLATED_JUMP, Flag.MIXED_COUNT_TYPES, Flag.ZERO_RUN)
 _IN_DOUBT = "in doubt: a jump, an odd count or a change of survey could explain it"
 _IN_WORDS = {
@@ -77,9 +77,10 @@ class _Judge:
         lacking = lacking | {"wild shares are too few to correct for hatchery fish": is_uncorrected & bool(share)}
         is_probability = rule.quantity not in ("lambda_median", "past_decline")
         obstacles = lacking | {
-            "the process variance came out as zero or was floored": is_probability & (worked.flags & _NO_VARIANCE > 0),
+            "the process variance came out as zero or was floored": is_probability
+            & have_any(worked.flags, flags_with(Trait.NO_VARIANCE)),
             "the generation time is only assumed": (self._is_assumed & (rule.generations is not None))
-            | (worked.flags & Flag.GENERATION_TIME_ASSUMED > 0),
+            | have_any(worked.flags, Flag.GENERATION_TIME_ASSUMED),
             "most fish are from hatcheries, and wild shares are too few to correct for them": is_uncorrected
             & self._evidence.is_mostly_hatchery
             & (is_met != rule.meeting_is_concern),

@@ -6,11 +6,13 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
+from viability._base.flags import Flag, flag_codes
+from viability._base.reasons import Reason
 from viability._settings import Settings
 from viability.assess.windows import Cases
-from viability.methods.codes import Reason, flag_names
 from viability.methods.draws import Draws, Strata
 from viability.methods.fits import Fits, Options
+from viability.methods.flag_sets import FlagSets
 from viability.methods.registry import METHODS
 from viability.methods.series import Floats, Ints, Series
 
@@ -57,9 +59,14 @@ def fit_cases(method: str, cases: Cases, options: Options) -> Fitted:
     return Fitted(method, cases, fits)
 
 
-def flag_text(masks: Ints) -> pl.Series:
-    distinct, which = np.unique(masks, return_inverse=True)
-    return pl.Series("flags", list(map(flag_names, distinct.tolist())), dtype=pl.String).gather(which)
+def flag_text(sets: FlagSets) -> pl.Series:
+    places = {flags: place for place, flags in enumerate(set(sets))}
+    which = np.fromiter(map(places.__getitem__, sets), np.int64, len(sets))
+    return pl.Series("flags", list(map(flag_codes, places)), dtype=pl.String).gather(which)
+
+
+def has_flag(flag: Flag) -> pl.Expr:
+    return pl.col("flags").str.split(",").list.contains(flag.code)
 
 
 def reason_text(reasons: Ints) -> pl.Series:

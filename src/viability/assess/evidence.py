@@ -18,6 +18,7 @@ from viability.assess.starts import Starts, starts_of
 from viability.assess.windows import Cases, cut_windows
 from viability.methods.draws import Draws
 from viability.methods.fits import Options
+from viability.methods.flag_sets import FlagSets, same_flags
 from viability.methods.registry import METHODS
 from viability.methods.series import Bools, Floats, Ints
 
@@ -30,13 +31,11 @@ class Worked:
     method: np.ndarray
     effectiveness: Floats
     value: Floats
-    flags: Ints
+    flags: FlagSets
 
     @classmethod
     def blank(cls, window: str, size: int) -> "Worked":
-        return cls(
-            window, np.full(size, "", object), np.full(size, np.nan), np.full(size, np.nan), np.zeros(size, np.int64)
-        )
+        return cls(window, np.full(size, "", object), np.full(size, np.nan), np.full(size, np.nan), same_flags(size))
 
     @property
     def applies(self) -> Bools:
@@ -112,7 +111,7 @@ class Evidence:
                 worked.value[rows], worked.flags[rows] = self._values(rule, window, fitted, draws.take(chosen))
         return worked
 
-    def _values(self, rule: Rule, window: str, fitted: Fitted, draws: Draws) -> tuple[Floats, Ints]:
+    def _values(self, rule: Rule, window: str, fitted: Fitted, draws: Draws) -> tuple[Floats, FlagSets]:
         fits, rows = fitted.fits, fitted.cases.unit
         if rule.quantity == "lambda_median":
             return growth_rate(fits.mu), fits.flags

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from viability._base.flags import Flag
 from viability._base.tidy import VALUES
 from viability._settings import Settings
 from viability.assess.estimates import flag_text, numbers
 from viability.assess.panel import Panel, floats
-from viability.assess.windows import RECENT_COUNTS, flag_mask, has_vanished
-from viability.methods.codes import Flag
+from viability.assess.windows import RECENT_COUNTS, has_vanished
 from viability.methods.draws import scramble
+from viability.methods.flag_sets import flags_where
 from viability.methods.pooled import Prior
 from viability.methods.pooled.ahead import (
     LONGEST_HISTORY_YEARS,
@@ -71,7 +72,7 @@ def forecast(panel: Panel, settings: Settings, prior: Prior) -> Forecast:
         .with_columns(
             pl.Series("quantity", QUANTITIES).gather(quantity),
             *numbers(**{name: each.ravel() for name, each in zip((*_LEVELS, *_CHANCES), values, strict=True)}),
-            flag_text(flag_mask(marks)[place]),
+            flag_text(flags_where(marks)[place]),
             year=pl.col("last_year") + pl.Series(ahead + 1, dtype=pl.Int32),
         )
         .drop_nulls("q50")

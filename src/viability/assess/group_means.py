@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import polars as pl
 
+from viability._base.flags import Flag
 from viability._settings import Settings
 from viability.assess.chunk import Tables
-from viability.assess.estimates import growth_rate, numbers
+from viability.assess.estimates import growth_rate, has_flag, numbers
 from viability.assess.groups import describe_groups, group_years, groups_in
 from viability.assess.membership import Overlaps
 from viability.assess.panel import Panel, floats
@@ -79,11 +80,7 @@ def _averaged(
 
 def _means(panel: Panel, results: Tables, settings: Settings) -> Tables:
     # An earlier growth rate says nothing about a stock that has gone, so those are counted apart.
-    gone = (
-        results["estimates"]
-        .group_by("unit_id", "window_name")
-        .agg(is_gone=pl.col("flags").str.contains("no_recent_fish").any())
-    )
+    gone = results["estimates"].group_by("unit_id", "window_name").agg(is_gone=has_flag(Flag.NO_RECENT_FISH).any())
     members = (
         _memberships(panel, settings)
         .join(gone, on=["unit_id", "window_name"], maintain_order="left")

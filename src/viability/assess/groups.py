@@ -8,16 +8,18 @@ from typing import SupportsInt
 import numpy as np
 import polars as pl
 
+from viability._base.flags import Flag
+from viability._base.reasons import Reason
 from viability._base.tidy import AGES, VALUES
 from viability._settings import Settings
 from viability.assess.chunk import Tables, gathered, unit_results
 from viability.assess.membership import DOMINANT, ENOUGH, Overlaps, outgrown_by
 from viability.assess.panel import Panel, floats
 from viability.assess.scenarios import with_diagnostics
-from viability.assess.windows import RECENT_COUNTS, cut_windows, flag_mask, year_range
+from viability.assess.windows import RECENT_COUNTS, cut_windows, year_range
 from viability.methods.blas import single_threaded_blas
-from viability.methods.codes import Flag, Reason
 from viability.methods.fits import Options
+from viability.methods.flag_sets import flags_where
 from viability.methods.series import Floats, Ints
 from viability.methods.smoother import gaps_filled
 
@@ -140,9 +142,9 @@ def _summed(panel: Panel, group: Group, years: Ints, overlaps: Overlaps) -> _Sum
             reason=pl.Series([choice.left_out.get(row) for row in rows], dtype=pl.String),
         ),
         choice.flags
-        | Flag.MEMBERS_FILLED * bool(np.isnan(counts[summed][:, kept_years]).any())
-        | (Flag.WILD_FISH_ONLY if is_wild_only.all() else Flag.SOME_MEMBERS_WILD_ONLY) * bool(is_wild_only.any())
-        | Flag.ONE_MEMBER_DOMINATES * dominates,
+        | Flag.MEMBERS_FILLED.when(np.isnan(counts[summed][:, kept_years]).any())
+        | (Flag.WILD_FISH_ONLY if is_wild_only.all() else Flag.SOME_MEMBERS_WILD_ONLY).when(is_wild_only.any())
+        | Flag.ONE_MEMBER_DOMINATES.when(dominates),
         None if np.isnan(targets).any() or not summed else float(targets.sum()),
         outgrown_in,
     )
@@ -179,8 +181,8 @@ def _group_results(
             pl.concat([pl.DataFrame(schema=VALUES), counts], how="diagonal"),
         )
         cases = cut_windows(summed, settings, (window,))
-        flags = np.array([each.flags for each in sums], np.int64)
-        flags |= flag_mask({Flag.TOTAL_COUNT_ASSUMED: units["count_type"].is_null().to_numpy()})
+        flags = np.array([each.flags for each in sums], object)
+        flags |= flags_where({Flag.TOTAL_COUNT_ASSUMED: units["count_type"].is_null().to_numpy()})
         reason = np.where(cases.series.lengths == 0, Reason.NO_STOCKS_TO_SUM, cases.reason)
         cases = replace(cases, flags=cases.flags | flags, reason=reason)
         outgrown_in = pl.col("unit_id").replace_strict(
@@ -195,5 +197,5 @@ def _group_results(
 def _with_outgrowth(rows: pl.DataFrame, outgrown_in: pl.Expr, settings: Settings) -> pl.DataFrame:
     """A row without a horizon of its own is judged at the headline one."""
     horizon = pl.coalesce(*({"horizon_years"} & set(rows.columns)), pl.lit(settings.risk.headline_horizon))
-    flagged = (pl.col("flags") + "," + Flag.ONE_MEMBER_OUTGROWS.name.lower()).str.strip_prefix(",")
+    flagged = (pl.col("flags") + "," + Flag.ONE_MEMBER_OUTGROWS.code).str.strip_prefix(",")
     return rows.with_columns(flags=pl.when(outgrown_in <= horizon).then(flagged).otherwise("flags"))

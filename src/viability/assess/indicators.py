@@ -3,10 +3,10 @@
 import numpy as np
 import polars as pl
 
+from viability._base.flags import Flag
 from viability.assess.estimates import flag_text
 from viability.assess.panel import Panel
-from viability.assess.windows import flag_mask
-from viability.methods.codes import Flag
+from viability.methods.flag_sets import flags_where
 from viability.methods.indicators import declines, stand_ins
 
 
@@ -16,7 +16,7 @@ def indicator_rows(panel: Panel) -> pl.DataFrame:
     place, column = np.nonzero(~np.isnan(values))
     is_assumed = (panel.units["generation_source"] == "assumed").to_numpy()[series.owner]
     gaps, zeros = stand_ins(series)
-    flags = flag_mask({Flag.GENERATION_TIME_ASSUMED: is_assumed, Flag.GAPS_FILLED: gaps, Flag.ZEROS_AS_HALF: zeros})
+    flags = flags_where({Flag.GENERATION_TIME_ASSUMED: is_assumed, Flag.GAPS_FILLED: gaps, Flag.ZEROS_AS_HALF: zeros})
     return pl.DataFrame(
         {
             "unit_id": panel.unit_ids[series.owner[place]],

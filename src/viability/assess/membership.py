@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from viability._base.flags import Flag
 from viability._settings import Settings
 from viability.assess.containment import all_within, named, stated_parts
 from viability.assess.panel import Panel
-from viability.methods.codes import Flag
 from viability.methods.series import Floats, Ints
 from viability.patterns.containers import likely_containers
 from viability.patterns.same_fish import unclear_runs
@@ -91,7 +91,7 @@ class Overlaps:
         covered |= {part for whole in covered for part in self._lumped.get(whole, ())}
         present = {self._family[row] for row, n in n_counted.items() if n}
         is_partial = 0 < 2 * len(present & covered) < len(present)
-        return Choice(left_out, choice.flags | Flag.MOST_STOCKS_LEFT_OUT * is_partial)
+        return Choice(left_out, choice.flags | Flag.MOST_STOCKS_LEFT_OUT.when(is_partial))
 
     def for_tally(self, rows: Ints, counts: Floats) -> Choice:
         """For means and numbers of stocks. Parts are preferred to their whole, if two have enough counts to assess."""
@@ -121,7 +121,7 @@ class Overlaps:
             fish = self._fish([row])
             if clashes := sorted(counted_by[family] for family in fish if family in counted_by):
                 left_out[row], is_guess = self._reason(row, clashes[0])
-                flags |= Flag.OVERLAP_INFERRED * is_guess
+                flags |= Flag.OVERLAP_INFERRED.when(is_guess)
             else:
                 counted_by |= dict.fromkeys(fish, row)
         kept = {self._family[row]: row for row in counted_by.values()}
@@ -132,7 +132,7 @@ class Overlaps:
                 )
                 flags |= Flag.OVERLAP_INFERRED
         may_overlap = any(self._suspected.get(family, set()) & kept.keys() for family in kept)
-        return Choice(left_out, flags | Flag.MEMBERS_MAY_OVERLAP * may_overlap)
+        return Choice(left_out, flags | Flag.MEMBERS_MAY_OVERLAP.when(may_overlap))
 
     def _reason(self, row: int, kept: int) -> tuple[str, bool]:
         """Why the row is left out, and whether that is only inferred."""

@@ -6,11 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
+from viability._base.flags import Flag
 from viability._settings import Settings
 from viability.assess.starts import Starts
 from viability.methods import quasi_extinction
-from viability.methods.codes import Flag
 from viability.methods.draws import Draws
+from viability.methods.flag_sets import FlagSets, same_flags
 from viability.methods.risk import Event, probabilities, quantile_of_sorted
 from viability.methods.series import Floats, Ints
 
@@ -31,7 +32,7 @@ class Question:
     threshold: Floats
     horizon: Ints
     start: Floats
-    flags: Ints
+    flags: FlagSets
 
     @classmethod
     def about(cls, starts: Starts, metric: str, threshold: float | None, horizon: Ints | int) -> "Question":
@@ -39,7 +40,7 @@ class Question:
         thresholds = starts.target if metric == "recovery" else np.full(size, threshold, np.float64)
         horizons = np.full(size, horizon, np.int64)
         if metric.startswith("decline"):
-            return cls(metric, thresholds, horizons, np.ones(size), np.zeros(size, np.int64))
+            return cls(metric, thresholds, horizons, np.ones(size), same_flags(size))
         if metric == "extinction_within":
             return cls(metric, thresholds, horizons, starts.living, starts.flags)
         return cls(metric, thresholds, horizons, starts.yearly, starts.flags & ~Flag.START_IS_OLD)

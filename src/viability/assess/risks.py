@@ -3,17 +3,18 @@
 import numpy as np
 import polars as pl
 
+from viability._base.flags import Flag
 from viability._settings import Settings
 from viability.assess.estimates import Fitted, flag_text, numbers
 from viability.assess.questions import Answers, Question, standard_questions
 from viability.assess.starts import Starts
 from viability.methods import dennis, outlook, wz
-from viability.methods.codes import Flag
 from viability.methods.draws import Draws
+from viability.methods.flag_sets import FlagSets, flags_where
 from viability.methods.registry import METHODS
 from viability.methods.series import Floats, Ints
 
-Answered = tuple[Ints, Question, Ints, dict[str, Floats]]
+Answered = tuple[Ints, Question, FlagSets, dict[str, Floats]]
 
 
 def horizon_column(horizons: Ints) -> pl.Series:
@@ -64,7 +65,7 @@ def _answered(asked: Question, fitted: Fitted, central: Draws, draws: Draws | No
     if draws is not None:
         low, high = Answers(question, draws.take(chosen), seeds, settings).interval()
         is_outside = (probability < low - 0.005) | (probability > high + 0.005)
-        flags |= np.where(is_outside, Flag.INTERVAL_STRETCHED.value, 0)
+        flags |= flags_where({Flag.INTERVAL_STRETCHED: is_outside})
         low, high = np.minimum(low, probability), np.maximum(high, probability)
         if question.metric.endswith("_within"):
             walk = fits.mu[chosen], fits.sigma2_process[chosen], question.distance

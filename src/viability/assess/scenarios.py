@@ -5,15 +5,17 @@ from dataclasses import asdict, replace
 import numpy as np
 import polars as pl
 
+from viability._base.flags import Flag
+from viability._base.reasons import Reason
 from viability._settings import Settings
 from viability.assess.estimates import numbers
 from viability.assess.panel import Panel
 from viability.assess.recruitment.broods import ages_of, recruits_of, wild_shares_of
-from viability.assess.windows import Cases, flag_mask
+from viability.assess.windows import Cases
 from viability.methods import dennis, hatchery, oear
-from viability.methods.codes import Flag, Reason
 from viability.methods.diagnostics import diagnose
 from viability.methods.fits import Options
+from viability.methods.flag_sets import flags_where
 from viability.methods.recruitment.broods import recruits_by_age
 from viability.methods.registry import METHODS
 from viability.methods.series import Bools, Series
@@ -32,7 +34,7 @@ def with_recruits(panel: Panel, cases: Cases, settings: Settings) -> Cases:
         Flag.MEAN_AGES_USED: series.total((ages.are_means & (wait > 0) & (whole.counts > 0))[places]) > 0,
         Flag.GENERATION_TIME_ASSUMED: _generation_is_assumed(panel, cases),
     }
-    return replace(cases, series=replace(series, recruits=recruits), flags=cases.flags | flag_mask(marks))
+    return replace(cases, series=replace(series, recruits=recruits), flags=cases.flags | flags_where(marks))
 
 
 def _variance_columns(series: Series, options: Options) -> list[pl.Series]:
@@ -62,7 +64,11 @@ def with_recruits_by_age(panel: Panel, cases: Cases, settings: Settings) -> Case
         Flag.WILD_SHARE_RAISED: has_shares[cases.unit] & (series.total(known == 0) > 0),
     }
     series = replace(series, recruits=np.where(is_complete[:, None], recruits[places], np.nan))
-    return replace(cases, series=series, flags=cases.flags | flag_mask(marks) * is_rebuilt)
+    return replace(
+        cases,
+        series=series,
+        flags=cases.flags | flags_where({flag: where & is_rebuilt for flag, where in marks.items()}),
+    )
 
 
 def with_diagnostics(cases: Cases, options: Options) -> tuple[Cases, pl.DataFrame]:
@@ -72,7 +78,7 @@ def with_diagnostics(cases: Cases, options: Options) -> tuple[Cases, pl.DataFram
     checked = cases.take(chosen)
     values, marks = diagnose(checked.series, options)
     flags = cases.flags.copy()
-    flags[chosen] |= flag_mask(marks)
+    flags[chosen] |= flags_where(marks)
     return replace(cases, flags=flags), checked.keys.drop("hatchery_effectiveness").with_columns(
         *numbers(**asdict(values)), *_variance_columns(checked.series, options)
     )
@@ -93,7 +99,7 @@ def hatchery_scenario(panel: Panel, cases: Cases, effectiveness: float) -> Cases
         Flag.GENERATION_TIME_ASSUMED: enough & (corrected.mu_shift != 0) & _generation_is_assumed(panel, cases),
     }
     keys = cases.keys.with_columns(hatchery_effectiveness=pl.lit(effectiveness, pl.Float64))
-    return replace(cases, keys=keys, series=corrected, flags=cases.flags | flag_mask(marks), reason=reason)
+    return replace(cases, keys=keys, series=corrected, flags=cases.flags | flags_where(marks), reason=reason)
 
 
 class Scenarios:

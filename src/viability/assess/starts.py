@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from viability._base.flags import Flag
 from viability._base.tidy import AGES
 from viability.assess.panel import Panel, floats
-from viability.assess.windows import Cases, flag_mask
+from viability.assess.windows import Cases
 from viability.methods import abundance, hatchery
-from viability.methods.codes import Flag
+from viability.methods.flag_sets import FlagSets, flags_where
 from viability.methods.series import Floats, Ints
 
 
@@ -21,7 +22,7 @@ class Starts:
     yearly: Floats
     """The present level of the yearly count."""
     target: Floats
-    flags: Ints
+    flags: FlagSets
 
     def take(self, chosen: Ints) -> "Starts":
         return Starts(self.living[chosen], self.yearly[chosen], self.target[chosen], self.flags[chosen])
@@ -55,4 +56,4 @@ def starts_of(panel: Panel, windows: Cases) -> Starts:
         Flag.WILD_SHARES_FILLED: (has_enough | has_late) & (series.total(is_late & np.isnan(known)) > 0),
         Flag.WILD_SHARE_RAISED: series.total(is_late & (known == 0)) > 0,
     }
-    return Starts(living, yearly, floats(units["recovery_target"]), flag_mask(marks))
+    return Starts(living, yearly, floats(units["recovery_target"]), flags_where(marks))

@@ -2,10 +2,12 @@
 
 import polars as pl
 
-from viability._base.vocabulary import REASONS
+from viability._base.flags import Flag
+from viability._base.reasons import REASONS
 from viability._settings import Settings
 from viability.assess.change import change_columns
 from viability.assess.concerns import concern_in
+from viability.assess.estimates import has_flag
 from viability.assess.evidence import Evidence
 from viability.assess.panel import Panel
 from viability.assess.rapid_status.concerns import red_concerns
@@ -38,7 +40,7 @@ def trend_rows(estimates: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     """Each unit's chosen estimate, with its past trend as ``status`` and why the headline method failed, if it did."""
     rules, chance = settings.status, pl.col("p_declining")
     return _headline(estimates, settings).with_columns(
-        status=pl.when(pl.col("flags").str.contains("no_recent_fish"))
+        status=pl.when(has_flag(Flag.NO_RECENT_FISH))
         .then(pl.lit("no_recent_fish"))
         .when((pl.col("status") != "ok") | _is_too_wide(settings))
         .then(pl.lit("unclassified"))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
+from viability._base.flags import Flag
 from viability._settings import Settings
 from viability._settings.values import period_years
 from viability.assess.estimates import Fitted, flag_text, numbers
@@ -13,9 +14,9 @@ from viability.assess.questions import Answers, Question, standard_questions
 from viability.assess.risks import answer_rows
 from viability.assess.starts import Starts
 from viability.methods import integrated_risk
-from viability.methods.codes import Flag
 from viability.methods.draws import Draws, Strata
 from viability.methods.fits import Options
+from viability.methods.flag_sets import flags_where
 from viability.methods.series import Floats, Ints
 from viability.methods.support import Prior, data_support
 
@@ -50,7 +51,7 @@ def support_rows(
         prior = Prior(*ranges, is_lognormal=chosen_prior.process_shape == "lognormal")
         support = data_support(cases.series, fitted.fits, options, prior, Strata(cases.seeds, settings.risk.draws))
         keys = fitted.keys.with_columns(prior=pl.lit(chosen_prior.name))
-        flags = fitted.fits.flags | np.where(support.is_piled, Flag.PRIOR_BOUND.value, 0)
+        flags = fitted.fits.flags | flags_where({Flag.PRIOR_BOUND: support.is_piled})
         yield (
             "data_support",
             keys.with_columns(*numbers(**dict(zip(BANDS, support.bands.T, strict=True))), flag_text(flags)),

@@ -7,12 +7,14 @@ from typing import Self
 import numpy as np
 import polars as pl
 
+from viability._base.flags import Flag
+from viability._base.reasons import Reason
 from viability._settings import Settings
 from viability._settings.model import WindowSettings
 from viability._settings.values import period_years
 from viability.assess.panel import Panel
-from viability.methods.codes import Flag, Reason
 from viability.methods.draws import scramble
+from viability.methods.flag_sets import FlagSets, flags_where
 from viability.methods.series import Bools, Floats, Ints, Series, spans
 
 _ARRAYS = ("unit", "window", "start", "seeds", "flags", "reason")
@@ -33,7 +35,7 @@ class Cases:
     start: Ints
     """Place of each case's first year in the panel's flat arrays."""
     seeds: Ints
-    flags: Ints
+    flags: FlagSets
     reason: Ints
 
     def __len__(self) -> int:
@@ -134,11 +136,6 @@ def cut_windows(panel: Panel, settings: Settings, only: tuple[str, ...] = ()) ->
         np.arange(len(unit)),
         start,
         seeds=scramble(scramble(unit_ids, settings.seed) ^ name_seeds, 0),
-        flags=flag_mask(marks),
+        flags=flags_where(marks),
         reason=np.full(len(unit), Reason.OK.value),
     )
-
-
-def flag_mask(marks: dict[Flag, Bools]) -> Ints:
-    mask: Ints = np.sum([flag.value * where for flag, where in marks.items()], axis=0, dtype=np.int64)
-    return mask

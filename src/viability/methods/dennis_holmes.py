@@ -9,8 +9,9 @@ import math
 
 import numpy as np
 
+from viability._base.flags import Flag
+from viability._base.reasons import Reason
 from viability.methods import dennis
-from viability.methods.codes import Flag, Reason
 from viability.methods.draws import Draws, Strata
 from viability.methods.fits import Fits, Options
 from viability.methods.jit import kernel

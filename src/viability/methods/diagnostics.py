@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from viability._base.flags import Flag
 from viability.methods import dennis, dennis_holmes
-from viability.methods.codes import Flag
 from viability.methods.fits import Options
 from viability.methods.regression import straight_lines
 from viability.methods.series import Bools, Floats, Series

@@ -6,7 +6,9 @@ from typing import Self
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from viability.methods.codes import Flag, Reason
+from viability._base.flags import Flag
+from viability._base.reasons import Reason
+from viability.methods.flag_sets import FlagSets, same_flags
 from viability.methods.prior import Prior
 from viability.methods.series import Floats, Ints, Series
 
@@ -31,7 +33,7 @@ class Fits:
     """One entry per series. NaN stands for a value that the method does not give."""
 
     reason: Ints
-    flags: Ints
+    flags: FlagSets
     mu: Floats
     mu_se: Floats
     mu_df: Floats
@@ -45,8 +47,7 @@ class Fits:
 
     @classmethod
     def blank(cls, size: int) -> Self:
-        codes = (np.zeros(size, np.int64) for _ in range(2))
-        return cls(*codes, *(np.full(size, np.nan) for _ in fields(cls)[2:]))  # type: ignore[arg-type]
+        return cls(np.zeros(size, np.int64), same_flags(size), *(np.full(size, np.nan) for _ in fields(cls)[2:]))
 
     def take(self, chosen: Ints) -> Self:
         return type(self)(*(getattr(self, field.name)[chosen] for field in fields(self)))
@@ -56,7 +57,7 @@ class Fits:
             getattr(self, field.name)[chosen] = getattr(other, field.name)
 
     def flag(self, flag: Flag, where: np.ndarray | bool = True) -> None:
-        self.flags |= np.where(where & (self.reason == Reason.OK), flag.value, 0)
+        self.flags[where & (self.reason == Reason.OK)] |= int(flag)
 
     def with_t_interval(self, series: Series, confidence: float) -> Self:
         """Complete fits that have mu, its standard error and its degrees of freedom."""

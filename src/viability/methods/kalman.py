@@ -14,8 +14,8 @@ import math
 
 import numpy as np
 
+from viability._base.flags import Flag
 from viability.methods import known_error, vector_math
-from viability.methods.codes import Flag
 from viability.methods.draws import Draws, Strata
 from viability.methods.fits import NO_VARIANCE, Fits, Options
 from viability.methods.jit import kernel

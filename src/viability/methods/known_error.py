@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from viability.methods.codes import Flag, Reason
+from viability._base.flags import Flag
+from viability._base.reasons import Reason
 from viability.methods.draws import Draws, Strata
 from viability.methods.fits import Fits, Options
 from viability.methods.newton import minimise

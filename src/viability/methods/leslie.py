@@ -9,7 +9,8 @@ from functools import cache
 
 import numpy as np
 
-from viability.methods.codes import Flag, Reason
+from viability._base.flags import Flag
+from viability._base.reasons import Reason
 from viability.methods.draws import scramble
 from viability.methods.fits import Fits, Options
 from viability.methods.recruits_per_spawner import FEWEST_BROODS

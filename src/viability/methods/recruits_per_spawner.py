@@ -7,7 +7,8 @@ The revised white paper in the report of NOAA's 2003 workshop on population tren
 
 import numpy as np
 
-from viability.methods.codes import Flag, Reason
+from viability._base.flags import Flag
+from viability._base.reasons import Reason
 from viability.methods.fits import Fits, Options
 from viability.methods.series import Series
 

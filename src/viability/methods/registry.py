@@ -7,6 +7,8 @@ from typing import Literal
 
 import numpy as np
 
+from viability._base.flags import Flag
+from viability._base.reasons import Reason
 from viability.methods import (
     dennis,
     dennis_holmes,
@@ -20,7 +22,6 @@ from viability.methods import (
     slope,
     trimmed,
 )
-from viability.methods.codes import Flag, Reason
 from viability.methods.draws import Draws, Strata
 from viability.methods.fits import Fits, Options
 from viability.methods.series import Floats, Series

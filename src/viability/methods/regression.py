@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from viability.methods.codes import Flag
+from viability._base.flags import Flag
 from viability.methods.fits import NO_VARIANCE, Fits, Options
 from viability.methods.series import Floats, Series
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from viability._base.reasons import Reason
 from viability.methods import dennis_holmes
-from viability.methods.codes import Reason
 from viability.methods.fits import Fits, Options
 from viability.methods.series import Series
 

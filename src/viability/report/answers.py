@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from statistics import median
 from typing import NamedTuple
 
+from viability._base.flags import Flag, flags_in
 from viability._base.text import fish, percent, roughly, sentence, share_of, signed_change
 from viability.store.statements import Row
 
@@ -54,7 +55,7 @@ def _standing(stock: Row) -> str:
     if mean is None:
         return f"The last count was {_amount(fish(stock['last_count']), stock)}, in {stock['last_year']}.{old}"
     text = f"In {_years(stock['recent_start_year'], stock['last_year'])} it averaged {_amount(fish(mean), stock)}"
-    if "wild_fish_only" in (stock["flags"] or ""):
+    if flags_in(stock["flags"]) & Flag.WILD_FISH_ONLY:
         text += " (only the wild-born are counted)"
     elif wild is not None:
         text += " (all wild-born)" if 0 < mean <= wild else f" ({fish(wild)} wild-born)"

@@ -4,8 +4,9 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from viability._base.flags import each_flag, flags_in
+from viability._base.reasons import REASONS
 from viability._base.text import indented_table, risk_with_interval, with_interval, wrapped
-from viability._base.vocabulary import FLAGS, REASONS
 from viability.report.answers import individuals, three_answers, verdict_words
 from viability.report.categories import basis_words, chances_by_criterion, other_criteria
 from viability.report.finding import full_name, matching_stocks
@@ -127,7 +128,7 @@ def _status_lines(status: Row, settings: dict[str, Any], record: Row) -> Iterato
     )
     yield f"  Window: {status['window_name']} ({years})."
     yield f"  Generation time: {status['generation_years']:.3g} years ({status['generation_source']})."
-    yield from (f"  Flag {flag}: {FLAGS.get(flag, '')}" for flag in status["flags"].split(",") if flag)
+    yield from (f"  Flag {flag.code}: {flag.words}" for flag in each_flag(flags_in(status["flags"])))
     if risk := risk_with_interval(status["decline_risk"], status["decline_risk_low"], status["decline_risk_high"]):
         decline = (1 - status["decline_threshold"]) * 100
         yield from ("", "Classic risk, if the past trend went on")

@@ -5,13 +5,14 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from viability._base.flags import Flag, Trait, each_flag, flags_in, flags_with
+from viability._base.reasons import REASONS
 from viability._base.text import counted, fish, percent, roughly, sentence
-from viability._base.vocabulary import FLAGS, REASONS
 from viability._settings.recruitment import Scenario
 from viability._settings.risk import RiskSettings
 from viability._settings.rules import CriteriaSettings, Rule
 from viability.report.dissent import run_objections
-from viability.report.what_if import GRAVE_FLAGS, event_words, scenario_words
+from viability.report.what_if import event_words, scenario_words
 from viability.store.statements import Connection, Row, rows
 
 _CURVES = {
@@ -27,7 +28,6 @@ _BENCHMARKS = {
     "s_gen": "Sgen, from which one generation reaches Smsy,",
     "u_msy": "Umsy, the harvest rate for that yield,",
 }
-_GRAVE = [*GRAVE_FLAGS, "may_not_replace_itself", "beyond_spawners_seen", "implausibly_productive"]
 
 
 def model_name(code: str) -> str:
@@ -190,17 +190,18 @@ class Prospects:
             return ""
         if not self.ricker["includes_catch"]:
             return "Benchmarks for yield are withheld: the catch is unknown, so recruits are what the fishery left."
-        if "curve_at_bound" in self.ricker["flags"].split(","):
+        if flags_in(self.ricker["flags"]) & Flag.CURVE_AT_BOUND:
             return "Benchmarks are withheld: the Ricker curve shows no crowding among the spawners seen."
         return "Benchmarks are withheld: by the Ricker curve, the stock does not replace itself even when scarce."
 
     @property
     def cautions(self) -> list[str]:
         sources = (self.risk, self.preferred, self.has_curves and self.ricker, *self.answered)
-        found = {flag for row in sources if row for flag in row["flags"].split(",")}
+        found = flags_in(*(row["flags"] for row in sources if row))
         if not self.preferred:  # its wording is about benchmarks
-            found.discard("may_not_replace_itself")
-        return [*self._objections, *(FLAGS[flag] for flag in _GRAVE if flag in found)]
+            found &= ~Flag.MAY_NOT_REPLACE_ITSELF
+        grave = flags_with(Trait.WEAKENS_PROJECTION) | flags_with(Trait.WEAKENS_BENCHMARKS)
+        return [*self._objections, *(flag.words for flag in each_flag(found & grave))]
 
     @property
     def _objections(self) -> list[str]:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from itertools import groupby
 
 from viability._base import text
+from viability._base.flags import Trait, each_flag, flags_in, flags_with
 from viability.report import answers
 from viability.report.populations import without_surveys
 from viability.report.rapid_status import summary_lines
@@ -13,12 +14,6 @@ from viability.report.track_record import track_record_sentences
 from viability.store.statements import Connection, Row, rows
 
 _Cell = tuple[str, str]
-_SHORT_FLAGS = {
-    "process_variance_floored": "variance floored",
-    "process_variance_zero": "variance zero",
-    "zeros_left_out": "zeros left out",
-    "provisional_counts": "provisional",
-}
 _NARROWEST_NAME = 20
 
 
@@ -153,7 +148,7 @@ def _notes(stock: Row, names: dict[int, str]) -> Iterator[str]:
     elif stock["status"] == "unclassified":
         yield stock["reason"]
     if stock["method"]:
-        yield from (words for flag, words in _SHORT_FLAGS.items() if flag in stock["flags"].split(","))
+        yield from (flag.brief for flag in each_flag(flags_in(stock["flags"]) & flags_with(Trait.IN_STATUS_TABLE)))
 
 
 def _key(stocks: list[Row], has_answers: bool, settings: Row, record: Row) -> Iterator[str]:

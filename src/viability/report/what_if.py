@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+from viability._base.flags import Flag, Trait, each_flag, flags_in, flags_with
+from viability._base.reasons import REASONS
 from viability._base.text import counted, fish, indented_table, percent, roughly, sentence, stock_label, wrapped
-from viability._base.vocabulary import FLAGS, REASONS
 from viability._settings.recruitment import Scenario
 from viability.store.statements import Row
 
@@ -12,21 +13,6 @@ _BY_METHOD = {
     "adds it. It assumes that the fitted years' conditions go on, and has been too hopeful in backtests on salmon.",
     False: "Without a stock-recruit curve, the change shifts the past growth rate, with no limit from crowding.",
 }
-# The rest say how the fit was made, and are in the run's views.
-GRAVE_FLAGS = [
-    "no_recent_fish",
-    "stale",
-    "process_variance_floored",
-    "process_variance_zero",
-    "generation_time_assumed",
-    "wild_fish_only",
-    "harvest_rate_uncertain",
-    "wild_shares_unknown",
-    "narrow_spawner_range",
-    "constant_fits_as_well",
-    "productivity_has_fallen",
-]
-_BREAKS = ["unit_jump", "isolated_jump", "mixed_count_types", "method_change", "zero_run"]
 
 
 def scenario_words(scenario: Scenario) -> str:
@@ -72,10 +58,11 @@ def _obstacle(answer: Row) -> str:
     return REASONS[status] + (": give --present-harvest-rate" if status == "harvest_rate_unknown" else "")
 
 
-def _grave_flags(answers: Sequence[Row]) -> list[str]:
-    found = {flag for answer in answers for row in answer["rows"] for flag in row["flags"].split(",")}
-    of_status = {flag for answer in answers for flag in answer["status_flags"].split(",")}
-    return [*(flag for flag in _BREAKS if flag in of_status), *(flag for flag in GRAVE_FLAGS if flag in found)]
+def _grave_flags(answers: Sequence[Row]) -> list[Flag]:
+    """The rest say how the fit was made, and are in the run's views."""
+    found = flags_in(*(row["flags"] for answer in answers for row in answer["rows"]))
+    of_status = flags_in(*(answer["status_flags"] for answer in answers))
+    return [*each_flag(of_status & flags_with(Trait.BREAK)), *each_flag(found & flags_with(Trait.WEAKENS_PROJECTION))]
 
 
 def _chance(chance: float, answer: Row) -> str:
@@ -146,7 +133,7 @@ def stock_lines(answer: Row, scenario: Scenario, goal: str, levers: Sequence[str
     broods = counted(answer["n_broods"], "complete brood")
     yield from wrapped(f"{_BY_METHOD[bool(sizes)]} It has {broods}; as now, {harvest}.")
     for flag in _grave_flags([answer]):
-        yield from wrapped(f"Caution: {FLAGS[flag]}")
+        yield from wrapped(f"Caution: {flag.words}")
 
 
 def esu_lines(answers: Sequence[Row], scenario: Scenario, goal: str, levers: Sequence[str]) -> Iterator[str]:
@@ -185,7 +172,7 @@ def esu_lines(answers: Sequence[Row], scenario: Scenario, goal: str, levers: Seq
         )
     yield from _harvest_caution(tested)
     for number, flag in enumerate(flags, 1):
-        yield from wrapped(f"{number}. {FLAGS[flag]}")
+        yield from wrapped(f"{number}. {flag.words}")
     for each in tested:
         if (other := each["same_fish_as"]) in tested_ids:
             yield from wrapped(f"{names[each['stock_id']]} is counted with {names[other]}: the same fish.")

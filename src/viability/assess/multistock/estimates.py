@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from viability._base.flags import Flag
+from viability._base.reasons import Reason
 from viability._base.tidy import VALUES
 from viability._settings import Settings
 from viability.assess.estimates import Fitted, estimate_rows
@@ -14,11 +16,11 @@ from viability.assess.multistock.members import member_flags, zeros_flag
 from viability.assess.panel import Panel
 from viability.assess.risks import risk_rows
 from viability.assess.starts import starts_of
-from viability.assess.windows import Cases, cut_windows, flag_mask
+from viability.assess.windows import Cases, cut_windows
 from viability.methods import dennis
-from viability.methods.codes import Flag, Reason
 from viability.methods.draws import Strata
 from viability.methods.fits import Fits, Options
+from viability.methods.flag_sets import flags_where
 from viability.methods.multistock.search import Peak
 from viability.methods.series import Floats, Ints
 
@@ -29,7 +31,7 @@ def _put(fits: Fits, rows: Ints, joint: Joint, peak: Peak, mu: Floats | float, m
         return
     fits.reason[rows], fits.mu[rows], fits.mu_se[rows], fits.mu_df[rows] = Reason.OK, mu, mu_se, joint.df
     fits.sigma2_process[rows], fits.sigma2_nonprocess[rows] = peak.sigma2_process, peak.sigma2_nonprocess
-    fits.flags[rows] |= joint.flags | peak_flags(peak)
+    fits.flags[rows] |= int(joint.flags | peak_flags(peak))
 
 
 def _rows(panel: Panel, cases: Cases, fits: Fits, settings: Settings) -> Iterator[tuple[str, pl.DataFrame]]:
@@ -37,7 +39,7 @@ def _rows(panel: Panel, cases: Cases, fits: Fits, settings: Settings) -> Iterato
     fits.flag(zeros_flag(settings), cases.series.total(cases.series.counts == 0) > 0)
     fits.flags |= cases.flags
     is_short = cases.series.total(cases.series.counts > 0) < settings.estimators.minimum_counts
-    fits.flags |= flag_mask({Flag.TOO_SHORT_TO_PROJECT: is_short & (fits.reason == Reason.OK)})
+    fits.flags |= flags_where({Flag.TOO_SHORT_TO_PROJECT: is_short & (fits.reason == Reason.OK)})
     every = Fitted("multistock", cases, fits)
     fitted = every.take(np.flatnonzero(~is_short)).usable(named=True)
     draws = dennis.draw(fitted.cases.series, fitted.fits, Options(), Strata(fitted.cases.seeds, settings.risk.draws))

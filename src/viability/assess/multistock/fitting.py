@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from viability._base.flags import Flag, flag_codes
 from viability._settings.multistock import MultistockSettings
 from viability.assess.multistock.terms import terms_of
 from viability.methods import kalman, known_error
-from viability.methods.codes import Flag, flag_names
 from viability.methods.fits import Options
 from viability.methods.multistock import effects, factor, unequal
 from viability.methods.multistock.likelihood import Counts
@@ -68,7 +68,7 @@ def fit_together(
 ) -> tuple[Joint, list[dict[str, Any]]]:
     logged = _logged(counts, errors)
     search = Search(logged) if logged.errors is None else WeighedSearch(logged)
-    weighed = Flag.KNOWN_ERRORS * (logged.errors is not None)
+    weighed = Flag.KNOWN_ERRORS.when(logged.errors is not None)
     common = Model(drift_per_stock=False, shared_effect=(1.0,) * len(years))
     peaks = {
         name: (search.best(model, False), search.best(model, True))
@@ -84,7 +84,7 @@ def fit_together(
         states[chosen],
         int((counts > 0).any(axis=0).sum()),
         peaks["common_drift"][chosen],
-        Flag.CORRELATION_UNKNOWN * (n > 1 and not can_correlate) | weighed,
+        Flag.CORRELATION_UNKNOWN.when(n > 1 and not can_correlate) | weighed,
         0.0 if logged.errors is None else np.nanmean(logged.errors, axis=1) - logged.mean_error,
     )
 
@@ -104,7 +104,7 @@ def fit_together(
     if not can_correlate:
         rows = [row | {"correlation": None, "reml_correlation": None} for row in rows]
     if weighed:
-        rows = [row | {"flags": ",".join(filter(None, [row.get("flags"), flag_names(weighed)]))} for row in rows]
+        rows = [row | {"flags": ",".join(filter(None, [row.get("flags"), flag_codes(weighed)]))} for row in rows]
     return joint, _ranked(rows, search.counts.n_counts)
 
 
@@ -207,15 +207,15 @@ def _pairs(counts: Counts, standard: tuple[Peak, Peak], chosen: int) -> dict[str
     if row["status"] == "ok" and has_walk[chosen]:
         values = peaks[chosen].correlations[pairs]
         row["terms"] = terms_of("correlation", values, member=pairs[0], other_member=pairs[1])
-    return row | {"flags": flag_names(Flag.PROCESS_VARIANCE_ZERO * (not has_walk[0]))}
+    return row | {"flags": flag_codes(Flag.PROCESS_VARIANCE_ZERO.when(not has_walk[0]))}
 
 
 def peak_flags(peak: Peak) -> int:
     """Where the best fit lies at an end of the search."""
     return (
-        Flag.PROCESS_VARIANCE_ZERO * (peak.sigma2_process == 0)
-        | Flag.NONPROCESS_VARIANCE_ZERO * (peak.sigma2_nonprocess == 0)
-        | Flag.CORRELATION_AT_ONE * (peak.own == 0 < peak.shared)
+        Flag.PROCESS_VARIANCE_ZERO.when(peak.sigma2_process == 0)
+        | Flag.NONPROCESS_VARIANCE_ZERO.when(peak.sigma2_nonprocess == 0)
+        | Flag.CORRELATION_AT_ONE.when(peak.own == 0 < peak.shared)
     )
 
 
@@ -240,7 +240,7 @@ def _row(
                 "mean_mu": mu,
             }
             row |= {prefix + name: value for name, value in values.items()}
-    return row | {"log_likelihood": peak.log_likelihood, "flags": flag_names(peak_flags(peak))}
+    return row | {"log_likelihood": peak.log_likelihood, "flags": flag_codes(peak_flags(peak))}
 
 
 def _ranked(rows: list[dict[str, Any]], n_counts: int) -> list[dict[str, Any]]:

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 from scipy.special import stdtrit
 
+from viability._base.flags import Flag
 from viability._settings import Settings
 from viability.assess.estimates import flag_text
 from viability.assess.membership import DOMINANT, Overlaps, outgrown_by
@@ -14,7 +15,7 @@ from viability.assess.multistock.fitting import Joint, peak_flags, status_of
 from viability.assess.multistock.members import are_stale, member_flags
 from viability.assess.panel import Panel
 from viability.assess.windows import has_vanished
-from viability.methods.codes import Flag
+from viability.methods.flag_sets import flags_where
 from viability.methods.multistock.trajectories import Lows, lowest_points
 from viability.methods.series import Bools, Floats, Ints
 
@@ -66,14 +67,14 @@ def joint_risk_rows(
         for side in (0, 1, -1)
     ]
     flags = joint.flags | peak_flags(joint.peak) | member_flags(panel, joint, settings)
-    flags |= Flag.STALE_MEMBERS_LEFT_OUT * bool((is_stale & ~is_gone).any())
-    of_sum = flags | for_sum.flags | Flag.SHORT_MEMBERS_SHARE_DRIFT * bool(is_short[summed].any())
-    of_sum |= Flag.ONE_MEMBER_DOMINATES * bool(overlaps.n_distinct(stocks) > 1 and shares.max() > DOMINANT)
-    of_tally = flags | for_tally.flags | Flag.SHORT_MEMBERS_SHARE_DRIFT * bool(is_short[tallied].any())
+    flags |= Flag.STALE_MEMBERS_LEFT_OUT.when((is_stale & ~is_gone).any())
+    of_sum = flags | for_sum.flags | Flag.SHORT_MEMBERS_SHARE_DRIFT.when(is_short[summed].any())
+    of_sum |= Flag.ONE_MEMBER_DOMINATES.when(overlaps.n_distinct(stocks) > 1 and shares.max() > DOMINANT)
+    of_tally = flags | for_tally.flags | Flag.SHORT_MEMBERS_SHARE_DRIFT.when(is_short[tallied].any())
     flags_by_metric = {
-        "sum_declines": of_sum | Flag.ONE_MEMBER_OUTGROWS.value * outgrown_by(shares, mu, horizons),
+        "sum_declines": of_sum | flags_where({Flag.ONE_MEMBER_OUTGROWS: outgrown_by(shares, mu, horizons)}),
         "stocks_decline": of_tally,
-        "stocks_below": of_tally | Flag.TOTAL_COUNT_ASSUMED * count_types.has_nulls(),
+        "stocks_below": of_tally | Flag.TOTAL_COUNT_ASSUMED.when(count_types.has_nulls()),
     }
     frames = []
     each_outcome = (_answers(lows, log_starts, int(summed.sum()), tallied, totals, settings) for lows in outcomes)
@@ -88,7 +89,7 @@ def joint_risk_rows(
                     "horizon_years": np.repeat(horizons, risks.shape[1]),
                     "at_least": pl.Series([None] * len(horizons) if at_least is None else at_least, dtype=pl.Int64),
                     "n_stocks": n_stocks,
-                    "flags": flag_text(np.full(risks.size, flags_by_metric[metric], np.int64)),
+                    "flags": flag_text(np.full(risks.size, flags_by_metric[metric], object)),
                     **{
                         f"probability{end}": each[3].ravel()
                         for end, each in zip(("", "_low", "_high"), answers, strict=True)

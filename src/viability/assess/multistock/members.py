@@ -3,11 +3,11 @@
 import numpy as np
 import polars as pl
 
+from viability._base.flags import Flag
 from viability._settings import Settings
 from viability.assess.multistock.fitting import Joint
 from viability.assess.panel import Panel
 from viability.assess.windows import has_vanished
-from viability.methods.codes import Flag
 from viability.methods.series import Bools, Floats
 
 
@@ -19,9 +19,9 @@ def member_flags(panel: Panel, joint: Joint, settings: Settings) -> int:
     counts = panel.table(panel.series.counts, joint.stocks, joint.years)
     is_provisional = panel.table(panel.yearly(pl.col("is_provisional")), joint.stocks, joint.years) == 1
     return (
-        zeros_flag(settings) * bool((counts == 0).any())
-        | Flag.MEMBER_WITHOUT_RECENT_FISH * any(map(has_vanished, counts))
-        | Flag.PROVISIONAL_COUNTS * bool(is_provisional.any())
+        zeros_flag(settings).when((counts == 0).any())
+        | Flag.MEMBER_WITHOUT_RECENT_FISH.when(any(map(has_vanished, counts)))
+        | Flag.PROVISIONAL_COUNTS.when(is_provisional.any())
     )
 
 

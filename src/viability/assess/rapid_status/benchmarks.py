@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from viability._base.reasons import Reason
 from viability._settings import Settings
 from viability._settings.wsp import WspUnit
 from viability.assess.containment import matching_stocks
@@ -12,7 +13,6 @@ from viability.assess.recruitment.broods import BroodTable
 from viability.assess.recruitment.curve_rows import preferred_fit
 from viability.assess.recruitment.stocks import stocks_in
 from viability.methods.blas import single_threaded_blas
-from viability.methods.codes import Reason
 from viability.methods.recruitment.benchmarks import benchmarks
 from viability.methods.series import Floats
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal
 import polars as pl
 
 from viability._base.errors import ViabilityError
+from viability._base.reasons import Reason
 from viability._settings import Settings
 from viability._settings.recruitment import Scenario
 from viability._settings.rules import Rule
@@ -28,7 +29,6 @@ from viability.assess.recruitment.what_ifs import (
 )
 from viability.assess.stock_panel import stock_panel
 from viability.methods.blas import single_threaded_blas
-from viability.methods.codes import Reason
 
 if TYPE_CHECKING:
     from viability.assess.evidence import Evidence

@@ -7,6 +7,8 @@ from itertools import product
 
 import numpy as np
 
+from viability._base.flags import Flag
+from viability._base.reasons import Reason
 from viability._settings import Settings
 from viability._settings.recruitment import Scenario
 from viability.assess.estimates import Fitted
@@ -15,7 +17,6 @@ from viability.assess.questions import Answers, Question
 from viability.assess.recruitment.stocks import Stock
 from viability.assess.recruitment.what_ifs import Asked, Row
 from viability.assess.starts import Starts
-from viability.methods.codes import Flag, Reason
 from viability.methods.draws import Draws
 
 
@@ -35,8 +36,8 @@ class ByTrend:
 
     def flags(self, asked: Asked) -> int:
         is_assumed: bool = self.stock.facts["generation_source"] == "assumed"
-        return (
-            int(self.fitted.fits.flags[0] | self._question(asked).flags[0]) | Flag.GENERATION_TIME_ASSUMED * is_assumed
+        return int(self.fitted.fits.flags[0] | self._question(asked).flags[0]) | Flag.GENERATION_TIME_ASSUMED.when(
+            is_assumed
         )
 
     def obstacle(self, scenario: Scenario) -> Reason:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
+from viability._base.flags import Flag, flag_codes
 from viability.assess.recruitment.stocks import Stock
-from viability.methods.codes import Flag, flag_names
 from viability.methods.recruitment import benchmarks, drift
 from viability.methods.recruitment.curves import Fit, akaike_weights
 from viability.methods.series import Floats
@@ -27,8 +27,11 @@ def _ends(draws: Floats, confidence: float) -> Floats:
 
 def _flags(stock: Stock, fit: Fit, more: int = 0) -> str:
     may_not_replace = fit.best.shape != "constant" and (fit.draws.log_alpha <= 0).mean() > _DOUBTFUL_SHARE
-    return flag_names(
-        stock.flags | more | Flag.CURVE_AT_BOUND * fit.is_at_bound | Flag.MAY_NOT_REPLACE_ITSELF * bool(may_not_replace)
+    return flag_codes(
+        stock.flags
+        | more
+        | Flag.CURVE_AT_BOUND.when(fit.is_at_bound)
+        | Flag.MAY_NOT_REPLACE_ITSELF.when(may_not_replace)
     )
 
 
@@ -80,7 +83,7 @@ def benchmark_rows(stock: Stock, may_be_preferred: bool) -> Iterator[Row]:
                 is_extreme = row.get("u_msy", 0) > _HIGHEST_LIKELY_RATE
                 is_beyond = stock.includes_catch and not parents.min() <= best[0] <= parents.max()
                 row["flags"] = _flags(
-                    stock, fit, Flag.BEYOND_SPAWNERS_SEEN * is_beyond | Flag.IMPLAUSIBLY_PRODUCTIVE * is_extreme
+                    stock, fit, Flag.BEYOND_SPAWNERS_SEEN.when(is_beyond) | Flag.IMPLAUSIBLY_PRODUCTIVE.when(is_extreme)
                 )
             yield row
 

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from viability._base.flags import Flag
+from viability._base.reasons import Reason
 from viability._settings import Settings
 from viability._settings.recruitment import Scenario
 from viability.assess.recruitment.broods import BroodTable
 from viability.assess.windows import Cases, cut_windows
-from viability.methods.codes import Flag, Reason
 from viability.methods.recruitment import drift
 from viability.methods.recruitment.curves import Broods, Fit
 from viability.methods.recruitment.fitting import fit_all
@@ -161,7 +162,7 @@ class Stock:
             is_old = known[-1] < len(rates) - span
             # Outside the fit, an old rate would pass for the present one.
             if is_in_fit or not is_old:
-                return float(rates[latest].mean()), Flag.HARVEST_RATE_UNCERTAIN * bool(is_old)
+                return float(rates[latest].mean()), Flag.HARVEST_RATE_UNCERTAIN.when(is_old)
         if not is_in_fit:
             return None, 0
         # Recruits were given, but not what became of them: those that did not spawn were caught.
@@ -176,8 +177,8 @@ class Stock:
         return (
             self.flags
             | self.harvest[1] * self.includes_catch
-            | Flag.GENERATION_TIME_ASSUMED * is_assumed
-            | Flag.GAPS_FILLED * bool(np.isnan(self._counts[-len(self._maturing[0]) :]).any())
+            | Flag.GENERATION_TIME_ASSUMED.when(is_assumed)
+            | Flag.GAPS_FILLED.when(np.isnan(self._counts[-len(self._maturing[0]) :]).any())
         )
 
     @cached_property

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from viability._base.flags import flag_codes
+from viability._base.reasons import Reason
 from viability._settings import Settings
 from viability.assess.containment import matching_stocks
 from viability.assess.estimates import numbers
@@ -29,7 +31,6 @@ from viability.assess.recruitment.what_ifs import (
     what_if_rows,
 )
 from viability.methods.blas import single_threaded_blas
-from viability.methods.codes import Reason, flag_names
 
 
 def _floats(names: str, *ends: str) -> dict[str, Any]:
@@ -136,7 +137,7 @@ class Recruitment:
             "method": METHOD,
             "probability": model.chance(AS_NOW, asked),
             "start_count": starts.get(asked.metric),
-            "flags": flag_names(model.flags(asked)),
+            "flags": flag_codes(model.flags(asked)),
         }
 
     def tables(self) -> Iterator[tuple[str, pl.DataFrame]]:

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from viability._base.flags import Flag, flag_codes
+from viability._base.reasons import Reason
 from viability._settings import Settings
 from viability._settings.recruitment import Scenario
 from viability._settings.rules import Rule
 from viability.assess.recruitment.stocks import METHOD, Stock
-from viability.methods.codes import Flag, Reason, flag_names
 from viability.methods.recruitment.projection import Outcomes
 
 Row = dict[str, Any]
@@ -79,7 +80,7 @@ class Projected:
 
     def flags(self, asked: Asked) -> int:
         is_assumed = self._stock.facts["count_type"] is None and not asked.metric.startswith("decline")
-        return self._flags | Flag.TOTAL_COUNT_ASSUMED * is_assumed
+        return self._flags | Flag.TOTAL_COUNT_ASSUMED.when(is_assumed)
 
     def obstacle(self, scenario: Scenario) -> Reason:
         return Reason.OK if self._stock.change(scenario) else Reason.HARVEST_RATE_UNKNOWN
@@ -116,7 +117,7 @@ def what_if_rows(model: Model | Reason, scenario: Scenario, questions: Sequence[
             "baseline_probability": model.chance(AS_NOW, asked),
             "median_spawners": model.spawners(scenario, asked.horizon_years),
             "baseline_median_spawners": model.spawners(AS_NOW, asked.horizon_years),
-            "flags": flag_names(model.flags(asked)),
+            "flags": flag_codes(model.flags(asked)),
         }
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
+from viability._base.flags import Flag
 from viability.methods import vector_math
-from viability.methods.codes import Flag
 from viability.methods.draws import Draws, Strata
 from viability.methods.fits import Fits, Options
 from viability.methods.jit import kernel

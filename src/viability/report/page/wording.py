@@ -8,7 +8,8 @@ from jinja2 import pass_context
 from jinja2.runtime import Context
 
 from viability._base import text
-from viability._base.vocabulary import FLAGS, REASONS
+from viability._base.flags import each_flag, flags_in
+from viability._base.reasons import REASONS
 from viability.report import answers, categories, populations, prospects, what_if
 from viability.store.statements import Row
 
@@ -63,8 +64,7 @@ def _event(risk: Row) -> str:
 
 
 def _flags_in_words(found: Iterable[Row]) -> list[str]:
-    codes = dict.fromkeys(code for row in found for code in (row["flags"] or "").split(",") if code)
-    return [FLAGS.get(code, code) for code in codes]
+    return [flag.words for flag in each_flag(flags_in(*(row["flags"] for row in found)))]
 
 
 def _shared_flags(found: list[Row]) -> list[str]:

@@ -11,9 +11,11 @@ import numpy as np
 import polars as pl
 from scipy import stats
 
-from viability.methods.codes import Flag, Reason
+from viability._base.flags import Flag
+from viability._base.reasons import Reason
 from viability.methods.dennis_holmes import fit_without_interval, slope_df
 from viability.methods.fits import Fits, Options
+from viability.methods.flag_sets import have_any
 from viability.methods.registry import METHODS
 from viability.methods.series import Floats, Series
 from viability.studies.backtest.windows import cut
@@ -62,7 +64,7 @@ def _adjoining_fits(whole: Series, years: int, options: Options) -> tuple[Fits, 
 def _checks(whole: Series, years: int, options: Options) -> Iterator[Row]:
     earlier, later = _adjoining_fits(whole, years, options)
     # With both variances at their floor, either statistic would measure only the floor.
-    is_usable = earlier.flags & later.flags & Flag.PROCESS_VARIANCE_FLOORED.value == 0
+    is_usable = ~have_any(earlier.flags & later.flags, Flag.PROCESS_VARIANCE_FLOORED)
     df = _SHORT_DF if years == _SHORT_YEARS else float(slope_df(np.array(years), options.running_sum_years))
     variance = (earlier.sigma2_process + later.sigma2_process) / (years - options.running_sum_years)
     t, growth = (earlier.mu - later.mu) / np.sqrt(variance), np.expm1((earlier.mu + later.mu) / 2)

@@ -9,9 +9,11 @@ import numpy as np
 import polars as pl
 from scipy.special import stdtrit
 
+from viability._base.flags import Flag
+from viability._base.reasons import Reason
 from viability.assess.panel import Panel
-from viability.methods.codes import Flag, Reason
 from viability.methods.fits import Options
+from viability.methods.flag_sets import have_any
 from viability.methods.registry import METHODS
 from viability.studies.backtest.windows import cut
 
@@ -29,7 +31,7 @@ def regime_table(panel: Panel, options: Options) -> pl.DataFrame:
             "year": panel.years[starts],
             "mu": fits.mu,
             "variance": fits.sigma2_process / (PERIOD_YEARS - options.running_sum_years),
-            "is_floored": fits.flags & Flag.PROCESS_VARIANCE_FLOORED.value != 0,
+            "is_floored": have_any(fits.flags, Flag.PROCESS_VARIANCE_FLOORED),
         }
     ).filter(fits.reason == Reason.OK)
     earlier = periods.with_columns(pl.col("year") + PERIOD_YEARS)

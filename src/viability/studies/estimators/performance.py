@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from viability.methods.codes import Reason
+from viability._base.reasons import Reason
 from viability.methods.draws import Draws, Strata
 from viability.methods.fits import Fits, Options
 from viability.methods.pooled import learn_prior
