@@ -3,7 +3,7 @@
 import pytest
 
 from viability._base.errors import ViabilityError
-from viability.assess.generation import salmon_kind
+from viability.assess.series.generation import salmon_kind
 
 RIVERS = {"Birch River", "Fir River"}
 CREEKS = {"Birch Creek", "Fir Creek"}

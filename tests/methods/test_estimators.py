@@ -1,5 +1,3 @@
-from viability._base.flags import each_flag, flag_codes, flags_in
-from viability.methods.flag_sets import flags_where
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,11 +7,12 @@ from scipy import stats
 
 from tests.support import slow
 from tests.support.counts import gappy_series, noisy_walk
-from viability._base.flags import Flag
+from viability._base.flags import Flag, each_flag, flag_codes, flags_in
 from viability._base.reasons import REASONS, Reason
 from viability.methods import kalman
 from viability.methods.draws import Strata
 from viability.methods.fits import Options
+from viability.methods.flag_sets import flags_where
 from viability.methods.registry import METHODS
 from viability.methods.series import Series
 

@@ -5,7 +5,7 @@ from scipy import stats
 from tests.support import slow
 from tests.support.counts import noisy_walk, one, region, stock, tidy
 from viability import Settings
-from viability.assess.stock_panel import stock_panel
+from viability.assess.series.stock_panel import stock_panel
 from viability.methods.fits import Options
 from viability.studies.backtest.regimes import regime_table
 

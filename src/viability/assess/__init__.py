@@ -4,13 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from viability.assess.plan import assess
     from viability.assess.resolve import resolve_settings
+    from viability.assess.stages import assess
 
 __all__ = ["assess", "resolve_settings"]
 
 # Loaded on first use, since a what-if needs none of the compiled kernels.
-_HOMES = {"assess": "plan", "resolve_settings": "resolve"}
+_HOMES = {"assess": "stages", "resolve_settings": "resolve"}
 
 
 def __getattr__(name: str) -> Any:

@@ -95,7 +95,7 @@ def sql(options: Options) -> None:
     """Run one read-only query. It cannot touch other files."""
     with database_of(options).reading() as connection:
         if re.search(r"\bfit_\w+\W?\s*\(", options.query, re.IGNORECASE):  # numba is slow to import
-            from viability.assess.list_functions import list_functions, result_types
+            from viability.assess.trends.list_functions import list_functions, result_types
 
             add_list_functions(connection, list_functions(), result_types())
         answer = run_query(connection, options.query)

@@ -80,7 +80,7 @@ def what_if(options: Options) -> None:
 
     from viability._settings import settings_from
     from viability._settings.recruitment import Scenario
-    from viability.assess.recruitment.at_once import Inquiry, answers, rule_named
+    from viability.assess.models.recruitment.inquiry import Inquiry, answers, rule_named
     from viability.report import what_if as words
     from viability.report.dissent import run_objections
     from viability.store.frames import frame

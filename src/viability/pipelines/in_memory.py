@@ -10,7 +10,7 @@ import polars as pl
 from viability import assess, intake, quality
 from viability._base.tidy import COUNTS, IDENTITY
 from viability._settings import Settings
-from viability.assess.units import NAMES
+from viability.assess.series.units import NAMES
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -12,12 +12,12 @@ from viability._base.jobs import Spread, one_by_one
 from viability._base.tidy import COUNTS, IDENTITY
 from viability._settings import Settings, with_changes
 from viability._settings.rules import RuleSet
-from viability.assess.chunk import assess_stocks
-from viability.assess.estimates import method_options
-from viability.assess.panel import Panel
-from viability.assess.pooling import learned_prior
 from viability.assess.resolve import resolve_settings
-from viability.assess.stock_panel import stock_panel
+from viability.assess.series.panel import Panel
+from viability.assess.series.stock_panel import stock_panel
+from viability.assess.trends.estimates import method_options
+from viability.assess.trends.pooling import learned_prior
+from viability.assess.trends.results import assess_stocks
 from viability.methods.fits import Options
 from viability.studies.simulators.count_files import LAST_YEAR, count_rows
 from viability.studies.simulators.crowded import simulate_crowded

@@ -8,7 +8,7 @@ import shlex
 import pytest
 
 from viability._base.errors import ViabilityError
-from viability.assess.generation import salmon_kind
+from viability.assess.series.generation import salmon_kind
 
 YEARS = range(2001, 2009)
 SEEDS = range(15)

@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 
 from viability._base.flags import Flag
 from viability._base.reasons import Reason
-from viability.assess.panel import Panel
+from viability.assess.series.panel import Panel
 from viability.methods.fits import Options
 from viability.methods.flag_sets import have_any
 from viability.methods.registry import METHODS

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from viability._settings import Settings
-from viability.assess.panel import Panel
+from viability.assess.series.panel import Panel
 from viability.methods.draws import scramble
 from viability.methods.series import Floats, Ints, Series, spans
 

@@ -1,0 +1,1 @@
+"""What an assessment would have said in earlier years, against what followed."""

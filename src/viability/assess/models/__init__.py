@@ -1,0 +1,1 @@
+"""Models beyond one trend: recruitment, the joint model, groups, the Red List fit and rapid status."""

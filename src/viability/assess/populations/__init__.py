@@ -1,1 +1,0 @@
-"""Surveys of one population, assessed as one unit; and the probability of each category of decline."""
