@@ -10,8 +10,17 @@ import pytest
 
 from tests.support.commands import ask, skip_unless_required
 from viability.store import schema
+from viability.store.releases import RELEASED
 
 NEWEST = max(schema.MIGRATIONS)
+KEPT = Path(__file__).with_name("released")
+
+
+def restore(format_version):
+    """Make a release's database the default one of the working folder, and give the facts recorded with it."""
+    packed = KEPT / f"format_{format_version}.duckdb.xz"
+    Path("viability.duckdb").write_bytes(lzma.decompress(packed.read_bytes()))
+    return json.loads((KEPT / f"format_{format_version}.json").read_text())
 
 
 @pytest.fixture
@@ -24,26 +33,29 @@ def next_release(monkeypatch, tmp_path):
     return install
 
 
-@pytest.mark.parametrize(
-    "facts", sorted(Path(__file__).with_name("released").glob("*.json")), ids=lambda path: path.stem
-)
-def test_a_database_of_each_released_format_opens_whole(viability, folder, facts):
+@pytest.mark.parametrize("release", RELEASED, ids=lambda release: f"format_{release.format}")
+def test_a_database_of_each_released_format_opens_whole(viability, folder, release):
     """Each holds simulated counts, a withdrawal, a tag and a run of every kind."""
-    expected = json.loads(facts.read_text())
-    (folder / "viability.duckdb").write_bytes(lzma.decompress(facts.with_suffix(".duckdb.xz").read_bytes()))
+    expected = restore(release.format)
+    assert ask("SELECT max(version) FROM _store.migrations").item() == release.format
+    assert ask("SELECT DISTINCT software_version FROM runs").item() == release.version
     viability("verify", "--digest", expected["digest"])
     assert {view: ask(f"SELECT count(*) FROM {view}").item() for view in expected["rows"]} == expected["rows"]
     viability("report", "--run", "check-in")
     replayed = viability("replay", "check-in").out
-    assert "Correction realised_decline" in replayed
-    assert "is reproduced, apart from those corrections" in replayed
+    assert "is reproduced" in replayed
+    assert ("Correction realised_decline" in replayed) == (release.format == 7)
+    assert ("apart from those corrections" in replayed) == ("Correction " in replayed)
     viability("assess", "--like", "check-in")
-    assert "the same counts" in viability("diff", "check-in", 5).out
+    assert "the same counts" in viability("diff", "check-in", expected["rows"]["runs"] + 1).out
+
+
+def test_every_kept_database_is_a_listed_release():
+    assert {path.name for path in KEPT.glob("*.xz")} == {f"format_{release.format}.duckdb.xz" for release in RELEASED}
 
 
 def test_a_correction_does_not_excuse_other_differences(viability, folder):
-    released = Path(__file__).with_name("released") / "format_7.duckdb.xz"
-    (folder / "viability.duckdb").write_bytes(lzma.decompress(released.read_bytes()))
+    restore(7)
     with duckdb.connect("viability.duckdb") as connection:
         connection.execute("UPDATE _store.criteria SET value = value + 0.25 WHERE rule = 'e_vulnerable'")
     printed = viability("replay", "check-in", code=1).out
