@@ -10,6 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.support.commands import ask, skip_unless_required
 from tests.support.counts import noisy_walk, stock
+from tests.support.pages import html_of
 from viability._base.text import spreadsheet_safe
 from viability.report.page import contents
 
@@ -201,10 +202,10 @@ def test_a_report_says_what_its_figures_rest_on(viability, history, folder):
     stock("Other", noisy_walk(1, 30)).write_csv("other.csv")
     (folder / "fine.toml").write_text("confidence = 0.975")
     viability("run", "other.csv", "--replace", "--config", "fine.toml")
-    replaced, first = Path("viability-run-9.html").read_text("utf-8"), viability("report", "--run", 1)
+    replaced, first = html_of("viability-run-9.html"), viability("report", "--run", 1)
     assert "Stocks added: 1, removed: 15." in replaced and "changed status" not in replaced
     assert "97.5% intervals" in replaced and "Backtest on these counts" not in replaced
-    assert "Ivy Creek: it is counted in 6" in Path(first.out.split()[-1]).read_text("utf-8")
+    assert "Ivy Creek: it is counted in 6" in html_of(first.out.split()[-1])
     assert "came after" in viability("report", "--run", 1, "--since", 2, code=1).err
 
 

@@ -9,6 +9,7 @@ import pytest
 
 from tests.support.commands import ask
 from tests.support.counts import noisy_walk, region, stock
+from tests.support.pages import html_of
 from viability._base.text import fish, percent
 from viability.methods.recruitment.curves import Curves
 from viability.report.page import curve_charts
@@ -87,7 +88,7 @@ def test_the_curves_drawn_are_those_fitted(prospects):
 
 
 def test_the_page_and_explain_agree_and_their_command_works(viability, prospects, database):
-    page = database.with_name("v-run-1.html").read_text(encoding="utf-8")
+    page = html_of(database.with_name("v-run-1.html"))
     assert prospects["Fitted"].benchmarks_words in page and "<b>passage" not in page
     assert "2 of 3, against 2 as now" in page  # without fishing; Bare has no answer
     told = viability("explain", "Fitted", "--db", database).out

@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.commands import ask
 from tests.support.counts import stock_table
+from tests.support.pages import html_of
 from viability import Settings
 from viability.studies.delisting import SCENARIOS, as_loaded, delisting_study, simulated_counts
 from viability.studies.simulators.crowded import simulate_crowded
@@ -51,4 +52,4 @@ def test_the_stored_study_replays_and_is_reported(viability, history):
     run_id = ask("SELECT DISTINCT run_id FROM latest.delisting_errors").item()
     assert "is reproduced" in viability("replay", run_id).out
     viability("report", "--run", run_id, "--out", "study.html")
-    assert "of failing stocks and holds back" in history.with_name("study.html").read_text("utf-8")
+    assert "of failing stocks and holds back" in html_of(history.with_name("study.html"))

@@ -6,6 +6,7 @@ import pytest
 
 from tests.support.commands import ask
 from tests.support.counts import stock_table, tidy
+from tests.support.pages import html_of
 from viability import Settings, assess_counts
 from viability._base.errors import ViabilityError
 from viability.assess import resolve_settings
@@ -101,7 +102,7 @@ def test_a_stocks_study_replays_and_is_reported(viability, history):
     assert (row["subject"], row["years_counted"]) == ("Alder Creek", n_counts)
     assert "is reproduced" in viability("replay", row["run_id"]).out
     viability("report", "--run", row["run_id"], "--out", "study.html")
-    assert "To detect a decline of 50% in 10 years at Alder Creek" in history.with_name("study.html").read_text("utf-8")
+    assert "To detect a decline of 50% in 10 years at Alder Creek" in html_of(history.with_name("study.html"))
 
 
 def test_options_that_do_not_go_together_are_refused(viability, example):
