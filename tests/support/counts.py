@@ -61,24 +61,22 @@ def assessed(frame, **settings):
 
 
 def stock_table(name, counts, settings):
-    """One of the stocks' own tables, from tidy counts. The assessment is lazy, so its later stages never run."""
-    from viability.assess import assess
-    from viability.pipelines.in_memory import named_tables
+    """One of the stocks' own tables, from tidy counts, with only the work that it needs."""
+    from viability.assess.stages import STAGES
 
-    parts = assess(counts, settings, chunk_stocks=counts.height)
-    return named_tables([next(parts), next(part for part in parts if name in part)])[name]
+    return _tables(counts, settings, [next(stage.name for stage in STAGES if name in stage.gives)])[name]
 
 
 def joint_tables(counts, settings):
-    """The groups' and the joint model's tables, from tidy counts. The slower stages get no jobs."""
-    from viability._base.jobs import one_by_one
+    """The groups' and the joint model's tables, from tidy counts."""
+    return _tables(counts, settings, ["sum_groups", "fit_joint_models"])
+
+
+def _tables(counts, settings, only):
     from viability.assess import assess
     from viability.pipelines.in_memory import named_tables
 
-    def spread(title, jobs):
-        return one_by_one(title, [] if title in ("Assessing stocks", "Checking earlier years") else jobs)
-
-    return named_tables(assess(counts, settings, spread))
+    return named_tables(assess(counts, settings, only=only))
 
 
 def accepted_counts(paths):

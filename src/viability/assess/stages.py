@@ -1,109 +1,123 @@
-"""The order of an assessment's stages, and how each is cut into jobs."""
+"""The stages of an assessment, each with the tables that it needs and gives."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import polars as pl
 
 from viability._base.jobs import Spread, one_by_one
-from viability._base.tidy import AGES
 from viability._settings import Settings
-from viability.assess.columns import Tables
-from viability.assess.hindcast.track_record import brief_record
+from viability.assess.columns import Parts, Tables, gathered
 from viability.assess.models.group_means import with_group_means
-from viability.assess.models.groups import assess_groups
-from viability.assess.models.multistock import assess_together
-from viability.assess.models.rapid_status import rapid_status_jobs
-from viability.assess.models.red_list import category_rows
-from viability.assess.models.survey_scales import population_tables, stored_units, with_population_statuses
+from viability.assess.region import Jobs, Region
 from viability.assess.resolve import resolve_settings
-from viability.assess.series.panel import Panel
-from viability.assess.series.populations import Populations, with_populations
-from viability.assess.series.stock_panel import stock_panel
+from viability.assess.series.populations import Populations
+from viability.assess.stocks import Stocks
 from viability.assess.trends.estimates import method_options
-from viability.assess.trends.forecasts import forecast, summed_panel, with_outlook
-from viability.assess.trends.pooling import learned_prior, prior_rows
-from viability.assess.trends.results import assess_stocks
 from viability.methods.fits import Options
-from viability.methods.pooled import DEFAULT_PRIOR
 
 CHUNK_STOCKS = 100
-_WORKING_COLUMNS = (*AGES, "recent_end")
 
 
 @dataclass(frozen=True)
-class _Jobs(Sequence[Callable[[], Tables]]):
-    """Each job's counts are cut out only when it is asked for. All at once, they would be another copy of the panel."""
+class Stage:
+    """A need is met by the first stage that gives that table."""
 
-    work: Callable[[Any], Tables]
-    whole: Panel | Populations
-    chunks: list[pl.DataFrame]
-
-    def __len__(self) -> int:
-        return len(self.chunks)
-
-    def __getitem__(self, index: Any) -> Any:
-        return self._job(self.chunks[index])
-
-    def __iter__(self) -> Iterator[Callable[[], Tables]]:
-        return map(self._job, self.chunks)  # the inherited one would take any IndexError for the end
-
-    def _job(self, units: pl.DataFrame) -> Callable[[], Tables]:
-        return partial(self.work, self.whole.part(units))
+    name: str
+    needs: tuple[str, ...]
+    gives: tuple[str, ...]
+    of_region: Callable[[Region], Iterable[Tables]] | None = None
+    of_stocks: Callable[[Stocks], Parts] | None = None
 
 
-def whole_esus(units: pl.DataFrame, chunk_stocks: int) -> list[pl.DataFrame]:
-    """Chunks of about the given size that split no ESU."""
-    first_row = pl.col("index").min().over("esu")
-    numbered = units.filter(pl.col("esu") != "").with_row_index().with_columns(chunk=first_row // chunk_stocks)
-    return [chunk.drop("index") for chunk in numbered.partition_by("chunk", include_key=False)]
+def _of_region(work: Callable[[Region], Iterable[Tables]], needs: str, gives: str) -> Stage:
+    return Stage(work.__name__, tuple(needs.split()), tuple(gives.split()), of_region=work)
+
+
+def _of_stocks(work: Callable[[Stocks], Parts], needs: str, gives: str) -> Stage:
+    return Stage(work.__name__, tuple(needs.split()), tuple(gives.split()), of_stocks=work)
+
+
+_FITS = "diagnostics estimates risks data_support decisions risk_support integrated_risks"
+_CURVES = "brood_table recruitment_fits benchmarks yield_profiles brood_productivity"
+_JOINT = "multistock_fits multistock_terms multistock_risks smoothed_abundance"
+_BANDS = "review_bands review_trends review_productivity"
+_AVERAGING = Stage("average_groups", ("estimates", "recruitment_fits"), ("group_estimates", "group_risks"))
+
+STAGES = (
+    _of_region(Region.describe_units, needs="", gives="units population_surveys population_counts"),
+    _of_region(Region.learn_prior, needs="units", gives="pooled_prior"),
+    _of_region(Region.check_earlier_years, needs="units", gives="track_record"),
+    _of_stocks(Stocks.fit_trends, needs="pooled_prior", gives=_FITS),
+    _of_stocks(Stocks.find_indicators, needs="units", gives="indicators"),
+    _of_stocks(Stocks.fit_recruitment, needs="pooled_prior", gives=f"{_CURVES} risks what_ifs"),
+    _of_stocks(Stocks.forecast_stocks, needs="pooled_prior", gives="forecasts"),
+    _of_stocks(Stocks.fit_red_list, needs="units", gives="decline_categories"),
+    _of_stocks(
+        Stocks.write_statuses,
+        needs="estimates risks forecasts decline_categories",
+        gives="stock_status population_status",
+    ),
+    _of_stocks(Stocks.judge_criteria, needs="estimates risks recruitment_fits", gives="criteria criteria_alternatives"),
+    _AVERAGING,
+    _of_region(Region.sum_groups, needs="pooled_prior", gives=f"units group_members group_counts forecasts {_FITS}"),
+    _of_region(Region.fit_joint_models, needs="units", gives=f"estimates risks {_JOINT} {_BANDS}"),
+    _of_region(Region.find_rapid_statuses, needs="units", gives="rapid_status"),
+)
+
+
+def stages_for(wanted: Collection[str]) -> list[Stage]:
+    """In order: those that have these names or give these tables, and all that they need."""
+    if unknown := set(wanted) - {name for stage in STAGES for name in (stage.name, *stage.gives)}:
+        raise KeyError(f"no stage is named, or gives, {sorted(unknown)}")
+    chosen = {stage for stage in STAGES if {stage.name, *stage.gives} & set(wanted)}
+    for stage in reversed(STAGES):
+        for table in stage.needs if stage in chosen else ():
+            chosen.add(next(each for each in STAGES if table in each.gives))
+    return [stage for stage in STAGES if stage in chosen]
 
 
 def assess(
-    counts: pl.DataFrame, settings: Settings, spread: Spread = one_by_one, chunk_stocks: int = CHUNK_STOCKS
+    counts: pl.DataFrame,
+    settings: Settings,
+    spread: Spread = one_by_one,
+    chunk_stocks: int = CHUNK_STOCKS,
+    only: Collection[str] = (),
 ) -> Iterator[Tables]:
-    """Yield the result tables in parts, in an order that neither ``spread`` nor the chunk size changes."""
-    settings = resolve_settings(settings)
-    surveyed, options = stock_panel(counts, settings), method_options(settings)
-    rapid_jobs = rapid_status_jobs(counts, surveyed, settings, chunk_stocks)
-    populations = with_populations(surveyed, settings)
-    panel = populations.panel
-    yield {"units": stored_units(panel.units).drop(_WORKING_COLUMNS)} | population_tables(populations)
-    (prior,) = spread("Learning the pooled prior", [partial(learned_prior, surveyed, settings, int(panel.years.max()))])
-    options = replace(options, pooled_prior=prior)
-    yield {"pooled_prior": prior_rows(prior, settings)}
+    """Yield the result tables in parts, in an order that neither ``spread`` nor the chunk size changes.
 
-    slices, esus = list(panel.units.iter_slices(chunk_stocks)), whole_esus(panel.units, chunk_stocks)
-    loners = surveyed.units.filter(esu="").iter_slices(chunk_stocks)
-    is_modelled = "multistock" in (settings.estimators.methods or ())
-    modelled = [*loners, *whole_esus(surveyed.units, chunk_stocks)] if is_modelled else []
-    given: dict[str, Any] = {"settings": settings, "options": options}
+    ``only`` names the stages or tables that are wanted, if not all are.
+    """
+    stages = stages_for(only) if only else list(STAGES)
+    region = Region(counts, resolve_settings(settings), spread, chunk_stocks)
+    first_of_stocks = next((stage for stage in stages if stage.of_stocks), None)
     # All are handed over before any result is awaited, so that no worker idles between them.
-    record = spread("Checking earlier years", [partial(brief_record, counts, surveyed, settings)])
-    stocks = spread("Assessing stocks", _Jobs(partial(_stocks_and_forecasts, **given), populations, slices))
-    groups = spread("Assessing groups", _Jobs(partial(_groups_and_forecasts, **given), panel, esus))
-    models = spread("Fitting each ESU's model", _Jobs(partial(assess_together, settings=settings), surveyed, modelled))
-    rapid = spread("Finding rapid statuses", rapid_jobs) if rapid_jobs else ()
-    yield from (with_population_statuses(tables, populations) for tables in with_group_means(stocks, panel, settings))
-    yield from (tables | {"units": tables["units"].drop(_WORKING_COLUMNS)} for tables in groups)
-    yield from models
-    yield from ({"track_record": rows} for rows in record)
-    yield from ({"rapid_status": rows} for rows in rapid)
+    started = [
+        stage.of_region(region) if stage.of_region else _stock_results(region, stages)
+        for stage in stages
+        if stage.of_region or stage is first_of_stocks
+    ]
+    for results in started:
+        yield from results
 
 
-def _stocks_and_forecasts(part: Populations, settings: Settings, options: Options) -> Tables:
-    tables = assess_stocks(part.panel, settings, options)
-    ahead = forecast(part.panel, settings, options.pooled_prior or DEFAULT_PRIOR)
-    return tables | {
-        "stock_status": with_outlook(tables["stock_status"], ahead.outlook),
-        "forecasts": ahead.rows,
-        "decline_categories": category_rows(part, settings),
-    }
+def _stock_results(region: Region, stages: list[Stage]) -> Iterable[Tables]:
+    settings, panel = region.settings, region.populations.panel
+    has_prior = any("pooled_prior" in stage.gives for stage in stages)
+    options = region.options if has_prior else method_options(settings)
+    work = partial(assess_stocks, settings=settings, options=options, only=[stage.name for stage in stages])
+    chunks = list(panel.units.iter_slices(region.chunk_stocks))
+    results = region.spread("Assessing stocks", Jobs(work, region.populations, chunks))
+    return with_group_means(zip(chunks, results, strict=True), panel, settings) if _AVERAGING in stages else results
 
 
-def _groups_and_forecasts(panel: Panel, settings: Settings, options: Options) -> Tables:
-    tables = assess_groups(panel, settings, options)
-    sums = summed_panel(panel.units, tables, settings)
-    return tables | {"forecasts": forecast(sums, settings, options.pooled_prior or DEFAULT_PRIOR).rows}
+def assess_stocks(part: Populations, settings: Settings, options: Options, only: Collection[str]) -> Tables:
+    """The stocks' own stages, as one job. ``settings`` are resolved."""
+    stocks = Stocks(part, settings, options)
+    every: list[tuple[str, pl.DataFrame]] = []
+    for stage in stages_for(only):
+        parts = list(stage.of_stocks(stocks)) if stage.of_stocks else []
+        stocks.given.update(dict(parts) | stocks.given)
+        every += parts
+    return gathered(every, part.panel.units)

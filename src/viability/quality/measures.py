@@ -5,10 +5,11 @@ A measure takes the counts, sorted by stock and year. It gives at most one row p
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import polars as pl
 
-from viability.patterns import jumps
+from viability.patterns import breaks
 from viability.patterns.twins import twin_stocks
 from viability.quality.near_names import name_variants
 
@@ -39,39 +40,24 @@ def _positive_counts(series: pl.DataFrame) -> pl.DataFrame:
 
 def _longest_gap(series: pl.DataFrame) -> pl.DataFrame:
     counted = series.select("stock_id", "year", "count").drop_nulls("count")
-    gaps = counted.with_columns(before=jumps.shifted(_YEAR, 1)).with_columns(value=_YEAR - pl.col("before") - 1)
+    gaps = counted.with_columns(before=breaks.shifted(_YEAR, 1)).with_columns(value=_YEAR - pl.col("before") - 1)
     return _largest(gaps.filter(_VALUE > 0).with_columns(n_missing=_VALUE.sum().over("stock_id")))
 
 
-def _longest_zero_run(series: pl.DataFrame) -> pl.DataFrame:
-    return _largest(jumps.zero_runs(series))
-
-
-def _with_quotes(found: pl.DataFrame) -> pl.DataFrame:
-    return found.with_columns(_quoted(pl.col("count", "previous")))
-
-
-def _largest_step(series: pl.DataFrame) -> pl.DataFrame:
-    return _with_quotes(_largest(jumps.steps(series)))
-
-
-def _largest_abrupt_step(series: pl.DataFrame) -> pl.DataFrame:
-    return _with_quotes(_largest(jumps.abrupt_steps(series)))
-
-
-def _largest_spike(series: pl.DataFrame) -> pl.DataFrame:
-    return _with_quotes(_largest(jumps.spikes(series))).with_columns(_quoted(pl.col("following")))
+def _largest_break(find: Callable[[pl.DataFrame], pl.DataFrame], series: pl.DataFrame) -> pl.DataFrame:
+    found = _largest(find(series))
+    return found.with_columns(_quoted(pl.col(name)) for name in ("count", "previous", "following") if name in found)
 
 
 def _count_type_changes(series: pl.DataFrame) -> pl.DataFrame:
     return (
-        jumps.type_changes(series).group_by("stock_id").agg(_YEAR.first(), pl.col("count_type").first(), _VALUE.sum())
+        breaks.type_changes(series).group_by("stock_id").agg(_YEAR.first(), pl.col("count_type").first(), _VALUE.sum())
     )
 
 
 def _method_changes(series: pl.DataFrame) -> pl.DataFrame:
     years = _YEAR.cast(pl.String).str.join(", ")
-    return jumps.method_changes(series).group_by("stock_id").agg(_YEAR.first(), _VALUE.sum(), years=years)
+    return breaks.method_changes(series).group_by("stock_id").agg(_YEAR.first(), _VALUE.sum(), years=years)
 
 
 def _stocks(series: pl.DataFrame) -> pl.DataFrame:
@@ -145,10 +131,8 @@ MEASURES: dict[str, Callable[[pl.DataFrame], pl.DataFrame]] = {
     "counted_years": _counted_years,
     "positive_counts": _positive_counts,
     "longest_gap": _longest_gap,
-    "longest_zero_run": _longest_zero_run,
-    "largest_step": _largest_step,
-    "largest_abrupt_step": _largest_abrupt_step,
-    "largest_spike": _largest_spike,
+    **{name: partial(_largest_break, find) for name, find in breaks.FINDERS.items()},
+    # The messages of these two say more than where the largest is.
     "count_type_changes": _count_type_changes,
     "method_changes": _method_changes,
     "counts_shared_with_twin": _counts_shared_with_twin,

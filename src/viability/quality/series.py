@@ -3,7 +3,7 @@
 import polars as pl
 
 from viability._base.tidy import FINDINGS, IDENTITY
-from viability.patterns import jumps
+from viability.patterns import breaks
 from viability.quality.containing import stocks_contained
 from viability.quality.measures import MEASURES
 from viability.quality.suites import collect_findings, run_suite
@@ -13,7 +13,7 @@ def check_series(counts: pl.DataFrame) -> pl.DataFrame:
     """At most one finding for each stock and rule, pointing at the row that shows it best."""
     if counts.is_empty():
         return collect_findings([])
-    series = counts.select("stock_id", "year", "count", *jumps.DESCRIPTIONS, "mpg", *IDENTITY)
+    series = counts.select("stock_id", "year", "count", *breaks.DESCRIPTIONS, "mpg", *IDENTITY)
     series = series.sort("stock_id", "year")
     details = {name: measure(series) for name, measure in (MEASURES | {"stocks_contained": stocks_contained}).items()}
     stocks = series.select("stock_id").unique(maintain_order=True)

@@ -14,10 +14,11 @@ from viability._settings import Settings, with_changes
 from viability._settings.rules import RuleSet
 from viability.assess.resolve import resolve_settings
 from viability.assess.series.panel import Panel
+from viability.assess.series.populations import Populations
 from viability.assess.series.stock_panel import stock_panel
+from viability.assess.stages import assess_stocks
 from viability.assess.trends.estimates import method_options
 from viability.assess.trends.pooling import learned_prior
-from viability.assess.trends.results import assess_stocks
 from viability.methods.fits import Options
 from viability.studies.simulators.count_files import LAST_YEAR, count_rows
 from viability.studies.simulators.crowded import simulate_crowded
@@ -123,7 +124,7 @@ def _judging(settings: Settings, rule_sets: tuple[RuleSet, ...]) -> Settings:
 
 def _outcomes(panel: Panel, settings: Settings, options: Options) -> pl.DataFrame:
     """A stock passes a rule set when every verdict is good news, and fails it when any is bad."""
-    criteria = assess_stocks(panel, settings, options)["criteria"]
+    criteria = assess_stocks(Populations(panel, {}), settings, options, only=["criteria"])["criteria"]
     is_bad, is_good = pl.col("is_concern").fill_null(False), ~pl.col("is_concern").fill_null(True)
     judged = criteria.group_by("unit_id", "rule_set", maintain_order=True).agg(
         fails=is_bad.any(), passes=is_good.all(), is_robust=pl.col("is_robust").fill_null(False).all()

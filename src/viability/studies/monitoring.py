@@ -14,7 +14,7 @@ from viability._base.jobs import Spread, one_by_one
 from viability._base.text import stock_label
 from viability._base.tidy import VALUES
 from viability._settings import Settings, with_changes
-from viability.assess.conclusions.status import trend_rows
+from viability.assess.conclusions.trend import trend_rows
 from viability.assess.resolve import resolve_settings
 from viability.assess.series.panel import Panel
 from viability.assess.series.populations import with_populations

@@ -1,12 +1,19 @@
 """Why a stock is a concern, whatever its trend."""
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
+import polars as pl
 
-from viability._base.text import fish
+from viability._settings import Settings
 from viability._settings.model import StatusSettings
+from viability.assess.conclusions import remarks
+from viability.assess.conclusions.facts import Facts
+from viability.assess.conclusions.remarks import Concern
+from viability.assess.conclusions.trend import Trend
+from viability.assess.models.rapid_status.latest import red_years
+from viability.assess.series.panel import Panel
 from viability.assess.series.windows import RECENT_COUNTS
 from viability.methods.series import Floats
 
@@ -15,80 +22,127 @@ _SEVERE_CHANGE = -0.5
 _DEPLETED = 0.5
 
 
-def concern_in(counts: Floats, answers: dict[str, Any], settings: StatusSettings) -> str | None:
-    """``answers`` has the stock's facts, standing and change."""
+@dataclass(frozen=True)
+class Fall:
+    """A change that is clearly below zero."""
+
+    change: float
+    since: int
+    is_of_wild: bool = False
+
+
+@dataclass(frozen=True)
+class Standing:
+    """What the tests of concern read, besides the counts."""
+
+    is_index: bool
+    is_salmon: bool
+    size: float
+    wild_size: float | None
+    share_of_baseline: float | None
+    wild_share_of_baseline: float | None
+    share_of_target: float | None
+    falls: tuple[Fall, ...]
+
+
+def concerns_of(panel: Panel, stocks: list[Facts], categories: pl.DataFrame, settings: Settings) -> list[list[Concern]]:
+    red, threatened, found = red_years(panel, settings), threats_in(categories), []
+    for counts, facts in zip(panel.series.split(panel.series.counts), stocks, strict=True):
+        concerns = concerns_in(counts, _standing(facts), settings.status)
+        if year := red.get(facts["unit_id"]):
+            concerns.append(remarks.RedStatus(year))
+        if not concerns and facts["status"] == Trend.NO_RECENT_FISH:
+            concerns.append(remarks.EndsInZero(is_of_window=True))
+        # Salmon runs often swing by 30%, and have limits in fish instead. For other animals this is the usual test.
+        if not concerns and not facts["is_salmon"] and facts["unit_id"] in threatened:
+            concerns.append(threatened[facts["unit_id"]])
+        found.append(concerns)
+    return found
+
+
+def threats_in(categories: pl.DataFrame) -> dict[int, Concern]:
+    safe = categories.filter(pl.col("probability") < 0.5, criterion="A2", category="LC")
+    return {unit_id: remarks.LikelyThreatened(1 - chance) for unit_id, chance in safe["unit_id", "probability"].rows()}
+
+
+def _standing(facts: Facts) -> Standing:
+    changes = ((facts["change"], facts["change_high"], False), (facts["wild_change"], facts["wild_change_high"], True))
+    return Standing(
+        is_index=facts["count_type"] == "index",
+        is_salmon=facts["is_salmon"],
+        size=facts["recent_abundance"],
+        wild_size=facts["recent_wild_abundance"],
+        share_of_baseline=facts["share_of_baseline"],
+        wild_share_of_baseline=facts["wild_share_of_baseline"],
+        share_of_target=facts["share_of_target"],
+        falls=tuple(
+            Fall(change, facts["change_start_year"], is_of_wild)
+            for change, high, is_of_wild in changes
+            if change is not None and high < 0
+        ),
+    )
+
+
+def concerns_in(counts: Floats, stock: Standing, settings: StatusSettings) -> list[Concern]:
     counts = counts[~np.isnan(counts)]
     if len(counts) == 0:
-        return None
+        return []
     latest = counts[-RECENT_COUNTS:]
-    subject = "the only count is" if len(latest) == 1 else f"the last {len(latest)} counts"
     if not latest.any():
-        return f"{subject} zero" if len(latest) == 1 else f"{subject} are zero"
-    reasons = []
-    is_near_zero = answers["count_type"] != "index" and latest.mean() <= settings.near_zero_count
-    if is_near_zero and len(latest) == 1:
-        reasons.append(f"{subject} {fish(latest[0])}")
-    elif is_near_zero and answers["recent_abundance"] <= settings.near_zero_count:
-        # The figure that is shown beside it, which need not be of four counts.
-        reasons.append(f"the last generation averages {fish(answers['recent_abundance'])}")
+        return [remarks.NearZero(len(latest), 0)]
+    found: list[Concern | None] = []
+    is_near_zero = not stock.is_index and latest.mean() <= settings.near_zero_count
+    if is_near_zero and len(latest) > 1 and stock.size <= settings.near_zero_count:
+        found.append(
+            remarks.FewFish(stock.size)
+        )  # the figure that is shown beside it, which need not be of four counts
     elif is_near_zero:
-        reasons.append(f"{subject} average {fish(latest.mean())}")
-    if fall := next(_falls(counts, answers, settings), None):
-        reasons.append(fall)
-    if not is_near_zero and (scarcity := _few_wild(answers, settings)):
-        reasons.append(scarcity)
+        found.append(remarks.NearZero(len(latest), latest.mean()))
+    found.append(next(_falls(counts, stock, settings), None))
+    if not is_near_zero:
+        found.append(_few_wild(stock, settings))
     if counts[-1] == 0:
-        reasons.append("the last count is zero")
-    return "; ".join(reasons) or _small_and_depleted(answers, settings)
+        found.append(remarks.EndsInZero())
+    return list(filter(None, found if any(found) else [_small_and_depleted(stock, settings)]))
 
 
-def _falls(counts: Floats, answers: dict[str, Any], settings: StatusSettings) -> Iterator[str]:
+def _falls(counts: Floats, stock: Standing, settings: StatusSettings) -> Iterator[Concern]:
     """Ways of being far below what it was, from the plainest."""
-    for name, subject in (("share_of_baseline", "it is"), ("wild_share_of_baseline", "wild fish are")):
-        if answers[name] is not None and answers[name] <= settings.far_below_share:
-            yield f"{subject} at {percent_of(answers[name])} of the baseline"
+    for share, is_of_wild in ((stock.share_of_baseline, False), (stock.wild_share_of_baseline, True)):
+        if share is not None and share <= settings.far_below_share:
+            yield remarks.BelowBaseline(share, is_of_wild)
     n_latest = min(RECENT_COUNTS, len(counts) // 2)
     if n_latest and (earlier := counts[:-n_latest].mean()) > 0:
-        if (share := counts[-n_latest:].mean() / earlier) <= settings.far_below_share:
-            yield f"recent counts are {percent_of(share)} of the earlier average"
+        if (of_earlier := counts[-n_latest:].mean() / earlier) <= settings.far_below_share:
+            yield remarks.BelowEarlierAverage(of_earlier)
         if 0 < counts[-1] <= _SUDDEN_FALL * np.median(counts[:-1]):
-            yield f"the last count is {percent_of(counts[-1] / np.median(counts[:-1]))} of the earlier median"
-    for name, subject in (("change", "it has"), ("wild_change", "wild fish have")):
-        if answers[name] is not None and answers[name] <= _SEVERE_CHANGE and answers[f"{name}_high"] < 0:
-            yield f"{subject} fallen by {min(-answers[name], 0.99):.0%} since {answers['change_start_year']}"
+            yield remarks.SuddenFall(counts[-1] / np.median(counts[:-1]))
+    for fall in stock.falls:
+        if fall.change <= _SEVERE_CHANGE:
+            yield remarks.Halved(fall.change, fall.since, fall.is_of_wild)
 
 
-def _few_wild(answers: dict[str, Any], settings: StatusSettings) -> str | None:
-    total, wild = answers["recent_abundance"], answers["recent_wild_abundance"]
-    is_total = answers["count_type"] != "index"
+def _few_wild(stock: Standing, settings: StatusSettings) -> Concern | None:
+    total, wild, is_total = stock.size, stock.wild_size, not stock.is_index
     if wild is None:
-        is_few = is_total and answers["is_salmon"] and total < settings.few_wild_count
-        return f"the last generation averages {fish(total)} fish" if is_few else None
+        is_few = is_total and stock.is_salmon and total < settings.few_wild_count
+        return remarks.FewFish(total, "fish") if is_few else None
     if is_total and wild < settings.few_wild_count:
-        return f"the last generation averages {fish(wild)} wild fish"
-    of_target = answers["share_of_target"]
+        return remarks.FewFish(wild, "wild fish")
+    of_target = stock.share_of_target
     is_ample = is_total and (wild >= settings.ample_wild_count if of_target is None else of_target >= 1)
     if wild < settings.few_wild_share * total and not is_ample:
-        return f"{_percent_under(wild / total, settings.few_wild_share)} of the last generation are wild"
+        return remarks.FewAreWild(wild / total, settings.few_wild_share)
     return None
 
 
-def _small_and_depleted(answers: dict[str, Any], settings: StatusSettings) -> str | None:
+def _small_and_depleted(stock: Standing, settings: StatusSettings) -> Concern | None:
     """Neither is a concern alone: some rivers never held many fish, and a large run can halve and stay large."""
-    if answers["count_type"] == "index" or not answers["is_salmon"] or (answers["share_of_target"] or 0) >= 1:
+    if stock.is_index or not stock.is_salmon or (stock.share_of_target or 0) >= 1:
         return None
-    size, share, kind = answers["recent_wild_abundance"], answers["wild_share_of_baseline"], "wild fish"
+    size, share, noun = stock.wild_size, stock.wild_share_of_baseline, "wild fish"
     if size is None or share is None:
-        size, share, kind = answers["recent_abundance"], answers["share_of_baseline"], "fish"
+        size, share, noun = stock.size, stock.share_of_baseline, "fish"
     if share is None or share >= _DEPLETED or size >= settings.small_wild_count:
         return None
-    return f"it is small and depleted: {fish(size)} {kind}, {_percent_under(share, _DEPLETED)} of the baseline"
-
-
-def _percent_under(share: float, limit: float) -> str:
-    """Never rounded onto the limit that it is under."""
-    return f"just under {limit:.0%}" if percent_of(share) == percent_of(limit) else percent_of(share)
-
-
-def percent_of(share: float) -> str:
-    return "under 1%" if share < 0.01 else f"{share:.0%}"
+    return remarks.SmallAndDepleted(size, noun, share, _DEPLETED)

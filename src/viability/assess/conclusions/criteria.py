@@ -1,6 +1,6 @@
 """Each stock's verdict under each rule, and whether it survives the alternatives that a critic would try."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,12 +10,15 @@ from viability._base.flags import Flag, Trait, flags_with
 from viability._settings import Settings
 from viability._settings.rules import Rule
 from viability.assess.columns import flag_text, numbers
+from viability.assess.conclusions.cautions import flags_of
+from viability.assess.conclusions.status import Past
+from viability.assess.conclusions.trend import Trend
 from viability.assess.trends.evidence import Evidence, RuleValues
 from viability.assess.trends.risks import horizon_column
 from viability.methods.flag_sets import have_any
 from viability.methods.series import Bools
 
-_BREAKS = (Flag.UNIT_JUMP, Flag.ISOLATED_JUMP, Flag.MIXED_COUNT_TYPES, Flag.ZERO_RUN)
+_BREAKS = flags_with(Trait.BREAK) & ~Flag.METHOD_CHANGE
 _IN_DOUBT = "in doubt: a jump, an odd count or a change of survey could explain it"
 _IN_WORDS = {
     "stated": "by the headline method",
@@ -62,11 +65,19 @@ def _verdicts(is_met: Bools, is_decided: Bools) -> pl.Series:
 
 
 class _Judge:
-    def __init__(self, units: pl.DataFrame, statuses: pl.DataFrame, evidence: Evidence, settings: Settings) -> None:
+    def __init__(
+        self,
+        units: pl.DataFrame,
+        past: Past,
+        evidence: Evidence,
+        projected: Mapping[Rule, RuleValues],
+        settings: Settings,
+    ) -> None:
         self._ids, self._evidence, self._settings = units["unit_id"], evidence, settings
-        self._method = statuses["method"].fill_null("").to_numpy()
-        self._no_fish = (statuses["status"] == "no_recent_fish").to_numpy()
-        self._has_break = statuses["flags"].str.contains_any([str(flag.name).lower() for flag in _BREAKS]).to_numpy()
+        self._projected = projected
+        self._method = past.rows["method"].fill_null("").to_numpy()
+        self._no_fish = (past.rows["status"] == Trend.NO_RECENT_FISH).to_numpy()
+        self._has_break = np.array([bool(flags_of(cautions) & _BREAKS) for cautions in past.cautions])
         self._has_target = units["recovery_target"].is_not_null().to_numpy()
         self._is_assumed = (units["generation_source"] == "assumed").to_numpy()
 
@@ -119,8 +130,8 @@ class _Judge:
         if share is not None:
             ends = rule.hatchery_effectiveness if len(rule.hatchery_effectiveness) > 1 else (0.0, 1.0)
             ways["hatchery"] = work(rule, window, own, (max(ends, key=lambda end: (abs(end - share), end)),))
-        if rule in self._evidence.projected:
-            ways["recruitment"] = self._evidence.projected[rule]
+        if rule in self._projected:
+            ways["recruitment"] = self._projected[rule]
         return {
             name: self._judged(
                 rule,
@@ -184,9 +195,9 @@ class _Judge:
 
 
 def criteria_rows(
-    units: pl.DataFrame, statuses: pl.DataFrame, evidence: Evidence, settings: Settings
+    units: pl.DataFrame, past: Past, evidence: Evidence, projected: Mapping[Rule, RuleValues], settings: Settings
 ) -> Iterator[tuple[str, pl.DataFrame]]:
-    judge = _Judge(units, statuses, evidence, settings)
+    judge = _Judge(units, past, evidence, projected, settings)
     for rule_set in settings.criteria.definitions:
         for rule in rule_set.rules:
             for share, name in rule.verdict_names.items():

@@ -1,136 +1,86 @@
-"""One row per stock: what a manager reads first."""
+"""The one writer of the status row, for stocks and for populations."""
+
+from dataclasses import dataclass
 
 import polars as pl
 
-from viability._base.flags import Flag
+from viability._base.flags import flag_codes
 from viability._base.reasons import REASONS
 from viability._settings import Settings
-from viability.assess.columns import has_flag
-from viability.assess.conclusions.concerns import concern_in
-from viability.assess.conclusions.standing import standing_columns
-from viability.assess.models.rapid_status.latest import red_concerns
+from viability.assess.columns import Parts
+from viability.assess.conclusions.cautions import cautions_of, flags_of, joining_cautions
+from viability.assess.conclusions.concerns import concerns_of
+from viability.assess.conclusions.facts import Facts, each_stock, fact_rows
+from viability.assess.conclusions.remarks import Caution, in_words
+from viability.assess.conclusions.trend import Trend
+from viability.assess.models.survey_scales import OwnScales, change_on_own_scales
 from viability.assess.series.panel import Panel
-from viability.assess.series.windows import RECENT_COUNTS, has_vanished
-from viability.assess.trends.change import change_columns
+from viability.assess.series.populations import Populations
+from viability.assess.series.windows import RECENT_COUNTS
 from viability.assess.trends.evidence import Evidence
+from viability.assess.trends.forecasts import HEED, Forecast
+from viability.methods.fits import Options
 
-_GROWTH = ("lambda_median", "lambda_low", "lambda_high", "p_declining")
-_RISK = ("decline_risk", "decline_risk_low", "decline_risk_high")
-_HATCHERY_RANGE = {"lambda_hatchery_20": 0.2, "lambda_hatchery_80": 0.8}
+_WORKING = ("failure", "is_too_wide", "count_type", "is_salmon", "generation_years")
+_OWN_SCALES = dict.fromkeys(("change_own_scales", "change_own_scales_low", "change_own_scales_high"), pl.Float64)
 
 
-def _headline(estimates: pl.DataFrame, settings: Settings) -> pl.DataFrame:
-    """Each unit's headline estimate, or its fallback's where only that one has a value."""
-    status = settings.status
-    counted = estimates.filter(
-        pl.col("window_name") == settings.headline_window, pl.col("hatchery_effectiveness").is_null()
+@dataclass(frozen=True)
+class Past:
+    """What has happened to each unit of a panel, and what else could explain it."""
+
+    rows: pl.DataFrame
+    stocks: list[Facts]
+    cautions: list[list[Caution]]
+
+
+def past_of(
+    panel: Panel, estimates: pl.DataFrame, risks: pl.DataFrame, evidence: Evidence, settings: Settings, options: Options
+) -> Past:
+    rows = fact_rows(panel, estimates, risks, evidence, settings)
+    stocks = each_stock(rows)
+    return Past(rows, stocks, cautions_of(panel, stocks, settings, options))
+
+
+def status_rows(part: Populations, past: Past, ahead: Forecast, categories: pl.DataFrame, settings: Settings) -> Parts:
+    concerns = concerns_of(part.panel, past.stocks, categories, settings)
+    cautions, flags, own_scales = [], [], []
+    for facts, found in zip(past.stocks, past.cautions, strict=True):
+        if surveys := part.surveys.get(facts["unit_id"]):
+            scales = None
+            if facts["change"] is not None and facts["last_count"]:
+                scales = change_on_own_scales(surveys, facts["last_year"] - facts["change_start_year"])
+            own_scales.append(scales or (None,) * len(OwnScales._fields))
+            found = [*found, *joining_cautions(surveys, facts, scales)]
+        cautions.append(in_words(found))
+        flags.append(",".join(filter(None, [facts["flags"], flag_codes(flags_of(found))])))
+    rows = past.rows.drop(_WORKING).with_columns(
+        pl.Series("reason", [_reason(facts, settings) for facts in past.stocks], pl.String),
+        pl.Series("is_concern", list(map(bool, concerns))),
+        pl.Series("concern_reason", list(map(in_words, concerns)), pl.String),
+        pl.Series("caution", cautions, pl.String),
+        pl.Series("flags", flags, pl.String),
     )
-    first_choice = counted.filter(method=status.method)
-    failures = first_choice.filter(pl.col("status") != "ok").select("unit_id", failure="status")
-    fallbacks = counted.filter(method=status.fallback_method, status="ok").join(failures, on="unit_id", how="semi")
-    chosen = pl.concat([first_choice.join(fallbacks, on="unit_id", how="anti"), fallbacks])
-    return chosen.join(failures, on="unit_id", how="left")
+    rows = _with_outlook(rows, ahead)
+    is_population = rows["unit_id"].is_in(list(part.surveys))
+    yield "stock_status", rows.filter(~is_population)
+    yield "population_status", rows.filter(is_population).hstack(pl.DataFrame(own_scales, _OWN_SCALES, orient="row"))
 
 
-def _is_too_wide(settings: Settings) -> pl.Expr:
-    return (pl.col("mu_high") - pl.col("mu_low") > (settings.status.widest_interval or float("inf"))).fill_null(False)
+def _reason(facts: Facts, settings: Settings) -> str | None:
+    rules, failure = settings.status, REASONS.get(facts["failure"] or "")
+    if facts["status"] == Trend.NO_RECENT_FISH:
+        return f"the last {RECENT_COUNTS} counts are zero"
+    if facts["is_too_wide"]:
+        return f"its interval on mu is wider than {rules.widest_interval}, the most that the settings allow"
+    return f"{rules.method} does not apply: {failure}" if failure and facts["method"] else failure
 
 
-def trend_rows(estimates: pl.DataFrame, settings: Settings) -> pl.DataFrame:
-    """Each unit's chosen estimate, with its past trend as ``status`` and why the headline method failed, if it did."""
-    rules, chance = settings.status, pl.col("p_declining")
-    return _headline(estimates, settings).with_columns(
-        status=pl.when(has_flag(Flag.NO_RECENT_FISH))
-        .then(pl.lit("no_recent_fish"))
-        .when((pl.col("status") != "ok") | _is_too_wide(settings))
-        .then(pl.lit("unclassified"))
-        .when(chance >= rules.declining_probability)
-        .then(pl.lit("declining"))
-        .when(chance <= rules.growing_probability)
-        .then(pl.lit("growing"))
-        .otherwise(pl.lit("uncertain"))
-    )
-
-
-def status_rows(
-    panel: Panel, estimates: pl.DataFrame, risks: pl.DataFrame, evidence: Evidence, settings: Settings
-) -> pl.DataFrame:
-    rules, series = settings.status, panel.series
-    histories = series.split(series.counts)
-    changes = change_columns(panel, evidence.changes(None), evidence.changes(0.0))
-    answers = pl.concat([standing_columns(panel).drop("unit_id"), changes.drop("unit_id")], how="horizontal")
-    facts = answers.with_columns(panel.units.select("count_type", "is_salmon")).iter_rows(named=True)
-    concerns = [concern_in(counts, row, rules) for counts, row in zip(histories, facts, strict=True)]
-    red = red_concerns(panel, settings)
-    concerns = [
-        "; ".join(filter(None, [own, red.get(unit_id)])) or None
-        for own, unit_id in zip(concerns, panel.unit_ids, strict=True)
-    ]
-    threshold, horizon = settings.risk.decline_thresholds[0], settings.risk.headline_horizon
-    decline = risks.filter(
-        pl.col("hatchery_effectiveness").is_null(),
-        window_name=settings.headline_window,
-        metric="decline_within",
-        threshold=threshold,
-        horizon_years=horizon,
-    ).select(
-        "unit_id",
-        "method",
-        decline_risk="probability",
-        decline_risk_low="probability_low",
-        decline_risk_high="probability_high",
-    )
-    rows = (
-        panel.units.select("unit_id", "last_year", "last_count", "is_stale", "same_fish_as")
-        .with_columns(
-            *answers,
-            concern_reason=pl.Series(concerns, dtype=pl.String),
-            has_vanished=pl.Series(list(map(has_vanished, histories))),
-        )
-        .join(trend_rows(estimates, settings), on="unit_id", how="left", maintain_order="left")
-        .join(decline, on=["unit_id", "method"], how="left", maintain_order="left")
-    )
-    for column, effectiveness in _HATCHERY_RANGE.items():
-        corrected = estimates.filter(window_name=settings.headline_window, hatchery_effectiveness=effectiveness)
-        growth = corrected.select("unit_id", "method", pl.col("lambda_median").alias(column))
-        rows = rows.join(growth, on=["unit_id", "method"], how="left", maintain_order="left")
-    pooled = (
-        estimates.filter(
-            pl.col("hatchery_effectiveness").is_null(), window_name=settings.headline_window, method="pooled"
-        )
-        .join(decline, on=["unit_id", "method"], how="left")
-        .select("unit_id", pl.col(*_GROWTH, *_RISK).name.prefix("pooled_"))
-    )
-    rows = rows.join(pooled, on="unit_id", how="left", maintain_order="left")
-    no_fish = pl.col("has_vanished") | (pl.col("status") == "no_recent_fish")
-    classified = (pl.col("status") != "unclassified") & ~no_fish
-    failure = pl.col("failure").replace_strict(REASONS, default=None, return_dtype=pl.String)
-    return rows.select(
-        "unit_id",
-        pl.when(no_fish).then(pl.lit("no_recent_fish")).otherwise("status").alias("status"),
-        pl.when(no_fish)
-        .then(pl.lit(f"the last {RECENT_COUNTS} counts are zero"))
-        .when(_is_too_wide(settings))
-        .then(pl.lit(f"its interval on mu is wider than {rules.widest_interval}, the most that the settings allow"))
-        .when(classified)
-        .then(f"{rules.method} does not apply: " + failure)
-        .otherwise(failure)
-        .alias("reason"),
-        pl.when(classified).then("method").alias("method"),
-        (classified & pl.col("failure").is_not_null()).alias("is_fallback"),
-        "window_name",
-        "start_year",
-        "end_year",
-        "n_years",
-        pl.when(classified).then(pl.col(*_GROWTH, "lambda_unfished", *_HATCHERY_RANGE, *_RISK, *pooled.columns[1:])),
-        pl.lit(threshold).alias("decline_threshold"),
-        pl.lit(horizon, pl.Int32).alias("decline_horizon_years"),
-        "last_year",
-        "last_count",
-        "is_stale",
-        (no_fish | pl.col("concern_reason").is_not_null()).alias("is_concern"),
-        pl.coalesce("concern_reason", pl.when(no_fish).then(pl.lit("the window ends in zero counts"))),
-        "flags",
-        "same_fish_as",
-        *answers.columns,
-    )
+def _with_outlook(statuses: pl.DataFrame, ahead: Forecast) -> pl.DataFrame:
+    """The outlook leans to no change, which must be said wherever the stock has been falling."""
+    has_fallen = (pl.col("status") == Trend.DECLINING) | (pl.col("change_high") < 0)
+    needs_warning = has_fallen & pl.col("outlook_median").is_not_null() & ~pl.col("leans_down")
+    warning = pl.lit(f"the outlook leans to no change and understates a fall that goes on, {HEED}")
+    note = pl.concat_str(pl.when(needs_warning).then(warning), "outlook_note", separator="; ", ignore_nulls=True)
+    rows = statuses.join(ahead.outlook, on="unit_id", how="left", maintain_order="left")
+    return rows.with_columns(outlook_note=note.replace("", None)).drop("leans_down")

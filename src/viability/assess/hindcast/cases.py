@@ -8,7 +8,7 @@ import polars as pl
 
 from viability._settings import Settings, with_changes
 from viability._settings.values import period_years
-from viability.assess.conclusions.status import trend_rows
+from viability.assess.conclusions.trend import trend_rows
 from viability.assess.hindcast.projection import projection_cases
 from viability.assess.models.groups import assess_groups
 from viability.assess.series.panel import Panel

@@ -18,19 +18,21 @@ _KEYS = ["window_name", "method", "hatchery_effectiveness"]
 _RISK_KEYS = [*_KEYS, "metric", "threshold", "horizon_years"]
 
 
-def with_group_means(chunks: Iterable[Tables], panel: Panel, settings: Settings) -> Iterator[Tables]:
+def with_group_means(
+    chunks: Iterable[tuple[pl.DataFrame, Tables]], panel: Panel, settings: Settings
+) -> Iterator[Tables]:
     """Stocks come in ESU order, so only the results of an unfinished ESU have to be held."""
     held: list[Tables] = []
     n_done = n_averaged = 0
     esus = panel.units["esu"]
-    for chunk in chunks:
+    for units, chunk in chunks:
         yield chunk
-        n_done += chunk["stock_status"].height
+        n_done += units.height
         if not esus[n_done - 1]:
             n_averaged = n_done
             continue
         named = pl.col("window_name") != "moving"
-        held.append({name: chunk[name].filter(named) for name in ("estimates", "risks", "stock_status")})
+        held.append({name: chunk[name].filter(named) for name in ("estimates", "risks")})
         finished = panel.units[n_averaged:n_done]
         if n_done < len(esus):
             finished = finished.filter(pl.col("esu") != esus[n_done])

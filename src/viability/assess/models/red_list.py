@@ -38,20 +38,6 @@ def category_rows(populations: Populations, settings: Settings) -> pl.DataFrame:
     return pl.DataFrame(rows, schema=_SCHEMA)
 
 
-def with_threat_concerns(statuses: pl.DataFrame, categories: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
-    """Salmon runs often swing by 30%, and have limits in fish instead. For other animals this is the usual test."""
-    others = categories.join(units.filter(~pl.col("is_salmon")), on="unit_id", how="semi")
-    safe = others.filter(pl.col("probability") < 0.5, criterion="A2", category="LC")
-    reasons = {
-        unit_id: f"the chance that its decline makes it Vulnerable or worse is {min(1 - chance, 0.99):.0%}"
-        for unit_id, chance in safe["unit_id", "probability"].rows()
-    }
-    if not reasons:
-        return statuses
-    reason = pl.coalesce("concern_reason", pl.col("unit_id").replace_strict(reasons, default=None))
-    return statuses.with_columns(concern_reason=reason, is_concern=reason.is_not_null())
-
-
 def _wild_shares(surveys: Surveys, span: int) -> Floats | None:
     """As for the rule A2: where half the span's years have one."""
     shares = surveys.table(surveys.panel.wild_shares)

@@ -8,10 +8,10 @@ import numpy as np
 
 from viability._settings import Settings
 from viability._settings.rules import Rule
-from viability.assess import change
 from viability.assess.columns import growth_rate
 from viability.assess.series.panel import Panel
 from viability.assess.series.windows import Cases, cut_windows
+from viability.assess.trends import change
 from viability.assess.trends.change import Changes, changes_over, span_of
 from viability.assess.trends.estimates import Fitted, fit_cases
 from viability.assess.trends.method_cases import hatchery_corrected
@@ -49,7 +49,6 @@ class Evidence:
     def __init__(self, panel: Panel, windows: Cases, settings: Settings, options: Options) -> None:
         self._panel, self._settings, self._options = panel, settings, options
         self._cut = windows
-        self.projected: dict[Rule, RuleValues] = {}
         self._windows: dict[str, tuple[Cases, Starts]] = {}
         self._fits: dict[tuple[str, str, float | None], tuple[Fitted, Draws]] = {}
         self._changes: dict[tuple[bytes, float | None], Changes] = {}

@@ -31,7 +31,8 @@ _LEVELS = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
 _CHANCES = ("p_under_threshold", "p_under_target")
 _PATHS = 1000
 _BATCH = 50
-_HEED = "so heed the low end of the range"
+_LEANS_DOWN = 0.5
+HEED = "so heed the low end of the range"
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Forecast:
     rows: pl.DataFrame
     """The forecasts table."""
     outlook: pl.DataFrame
-    """A row for every unit: the outlook columns of stock_status."""
+    """A row for every unit: the outlook columns of stock_status, and whether the model alone expects it to halve."""
     halving: pl.DataFrame
     """For each unit with a forecast, the chance that its generation mean ends under half of what it is."""
 
@@ -92,21 +93,8 @@ def forecast(panel: Panel, settings: Settings, prior: Prior) -> Forecast:
         rows.select("unit_id", "year", "quantity", *_LEVELS, *_CHANCES, "flags"),
         units.select("unit_id")
         .join(ends, on="unit_id", how="left", maintain_order="left")
-        .with_columns(outlook_note=pl.Series(notes, dtype=pl.String)),
+        .with_columns(outlook_note=pl.Series(notes, dtype=pl.String), leans_down=leanings < _LEANS_DOWN),
         units.select("unit_id")[chosen].with_columns(numbers(p_halved=halving)),
-    )
-
-
-def with_outlook(statuses: pl.DataFrame, outlook: pl.DataFrame) -> pl.DataFrame:
-    """The outlook leans to no change, which must be said wherever the stock has been falling."""
-    note = pl.col("outlook_note")
-    has_fallen = (pl.col("status") == "declining") | (pl.col("change_high") < 0)
-    needs_warning = has_fallen & pl.col("outlook_median").is_not_null() & ~note.fill_null("").str.contains(_HEED)
-    warning = pl.lit(f"the outlook leans to no change and understates a fall that goes on, {_HEED}")
-    return statuses.join(outlook, on="unit_id", how="left", maintain_order="left").with_columns(
-        outlook_note=pl.concat_str(
-            pl.when(needs_warning).then(warning), note, separator="; ", ignore_nulls=True
-        ).replace("", None)
     )
 
 
@@ -160,8 +148,8 @@ def _notes(
             f"the forecast is of total counts, {1 - known.mean():.0%} hatchery fish in the last {HORIZON} years, "
             "so it assumes that releases go on and says little about wild fish"
         )
-    if leaning < 0.5:
-        yield f"the model of its counts alone expects it to more than halve, {_HEED}"
+    if leaning < _LEANS_DOWN:
+        yield f"the model of its counts alone expects it to more than halve, {HEED}"
     if history.ends_in_zero:
         value = f"{history.counts[-1]:g}"
         yield f"the counts end in zero, which the forecast takes as {value}, so it may be too hopeful"

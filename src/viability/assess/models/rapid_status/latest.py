@@ -21,10 +21,10 @@ def _entries(panel: Panel, settings: Settings) -> dict[int, WspUnit]:
     }
 
 
-def red_concerns(panel: Panel, settings: Settings) -> dict[int, str]:
-    """By unit id."""
+def red_years(panel: Panel, settings: Settings) -> dict[int, int]:
+    """By unit id, the last year with spawners of each stock that is Red then."""
     return {
-        unit_id: f"its rapid status is Red in {year}"
+        unit_id: year
         for unit_id, entry in (_entries(panel, settings) if settings.wsp.is_wanted else {}).items()
         if (year := latest_red_year(panel.part(panel.units.filter(unit_id=unit_id)), entry, settings))
     }

@@ -9,10 +9,11 @@ import numpy as np
 
 from viability._base.flags import Flag
 from viability._base.reasons import Reason
+from viability._base.rows import Row
 from viability._settings import Settings
 from viability._settings.recruitment import Scenario
 from viability.assess.models.recruitment.stocks import Stock
-from viability.assess.models.recruitment.what_ifs import Event, Row
+from viability.assess.models.recruitment.what_ifs import Event
 from viability.assess.trends.estimates import Fitted
 from viability.assess.trends.evidence import Evidence
 from viability.assess.trends.risk_events import Chances, RiskEvent

@@ -1,18 +1,16 @@
 """A stock's fits, benchmarks, yield profiles and productivity, as rows."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
 
 from viability._base.flags import Flag, flag_codes
+from viability._base.rows import Row
 from viability.assess.models.recruitment.stocks import Stock
 from viability.methods.recruitment import benchmarks, drift
 from viability.methods.recruitment.curves import Fit, akaike_weights
 from viability.methods.series import Floats
-
-Row = dict[str, Any]
 
 _ESCAPEMENTS = 40
 _DOUBTFUL_SHARE = 0.1

@@ -9,6 +9,7 @@ import polars as pl
 
 from viability._base.errors import ViabilityError
 from viability._base.reasons import Reason
+from viability._base.rows import Row
 from viability._settings import Settings
 from viability._settings.recruitment import Scenario
 from viability._settings.rules import Rule
@@ -18,7 +19,6 @@ from viability.assess.models.recruitment.what_ifs import (
     Goal,
     Model,
     Projected,
-    Row,
     Solution,
     event_of,
     usual_events,

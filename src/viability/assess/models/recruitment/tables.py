@@ -10,6 +10,7 @@ import polars as pl
 
 from viability._base.flags import flag_codes
 from viability._base.reasons import Reason
+from viability._base.rows import Row
 from viability._settings import Settings
 from viability.assess.columns import numbers
 from viability.assess.models.recruitment import curve_rows
@@ -20,7 +21,6 @@ from viability.assess.models.recruitment.what_ifs import (
     PROJECTED,
     Event,
     Projected,
-    Row,
     applies_to,
     event_of,
     usual_events,

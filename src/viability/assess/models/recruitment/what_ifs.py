@@ -2,19 +2,18 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from viability._base.flags import Flag, flag_codes
 from viability._base.reasons import Reason
+from viability._base.rows import Row
 from viability._settings import Settings
 from viability._settings.recruitment import Scenario
 from viability._settings.rules import Rule
 from viability.assess.models.recruitment.stocks import METHOD, Stock
 from viability.methods.recruitment.projection import Outcomes
-
-Row = dict[str, Any]
 
 PROJECTED = ("decline_within", "decline_at", "extinction_within", "quasi_extinction", "recovery")
 AS_NOW = Scenario(name="as now")

@@ -3,7 +3,14 @@
 Each function takes counts sorted by stock and year, and gives every candidate with its `year` and `value`.
 """
 
+import json
+from collections.abc import Callable, Iterator
+from functools import cache
+
 import polars as pl
+
+from viability._base.flags import Flag
+from viability._base.resources import SCHEMAS
 
 _COUNT, _YEAR, _VALUE = pl.col("count"), pl.col("year"), pl.col("value")
 DESCRIPTIONS = ("count_type", "method_code", "is_wild_only")
@@ -78,3 +85,30 @@ def method_changes(series: pl.DataFrame) -> pl.DataFrame:
     code = pl.col("method_code").forward_fill().over("stock_id")
     is_new = (code != shifted(code, 1)) | (pl.col("is_wild") != shifted(pl.col("is_wild"), 1))
     return counted.filter(is_new).with_columns(value=pl.lit(1))
+
+
+# By the names of their measures in the suite of checks on series, which gives each its flag and its limit.
+FINDERS: dict[str, Callable[[pl.DataFrame], pl.DataFrame]] = {
+    "largest_step": steps,
+    "largest_abrupt_step": abrupt_steps,
+    "largest_spike": spikes,
+    "longest_zero_run": zero_runs,
+    "count_type_changes": type_changes,
+    "method_changes": method_changes,
+}
+
+
+@cache
+def _limits() -> list[tuple[str, Flag, float]]:
+    suite = json.loads((SCHEMAS / "expectations" / "series.json").read_text(encoding="utf-8"))
+    return [
+        (each["kwargs"]["column"], Flag[each["meta"]["rule"].upper()], each["kwargs"]["max_value"])
+        for each in suite["expectations"]
+        if each["kwargs"]["column"] in FINDERS
+    ]
+
+
+def beyond_limits(series: pl.DataFrame) -> Iterator[tuple[Flag, pl.DataFrame]]:
+    """Every break that the checks would warn of, by kind."""
+    for name, flag, limit in _limits():
+        yield flag, FINDERS[name](series).filter(limit < _VALUE)

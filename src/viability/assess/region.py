@@ -1,0 +1,117 @@
+"""The stages that see all the counts, and how each is cut into jobs."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
+
+import polars as pl
+
+from viability._base.jobs import Spread
+from viability._base.tidy import AGES
+from viability._settings import Settings
+from viability.assess.columns import Tables
+from viability.assess.hindcast.track_record import brief_record
+from viability.assess.models.groups import assess_groups
+from viability.assess.models.multistock import assess_together
+from viability.assess.models.rapid_status import rapid_status_jobs
+from viability.assess.series.panel import Panel
+from viability.assess.series.population_tables import population_tables, stored_units
+from viability.assess.series.populations import Populations, with_populations
+from viability.assess.series.stock_panel import stock_panel
+from viability.assess.trends.estimates import method_options
+from viability.assess.trends.forecasts import forecast, summed_panel
+from viability.assess.trends.pooling import learned_prior, prior_rows
+from viability.methods.fits import Options
+from viability.methods.pooled import DEFAULT_PRIOR, Prior
+
+_WORKING_COLUMNS = (*AGES, "recent_end")
+
+
+@dataclass(frozen=True)
+class Jobs(Sequence[Callable[[], Tables]]):
+    """Each job's counts are cut out only when it is asked for. All at once, they would be another copy of the panel."""
+
+    work: Callable[[Any], Tables]
+    whole: Panel | Populations
+    chunks: list[pl.DataFrame]
+
+    def __len__(self) -> int:
+        return len(self.chunks)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._job(self.chunks[index])
+
+    def __iter__(self) -> Iterator[Callable[[], Tables]]:
+        return map(self._job, self.chunks)  # the inherited one would take any IndexError for the end
+
+    def _job(self, units: pl.DataFrame) -> Callable[[], Tables]:
+        return partial(self.work, self.whole.part(units))
+
+
+def whole_esus(units: pl.DataFrame, chunk_stocks: int) -> list[pl.DataFrame]:
+    """Chunks of about the given size that split no ESU."""
+    first_row = pl.col("index").min().over("esu")
+    numbered = units.filter(pl.col("esu") != "").with_row_index().with_columns(chunk=first_row // chunk_stocks)
+    return [chunk.drop("index") for chunk in numbered.partition_by("chunk", include_key=False)]
+
+
+@dataclass(frozen=True)
+class Region:
+    """Each public method is a stage. It hands its jobs over at once, and waits only when its results are taken."""
+
+    counts: pl.DataFrame
+    settings: Settings
+    spread: Spread
+    chunk_stocks: int
+
+    @cached_property
+    def _surveyed(self) -> Panel:
+        return stock_panel(self.counts, self.settings)
+
+    @cached_property
+    def populations(self) -> Populations:
+        return with_populations(self._surveyed, self.settings)
+
+    @cached_property
+    def _prior(self) -> Prior:
+        job = partial(learned_prior, self._surveyed, self.settings, int(self._surveyed.years.max()))
+        (prior,) = self.spread("Learning the pooled prior", [job])
+        return prior
+
+    @cached_property
+    def options(self) -> Options:
+        return replace(method_options(self.settings), pooled_prior=self._prior)
+
+    def describe_units(self) -> Iterable[Tables]:
+        units = stored_units(self.populations.panel.units).drop(_WORKING_COLUMNS)
+        return [{"units": units} | population_tables(self.populations)]
+
+    def learn_prior(self) -> Iterable[Tables]:
+        return [{"pooled_prior": prior_rows(self._prior, self.settings)}]
+
+    def check_earlier_years(self) -> Iterable[Tables]:
+        job = partial(brief_record, self.counts, self._surveyed, self.settings)
+        return ({"track_record": rows} for rows in self.spread("Checking earlier years", [job]))
+
+    def sum_groups(self) -> Iterable[Tables]:
+        work, panel = partial(_summed_groups, settings=self.settings, options=self.options), self.populations.panel
+        return self.spread("Assessing groups", Jobs(work, panel, whole_esus(panel.units, self.chunk_stocks)))
+
+    def fit_joint_models(self) -> Iterable[Tables]:
+        if "multistock" not in (self.settings.estimators.methods or ()):
+            return ()
+        units = self._surveyed.units
+        chunks = [*units.filter(esu="").iter_slices(self.chunk_stocks), *whole_esus(units, self.chunk_stocks)]
+        work = partial(assess_together, settings=self.settings)
+        return self.spread("Fitting each ESU's model", Jobs(work, self._surveyed, chunks))
+
+    def find_rapid_statuses(self) -> Iterable[Tables]:
+        jobs = rapid_status_jobs(self.counts, self._surveyed, self.settings, self.chunk_stocks)
+        return ({"rapid_status": rows} for rows in self.spread("Finding rapid statuses", jobs)) if jobs else ()
+
+
+def _summed_groups(panel: Panel, settings: Settings, options: Options) -> Tables:
+    tables = assess_groups(panel, settings, options)
+    ahead = forecast(summed_panel(panel.units, tables, settings), settings, options.pooled_prior or DEFAULT_PRIOR)
+    return tables | {"units": tables["units"].drop(_WORKING_COLUMNS), "forecasts": ahead.rows}
