@@ -14,7 +14,7 @@ from viability.cli.options import (
     database_of,
     settings_of,
 )
-from viability.report.finding import full_name, matching_stocks
+from viability.report.stock_lookup import full_name, matching_stocks
 from viability.store.runs import find_run, frozen_prior
 from viability.store.statements import Row, rows
 

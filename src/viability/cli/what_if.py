@@ -8,7 +8,7 @@ from viability._base.errors import ViabilityError
 from viability._base.text import printable
 from viability.cli.options import Commands, Options, UsageError, add_command, add_format, add_run, database_of
 from viability.cli.output import print_rows
-from viability.report.finding import matching_esu, matching_stocks
+from viability.report.stock_lookup import matching_esu, matching_stocks
 from viability.store.runs import find_run
 from viability.store.statements import Row, rows
 
@@ -82,7 +82,7 @@ def what_if(options: Options) -> None:
     from viability._settings.recruitment import Scenario
     from viability.assess.models.recruitment.inquiry import Inquiry, answers, rule_named
     from viability.report import what_if as words
-    from viability.report.dissent import run_objections
+    from viability.report.conflicting_verdicts import run_objections
     from viability.store.frames import frame
 
     changes = {name: getattr(options, name) for name in _CHANGES if getattr(options, name) is not None}

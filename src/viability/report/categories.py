@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from viability._base.text import percent, sentence, signed_change
-from viability.report.answers import change_range
+from viability.report.status_words import change_range
 from viability.store.statements import Row
 
 _NAMES = {"CR": "Critically Endangered", "EN": "Endangered", "VU": "Vulnerable", "LC": "not met (LC)"}

@@ -7,12 +7,12 @@ from typing import Any
 from viability._base.flags import each_flag, flags_in
 from viability._base.reasons import REASONS
 from viability._base.text import indented_table, risk_with_interval, with_interval, wrapped
-from viability.report.answers import individuals, three_answers, verdict_words
 from viability.report.categories import basis_words, chances_by_criterion, other_criteria
-from viability.report.finding import full_name, matching_stocks
 from viability.report.populations import dependence_words, treatment_words
-from viability.report.prospects import Prospects, prospects_of, what_if_command
 from viability.report.rapid_status import rapid_lines
+from viability.report.status_words import individuals, three_answers, verdict_words
+from viability.report.stock_lookup import full_name, matching_stocks
+from viability.report.stock_recruit import StockRecruitResults, stock_recruit_results, what_if_command
 from viability.report.track_record import track_record_sentences
 from viability.store.statements import Connection, Row, rows
 
@@ -39,9 +39,9 @@ def explanation_lines(connection: Connection, run: Row, name: str, esu: str, run
             yield from wrapped(record["outlook"], 2)
         yield from _survey_lines(stock, surveys)
         yield from _category_lines(categories)
-        if prospects := prospects_of(connection, run["run_id"], settings, [stock["esu"]]).get(stock["stock_id"]):
-            yield from _prospect_lines(prospects)
-            if prospects.has_curves or stock["lambda_median"]:
+        if results := stock_recruit_results(connection, run["run_id"], settings, [stock["esu"]]).get(stock["stock_id"]):
+            yield from _stock_recruit_lines(results)
+            if results.has_curves or stock["lambda_median"]:
                 yield f"  To see what it would take: {what_if_command(stock, run)}"
         yield from rapid_lines(connection, run, settings, stock["stock_id"])
         yield from _status_lines(stock, settings, record)
@@ -90,19 +90,19 @@ def _category_lines(categories: list[Row]) -> Iterator[str]:
             yield from wrapped(words, 2)
 
 
-def _prospect_lines(prospects: Prospects) -> Iterator[str]:
+def _stock_recruit_lines(results: StockRecruitResults) -> Iterator[str]:
     yield from ("", "What would help")
     for words in (
-        prospects.projection_words,
-        prospects.benchmarks_words,
-        *(f"Caution: {c}" for c in prospects.cautions),
+        results.projection_words,
+        results.benchmarks_words,
+        *(f"Caution: {c}" for c in results.cautions),
     ):
         yield from wrapped(words, 2)
-    if prospects.answered:
-        columns, lines = prospects.scenario_table()
+    if results.answered:
+        columns, lines = results.scenario_table()
         yield from wrapped(f"{columns[2]}:", 2)
         yield from indented_table(["scenario", "change", "chance", "median wild spawners"][: len(columns)], lines)
-    for note in prospects.scenario_notes:
+    for note in results.scenario_notes:
         yield from wrapped(note, 2)
 
 

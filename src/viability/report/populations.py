@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from viability._base.text import signed_change
-from viability.report.answers import change_range
+from viability.report.status_words import change_range
 from viability.store.statements import Row
 
 _UNLIKE = 4

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from viability._base.text import indented_table, percent, wrapped
-from viability.report.finding import full_name
+from viability.report.stock_lookup import full_name
 from viability.store.statements import Connection, Row, rows
 
 _WORST_FIRST = ("Red", "Amber", "Green", "DD")

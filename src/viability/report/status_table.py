@@ -7,7 +7,7 @@ from itertools import groupby
 
 from viability._base import text
 from viability._base.flags import Trait, each_flag, flags_in, flags_with
-from viability.report import answers
+from viability.report import status_words
 from viability.report.populations import without_surveys
 from viability.report.rapid_status import summary_lines
 from viability.report.track_record import track_record_sentences
@@ -31,12 +31,12 @@ def status_lines(connection: Connection, run: Row) -> Iterator[str]:
     for esu, members in groupby(stocks, key=lambda stock: stock["esu"]):
         yield ""
         yield from text.wrapped(esu or "No ESU")
-        yield from _table(sorted(members, key=answers.urgency), columns, names)
+        yield from _table(sorted(members, key=status_words.urgency), columns, names)
     yield ""
     for paragraph in _key(stocks, has_answers, settings, track_record_sentences(connection, run["run_id"])):
         yield from text.wrapped(paragraph)
     yield ""
-    yield from text.wrapped(_summary(answers.tally_of(stocks)))
+    yield from text.wrapped(_summary(status_words.tally_of(stocks)))
     yield from summary_lines(connection, run, settings)
 
 
@@ -62,7 +62,7 @@ def _columns(has_answers: bool, settings: Row) -> dict[_Cell, Callable[[Row], _C
             _shown(text.share_of, s["share_of_baseline"]),
             _shown(text.share_of, s["share_of_target"]),
         ),
-        ("Change", "interval"): lambda s: (_shown(text.signed_change, s["change"]), answers.change_range(s)),
+        ("Change", "interval"): lambda s: (_shown(text.signed_change, s["change"]), status_words.change_range(s)),
         **trend,
         ("Outlook", f"P(<{settings['risk']['quasi_extinction_threshold']:g}), target"): _outlook,
         **risk,
@@ -74,14 +74,14 @@ def _trend(stock: Row) -> _Cell:
         return "none seen lately" if stock["status"] == "no_recent_fish" and not stock["is_salmon"] else stock[
             "status"
         ].replace("_", " "), ""
-    status = stock["status"] + "?" * answers.is_doubtful_growth(stock)
+    status = stock["status"] + "?" * status_words.is_doubtful_growth(stock)
     growth = text.with_interval(stock["lambda_median"], stock["lambda_low"], stock["lambda_high"])
     return f"{status} {stock['start_year']}-{stock['end_year']}", growth
 
 
 def _outlook(stock: Row) -> _Cell:
     few, short = (_shown(text.percent, stock[f"outlook_p_under_{limit}"]) for limit in ("threshold", "target"))
-    return answers.outlook_range(stock), f"{few or '-'}, {short}" if short else few
+    return status_words.outlook_range(stock), f"{few or '-'}, {short}" if short else few
 
 
 def _risk(stock: Row) -> _Cell:
@@ -127,12 +127,12 @@ def _notes(stock: Row, names: dict[int, str]) -> Iterator[str]:
         yield f"concern: {stock['concern_reason']}"
     if stock["caution"]:
         yield f"caution: {stock['caution']}"
-    if start := answers.change_start_note(stock):
+    if start := status_words.change_start_note(stock):
         yield start
-    if answers.may_fall_further(stock):
+    if status_words.may_fall_further(stock):
         yield "heed the outlook's low end"
     if stock["same_fish_as"] in names:
-        yield f"the same {answers.individuals(stock)} as {names[stock['same_fish_as']]}"
+        yield f"the same {status_words.individuals(stock)} as {names[stock['same_fish_as']]}"
     if stock["n_surveys"]:
         yield f"a population of {stock['n_surveys']} surveys"
     if stock["count_type"] == "index":
@@ -178,8 +178,10 @@ def _key(stocks: list[Row], has_answers: bool, settings: Row, record: Row) -> It
     )
 
 
-def _summary(tally: answers.Tally) -> str:
-    trends = ", ".join(f"{tally.statuses[s]} {s.replace('_', ' ')}" for s in answers.STATUSES if tally.statuses[s])
+def _summary(tally: status_words.Tally) -> str:
+    trends = ", ".join(f"{tally.statuses[s]} {s.replace('_', ' ')}" for s in status_words.STATUSES if tally.statuses[s])
     doubt = f" Of those growing, {tally.doubtful_growth} with a concern or a caution." if tally.doubtful_growth else ""
     stocks = text.counted(tally.stocks, "stock")
-    return f"{stocks}: {tally.of_concern} of concern (!). Past trends: {trends}.{doubt} {answers.repeats_note(tally)}"
+    return (
+        f"{stocks}: {tally.of_concern} of concern (!). Past trends: {trends}.{doubt} {status_words.repeats_note(tally)}"
+    )

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from viability._base.errors import ViabilityError
-from viability.report.answers import tally_of, three_answers, urgency
 from viability.report.page.other_runs import bears_on, change_since, last_year, test_results
 from viability.report.page.scenarios import scenario_grid
 from viability.report.populations import without_surveys
-from viability.report.prospects import prospects_of, scenarios_of
 from viability.report.rapid_status import rapid_contents
+from viability.report.status_words import tally_of, three_answers, urgency
+from viability.report.stock_recruit import scenarios_of, stock_recruit_results
 from viability.report.track_record import track_record_sentences
 from viability.store.runs import find_run
 from viability.store.statements import Connection, Row, rows, value
@@ -167,9 +167,9 @@ def _add_details(
         of_stock = _by("stock_id", found)
         for stock in stocks:
             stock[name] = of_stock[stock["stock_id"]]
-    prospects = prospects_of(connection, run["run_id"], settings, esus) if esus else {}
+    results = stock_recruit_results(connection, run["run_id"], settings, esus) if esus else {}
     for stock in stocks:
-        stock["prospects"] = prospects.get(stock["stock_id"])
+        stock["stock_recruit"] = results.get(stock["stock_id"])
 
 
 def _as_defined(verdicts: list[Row], rule_sets: list[Row]) -> list[Row]:

@@ -3,7 +3,7 @@
 import math
 
 from viability.report.page.charts import Chart, rounded, series_of, yearly
-from viability.report.prospects import Prospects, model_name
+from viability.report.stock_recruit import StockRecruitResults, model_name
 from viability.store.statements import Row
 
 _STEPS = 40
@@ -33,22 +33,22 @@ def _curve(fit: Row, style: str, right: float) -> Chart:
     return _line(name, style, parents, [recruits_on(fit, each) for each in parents])
 
 
-def _benchmarks(prospects: Prospects) -> dict[str, float]:
-    row = prospects.preferred or {}
+def _benchmarks(results: StockRecruitResults) -> dict[str, float]:
+    row = results.preferred or {}
     return {name: row[column] for name, column in (("Smsy", "s_msy"), ("Sgen", "s_gen")) if row.get(column)}
 
 
-def curve(prospects: Prospects) -> Chart:
-    broods, best, marks = prospects.broods, prospects.fits[0], _benchmarks(prospects)
+def curve(results: StockRecruitResults) -> Chart:
+    broods, best, marks = results.broods, results.fits[0], _benchmarks(results)
     most = max(row["parents"] for row in broods)
     right = 1.05 * max([most, *(mark for mark in marks.values() if mark < 3 * most)])
     top = 1.08 * max(row["recruits"] for row in broods)
     series = [
         series_of("Broods", "main points", broods, x="parents", y="recruits") | {"notes": [r["year"] for r in broods]},
         _line("Replacement", "baseline", [0, right], [0, right]),
-        _curve(prospects.ricker, "main", right),
+        _curve(results.ricker, "main", right),
     ]
-    if best is not prospects.ricker:
+    if best is not results.ricker:
         series.append(_curve(best, "second", right))
     axes = {"x": "Spawners", "y": "Recruits", "y_range": [0, top], "height": 340}
     return {
@@ -59,8 +59,8 @@ def curve(prospects: Prospects) -> Chart:
     }
 
 
-def productivity(prospects: Prospects) -> Chart:
-    broods = yearly(prospects.broods, "year")
+def productivity(results: StockRecruitResults) -> Chart:
+    broods = yearly(results.broods, "year")
     series = [
         series_of("Smoothed", "main line", broods, x="year", y="log_alpha", low="log_alpha_low", high="log_alpha_high"),
         series_of("Each brood", "main points", broods, x="year", y="log_alpha_seen"),
@@ -69,16 +69,16 @@ def productivity(prospects: Prospects) -> Chart:
     return {"kind": "lines", **axes, "series": series}
 
 
-def yield_profile(prospects: Prospects) -> Chart:
+def yield_profile(results: StockRecruitResults) -> Chart:
     series = [
-        series_of(f"{share}% of the greatest", f"{style} line", prospects.profile, x="escapement", y=f"p_yield_{share}")
+        series_of(f"{share}% of the greatest", f"{style} line", results.profile, x="escapement", y=f"p_yield_{share}")
         for share, style in ((90, "main"), (80, "second"), (70, "forecast"))
     ]
     axes = {"x": "Spawners", "y": "Chance", "y_range": [-0.03, 1.03], "shares": "y"}
     return {"kind": "lines", **axes, "series": series}
 
 
-def harvest(prospects: Prospects) -> Chart:
-    series = series_of("Harvest rate", "main both", yearly(prospects.harvest, "year"), x="year", y="harvest_rate")
+def harvest(results: StockRecruitResults) -> Chart:
+    series = series_of("Harvest rate", "main both", yearly(results.harvest, "year"), x="year", y="harvest_rate")
     axes = {"y": "Share of the wild run caught", "y_range": [-0.03, 1.03], "shares": "y", "is_yearly": True}
     return {"kind": "lines", **axes, "series": [series]}

@@ -10,7 +10,7 @@ def scenario_grid(stocks: Sequence[Row], scenarios: Sequence[Scenario], acceptab
     """For the stocks that have a risk of quasi-extinction under some scenario, the highest first."""
     lines = []
     for stock in stocks:
-        answered = stock["prospects"].answered if stock["prospects"] else []
+        answered = stock["stock_recruit"].answered if stock["stock_recruit"] else []
         if risks := {row["scenario"]: row for row in answered if row["metric"] == "quasi_extinction"}:
             lines.append({"stock": stock, "risks": risks, "now": next(iter(risks.values()))})
     if not lines:
@@ -22,6 +22,6 @@ def scenario_grid(stocks: Sequence[Row], scenarios: Sequence[Scenario], acceptab
             line["risks"][scenario.name] for line in having.values() if line["stock"]["same_fish_as"] not in having
         ]
         then, now = (sum(row[at] <= acceptable_risk for row in found) for at in ("probability", "baseline_probability"))
-        if any(stock["prospects"] and scenario.name in stock["prospects"].outcomes for stock in stocks):
+        if any(stock["stock_recruit"] and scenario.name in stock["stock_recruit"].outcomes for stock in stocks):
             tallies[scenario] = f"{then} of {len(found)}, against {now} as now" if found else ""
     return {"lines": sorted(lines, key=lambda line: -line["now"]["baseline_probability"]), "tallies": tallies}

@@ -10,7 +10,7 @@ from jinja2.runtime import Context
 from viability._base import text
 from viability._base.flags import each_flag, flags_in
 from viability._base.reasons import REASONS
-from viability.report import answers, categories, populations, prospects, what_if
+from viability.report import categories, populations, status_words, stock_recruit, what_if
 from viability.store.statements import Row
 
 _METHODS = {
@@ -113,25 +113,25 @@ FILTERS: dict[str, Callable[..., object]] = {
     "share": _optional(text.share_of),
     "change": _optional(text.signed_change),
     "roughly": _optional(text.roughly),
-    "change_range": answers.change_range,
-    "outlook": answers.outlook_range,
-    "doubtful": answers.is_doubtful_growth,
-    "verdict": answers.verdict_words,
-    "in_doubt": answers.is_in_doubt,
-    "may_fall_further": answers.may_fall_further,
-    "change_start": answers.change_start_note,
+    "change_range": status_words.change_range,
+    "outlook": status_words.outlook_range,
+    "doubtful": status_words.is_doubtful_growth,
+    "verdict": status_words.verdict_words,
+    "in_doubt": status_words.is_in_doubt,
+    "may_fall_further": status_words.may_fall_further,
+    "change_start": status_words.change_start_note,
     "shared_flags": _shared_flags,
-    "individuals": answers.individuals,
-    "repeats": answers.repeats_note,
+    "individuals": status_words.individuals,
+    "repeats": status_words.repeats_note,
     "treatment": populations.treatment_words,
     "dependence": populations.dependence_words,
     "category_chances": categories.chances_by_criterion,
     "category_basis": categories.basis_words,
     "other_criteria": categories.other_criteria,
     "way": _way,
-    "model": prospects.model_name,
-    "benchmark": prospects.benchmark_words,
-    "what_if_command": prospects.what_if_command,
+    "model": stock_recruit.model_name,
+    "benchmark": stock_recruit.benchmark_words,
+    "what_if_command": stock_recruit.what_if_command,
     "scenario": what_if.scenario_words,
     "projected_event": what_if.event_words,
     "wild_only": lambda stock: text.hatchery_range(stock["lambda_hatchery_20"], stock["lambda_hatchery_80"]),

@@ -17,7 +17,7 @@ def run_objections(
         if each.test == rule.test
         for name in each.verdict_names.values()
     ]
-    found = rows(connection, "prospects.objections", run_id=run_id, esus=list(esus), names=names) if names else []
+    found = rows(connection, "stock_recruit.objections", run_id=run_id, esus=list(esus), names=names) if names else []
     return {row["stock_id"]: _words(row) for row in found}
 
 

@@ -11,7 +11,7 @@ from viability._base.text import counted, fish, percent, roughly, sentence
 from viability._settings.recruitment import Scenario
 from viability._settings.risk import RiskSettings
 from viability._settings.rules import CriteriaSettings, Rule
-from viability.report.dissent import run_objections
+from viability.report.conflicting_verdicts import run_objections
 from viability.report.what_if import event_words, scenario_words
 from viability.store.statements import Connection, Row, rows
 
@@ -69,7 +69,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Prospects:
+class StockRecruitResults:
     settings: Row
     scenarios: Sequence[Scenario]
     goal: Rule
@@ -214,7 +214,9 @@ def scenarios_of(settings: Row) -> list[Scenario]:
     return [Scenario(**each) for each in settings.get("recruitment", {}).get("scenarios", ())]
 
 
-def prospects_of(connection: Connection, run_id: int, settings: Row, esus: Collection[str]) -> dict[int, Prospects]:
+def stock_recruit_results(
+    connection: Connection, run_id: int, settings: Row, esus: Collection[str]
+) -> dict[int, StockRecruitResults]:
     """By stock_id, in the window that verdicts and what-ifs use. A run from before there were curves has none."""
     if "recruitment" not in settings:
         return {}
@@ -225,12 +227,12 @@ def prospects_of(connection: Connection, run_id: int, settings: Row, esus: Colle
     parts |= dict.fromkeys(("harvest", "what_ifs"), scope)
     found: defaultdict[int, dict[str, list[Row]]] = defaultdict(lambda: {name: [] for name in parts})
     for name, parameters in parts.items():
-        for row in rows(connection, f"prospects.{name}", **parameters):
+        for row in rows(connection, f"stock_recruit.{name}", **parameters):
             found[row["stock_id"]][name].append(row)
     scenarios, goal = scenarios_of(settings), RiskSettings(**settings["risk"]).usual_rule
     objections = run_objections(connection, run_id, CriteriaSettings(**settings["criteria"]).definitions, goal, esus)
     return {
-        stock_id: Prospects(settings, scenarios, goal, objections.get(stock_id), **of_stock)
+        stock_id: StockRecruitResults(settings, scenarios, goal, objections.get(stock_id), **of_stock)
         for stock_id, of_stock in found.items()
     }
 

@@ -13,7 +13,7 @@ from tests.support.pages import html_of
 from viability._base.text import fish, percent
 from viability.methods.recruitment.curves import Curves
 from viability.report.page import curve_charts
-from viability.report.prospects import prospects_of
+from viability.report.stock_recruit import stock_recruit_results
 from viability.store.database import Database
 
 SETTINGS = """
@@ -40,7 +40,7 @@ def ricker(name, log_alpha):
 
 @pytest.fixture(scope="module")
 def database(viability, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("prospects")
+    folder = tmp_path_factory.mktemp("stock_recruit")
     stocks = ricker("Fitted", 1.5), ricker("Given", 1.5), ricker("Failing", -0.5), stock("Bare", noisy_walk(1))
     region(*stocks).write_csv(folder / "counts.csv")
     (folder / "settings.toml").write_text(SETTINGS)
@@ -49,50 +49,50 @@ def database(viability, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def prospects(database):
+def results(database):
     settings = json.loads(ask("SELECT settings FROM runs", database).item())
     with Database(database).reading() as connection:
-        return {each.fits[0]["stock"]: each for each in prospects_of(connection, 1, settings, [""]).values()}
+        return {each.fits[0]["stock"]: each for each in stock_recruit_results(connection, 1, settings, [""]).values()}
 
 
-def test_benchmarks_say_where_they_come_from_or_why_there_are_none(prospects, database):
+def test_benchmarks_say_where_they_come_from_or_why_there_are_none(results, database):
     row = ask("FROM benchmarks WHERE is_preferred AND stock = 'Fitted'", database).row(0, named=True)
-    words = prospects["Fitted"].benchmarks_words
+    words = results["Fitted"].benchmarks_words
     assert f"{fish(row['s_msy'])} ({fish(row['s_msy_low'])} to {fish(row['s_msy_high'])})" in words
     assert "without bias correction" in words
-    assert "is 1,234. The settings give" in prospects["Given"].benchmarks_words
-    assert "does not replace itself" in prospects["Failing"].benchmarks_words
-    assert "(0, of 15 needed)" in prospects["Bare"].projection_words
+    assert "is 1,234. The settings give" in results["Given"].benchmarks_words
+    assert "does not replace itself" in results["Failing"].benchmarks_words
+    assert "(0, of 15 needed)" in results["Bare"].projection_words
 
 
-def test_scenarios_stand_beside_the_baseline(prospects, database):
+def test_scenarios_stand_beside_the_baseline(results, database):
     chosen = "stock = 'Failing' AND metric = 'quasi_extinction' AND horizon_years = 100"
     now = ask(f"SELECT probability FROM risks WHERE method = 'recruitment' AND {chosen}", database).item()
     then = ask(f"SELECT probability FROM what_ifs WHERE scenario <> 'no fishing' AND {chosen}", database).item()
-    assert f"within 100 years is {percent(now)}." in prospects["Failing"].projection_words
+    assert f"within 100 years is {percent(now)}." in results["Failing"].projection_words
     assert percent(now) != percent(then)
-    assert [line[2] for line in prospects["Failing"].scenario_table()[1][:2]] == [percent(now), percent(then)]
-    shifted, unanswered = prospects["Bare"].scenario_notes
+    assert [line[2] for line in results["Failing"].scenario_table()[1][:2]] == [percent(now), percent(then)]
+    shifted, unanswered = results["Bare"].scenario_notes
     assert "shifts the past growth rate" in shifted and "'no fishing'. The catch is unknown" in unanswered
 
 
-def test_the_curves_drawn_are_those_fitted(prospects):
-    for fit in prospects["Fitted"].fits:
+def test_the_curves_drawn_are_those_fitted(results):
+    for fit in results["Fitted"].fits:
         if fit["curve"] != "constant":
             fitted = Curves(fit["curve"], *np.array([[fit["log_alpha"]], [fit["beta"]], [0], [0]]))
             for parents in (50, 2000):
                 expected = parents * math.exp(fitted.log_ratio(parents)[0])
                 assert curve_charts.recruits_on(fit, parents) == pytest.approx(expected)
-    chart = curve_charts.curve(prospects["Given"])
+    chart = curve_charts.curve(results["Given"])
     assert chart["marks"] == {"Smsy": 1234} and len(chart["series"][0]["x"]) == 30
 
 
-def test_the_page_and_explain_agree_and_their_command_works(viability, prospects, database):
+def test_the_page_and_explain_agree_and_their_command_works(viability, results, database):
     page = html_of(database.with_name("v-run-1.html"))
-    assert prospects["Fitted"].benchmarks_words in page and "<b>passage" not in page
+    assert results["Fitted"].benchmarks_words in page and "<b>passage" not in page
     assert "2 of 3, against 2 as now" in page  # without fishing; Bare has no answer
     told = viability("explain", "Fitted", "--db", database).out
-    assert prospects["Fitted"].benchmarks_words in " ".join(told.split())
+    assert results["Fitted"].benchmarks_words in " ".join(told.split())
     command = told.partition("To see what it would take: viability ")[2].splitlines()[0]
     assert command in page and viability(*shlex.split(command), "--db", database).out.startswith("Fitted")
 
