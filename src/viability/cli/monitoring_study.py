@@ -3,6 +3,7 @@
 import json
 
 from viability._base.errors import ViabilityError
+from viability._base.rows import Row
 from viability.cli.launching import launching
 from viability.cli.options import (
     Commands,
@@ -16,7 +17,7 @@ from viability.cli.options import (
 )
 from viability.report.stock_lookup import full_name, matching_stocks
 from viability.store.runs import find_run, frozen_prior
-from viability.store.statements import Row, rows
+from viability.store.statements import rows
 
 _FROM_STOCK = ("process_variance", "counting_variance", "years_counted")
 _OPTIONS = {

@@ -5,12 +5,13 @@ from pathlib import Path
 
 from viability._base.collector import first_import_of
 from viability._base.errors import ViabilityError
+from viability._base.rows import Row
 from viability._base.text import printable
 from viability.cli.options import Commands, Options, UsageError, add_command, add_format, add_run, database_of
 from viability.cli.output import print_rows
 from viability.report.stock_lookup import matching_esu, matching_stocks
 from viability.store.runs import find_run
-from viability.store.statements import Row, rows
+from viability.store.statements import rows
 
 _CHANGES = {
     "survival": ("X", "multiply recruits per spawner: 1.2 is a gain of 20%%"),

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from viability._base.rows import Row
 from viability._base.text import percent, sentence, signed_change
 from viability.report.status_words import change_range
-from viability.store.statements import Row
 
 _NAMES = {"CR": "Critically Endangered", "EN": "Endangered", "VU": "Vulnerable", "LC": "not met (LC)"}
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 
+from viability._base.rows import Row
 from viability._settings.rules import Rule, RuleSet
-from viability.store.statements import Connection, Row, rows
+from viability.store.statements import Connection, rows
 
 
 def run_objections(

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from viability._base.errors import ViabilityError
+from viability._base.rows import Row
 from viability._base.text import counted, indented_table, stock_label
 from viability.store import ready_made
-from viability.store.statements import Connection, Row, rows, rows_of, value
+from viability.store.statements import Connection, rows, rows_of, value
 
 Change = tuple[str, object, object]
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from viability._base.flags import each_flag, flags_in
 from viability._base.reasons import REASONS
+from viability._base.rows import Row
 from viability._base.text import indented_table, risk_with_interval, with_interval, wrapped
 from viability.report.categories import basis_words, chances_by_criterion, other_criteria
 from viability.report.populations import dependence_words, treatment_words
@@ -14,7 +15,7 @@ from viability.report.status_words import individuals, three_answers, verdict_wo
 from viability.report.stock_lookup import full_name, matching_stocks
 from viability.report.stock_recruit import StockRecruitResults, stock_recruit_results, what_if_command
 from viability.report.track_record import track_record_sentences
-from viability.store.statements import Connection, Row, rows
+from viability.store.statements import Connection, rows
 
 
 def explanation_lines(connection: Connection, run: Row, name: str, esu: str, run_timing: str) -> Iterator[str]:

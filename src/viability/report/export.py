@@ -11,13 +11,14 @@ import polars as pl
 
 from viability._base.drafts import drafts_beside
 from viability._base.errors import ViabilityError
+from viability._base.rows import Row
 from viability._base.text import spreadsheet_safe
 from viability.report.workbook import write_workbook
 from viability.store import schema
 from viability.store.database import Database
 from viability.store.frames import frame, frame_of
 from viability.store.runs import find_run
-from viability.store.statements import Connection, Row, identifier, statement
+from viability.store.statements import Connection, identifier, statement
 from viability.store.verify import require_unaltered
 
 _README = """\

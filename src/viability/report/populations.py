@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
+from viability._base.rows import Row
 from viability._base.text import signed_change
 from viability.report.status_words import change_range
-from viability.store.statements import Row
 
 _UNLIKE = 4
 

@@ -4,9 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from viability._base.rows import Row
 from viability._base.text import indented_table, percent, wrapped
 from viability.report.stock_lookup import full_name
-from viability.store.statements import Connection, Row, rows
+from viability.store.statements import Connection, rows
 
 _WORST_FIRST = ("Red", "Amber", "Green", "DD")
 _YEARS_SHOWN = 30

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from viability._base.rows import Row
 from viability._base.text import table_lines
 from viability.report.corrections import correction_lines
 from viability.store.comparison import Comparison
-from viability.store.statements import Row
 
 
 def is_reproduced(comparisons: list[Comparison], tolerance: float) -> bool:

@@ -7,11 +7,12 @@ from itertools import groupby
 
 from viability._base import text
 from viability._base.flags import Trait, each_flag, flags_in, flags_with
+from viability._base.rows import Row
 from viability.report import status_words
 from viability.report.populations import without_surveys
 from viability.report.rapid_status import summary_lines
 from viability.report.track_record import track_record_sentences
-from viability.store.statements import Connection, Row, rows
+from viability.store.statements import Connection, rows
 
 _Cell = tuple[str, str]
 _NARROWEST_NAME = 20

@@ -11,8 +11,8 @@ from statistics import median
 from typing import NamedTuple
 
 from viability._base.flags import Flag, flags_in
+from viability._base.rows import Row
 from viability._base.text import fish, percent, roughly, sentence, share_of, signed_change
-from viability.store.statements import Row
 
 STATUSES = ("no_recent_fish", "declining", "uncertain", "growing", "unclassified")
 

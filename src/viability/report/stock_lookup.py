@@ -4,8 +4,8 @@ import re
 from difflib import get_close_matches
 
 from viability._base.errors import ViabilityError
+from viability._base.rows import Row
 from viability._base.text import stock_label
-from viability.store.statements import Row
 
 _MOST_PARTIAL_MATCHES = 3
 

@@ -7,13 +7,14 @@ from functools import cached_property
 
 from viability._base.flags import Flag, Trait, each_flag, flags_in, flags_with
 from viability._base.reasons import REASONS
+from viability._base.rows import Row
 from viability._base.text import counted, fish, percent, roughly, sentence
 from viability._settings.recruitment import Scenario
 from viability._settings.risk import RiskSettings
 from viability._settings.rules import CriteriaSettings, Rule
 from viability.report.conflicting_verdicts import run_objections
 from viability.report.what_if import event_words, scenario_words
-from viability.store.statements import Connection, Row, rows
+from viability.store.statements import Connection, rows
 
 _CURVES = {
     "ricker": "Ricker",

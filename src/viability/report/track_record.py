@@ -1,7 +1,8 @@
 """How the outlook, the status and the decline risk have fared on a run's own earlier years, in plain words."""
 
+from viability._base.rows import Row
 from viability._base.text import counted
-from viability.store.statements import Connection, Row, rows, value
+from viability.store.statements import Connection, rows, value
 
 FEWEST_CASES = 30
 _FEWEST_UNITS = 5

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from viability._base.flags import Flag, Trait, each_flag, flags_in, flags_with
 from viability._base.reasons import REASONS
+from viability._base.rows import Row
 from viability._base.text import counted, fish, indented_table, percent, roughly, sentence, stock_label, wrapped
 from viability._settings.recruitment import Scenario
-from viability.store.statements import Row
 
 _BY_METHOD = {
     True: "A projection of wild-born spawners from stock-recruit curves, with no hatchery input unless the scenario "

@@ -9,11 +9,12 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
+from viability._base.rows import Row
 from viability.store import corrections, schema
 from viability.store.database import Database
 from viability.store.derived import whole_rows
 from viability.store.frames import frame_of
-from viability.store.statements import Connection, Row, identifier, statement, value
+from viability.store.statements import Connection, identifier, statement, value
 
 # A verdict's method and window are results, and not what tells it from the others.
 _OWN_KEYS = {"criteria": ["unit_id", "rule_set", "rule"], "stock_status": ["unit_id"], "population_status": ["unit_id"]}

@@ -17,9 +17,10 @@ import duckdb
 
 from viability._base.drafts import drafts_beside
 from viability._base.errors import ViabilityError
+from viability._base.rows import Row
 from viability.store import schema
 from viability.store.interrupts import committing, plain_interrupts, stopping_queries
-from viability.store.statements import Connection, Row, literal, rows, statement, value
+from viability.store.statements import Connection, literal, rows, statement, value
 
 _CONFIG: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,

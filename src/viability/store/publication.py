@@ -10,11 +10,12 @@ from tempfile import TemporaryDirectory
 
 from viability._base.drafts import drafts_beside
 from viability._base.errors import ViabilityError
+from viability._base.rows import Row
 from viability._base.text import counted
 from viability.store import schema
 from viability.store.database import Database, HeldError, publication_of
 from viability.store.provenance import stamp
-from viability.store.statements import Connection, Row, identifier, literal, statement, value
+from viability.store.statements import Connection, identifier, literal, statement, value
 
 _LIMITED = ("run_id", "load_id")
 _WRITE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH

@@ -1,7 +1,8 @@
 """Find stored runs."""
 
 from viability._base.errors import ViabilityError
-from viability.store.statements import Connection, Row, rows, value
+from viability._base.rows import Row
+from viability.store.statements import Connection, rows, value
 
 
 def find_run(connection: Connection, reference: str | None, kind: str | None = None) -> Row:

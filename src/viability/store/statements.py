@@ -7,9 +7,9 @@ from typing import Any
 import duckdb
 
 from viability._base.resources import SQL
+from viability._base.rows import Row
 
 Connection = duckdb.DuckDBPyConnection
-Row = dict[str, Any]
 
 
 @cache

@@ -10,12 +10,13 @@ import numpy as np
 import pyarrow as pa
 
 from viability._base.errors import ViabilityError
+from viability._base.rows import Row
 from viability._base.text import counted
 from viability.store import schema
 from viability.store.database import empty_database, migrations_are_whole, publication_of
 from viability.store.digest import BOOKKEEPING, HASHED, TableDigest
 from viability.store.ledger import Manifest, entry_digest, results_digest
-from viability.store.statements import Connection, Row, identifier, rows, statement
+from viability.store.statements import Connection, identifier, rows, statement
 
 _ROWS_NAMED = 5
 _DESCRIBING = ("stock", "year", "source_file", "source_row", "tag", "label")

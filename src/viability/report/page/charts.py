@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from viability._base.rows import Row
 from viability.report.page.wording import label, method_name
-from viability.store.statements import Row
 
 Chart = dict[str, Any]
 _LAMBDA = "Growth factor per year (λ)"

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from viability._base.errors import ViabilityError
+from viability._base.rows import Row
 from viability.report.page.other_runs import bears_on, change_since, last_year, test_results
 from viability.report.page.scenarios import scenario_grid
 from viability.report.populations import without_surveys
@@ -16,7 +17,7 @@ from viability.report.status_words import tally_of, three_answers, urgency
 from viability.report.stock_recruit import scenarios_of, stock_recruit_results
 from viability.report.track_record import track_record_sentences
 from viability.store.runs import find_run
-from viability.store.statements import Connection, Row, rows, value
+from viability.store.statements import Connection, rows, value
 
 MOST_STOCK_PAGES = 2_000
 """More would make a file that browsers are slow to open."""

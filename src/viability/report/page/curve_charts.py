@@ -2,9 +2,9 @@
 
 import math
 
+from viability._base.rows import Row
 from viability.report.page.charts import Chart, rounded, series_of, yearly
 from viability.report.stock_recruit import StockRecruitResults, model_name
-from viability.store.statements import Row
 
 _STEPS = 40
 

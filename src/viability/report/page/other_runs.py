@@ -4,10 +4,11 @@ import json
 from collections import Counter
 
 from viability._base.errors import ViabilityError
+from viability._base.rows import Row
 from viability.report.diff import difference_of
 from viability.report.track_record import backtest_sentences
 from viability.store.runs import find_run
-from viability.store.statements import Connection, Row, rows, value
+from viability.store.statements import Connection, rows, value
 
 _TEST_TABLES = {
     "backtest": ("backtests.scores", "backtests.declines", "backtests.regimes", "report.calibration"),

@@ -1,8 +1,8 @@
 """The monitoring study's charts."""
 
+from viability._base.rows import Row
 from viability.report.page.charts import Chart, series_of
 from viability.report.studies.monitoring import designs, frequency
-from viability.store.statements import Row
 
 _STYLES = ("main", "second", "forecast", "target")
 

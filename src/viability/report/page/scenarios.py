@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from viability._base.rows import Row
 from viability._settings.recruitment import Scenario
-from viability.store.statements import Row
 
 
 def scenario_grid(stocks: Sequence[Row], scenarios: Sequence[Scenario], acceptable_risk: float) -> Row | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from viability.store.statements import Row
+from viability._base.rows import Row
 
 
 def spark(stock: Row, years: tuple[int, int]) -> dict[str, str]:

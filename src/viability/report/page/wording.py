@@ -10,8 +10,8 @@ from jinja2.runtime import Context
 from viability._base import text
 from viability._base.flags import each_flag, flags_in
 from viability._base.reasons import REASONS
+from viability._base.rows import Row
 from viability.report import categories, populations, status_words, stock_recruit, what_if
-from viability.store.statements import Row
 
 _METHODS = {
     "dennis_holmes": "Dennis-Holmes",

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
+from viability._base.rows import Row
 from viability._base.text import paragraph, table_lines
 from viability._settings import Settings
 from viability.report.track_record import backtest_sentences
-from viability.store.statements import Connection, Row, rows
+from viability.store.statements import Connection, rows
 
 _BASELINES = {"random_walk": "the random walk", "base_rate": "the base rate"}
 _SCORES = {"brier": "Brier score", "crps": "CRPS"}

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from itertools import groupby
 
+from viability._base.rows import Row
 from viability._base.text import indented_table, percent, wrapped
-from viability.store.statements import Row
 
 CAPTION = "% that pass / are undetermined / fail. Failing stocks should fail, and recovered ones pass"
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
+from viability._base.rows import Row
 from viability._base.text import paragraph, table_lines
 from viability._settings import Settings
-from viability.store.statements import Connection, Row, rows
+from viability.store.statements import Connection, rows
 
 _LEVELS = ("none", "perturbed_ages", "low", "medium", "high")
 _USUAL_YEARS = 20

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from itertools import groupby
 
+from viability._base.rows import Row
 from viability._base.text import table_lines
 from viability._settings import Settings
-from viability.store.statements import Connection, Row, rows
+from viability.store.statements import Connection, rows
 
 
 def indicator_lines(connection: Connection, run_id: int, settings: Settings) -> Iterator[str]:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from itertools import groupby
 
+from viability._base.rows import Row
 from viability._base.text import counted, indented_table, percent, wrapped
-from viability.store.statements import Row
 
 _ERRORS = {1.0: "as now", 0.5: "SD halved", 0.0: "none"}
 

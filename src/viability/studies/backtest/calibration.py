@@ -20,7 +20,7 @@ _SHARES = {
     "n_windows": pl.Int32,
     **dict.fromkeys(("expected_share", "observed_share", "observed_share_low", "observed_share_high"), pl.Float64),
 }
-Row = tuple[object, ...]
+CalibrationCells = tuple[object, ...]
 
 
 def _compared(
@@ -30,7 +30,7 @@ def _compared(
     occurred: Floats,
     thresholds: tuple[float, ...],
     horizon: int,
-) -> Iterator[Row]:
+) -> Iterator[CalibrationCells]:
     """The arrays have a column for each threshold."""
     resampled = bootstrap.means(rows, occurred)
     for column, threshold in enumerate(thresholds):
@@ -47,7 +47,7 @@ def calibration_table(record: Record, bootstrap: Bootstrap) -> pl.DataFrame:
     for breakdown, labels in (("esu", record.esu), ("trend_class", record.trend_class)):
         subsets += [(breakdown, label, np.flatnonzero(labels == label), -1) for label in np.unique(labels).tolist()]
 
-    table: list[Row] = []
+    table: list[CalibrationCells] = []
     for breakdown, subset, rows, place in subsets:
         expected = {method: scored.probability[:, place] for method, scored in record.forecasts.items()}
         shares = _compared(bootstrap, rows, expected, record.occurred[:, place], thresholds, horizons[place])

@@ -13,6 +13,7 @@ from scipy import stats
 
 from viability._base.flags import Flag
 from viability._base.reasons import Reason
+from viability._base.rows import Row
 from viability.methods.dennis_holmes import fit_without_interval, slope_df
 from viability.methods.fits import Fits, Options
 from viability.methods.flag_sets import have_any
@@ -32,7 +33,6 @@ _COLUMNS = {
     **dict.fromkeys(("bias_factor", "ks_p_without_bias", "mean_t", "mean_t_p"), pl.Float64),
     "status": pl.String,
 }
-Row = dict[str, object]
 
 
 def check_table(whole: Series, options: Options) -> pl.DataFrame:

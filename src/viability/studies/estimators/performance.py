@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from viability._base.reasons import Reason
+from viability._base.rows import Row
 from viability.methods.draws import Draws, Strata
 from viability.methods.fits import Fits, Options
 from viability.methods.pooled import learn_prior
@@ -15,8 +15,6 @@ from viability.methods.registry import METHODS, Method
 from viability.methods.risk import Event, probabilities
 from viability.methods.series import Floats, Series
 from viability.studies.estimators.diffusion import DECLINE, RISK_YEARS, Truth
-
-Row = dict[str, Any]
 
 _QUANTILES = {"q025": 0.025, "q25": 0.25, "median": 0.5, "q75": 0.75, "q975": 0.975}
 _PRIOR_SERIES = 200

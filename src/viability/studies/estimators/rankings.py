@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from statistics import fmean
 
+from viability._base.rows import Row
 from viability.methods.registry import METHODS
-from viability.studies.estimators.performance import Row
 from viability.studies.estimators.scenarios import ERROR_LEVELS
 
 AVERAGED = ("mu_rmse", "mu_coverage", "risk_mae")
