@@ -1,4 +1,4 @@
-"""Study the decline indicators, a scenario to a task."""
+"""Study the decline indicators, a condition to a task."""
 
 from prefect import flow
 

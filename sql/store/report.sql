@@ -160,7 +160,7 @@ QUALIFY coalesce(abs(threshold - 0.1), 0) = min(coalesce(abs(threshold - 0.1), 0
 ORDER BY method, subset;
 
 -- name: roc
--- The calmest and the roughest scenario, with the least autocorrelation.
+-- The calmest and the roughest condition, with the least autocorrelation.
 WITH plain AS (
     SELECT * FROM indicator_study_auc WHERE run_id = $run_id
     QUALIFY autocorrelation = arg_min(autocorrelation, (abs(autocorrelation), autocorrelation)) OVER ()

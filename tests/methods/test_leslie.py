@@ -8,8 +8,8 @@ from tests.support.counts import assessed, noisy_walk, one, stock
 from viability.methods import leslie
 from viability.methods.fits import Options
 from viability.methods.series import Series
+from viability.studies.estimators.conditions import simulated_series
 from viability.studies.estimators.diffusion import Truth
-from viability.studies.estimators.scenarios import simulated_series
 from viability.studies.simulators.life_tables import built_in
 
 

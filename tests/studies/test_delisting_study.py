@@ -6,7 +6,7 @@ from tests.support.commands import ask
 from tests.support.counts import stock_table
 from tests.support.pages import html_of
 from viability import Settings
-from viability.studies.delisting import SCENARIOS, as_loaded, delisting_study, simulated_counts
+from viability.studies.delisting import CONDITIONS, as_loaded, delisting_study, simulated_counts
 from viability.studies.simulators.crowded import simulate_crowded
 from viability.studies.simulators.life_tables import built_in
 
@@ -30,7 +30,7 @@ def test_the_true_risk_follows_from_the_decline():
 def test_the_rates_are_those_of_a_whole_assessment():
     settings = Settings(delisting_study={"replicates": 5}, risk={"draws": 128, "paths": 1024})
     rates = next(delisting_study(settings))["delisting_errors"]
-    counts = pl.concat(simulated_counts(name, settings) for name in SCENARIOS)
+    counts = pl.concat(simulated_counts(name, settings) for name in CONDITIONS)
     # With the study's own ids, which seed each stock's simulated risks.
     loaded = as_loaded(counts.with_columns(stock_id=pl.col("stock").rle_id()))
     criteria = stock_table("criteria", loaded, settings)

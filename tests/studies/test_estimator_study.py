@@ -10,8 +10,8 @@ from viability import Settings
 from viability.methods.fits import Options
 from viability.methods.registry import METHODS
 from viability.studies.estimators import estimator_study
+from viability.studies.estimators.conditions import simulated_series
 from viability.studies.estimators.diffusion import Truth
-from viability.studies.estimators.scenarios import simulated_series
 from viability.studies.simulators.life_tables import built_in
 
 PUBLISHED_MU = {"spring-chinook": -0.093, "fall-chinook": -0.015, "steelhead": -0.18}
@@ -35,8 +35,8 @@ def test_the_figures_of_holmes_2004(results, name):
     assert truth["true_mu"] == pytest.approx(PUBLISHED_MU[name], abs=0.01)
     assert truth["diffusion_holds"]
 
-    def found(scenario, method):
-        return one(results["estimator_performance"], life_history=name, scenario=scenario, method=method)
+    def found(condition, method):
+        return one(results["estimator_performance"], life_history=name, scenario=condition, method=method)
 
     assert found("high", "dennis")["sigma2_median"] > 10 * truth["true_sigma2"]
     assert found("high", "slope")["sigma2_median"] == pytest.approx(0.12, abs=0.035)
@@ -60,7 +60,7 @@ def test_every_method_is_measured_and_ranked(results):
         assert ranked.sort("mu_rmse")["mu_rank"][0] == ranked.drop_nulls().sort("risk_mae")["risk_rank"][0] == 1
 
 
-def test_a_scenario_does_not_depend_on_the_others():
+def test_a_condition_does_not_depend_on_the_others():
     alone = study(replicates=10, series_years=[15], life_histories=["steelhead"])
     among = study(replicates=10, series_years=[16, 15], life_histories=["fall-chinook", "steelhead"])
     name = "estimator_performance"

@@ -24,8 +24,8 @@ def test_rates_and_area_on_a_worked_case():
 @pytest.fixture(scope="module")
 def areas():
     plan = {"process_variances": [0.01, 0.5], "counting_variances": [0], "autocorrelations": [0], "replicates": 400}
-    *scenarios, _ = indicator_study(Settings(indicator_study=plan))
-    return pl.concat(tables["indicator_study_auc"] for tables in scenarios)
+    *conditions, _ = indicator_study(Settings(indicator_study=plan))
+    return pl.concat(tables["indicator_study_auc"] for tables in conditions)
 
 
 def test_indicator_20_is_near_the_top_at_low_noise(areas):

@@ -1,1 +1,1 @@
-"""What every room shares: the error, text, progress, paths, addresses and the tidy frames' schemas."""
+"""What every package shares: the error, text, progress, paths, addresses and the tidy frames' schemas."""

@@ -16,4 +16,4 @@ class DelistingStudySettings(Section):
     target_share: float | None = Field(None, gt=0, le=10, examples=[0.5])
     """Gives each stock a recovery target, at this share of its last generation's true mean. None unless given."""
     replicates: int = Field(100, ge=5, le=5000)
-    """Stocks simulated in each of the four scenarios."""
+    """Stocks simulated in each of the four conditions."""

@@ -100,7 +100,7 @@ class EstimatorStudySettings(Section):
     )
     """The built-in life tables to study. A life_table section is studied in their place."""
     replicates: int = Field(1000, ge=10, le=20_000)
-    """Simulated series in each scenario."""
+    """Simulated series in each condition."""
     series_years: Annotated[tuple[Annotated[int, Field(ge=15, le=100)], ...], Distinct] = Field(
         (15, 20, 30, 50), min_length=1
     )

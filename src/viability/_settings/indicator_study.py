@@ -14,7 +14,7 @@ class IndicatorStudySettings(Section):
     """How reliably each indicator tells simulated sockeye stocks that truly decline from those that do not."""
 
     replicates: int = Field(500, ge=20, le=20_000)
-    """Stocks simulated in each scenario."""
+    """Stocks simulated in each condition."""
     process_variances: Variances = (0.01, 0.05, 0.1, 0.3, 0.5)
     """Variances of the yearly shocks."""
     counting_variances: Variances = (0.0, 0.05, 0.1, 0.3, 0.5)
@@ -22,7 +22,7 @@ class IndicatorStudySettings(Section):
     autocorrelations: Annotated[tuple[Annotated[float, Field(gt=-1, lt=1)], ...], Distinct] = Field(
         (0.0, -0.5, 0.5, 0.75), min_length=1
     )
-    """Autocorrelations of the shocks. Every combination of the three lists is a scenario; the first is printed."""
+    """Autocorrelations of the shocks. Every combination of the three lists is a condition; the first is printed."""
     productivity: float = Field(1.0, ge=0.1, le=20)
     """Mean of the Ricker a, the recruits per spawner when spawners are few."""
     productivity_sd: float = Field(0.3, gt=0, le=5)

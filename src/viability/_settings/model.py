@@ -98,7 +98,7 @@ class HatcherySettings(Section):
     """The correction for hatchery fish."""
 
     effectiveness: Annotated[tuple[Probability, ...], Distinct] = (0.0, 0.2, 0.8, 1.0)
-    """Breeding success of hatchery fish relative to wild: one scenario each, besides those that rules need."""
+    """Breeding success of hatchery fish relative to wild: one set of estimates each, besides those that rules need."""
     methods: Annotated[tuple[str, ...], Distinct] = ("dennis", "dennis_holmes", "kalman", "kalman_reml", "pooled")
     """The methods to correct in the named windows. Moving windows correct only the headline method."""
 

@@ -11,7 +11,7 @@ from viability.store.statements import rows
 _OPTIONS = {
     "counting_variance": (float, "X", "variance of the error in log counts (0.15)"),
     "target_share": (float, "X", "give each stock a recovery target, at X times its present size (none)"),
-    "replicates": (int, "N", "stocks in each scenario (100)"),
+    "replicates": (int, "N", "stocks in each condition (100)"),
 }
 
 

@@ -27,7 +27,7 @@ def add_command_to(studies: Commands) -> None:
     )
     choice.add_argument("--life-table", type=Path, metavar="FILE", help="a life table of your own, in TOML")
     parser.add_argument(
-        "--replicates", dest="estimator_study.replicates", type=int, metavar="N", help="series in each scenario (1000)"
+        "--replicates", dest="estimator_study.replicates", type=int, metavar="N", help="series in each condition (1000)"
     )
     add_run_options(parser)
 

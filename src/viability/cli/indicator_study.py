@@ -14,7 +14,7 @@ from viability.cli.options import (
 def add_command_to(studies: Commands) -> None:
     parser = add_command(studies, "indicators", study_indicators)
     parser.add_argument(
-        "--replicates", dest="indicator_study.replicates", type=int, metavar="N", help="stocks in each scenario (500)"
+        "--replicates", dest="indicator_study.replicates", type=int, metavar="N", help="stocks in each condition (500)"
     )
     parser.add_argument(
         "--weight",

@@ -1,1 +1,1 @@
-"""The rooms in order, without Prefect."""
+"""The packages in order, without Prefect."""

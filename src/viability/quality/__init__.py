@@ -1,4 +1,4 @@
-"""Tidy rows to findings. This room is private.
+"""Tidy rows to findings. This package is private.
 
 Polars measures the rows; the suites in schemas/expectations/ decide which measures fail.
 """

@@ -26,7 +26,7 @@ from viability.studies.simulators.life_tables import built_in
 from viability.studies.simulators.walk import miscounted
 
 # Whether it is failing, and each year's recruits per spawner when spawners are few.
-SCENARIOS = {
+CONDITIONS = {
     "failing_fast": (True, [0.65] * 40),
     "failing_slowly": (True, [0.8] * 40),
     "just_recovered": (False, [1.2] * 20 + [3.0] * 20),
@@ -42,7 +42,7 @@ def delisting_study(settings: Settings, spread: Spread = one_by_one) -> Iterator
     rule_sets = resolve_settings(settings).criteria.definitions
     if not rule_sets:
         raise ViabilityError("settings: criteria.rule_sets is empty, so there is nothing to study. Name a rule set.")
-    simulated = spread("Simulating stocks", [partial(simulated_counts, name, settings) for name in SCENARIOS])
+    simulated = spread("Simulating stocks", [partial(simulated_counts, name, settings) for name in CONDITIONS])
     counts = pl.concat(simulated).with_columns(stock_id=pl.col("stock").rle_id())
     truths = counts.select("scenario", "is_failing", "true_risk", unit_id=pl.col("stock_id").cast(pl.Int64))
     judging = _judging(settings, rule_sets)
@@ -65,21 +65,21 @@ def delisting_study(settings: Settings, spread: Spread = one_by_one) -> Iterator
     }
 
 
-def simulated_counts(scenario: str, settings: Settings) -> pl.DataFrame:
-    """As a count file, with the truth beside it. A stock whose true risk belies its scenario is left out."""
-    plan, (is_failing, productivities) = settings.delisting_study, SCENARIOS[scenario]
+def simulated_counts(condition: str, settings: Settings) -> pl.DataFrame:
+    """As a count file, with the truth beside it. A stock whose true risk belies its condition is left out."""
+    plan, (is_failing, productivities) = settings.delisting_study, CONDITIONS[condition]
     table = built_in(plan.life_history)
-    random = np.random.default_rng([settings.seed, list(SCENARIOS).index(scenario)])
+    random = np.random.default_rng([settings.seed, list(CONDITIONS).index(condition)])
     sizes = np.exp(random.uniform(np.log(_SMALLEST), np.log(_LARGEST), plan.replicates))
     by_age, risk = simulate_crowded(table, np.array(productivities), sizes, random)
     fish, n_years = by_age.sum(axis=2), len(productivities)
-    names = [f"{scenario} {number}" for number in range(plan.replicates)]
+    names = [f"{condition} {number}" for number in range(plan.replicates)]
     counts = miscounted(fish, plan.counting_variance, random)
     rows = count_rows("", names, table.species, counts, np.ones_like(fish), by_age / fish[:, :, None])
     true_risk = pl.col("true_risk")
     return rows.with_columns(
         recovery_target=pl.Series(np.repeat(sizes * (plan.target_share or np.nan), n_years), nan_to_null=True),
-        scenario=pl.lit(scenario),
+        scenario=pl.lit(condition),
         is_failing=is_failing,
         true_risk=np.repeat(risk, n_years),
     ).filter(true_risk >= _LEAST_FAILING_RISK if is_failing else true_risk <= _MOST_RECOVERED_RISK)

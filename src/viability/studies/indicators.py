@@ -28,13 +28,13 @@ _VARIED: dict[str, tuple[float, ...]] = {
     "capacity": (100_000, 200_000, 400_000),
     "true_decline": (0.3, 0.5, 0.7, 0.9),
 }
-_SCENARIO = ("process_variance", "counting_variance", "autocorrelation")
+_CONDITION = ("process_variance", "counting_variance", "autocorrelation")
 
 
 def indicator_study(settings: Settings, spread: Spread = one_by_one) -> Iterator[dict[str, pl.DataFrame]]:
     plan = settings.indicator_study
-    scenarios = product(plan.process_variances, plan.counting_variances, plan.autocorrelations)
-    jobs = [partial(_scenario, *scenario, settings) for scenario in scenarios]
+    conditions = product(plan.process_variances, plan.counting_variances, plan.autocorrelations)
+    jobs = [partial(_condition, *condition, settings) for condition in conditions]
     return spread("Simulating scenarios", [*jobs, partial(_sensitivity, settings)])
 
 
@@ -96,7 +96,7 @@ def _sensitivity(settings: Settings) -> dict[str, pl.DataFrame]:
     return {"indicator_study_sensitivity": pl.DataFrame(rows, infer_schema_length=None)}
 
 
-def _scenario(process: float, counting: float, autocorrelation: float, settings: Settings) -> dict[str, pl.DataFrame]:
+def _condition(process: float, counting: float, autocorrelation: float, settings: Settings) -> dict[str, pl.DataFrame]:
     plan = settings.indicator_study
     change, values = _simulated((process, counting, autocorrelation), _ricker_of(settings), settings)
     is_declining = change < np.log1p(-plan.true_decline)
@@ -135,5 +135,5 @@ def _scenario(process: float, counting: float, autocorrelation: float, settings:
             "false_negative_rate": false_negative[best],
         },
     }
-    scenario = dict(zip(_SCENARIO, (process, counting, autocorrelation), strict=True))
-    return {name: pl.DataFrame(scenario | columns) for name, columns in tables.items()}
+    condition = dict(zip(_CONDITION, (process, counting, autocorrelation), strict=True))
+    return {name: pl.DataFrame(condition | columns) for name, columns in tables.items()}

@@ -29,8 +29,8 @@ def table(delistings: list[Row], settings: Row) -> tuple[list[str], list[list[st
     def cell(row: Row) -> str:
         return " / ".join(f"{100 * row[name]:.0f}" for name in ("pass_rate", "undetermined_rate", "fail_rate"))
 
-    scenarios = dict.fromkeys(row["scenario"].replace("_", " ") for row in delistings)
-    return ["rule set", "robustness test", *scenarios], [
+    conditions = dict.fromkeys(row["scenario"].replace("_", " ") for row in delistings)
+    return ["rule set", "robustness test", *conditions], [
         [_titles(settings)[name], "with" if is_tested else "without", *map(cell, found)]
         for (name, is_tested), found in groupby(delistings, lambda row: (row["rule_set"], row["needs_robustness"]))
     ]
@@ -39,8 +39,8 @@ def table(delistings: list[Row], settings: Row) -> tuple[list[str], list[list[st
 def note(delistings: list[Row], settings: Row) -> str:
     plan = settings["delisting_study"]
     truths = ", ".join(
-        f"{percent(row['mean_true_risk'])} for the {row['n_stocks']:,} {scenario.replace('_', ' ')}"
-        for scenario, row in {row["scenario"]: row for row in delistings}.items()
+        f"{percent(row['mean_true_risk'])} for the {row['n_stocks']:,} {condition.replace('_', ' ')}"
+        for condition, row in {row["scenario"]: row for row in delistings}.items()
     )
     return (
         f"The stocks are simulated {plan['life_history']}, with a counting variance of {plan['counting_variance']:g}. "

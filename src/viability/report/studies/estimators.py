@@ -79,14 +79,14 @@ def _levels_lines(truth: Row, years: int, performance: list[Row]) -> Iterator[st
     cells = {(row["method"], row["scenario"]): row for row in performance}
     methods = list(dict.fromkeys(row["method"] for row in performance))
 
-    def table(title: str, scenarios: tuple[str, ...], *measures: tuple[str, str]) -> Iterator[str]:
-        def text(method: str, scenario: str) -> str:
-            return " / ".join(_cell(cells.get((method, scenario), {}), *measure) for measure in measures)
+    def table(title: str, conditions: tuple[str, ...], *measures: tuple[str, str]) -> Iterator[str]:
+        def text(method: str, condition: str) -> str:
+            return " / ".join(_cell(cells.get((method, condition), {}), *measure) for measure in measures)
 
         given = [method for method in methods if cells[method, "none"][measures[0][0]] is not None]
         yield f"\n{truth['life_history']}, {years} years: {title}\n"
         yield from table_lines(
-            ("method", *scenarios), [(method, *(text(method, one) for one in scenarios)) for method in given]
+            ("method", *conditions), [(method, *(text(method, one) for one in conditions)) for method in given]
         )
 
     yield from table(

@@ -31,8 +31,8 @@ def indicator_lines(connection: Connection, run_id: int, settings: Settings) -> 
     yield from table_lines(
         ("process", "counting", *(f"{weight:g} times" for weight in sorted(plan.weights))),
         [
-            (*scenario, *map(_choice, each))
-            for scenario, each in groupby(best, key=lambda row: (row["process_variance"], row["counting_variance"]))
+            (*condition, *map(_choice, each))
+            for condition, each in groupby(best, key=lambda row: (row["process_variance"], row["counting_variance"]))
         ],
     )
     yield "\nIn the calmest scenario, with other stocks or another boundary of a true decline:\n"

@@ -1,4 +1,4 @@
-"""Each method's estimates from one scenario's series, against the truth."""
+"""Each method's estimates from one condition's series, against the truth."""
 
 import math
 from collections.abc import Iterator

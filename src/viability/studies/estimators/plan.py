@@ -10,10 +10,10 @@ import polars as pl
 from viability._base.jobs import Spread, one_by_one
 from viability._settings import Settings
 from viability.assess.trends.estimates import method_options
+from viability.studies.estimators.conditions import CONDITIONS, simulated_series
 from viability.studies.estimators.diffusion import Truth
 from viability.studies.estimators.performance import MEASURES, performance
 from viability.studies.estimators.rankings import AVERAGED, rankings
-from viability.studies.estimators.scenarios import SCENARIOS, simulated_series
 from viability.studies.simulators.life_tables import built_in
 
 _PERFORMANCE = pl.Schema(
@@ -38,17 +38,17 @@ def estimator_study(settings: Settings, spread: Spread = one_by_one) -> Iterator
 
 
 def _random(settings: Settings, *names: object) -> np.random.Generator:
-    """A scenario's draws do not depend on which others are studied."""
+    """A condition's draws do not depend on which others are studied."""
     return np.random.default_rng([settings.seed, *(crc32(str(name).encode()) for name in names)])
 
 
 def _one_length(truth: Truth, n_years: int, settings: Settings) -> dict[str, pl.DataFrame]:
     table, replicates, options = truth.table, settings.estimator_study.replicates, method_options(settings)
     rows = []
-    for name in SCENARIOS:
+    for name in CONDITIONS:
         random = _random(settings, table.name, n_years, name)
-        for scenario, series in simulated_series(table, name, replicates, n_years, random).items():
-            rows += [{"scenario": scenario, **row} for row in performance(series, truth, options)]
+        for condition, series in simulated_series(table, name, replicates, n_years, random).items():
+            rows += [{"scenario": condition, **row} for row in performance(series, truth, options)]
     keys = pl.lit(table.name).alias("life_history"), pl.lit(n_years, pl.Int32).alias("series_years")
     return {
         "estimator_performance": pl.DataFrame(rows, _PERFORMANCE).select(*keys, pl.all()),

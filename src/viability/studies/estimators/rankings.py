@@ -5,7 +5,7 @@ from statistics import fmean
 
 from viability._base.rows import Row
 from viability.methods.registry import METHODS
-from viability.studies.estimators.scenarios import ERROR_LEVELS
+from viability.studies.estimators.conditions import ERROR_LEVELS
 
 AVERAGED = ("mu_rmse", "mu_coverage", "risk_mae")
 _LEAST_FITTED = 0.9

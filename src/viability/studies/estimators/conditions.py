@@ -12,41 +12,41 @@ from viability.studies.simulators.salmon import simulate_salmon
 
 
 @dataclass(frozen=True)
-class Scenario:
+class Condition:
     counting_variance: float = 0.0
     perturbed_ages: bool = False
     hatchery_input: float = 0.0
 
 
 ERROR_LEVELS = {
-    "none": Scenario(),
-    "perturbed_ages": Scenario(perturbed_ages=True),
-    "low": Scenario(0.1),
-    "medium": Scenario(0.5),
-    "high": Scenario(0.75),
+    "none": Condition(),
+    "perturbed_ages": Condition(perturbed_ages=True),
+    "low": Condition(0.1),
+    "medium": Condition(0.5),
+    "high": Condition(0.75),
 }
-SCENARIOS = ERROR_LEVELS | {"hatchery": Scenario(0.5, hatchery_input=0.5)}
+CONDITIONS = ERROR_LEVELS | {"hatchery": Condition(0.5, hatchery_input=0.5)}
 
 
 def simulated_series(
     table: LifeTable, name: str, replicates: int, n_years: int, random: np.random.Generator
 ) -> dict[str, Series]:
-    """By scenario: the hatchery's gives the same counts with and without the correction.
+    """By condition: the hatchery's gives the same counts with and without the correction.
 
     Counts are not rounded, so that a fast decline tests the estimators and not the rules on zeros.
     """
-    scenario = SCENARIOS[name]
+    condition = CONDITIONS[name]
     population = simulate_salmon(
         table,
         replicates,
         n_years,
         random,
-        perturbed_ages=scenario.perturbed_ages,
-        hatchery_input=scenario.hatchery_input,
+        perturbed_ages=condition.perturbed_ages,
+        hatchery_input=condition.hatchery_input,
     )
-    counts, wild_shares = population.counted(scenario.counting_variance, random)
+    counts, wild_shares = population.counted(condition.counting_variance, random)
     series = Series.of(*counts, generation_years=table.generation_years)
-    if scenario.hatchery_input:
+    if condition.hatchery_input:
         shares = hatchery.filled_shares(series, wild_shares.ravel())
         return {name: series, f"{name}_corrected": hatchery.corrected(series, shares, effectiveness=1.0)}
     ages = np.nan_to_num(population.age_shares).reshape(counts.size, -1)
