@@ -17,10 +17,6 @@ FROM quality_findings
 WHERE stock_id = $stock_id AND load_id IN (SELECT load_id FROM _store.loads_in_force($load_id))
 GROUP BY severity, message ORDER BY severity, message;
 
--- name: verdicts
-SELECT rule_set, rule, verdict, is_concern, is_robust, round(value, 4) AS value, reason
-FROM criteria WHERE run_id = $run_id AND coalesce(stock_id, population_id) = $stock_id ORDER BY rule_set, rule;
-
 -- name: alternatives
 SELECT rule_set, rule, alternative, verdict, round(value, 4) AS value, reason FROM criteria_alternatives
 WHERE run_id = $run_id AND coalesce(stock_id, population_id) = $stock_id ORDER BY rule_set, rule, alternative <> 'stated', alternative;

@@ -5,6 +5,12 @@ SELECT s.*, u.species, u.is_salmon, u.count_type, u.generation_years, u.generati
 FROM unit_status AS s JOIN units AS u ON u.run_id = s.run_id AND coalesce(u.stock_id, u.population_id) = s.stock_id
 WHERE s.run_id = $run_id ORDER BY s.esu = '', s.esu, s.stock, s.run_timing, s.stock_id;
 
+-- name: criteria
+SELECT coalesce(stock_id, population_id) AS stock_id, rule_set, rule, description, value, round(value, 4) AS rounded_value,
+    verdict, is_concern, is_robust, reason
+FROM criteria
+WHERE run_id = $run_id AND list_contains($esus, esu) ORDER BY stock_id, rule_set, rule;
+
 -- name: companions
 SELECT * FROM runs
 WHERE kind <> 'assessment'
@@ -93,10 +99,6 @@ FROM indicators WHERE run_id = $run_id AND list_contains($esus, esu) GROUP BY AL
 
 -- name: indicator_names
 SELECT * FROM indicator_definitions ORDER BY indicator;
-
--- name: criteria
-SELECT coalesce(stock_id, population_id) AS stock_id, rule_set, rule, description, value, verdict, is_concern, is_robust, reason FROM criteria
-WHERE run_id = $run_id AND list_contains($esus, esu) ORDER BY stock_id, rule_set, rule;
 
 -- name: alternatives
 SELECT coalesce(stock_id, population_id) AS stock_id, rule_set, rule, alternative, value, verdict, hatchery_effectiveness FROM criteria_alternatives

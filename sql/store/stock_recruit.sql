@@ -37,13 +37,6 @@ ORDER BY stock_id, model, escapement;
 SELECT coalesce(stock_id, population_id) AS stock_id, year, harvest_rate FROM brood_table
 WHERE run_id = $run_id AND list_contains($esus, esu) AND harvest_rate IS NOT NULL ORDER BY stock_id, year;
 
--- name: objections
--- A stock's gravest comes last.
-SELECT coalesce(stock_id, population_id) AS stock_id, rule, verdict, is_concern, reason FROM criteria
-WHERE run_id = $run_id AND list_contains($esus, esu) AND list_contains($names, rule_set || ' ' || rule)
-    AND (is_concern IS NOT false OR NOT is_robust)
-ORDER BY coalesce(is_concern::INTEGER, 0.5), rule;
-
 -- name: what_ifs
 SELECT coalesce(stock_id, population_id) AS stock_id, scenario, method, hatchery_effectiveness, metric, threshold, horizon_years, probability,
     baseline_probability, median_spawners, baseline_median_spawners, status, flags

@@ -3,7 +3,6 @@
 import json
 
 from viability._base.errors import ViabilityError
-from viability._base.rows import Row
 from viability.cli.launching import launching
 from viability.cli.options import (
     Commands,
@@ -15,6 +14,7 @@ from viability.cli.options import (
     database_of,
     settings_of,
 )
+from viability.report.conclusions import StatusRow, status_rows
 from viability.report.stock_lookup import full_name, matching_stocks
 from viability.store.runs import find_run, frozen_prior
 from viability.store.statements import rows
@@ -57,7 +57,7 @@ def study_monitoring(options: Options) -> None:
             raise UsageError("--stock supplies the variances and the years counted: give either it or them")
         with database.reading() as connection:
             run = find_run(connection, options.run, "assessment")
-            stock = _one_stock(rows(connection, "report.stocks", run_id=run["run_id"]), options)
+            stock = _one_stock(status_rows(connection, run["run_id"]), options)
             changes = frozen_prior(connection, str(run["run_id"])) | {"monitoring_study.stock_id": stock["stock_id"]}
         load_id, options.like = run["load_id"], None if options.config else str(run["run_id"])
     elif options.run or options.esu or options.run_timing:
@@ -73,7 +73,7 @@ def study_monitoring(options: Options) -> None:
     print("\n".join(monitoring_lines(powers, stored)))
 
 
-def _one_stock(stocks: list[Row], options: Options) -> Row:
+def _one_stock(stocks: list[StatusRow], options: Options) -> StatusRow:
     found = matching_stocks(stocks, options.stock, options.esu, options.run_timing)
     if len(found) > 1:
         listed = "".join(f"\n  {full_name(stock)} (id {stock['stock_id']})" for stock in found)

@@ -9,9 +9,9 @@ from viability._base.rows import Row
 from viability._base.text import printable
 from viability.cli.options import Commands, Options, UsageError, add_command, add_format, add_run, database_of
 from viability.cli.output import print_rows
+from viability.report.conclusions import status_rows
 from viability.report.stock_lookup import matching_esu, matching_stocks
 from viability.store.runs import find_run
-from viability.store.statements import rows
 
 _CHANGES = {
     "survival": ("X", "multiply recruits per spawner: 1.2 is a gain of 20%%"),
@@ -94,7 +94,7 @@ def what_if(options: Options) -> None:
         raise UsageError(f"--{str(first['loc'][0]).replace('_', '-')}: {first['msg'].lower()}") from None
     with database_of(options).reading() as connection:
         run = find_run(connection, options.run, "assessment")
-        stocks = rows(connection, "report.stocks", run_id=run["run_id"])
+        stocks = status_rows(connection, run["run_id"])
         counts = frame(connection, "loads.counts", load_id=run["load_id"])
         settings = settings_from(json.loads(run["settings"]), f"run {run['run_id']}")
         of_esu = matching_esu(stocks, options.name, options.esu)

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from viability._base.rows import Row
 from viability._settings.rules import Rule, RuleSet
-from viability.store.statements import Connection, rows
+from viability.report.conclusions import VerdictRow, verdict_rows
+from viability.store.statements import Connection
 
 
 def run_objections(
@@ -18,11 +18,20 @@ def run_objections(
         if each.test == rule.test
         for name in each.verdict_names.values()
     ]
-    found = rows(connection, "stock_recruit.objections", run_id=run_id, esus=list(esus), names=names) if names else []
-    return {row["stock_id"]: _words(row) for row in found}
+    verdicts = verdict_rows(connection, run_id, list(esus)) if names else []
+    found = [row for row in verdicts if f"{row['rule_set']} {row['rule']}" in names and _objects(row)]
+    return {row["stock_id"]: _words(row) for row in sorted(found, key=_gravity)}  # a stock's gravest comes last
 
 
-def _words(verdict: Row) -> str:
+def _objects(verdict: VerdictRow) -> bool:
+    return verdict["is_concern"] is not False or verdict["is_robust"] is False
+
+
+def _gravity(verdict: VerdictRow) -> tuple[int, str]:
+    return (False, None, True).index(verdict["is_concern"]), verdict["rule"]
+
+
+def _words(verdict: VerdictRow) -> str:
     if verdict["is_concern"] is False:
         opinion = "is not robust"
     else:

@@ -2,13 +2,13 @@
 
 import json
 from collections.abc import Iterator
-from typing import Any
 
 from viability._base.flags import each_flag, flags_in
 from viability._base.reasons import REASONS
 from viability._base.rows import Row
 from viability._base.text import indented_table, risk_with_interval, with_interval, wrapped
 from viability.report.categories import basis_words, chances_by_criterion, other_criteria
+from viability.report.conclusions import StatusRow, VerdictRow, status_rows, verdict_rows
 from viability.report.populations import dependence_words, treatment_words
 from viability.report.rapid_status import rapid_lines
 from viability.report.status_words import individuals, three_answers, verdict_words
@@ -20,7 +20,7 @@ from viability.store.statements import Connection, rows
 
 def explanation_lines(connection: Connection, run: Row, name: str, esu: str, run_timing: str) -> Iterator[str]:
     settings = json.loads(run["settings"])
-    stocks = rows(connection, "report.stocks", run_id=run["run_id"])
+    stocks = status_rows(connection, run["run_id"])
     record = track_record_sentences(connection, run["run_id"])
     for stock in matching_stocks(stocks, name, esu, run_timing):
         of_run = {"run_id": run["run_id"], "stock_id": stock["stock_id"]}
@@ -47,9 +47,9 @@ def explanation_lines(connection: Connection, run: Row, name: str, esu: str, run
         yield from rapid_lines(connection, run, settings, stock["stock_id"])
         yield from _status_lines(stock, settings, record)
         yield from _estimate_lines(rows(connection, "explain.estimates", **of_run, window_name=stock["window_name"]))
-        yield from _verdict_lines(
-            rows(connection, "explain.verdicts", **of_run), rows(connection, "explain.alternatives", **of_run)
-        )
+        of_esu = verdict_rows(connection, run["run_id"], [stock["esu"]])
+        verdicts = [row for row in of_esu if row["stock_id"] == stock["stock_id"]]
+        yield from _verdict_lines(verdicts, rows(connection, "explain.alternatives", **of_run))
         if surveys:
             yield from _joined_count_lines(rows(connection, "explain.population_counts", **of_run))
         for survey in surveys:
@@ -66,7 +66,7 @@ def explanation_lines(connection: Connection, run: Row, name: str, esu: str, run
     yield f"Digest {run['digest']}. To compute it again: viability replay {run['run_id']}"
 
 
-def _kinship_lines(stock: Row, stocks: list[Row]) -> Iterator[str]:
+def _kinship_lines(stock: StatusRow, stocks: list[StatusRow]) -> Iterator[str]:
     for other in stocks:
         if other["stock_id"] == stock["survey_of"]:
             yield f"One survey of {full_name(other)}, which stands for it: viability explain {other['stock_id']}"
@@ -74,7 +74,7 @@ def _kinship_lines(stock: Row, stocks: list[Row]) -> Iterator[str]:
             yield f"The same {individuals(stock)} as {full_name(other)}"
 
 
-def _survey_lines(population: Row, surveys: list[Row]) -> Iterator[str]:
+def _survey_lines(population: StatusRow, surveys: list[Row]) -> Iterator[str]:
     if surveys:
         yield from ("", "How its surveys are joined")
         for survey in surveys:
@@ -107,7 +107,7 @@ def _stock_recruit_lines(results: StockRecruitResults) -> Iterator[str]:
         yield from wrapped(note, 2)
 
 
-def _status_lines(status: Row, settings: dict[str, Any], record: Row) -> Iterator[str]:
+def _status_lines(status: StatusRow, settings: Row, record: Row) -> Iterator[str]:
     rules = settings["status"]
     yield from ("", f"Status: {status['status'].replace('_', ' ')} (the past trend)")
     if status["caution"]:
@@ -137,11 +137,11 @@ def _status_lines(status: Row, settings: dict[str, Any], record: Row) -> Iterato
         yield from wrapped(record["risk"], 2)
 
 
-def _verdict_lines(verdicts: list[Row], alternatives: list[Row]) -> Iterator[str]:
+def _verdict_lines(verdicts: list[VerdictRow], alternatives: list[Row]) -> Iterator[str]:
     lines = []
     for row in verdicts:
         words = verdict_words(row) + " (!)" * bool(row["is_concern"])
-        lines.append((row["rule_set"], row["rule"], words, row["value"], row["reason"]))
+        lines.append((row["rule_set"], row["rule"], words, row["rounded_value"], row["reason"]))
         ways = [way for way in alternatives if (way["rule_set"], way["rule"]) == (row["rule_set"], row["rule"])]
         if len(ways) > 1:
             lines += [("", f"  {way['alternative']}", way["verdict"], way["value"], way["reason"]) for way in ways]
@@ -181,7 +181,7 @@ def _joined_count_lines(counts: list[Row]) -> Iterator[str]:
     )
 
 
-def _source_lines(connection: Connection, run: Row, stock_id: int, title: str, status: Row) -> Iterator[str]:
+def _source_lines(connection: Connection, run: Row, stock_id: int, title: str, status: StatusRow) -> Iterator[str]:
     of_data = {"load_id": run["load_id"], "stock_id": stock_id}
     yield from ("", f"{title} (* in the window)")
     yield from _count_lines(rows(connection, "explain.counts", **of_data), status)
@@ -190,7 +190,7 @@ def _source_lines(connection: Connection, run: Row, stock_id: int, title: str, s
         yield from (f"  {f['severity']}, {f['source_file']} row {f['source_row']}: {f['message']}" for f in findings)
 
 
-def _count_lines(counts: list[Row], status: Row) -> Iterator[str]:
+def _count_lines(counts: list[Row], status: StatusRow) -> Iterator[str]:
     window = range(status["start_year"], status["end_year"] + 1) if status["n_years"] else range(0)
     yield from indented_table(
         ("year", "count", "wild share", "load", "row", "source"),

@@ -1,15 +1,18 @@
 """How a population's surveys were joined, and how much rests on that, in words."""
 
 from collections.abc import Iterable
+from typing import NamedTuple, TypeVar
 
 from viability._base.rows import Row
 from viability._base.text import signed_change
-from viability.report.status_words import change_range
+from viability.report.conclusions import StatusRow
+from viability.report.status_words import signed_range
 
 _UNLIKE = 4
+_Stock = TypeVar("_Stock", bound=StatusRow)
 
 
-def without_surveys(series: Iterable[Row]) -> list[Row]:
+def without_surveys(series: Iterable[_Stock]) -> list[_Stock]:
     """A population stands for its surveys."""
     return [stock for stock in series if stock["survey_of"] is None]
 
@@ -26,24 +29,32 @@ def treatment_words(survey: Row) -> str:
     }[survey["treatment"]]
 
 
-def dependence_words(population: Row) -> str:
-    if population["change_own_scales"] is None:
+def dependence_words(population: StatusRow) -> str:
+    if population["change"] is None or population["change_own_scales"] is None:
         return "The results take the surveys' scales as known. How much the change rests on that could not be measured."
-    joined, free = (_direction(population, stem) for stem in ("change", "change_own_scales"))
+    joined = _Change(population["change"], population["change_low"], population["change_high"])
+    free = _Change(
+        population["change_own_scales"], population["change_own_scales_low"], population["change_own_scales_high"]
+    )
     lesson = ""
-    if joined:
-        lesson = f" So the {joined} " + (
-            "does not rest on the joining." if free == joined else "may rest on the joining."
-        )
+    if joined.direction:
+        rests = "does not rest" if free.direction == joined.direction else "may rest"
+        lesson = f" So the {joined.direction} {rests} on the joining."
     return (
-        f"The results take the surveys' scales as known, and give a change of {_change(population, 'change')}. "
-        f"Fitted again with every survey on an unknown scale, it is {_change(population, 'change_own_scales')}.{lesson}"
+        f"The results take the surveys' scales as known, and give a change of {joined.words}. "
+        f"Fitted again with every survey on an unknown scale, it is {free.words}.{lesson}"
     )
 
 
-def _change(population: Row, stem: str) -> str:
-    return f"{signed_change(population[stem])} ({change_range(population, stem)})"
+class _Change(NamedTuple):
+    middle: float
+    low: float
+    high: float
 
+    @property
+    def words(self) -> str:
+        return f"{signed_change(self.middle)} ({signed_range(self.low, self.high)})"
 
-def _direction(population: Row, stem: str) -> str:
-    return "clear fall" if population[f"{stem}_high"] < 0 else "clear rise" if population[f"{stem}_low"] > 0 else ""
+    @property
+    def direction(self) -> str:
+        return "clear fall" if self.high < 0 else "clear rise" if self.low > 0 else ""

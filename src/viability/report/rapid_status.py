@@ -1,11 +1,12 @@
 """The Wild Salmon Policy's rapid statuses, arranged and worded for the report and the terminal."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from viability._base.rows import Row
 from viability._base.text import indented_table, percent, wrapped
+from viability.report.conclusions import StatusRow
 from viability.report.stock_lookup import full_name
 from viability.store.statements import Connection, rows
 
@@ -103,7 +104,7 @@ def _assumed(settings: Row) -> str:
     )
 
 
-def rapid_contents(connection: Connection, run: Row, settings: Row, stocks: list[Row]) -> Row | None:
+def rapid_contents(connection: Connection, run: Row, settings: Row, stocks: Sequence[StatusRow]) -> Row | None:
     shown = {stock["stock_id"] for stock in stocks}
     found = {key: each for key, each in timelines(connection, run, settings).items() if key in shown}
     if not found:

@@ -9,30 +9,30 @@ from viability._base import text
 from viability._base.flags import Trait, each_flag, flags_in, flags_with
 from viability._base.rows import Row
 from viability.report import status_words
+from viability.report.conclusions import StatusRow, status_rows
 from viability.report.populations import without_surveys
 from viability.report.rapid_status import summary_lines
 from viability.report.track_record import track_record_sentences
-from viability.store.statements import Connection, rows
+from viability.store.statements import Connection
 
 _Cell = tuple[str, str]
 _NARROWEST_NAME = 20
 
 
 def status_lines(connection: Connection, run: Row) -> Iterator[str]:
-    settings, series = json.loads(run["settings"]), rows(connection, "report.stocks", run_id=run["run_id"])
+    settings, series = json.loads(run["settings"]), status_rows(connection, run["run_id"])
     stocks, n_surveys = without_surveys(series), Counter(stock["survey_of"] for stock in series)
-    for stock in stocks:
-        stock["n_surveys"] = n_surveys[stock["stock_id"]]
     label = f" ({run['label']})" if run["label"] else ""
     method, window = settings["status"]["method"], stocks[0]["window_name"]
     yield from text.wrapped(f"Run {run['run_id']}{label}: past trends by {method} on the {window} window")
     has_answers = any(stock["recent_abundance"] is not None for stock in stocks)
     columns = _columns(has_answers, settings)
     names = {stock["stock_id"]: _name(stock) for stock in stocks}
+    notes = {stock["stock_id"]: list(_notes(stock, names, n_surveys[stock["stock_id"]])) for stock in stocks}
     for esu, members in groupby(stocks, key=lambda stock: stock["esu"]):
         yield ""
         yield from text.wrapped(esu or "No ESU")
-        yield from _table(sorted(members, key=status_words.urgency), columns, names)
+        yield from _table(sorted(members, key=status_words.urgency), columns, notes)
     yield ""
     for paragraph in _key(stocks, has_answers, settings, track_record_sentences(connection, run["run_id"])):
         yield from text.wrapped(paragraph)
@@ -41,7 +41,7 @@ def status_lines(connection: Connection, run: Row) -> Iterator[str]:
     yield from summary_lines(connection, run, settings)
 
 
-def _name(stock: Row) -> str:
+def _name(stock: StatusRow) -> str:
     return text.printable(text.stock_label(stock["stock"], stock["run_timing"]))
 
 
@@ -49,7 +49,11 @@ def _shown(write: Callable[[float], str], number: float | None) -> str:
     return "" if number is None else write(number)
 
 
-def _columns(has_answers: bool, settings: Row) -> dict[_Cell, Callable[[Row], _Cell]]:
+def _percents(*chances: float | None) -> list[str]:
+    return [_shown(text.percent, chance) for chance in chances]
+
+
+def _columns(has_answers: bool, settings: Row) -> dict[_Cell, Callable[[StatusRow], _Cell]]:
     """Each column's two headings, and what writes its two lines."""
     trend, risk = {("Past trend", "lambda"): _trend}, {("Classic risk", "interval"): _risk}
     if not has_answers:
@@ -70,7 +74,7 @@ def _columns(has_answers: bool, settings: Row) -> dict[_Cell, Callable[[Row], _C
     }
 
 
-def _trend(stock: Row) -> _Cell:
+def _trend(stock: StatusRow) -> _Cell:
     if stock["lambda_median"] is None:
         return "none seen lately" if stock["status"] == "no_recent_fish" and not stock["is_salmon"] else stock[
             "status"
@@ -80,28 +84,30 @@ def _trend(stock: Row) -> _Cell:
     return f"{status} {stock['start_year']}-{stock['end_year']}", growth
 
 
-def _outlook(stock: Row) -> _Cell:
-    few, short = (_shown(text.percent, stock[f"outlook_p_under_{limit}"]) for limit in ("threshold", "target"))
+def _outlook(stock: StatusRow) -> _Cell:
+    few, short = _percents(stock["outlook_p_under_threshold"], stock["outlook_p_under_target"])
     return status_words.outlook_range(stock), f"{few or '-'}, {short}" if short else few
 
 
-def _risk(stock: Row) -> _Cell:
-    risk, low, high = (_shown(text.percent, stock[f"decline_risk{end}"]) for end in ("", "_low", "_high"))
+def _risk(stock: StatusRow) -> _Cell:
+    risk, low, high = _percents(stock["decline_risk"], stock["decline_risk_low"], stock["decline_risk_high"])
     return risk, f"{low} to {high}" if low and high else ""
 
 
-def _chance(stock: Row) -> _Cell:
+def _chance(stock: StatusRow) -> _Cell:
     chance = _shown(text.percent, stock["p_declining"])
     is_close = stock["status"] == "uncertain" and chance in ("80%", "20%")  # just short of the usual limits
     return f"{stock['p_declining']:.1%}" if is_close else chance, ""
 
 
-def _other_growth(stock: Row) -> _Cell:
+def _other_growth(stock: StatusRow) -> _Cell:
     pooled = text.with_interval(stock["pooled_lambda_median"], stock["pooled_lambda_low"], stock["pooled_lambda_high"])
     return text.hatchery_range(stock["lambda_hatchery_20"], stock["lambda_hatchery_80"]), pooled
 
 
-def _table(stocks: list[Row], columns: dict[_Cell, Callable[[Row], _Cell]], names: dict[int, str]) -> Iterator[str]:
+def _table(
+    stocks: list[StatusRow], columns: dict[_Cell, Callable[[StatusRow], _Cell]], notes: dict[int, list[str]]
+) -> Iterator[str]:
     body = [[write(stock) for write in columns.values()] for stock in stocks]
     widths = [max(len(line) for cell in column for line in cell) for column in zip(columns, *body, strict=True)]
     room = max(text.TERMINAL_WIDTH - sum(widths) - 2 * len(widths), _NARROWEST_NAME)
@@ -120,10 +126,10 @@ def _table(stocks: list[Row], columns: dict[_Cell, Callable[[Row], _Cell]], name
     for stock, cells in zip(stocks, body, strict=True):
         last = "" if stock["last_year"] is None else f"    {text.fish(stock['last_count'])} in {stock['last_year']}"
         yield from lines((("! " if stock["is_concern"] else "  ") + _name(stock), last), cells)
-        yield from text.wrapped(" ".join(map(text.sentence, _notes(stock, names))), 6)
+        yield from text.wrapped(" ".join(map(text.sentence, notes[stock["stock_id"]])), 6)
 
 
-def _notes(stock: Row, names: dict[int, str]) -> Iterator[str]:
+def _notes(stock: StatusRow, names: dict[int, str], n_surveys: int) -> Iterator[str]:
     if stock["concern_reason"]:
         yield f"concern: {stock['concern_reason']}"
     if stock["caution"]:
@@ -134,25 +140,25 @@ def _notes(stock: Row, names: dict[int, str]) -> Iterator[str]:
         yield "heed the outlook's low end"
     if stock["same_fish_as"] in names:
         yield f"the same {status_words.individuals(stock)} as {names[stock['same_fish_as']]}"
-    if stock["n_surveys"]:
-        yield f"a population of {stock['n_surveys']} surveys"
+    if n_surveys:
+        yield f"a population of {n_surveys} surveys"
     if stock["count_type"] == "index":
         yield "an index"
     if stock["is_stale"]:
         yield "stale"
-    wild = stock["lambda_hatchery_80"]
-    is_masked = wild is not None and wild < 0.995 <= stock["lambda_median"]
+    wild, counted = stock["lambda_hatchery_80"], stock["lambda_median"]
+    is_masked = wild is not None and counted is not None and wild < 0.995 <= counted
     if is_masked and stock["recent_abundance"] is not None:  # older runs have a column for it
         yield f"wild-only lambda {_other_growth(stock)[0]}"
     if stock["is_fallback"]:
         yield f"fallback: {stock['method']}"
-    elif stock["status"] == "unclassified":
+    elif stock["status"] == "unclassified" and stock["reason"]:
         yield stock["reason"]
     if stock["method"]:
         yield from (flag.brief for flag in each_flag(flags_in(stock["flags"]) & flags_with(Trait.IN_STATUS_TABLE)))
 
 
-def _key(stocks: list[Row], has_answers: bool, settings: Row, record: Row) -> Iterator[str]:
+def _key(stocks: list[StatusRow], has_answers: bool, settings: Row, record: Row) -> Iterator[str]:
     level, first = f"{100 * settings['confidence']:g}%", stocks[0]
     if has_answers:
         yield (
@@ -183,6 +189,5 @@ def _summary(tally: status_words.Tally) -> str:
     trends = ", ".join(f"{tally.statuses[s]} {s.replace('_', ' ')}" for s in status_words.STATUSES if tally.statuses[s])
     doubt = f" Of those growing, {tally.doubtful_growth} with a concern or a caution." if tally.doubtful_growth else ""
     stocks = text.counted(tally.stocks, "stock")
-    return (
-        f"{stocks}: {tally.of_concern} of concern (!). Past trends: {trends}.{doubt} {status_words.repeats_note(tally)}"
-    )
+    repeats = status_words.repeats_note(tally)
+    return f"{stocks}: {tally.of_concern} of concern (!). Past trends: {trends}.{doubt} {repeats}"

@@ -1,11 +1,11 @@
 """A stock's three answers in plain words, and how stocks are ranked and tallied, for the terminal and the report alike.
 
-A stock is a row of `stock_status` joined to its row of `units`. Runs of format 7 have only the past trend.
+Runs of format 7 have only the past trend.
 """
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import median
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from typing import NamedTuple
 from viability._base.flags import Flag, flags_in
 from viability._base.rows import Row
 from viability._base.text import fish, percent, roughly, sentence, share_of, signed_change
+from viability.report.conclusions import StatusRow, VerdictRow
 
 STATUSES = ("no_recent_fish", "declining", "uncertain", "growing", "unclassified")
 
@@ -24,7 +25,7 @@ class Answer(NamedTuple):
     """What must be read with it, or nothing."""
 
 
-def three_answers(stock: Row, settings: Row) -> list[Answer]:
+def three_answers(stock: StatusRow, settings: Row) -> list[Answer]:
     concern = f"Of concern: {stock['concern_reason']}." if stock["is_concern"] else ""
     caution = f"Caution: {stock['caution']}." if stock["caution"] else ""
     past = [_change(stock, settings), _trend(stock)]
@@ -35,19 +36,23 @@ def three_answers(stock: Row, settings: Row) -> list[Answer]:
     ]
 
 
-def individuals(stock: Row) -> str:
+def individuals(stock: StatusRow) -> str:
     return "fish" if stock["is_salmon"] else "individuals"
 
 
-def _amount(number: str, stock: Row) -> str:
+def _amount(number: str, stock: StatusRow) -> str:
     return f"{number} on its index" if stock["count_type"] == "index" else f"{number} {individuals(stock)}"
+
+
+def _known(numbers: Iterable[float | None]) -> list[float]:
+    return [number for number in numbers if number is not None]
 
 
 def _years(first: int, last: int) -> str:
     return str(last) if first == last else f"{first}-{last}"
 
 
-def _standing(stock: Row) -> str:
+def _standing(stock: StatusRow) -> str:
     if stock["last_year"] is None:
         return "It has no counts."
     mean, wild = stock["recent_abundance"], stock["recent_wild_abundance"]
@@ -72,12 +77,16 @@ def _standing(stock: Row) -> str:
     return text + (" It has no baseline to set that against." if share is None else "") + old
 
 
-def change_range(stock: Row, stem: str = "change") -> str:
-    low, high = stock[f"{stem}_low"], stock[f"{stem}_high"]
+def change_range(row: StatusRow | Row) -> str:
+    """Of a stock, or a row of `decline_categories`."""
+    return signed_range(row["change_low"], row["change_high"])
+
+
+def signed_range(low: float | None, high: float | None) -> str:
     return "" if low is None or high is None else f"{signed_change(low)} to {signed_change(high)}"
 
 
-def _change(stock: Row, settings: Row) -> str:
+def _change(stock: StatusRow, settings: Row) -> str:
     note = stock["change_note"]
     if stock["change"] is None:
         return f"Its change cannot be measured, as {note}." if note else ""
@@ -86,21 +95,21 @@ def _change(stock: Row, settings: Row) -> str:
         doubt = ", so it may have risen or fallen" if stock["change_low"] < 0 < stock["change_high"] else ""
         text += f" ({100 * settings['confidence']:g}% interval {interval}{doubt})"
     if stock["wild_change"] is not None and signed_change(stock["wild_change"]) != signed_change(stock["change"]):
-        interval = change_range(stock, "wild_change")
+        interval = signed_range(stock["wild_change_low"], stock["wild_change_high"])
         text += f", and the wild-born by {signed_change(stock['wild_change'])}" + (f" ({interval})" if interval else "")
     return f"{text}. {sentence(note)}".rstrip()
 
 
-def _trend(stock: Row) -> str:
+def _trend(stock: StatusRow) -> str:
     if stock["lambda_median"] is None:
         return f"It has no past trend, as {stock['reason']}." if stock["reason"] else "It has no past trend."
-    growth = "{lambda_median:.2f} a year ({lambda_low:.2f} to {lambda_high:.2f})".format(**stock)
+    growth = f"{stock['lambda_median']:.2f} a year ({stock['lambda_low']:.2f} to {stock['lambda_high']:.2f})"
     doubt = ", which is not plain good news" if is_doubtful_growth(stock) else ""
     years = _years(stock["start_year"], stock["end_year"])
     return f"Its past trend, over {years}, was {stock['status']}{doubt}: a growth factor of {growth}."
 
 
-def _outlook(stock: Row, settings: Row) -> str:
+def _outlook(stock: StatusRow, settings: Row) -> str:
     note = stock["outlook_note"]
     if stock["outlook_median"] is None:
         return sentence(note) or "This run has no outlook for it."
@@ -108,30 +117,28 @@ def _outlook(stock: Row, settings: Row) -> str:
         f"For the generation ending in {stock['outlook_year']}, the 90% range of its mean is "
         f"{_amount(outlook_range(stock), stock)} (median {_foreseen(stock['outlook_median'], stock)})"
     )
-    limits = {
-        f"{fish(settings['risk']['quasi_extinction_threshold'])} {individuals(stock)}": "outlook_p_under_threshold",
-        "its target": "outlook_p_under_target",
-    }
-    chances = [f"under {limit} is {percent(stock[at])}" for limit, at in limits.items() if stock[at] is not None]
+    few = f"{fish(settings['risk']['quasi_extinction_threshold'])} {individuals(stock)}"
+    limits = {few: stock["outlook_p_under_threshold"], "its target": stock["outlook_p_under_target"]}
+    chances = [f"under {limit} is {percent(chance)}" for limit, chance in limits.items() if chance is not None]
     text += f"; the chance that it is {', and '.join(chances)}." if chances else "."
     return f"{text} {sentence(note)}".rstrip()
 
 
-def _foreseen(number: float, stock: Row) -> str:
-    return "<1" if number < 1 and stock.get("count_type") != "index" else roughly(number)
+def _foreseen(number: float, row: StatusRow | Row) -> str:
+    return "<1" if number < 1 and row.get("count_type") != "index" else roughly(number)
 
 
-def outlook_range(row: Row) -> str:
+def outlook_range(row: StatusRow | Row) -> str:
     """Of a stock or a group."""
-    ends = [_foreseen(row[at], row) for at in ("outlook_low", "outlook_high") if row[at] is not None]
+    ends = [_foreseen(end, row) for end in _known((row["outlook_low"], row["outlook_high"]))]
     return " to ".join(dict.fromkeys(ends))
 
 
-def is_doubtful_growth(stock: Row) -> bool:
+def is_doubtful_growth(stock: StatusRow) -> bool:
     return stock["status"] == "growing" and bool(stock["caution"] or stock["is_concern"])
 
 
-def verdict_words(verdict: Row) -> str:
+def verdict_words(verdict: VerdictRow) -> str:
     """A verdict that its alternatives do not share, or that a break in the counts could explain, says so."""
     words = [verdict["verdict"]]
     if verdict["is_robust"] is False and verdict["verdict"] != "undetermined":
@@ -141,29 +148,27 @@ def verdict_words(verdict: Row) -> str:
     return ", ".join(words)
 
 
-def is_in_doubt(verdict: Row) -> bool:
+def is_in_doubt(verdict: VerdictRow) -> bool:
     return (verdict.get("reason") or "").startswith("in doubt")
 
 
-def may_fall_further(stock: Row) -> bool:
+def may_fall_further(stock: StatusRow) -> bool:
     """Than the middle of its outlook, by the outlook's own note."""
     return "heed the low end" in (stock["outlook_note"] or "")
 
 
-def change_start_note(stock: Row) -> str:
+def change_start_note(stock: StatusRow) -> str:
     """The part of its note that says the change is measured from a peak or a low, or nothing."""
     first = (stock["change_note"] or "").partition("; ")[0]
     return first if first.startswith("the change starts") else ""
 
 
-def lowest_share(stock: Row) -> float | None:
+def lowest_share(stock: StatusRow) -> float | None:
     """Of its baseline, in all or wild-born."""
-    return min(
-        (stock[at] for at in ("share_of_baseline", "wild_share_of_baseline") if stock[at] is not None), default=None
-    )
+    return min(_known((stock["share_of_baseline"], stock["wild_share_of_baseline"])), default=None)
 
 
-def urgency(stock: Row) -> tuple[bool | float, ...]:
+def urgency(stock: StatusRow) -> tuple[bool | float, ...]:
     """Worst first, as in the query worst_stocks."""
     left = lowest_share(stock)
     if left is None:
@@ -204,14 +209,13 @@ class Tally:
     likely_under: int
 
 
-def tally_of(series: Sequence[Row]) -> Tally:
+def tally_of(series: Sequence[StatusRow]) -> Tally:
     present = {stock["stock_id"] for stock in series}
     stocks = [stock for stock in series if stock["same_fish_as"] not in present]
-
-    def known(column: str) -> list[float]:
-        return [stock[column] for stock in stocks if stock[column] is not None]
-
-    shares = [share for share in map(lowest_share, stocks) if share is not None]
+    shares = _known(map(lowest_share, stocks))
+    of_baseline = _known(stock["share_of_baseline"] for stock in stocks)
+    of_target = _known(stock["share_of_target"] for stock in stocks)
+    chances = _known(stock["outlook_p_under_threshold"] for stock in stocks)
     return Tally(
         stocks=len(stocks),
         repeats=len(series) - len(stocks),
@@ -221,16 +225,16 @@ def tally_of(series: Sequence[Row]) -> Tally:
         other_declining=sum(stock["status"] == "declining" and not stock["is_concern"] for stock in stocks),
         doubtful_growth=sum(map(is_doubtful_growth, stocks)),
         median_share=median(shares) if shares else None,
-        with_baseline=len(known("share_of_baseline")),
-        under_half=sum(share < 0.5 for share in known("share_of_baseline")),
-        with_target=len(known("share_of_target")),
-        under_target=sum(share < 1 for share in known("share_of_target")),
-        with_change=len(known("change")),
-        fell=sum(high < 0 for high in known("change_high")),
-        rose=sum(low > 0 for low in known("change_low")),
-        with_outlook=len(known("outlook_median")),
-        with_chance=len(known("outlook_p_under_threshold")),
-        likely_under=sum(chance >= 0.25 for chance in known("outlook_p_under_threshold")),
+        with_baseline=len(of_baseline),
+        under_half=sum(share < 0.5 for share in of_baseline),
+        with_target=len(of_target),
+        under_target=sum(share < 1 for share in of_target),
+        with_change=sum(stock["change"] is not None for stock in stocks),
+        fell=sum(high < 0 for high in _known(stock["change_high"] for stock in stocks)),
+        rose=sum(low > 0 for low in _known(stock["change_low"] for stock in stocks)),
+        with_outlook=sum(stock["outlook_median"] is not None for stock in stocks),
+        with_chance=len(chances),
+        likely_under=sum(chance >= 0.25 for chance in chances),
     )
 
 

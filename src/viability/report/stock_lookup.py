@@ -6,20 +6,21 @@ from difflib import get_close_matches
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
 from viability._base.text import stock_label
+from viability.report.conclusions import StatusRow
 
 _MOST_PARTIAL_MATCHES = 3
 
 
-def full_name(stock: Row) -> str:
+def full_name(stock: StatusRow | Row) -> str:
     return ", ".join(filter(None, [stock_label(stock["stock"], stock["run_timing"]), stock["esu"]]))
 
 
-def _populations_first(matches: list[Row]) -> list[Row]:
+def _populations_first(matches: list[StatusRow]) -> list[StatusRow]:
     ids = {stock["stock_id"] for stock in matches}
     return [stock for stock in matches if stock["survey_of"] not in ids]
 
 
-def matching_stocks(stocks: list[Row], name: str, esu: str, run_timing: str) -> list[Row]:
+def matching_stocks(stocks: list[StatusRow], name: str, esu: str, run_timing: str) -> list[StatusRow]:
     wanted = " ".join(name.casefold().split())
     candidates = [
         s
@@ -47,7 +48,7 @@ def _words(name: str) -> set[str]:
     return set(re.findall(r"[^\s(),]+", name.casefold())) or {name}
 
 
-def matching_esu(stocks: list[Row], name: str | None, esu: str) -> list[Row]:
+def matching_esu(stocks: list[StatusRow], name: str | None, esu: str) -> list[StatusRow]:
     """The stocks of the one ESU that is meant, or none if the name is a stock's."""
     wanted = " ".join((name or esu).casefold().split())
     esus = sorted({stock["esu"] for stock in stocks if wanted in stock["esu"].casefold()})

@@ -12,6 +12,7 @@ from viability._base.text import counted, fish, percent, roughly, sentence
 from viability._settings.recruitment import Scenario
 from viability._settings.risk import RiskSettings
 from viability._settings.rules import CriteriaSettings, Rule
+from viability.report.conclusions import StatusRow
 from viability.report.conflicting_verdicts import run_objections
 from viability.report.what_if import event_words, scenario_words
 from viability.store.statements import Connection, rows
@@ -238,6 +239,6 @@ def stock_recruit_results(
     }
 
 
-def what_if_command(stock: Row, run: Row) -> str:
+def what_if_command(stock: StatusRow, run: Row) -> str:
     """By stock_id, as names repeat."""
     return f"viability what-if {stock['stock_id']} --run {run['run_id']}"

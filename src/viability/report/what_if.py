@@ -15,18 +15,23 @@ _BY_METHOD = {
 }
 
 
-def scenario_words(scenario: Scenario) -> str:
+def _changes(scenario: Scenario) -> list[str]:
     parts = [f"{name} x{value:g}" for name in ("survival", "capacity") if (value := getattr(scenario, name)) != 1]
     if scenario.harvest_rate is not None:
         parts.append(f"a harvest rate of {100 * scenario.harvest_rate:g}%")
     if scenario.hatchery_spawners:
         number, share = fish(scenario.hatchery_spawners), scenario.hatchery_effectiveness
         parts.append(f"{number} hatchery spawners a year, {share:.0%} as effective as wild ones")
+    return parts
+
+
+def scenario_words(scenario: Scenario) -> str:
+    parts = _changes(scenario)
     return ", ".join(parts) + f", from {scenario.from_year}" * bool(scenario.from_year) if parts else "no change"
 
 
 def _is_as_now(scenario: Scenario) -> bool:
-    return scenario_words(scenario) == "no change"
+    return not _changes(scenario)
 
 
 def _title(name: str, scenario: Scenario) -> list[str]:

@@ -5,12 +5,14 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
+from viability.report.conclusions import StatusRow, status_rows
 from viability.report.page.other_runs import bears_on, change_since, last_year, test_results
 from viability.report.page.scenarios import scenario_grid
+from viability.report.page.stock import PageStock
 from viability.report.populations import without_surveys
 from viability.report.rapid_status import rapid_contents
 from viability.report.status_words import tally_of, three_answers, urgency
@@ -75,8 +77,10 @@ def _chosen_esus(names: list[str], wanted: tuple[str, ...]) -> list[str]:
 
 
 def _assessment(connection: Connection, run: Row, settings: Row, choice: Choice, findings: list[Row]) -> Row:
-    series = rows(connection, "report.stocks", run_id=run["run_id"])
-    members = _by("esu", without_surveys(series))
+    series = cast(list[PageStock], status_rows(connection, run["run_id"]))
+    members: defaultdict[str, list[PageStock]] = defaultdict(list)
+    for stock in without_surveys(series):
+        members[stock["esu"]].append(stock)
     names = _chosen_esus(list(members), choice.esus)
     stocks = [stock for name in names for stock in members[name]]
     series = [stock for stock in series if stock["esu"] in set(names)] if choice.esus else series
@@ -109,7 +113,9 @@ def _assessment(connection: Connection, run: Row, settings: Row, choice: Choice,
         if name in names
     ]
     for esu in esus:
-        esu["scenarios"] = scenario_grid(esu["stocks"], scenarios_of(settings), settings["risk"]["acceptable_risk"])
+        esu["scenarios"] = scenario_grid(
+            cast(list[PageStock], esu["stocks"]), scenarios_of(settings), settings["risk"]["acceptable_risk"]
+        )
     for stock in series:
         stock["answers"] = three_answers(stock, settings)
     return {
@@ -130,12 +136,12 @@ def _assessment(connection: Connection, run: Row, settings: Row, choice: Choice,
     }
 
 
-def _link(series: list[Row], esu_numbers: dict[str, int]) -> None:
+def _link(series: list[PageStock], esu_numbers: dict[str, int]) -> None:
     """Each to its ESU, its twin, and its population or surveys."""
-    by_id = {stock["stock_id"]: stock for stock in series}
+    by_id: dict[int | None, PageStock] = {stock["stock_id"]: stock for stock in series}
     for stock in series:
         stock["esu_number"] = esu_numbers[stock["esu"]]
-        stock.update(twin=by_id.get(stock["same_fish_as"]), whole=by_id.get(stock["survey_of"]))
+        stock["twin"], stock["whole"] = by_id.get(stock["same_fish_as"]), by_id.get(stock["survey_of"])
         stock["verdict_of"] = {(row["rule_set"], row["rule"]): row for row in stock["criteria"]}
         for way in stock["alternatives"]:
             stock["verdict_of"][way["rule_set"], way["rule"]]["ways"].append(way)
@@ -148,7 +154,7 @@ def _add_details(
     connection: Connection,
     run: Row,
     settings: Row,
-    stocks: list[Row],
+    stocks: list[PageStock],
     esus: list[str],
     long_window: str,
     findings: list[Row],
@@ -167,7 +173,7 @@ def _add_details(
     for name, found in (details | {"findings": findings}).items():
         of_stock = _by("stock_id", found)
         for stock in stocks:
-            stock[name] = of_stock[stock["stock_id"]]
+            cast(Row, stock)[name] = of_stock[stock["stock_id"]]
     results = stock_recruit_results(connection, run["run_id"], settings, esus) if esus else {}
     for stock in stocks:
         stock["stock_recruit"] = results.get(stock["stock_id"])
@@ -184,7 +190,7 @@ def _as_defined(verdicts: list[Row], rule_sets: list[Row]) -> list[Row]:
     return sorted(verdicts, key=lambda row: row["place"])
 
 
-def _esu(number: int, name: str, stocks: list[Row]) -> Row:
+def _esu(number: int, name: str, stocks: list[PageStock]) -> Row:
     # Populations have no review tables, so their surveys stand in.
     reviewed = [each for stock in stocks for each in [survey["series"] for survey in stock["surveys"]] or [stock]]
     counted = [band for stock in reviewed for band in stock["bands"] if band["raw_total"] is not None]
@@ -213,13 +219,13 @@ def _esu(number: int, name: str, stocks: list[Row]) -> Row:
     }
 
 
-def _without_repeats(found: list[Row], stocks: list[Row]) -> list[Row]:
+def _without_repeats(found: list[Row], stocks: list[PageStock]) -> list[Row]:
     """A major population group that is the whole ESU would only repeat it, apart from its random draws."""
     is_one_group = len({stock["mpg"] for stock in stocks}) == 1
     return [row for row in found if not (is_one_group and row.get("level") == "mpg")]
 
 
-def _is_worrying(stock: Row) -> bool:
+def _is_worrying(stock: StatusRow) -> bool:
     return bool(stock["is_concern"]) or stock["status"] in ("declining", "no_recent_fish")
 
 

@@ -5,6 +5,7 @@ from collections import Counter
 
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
+from viability.report.conclusions import status_rows
 from viability.report.diff import difference_of
 from viability.report.track_record import backtest_sentences
 from viability.store.runs import find_run
@@ -69,5 +70,5 @@ def change_since(connection: Connection, run: Row, since: str | None, esus: set[
         "n_removed": sum(row["status_b"] is None for row in changed),
         "flipped": sorted(flipped, key=lambda row: row["status_b"] not in ("declining", "no_recent_fish")),
         "n_verdicts": sum(row["stock_id"] not in added_or_removed for row in within(difference.verdicts)),
-        "earlier": {row["stock_id"]: row for row in rows(connection, "report.stocks", run_id=earlier["run_id"])},
+        "earlier": {row["stock_id"]: row for row in status_rows(connection, earlier["run_id"])},
     }

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from viability._base.rows import Row
 from viability._settings.recruitment import Scenario
+from viability.report.page.stock import PageStock
 
 
-def scenario_grid(stocks: Sequence[Row], scenarios: Sequence[Scenario], acceptable_risk: float) -> Row | None:
+def scenario_grid(stocks: Sequence[PageStock], scenarios: Sequence[Scenario], acceptable_risk: float) -> Row | None:
     """For the stocks that have a risk of quasi-extinction under some scenario, the highest first."""
-    lines = []
+    lines: list[Row] = []
     for stock in stocks:
         answered = stock["stock_recruit"].answered if stock["stock_recruit"] else []
         if risks := {row["scenario"]: row for row in answered if row["metric"] == "quasi_extinction"}:

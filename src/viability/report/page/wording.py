@@ -8,10 +8,11 @@ from jinja2 import pass_context
 from jinja2.runtime import Context
 
 from viability._base import text
-from viability._base.flags import each_flag, flags_in
+from viability._base.flags import Flag, each_flag, flags_in
 from viability._base.reasons import REASONS
 from viability._base.rows import Row
 from viability.report import categories, populations, status_words, stock_recruit, what_if
+from viability.report.conclusions import StatusRow, VerdictRow
 
 _METHODS = {
     "dennis_holmes": "Dennis-Holmes",
@@ -26,7 +27,7 @@ def method_name(code: str) -> str:
     return _METHODS.get(code) or code.replace("_", " ").capitalize()
 
 
-def label(stock: Row) -> str:
+def label(stock: StatusRow | Row) -> str:
     return text.stock_label(stock["stock"], stock["run_timing"])
 
 
@@ -84,7 +85,7 @@ def _way(alternative: Row) -> str:
     return {"stated": "as stated", "recruitment": "stock-recruit projection"}.get(code) or str(code).replace("_", " ")
 
 
-def _tested(verdict: Row, quantity: str) -> str:
+def _tested(verdict: VerdictRow, quantity: str) -> str:
     """What a rule tests, finely enough to set beside its limit."""
     if (share := verdict["value"]) is None:
         return ""
@@ -106,6 +107,7 @@ FILTERS: dict[str, Callable[..., object]] = {
     "chance": _chance,
     "event": _event,
     "flags": _flags_in_words,
+    "has_flag": lambda row, name: bool(flags_in(row["flags"]) & Flag[name]),
     "rule": _rule_name,
     "tested": _tested,
     "reason": lambda code: REASONS.get(code, code),
