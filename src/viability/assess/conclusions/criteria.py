@@ -189,6 +189,7 @@ class _Judge:
             pl.when(pl.Series(is_decided | stated.is_decided))
             .then(pl.Series(np.asarray(~is_split)))
             .alias("is_robust"),
+            pl.Series("is_in_doubt", is_doubted),
             _texts("reason", reason),
             flag_text(stated.tested.flags),
         )

@@ -83,4 +83,5 @@ def _with_outlook(statuses: pl.DataFrame, ahead: Forecast) -> pl.DataFrame:
     warning = pl.lit(f"the outlook leans to no change and understates a fall that goes on, {HEED}")
     note = pl.concat_str(pl.when(needs_warning).then(warning), "outlook_note", separator="; ", ignore_nulls=True)
     rows = statuses.join(ahead.outlook, on="unit_id", how="left", maintain_order="left")
-    return rows.with_columns(outlook_note=note.replace("", None)).drop("leans_down")
+    may_fall = (needs_warning | pl.col("leans_down")).fill_null(False)
+    return rows.with_columns(outlook_note=note.replace("", None), may_fall_further=may_fall).drop("leans_down")

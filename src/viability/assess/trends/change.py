@@ -104,7 +104,7 @@ def change_columns(panel: Panel, total: Changes, wild: Changes) -> pl.DataFrame:
         "zero counts stand as a small number, so that their logs exist": tail.total(tail.counts == 0) > 0,
         "under half of those years were counted": 2 * tail.total(tail.counts >= 0) < total.years,
     }
-    starts = map(_unusual_start, panel.series.split(panel.series.counts), total.years.tolist(), total.median)
+    starts = list(map(_unusual_start, panel.series.split(panel.series.counts), total.years.tolist(), total.median))
     notes = [
         obstacle or "; ".join(filter(None, [start, *(words for words, holds in limits.items() if holds[i])])) or None
         for i, (obstacle, start) in enumerate(zip(total.obstacle.tolist(), starts, strict=True))
@@ -118,4 +118,5 @@ def change_columns(panel: Panel, total: Changes, wild: Changes) -> pl.DataFrame:
         *numbers(change=total.median, change_low=total.low, change_high=total.high),
         *numbers(wild_change=of_wild[0], wild_change_low=of_wild[1], wild_change_high=of_wild[2]),
         pl.Series("change_note", notes, pl.String),
+        pl.Series("change_start_note", [start or None for start in starts], pl.String),
     )
