@@ -3,8 +3,8 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from tests.support.counts import assessed, noisy_walk, one, region, stock
-from viability import ViabilityError, assess_counts, read_settings
+from tests.support.counts import assessed, noisy_walk, one, region, stock, stock_table, tidy
+from viability import Settings, ViabilityError, assess_counts, read_settings
 from viability.report.answers import verdict_words
 
 THRIVING = noisy_walk(1, mu=0.08, process_sd=0.1, counting_sd=0.05, start=5000)
@@ -141,3 +141,12 @@ def test_good_news_that_an_odd_count_could_explain_is_in_doubt(tables):
     for name, is_doubted in (("odd last", True), ("thriving", False)):
         good = tables["criteria"].filter(stock=name, is_concern=False).to_dicts()
         assert {verdict_words(row).endswith("in doubt") for row in good} == {is_doubted}
+
+
+@pytest.mark.parametrize(("column", "before", "after"), [("method_code", "1", "2"), ("count_type", "index", "total")])
+def test_any_break_in_the_counts_puts_every_good_verdict_in_doubt(column, before, after):
+    counts = stock("Alder", noisy_walk(3, 30, mu=0.05, process_sd=0.1, counting_sd=0.05), species="Coho")
+    broken = counts.with_columns(pl.Series(column, [before] * 20 + [after] * 10))
+    for frame, is_in_doubt in ((counts, False), (broken, True)):
+        good = stock_table("criteria", tidy(frame), Settings()).filter(is_concern=False)
+        assert good["is_in_doubt"].unique().to_list() == [is_in_doubt]

@@ -18,7 +18,6 @@ from viability.assess.trends.risks import horizon_column
 from viability.methods.flag_sets import have_any
 from viability.methods.series import Bools
 
-_BREAKS = flags_with(Trait.BREAK) & ~Flag.METHOD_CHANGE
 _IN_DOUBT = "in doubt: a jump, an odd count or a change of survey could explain it"
 _IN_WORDS = {
     "stated": "by the headline method",
@@ -77,7 +76,7 @@ class _Judge:
         self._projected = projected
         self._method = past.rows["method"].fill_null("").to_numpy()
         self._no_fish = (past.rows["status"] == Trend.NO_RECENT_FISH).to_numpy()
-        self._has_break = np.array([bool(flags_of(cautions) & _BREAKS) for cautions in past.cautions])
+        self._has_break = np.array([bool(flags_of(cautions) & flags_with(Trait.BREAK)) for cautions in past.cautions])
         self._has_target = units["recovery_target"].is_not_null().to_numpy()
         self._is_assumed = (units["generation_source"] == "assumed").to_numpy()
 
