@@ -1,14 +1,23 @@
+-- Runs of format 19 and earlier kept three facts only in words, which are now frozen. The first two statements recover
+-- them for those runs alone. Nothing else may read a conclusion from its words.
+
 -- name: stocks
 -- Here and below, a population goes by its population_id as a stock does by its stock_id.
-SELECT s.*, u.species, u.is_salmon, u.count_type, u.generation_years, u.generation_source, u.first_year, u.n_counts,
+SELECT s.* REPLACE (
+        if(is_in_words, contains(s.outlook_note, 'heed the low end'), s.may_fall_further) AS may_fall_further,
+        if(is_in_words AND starts_with(s.change_note, 'the change starts'), split_part(s.change_note, '; ', 1), s.change_start_note)
+            AS change_start_note
+    ),
+    u.species, u.is_salmon, u.count_type, u.generation_years, u.generation_source, u.first_year, u.n_counts,
     u.recovery_target, coalesce(u.stock_name, u.population) AS stock_name
-FROM unit_status AS s JOIN units AS u ON u.run_id = s.run_id AND coalesce(u.stock_id, u.population_id) = s.stock_id
+FROM unit_status AS s JOIN units AS u ON u.run_id = s.run_id AND coalesce(u.stock_id, u.population_id) = s.stock_id,
+    (SELECT coalesce(format_version, 7) <= 19 AS is_in_words FROM runs WHERE run_id = $run_id)
 WHERE s.run_id = $run_id ORDER BY s.esu = '', s.esu, s.stock, s.run_timing, s.stock_id;
 
 -- name: criteria
 SELECT coalesce(stock_id, population_id) AS stock_id, rule_set, rule, description, value, round(value, 4) AS rounded_value,
-    verdict, is_concern, is_robust, reason
-FROM criteria
+    verdict, is_concern, is_robust, reason, if(is_in_words, starts_with(reason, 'in doubt'), is_in_doubt) AS is_in_doubt
+FROM criteria, (SELECT coalesce(format_version, 7) <= 19 AS is_in_words FROM runs WHERE run_id = $run_id)
 WHERE run_id = $run_id AND list_contains($esus, esu) ORDER BY stock_id, rule_set, rule;
 
 -- name: companions

@@ -69,7 +69,9 @@ def test_good_news_in_doubt_is_never_plain(stocks):
     assert "growing, which is not plain good news" in past.text
     assert standing.warning.startswith("Of concern") and past.warning.startswith("Caution")
     assert "growing:" in answers_of(stocks["Rebound"] | {"caution": None, "is_concern": False})[1].text
-    words = [verdict_words({"verdict": "met", "is_robust": robust}) for robust in (True, False, None)]
+    words = [
+        verdict_words({"verdict": "met", "is_robust": robust, "is_in_doubt": False}) for robust in (True, False, None)
+    ]
     assert words == ["met", "met, not robust", "met"]
 
 

@@ -68,6 +68,7 @@ class StatusRow(TypedDict):
     wild_change_low: float | None
     wild_change_high: float | None
     change_note: str | None
+    change_start_note: str | None
     caution: str | None
     same_fish_as: int | None
     outlook_year: int | NullWithOthers
@@ -77,6 +78,7 @@ class StatusRow(TypedDict):
     outlook_p_under_threshold: float | None
     outlook_p_under_target: float | None
     outlook_note: str | None
+    may_fall_further: bool | None
     lambda_unfished: float | None
     population: str | None
     population_id: int | None
@@ -107,6 +109,7 @@ class VerdictRow(TypedDict):
     verdict: str
     is_concern: bool | None
     is_robust: bool | None
+    is_in_doubt: bool | None
     reason: str | None
 
 

@@ -134,9 +134,9 @@ def _notes(stock: StatusRow, names: dict[int, str], n_surveys: int) -> Iterator[
         yield f"concern: {stock['concern_reason']}"
     if stock["caution"]:
         yield f"caution: {stock['caution']}"
-    if start := status_words.change_start_note(stock):
+    if start := stock["change_start_note"]:
         yield start
-    if status_words.may_fall_further(stock):
+    if stock["may_fall_further"]:
         yield "heed the outlook's low end"
     if stock["same_fish_as"] in names:
         yield f"the same {status_words.individuals(stock)} as {names[stock['same_fish_as']]}"

@@ -143,24 +143,9 @@ def verdict_words(verdict: VerdictRow) -> str:
     words = [verdict["verdict"]]
     if verdict["is_robust"] is False and verdict["verdict"] != "undetermined":
         words.append("not robust")
-    if is_in_doubt(verdict):
+    if verdict["is_in_doubt"]:
         words.append("in doubt")
     return ", ".join(words)
-
-
-def is_in_doubt(verdict: VerdictRow) -> bool:
-    return (verdict.get("reason") or "").startswith("in doubt")
-
-
-def may_fall_further(stock: StatusRow) -> bool:
-    """Than the middle of its outlook, by the outlook's own note."""
-    return "heed the low end" in (stock["outlook_note"] or "")
-
-
-def change_start_note(stock: StatusRow) -> str:
-    """The part of its note that says the change is measured from a peak or a low, or nothing."""
-    first = (stock["change_note"] or "").partition("; ")[0]
-    return first if first.startswith("the change starts") else ""
 
 
 def lowest_share(stock: StatusRow) -> float | None:
