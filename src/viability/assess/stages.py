@@ -43,7 +43,7 @@ _FITS = "diagnostics estimates risks data_support decisions risk_support integra
 _CURVES = "brood_table recruitment_fits benchmarks yield_profiles brood_productivity"
 _JOINT = "multistock_fits multistock_terms multistock_risks smoothed_abundance"
 _BANDS = "review_bands review_trends review_productivity"
-_AVERAGING = Stage("average_groups", ("estimates", "recruitment_fits"), ("group_estimates", "group_risks"))
+_AVERAGING = Stage("average_groups", ("estimates", "recruitment_fits", "group_members"), ("group_estimates", "group_risks"))
 
 STAGES = (
     _of_region(Region.describe_units, needs="", gives="units population_surveys population_counts"),
@@ -60,8 +60,8 @@ STAGES = (
         gives="stock_status population_status",
     ),
     _of_stocks(Stocks.judge_criteria, needs="estimates risks recruitment_fits", gives="criteria criteria_alternatives"),
-    _AVERAGING,
     _of_region(Region.sum_groups, needs="pooled_prior", gives=f"units group_members group_counts forecasts {_FITS}"),
+    _AVERAGING,
     _of_region(Region.fit_joint_models, needs="units", gives=f"estimates risks {_JOINT} {_BANDS}"),
     _of_region(Region.find_rapid_statuses, needs="units", gives="rapid_status"),
 )
