@@ -1,0 +1,32 @@
+"""Salmon whose years fall into lines that hardly mix: pink salmon, and cyclic sockeye."""
+
+import numpy as np
+
+from viability.methods.series import Floats
+
+_FEWEST_CYCLES = 4
+_LEAST_REPEAT = 0.6  # correlation with one cycle before
+_LEAST_SWING = 0.5  # standard deviation of the logs about their running mean
+
+
+def is_pink(is_salmon: bool, generation_years: float) -> bool:
+    """All return at two years, so odd and even years are different fish."""
+    return is_salmon and generation_years == 2
+
+
+def cycle_years(counts: Floats, is_salmon: bool, generation_years: float) -> int:
+    """The length of the cycle in some yearly counts, or 0 if large swings do not come back each generation.
+
+    >>> cycle_years(np.tile([9000.0, 800, 30, 50], 6), True, 4), cycle_years(np.arange(1.0, 25), True, 4)
+    (4, 0)
+    """
+    length = int(generation_years + 0.5)
+    if not is_salmon or length < 2 or (counts > 0).sum() < _FEWEST_CYCLES * length:
+        return 0
+    logs = np.log(np.where(counts > 0, counts, np.nan))
+    swings = logs[length - 1 :] - np.convolve(logs, np.full(length, 1 / length), "valid")
+    pairs = np.array([swings[:-length], swings[length:]])
+    pairs = pairs[:, ~np.isnan(pairs).any(axis=0)]
+    if pairs.shape[1] < 2 * length or pairs.std(axis=1).min() < _LEAST_SWING:
+        return 0
+    return length if np.corrcoef(pairs)[0, 1] >= _LEAST_REPEAT else 0
