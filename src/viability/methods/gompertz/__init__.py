@@ -1,0 +1,13 @@
+"""The risk of quasi-extinction for a stock that returns to a level which itself wanders.
+
+A log count is a random walk with drift, plus a departure that fades, plus independent noise. The likelihood is
+exact on a grid of their variances, the grid's weights are learned from all stocks, and risks average over it.
+"""
+
+from viability.methods.gompertz.grid import LABELS
+from viability.methods.gompertz.prior import DEFAULT_PRIOR, FEWEST_COUNTS, Prior, learn_prior
+from viability.methods.gompertz.simulation import risks
+
+HISTORY_YEARS = 50
+
+__all__ = ["DEFAULT_PRIOR", "FEWEST_COUNTS", "HISTORY_YEARS", "LABELS", "Prior", "learn_prior", "risks"]
