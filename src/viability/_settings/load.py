@@ -44,6 +44,8 @@ class Picks(Section):
     """The species, where a file gives none."""
     esu: str | None = Field(None, examples=["Upper Basin"])
     """The ESU, where a file gives none."""
+    origin: Literal["natural", "total"] | None = Field(None, examples=["natural"])
+    """Which fish are counted: natural (natural-origin only) or total. As the header says, unless given."""
     blank_names: Literal["above", "empty"] | None = Field(None, examples=["above"])
     """What a blank in a column of names means: the name above, as in merged cells, or empty."""
     each_row: bool | None = Field(None, examples=[True])

@@ -39,6 +39,7 @@ def add_load_options(parser: Parser) -> None:
         ("name", "TEXT", "store", "the stock's name, where the rows are all one stock"),
         ("species", "TEXT", "store", "the species, where the file gives none"),
         ("esu", "TEXT", "store", "the ESU, where the file gives none"),
+        ("origin", "KIND", "store", "of the fish counted: natural (natural-origin only) or total"),
         ("blank_names", "MEANING", "store", "of a blank among names: above (as in merged cells) or empty"),
         ("missing", "TEXT", "append", "what stands for a missing number, such as -1; repeatable"),
         ("share_units", "UNITS", "store", "of the wild or hatchery share: fraction or percent"),

@@ -14,6 +14,7 @@ from viability._base.errors import ViabilityError
 from viability._base.tidy import AGES, IDENTITY, VALUES, with_free_blanks
 from viability._settings.load import Picks
 from viability.intake.columns.counting_error import ERROR_COLUMNS, as_fraction, with_count_cv
+from viability.intake.columns.origin import with_origin
 from viability.intake.columns.wild_share import COUNT_COLUMNS, SHARE_COLUMNS, with_wild_share
 from viability.intake.formats.grid import Grid
 from viability.intake.layouts.cells import MARK_NAMES, as_name, as_number, find_decimal_mark
@@ -28,7 +29,8 @@ _FISH = ("count", "catch", "recruits", "wild_broodstock", "wild_for_abundance", 
 
 def tidy_rows(grid: Grid, table: Table, file_number: int, picks: Picks) -> tuple[pl.DataFrame, list[str]]:
     """The rows, and lines on how their values were read."""
-    cells, given = table.cells, table.cells.columns
+    cells, on_origin = with_origin(table, picks, grid.name)
+    given = cells.columns
     origins = _ORIGINS if any(column in given for column in _ORIGINS) else ()
     passing = (*origins, *(ERROR_COLUMNS if any(column in given for column in ERROR_COLUMNS) else ()))
     written = [column for column in (*_NUMBERS, *passing) if column in given and column not in table.numeric_columns]
@@ -67,7 +69,7 @@ def tidy_rows(grid: Grid, table: Table, file_number: int, picks: Picks) -> tuple
     rows, lines = with_wild_share(rows, given, table.has_count, picks.share_units, grid.name)
     rows, on_error = with_count_cv(rows, given)
     rows, on_harvest = as_fraction(rows, "harvest_rate")
-    lines += [*on_error, *on_harvest]
+    lines += [*on_origin, *on_error, *on_harvest]
     if picks.scale not in (None, 1):
         rows = rows.with_columns(pl.col(_FISH) * picks.scale)
         lines.append(f"Counts, catches and recruits are multiplied by {picks.scale:,}.")

@@ -32,7 +32,8 @@ def with_wild_share(
         return rows, lines
     share, text = pl.col(column), pl.col(f"{column}_text")
     if column in COUNT_COLUMNS:
-        total = wild + hatchery if all(name in given for name in COUNT_COLUMNS) else pl.col("count")
+        spawners = pl.col("count") + pl.when("is_wild_only").then(hatchery).otherwise(0)
+        total = wild + hatchery if all(name in given for name in COUNT_COLUMNS) else spawners
         share = pl.when(total != 0).then(share / total)
     elif _is_in_percent(rows, column, units, place):
         share = pl.when(text.str.ends_with("%")).then(share).otherwise((share / 100).round(14))

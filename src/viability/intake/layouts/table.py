@@ -26,3 +26,5 @@ class Table:
     """By header, each place or run that is left out for having one value: that, and the options that keep it."""
     count_choices: dict[str, bool] = field(default_factory=dict)
     """A known layout's columns of counts, and whether the file has values in each."""
+    states_origin: bool = False
+    """Whether a known layout tells counts of natural-origin fish from others."""

@@ -62,7 +62,13 @@ def known_table(grid: Grid, match: Match, picks: Picks) -> Table:
         lines.append(f"Rows left out for a better one of that stock and year{by}: {listed(rivals.to_list(), 10)}.")
     choices = {each.count: not rows.select(is_missing(cell(each.count)).all()).item() for each in layout.series}
     return Table(
-        cells, frozenset(cells.columns), tuple(lines), is_one_stock=False, has_count=True, count_choices=choices
+        cells,
+        frozenset(cells.columns),
+        tuple(lines),
+        is_one_stock=False,
+        has_count=True,
+        count_choices=choices,
+        states_origin=any(each.is_wild_only for each in match.layout.series),
     )
 
 
