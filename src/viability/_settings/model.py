@@ -1,5 +1,6 @@
 """The whole of the settings, and the sections that steer an assessment."""
 
+from viability._settings.review import ReviewSettings
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -147,6 +148,7 @@ class Settings(Section):
     confidence: float = Field(0.95, ge=0.5, le=0.99)
     """Level of every interval."""
     load: LoadSettings = LoadSettings()
+    review: ReviewSettings = ReviewSettings()
     windows: WindowSettings = WindowSettings()
     estimators: EstimatorSettings = EstimatorSettings()
     status: StatusSettings = StatusSettings()

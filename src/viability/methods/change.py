@@ -15,7 +15,7 @@ from viability.methods.kalman import CELLS_WITH_ERRORS, share_cells
 from viability.methods.known_error import Weighed
 from viability.methods.series import Floats, Ints, Series
 
-_SHARES, _WIDTHS = share_cells(32)
+SHARES, SHARE_WIDTHS = share_cells(32)
 _VAGUE = 1e7  # the drift's prior variance, in total variances
 _HALVINGS = 14
 
@@ -76,11 +76,11 @@ def realised_change(series: Series, years_back: Ints) -> Change:
     >>> np.exp(realised_change(halving, np.array([10])).quantile(0.5)).round(4)
     array([0.5])
     """
-    centre, variance, squares, log_spread = _filter(series, years_back, _SHARES, 1 - _SHARES)
+    centre, variance, squares, log_spread = _filter(series, years_back, SHARES, 1 - SHARES)
     df = series.total(series.counts > 0)[:, None] - 2
     squares = np.maximum(squares, 1e-30)
     deviance = df * np.log(squares) + log_spread
-    weight = np.exp((deviance.min(axis=1, keepdims=True) - deviance) / 2) * _WIDTHS
+    weight = np.exp((deviance.min(axis=1, keepdims=True) - deviance) / 2) * SHARE_WIDTHS
     return Change(weight / weight.sum(axis=1, keepdims=True), centre, np.sqrt(squares / df * variance), df)
 
 

@@ -1,0 +1,1 @@
+"""The review: one answer to each question, for each population and group."""

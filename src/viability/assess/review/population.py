@@ -1,0 +1,104 @@
+"""One set of fish, counted once, and the one series that all its answers rest on."""
+
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from functools import cached_property
+from math import ceil
+from typing import Self
+
+import numpy as np
+
+from viability._base.flags import Flag
+from viability.methods.series import Bools, Floats, Ints
+from viability.methods.zeros import stand_in
+
+
+class Basis(StrEnum):
+    NATURAL = "natural"
+    TOTAL = "total"
+    INDEX = "index"
+
+
+@dataclass(frozen=True)
+class Names:
+    population_id: int
+    esu: str
+    mpg: str
+    population: str
+    run_timing: str
+    species: str
+
+
+@dataclass(frozen=True)
+class Survey:
+    """One of several that count a population. Its counts are its own, over the population's years."""
+
+    stock_id: int
+    name: str
+    counts: Floats
+    scale: float
+    """What it counts for each one that the reference does."""
+
+
+def _blank() -> Floats:
+    return np.zeros(0)
+
+
+@dataclass(frozen=True)
+class Population:
+    """Yearly arrays run from its first count to the review's last year, in steps: two years for a pink salmon line."""
+
+    names: Names
+    is_salmon: bool
+    generation_years: float
+    basis: Basis = Basis.TOTAL
+    unit_id: int | None = None
+    """The stock or joined population whose evidence lies behind it. None for a goal without counts."""
+    years: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    step: int = 1
+    counted: Floats = field(default_factory=_blank)
+    errors: Floats = field(default_factory=_blank)
+    """Known variances of the log counts."""
+    wild_shares: Floats = field(default_factory=_blank)
+    harvest_rates: Floats = field(default_factory=_blank)
+    is_rescaled: Bools = field(default_factory=lambda: np.zeros(0, bool))
+    wild_share: float | None = None
+    """Of its spawners lately, where that is known."""
+    goal: float | None = None
+    baseline: str | None = None
+    cycle_years: int = 0
+    breaks: tuple[tuple[Flag, int, int], ...] = ()
+    """Each with its first and last year."""
+    surveys: tuple[Survey, ...] = ()
+    """The reference first."""
+    alternatives: tuple["Population", ...] = ()
+    """As it would be with each other survey as the reference."""
+    is_stale: bool = False
+    is_provisional: bool = False
+    red_year: int | None = None
+    stated_zero: float | None = None
+
+    @cached_property
+    def is_counted(self) -> Bools:
+        return self.counted >= 0
+
+    @property
+    def last_year(self) -> int | None:
+        return int(self.years[self.is_counted][-1]) if self.is_counted.any() else None
+
+    @cached_property
+    def positive(self) -> Floats:
+        """The counts, with a small number for each zero."""
+        small = stand_in(self.counted, self.basis == Basis.INDEX, self.stated_zero)
+        return np.where(self.counted == 0, small, self.counted)
+
+    def steps_in(self, years: float) -> int:
+        """How many of its last steps those years hold."""
+        return min(ceil(years / self.step), len(self.years))
+
+    def without(self, is_dropped: Bools) -> Self:
+        return replace(self, counted=np.where(is_dropped, np.nan, self.counted))
+
+
+def trend_years(generation_years: float, least_years: int) -> int:
+    return max(least_years, int(3 * generation_years + 0.5))

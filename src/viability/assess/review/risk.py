@@ -1,0 +1,63 @@
+"""Might it go? The one risk that leads, by `gompertz`."""
+
+from collections.abc import Sequence
+from math import ceil
+
+import numpy as np
+
+from viability._settings import Settings
+from viability.assess.review.population import Basis, Population
+from viability.assess.series.windows import RECENT_COUNTS
+from viability.methods import gompertz
+from viability.methods.series import Floats, Series
+
+HORIZONS = (10, 25, 100)
+_MOST_TO_LEARN_FROM = 1000
+
+
+def is_quasi_extinct(population: Population, threshold: float) -> bool | None:
+    latest = population.counted[-RECENT_COUNTS:]
+    if population.basis == Basis.INDEX or (latest >= 0).sum() < RECENT_COUNTS:
+        return None
+    return bool((latest <= threshold).all())
+
+
+def _history(population: Population) -> slice | None:
+    """Up to its last count, if that holds enough."""
+    counted = np.flatnonzero(population.is_counted)
+    counted = counted[counted > counted.max(initial=0) - ceil(gompertz.HISTORY_YEARS / population.step)]
+    return slice(counted[0], counted[-1] + 1) if len(counted) >= gompertz.FEWEST_COUNTS else None
+
+
+def _series(populations: Sequence[Population]) -> Series:
+    spans = [(each, _history(each)) for each in populations]
+    counts = [each.positive[span] for each, span in spans]
+    errors = np.concatenate([np.zeros(0), *(each.errors[span] for each, span in spans)])
+    offsets = np.cumsum([0, *map(len, counts)], dtype=np.int64)
+    generations = np.array([each.generation_years for each in populations])
+    return Series(
+        np.concatenate([np.zeros(0), *counts]),
+        offsets,
+        generations,
+        np.zeros(len(counts)),
+        errors=errors if (errors > 0).any() else None,
+    )
+
+
+def learned_risk_prior(populations: Sequence[Population]) -> gompertz.Prior:
+    usable = [each for each in populations if _history(each) and (each.counted > 0).any()]
+    # Identifiers are hashes, so the lowest are a fair sample.
+    return gompertz.learn_prior(_series(sorted(usable, key=lambda each: each.names.population_id)[:_MOST_TO_LEARN_FROM]))
+
+
+def risks_of(
+    populations: Sequence[Population], prior: gompertz.Prior, settings: Settings, horizons: Sequence[int] = HORIZONS
+) -> Floats:
+    """A row for each population, and a column for each horizon, in years from its last count. NaN without a risk."""
+    threshold, risks = settings.risk.quasi_extinction_threshold, np.full((len(populations), len(horizons)), np.nan)
+    rows = [row for row, each in enumerate(populations) if each.basis != Basis.INDEX and _history(each)]
+    if chosen := [populations[row] for row in rows]:
+        steps = np.array(horizons, np.int64) // np.array([[each.step] for each in chosen])
+        risks[rows] = gompertz.risks(_series(chosen), prior, threshold, steps, settings.seed)
+    risks[[bool(is_quasi_extinct(each, threshold)) for each in populations]] = 1
+    return risks

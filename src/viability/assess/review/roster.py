@@ -1,0 +1,198 @@
+"""Which populations a review has, and each one's series."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from math import ceil
+
+import numpy as np
+import polars as pl
+
+from viability._base.flags import Flag
+from viability._base.rows import Row
+from viability._settings import Settings
+from viability.assess.conclusions.cautions import breaks_by_unit
+from viability.assess.models.rapid_status.latest import cyclic_units, red_years
+from viability.assess.review.origin import origin_of
+from viability.assess.review.population import Basis, Names, Population, Survey, trend_years
+from viability.assess.series.cycles import cycle_years, is_pink
+from viability.assess.series.harvest import yearly_harvest_rates
+from viability.assess.series.joining import Surveys
+from viability.assess.series.membership import Overlaps
+from viability.assess.series.panel import Panel
+from viability.assess.series.populations import Populations
+from viability.methods.blas import single_threaded_blas
+from viability.methods.draws import scramble
+from viability.methods.series import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Roster:
+    populations: list[Population]
+    left_out: list[tuple[Names, str]]
+    """Series whose fish another already counts, each with the reason."""
+
+
+@dataclass(frozen=True)
+class _Yearly:
+    """One unit's values, from its first count to its last."""
+
+    years: Ints
+    counts: Floats
+    errors: Floats
+    shares: Floats
+    is_wild_only: Bools
+    harvest_rates: Floats
+    is_provisional: Bools
+    is_rescaled: Bools
+    surveys: tuple[Survey, ...] = ()
+
+
+@single_threaded_blas()
+def populations_of(part: Populations, settings: Settings) -> Roster:
+    """``part`` holds whole ESUs."""
+    panel = part.panel
+    left_out, units = _left_out(part, settings), panel.units.to_dicts()
+    series, breaks = panel.series, breaks_by_unit(panel)
+    red, cyclic = red_years(panel, settings), cyclic_units(panel, settings)
+    flat = (
+        panel.years,
+        series.counts,
+        np.log1p(panel.count_cvs**2),
+        panel.yearly(pl.col("frac_wild")),
+        panel.yearly(pl.col("is_wild_only")) == 1,
+        yearly_harvest_rates(panel),
+        panel.yearly(pl.col("is_provisional")) == 1,
+        np.zeros(len(panel.years), bool),
+    )
+    found = []
+    for row, unit in enumerate(units):
+        unit_id = unit["unit_id"]
+        if row in left_out or unit_id in part.members:
+            continue
+        yearly = _Yearly(*(values[series.offsets[row] : series.offsets[row + 1]] for values in flat))  # type: ignore[arg-type]
+        choices = list(_on_each_scale(yearly, part.surveys[unit_id])) if unit_id in part.surveys else [yearly]
+        of_unit = tuple((flag, at["year"], at.get("last_year", at["year"])) for flag, at in breaks.get(unit_id, ()))
+        for names, line in _lines(unit, choices[0]):
+            first, *others = (_population(unit, names, each, line, of_unit, settings) for each in choices)
+            cycle = first.cycle_years or int(unit["generation_years"] + 0.5) * (unit_id in cyclic)
+            found.append(replace(first, alternatives=tuple(others), cycle_years=cycle, red_year=red.get(unit_id)))
+    listed = [(_names(units[row]), why) for row, why in left_out.items() if units[row]["unit_id"] not in part.members]
+    return Roster(found, listed)
+
+
+def with_staleness(populations: list[Population], settings: Settings) -> list[Population]:
+    """Behind the review's year, or else behind most populations. A pink salmon line may be a year behind anyway."""
+    last_years = [each.last_year for each in populations if each.last_year]
+    usual = settings.review.year or float(np.median(last_years or [0]))
+    return [
+        replace(each, is_stale=True)
+        if each.last_year and usual - each.last_year > settings.windows.stale_years + each.step - 1
+        else each
+        for each in populations
+    ]
+
+
+def _left_out(part: Populations, settings: Settings) -> dict[int, str]:
+    """By row of the panel."""
+    panel = part.panel
+    overlaps, found = Overlaps(panel, settings), {}
+    for (rows,) in panel.units.with_row_index().group_by("esu", maintain_order=True).agg("index").select("index").rows():
+        # A population stands for its surveys, even where one of them has more counts.
+        own = np.array([row for row in rows if panel.unit_ids[row] not in part.members], np.int64)
+        found |= overlaps.for_tally(own, _counts_of(panel, own)).left_out
+    return dict(sorted(found.items()))
+
+
+def _counts_of(panel: Panel, rows: Ints) -> Floats:
+    return panel.table(panel.series.counts, rows, np.unique(panel.counted_years(rows)))
+
+
+def _names(unit: Row) -> Names:
+    return Names(unit["unit_id"], unit["esu"], unit["mpg"], unit["stock"], unit["run_timing"], unit["species"])
+
+
+def _on_each_scale(joined: _Yearly, surveys: Surveys) -> Iterator[_Yearly]:
+    """With each survey in turn as the reference, the usual one first: its own numbers, and others' where it has none."""
+    factors, units = surveys.fit[0], surveys.panel.units
+    counts, errors = (
+        surveys.panel.table(yearly, surveys.rows, joined.years)
+        for yearly in (surveys.panel.series.counts, np.log1p(surveys.panel.count_cvs**2))
+    )
+    order, every = list(factors), np.arange(len(joined.years))
+    latest = [i for stretch in surveys.joined[-1:] for i in stretch] or order[:1]
+    for reference in (i for i in latest if surveys.is_index[i] == surveys.is_index[latest[0]]):
+        ranked = np.array([reference, *(i for i in order if i != reference)])
+        scales = np.array([factors[i] / factors[reference] for i in ranked])
+        source = (counts[ranked] >= 0).argmax(axis=0)
+        yield replace(
+            joined,
+            counts=counts[ranked[source], every] / scales[source],
+            errors=errors[ranked[source], every],
+            is_rescaled=source > 0,
+            surveys=tuple(
+                Survey(int(surveys.panel.unit_ids[i]), units["survey_method"][i] or units["stock"][i], counts[i], scale)
+                for i, scale in zip(ranked.tolist(), scales.tolist(), strict=True)
+            ),
+        )
+
+
+def _lines(unit: Row, yearly: _Yearly) -> Iterator[tuple[Names, int | None]]:
+    """For pink salmon, each line that ever held fish, by the remainder of its years."""
+    names, lines = _names(unit), np.unique(yearly.years[yearly.counts > 0] % 2).tolist()
+    if not (lines and is_pink(unit["is_salmon"], unit["generation_years"])):
+        yield names, None
+    elif len(lines) == 1:
+        yield names, lines[0]
+    else:
+        for line, word in enumerate(("even", "odd")):
+            line_id = int(scramble(np.array([names.population_id]), line)[0]) >> 11
+            yield replace(names, population_id=line_id, population=f"{names.population}, {word} years"), line
+
+
+def _population(
+    unit: Row,
+    names: Names,
+    yearly: _Yearly,
+    line: int | None,
+    breaks: tuple[tuple[Flag, int, int], ...],
+    settings: Settings,
+) -> Population:
+    is_index, step, generation = unit["count_type"] == "index", 1 if line is None else 2, unit["generation_years"]
+    blank = Population(
+        names,
+        unit["is_salmon"],
+        generation,
+        Basis.INDEX if is_index else Basis.TOTAL,
+        unit["unit_id"],
+        step=step,
+        goal=unit["recovery_target"],
+        baseline=unit["baseline"],
+        stated_zero=settings.estimators.replace_zeros,
+    )
+    counted = np.flatnonzero((yearly.counts >= 0) & (line is None or yearly.years % 2 == line))
+    if not len(counted):
+        return blank
+    own = slice(counted[0], counted[-1] + 1, step)
+    years = np.arange(yearly.years[own][0], (settings.review.year or yearly.years[own][-1]) + 1, step)
+
+    def carried_on(values: Floats) -> Floats:
+        return np.concatenate([values, np.full(len(years) - len(values), np.nan)])
+
+    spans = trend_years(generation, settings.review.trend_years), generation, settings.review.abundance_years
+    origin = origin_of(yearly.counts[own], yearly.shares[own], yearly.is_wild_only[own], *(ceil(n / step) for n in spans))
+    counts = carried_on(yearly.counts[own] * origin.factors)
+    return replace(
+        blank,
+        basis=Basis.INDEX if is_index else origin.basis,
+        years=years,
+        counted=counts,
+        errors=carried_on(yearly.errors[own]),
+        wild_shares=carried_on(origin.shares),
+        harvest_rates=carried_on(yearly.harvest_rates[own]),
+        is_rescaled=carried_on(yearly.is_rescaled[own] * 1.0) == 1,
+        wild_share=origin.recent_share,
+        cycle_years=cycle_years(counts, unit["is_salmon"], generation) if line is None else 0,
+        breaks=breaks,
+        surveys=tuple(replace(each, counts=carried_on(each.counts[own])) for each in yearly.surveys),
+        is_provisional=bool(yearly.is_provisional[own][-1]),
+    )
