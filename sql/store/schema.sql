@@ -34,7 +34,7 @@ GROUP BY table_name ORDER BY table_name;
 SELECT schema_name, table_name, table_oid IN (SELECT table_oid FROM duckdb_tables()) AS is_table,
     list(column_name ORDER BY column_index)
 FROM duckdb_columns()
-WHERE database_name = 'viability' AND schema_name IN ('main', 'latest', '_store') AND NOT internal
+WHERE database_name = 'viability' AND schema_name IN ('main', 'latest', 'answers', '_store') AND NOT internal
 GROUP BY schema_name, table_name, table_oid ORDER BY schema_name, table_name;
 
 -- name: comment
@@ -55,6 +55,11 @@ CREATE OR REPLACE VIEW main.{name} AS SELECT * EXCLUDE (row_id, row_check) FROM 
 -- name: latest_of_runs
 CREATE OR REPLACE VIEW latest.{name} AS
 SELECT * FROM main.{name} WHERE run_id = (SELECT max(run_id) FROM _store.runs WHERE kind = {kind});
+
+-- name: answers_of_newest
+CREATE OR REPLACE VIEW answers.{name} AS
+SELECT * EXCLUDE (run_id) FROM main.{table}
+WHERE run_id = (SELECT max(run_id) FROM _store.runs WHERE kind = 'assessment');
 
 -- name: latest_of_loads
 CREATE OR REPLACE VIEW latest.{name} AS

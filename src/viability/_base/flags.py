@@ -116,6 +116,7 @@ class Flag(IntEnum):
             Trait.BREAK,
             Trait.SIZE_JUMP,
         ),
+        "the level of the counts jumps",
     )
     ISOLATED_JUMP = (
         "One count is far from those on both sides, as a slip in its digits would make it.",
@@ -124,10 +125,7 @@ class Flag(IntEnum):
             Trait.SIZE_JUMP,
         ),
     )
-    MIXED_COUNT_TYPES = (
-        "The counts change between totals and an index.",
-        (Trait.BREAK,),
-    )
+    MIXED_COUNT_TYPES = ("The counts change between totals and an index.", (Trait.BREAK,), "the type of count changes")
     ZERO_RUN = (
         "Several counts in a row are zero, which may stand for years without a survey.",
         (Trait.BREAK,),

@@ -46,6 +46,11 @@ def percent(probability: float) -> str:
     return "<1%" if probability <= 0.005 else ">99%" if probability >= 0.995 else f"{probability:.0%}"
 
 
+def rough_risk(risk: float) -> str:
+    """To five points above 10%, which is as steady as a simulated risk is."""
+    return percent(risk if not 0.1 < risk < 0.95 else round(risk * 20) / 20)
+
+
 def fish(count: float) -> str:
     return f"{count:,.0f}" if count >= 100 else f"{count:.3g}"
 

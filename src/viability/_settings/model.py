@@ -1,6 +1,5 @@
 """The whole of the settings, and the sections that steer an assessment."""
 
-from viability._settings.review import ReviewSettings
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -14,6 +13,7 @@ from viability._settings.monitoring_study import MonitoringStudySettings
 from viability._settings.multistock import MultistockSettings
 from viability._settings.publish import PublishSettings
 from viability._settings.recruitment import HarvestRate, RecruitmentSettings
+from viability._settings.review import ReviewSettings
 from viability._settings.risk import RiskSettings, SupportSettings
 from viability._settings.rules import CriteriaSettings
 from viability._settings.section import Section
@@ -179,6 +179,12 @@ class Settings(Section):
     def moving_method(self) -> str:
         """A few generations are too short for running sums."""
         return "kalman_reml" if self.windows.moving_generations else self.status.method
+
+    @model_validator(mode="after")
+    def _review_year_is_known(self) -> Self:
+        if self.review.year and self.windows.as_of and self.review.year > self.windows.as_of:
+            raise ValueError("the review's year cannot be after the as-of year: give an earlier one")
+        return self
 
     @model_validator(mode="after")
     def _headline_window_is_assessed(self) -> Self:

@@ -43,11 +43,15 @@ _FITS = "diagnostics estimates risks data_support decisions risk_support integra
 _CURVES = "brood_table recruitment_fits benchmarks yield_profiles brood_productivity"
 _JOINT = "multistock_fits multistock_terms multistock_risks smoothed_abundance"
 _BANDS = "review_bands review_trends review_productivity"
-_AVERAGING = Stage("average_groups", ("estimates", "recruitment_fits", "group_members"), ("group_estimates", "group_risks"))
+_REVIEW = "review_populations review_years review_notes review_groups review_left_out review_priors"
+_AVERAGING = Stage(
+    "average_groups", ("estimates", "recruitment_fits", "group_members"), ("group_estimates", "group_risks")
+)
 
 STAGES = (
     _of_region(Region.describe_units, needs="", gives="units population_surveys population_counts"),
     _of_region(Region.learn_prior, needs="units", gives="pooled_prior"),
+    _of_region(Region.review, needs="pooled_prior", gives=_REVIEW),
     _of_region(Region.check_earlier_years, needs="units", gives="track_record"),
     _of_stocks(Stocks.fit_trends, needs="pooled_prior", gives=_FITS),
     _of_stocks(Stocks.find_indicators, needs="units", gives="indicators"),

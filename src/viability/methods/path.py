@@ -76,7 +76,7 @@ def standard_normals(n_draws: int, size: int, seed: int) -> Floats:
 
 def _root(covariance: Floats) -> Floats:
     """Unlike an eigenvector basis, a Cholesky factor is the same on every processor."""
-    jitter = 1e-9 * covariance.diagonal().max() + 1e-30
+    jitter = 1e-9 * float(covariance.diagonal().max()) + 1e-30
     return np.linalg.cholesky(covariance + jitter * np.eye(len(covariance)))
 
 
@@ -90,11 +90,19 @@ class NormalPath:
 
     def slope(self, n_steps: int) -> Slope:
         weights = slope_weights(len(self.logs), n_steps)
-        scale = np.sqrt(max(weights @ self.covariance @ weights, 1e-30))
+        scale = np.sqrt(max(float(weights @ self.covariance @ weights), 1e-30))
         return Slope(np.ones(1), np.array([weights @ self.logs]), np.array([scale]), self.df)
 
     def draws(self, normals: Floats) -> Floats:
         return self.logs + normals @ _root(self.covariance).T
+
+    def without(self, step: int, seen: float, noise: float) -> "NormalPath":
+        """As it would be had that log count, with that variance, never been seen."""
+        with_step = self.covariance[step]
+        pull = with_step / max(noise - with_step[step], 1e-9 * noise + 1e-30)
+        return NormalPath(
+            self.logs - pull * (seen - self.logs[step]), self.covariance + np.outer(pull, with_step), self.df
+        )
 
 
 @dataclass(frozen=True)
@@ -163,7 +171,7 @@ class OwnPath:
 
     @cached_property
     def logs(self) -> Floats:
-        return self._weight @ self._means
+        return np.asarray(self._weight @ self._means)
 
     def slope(self, n_steps: int) -> Slope:
         design, weights = self._design, slope_weights(len(self.logs), n_steps)

@@ -1,7 +1,5 @@
 """What a zero count stands as where its log is needed. Leaving it out would flatter a collapse."""
 
-import numpy as np
-
 from viability.methods.series import Floats
 
 

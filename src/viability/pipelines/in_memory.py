@@ -11,6 +11,7 @@ from viability import assess, intake, quality
 from viability._base.tidy import COUNTS, IDENTITY
 from viability._settings import Settings
 from viability.assess.series.units import NAMES
+from viability.store.schema import answer_tables
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,7 +22,7 @@ class Assessment:
     """Polars frames with the names and columns of the SQL views, less ``run_id``."""
 
     tables: Mapping[str, pl.DataFrame]
-    """Every result, by the name of its view."""
+    """Every result, by the name of its view, such as "answers.populations" or "estimates"."""
     quality_findings: pl.DataFrame
 
     @property
@@ -49,6 +50,7 @@ def assess_counts(counts: "pl.DataFrame | pd.DataFrame", settings: Settings | No
     checked, findings = quality.check_rows(rows, settings.load)
     accepted = checked.filter(disposition="accepted").select(COUNTS.names())
     tables = named_tables(assess.assess(accepted, settings))
+    tables |= {view: tables[table] for view, table in answer_tables().items()}
     return Assessment(tables, pl.concat([findings, quality.check_series(accepted)]))
 
 

@@ -12,6 +12,7 @@ from viability.store.inlining import Inliner
 from viability.store.statements import Connection, identifier, literal, statement
 
 MIGRATIONS: dict[int, Path] = {int(path.name[:4]): path for path in sorted((SQL / "migrations").glob("*.sql"))}
+_OWN_VIEWS = ("other", "answers")
 
 
 @cache
@@ -39,6 +40,11 @@ def result_views(kind: str) -> list[str]:
     return list(dictionary()["views"][kind])
 
 
+def answer_tables() -> dict[str, str]:
+    """The table behind each view of the newest review."""
+    return dict(dictionary()["answers"])
+
+
 def relation_meanings() -> dict[str, str]:
     groups = (dictionary()["private"], *dictionary()["views"].values())
     return {name: text for group in groups for name, text in group.items()}
@@ -46,7 +52,9 @@ def relation_meanings() -> dict[str, str]:
 
 def column_meaning(relation: str, column: str) -> str:
     meanings: dict[str, str] = dictionary()["columns"]
-    return meanings.get(f"{relation}.{column}") or meanings[column]
+    view = {table: view for view, table in answer_tables().items()}.get(relation, relation)
+    keys = (f"{view}.{column}", f"{view.partition('.')[0]}.{column}")
+    return next((meanings[key] for key in keys if key in meanings), None) or meanings[column]
 
 
 def stored_tables(connection: Connection) -> dict[str, list[str]]:
@@ -75,7 +83,7 @@ def _create_views(connection: Connection) -> None:
 def _view_scripts(tables: dict[str, list[str]]) -> Iterator[str]:
     """A result table shows as it is, with its units named, unless sql/views/ says otherwise."""
     scripts = [path.read_text(encoding="utf-8") for path in sorted((SQL / "views").glob("*.sql"))]
-    views = {name: kind for kind, names in dictionary()["views"].items() for name in names if kind != "other"}
+    views = {name: kind for kind, names in dictionary()["views"].items() for name in names if kind not in _OWN_VIEWS}
     written = "".join(scripts)
     early = [script for script in scripts if "-- after: result views" not in script]
     yield from early
@@ -87,17 +95,20 @@ def _view_scripts(tables: dict[str, list[str]]) -> Iterator[str]:
     for name, kind in views.items():
         template = "schema.latest_of_loads" if kind == "load" else "schema.latest_of_runs"
         yield statement(template, name=identifier(name), kind=literal(kind))
+    for view, table in answer_tables().items():
+        yield statement("schema.answers_of_newest", name=identifier(view.partition(".")[2]), table=identifier(table))
 
 
 def _comments(connection: Connection) -> Iterator[str]:
     meanings = relation_meanings()
     for schema, name, is_table, columns in connection.execute(statement("schema.relations")).fetchall():
-        if name not in meanings:  # a user's own
+        relation = f"{schema}.{name}" if schema == "answers" else name
+        if relation not in meanings:  # a user's own
             continue
         kind = "TABLE" if is_table else "VIEW"
-        yield statement("schema.comment", kind=kind, target=identifier(schema, name), text=literal(meanings[name]))
+        yield statement("schema.comment", kind=kind, target=identifier(schema, name), text=literal(meanings[relation]))
         for column in columns:
-            text = column_meaning(name, column)
+            text = column_meaning(relation, column)
             target = identifier(schema, name, column)
             yield statement("schema.comment", kind="COLUMN", target=target, text=literal(text))
 

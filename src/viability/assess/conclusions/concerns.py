@@ -37,18 +37,22 @@ class Standing:
 
     is_index: bool
     is_salmon: bool
+    level: float
+    """Of its latest counts."""
     size: float
     wild_size: float | None
     share_of_baseline: float | None
     wild_share_of_baseline: float | None
+    share_of_earlier: float | None
     share_of_target: float | None
     falls: tuple[Fall, ...]
+    is_cyclic: bool = False
 
 
 def concerns_of(panel: Panel, stocks: list[Facts], categories: pl.DataFrame, settings: Settings) -> list[list[Concern]]:
     red, threatened, found = red_years(panel, settings), threats_in(categories), []
     for counts, facts in zip(panel.series.split(panel.series.counts), stocks, strict=True):
-        concerns = concerns_in(counts, _standing(facts), settings.status)
+        concerns = concerns_in(counts, _standing(counts[counts >= 0], facts), settings.status)
         if year := red.get(facts["unit_id"]):
             concerns.append(remarks.RedStatus(year))
         if not concerns and facts["status"] == Trend.NO_RECENT_FISH:
@@ -65,11 +69,15 @@ def threats_in(categories: pl.DataFrame) -> dict[int, Concern]:
     return {unit_id: remarks.LikelyThreatened(1 - chance) for unit_id, chance in safe["unit_id", "probability"].rows()}
 
 
-def _standing(facts: Facts) -> Standing:
+def _standing(counts: Floats, facts: Facts) -> Standing:
+    n_latest = min(RECENT_COUNTS, len(counts) // 2)
+    earlier = counts[:-n_latest].mean() if n_latest else 0
     changes = ((facts["change"], facts["change_high"], False), (facts["wild_change"], facts["wild_change_high"], True))
     return Standing(
         is_index=facts["count_type"] == "index",
         is_salmon=facts["is_salmon"],
+        level=counts[-RECENT_COUNTS:].mean() if len(counts) else np.nan,
+        share_of_earlier=counts[-n_latest:].mean() / earlier if earlier else None,
         size=facts["recent_abundance"],
         wild_size=facts["recent_wild_abundance"],
         share_of_baseline=facts["share_of_baseline"],
@@ -91,13 +99,13 @@ def concerns_in(counts: Floats, stock: Standing, settings: StatusSettings) -> li
     if not latest.any():
         return [remarks.NearZero(len(latest), 0)]
     found: list[Concern | None] = []
-    is_near_zero = not stock.is_index and latest.mean() <= settings.near_zero_count
+    is_near_zero = not stock.is_index and stock.level <= settings.near_zero_count
     if is_near_zero and len(latest) > 1 and stock.size <= settings.near_zero_count:
         found.append(
             remarks.FewFish(stock.size)
         )  # the figure that is shown beside it, which need not be of four counts
     elif is_near_zero:
-        found.append(remarks.NearZero(len(latest), latest.mean()))
+        found.append(remarks.NearZero(len(latest), stock.level))
     found.append(next(_falls(counts, stock, settings), None))
     if not is_near_zero:
         found.append(_few_wild(stock, settings))
@@ -111,11 +119,10 @@ def _falls(counts: Floats, stock: Standing, settings: StatusSettings) -> Iterato
     for share, is_of_wild in ((stock.share_of_baseline, False), (stock.wild_share_of_baseline, True)):
         if share is not None and share <= settings.far_below_share:
             yield remarks.BelowBaseline(share, is_of_wild)
-    n_latest = min(RECENT_COUNTS, len(counts) // 2)
-    if n_latest and (earlier := counts[:-n_latest].mean()) > 0:
-        if (of_earlier := counts[-n_latest:].mean() / earlier) <= settings.far_below_share:
-            yield remarks.BelowEarlierAverage(of_earlier)
-        if 0 < counts[-1] <= _SUDDEN_FALL * np.median(counts[:-1]):
+    if stock.share_of_earlier is not None:
+        if stock.share_of_earlier <= settings.far_below_share:
+            yield remarks.BelowEarlierAverage(stock.share_of_earlier)
+        if not stock.is_cyclic and 0 < counts[-1] <= _SUDDEN_FALL * np.median(counts[:-1]):
             yield remarks.SuddenFall(counts[-1] / np.median(counts[:-1]))
     for fall in stock.falls:
         if fall.change <= _SEVERE_CHANGE:

@@ -21,7 +21,7 @@ _COLUMNS = {
 }
 
 
-def _baseline(counted: Ints, years: Ints, generation: int, named: str | None) -> Ints:
+def baseline_places(counted: Ints, years: Ints, generation: int, named: str | None) -> Ints:
     if named:
         first, last = period_years(named) or (0, 0)
         return counted[(years[counted] >= first) & (years[counted] <= last)]
@@ -45,7 +45,7 @@ def _standing(counts: Floats, shares: Floats, years: Ints, generation: int, name
     counted = np.flatnonzero(counts >= 0)
     if len(counted) == 0:
         return {}
-    recent, baseline = counted[-generation:], _baseline(counted, years, generation, named)
+    recent, baseline = counted[-generation:], baseline_places(counted, years, generation, named)
     row = {
         "recent_start_year": int(years[recent[0]]),
         "recent_abundance": float(counts[recent].mean()),

@@ -18,6 +18,7 @@ from viability.methods.series import Floats, Series
 from viability.methods.surveys import red_list_draws, without_zeros
 
 _CRITERIA = tomllib.loads((SCHEMAS / "decline_categories.toml").read_text(encoding="utf-8"))
+VULNERABLE_DECLINE: float = _CRITERIA["A2"]["declines"]["VU"]
 _BLANK_PART = 4  # JARA's years are the file's, counted or not; here blank ends are at most a quarter of the span
 _SCHEMA = {
     "unit_id": pl.Int64,

@@ -12,6 +12,8 @@ from viability._base.flags import Flag
 from viability.methods.series import Bools, Floats, Ints
 from viability.methods.zeros import stand_in
 
+_POOR_CV = 1.0
+
 
 class Basis(StrEnum):
     NATURAL = "natural"
@@ -81,6 +83,11 @@ class Population:
     @cached_property
     def is_counted(self) -> Bools:
         return self.counted >= 0
+
+    @property
+    def is_poor(self) -> Bools:
+        """A count whose known error is as large as itself."""
+        return self.errors >= np.log1p(_POOR_CV**2)
 
     @property
     def last_year(self) -> int | None:

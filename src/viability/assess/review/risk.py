@@ -47,7 +47,9 @@ def _series(populations: Sequence[Population]) -> Series:
 def learned_risk_prior(populations: Sequence[Population]) -> gompertz.Prior:
     usable = [each for each in populations if _history(each) and (each.counted > 0).any()]
     # Identifiers are hashes, so the lowest are a fair sample.
-    return gompertz.learn_prior(_series(sorted(usable, key=lambda each: each.names.population_id)[:_MOST_TO_LEARN_FROM]))
+    return gompertz.learn_prior(
+        _series(sorted(usable, key=lambda each: each.names.population_id)[:_MOST_TO_LEARN_FROM])
+    )
 
 
 def risks_of(

@@ -71,7 +71,7 @@ def populations_of(part: Populations, settings: Settings) -> Roster:
             continue
         yearly = _Yearly(*(values[series.offsets[row] : series.offsets[row + 1]] for values in flat))  # type: ignore[arg-type]
         choices = list(_on_each_scale(yearly, part.surveys[unit_id])) if unit_id in part.surveys else [yearly]
-        of_unit = tuple((flag, at["year"], at.get("last_year", at["year"])) for flag, at in breaks.get(unit_id, ()))
+        of_unit = tuple((flag, at["year"], at.get("last_year") or at["year"]) for flag, at in breaks.get(unit_id, ()))
         for names, line in _lines(unit, choices[0]):
             first, *others = (_population(unit, names, each, line, of_unit, settings) for each in choices)
             cycle = first.cycle_years or int(unit["generation_years"] + 0.5) * (unit_id in cyclic)
@@ -95,8 +95,11 @@ def with_staleness(populations: list[Population], settings: Settings) -> list[Po
 def _left_out(part: Populations, settings: Settings) -> dict[int, str]:
     """By row of the panel."""
     panel = part.panel
-    overlaps, found = Overlaps(panel, settings), {}
-    for (rows,) in panel.units.with_row_index().group_by("esu", maintain_order=True).agg("index").select("index").rows():
+    overlaps = Overlaps(panel, settings)
+    found: dict[int, str] = {}
+    for (rows,) in (
+        panel.units.with_row_index().group_by("esu", maintain_order=True).agg("index").select("index").rows()
+    ):
         # A population stands for its surveys, even where one of them has more counts.
         own = np.array([row for row in rows if panel.unit_ids[row] not in part.members], np.int64)
         found |= overlaps.for_tally(own, _counts_of(panel, own)).left_out
@@ -112,7 +115,7 @@ def _names(unit: Row) -> Names:
 
 
 def _on_each_scale(joined: _Yearly, surveys: Surveys) -> Iterator[_Yearly]:
-    """With each survey in turn as the reference, the usual one first: its own numbers, and others' where it has none."""
+    """With each survey in turn as the reference, the usual one first: its own numbers, and else the others'."""
     factors, units = surveys.fit[0], surveys.panel.units
     counts, errors = (
         surveys.panel.table(yearly, surveys.rows, joined.years)
@@ -179,7 +182,9 @@ def _population(
         return np.concatenate([values, np.full(len(years) - len(values), np.nan)])
 
     spans = trend_years(generation, settings.review.trend_years), generation, settings.review.abundance_years
-    origin = origin_of(yearly.counts[own], yearly.shares[own], yearly.is_wild_only[own], *(ceil(n / step) for n in spans))
+    origin = origin_of(
+        yearly.counts[own], yearly.shares[own], yearly.is_wild_only[own], *(ceil(n / step) for n in spans)
+    )
     counts = carried_on(yearly.counts[own] * origin.factors)
     return replace(
         blank,

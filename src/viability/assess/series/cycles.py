@@ -6,6 +6,7 @@ from viability.methods.series import Floats
 
 _FEWEST_CYCLES = 4
 _LEAST_REPEAT = 0.6  # correlation with one cycle before
+_BEYOND_CHANCE = 5.0  # standard errors, since few and overlapping swings often look alike
 _LEAST_SWING = 0.5  # standard deviation of the logs about their running mean
 
 
@@ -29,4 +30,5 @@ def cycle_years(counts: Floats, is_salmon: bool, generation_years: float) -> int
     pairs = pairs[:, ~np.isnan(pairs).any(axis=0)]
     if pairs.shape[1] < 2 * length or pairs.std(axis=1).min() < _LEAST_SWING:
         return 0
-    return length if np.corrcoef(pairs)[0, 1] >= _LEAST_REPEAT else 0
+    repeat = np.corrcoef(pairs)[0, 1]
+    return length if repeat >= max(_LEAST_REPEAT, np.tanh(_BEYOND_CHANCE / np.sqrt(pairs.shape[1]))) else 0

@@ -23,7 +23,7 @@ from viability.methods.pooled.ahead import (
     history_of,
     with_no_change,
 )
-from viability.methods.series import Floats
+from viability.methods.series import Floats, Ints
 
 HORIZON = 10
 QUANTITIES = ("count", "generation_mean")
@@ -31,7 +31,7 @@ _LEVELS = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
 _CHANCES = ("p_under_threshold", "p_under_target")
 _PATHS = 1000
 _BATCH = 50
-_LEANS_DOWN = 0.5
+LEANS_DOWN = 0.5
 HEED = "so heed the low end of the range"
 
 
@@ -50,13 +50,27 @@ def generation_sizes(panel: Panel) -> list[int]:
     return [max(int(years + 0.5), 1) for years in panel.series.generation_years]
 
 
+def usable_history(past: Floats, settings: Settings) -> History | None:
+    rules = settings.estimators
+    return None if has_vanished(past) else history_of(past, rules.minimum_counts, rules.replace_zeros)
+
+
+def futures_of(
+    pasts: list[Floats], histories: list[History], sizes: list[int], prior: Prior, n_paths: int, seeds: Ints
+) -> Iterator[tuple[Floats, Floats, float]]:
+    """For each series: its counts and generation means, by year and path, and where the model alone leans."""
+    for past, size, modelled in zip(
+        pasts, sizes, future_counts(histories, prior, HORIZON, n_paths, seeds), strict=True
+    ):
+        future, leaning = with_no_change(past, modelled, size)
+        yield future, generation_means(past, future, size), leaning
+
+
 def forecast(panel: Panel, settings: Settings, prior: Prior) -> Forecast:
     """Of the counts as they are. No unit's forecast depends on which others share the panel."""
-    units, rules = panel.units, settings.estimators
+    units = panel.units
     pasts = panel.series.split(panel.series.counts)
-    histories = [
-        None if has_vanished(past) else history_of(past, rules.minimum_counts, rules.replace_zeros) for past in pasts
-    ]
+    histories = [usable_history(past, settings) for past in pasts]
     known = {row: history for row, history in enumerate(histories) if history}
     chosen = np.array(list(known), np.int64)
     values, halving, leanings = _summaries(panel, known, settings, prior)
@@ -93,7 +107,7 @@ def forecast(panel: Panel, settings: Settings, prior: Prior) -> Forecast:
         rows.select("unit_id", "year", "quantity", *_LEVELS, *_CHANCES, "flags"),
         units.select("unit_id")
         .join(ends, on="unit_id", how="left", maintain_order="left")
-        .with_columns(outlook_note=pl.Series(notes, dtype=pl.String), leans_down=leanings < _LEANS_DOWN),
+        .with_columns(outlook_note=pl.Series(notes, dtype=pl.String), leans_down=leanings < LEANS_DOWN),
         units.select("unit_id")[chosen].with_columns(numbers(p_halved=halving)),
     )
 
@@ -114,11 +128,17 @@ def _summaries(
     halving, leanings = np.empty(len(rows)), np.full(len(pasts), np.nan)
     for first in range(0, len(rows), _BATCH):
         batch = rows[first : first + _BATCH]
-        futures = future_counts([histories[row] for row in batch], prior, HORIZON, _PATHS, seeds[batch])
-        for place, (row, modelled) in enumerate(zip(batch, futures, strict=True), first):
+        futures = futures_of(
+            [pasts[row] for row in batch],
+            [histories[row] for row in batch],
+            [sizes[row] for row in batch],
+            prior,
+            _PATHS,
+            seeds[batch],
+        )
+        for place, (row, (future, means, leaning)) in enumerate(zip(batch, futures, strict=True), first):
             past, limit = pasts[row], limits[row, :, None, None]
-            future, leanings[row] = with_no_change(past, modelled, sizes[row])
-            paths = np.sort([future, generation_means(past, future, sizes[row])])
+            paths, leanings[row] = np.sort([future, means]), leaning
             values[: len(ranks), place] = np.moveaxis(paths[..., ranks], -1, 0)
             values[len(ranks) :, place] = np.where(limit > 0, (paths < limit[..., None]).mean(axis=-1), np.nan)
             halving[place] = (paths[-1, -1] < past[past >= 0][-sizes[row] :].mean() / 2).mean()
@@ -148,7 +168,7 @@ def _notes(
             f"the forecast is of total counts, {1 - known.mean():.0%} hatchery fish in the last {HORIZON} years, "
             "so it assumes that releases go on and says little about wild fish"
         )
-    if leaning < _LEANS_DOWN:
+    if leaning < LEANS_DOWN:
         yield f"the model of its counts alone expects it to more than halve, {HEED}"
     if history.ends_in_zero:
         value = f"{history.counts[-1]:g}"

@@ -1,5 +1,6 @@
 """Smoothed states and drifts under the standard model, with errors that include those of the starts and drifts."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,8 @@ class States:
     mu_se: Floats
     mu_together: Floats
     """How far each drift moves when their mean moves by one standard error."""
+    covariance: Callable[[int], Floats]
+    """Of one stock's states, and last its drift."""
 
 
 def _weighted(counts: Counts, peak: Peak) -> Weighted:
@@ -46,6 +49,7 @@ def smooth(counts: Counts, peak: Peak) -> States:
     targets = np.vstack([so_far, np.zeros(n_years)])
     means, own_variances, variances = np.empty((3, counts.n_stocks, n_years + 1))
     drift_loadings = np.empty((counts.n_stocks, n_years))
+    solved = []
     for i, seen in enumerate(counts.seen):
         system = np.zeros((len(seen) + 2, len(seen) + 2))
         system[:-2, :-2] = walk[np.ix_(seen, seen)] + np.diag(noise[i, seen])
@@ -58,7 +62,14 @@ def smooth(counts: Counts, peak: Peak) -> States:
         own_variances[i] = peak.own * np.append(years, 0) - (solution * wanted).sum(axis=1)
         variances[i] = own_variances[i] + ((loadings @ steps_covariance) * loadings).sum(axis=1)
         drift_loadings[i] = loadings[-1]
+        solved.append((solution, wanted, loadings))
+
+    def covariance(stock: int) -> Floats:
+        solution, wanted, loadings = solved[stock]
+        own = peak.own * np.minimum.outer(*[np.append(years, 0)] * 2) - solution @ wanted.T
+        return np.asarray(peak.scale * (own + loadings @ steps_covariance @ loadings.T))
+
     errors = np.sqrt(peak.scale * np.maximum(variances, 0))
     with_sum = peak.scale * (own_variances[:, -1] + drift_loadings @ (steps_covariance @ drift_loadings.sum(axis=0)))
     together = with_sum / np.sqrt(max(with_sum.sum(), 1e-300))
-    return States(means[:, :-1], errors[:, :-1], means[:, -1], errors[:, -1], together)
+    return States(means[:, :-1], errors[:, :-1], means[:, -1], errors[:, -1], together, covariance)

@@ -45,30 +45,46 @@ class Joint:
         return max(self.n_counted_years - 2.0, 2.0)
 
 
-def fit_alone(row: int, years: Ints, counts: Floats, settings: MultistockSettings, errors: Floats) -> Joint:
+def _peak_alone(counts: Floats, errors: Floats, settings: MultistockSettings) -> Peak:
     """With one stock the model is the Kalman one, whose own search is far quicker."""
     series = replace(Series.of(counts), errors=errors)
     fits = (kalman.fit_restricted if settings.likelihood == "reml" else kalman.fit)(series, Options())
     scale = float(fits.sigma2_process[0] + fits.sigma2_nonprocess[0])
     own = float(fits.sigma2_process[0]) / scale if scale else 0.0
-    peak = Peak(own, 0.0, scale, math.nan, 0.0, math.nan, is_converged=True)
-    states = smooth(_logged(counts[None], errors[None]), peak)
+    return Peak(own, 0.0, scale, math.nan, 0.0, math.nan, is_converged=True)
+
+
+def fit_alone(row: int, years: Ints, counts: Floats, settings: MultistockSettings, errors: Floats) -> Joint:
+    peak = _peak_alone(counts, errors, settings)
+    states = smooth(logged(counts[None], errors[None]), peak)
     return Joint(np.array([row]), years, peak, states, int((counts > 0).sum()))
 
 
-def _logged(counts: Floats, errors: Floats | None) -> Counts:
+def logged(counts: Floats, errors: Floats | None) -> Counts:
     logs = np.log(np.where(counts > 0, counts, np.nan))
     if errors is None or not (errors[counts > 0] > 0).any():
         return Counts(logs)
     return Counts(logs, known_error.filled(errors, counts))
 
 
+def _search(counts: Floats, errors: Floats | None) -> Search | WeighedSearch:
+    logs = logged(counts, errors)
+    return Search(logs) if logs.errors is None else WeighedSearch(logs)
+
+
+def standard_peak(counts: Floats, errors: Floats, settings: MultistockSettings) -> Peak:
+    """The standard model's variances alone, with no alternatives."""
+    if len(counts) == 1:
+        return _peak_alone(counts[0], errors[0], settings)
+    return _search(counts, errors).best(Model(), settings.likelihood == "reml")
+
+
 def fit_together(
     stocks: Ints, years: Ints, counts: Floats, settings: MultistockSettings, errors: Floats | None = None
 ) -> tuple[Joint, list[dict[str, Any]]]:
-    logged = _logged(counts, errors)
-    search = Search(logged) if logged.errors is None else WeighedSearch(logged)
-    weighed = Flag.KNOWN_ERRORS.when(logged.errors is not None)
+    search = _search(counts, errors)
+    logs = search.counts
+    weighed = Flag.KNOWN_ERRORS.when(logs.errors is not None)
     common = Model(drift_per_stock=False, shared_effect=(1.0,) * len(years))
     peaks = {
         name: (search.best(model, False), search.best(model, True))
@@ -85,7 +101,7 @@ def fit_together(
         int((counts > 0).any(axis=0).sum()),
         peaks["common_drift"][chosen],
         Flag.CORRELATION_UNKNOWN.when(n > 1 and not can_correlate) | weighed,
-        0.0 if logged.errors is None else np.nanmean(logged.errors, axis=1) - logged.mean_error,
+        0.0 if logs.errors is None else np.nanmean(logs.errors, axis=1) - logs.mean_error,
     )
 
     n_variances = 2 + can_correlate

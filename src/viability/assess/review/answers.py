@@ -1,0 +1,165 @@
+"""How many, is that enough, and which way has it gone."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from viability._settings import Settings
+from viability.assess.conclusions.standing import baseline_places
+from viability.assess.review.joint import JointPath
+from viability.assess.review.population import Basis, Population, trend_years
+from viability.methods.path import OwnPath, Path, Slope
+from viability.methods.series import Bools, Floats
+
+FEWEST_COUNTS = 3
+MOSTLY = 0.5
+
+
+class Label(StrEnum):
+    FELL = "fell"
+    PROBABLY_FELL = "probably fell"
+    UNCLEAR = "no clear change"
+    PROBABLY_ROSE = "probably rose"
+    ROSE = "rose"
+    TOO_FEW = "too few counts"
+
+
+@dataclass(frozen=True)
+class Mean:
+    """A geometric one."""
+
+    value: float
+    first_year: int
+    last_year: int
+
+
+@dataclass(frozen=True)
+class Trend:
+    yearly: float
+    low: float
+    high: float
+    label: Label
+    first_year: int
+    change: float
+    """Along the line, over all its years."""
+    slope: Slope
+
+
+@dataclass(frozen=True)
+class Answers:
+    population: Population
+    abundance: Mean | None
+    baseline: Mean | None
+    path: Path | None
+    is_path_joint: bool
+    trend: Trend | None
+
+    @property
+    def label(self) -> Label:
+        return self.trend.label if self.trend else Label.TOO_FEW
+
+    @property
+    def share_of_goal(self) -> float | None:
+        goal = comparable_goal(self.population)
+        return self.abundance.value / goal if self.abundance and goal else None
+
+    @property
+    def share_of_baseline(self) -> float | None:
+        return self.abundance.value / self.baseline.value if self.abundance and self.baseline else None
+
+
+def is_mostly_hatchery(population: Population) -> bool:
+    return population.wild_share is not None and population.wild_share < MOSTLY
+
+
+def comparable_goal(population: Population) -> float | None:
+    """A goal is a number of wild fish, which neither an index nor a count of mostly hatchery fish can meet."""
+    is_unlike = population.basis == Basis.INDEX or (population.basis == Basis.TOTAL and is_mostly_hatchery(population))
+    return None if is_unlike else population.goal
+
+
+def geometric_mean(values: Floats) -> float:
+    return float(np.exp(np.log(values).mean()))
+
+
+def abundance_steps(population: Population, settings: Settings) -> Bools:
+    """Those of its last years, or of its last whole cycles."""
+    years, cycle = settings.review.abundance_years, population.cycle_years
+    size = population.steps_in(cycle * max(round(years / cycle), 1) if cycle else max(years, 2 * population.step + 1))
+    return np.arange(len(population.years)) >= len(population.years) - size
+
+
+def _mean(population: Population, is_used: Bools) -> Mean | None:
+    """Each line of a cycle weighs the same, and none may be missing."""
+    places = np.flatnonzero(is_used & population.is_counted)
+    lines = places % (cycle := population.cycle_years or 1)
+    if len(np.unique(lines)) < cycle:
+        return None
+    logs = np.bincount(lines, np.log(population.positive[places])) / np.bincount(lines)
+    return Mean(float(np.exp(logs.mean())), *population.years[places[[0, -1]]].tolist())
+
+
+def _abundance(population: Population, settings: Settings) -> Mean | None:
+    is_recent = abundance_steps(population, settings)
+    if cycle := population.cycle_years:  # a line that was missed lately takes its count from the cycle before
+        is_recent[:-cycle] |= (is_recent & ~population.is_counted)[cycle:]
+    return _mean(population, is_recent) if (is_recent & population.is_counted).sum() >= FEWEST_COUNTS else None
+
+
+def _baseline(population: Population, abundance: Mean) -> Mean | None:
+    generation = max(int(population.generation_years / population.step + 0.5), 1)
+    counted, is_used = np.flatnonzero(population.is_counted), np.zeros(len(population.years), bool)
+    is_used[baseline_places(counted, population.years, generation, population.baseline)] = True
+    if not population.baseline:
+        is_used &= population.years < abundance.first_year
+    is_enough = is_used.sum() >= (1 if population.baseline else FEWEST_COUNTS)
+    return _mean(population, is_used) if is_enough and population.counted[is_used].any() else None
+
+
+def trend_steps(population: Population, settings: Settings) -> Bools:
+    size = population.steps_in(trend_years(population.generation_years, settings.review.trend_years))
+    has_begun = np.cumsum(population.is_counted) > 0
+    return np.asarray(has_begun & (np.arange(len(has_begun)) >= len(has_begun) - size))
+
+
+def _trend(population: Population, path: Path, settings: Settings) -> Trend | None:
+    is_used = trend_steps(population, settings)
+    counts = population.counted[is_used]
+    if (counts >= 0).sum() < FEWEST_COUNTS or not (counts > 0).any():
+        return None
+    slope = path.slope(len(counts))
+    (low, high), p_fell = slope.interval(settings.confidence), slope.chance_below(0)
+    tests = {
+        Label.FELL: p_fell > (1 + settings.confidence) / 2,
+        Label.ROSE: p_fell < (1 - settings.confidence) / 2,
+        Label.PROBABLY_FELL: p_fell >= settings.status.declining_probability,
+        Label.PROBABLY_ROSE: p_fell <= settings.status.growing_probability,
+        Label.UNCLEAR: True,
+    }
+    yearly, low, high = np.expm1(np.minimum(np.array([slope.mean, low, high]) / population.step, 100)).tolist()
+    label, change = next(label for label, holds in tests.items() if holds), np.expm1(slope.mean * (len(counts) - 1))
+    return Trend(yearly, low, high, label, int(population.years[is_used][0]), float(change), slope)
+
+
+def is_short(population: Population, settings: Settings) -> bool:
+    return bool(population.is_counted.sum() < settings.estimators.minimum_counts)
+
+
+def answers_of(population: Population, joint: JointPath | None, settings: Settings) -> Answers:
+    abundance, path = _abundance(population, settings), None
+    has_own = not is_short(population, settings) and (population.counted > 0).any()
+    if has_own:
+        path = OwnPath(population.positive, population.errors)
+    # One fewer than the joint model needs, so that a variant without one count keeps its path.
+    can_borrow = not has_own and population.is_counted.sum() >= settings.multistock.minimum_counts - 1
+    borrowed = joint.path if joint and joint.has_company and can_borrow else None
+    used = path or borrowed
+    return Answers(
+        population,
+        abundance,
+        abundance and _baseline(population, abundance),
+        used,
+        borrowed is not None,
+        _trend(population, used, settings) if used else None,
+    )

@@ -1,0 +1,172 @@
+"""What a population's answers rest on: each is worked out again without one count, survey or break, and compared."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from viability._base.flags import Flag, Trait
+from viability._settings import Settings
+from viability.assess.review import remarks
+from viability.assess.review.answers import Answers, Label, abundance_steps, is_mostly_hatchery, trend_steps
+from viability.assess.review.population import Basis, Population
+from viability.assess.review.remarks import Note, Otherwise
+from viability.methods.series import Bools, Floats
+
+_ORDER = (Label.FELL, Label.PROBABLY_FELL, Label.UNCLEAR, Label.PROBABLY_ROSE, Label.ROSE)
+_ODD = 4.0  # times the usual scatter, in logs
+_LEAST_ODD = np.log(2.5)
+_NEIGHBOURS = 4
+_SOME_MOVE, _LARGE_MOVE = 1.25, 2.0
+_FEWEST_SHARED_YEARS = 4
+
+
+@dataclass(frozen=True)
+class Judged:
+    answers: Answers
+    is_concern: bool
+    rating: str | None = None
+
+
+Judge = Callable[[Population], Judged]
+
+
+def _rank(label: Label) -> int:
+    return _ORDER.index(Label.UNCLEAR if label == Label.TOO_FEW else label)
+
+
+def _otherwise(usual: Judged, other: Judged, is_suspect: bool) -> Otherwise | None:
+    """Any count can tip an answer that is near a limit. That is worth a note only where the count is suspect."""
+    before, after = usual.answers.abundance, other.answers.abundance
+    move = np.exp(abs(np.log(after.value / before.value))) if before and after else 1
+    steps = abs(_rank(usual.answers.label) - _rank(other.answers.label))
+    has_flipped = usual.is_concern != other.is_concern
+    has_moved = move >= (_SOME_MOVE if is_suspect else _LARGE_MOVE)
+    is_rerated = usual.rating != other.rating and move >= _SOME_MOVE
+    if not (has_moved or is_rerated or steps >= 2 or (is_suspect and (steps or has_flipped))):
+        return None
+    shows_abundance = after is not None and move >= _SOME_MOVE
+    return Otherwise(
+        after.value if after and shows_abundance else None,
+        other.answers.share_of_goal if shows_abundance else None,
+        other.answers.label if steps else None,
+        other.is_concern if has_flipped else None,
+    )
+
+
+def _oddness(population: Population) -> Floats:
+    """How far each log count is from its neighbours, over what makes one odd."""
+    places = np.flatnonzero(population.is_counted)
+    logs, half = np.log(population.positive[places]), _NEIGHBOURS // 2
+    firsts = (np.arange(len(logs)) - half).clip(0, len(logs) - _NEIGHBOURS - 1)
+    around = firsts[:, None] + np.arange(_NEIGHBOURS + 1)
+    others = around[around != np.arange(len(logs))[:, None]].reshape(-1, _NEIGHBOURS)
+    gaps, oddness = abs(logs - np.median(logs[others], axis=1)), np.zeros(len(population.years))
+    oddness[places] = gaps / max(_ODD * 1.48 * np.median(gaps), _LEAST_ODD)
+    return oddness
+
+
+def _of_one_count(usual: Judged, judge: Judge, settings: Settings) -> Iterator[Note]:
+    population = usual.answers.population
+    if population.cycle_years or population.is_counted.sum() <= _NEIGHBOURS:
+        return
+    oddness, cvs = _oddness(population), np.sqrt(np.expm1(population.errors))
+    in_trend, is_recent = trend_steps(population, settings), abundance_steps(population, settings)
+    last = np.flatnonzero(population.is_counted)[-1]
+    candidates = {int((oddness * in_trend).argmax()), int((oddness * is_recent).argmax()), int(last)}
+    for place in sorted(candidates, key=lambda place: -oddness[place]):
+        is_poor = population.is_poor[place]
+        if not population.is_counted[place] or not (in_trend[place] or is_recent[place]):
+            continue
+        other = judge(population.without(np.arange(len(oddness)) == place))
+        # Losing the count that just made the minimum says nothing about that count.
+        if other.answers.is_path_joint != usual.answers.is_path_joint or (
+            usual.answers.trend and not other.answers.trend
+        ):
+            other = replace(
+                other, answers=replace(other.answers, trend=usual.answers.trend), is_concern=usual.is_concern
+            )
+        if otherwise := _otherwise(usual, other, oddness[place] > 1 or is_poor):
+            year, count = int(population.years[place]), population.counted[place]
+            yield remarks.RestsOnOneCount(year, count, cvs[place] if is_poor else None, otherwise)
+            return
+
+
+def _of_breaks(usual: Judged, judge: Judge, settings: Settings) -> Iterator[Note]:
+    """The latest that matters."""
+    population, years = usual.answers.population, usual.answers.population.years
+    counted = years[population.is_counted]
+    for flag, year, last_year in reversed(population.breaks):
+        is_by_size = Trait.SIZE_JUMP in flag.traits
+        # A jump at either end is one odd count, and the jumps of a cycle or between pink lines are no breaks.
+        if is_by_size and (flag == Flag.ISOLATED_JUMP or population.cycle_years or population.step > 1):
+            continue
+        if last_year >= counted[-1] + (not is_by_size and flag != Flag.ZERO_RUN) or year <= counted[0]:
+            continue
+        is_dropped: Bools = (years >= year) & (years <= last_year) if flag == Flag.ZERO_RUN else years < year
+        if otherwise := _otherwise(usual, judge(population.without(is_dropped)), is_suspect=True):
+            yield remarks.RestsOnBreak(flag, year, last_year, otherwise)
+            return
+
+
+def _disagreement(population: Population, settings: Settings) -> Iterator[Note]:
+    reference, *others = population.surveys
+    for other in others:
+        is_shared = (reference.counts > 0) & (other.counts > 0)
+        if is_shared.sum() < _FEWEST_SHARED_YEARS:
+            continue
+        ratios = np.log(other.counts[is_shared] / reference.counts[is_shared])
+        gaps = abs(ratios - np.median(ratios))
+        is_odd = (gaps > max(_ODD * 1.48 * np.median(gaps), _LEAST_ODD)) & abundance_steps(population, settings)[
+            is_shared
+        ]
+        if is_odd.any():
+            place = np.flatnonzero(is_shared)[is_odd][-1]
+            counts = tuple((each.name, each.counts[place]) for each in (reference, other))
+            yield remarks.SurveysDisagree(int(population.years[place]), counts)
+
+
+def _of_surveys(usual: Judged, judge: Judge, settings: Settings) -> Iterator[Note]:
+    population = usual.answers.population
+    if not population.surveys:
+        return
+    yield from _disagreement(population, settings)
+    reference = population.surveys[0].name
+    for alternative in population.alternatives:
+        other = judge(alternative)
+        is_suspect = other.is_concern != usual.is_concern
+        if otherwise := _otherwise(usual, other, is_suspect):
+            yield remarks.RestsOnReference(reference, alternative.surveys[0].name, otherwise)
+    if (population.is_rescaled & trend_steps(population, settings)).any():
+        alone = judge(population.without(population.is_rescaled))
+        if otherwise := _otherwise(usual, alone, is_suspect=False):
+            yield remarks.RestsOnOtherSurvey(reference, otherwise)
+
+
+def notes_of(usual: Judged, judge: Judge, may_fall_further: bool, settings: Settings) -> list[Note]:
+    """From the one that matters most."""
+    answers, population = usual.answers, usual.answers.population
+    if not population.last_year:
+        return [remarks.NoCounts()]
+    is_total, is_index = population.basis == Basis.TOTAL, population.basis == Basis.INDEX
+    has_zeros = (population.counted[abundance_steps(population, settings)] == 0).any()
+    specific = [
+        *[remarks.Stale(population.last_year)] * population.is_stale,
+        *_of_one_count(usual, judge, settings),
+        *_of_surveys(usual, judge, settings),
+        *_of_breaks(usual, judge, settings),
+        *[remarks.Cyclic(population.cycle_years)] * bool(population.cycle_years),
+    ]
+    general = {
+        remarks.HatcheryTotal: is_total and is_mostly_hatchery(population),
+        remarks.AllFish: is_total and population.is_salmon and not is_mostly_hatchery(population),
+        remarks.IsIndex: is_index,
+        remarks.FewRecentCounts: answers.abundance is None,
+        remarks.JointTrend: answers.is_path_joint and answers.trend,
+        remarks.Provisional: population.is_provisional,
+        remarks.ZerosStandIn: answers.abundance and has_zeros,
+        remarks.HatcheryParents: not is_index and is_mostly_hatchery(population),
+        remarks.AssumedThreshold: not (is_index or population.is_salmon),
+        remarks.MayFallFurther: may_fall_further,
+    }
+    return [*specific, *(kind() for kind, holds in general.items() if holds)]

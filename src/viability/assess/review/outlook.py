@@ -1,0 +1,49 @@
+"""What range to plan for: the outlook, made from each population's own series."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from viability._settings import Settings
+from viability.assess.review.population import Population
+from viability.assess.trends.forecasts import HORIZON, LEANS_DOWN, futures_of, usable_history
+from viability.methods.draws import scramble
+from viability.methods.pooled import Prior
+from viability.methods.series import Floats
+
+_PATHS = 6000
+
+
+@dataclass(frozen=True)
+class Outlook:
+    year: int
+    low: float
+    median: float
+    high: float
+    leans_down: bool
+
+
+def _yearly(population: Population) -> Floats:
+    """From its first count to its last. The forecast cannot weigh counts, so it leaves out the very poor."""
+    is_used = population.is_counted & ~population.is_poor
+    years, counts = population.years[is_used], population.counted[is_used]
+    yearly = np.full(years[-1] - years[0] + 1 if len(years) else 0, np.nan)
+    yearly[years - years[:1]] = counts
+    return yearly
+
+
+def outlook_of(population: Population, prior: Prior, settings: Settings) -> Outlook | None:
+    """Every population gets the same random numbers, so that its name cannot matter."""
+    past = _yearly(population)
+    if not (len(past) and (history := usable_history(past, settings))):
+        return None
+    size, seeds = max(int(population.generation_years + 0.5), 1), scramble(np.array([settings.seed]), 3)
+    ((_, means, leaning),) = futures_of([past], [history], [size], prior, _PATHS, seeds)
+    low, median, high = np.sort(means[-1])[[round(level * _PATHS) for level in (0.05, 0.5, 0.95)]].tolist()
+    return Outlook(
+        int(population.years[population.is_counted & ~population.is_poor][-1]) + HORIZON,
+        low,
+        median,
+        high,
+        leaning < LEANS_DOWN,
+    )

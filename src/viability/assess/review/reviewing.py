@@ -1,0 +1,77 @@
+"""The review of some whole ESUs, or of populations that have none."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from viability._settings import Settings
+from viability.assess.conclusions.remarks import Concern
+from viability.assess.review.answers import Answers, Label, answers_of, is_short
+from viability.assess.review.concerns import concerns_of
+from viability.assess.review.joint import JointPath, joint_paths
+from viability.assess.review.notes import Judged, notes_of
+from viability.assess.review.outlook import Outlook, outlook_of
+from viability.assess.review.population import Population
+from viability.assess.review.remarks import Note
+from viability.assess.review.risk import HORIZONS, is_quasi_extinct, risks_of
+from viability.methods import gompertz, pooled
+from viability.methods.blas import single_threaded_blas
+from viability.methods.series import Floats
+
+
+@dataclass(frozen=True)
+class Priors:
+    """What is learned from all populations at once."""
+
+    risk: gompertz.Prior
+    outlook: pooled.Prior
+
+
+@dataclass(frozen=True)
+class Reviewed:
+    answers: Answers
+    joint: JointPath | None
+    is_quasi_extinct: bool | None
+    risks: Floats
+    outlook: Outlook | None
+    concerns: list[Concern]
+    notes: list[Note]
+
+    @property
+    def population(self) -> Population:
+        return self.answers.population
+
+
+@single_threaded_blas()
+def reviewed(populations: Sequence[Population], priors: Priors, settings: Settings) -> list[Reviewed]:
+    """``populations`` are in the order of their ESUs."""
+    joints: dict[int, JointPath] = {}
+    for esu, of_esu in groupby(populations, lambda each: each.names.esu):
+        for together in [list(of_esu)] if esu else ([each] for each in of_esu):
+            joints |= joint_paths(together, settings)
+    return [
+        _reviewed(each, joints.get(each.names.population_id), risks, priors, settings)
+        for each, risks in zip(populations, risks_of(populations, priors.risk, settings), strict=True)
+    ]
+
+
+def _reviewed(
+    population: Population, joint: JointPath | None, risks: Floats, priors: Priors, settings: Settings
+) -> Reviewed:
+    answers = answers_of(population, joint, settings)
+    concerns = concerns_of(answers, risks[HORIZONS.index(25)], settings)
+
+    def judge(variant: Population) -> Judged:
+        other = answers_of(
+            variant, joint.on_counts_of(variant) if joint and is_short(variant, settings) else None, settings
+        )
+        is_concern = concerns_of(other, 0, settings) or concerns_of(
+            other, risks_of([variant], priors.risk, settings, (25,))[0, 0], settings
+        )
+        return Judged(other, bool(is_concern))
+
+    outlook = outlook_of(population, priors.outlook, settings)
+    may_fall = outlook is not None and (outlook.leans_down or answers.label in (Label.FELL, Label.PROBABLY_FELL))
+    notes = notes_of(Judged(answers, bool(concerns)), judge, may_fall, settings)
+    is_gone = is_quasi_extinct(population, settings.risk.quasi_extinction_threshold)
+    return Reviewed(answers, joint, is_gone, risks, outlook, concerns, notes)

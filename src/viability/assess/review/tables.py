@@ -1,0 +1,185 @@
+"""The review, as tables."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+
+import numpy as np
+import polars as pl
+
+from viability._base.rows import Row
+from viability.assess.columns import Tables
+from viability.assess.conclusions.remarks import in_words
+from viability.assess.review.population import Names
+from viability.assess.review.reviewing import Priors, Reviewed
+from viability.assess.review.risk import HORIZONS
+from viability.methods import gompertz
+from viability.methods.pooled import grid
+
+
+def _typed(kind: pl.DataType, names: str) -> dict[str, pl.DataType]:
+    return dict.fromkeys(names.split(), kind)
+
+
+_TEXT, _WHOLE, _REAL, _YES = pl.String(), pl.Int32(), pl.Float64(), pl.Boolean()
+NAMES = {"population_id": pl.Int64(), **_typed(_TEXT, "esu mpg population run_timing species")}
+POPULATIONS = {
+    **NAMES,
+    "basis": _TEXT,
+    "last_year": _WHOLE,
+    "is_stale": _YES,
+    **_typed(_REAL, "last_count wild_share abundance goal share_of_goal share_of_baseline trend trend_low trend_high"),
+    "trend_label": _TEXT,
+    "is_quasi_extinct": _YES,
+    **_typed(_REAL, "risk_10 risk_25 risk_100 outlook_low outlook_median outlook_high"),
+    "is_concern": _YES,
+    **_typed(_TEXT, "concern_reason notes"),
+    "joint_trend": _REAL,
+    "rating": _TEXT,
+    **_typed(
+        _WHOLE, "abundance_start_year baseline_start_year baseline_end_year trend_start_year outlook_year n_counts"
+    ),
+    "generation_years": _REAL,
+    "is_salmon": _YES,
+    "reference_survey": _TEXT,
+    "evidence_id": pl.Int64(),
+}
+YEARS = {
+    **NAMES,
+    **_typed(_WHOLE, "year years_back"),
+    **_typed(_REAL, "counted smoothed joint"),
+    **_typed(_YES, "is_rescaled is_extrapolated"),
+    **_typed(_REAL, "wild_share harvest_rate"),
+}
+_NOTES = {**NAMES, "position": _WHOLE, "kind": _TEXT, **_typed(_YES, "is_concern is_general"), "note": _TEXT}
+_LARGEST_LOG = 700.0
+
+
+def population_row(each: Reviewed) -> Row:
+    population, answers = each.population, each.answers
+    row: Row = {
+        **asdict(population.names),
+        "basis": str(population.basis) if population.last_year else None,
+        "last_year": population.last_year,
+        "is_stale": population.is_stale,
+        "last_count": population.counted[population.is_counted][-1] if population.last_year else None,
+        "wild_share": population.wild_share,
+        "goal": population.goal,
+        "share_of_goal": answers.share_of_goal,
+        "share_of_baseline": answers.share_of_baseline,
+        "trend_label": str(answers.label),
+        "is_quasi_extinct": each.is_quasi_extinct,
+        **{f"risk_{years}": risk for years, risk in zip(HORIZONS, each.risks.tolist(), strict=True)},
+        "is_concern": bool(each.concerns),
+        "concern_reason": in_words(each.concerns),
+        "notes": in_words([*each.concerns, *each.notes]),
+        "joint_trend": each.joint.trend if each.joint else None,
+        "n_counts": int(population.is_counted.sum()),
+        "generation_years": population.generation_years,
+        "is_salmon": population.is_salmon,
+        "reference_survey": population.surveys[0].name if population.surveys else None,
+        "evidence_id": population.unit_id,
+    }
+    if mean := answers.abundance:
+        row |= {"abundance": mean.value, "abundance_start_year": mean.first_year}
+    if mean := answers.baseline:
+        row |= {"baseline_start_year": mean.first_year, "baseline_end_year": mean.last_year}
+    if trend := answers.trend:
+        row |= {"trend": trend.yearly, "trend_low": trend.low, "trend_high": trend.high}
+        row["trend_start_year"] = trend.first_year
+    if outlook := each.outlook:
+        row |= {f"outlook_{name}": getattr(outlook, name) for name in ("year", "low", "median", "high")}
+    return row
+
+
+def population_rows(review: Sequence[Reviewed]) -> pl.DataFrame:
+    return pl.DataFrame(list(map(population_row, review)), schema=POPULATIONS).fill_nan(None)
+
+
+def in_fish(logs: np.ndarray) -> np.ndarray:
+    return np.asarray(np.exp(np.minimum(logs, _LARGEST_LOG)))
+
+
+def year_rows(review: Sequence[Reviewed], names: pl.DataFrame, review_year: int | None) -> pl.DataFrame:
+    """``names`` has a row for each of ``review``."""
+    parts = []
+    for row, each in enumerate(review):
+        population, path = each.population, each.answers.path
+        unknown, last_year = np.full(len(population.years), np.nan), population.last_year or 0
+        parts.append(
+            {
+                "row": np.full(len(unknown), row),
+                "year": population.years,
+                "years_back": (review_year or last_year) - population.years,
+                "counted": population.counted,
+                "smoothed": in_fish(path.logs) if path else unknown,
+                "joint": in_fish(each.joint.path.logs) if each.joint else unknown,
+                "is_rescaled": population.is_rescaled & population.is_counted,
+                "is_extrapolated": population.years > last_year,
+                "wild_share": population.wild_shares,
+                "harvest_rate": population.harvest_rates,
+            }
+        )
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    places = columns.pop("row")
+    return names.select(list(NAMES))[places].hstack(pl.DataFrame(columns, nan_to_null=True)).cast(pl.Schema(YEARS))
+
+
+def _note_rows(review: Sequence[Reviewed]) -> Iterator[Row]:
+    for each in review:
+        for position, remark in enumerate([*each.concerns, *each.notes], 1):
+            yield {
+                **asdict(each.population.names),
+                "position": position,
+                "kind": re.sub(r"(?<=[a-z])(?=[A-Z])", "_", type(remark).__name__).lower(),
+                "is_concern": position <= len(each.concerns),
+                "is_general": getattr(remark, "is_general", False),
+                "note": str(remark),
+            }
+
+
+def group_rows(populations: pl.DataFrame) -> pl.DataFrame:
+    """Each ESU, followed by its major population groups."""
+    members = populations.filter(pl.col("esu") != "")
+    levels = [
+        members.with_columns(level=pl.lit("esu"), mpg=pl.lit("")),
+        members.filter(pl.col("mpg") != "").with_columns(level=pl.lit("mpg")),
+    ]
+    return (
+        pl.concat(levels)
+        .group_by("level", "esu", "mpg")
+        .agg(
+            n_populations=pl.len(),
+            n_concern=pl.col("is_concern").sum(),
+            n_quasi_extinct=pl.col("is_quasi_extinct").sum(),
+            n_stale=pl.col("is_stale").sum(),
+            median_share_of_goal=pl.col("share_of_goal").median(),
+            median_trend=pl.col("trend").median(),
+        )
+        .with_columns(pl.col(pl.UInt32).cast(_WHOLE), rating=pl.lit(None, _TEXT))
+        .sort("esu", "mpg")
+    )
+
+
+def review_tables(review: Sequence[Reviewed], review_year: int | None) -> Tables:
+    populations = population_rows(review)
+    return {
+        "review_populations": populations,
+        "review_years": year_rows(review, populations, review_year),
+        "review_notes": pl.DataFrame(list(_note_rows(review)), schema=_NOTES),
+        "review_groups": group_rows(populations),
+    }
+
+
+def left_out_rows(left_out: Sequence[tuple[Names, str]]) -> pl.DataFrame:
+    return pl.DataFrame([asdict(names) | {"reason": why} for names, why in left_out], schema=NAMES | {"reason": _TEXT})
+
+
+def prior_rows(priors: Priors) -> pl.DataFrame:
+    of_outlook = [(part, label) for part, labels in grid.LABELS.items() for label in labels]
+    return pl.concat(
+        pl.DataFrame(cells, schema=["part", "cell"], orient="row").with_columns(
+            method=pl.lit(method), weight=prior.weights, n_stocks=pl.lit(prior.n_stocks, _WHOLE)
+        )
+        for method, cells, prior in (("gompertz", gompertz.LABELS, priors.risk), ("pooled", of_outlook, priors.outlook))
+    )
