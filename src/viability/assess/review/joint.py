@@ -25,7 +25,7 @@ class JointPath:
     def on_counts_of(self, population: Population) -> "JointPath":
         """Without the counts that this variant of its population lacks. The model's variances stay as they are."""
         path = self.with_drift
-        for step in np.flatnonzero(~np.isnan(self.seen) & ~population.is_counted):
+        for step in np.flatnonzero(~np.isnan(self.seen) & ~population.is_counted).tolist():
             path = path.without(step, self.seen[step], self.noise[step])
         return replace(self, with_drift=path)
 

@@ -87,7 +87,7 @@ class Population:
     @property
     def is_poor(self) -> Bools:
         """A count whose known error is as large as itself."""
-        return self.errors >= np.log1p(_POOR_CV**2)
+        return np.asarray(self.errors >= np.log1p(_POOR_CV**2))
 
     @property
     def last_year(self) -> int | None:

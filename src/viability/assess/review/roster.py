@@ -102,7 +102,7 @@ def _left_out(part: Populations, settings: Settings) -> dict[int, str]:
     ):
         # A population stands for its surveys, even where one of them has more counts.
         own = np.array([row for row in rows if panel.unit_ids[row] not in part.members], np.int64)
-        found |= overlaps.for_tally(own, _counts_of(panel, own)).left_out
+        found |= overlaps.for_review(own, _counts_of(panel, own), settings.multistock.minimum_counts)
     return dict(sorted(found.items()))
 
 

@@ -107,6 +107,22 @@ class Overlaps:
 
         return self._without_repeats(sorted(n_counted, key=preference))
 
+    def for_review(self, rows: Ints, counts: Floats, fewest: int) -> dict[int, str]:
+        """Why each twin and each containing series is left out. One is kept where none of its parts has enough."""
+        n_counted = dict(zip(rows.tolist(), (counts >= 0).sum(axis=1), strict=True))
+        usable = {self._family[row]: row for row in n_counted if n_counted[row] >= fewest}
+        left_out = {
+            row: f"it may contain {self._names[usable[min(parts)]]} ({self._evidence[self._family[row]]})"
+            for row in n_counted
+            if (parts := self._lumped.get(self._family[row], set()) & usable.keys())
+        }
+
+        def preference(row: int) -> tuple[bool, int, bool, int]:
+            family = self._family[row]
+            return family not in usable, len(self._within.get(family, ())), family != row, row
+
+        return left_out | self._without_repeats(sorted(n_counted.keys() - left_out, key=preference)).left_out
+
     def n_distinct(self, rows: Ints) -> int:
         return len({self._family[row] for row in rows})
 
