@@ -6,7 +6,8 @@ from tests.support.commands import ask
 from tests.support.counts import stock_table
 from tests.support.pages import html_of
 from viability import Settings
-from viability.studies.delisting import CONDITIONS, as_loaded, delisting_study, simulated_counts
+from viability.assess.series.stock_panel import stock_panel
+from viability.studies.delisting import CONDITIONS, as_loaded, delisting_study, gompertz_outcomes, simulated_counts
 from viability.studies.simulators.crowded import simulate_crowded
 from viability.studies.simulators.life_tables import built_in
 
@@ -38,7 +39,8 @@ def test_the_rates_are_those_of_a_whole_assessment():
     stocks = criteria.group_by("rule_set", "stock").agg(
         plain=is_good.all(), robust=(is_good & pl.col("is_robust").eq_missing(True)).all()
     )
-    for row in rates.iter_rows(named=True):
+    assert rates.filter(rule_set="gompertz")["needs_robustness"].to_list() == [False] * len(CONDITIONS)
+    for row in rates.filter(pl.col("rule_set") != "gompertz").iter_rows(named=True):
         own = stocks.filter(pl.col("stock").str.starts_with(row["scenario"]), rule_set=row["rule_set"])
         assert own.height == row["n_stocks"]
         assert row["pass_rate"] + row["fail_rate"] + row["undetermined_rate"] == pytest.approx(1)
@@ -48,8 +50,19 @@ def test_the_rates_are_those_of_a_whole_assessment():
     assert noaa.filter(needs_robustness=False)["pass_rate"].sum() > noaa.filter("needs_robustness")["pass_rate"].sum()
 
 
+def test_gompertz_passes_few_failing_stocks_and_most_recovered_ones():
+    settings = Settings(delisting_study={"replicates": 40})
+    counts = pl.concat(simulated_counts(name, settings) for name in CONDITIONS)
+    counts = counts.with_columns(stock_id=pl.col("stock").rle_id().cast(pl.Int64))
+    outcomes = gompertz_outcomes(stock_panel(as_loaded(counts), settings), settings, 0)
+    outcomes = outcomes.join(counts.select("is_failing", unit_id="stock_id").unique(), on="unit_id")
+    assert outcomes.filter(is_failing=True)["passes"].mean() <= 0.03
+    assert outcomes.filter(is_failing=False)["passes"].mean() >= 0.65
+
+
 def test_the_stored_study_replays_and_is_reported(viability, history):
     run_id = ask("SELECT DISTINCT run_id FROM latest.delisting_errors").item()
     assert "is reproduced" in viability("replay", run_id).out
     viability("report", "--run", run_id, "--out", "study.html")
-    assert "of failing stocks and holds back" in html_of(history.with_name("study.html"))
+    assert "in 100 years passes" in html_of(history.with_name("study.html"))
+    assert "; with the robustness test" in html_of(history.with_name("study.html"))

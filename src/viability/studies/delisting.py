@@ -1,4 +1,4 @@
-"""Wrong delistings and wrong refusals to delist: the rule sets, tried on stocks whose true risk is known."""
+"""Wrong delistings and wrong refusals to delist: the rule sets and `gompertz`, on stocks of known true risk."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,6 +13,8 @@ from viability._base.tidy import COUNTS, IDENTITY
 from viability._settings import Settings, with_changes
 from viability._settings.rules import RuleSet
 from viability.assess.resolve import resolve_settings
+from viability.assess.review.risk import learned_risk_prior, risks_of
+from viability.assess.review.roster import populations_of
 from viability.assess.series.panel import Panel
 from viability.assess.series.populations import Populations
 from viability.assess.series.stock_panel import stock_panel
@@ -21,7 +23,7 @@ from viability.assess.trends.estimates import method_options
 from viability.assess.trends.pooling import learned_prior
 from viability.methods.fits import Options
 from viability.studies.simulators.count_files import LAST_YEAR, count_rows
-from viability.studies.simulators.crowded import simulate_crowded
+from viability.studies.simulators.crowded import RISK_YEARS, simulate_crowded
 from viability.studies.simulators.life_tables import built_in
 from viability.studies.simulators.walk import miscounted
 
@@ -36,6 +38,7 @@ _LEAST_FAILING_RISK = 0.25
 _MOST_RECOVERED_RISK = 0.01
 _SMALLEST, _LARGEST = 500, 5000
 _CHUNK_STOCKS = 50
+_PASSING_RISK = 0.05
 
 
 def delisting_study(settings: Settings, spread: Spread = one_by_one) -> Iterator[dict[str, pl.DataFrame]]:
@@ -49,7 +52,12 @@ def delisting_study(settings: Settings, spread: Spread = one_by_one) -> Iterator
     panel = stock_panel(as_loaded(counts), judging)
     options = replace(method_options(judging), pooled_prior=learned_prior(panel, judging, LAST_YEAR))
     jobs = [partial(_outcomes, panel.part(units), judging, options) for units in panel.units.iter_slices(_CHUNK_STOCKS)]
-    outcomes = pl.concat(spread("Judging stocks", jobs)).join(truths.unique(), on="unit_id", maintain_order="left")
+    names = [each.name for each in rule_sets]
+    if "gompertz" not in names:  # a user's own rule set keeps its name
+        jobs.append(partial(gompertz_outcomes, panel, judging, len(names)))
+        names.append("gompertz")
+    outcomes = pl.concat(spread("Judging stocks", jobs), how="diagonal_relaxed")
+    outcomes = outcomes.join(truths.unique(), on="unit_id", maintain_order="left")
     keys = ("rule_set", "scenario", "is_failing", "needs_robustness")
     yield {
         "delisting_errors": outcomes.group_by(keys)
@@ -60,7 +68,7 @@ def delisting_study(settings: Settings, spread: Spread = one_by_one) -> Iterator
             fail_rate=pl.col("fails").mean(),
             undetermined_rate=(~pl.col("passes") & ~pl.col("fails")).mean(),
         )
-        .with_columns(pl.col("rule_set").replace_strict({n: each.name for n, each in enumerate(rule_sets)}))
+        .with_columns(pl.col("rule_set").replace_strict(dict(enumerate(names))))
         .sort(keys)
     }
 
@@ -113,6 +121,7 @@ def _judging(settings: Settings, rule_sets: tuple[RuleSet, ...]) -> Settings:
         "recruitment.scenarios": (),
         "risk.baseline": None,
         "windows.as_of": None,
+        "review.year": None,
         # The projection takes its broods from a window besides the recent one, if there is any.
         "windows.use": [name if name == "recent" else "full" for name in settings.windows.named],
         "estimators.methods": [settings.status.method],
@@ -120,6 +129,19 @@ def _judging(settings: Settings, rule_sets: tuple[RuleSet, ...]) -> Settings:
         "criteria.definitions": [*numbered, *alone],
     }
     return resolve_settings(with_changes(settings, changes, "settings"))
+
+
+def gompertz_outcomes(panel: Panel, settings: Settings, number: int) -> pl.DataFrame:
+    """The review's own risk, as one more rule set. It is one number, so has no robustness test."""
+    populations = populations_of(Populations(panel, {}), settings).populations
+    risks = risks_of(populations, learned_risk_prior(populations), settings, [RISK_YEARS])[:, 0]
+    return pl.DataFrame(
+        {
+            "unit_id": [each.unit_id for each in populations],
+            "passes": risks <= _PASSING_RISK,
+            "fails": risks > _PASSING_RISK,
+        }
+    ).with_columns(rule_set=pl.lit(number, pl.Int64), needs_robustness=False)
 
 
 def _outcomes(panel: Panel, settings: Settings, options: Options) -> pl.DataFrame:

@@ -10,18 +10,22 @@ CAPTION = "% that pass / are undetermined / fail. Failing stocks should fail, an
 
 
 def _titles(settings: Row) -> dict[str, str]:
-    return {each["name"]: each["title"] or each["name"] for each in settings["criteria"]["definitions"]}
+    own = {each["name"]: each["title"] or each["name"] for each in settings["criteria"]["definitions"]}
+    return {"gompertz": "A gompertz risk of 5% or less in 100 years"} | own
 
 
 def answers(totals: list[Row], settings: Row) -> Iterator[str]:
     def share(value: float | None) -> str:
         return "an unknown share" if value is None else percent(value)
 
-    for name, (plain, robust) in groupby(totals, lambda row: row["rule_set"]):
+    for name, (plain, *robust) in groupby(totals, lambda row: row["rule_set"]):
+        tested = "".join(
+            f"; with the robustness test, {share(row['wrong_delistings'])} and {share(row['wrong_refusals'])}"
+            for row in robust
+        )
         yield (
             f"{_titles(settings)[name]} passes {share(plain['wrong_delistings'])} of failing stocks and holds back "
-            f"{share(plain['wrong_refusals'])} of recovered ones; with the robustness test, "
-            f"{share(robust['wrong_delistings'])} and {share(robust['wrong_refusals'])}."
+            f"{share(plain['wrong_refusals'])} of recovered ones{tested}."
         )
 
 
