@@ -1,4 +1,7 @@
-"""How the outlook, the status and the decline risk have fared on a run's own earlier years, in plain words."""
+"""How the outlook, the status and the risks have fared on a run's own earlier years, in plain words."""
+
+from collections.abc import Iterator
+from itertools import groupby
 
 from viability._base.rows import Row
 from viability._base.text import counted
@@ -28,11 +31,30 @@ def backtest_sentences(connection: Connection, run_id: int) -> list[str]:
     if not (record := _record(connection, run_id)):
         return []
     outlook, status, risk = _sentences(record).values()
-    return [
-        text
-        for text in (outlook, _chances(record, "stocks"), _groups(record), _projection(record), status, risk)
-        if text
-    ]
+    others = outlook, _chances(record, "stocks"), _groups(record), _projection(record), status, risk
+    return [text for text in (*_quasi_extinction(connection, run_id), *others) if text]
+
+
+def _quasi_extinction(connection: Connection, run_id: int) -> Iterator[str]:
+    for years, found in groupby(
+        rows(connection, "track_record.quasi_extinction", run_id=run_id), lambda row: row["horizon_years"]
+    ):
+        ours, classic = found
+        event = f"quasi-extinction within {years} years"
+        if ours["n_cases"] < FEWEST_CASES or ours["n_units"] < _FEWEST_UNITS:
+            yield _shortfall(ours, f"how the risk of {event} has fared")
+            continue
+        happened = round(ours["observed_share"] * ours["n_cases"])
+        yield (
+            f"Among populations not yet there, {event} (four years running at {ours['threshold']:g} fish or fewer) "
+            f"happened in {happened:,} of {_basis(ours, 'population')}. The review's risk, by gompertz, "
+            f"{_scored(ours)}; Dennis-Holmes {_scored(classic)}. A lower Brier score and a higher AUC are better."
+        )
+
+
+def _scored(row: Row) -> str:
+    auc = "" if row["auc"] is None else f", AUC {row['auc']:.2f}"
+    return f"expected {row['expected_share'] * row['n_cases']:,.0f} (Brier score {row['brier']:.3f}{auc})"
 
 
 def _record(connection: Connection, run_id: int) -> _Record:
@@ -49,7 +71,10 @@ def _enough(record: _Record, claim: str, subset: str) -> Row | None:
 
 
 def _too_few(record: _Record, claim: str, subset: str, question: str) -> str:
-    row = record.get((claim, subset))
+    return _shortfall(record.get((claim, subset)), question)
+
+
+def _shortfall(row: Row | None, question: str) -> str:
     found = f"{counted(row['n_cases'], 'case')} from {counted(row['n_units'], 'stock')}" if row else "none"
     return (
         f"These counts hold too few earlier cases to tell {question}: {found}, "

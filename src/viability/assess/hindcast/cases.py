@@ -10,6 +10,7 @@ from viability._settings import Settings, with_changes
 from viability._settings.values import period_years
 from viability.assess.conclusions.trend import trend_rows
 from viability.assess.hindcast.projection import projection_cases
+from viability.assess.hindcast.quasi_extinction import Outcomes, quasi_extinction_cases
 from viability.assess.models.groups import assess_groups
 from viability.assess.series.panel import Panel
 from viability.assess.series.stock_panel import stock_panel
@@ -44,6 +45,8 @@ class Hindcast:
     settings: Settings
     is_full: bool
     """Whether groups and the projection are scored too."""
+    outcomes: Outcomes | None = None
+    """For the claim about quasi-extinction."""
 
     def cases(self, origin: int, claims: tuple[str, ...]) -> pl.DataFrame:
         """A row for each claim about each unit that was counted in the origin year and at the claim's horizon."""
@@ -66,6 +69,8 @@ class Hindcast:
             stocks, outcomes = _followed(distinct, later)
             if outcomes.height:
                 parts.append(_risk_cases(stocks, outcomes, settings, options))
+        if "quasi_extinction" in claims and self.outcomes:
+            parts.append(quasi_extinction_cases(then, self.outcomes, settings, origin))
         rows = pl.concat([pl.DataFrame(schema=CASES), *parts], how="diagonal_relaxed")
         return rows.with_columns(origin_year=origin).select(CASES.names()).cast(CASES)
 
@@ -99,6 +104,7 @@ def _settings_as_of(settings: Settings, origin: int) -> Settings:
     if period := period_years(window):
         window, changes["windows.recent_years"] = "recent", max(period[1] - period[0] + 1, 2)
     changes |= {
+        "review.year": None,
         "windows.use": [window],
         "status.window": window,
         "estimators.methods": list(dict.fromkeys((status.method, status.fallback_method))),

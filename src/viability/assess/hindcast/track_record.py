@@ -1,4 +1,4 @@
-"""How the outlook, the status and the decline risk fared from earlier years of the same counts."""
+"""How the outlook, the status and the risks fared from earlier years of the same counts."""
 
 from functools import partial
 from typing import Any
@@ -9,9 +9,11 @@ import polars as pl
 from viability._base.jobs import Spread
 from viability._settings import Settings
 from viability.assess.hindcast.cases import CASES, Hindcast
+from viability.assess.hindcast.quasi_extinction import HORIZONS, Outcomes
 from viability.assess.series.panel import Panel
 from viability.assess.series.stock_panel import stock_panel
 from viability.assess.trends.forecasts import HORIZON
+from viability.methods.gompertz import FEWEST_COUNTS
 from viability.methods.series import Bools, Floats
 
 BRIEF_STEP = 5
@@ -25,7 +27,7 @@ _SHARES = ("expected_share", "observed_share", "lowest_origin_share", "highest_o
 _COLUMNS: dict[str, Any] = {
     **dict.fromkeys(("claim", "subset"), pl.String),
     **dict.fromkeys(_COUNTS, pl.Int32),
-    **dict.fromkeys(("threshold", *_SHARES, "miss", "no_change_miss", "auc"), pl.Float64),
+    **dict.fromkeys(("threshold", *_SHARES, "miss", "no_change_miss", "auc", "brier"), pl.Float64),
 }
 
 
@@ -47,8 +49,11 @@ def brief_record(counts: pl.DataFrame, panel: Panel, settings: Settings) -> pl.D
 
 def full_record(counts: pl.DataFrame, panel: Panel, settings: Settings, spread: Spread) -> pl.DataFrame:
     """For a backtest: every origin year, stock and group."""
-    hindcast = Hindcast(counts, panel, settings, is_full=True)
-    jobs = [partial(hindcast.cases, *each) for each in _origins(panel, settings, settings.backtest.step).items()]
+    hindcast = Hindcast(counts, panel, settings, is_full=True, outcomes=Outcomes.of(panel, settings))
+    origins = _origins(panel, settings, settings.backtest.step)
+    for year in _followed_years(panel, settings.backtest.step, min(HORIZONS)):
+        origins[year] = (*origins.get(year, ()), "quasi_extinction")
+    jobs = [partial(hindcast.cases, *each) for each in sorted(origins.items())]
     return _scores(list(spread("Assessing earlier years", jobs)) if jobs else [], is_sample=False)
 
 
@@ -69,6 +74,13 @@ def _origins(panel: Panel, settings: Settings, step: int, most: int | None = Non
         for year in years[np.lexsort((-years, -sizes))][:most].tolist():
             origins[year] = (*origins.get(year, ()), claim)
     return dict(sorted(origins.items()))
+
+
+def _followed_years(panel: Panel, step: int, horizon: int) -> list[int]:
+    """The origin years in which some stock has a count, enough years behind it, and the horizon ahead."""
+    series = panel.series
+    has_room = (series.years >= FEWEST_COUNTS - 1) & (series.years + horizon < series.lengths[series.owner])
+    return list(np.unique(panel.years[has_room & (series.counts >= 0) & (panel.years % step == 0)]).tolist())
 
 
 def _sample(counts: pl.DataFrame, units: pl.DataFrame, settings: Settings) -> tuple[pl.DataFrame, Settings]:
@@ -92,8 +104,9 @@ def area_under_curve(chances: Floats, occurred: Bools) -> float | None:
 
 
 def _scores(parts: list[pl.DataFrame], is_sample: bool) -> pl.DataFrame:
-    cases = pl.concat([pl.DataFrame(schema=CASES), *parts]).sort("claim", "subset", "origin_year", "unit_id")
-    rows = [_score(each) for each in cases.partition_by("claim", "subset")] if cases.height else []
+    keys = ("claim", "subset", "horizon_years")
+    cases = pl.concat([pl.DataFrame(schema=CASES), *parts]).sort(*keys, "origin_year", "unit_id")
+    rows = [_score(each) for each in cases.partition_by(*keys)] if cases.height else []
     return pl.DataFrame(rows, schema=_COLUMNS).fill_nan(None).with_columns(is_sample=is_sample)
 
 
@@ -105,6 +118,7 @@ def _score(cases: pl.DataFrame) -> dict[str, Any]:
     years, which, sizes = np.unique(cases["origin_year"].to_numpy(), return_inverse=True, return_counts=True)
     by_origin = (np.bincount(which, occurred) / sizes)[sizes >= _FEWEST_AT_AN_ORIGIN].tolist()
     has_chances = first["claim"] not in ("outlook_range", "projection_range", "status")
+    chances = cases["expected"].to_numpy()
     return {
         **{name: first[name] for name in ("claim", "subset", "horizon_years", "threshold")},
         "n_cases": cases.height,
@@ -119,5 +133,6 @@ def _score(cases: pl.DataFrame) -> dict[str, Any]:
         "share_below_range": mean("is_below_range"),
         "miss": mean("miss"),
         "no_change_miss": mean("no_change_miss"),
-        "auc": area_under_curve(cases["expected"].to_numpy(), occurred) if has_chances else None,
+        "auc": area_under_curve(chances, occurred) if has_chances else None,
+        "brier": float(((chances - occurred) ** 2).mean()) if has_chances else None,
     }
