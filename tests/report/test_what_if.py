@@ -1,6 +1,7 @@
 """One model's good news is never plain where the run's own conclusions differ."""
 
 import json
+from contextlib import suppress
 
 import pytest
 
@@ -46,3 +47,18 @@ def test_a_goal_out_of_reach_has_the_best_chance_that_was_seen(said):
 @pytest.mark.parametrize("name", ["Nisqually River (Late-run)", "Puget Sound Chinook"])
 def test_a_highest_harvest_rate_is_never_offered_as_sustainable(said, name):
     assert "only keeps this one risk in bounds" in said("what-if", name, "--solve", "harvest-rate")
+
+
+@pytest.mark.parametrize(
+    ("options", "remedy"),
+    [
+        (("--hatchery-effectiveness", 0.5), "give --hatchery-spawners too"),
+        (("--survival", 1.2, "--present-harvest-rate", 0.3), "give --harvest-rate or --solve harvest-rate"),
+    ],
+)
+def test_an_option_that_could_have_no_effect_is_refused(capsys, options, remedy):
+    from viability.cli import main
+
+    with suppress(SystemExit):
+        main(["what-if", "Alder", *map(str, options)])
+    assert remedy in capsys.readouterr().err

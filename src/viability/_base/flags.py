@@ -109,7 +109,7 @@ class Flag(IntEnum):
     MEMBER_WITHOUT_RECENT_FISH = "A member stock's last four counts are zero, and the model does not see that collapse."
     STALE_MEMBERS_LEFT_OUT = "Member stocks whose last positive count is well behind the others' were left out."
     ONE_MEMBER_DOMINATES = "One stock is over three quarters of the sum, so this is mostly that stock's risk."
-    ZEROS_AS_HALF = "Zero counts stand as half a fish, so that their logs exist."
+    ZEROS_AS_HALF = "Zero counts stand as half a fish, or half an index's least value, so that their logs exist."
     UNIT_JUMP = (
         "The level of the counts jumps, as a change of units or survey method would make it.",
         (
@@ -195,6 +195,27 @@ class Flag(IntEnum):
         "A sustainable harvest rate over 85% is seldom real. Check whether the catch includes hatchery fish, and "
         "how well the lowest years were counted.",
         (Trait.WEAKENS_BENCHMARKS,),
+    )
+    INTERVAL_WIDENED = (
+        "A best-fitting value lay outside its posterior interval, which was widened to reach it. The broods hardly fix "
+        "that value.",
+        (Trait.WEAKENS_BENCHMARKS,),
+    )
+    PRESENT_RATE_NOT_USED = (
+        "The present harvest rate that was given is not used, since the stock's own data give one.",
+        (Trait.WEAKENS_PROJECTION,),
+    )
+    FROM_YEAR_HAS_PASSED = (
+        "The year given for the change has passed, so it begins in the year after the last count.",
+        (Trait.WEAKENS_PROJECTION,),
+    )
+    EFFECTIVENESS_NOT_USED = (
+        "The hatchery effectiveness that was given is not used, since the scenario adds no hatchery spawners.",
+        (Trait.WEAKENS_PROJECTION,),
+    )
+    CYCLIC = (
+        "The stock is cyclic, so a trend or change depends on where in the cycle it starts and ends.",
+        (Trait.BREAK,),
     )
 
 

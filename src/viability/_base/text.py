@@ -7,6 +7,8 @@ import textwrap
 from collections.abc import Sequence
 from decimal import Decimal
 
+from viability._base.flags import Trait, flags_in, flags_with
+
 TERMINAL_WIDTH = 120
 _PROSE_WIDTH = 110
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
@@ -93,9 +95,14 @@ def with_interval(value: float | None, low: float | None, high: float | None, di
     return "" if value is None else f"{value:.{digits}f} ({low:.{digits}f}-{high:.{digits}f})"
 
 
-def risk_with_interval(risk: float | None, low: float | None, high: float | None) -> str:
+def risk_with_interval(risk: float | None, low: float | None, high: float | None, flags: str = "") -> str:
+    """A fit without process variance puts every risk at none or all, so only its interval is shown."""
     if risk is None:
         return ""
+    if flags_in(flags) & flags_with(Trait.NO_VARIANCE):
+        if low is None or high is None:
+            return "unknown"
+        return percent(low) if percent(low) == percent(high) else f"anywhere from {percent(low)} to {percent(high)}"
     return percent(risk) if low is None or high is None else f"{percent(risk)} ({percent(low)} to {percent(high)})"
 
 

@@ -70,9 +70,12 @@ def what_if(options: Options) -> None:
 
     It answers from a stored run's counts and settings, and writes nothing.
     """
+    changes = {name: getattr(options, name) for name in _CHANGES if getattr(options, name) is not None}
     if options.life_table:
         if options.name or options.esu:
             raise UsageError("give either STOCK or --life-table")
+        if changes or options.solve or options.rule:
+            raise UsageError("--life-table takes no change, --solve or --rule: give those with a STOCK")
         _print_elasticities(options.life_table, options.format)
         return
     if not (options.name or options.esu):
@@ -86,12 +89,18 @@ def what_if(options: Options) -> None:
     from viability.report.conflicting_verdicts import run_objections
     from viability.store.frames import frame
 
-    changes = {name: getattr(options, name) for name in _CHANGES if getattr(options, name) is not None}
     try:
         scenario = Scenario(name="what if", **changes)
     except ValidationError as error:
         first = error.errors()[0]
         raise UsageError(f"--{str(first['loc'][0]).replace('_', '-')}: {first['msg'].lower()}") from None
+    levers = list(dict.fromkeys(options.solve or ()))
+    if not levers and words.is_as_now(scenario):
+        levers = ["survival", "harvest-rate"]
+    if "hatchery_effectiveness" in changes and not scenario.hatchery_spawners:
+        raise UsageError("--hatchery-effectiveness is that of added fish: give --hatchery-spawners too")
+    if "present_harvest_rate" in changes and scenario.harvest_rate is None and "harvest-rate" not in levers:
+        raise UsageError("--present-harvest-rate changes nothing alone: give --harvest-rate or --solve harvest-rate")
     with database_of(options).reading() as connection:
         run = find_run(connection, options.run, "assessment")
         stocks = status_rows(connection, run["run_id"])
@@ -101,9 +110,6 @@ def what_if(options: Options) -> None:
         chosen = of_esu or matching_stocks(stocks, options.name, options.esu, options.run_timing)
         rule, esus = rule_named(options.rule, settings), {stock["esu"] for stock in chosen}
         objections = run_objections(connection, run["run_id"], settings.criteria.definitions, rule, esus)
-    levers = list(dict.fromkeys(options.solve or ()))
-    if not levers and not changes.keys() - {"present_harvest_rate"}:
-        levers = ["survival", "harvest-rate"]
     found = answers(counts, settings, [stock["stock_id"] for stock in chosen], Inquiry(scenario, rule, levers))
     status_flags = {stock["stock_id"]: stock["flags"] for stock in chosen}
     for answer in found:

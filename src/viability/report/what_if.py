@@ -30,18 +30,17 @@ def scenario_words(scenario: Scenario) -> str:
     return ", ".join(parts) + f", from {scenario.from_year}" * bool(scenario.from_year) if parts else "no change"
 
 
-def _is_as_now(scenario: Scenario) -> bool:
+def is_as_now(scenario: Scenario) -> bool:
     return not _changes(scenario)
 
 
 def _title(name: str, scenario: Scenario) -> list[str]:
-    return wrapped(
-        f"{name}: " + ("what it would take" if _is_as_now(scenario) else f"what if {scenario_words(scenario)}")
-    )
+    needed = "what it would take" + f", from {scenario.from_year}" * bool(scenario.from_year)
+    return wrapped(f"{name}: " + (needed if is_as_now(scenario) else f"what if {scenario_words(scenario)}"))
 
 
 def _table(columns: Sequence[str], rows: Sequence[Sequence[str]], scenario: Scenario) -> list[str]:
-    kept = [at for at, name in enumerate(columns) if not (name == "what if" and _is_as_now(scenario))]
+    kept = [at for at, name in enumerate(columns) if not (name == "what if" and is_as_now(scenario))]
     return ["", *indented_table([columns[at] for at in kept], [[row[at] for at in kept] for row in rows]), ""]
 
 
@@ -152,7 +151,7 @@ def esu_lines(answers: Sequence[Row], scenario: Scenario, goal: str, levers: Seq
         yield from wrapped(
             f"{goal}: reached by {sum(each['is_reached'] for each in distinct)} of {counted(len(distinct), 'stock')} "
             f"with an answer. The event is expected for {then:.1f} of them"
-            + ("." if _is_as_now(scenario) else f", against {now:.1f} as now.")
+            + ("." if is_as_now(scenario) else f", against {now:.1f} as now.")
         )
     if n_disputed := sum(bool(each["objection"]) for each in distinct):
         yield from wrapped(

@@ -6,6 +6,7 @@ from dataclasses import astuple, replace
 import numpy as np
 import polars as pl
 
+from viability._base.text import percent
 from viability._settings import Settings
 from viability._settings.wsp import WspUnit
 from viability.assess.columns import numbers
@@ -65,7 +66,10 @@ def _metrics(entry: WspUnit, spawners: Spawners, benchmarks: Floats, errors: Flo
         levels = smoothed if entry.smooth_long_term else trend
         long_term = method.long_term_trend(levels, generation, entry.long_term_minimum)
     if entry.percent_change and window >= _SHORTEST_WINDOW:
-        log_change = method.posterior_change if errors is None else method.least_squares_change
+        # DFO's priors depend on the size of the numbers, which means nothing for an index.
+        log_change = (
+            method.posterior_change if errors is None and not spawners.is_own_index else method.least_squares_change
+        )
         change = 100 * np.expm1(log_change(smoothed if entry.smooth_percent_change else trend, window))
     lower, upper = benchmarks[..., None]
     return method.Metrics(
@@ -80,16 +84,21 @@ def _metrics(entry: WspUnit, spawners: Spawners, benchmarks: Floats, errors: Flo
 
 def _chances(
     entry: WspUnit, spawners: Spawners, metrics: method.Metrics, benchmarks: Floats, errors: Floats
-) -> dict[str, Floats]:
+) -> tuple[dict[str, Floats], Floats]:
+    """Each colour's chance among the draws that have one, and the share of draws that have none."""
     drawn = _metrics(entry, spawners, benchmarks, errors)
     # Least squares gives the draws' spread, about the posterior median.
     plain = _metrics(entry, spawners, np.full(2, np.nan), np.ones(len(spawners.years)))
     change = (100 + drawn.change) * (100 + metrics.change) / (100 + plain.change) - 100
     nodes, is_deficient = method.nodes(replace(drawn, change=change)), method.nodes(metrics) < 0
-    return {
-        f"p_{colour.lower()}": np.where(is_deficient, np.nan, method.share_of(colour, nodes))
-        for colour in ("Red", "Amber", "Green")
-    }
+    without = np.where(is_deficient, np.nan, method.share_of("DD", nodes))
+    coloured = np.where(without < 1, 1 - without, np.nan)
+    return {f"p_{each.lower()}": method.share_of(each, nodes) / coloured for each in ("Red", "Amber", "Green")}, without
+
+
+def _draws_note(without_colour: float) -> str:
+    words = "The chances leave out the {} of draws that end as data deficient."
+    return words.format(percent(without_colour)) if without_colour > 0 else ""
 
 
 def _notes(entry: WspUnit, spawners: Spawners) -> list[str]:
@@ -107,6 +116,8 @@ def _rows(stock: Panel, entry: WspUnit, spawners: Spawners, settings: Settings) 
     # Drawn year by year, so that a new count leaves earlier years' draws as they were.
     errors = np.exp(for_counts.standard_normal((n_years, settings.wsp.draws)).T * log_spread(spawners.cv))
     nodes = method.nodes(metrics).tolist()
+    chances, without_colour = _chances(entry, spawners, metrics, benchmarks.draws, errors)
+    notes = [*_notes(entry, spawners), benchmarks.note]
     words: dict[str, Sequence[str | None]] = {
         "node": [str(node) if node > 0 else f"{-node}.NA" for node in nodes],
         "status": [method.LEAVES[node][0] for node in nodes],
@@ -120,7 +131,7 @@ def _rows(stock: Panel, entry: WspUnit, spawners: Spawners, settings: Settings) 
         "long_term_colour": method.colours(metrics.long_term, *entry.long_term_benchmarks),
         "change_colour": method.colours(metrics.change, *entry.change_benchmarks),
         "benchmark_source": [benchmarks.source] * n_years,
-        "note": [" ".join(filter(None, [*_notes(entry, spawners), benchmarks.note])) or None] * n_years,
+        "note": [" ".join(filter(None, [*notes, _draws_note(share)])) or None for share in without_colour],
     }
     return pl.DataFrame(
         [
@@ -134,7 +145,7 @@ def _rows(stock: Panel, entry: WspUnit, spawners: Spawners, settings: Settings) 
                 upper_benchmark=metrics.upper.copy(),
                 long_term_trend=metrics.long_term,
                 percent_change=metrics.change,
-                **_chances(entry, spawners, metrics, benchmarks.draws, errors),
+                **chances,
             ),
         ]
     )

@@ -23,6 +23,8 @@ class Spawners:
     for_trend: Floats
     cv: Floats
     notes: list[str]
+    is_own_index: bool
+    """An index, and not one of DFO's units."""
 
     def runs_in(self, years: int) -> int:
         return -(-years // self.step)
@@ -60,4 +62,6 @@ def spawners_of(panel: Panel, entry: WspUnit, wanted: WspSettings, last_year: in
         values |= {name: np.full(len(years), np.nan) for name in too_few}
         notes.append(f"Fewer than {FEWEST_POSITIVE} years have wild spawners for {' or '.join(too_few)}.")
     cv = floats(yearly["count_cv"].fill_null(wanted.count_cv))
-    return Spawners(years, step, generation, values["abundance"], values["trend"], cv, notes)
+    return Spawners(
+        years, step, generation, values["abundance"], values["trend"], cv, notes, panel.is_index[0] and not entry.id
+    )

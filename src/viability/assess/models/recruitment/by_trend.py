@@ -12,7 +12,7 @@ from viability._base.reasons import Reason
 from viability._base.rows import Row
 from viability._settings import Settings
 from viability._settings.recruitment import Scenario
-from viability.assess.models.recruitment.stocks import Stock
+from viability.assess.models.recruitment.stocks import LEAST_MULTIPLIER, Stock
 from viability.assess.models.recruitment.what_ifs import Event
 from viability.assess.trends.estimates import Fitted
 from viability.assess.trends.evidence import Evidence
@@ -41,6 +41,9 @@ class ByTrend:
             is_assumed
         )
 
+    def unheeded(self, scenario: Scenario) -> int:
+        return self.stock.unheeded(scenario, self.fitted.keys["end_year"][0])
+
     def obstacle(self, scenario: Scenario) -> Reason:
         is_delayed = (scenario.from_year or 0) > self.fitted.keys["end_year"][0] + 1
         if scenario.capacity != 1 or scenario.hatchery_spawners or is_delayed:
@@ -52,7 +55,10 @@ class ByTrend:
         survival = scenario.survival
         if scenario.harvest_rate is not None:
             survival *= (1 - scenario.harvest_rate) / (1 - (self.stock.present_harvest_rate(scenario) or 0))
-        shifted = replace(self.draws, mu=self.draws.mu + math.log(survival) / self.stock.facts["generation_years"])
+        shifted = replace(
+            self.draws,
+            mu=self.draws.mu + math.log(max(survival, LEAST_MULTIPLIER)) / self.stock.facts["generation_years"],
+        )
         return float(Chances(self._risk_event(asked), shifted, self.fitted.cases.seeds, self.stock.settings).mean()[0])
 
     def spawners(self, scenario: Scenario, horizon: int) -> float | None:

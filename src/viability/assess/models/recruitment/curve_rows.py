@@ -1,6 +1,6 @@
 """A stock's fits, benchmarks, yield profiles and productivity, as rows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy.special import ndtri
@@ -23,6 +23,19 @@ def _ends(draws: Floats, confidence: float) -> Floats:
     return np.sort(draws, axis=1)[:, (levels * draws.shape[1]).astype(int)]
 
 
+def _widen(row: Row, names: Sequence[str]) -> int:
+    """Make each interval reach its estimate, and give the flag if one had to grow. The estimate is the likelihood's
+    peak and the interval the posterior's, which part where the likelihood is level.
+    """
+    outside = [name for name in names if row[name] < row[f"{name}_low"] or row[name] > row[f"{name}_high"]]
+    for name in outside:
+        row[f"{name}_low"], row[f"{name}_high"] = (
+            min(row[f"{name}_low"], row[name]),
+            max(row[f"{name}_high"], row[name]),
+        )
+    return Flag.INTERVAL_WIDENED.when(outside)
+
+
 def _flags(stock: Stock, fit: Fit, more: int = 0) -> str:
     may_not_replace = fit.best.shape != "constant" and (fit.draws.log_alpha <= 0).mean() > _DOUBTFUL_SHARE
     return flag_codes(
@@ -42,6 +55,7 @@ def fit_rows(stock: Stock) -> Iterator[Row]:
         row: Row = {"model": fit.model, "curve": fit.best.shape, "n_broods": n, "status": "ok", "rank": rank}
         for name, (low, _, high) in zip(names, ends, strict=True):
             row |= {name: float(getattr(fit.best, name)[0]), f"{name}_low": low, f"{name}_high": high}
+        widened = _widen(row, names)
         yield row | {
             "sigma_walk": fit.sigma_walk,
             "log_likelihood": fit.log_likelihood,
@@ -49,7 +63,7 @@ def fit_rows(stock: Stock) -> Iterator[Row]:
             "weight": float(weight),
             "includes_catch": stock.includes_catch,
             "present_harvest_rate": stock.harvest[0],
-            "flags": _flags(stock, fit),
+            "flags": _flags(stock, fit, widened),
         }
 
 
@@ -80,8 +94,9 @@ def benchmark_rows(stock: Stock, may_be_preferred: bool) -> Iterator[Row]:
                 parents = stock.broods.parents
                 is_extreme = row.get("u_msy", 0) > _HIGHEST_LIKELY_RATE
                 is_beyond = stock.includes_catch and not parents.min() <= best[0] <= parents.max()
+                more = Flag.BEYOND_SPAWNERS_SEEN.when(is_beyond) | Flag.IMPLAUSIBLY_PRODUCTIVE.when(is_extreme)
                 row["flags"] = _flags(
-                    stock, fit, Flag.BEYOND_SPAWNERS_SEEN.when(is_beyond) | Flag.IMPLAUSIBLY_PRODUCTIVE.when(is_extreme)
+                    stock, fit, more | _widen(row, [name for name in benchmarks.NAMES if name in row])
                 )
             yield row
 

@@ -54,7 +54,8 @@ def rule_named(name: str | None, settings: Settings) -> Rule:
         for label in (rule.name, *[rule_set.name] * (len(rule_set.rules) == 1))
     }
     if name not in rules:
-        raise ViabilityError(f"The run has no rule on a risk named '{name}'. Give --rule one of: {', '.join(rules)}.")
+        names = ", ".join(dict.fromkeys(rule.name for rule in rules.values()))
+        raise ViabilityError(f"The run has no rule on a risk named '{name}'. Give --rule one of: {names}.")
     return rules[name]
 
 

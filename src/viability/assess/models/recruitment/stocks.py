@@ -20,6 +20,7 @@ from viability.methods.recruitment.projection import Change, Present, Projection
 from viability.methods.series import Floats
 
 METHOD = "recruitment"
+LEAST_MULTIPLIER = 1e-30  # no fish are left well before this, and less would overflow
 _LEAST_CONTRAST = 4
 _RUNS_PER_SPAWNER = (0.1, 20)
 _AS_GOOD = 2  # in AICc
@@ -210,7 +211,16 @@ class Stock:
             escaping = (1 - scenario.harvest_rate) / (1 - now)
         years_until = max((scenario.from_year or 0) - self.present.last_year - 1, 0)
         hatchery_parents = scenario.hatchery_spawners * scenario.hatchery_effectiveness
-        return Change(scenario.survival, scenario.capacity, escaping, hatchery_parents, years_until)
+        survival, capacity = (max(each, LEAST_MULTIPLIER) for each in (scenario.survival, scenario.capacity))
+        return Change(survival, capacity, escaping, hatchery_parents, years_until)
+
+    def unheeded(self, scenario: Scenario, last_year: int) -> int:
+        """Flags for what a scenario states and its answer does not use."""
+        return (
+            Flag.PRESENT_RATE_NOT_USED.when(scenario.present_harvest_rate is not None and self.harvest[0] is not None)
+            | Flag.FROM_YEAR_HAS_PASSED.when(scenario.from_year and scenario.from_year <= last_year)
+            | Flag.EFFECTIVENESS_NOT_USED.when(scenario.hatchery_effectiveness != 1 and not scenario.hatchery_spawners)
+        )
 
     def present_harvest_rate(self, scenario: Scenario) -> float | None:
         """A stated rate serves only where the data give none."""

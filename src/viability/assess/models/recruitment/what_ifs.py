@@ -58,6 +58,8 @@ class Model(Protocol):
 
     def flags(self, asked: Event) -> int: ...
 
+    def unheeded(self, scenario: Scenario) -> int: ...
+
     def obstacle(self, scenario: Scenario) -> Reason: ...
 
     def chance(self, scenario: Scenario, asked: Event) -> float: ...
@@ -80,6 +82,9 @@ class Projected:
     def flags(self, asked: Event) -> int:
         is_assumed = self._stock.facts["count_type"] is None and not asked.metric.startswith("decline")
         return self._flags | Flag.TOTAL_COUNT_ASSUMED.when(is_assumed)
+
+    def unheeded(self, scenario: Scenario) -> int:
+        return self._stock.unheeded(scenario, self._stock.present.last_year)
 
     def obstacle(self, scenario: Scenario) -> Reason:
         return Reason.OK if self._stock.change(scenario) else Reason.HARVEST_RATE_UNKNOWN
@@ -116,7 +121,7 @@ def what_if_rows(model: Model | Reason, scenario: Scenario, events: Sequence[Eve
             "baseline_probability": model.chance(AS_NOW, asked),
             "median_spawners": model.spawners(scenario, asked.horizon_years),
             "baseline_median_spawners": model.spawners(AS_NOW, asked.horizon_years),
-            "flags": flag_codes(model.flags(asked)),
+            "flags": flag_codes(model.flags(asked) | model.unheeded(scenario)),
         }
 
 
