@@ -16,7 +16,13 @@ WHERE s.run_id = $run_id ORDER BY s.esu = '', s.esu, s.stock, s.run_timing, s.st
 
 -- name: criteria
 SELECT coalesce(stock_id, population_id) AS stock_id, rule_set, rule, description, value, round(value, 4) AS rounded_value,
-    verdict, is_concern, is_robust, reason, if(is_in_words, starts_with(reason, 'in doubt'), is_in_doubt) AS is_in_doubt
+    verdict, is_concern, is_robust, reason, if(is_in_words, starts_with(reason, 'in doubt'), is_in_doubt) AS is_in_doubt,
+    verdict = 'not met' AND EXISTS (
+        FROM criteria_alternatives way
+        WHERE way.run_id = $run_id AND way.alternative = 'stated' AND way.verdict = 'met'
+            AND (way.rule_set, way.rule) = (criteria.rule_set, criteria.rule)
+            AND coalesce(way.stock_id, way.population_id) = coalesce(criteria.stock_id, criteria.population_id)
+    ) AS is_outvoted
 FROM criteria, (SELECT coalesce(format_version, 7) <= 19 AS is_in_words FROM runs WHERE run_id = $run_id)
 WHERE run_id = $run_id AND list_contains($esus, esu) ORDER BY stock_id, rule_set, rule;
 

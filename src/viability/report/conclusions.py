@@ -110,6 +110,8 @@ class VerdictRow(TypedDict):
     is_concern: bool | None
     is_robust: bool | None
     is_in_doubt: bool | None
+    is_outvoted: bool
+    """Not met by a vote of the ways of working it out, though ``value`` meets the limit."""
     reason: str | None
 
 

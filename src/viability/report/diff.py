@@ -9,6 +9,8 @@ from typing import Any
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
 from viability._base.text import counted, indented_table, stock_label
+from viability.report.conclusions import verdict_rows
+from viability.report.rule_sets import short_name, title_of
 from viability.store import ready_made
 from viability.store.statements import Connection, rows, rows_of, value
 
@@ -55,8 +57,19 @@ def _software(run: Row) -> dict[str, str]:
     return own | dict(json.loads(run["library_versions"]))
 
 
+def _name_the_vote(connection: Connection, run: Row, changed: list[Row], column: str) -> None:
+    """Or a verdict would read "not met" beside a value that passes."""
+    stored = verdict_rows(connection, run["run_id"], {row["esu"] for row in changed}) if changed else []
+    outvoted = {(row["stock_id"], row["rule_set"], row["rule"]) for row in stored if row["is_outvoted"]}
+    for row in changed:
+        if (row["stock_id"], row["rule_set"], row["rule"]) in outvoted:
+            row[column] = "not met by the vote"
+
+
 def difference_of(connection: Connection, a: Row, b: Row) -> Difference:
     settings = [json.loads(run["settings"]) for run in (a, b)]
+    for rule_set in (rule_set for each in settings for rule_set in each["criteria"]["definitions"]):
+        rule_set["title"] = title_of(rule_set)
     last_year = max(each["windows"]["as_of"] or 9999 for each in settings)
     counts = [
         row
@@ -72,6 +85,8 @@ def difference_of(connection: Connection, a: Row, b: Row) -> Difference:
     revised |= {row["population_id"] for row in surveys if row["member_id"] in revised}
     statuses = rows(connection, "diff.statuses", run_a=a["run_id"], run_b=b["run_id"])
     verdicts = rows_of(connection, ready_made.text_of("verdicts_changed"), since=a["run_id"], run=b["run_id"])
+    for run, column in ((a, "verdict_then"), (b, "verdict_now")):
+        _name_the_vote(connection, run, verdicts, column)
     for status in (*statuses, *verdicts):
         data = "data" if status["stock_id"] in revised else "other stocks' data" if counts else None
         status["cause"] = " or ".join(cause for cause in (data, *shared_causes) if cause)
@@ -130,7 +145,7 @@ def diff_lines(connection: Connection, a: Row, b: Row, limit: int | None) -> Ite
             [
                 (
                     stock_label(row["stock"], row["run_timing"]),
-                    f"{row['rule_set']} {row['rule']}",
+                    f"{short_name(row['rule_set'])} {row['rule']}",
                     _then_and_now(row["verdict_then"], row["verdict_now"]),
                     _then_and_now(row["value_then"], row["value_now"], ".3f"),
                     row["cause"],

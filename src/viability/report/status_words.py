@@ -141,7 +141,9 @@ def is_doubtful_growth(stock: StatusRow) -> bool:
 def verdict_words(verdict: VerdictRow) -> str:
     """A verdict that its alternatives do not share, or that a break in the counts could explain, says so."""
     words = [verdict["verdict"]]
-    if verdict["is_robust"] is False and verdict["verdict"] != "undetermined":
+    if verdict.get("is_outvoted"):
+        words = ["not met by the vote, though its value passes"]
+    elif verdict["is_robust"] is False and verdict["verdict"] != "undetermined":
         words.append("not robust")
     if verdict["is_in_doubt"]:
         words.append("in doubt")

@@ -180,13 +180,15 @@ def _add_details(
 
 
 def _as_defined(verdicts: list[Row], rule_sets: list[Row]) -> list[Row]:
-    """In the order of their rules, each with the quantity that it tests."""
-    rules = {(each["name"], rule["name"]): rule["quantity"] for each in rule_sets for rule in each["rules"]}
+    """In the order of their rules, each with the quantity that it tests and its limit."""
+    rules = {(each["name"], rule["name"]): rule for each in rule_sets for rule in each["rules"]}
     places = {key: place for place, key in enumerate(rules)}
     for row in verdicts:
         key = row["rule_set"], row["rule"]
         key = key if key in rules else (key[0], key[1].rpartition("_e")[0])  # less its hatchery effectiveness
-        row.update(place=places[key], quantity=rules[key], ways=[])
+        rule = rules[key]
+        limit = rule["at_most"] if rule["at_least"] is None else rule["at_least"]
+        row.update(place=places[key], quantity=rule["quantity"], limit=limit, ways=[])
     return sorted(verdicts, key=lambda row: row["place"])
 
 

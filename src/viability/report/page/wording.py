@@ -11,7 +11,7 @@ from viability._base import text
 from viability._base.flags import Flag, each_flag, flags_in
 from viability._base.reasons import REASONS
 from viability._base.rows import Row
-from viability.report import categories, populations, status_words, stock_recruit, what_if
+from viability.report import categories, populations, rule_sets, status_words, stock_recruit, what_if
 from viability.report.conclusions import StatusRow, VerdictRow
 
 _METHODS = {
@@ -40,7 +40,7 @@ def _ranged(row: Row, middle: str, stem: str | None = None, style: str = ".2f") 
 
 
 def _risk(row: Row, stem: str = "probability") -> str:
-    return text.risk_with_interval(row[stem], row[f"{stem}_low"], row[f"{stem}_high"])
+    return text.risk_with_interval(row[stem], row[f"{stem}_low"], row[f"{stem}_high"], row["flags"])
 
 
 @pass_context
@@ -85,13 +85,22 @@ def _way(alternative: Row) -> str:
     return {"stated": "as stated", "recruitment": "stock-recruit projection"}.get(code) or str(code).replace("_", " ")
 
 
-def _tested(verdict: VerdictRow, quantity: str) -> str:
+def _tested(verdict: VerdictRow, quantity: str, limit: float) -> str:
     """What a rule tests, finely enough to set beside its limit."""
     if (share := verdict["value"]) is None:
         return ""
+    more = next((n for n in range(4) if round(share, 3 + n) != limit), 0)
     if quantity == "lambda_median":
-        return f"{share:.3f}"
-    return "growth" if share < 0 else "<0.1%" if share < 0.0005 else ">99.9%" if share > 0.9995 else f"{share:.1%}"
+        return f"{share:.{3 + more}f}"
+    return (
+        "growth"
+        if share < 0
+        else "<0.1%"
+        if share < 0.0005
+        else ">99.9%"
+        if share > 0.9995
+        else f"{share:.{1 + more}%}"
+    )
 
 
 def _optional(write: Callable[[float], str]) -> Callable[[float | None], str]:
@@ -109,6 +118,7 @@ FILTERS: dict[str, Callable[..., object]] = {
     "flags": _flags_in_words,
     "has_flag": lambda row, name: bool(flags_in(row["flags"]) & Flag[name]),
     "rule": _rule_name,
+    "rule_set_title": rule_sets.title_of,
     "tested": _tested,
     "reason": lambda code: REASONS.get(code, code),
     "sentence": text.sentence,

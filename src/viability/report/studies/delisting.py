@@ -5,12 +5,13 @@ from itertools import groupby
 
 from viability._base.rows import Row
 from viability._base.text import indented_table, percent, wrapped
+from viability.report.rule_sets import title_of
 
 CAPTION = "% that pass / are undetermined / fail. Failing stocks should fail, and recovered ones pass"
 
 
 def _titles(settings: Row) -> dict[str, str]:
-    own = {each["name"]: each["title"] or each["name"] for each in settings["criteria"]["definitions"]}
+    own = {each["name"]: title_of(each) for each in settings["criteria"]["definitions"]}
     return {"gompertz": "A gompertz risk of 5% or less in 100 years"} | own
 
 
