@@ -13,21 +13,19 @@ import numpy as np
 from viability.methods.jit import kernel
 from viability.methods.robust_line import robust_line
 from viability.methods.series import Bools, Floats, Series
+from viability.methods.zeros import stand_in
 
 N_INDICATORS = 20
 LONGEST_FILLED_GAP = 2
+_TIE = 1e-12  # or rounding, and so the units, would choose between equal peaks
 
 
-@kernel
-def _logs_with_zeros(counts: Floats) -> Floats:
-    """A zero stands as half a fish, or half the smallest positive count before it if that is less."""
-    logs, smallest = np.full(len(counts), math.nan), 1.0
-    for t in range(len(counts)):
-        if counts[t] > 0:
-            smallest = min(smallest, counts[t])
-        if counts[t] >= 0:
-            logs[t] = math.log(counts[t] if counts[t] > 0 else smallest / 2)
-    return logs
+def _logs_with_zeros(counts: Floats, is_index: bool) -> Floats:
+    """A zero's stand-in goes by the counts before it, so that no later year changes an indicator."""
+    filled = counts.copy()
+    for t in np.flatnonzero(counts == 0):
+        filled[t] = stand_in(counts[:t], is_index)
+    return np.log(filled)
 
 
 @kernel
@@ -85,7 +83,7 @@ def _log_changes(logs: Floats, generation: int, is_smoothed: bool, out: Floats) 
             best_mean = of_three[t]
         if t < span - 1 or first < 0:
             continue
-        if values[t - span + 1] > values[peak]:  # a peak must be three generations back
+        if values[t - span + 1] > values[peak] + _TIE:  # a peak must be three generations back
             peak = t - span + 1
         line_first = first + (t - first) % generation
         overall = robust_line(values, first, t, 1)[0]
@@ -101,13 +99,15 @@ def _log_changes(logs: Floats, generation: int, is_smoothed: bool, out: Floats) 
         out[t, 18 + pair] = overall * (span - 1)
 
 
-def declines(series: Series) -> Floats:
+def declines(series: Series, is_index: Bools | None = None) -> Floats:
     """The share lost, by year and indicator: 0.4 is a 40% decline, and growth is negative. NaN where not eligible."""
     changes = np.full((len(series.counts), N_INDICATORS), np.nan)
     for i, counts in enumerate(series.split(series.counts)):
         if (counts > 0).any():
             first, generation = int((counts > 0).argmax()), max(1, int(series.generation_years[i] + 0.5))
-            logs = _with_short_gaps_filled(_logs_with_zeros(counts[first:]), generation)
+            logs = _with_short_gaps_filled(
+                _logs_with_zeros(counts[first:], is_index is not None and is_index[i]), generation
+            )
             for is_smoothed in (False, True):
                 _log_changes(logs, generation, is_smoothed, changes[series.offsets[i] + first : series.offsets[i + 1]])
     changes[np.isnan(series.counts)] = np.nan

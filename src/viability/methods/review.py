@@ -21,12 +21,6 @@ def smoothed_shares(shares: Floats) -> Floats:
     return smoothed
 
 
-def zero_stand_ins(values: Floats, stated: float | None) -> Floats:
-    """What each row's zeros count as where logs are taken: half a fish, or half its smallest value if less."""
-    smallest = np.where(values > 0, values, 1.0).min(axis=1, keepdims=True, initial=1.0)
-    return np.full(smallest.shape, stated) if stated else smallest / 2
-
-
 def band_means(values: Floats) -> Floats:
     """Each row's mean over its known values; NaN with fewer than two."""
     size = (~np.isnan(values)).sum(axis=1)

@@ -7,6 +7,7 @@ import polars as pl
 from viability import intake, quality
 from viability._base.progress import say
 from viability._settings import LoadSettings
+from viability.pipelines.cyclic_findings import with_cycles_named
 from viability.report.load_summary import describe_reading
 from viability.store.changes import Changes, changes_from, rows_digest
 from viability.store.loads import Present
@@ -56,4 +57,4 @@ def check_counts(
     of_series = quality.check_series(changes.counts).join(
         changes.rows, on="stock_id", how="semi", maintain_order="left"
     )
-    return changes, pl.concat([of_rows, of_revisions, of_series])
+    return changes, pl.concat([of_rows, of_revisions, with_cycles_named(of_series, changes.counts)])

@@ -15,6 +15,7 @@ from viability.assess.conclusions.remarks import Break, Caution, Flagged
 from viability.assess.conclusions.trend import Trend, trend_of
 from viability.assess.models.rapid_status.latest import cyclic_units
 from viability.assess.models.survey_scales import OwnScales
+from viability.assess.series.cycles import cycle_years, is_pink
 from viability.assess.series.harvest import yearly_harvest_rates
 from viability.assess.series.joining import Surveys
 from viability.assess.series.panel import Panel
@@ -84,6 +85,17 @@ class _Stock:
         trend = self._refitted(self._window & (self.years != year))[0]
         return remarks.OddCount(flag, year, count, True, None if trend == facts["status"] else trend)
 
+    @property
+    def kind(self) -> tuple[bool, float]:
+        return self.facts["is_salmon"], self.facts["generation_years"]
+
+    def of_lines(self) -> Caution | None:
+        if not is_pink(*self.kind) or len(set(self.years[self.counts > 0] % 2)) < 2:
+            return None
+        counted = self.years[self.counts >= 0]
+        earlier_end = int(min(counted[counted % 2 == line][-1] for line in (0, 1)))
+        return remarks.TwoLines(earlier_end if earlier_end < counted[-1] - 1 else None)
+
     def of_harvest(self) -> Caution | None:
         """Where the run before the fishery tells another story than the spawners do."""
         status, growth = self.facts["status"], self.facts["lambda_median"]
@@ -137,9 +149,10 @@ def cautions_of(panel: Panel, stocks: list[Facts], settings: Settings, options: 
         # Two checks can point at the same count.
         distinct: list[Flagged] = list({str(caution): caution for caution in each}.values())
         sized = [caution for caution in distinct if Trait.SIZE_JUMP in caution.flag.traits]
-        if facts["unit_id"] in cyclic and sized:  # its jumps are its cycle, but a trend is no safer for that
-            distinct = [*(caution for caution in distinct if caution not in sized), remarks.Cyclic(sized[0].flag)]
-        every.append([*distinct, *filter(None, [stock.of_harvest()]), *stock.against_the_trend()])
+        # Its jumps are its cycle, but a trend is no safer for that.
+        if sized and (facts["unit_id"] in cyclic or cycle_years(stock.counts, *stock.kind)):
+            distinct = [*(caution for caution in distinct if caution not in sized), remarks.Cyclic(Flag.CYCLIC)]
+        every.append([*distinct, *filter(None, [stock.of_lines(), stock.of_harvest()]), *stock.against_the_trend()])
     return every
 
 

@@ -19,6 +19,8 @@ from viability.methods.flag_sets import have_any
 from viability.methods.series import Bools
 
 _IN_DOUBT = "in doubt: a jump, an odd count or a change of survey could explain it"
+_IN_DOUBT_BY_CYCLE = "in doubt: the stock's cycle could explain it"
+_AS_COUNTED = "natural-origin fish are used as counted, with no allowance for hatchery parents"
 _IN_WORDS = {
     "stated": "by the headline method",
     "full_window": "on the full window",
@@ -76,7 +78,14 @@ class _Judge:
         self._projected = projected
         self._method = past.rows["method"].fill_null("").to_numpy()
         self._no_fish = (past.rows["status"] == Trend.NO_RECENT_FISH).to_numpy()
-        self._has_break = np.array([bool(flags_of(cautions) & flags_with(Trait.BREAK)) for cautions in past.cautions])
+        breaks = [flags_of(cautions) & flags_with(Trait.BREAK) for cautions in past.cautions]
+        self._has_break = np.array(list(map(bool, breaks)))
+        self._doubts = [_IN_DOUBT_BY_CYCLE if each == Flag.CYCLIC else _IN_DOUBT for each in breaks]
+        self._why_uncorrected = np.select(
+            [~evidence.is_wild_only, evidence.has_known_shares],
+            ["wild shares are too few to correct the growth rate", _AS_COUNTED],
+            f"{_AS_COUNTED}, whose share is unknown",
+        )
         self._has_target = units["recovery_target"].is_not_null().to_numpy()
         self._is_assumed = (units["generation_source"] == "assumed").to_numpy()
 
@@ -84,7 +93,8 @@ class _Judge:
         """``lacking`` holds the reasons for which this way says nothing at all."""
         is_met = rule.is_met(tested.value)
         is_uncorrected = np.isnan(tested.effectiveness) & (share is not None)
-        lacking = lacking | {"wild shares are too few to correct for hatchery fish": is_uncorrected & bool(share)}
+        has_hatchery_fish = is_uncorrected & bool(share) & ~self._evidence.is_wild_only
+        lacking = lacking | {"wild shares are too few to correct for hatchery fish": has_hatchery_fish}
         is_probability = rule.quantity not in ("lambda_median", "past_decline")
         obstacles = lacking | {
             "the process variance came out as zero or was floored": is_probability
@@ -173,12 +183,13 @@ class _Judge:
             ]
             reason = np.where(is_explained, failures, reason)
         is_uncorrected = np.isnan(stated.tested.effectiveness) & (share is not None)
-        reason = np.where((reason == "") & is_uncorrected, "wild shares are too few to correct the growth rate", reason)
+        reason = np.where((reason == "") & is_uncorrected, self._why_uncorrected, reason)
         # With no fish a stock fails every rule that is good to meet. Its earlier growth says nothing about the others.
         is_gone = self._no_fish & ~is_decided & (not rule.meeting_is_concern)
         is_met, is_decided = is_met & ~is_gone, is_decided | is_gone
         is_doubted = self._has_break & is_decided & ~self._no_fish & (is_met != rule.meeting_is_concern)
-        reason = np.where(is_doubted, [f"{_IN_DOUBT}; {why}" if why else _IN_DOUBT for why in reason], reason)
+        doubts = [f"{doubt}; {why}" if why else doubt for doubt, why in zip(self._doubts, reason, strict=True)]
+        reason = np.where(is_doubted, doubts, reason)
         return pl.DataFrame([self._ids, *stated.columns()]).with_columns(
             horizon_column(np.where(stated.tested.applies, self._evidence.horizon(rule), 0)),
             _verdicts(is_met, is_decided),

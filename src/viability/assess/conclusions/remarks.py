@@ -195,6 +195,18 @@ class Cyclic(Flagged):
 
 
 @dataclass(frozen=True)
+class TwoLines(Caution):
+    lapsed_after: int | None
+    """The last count of a line that is no longer surveyed."""
+
+    def __str__(self) -> str:
+        mixed = "its figures mix the odd and even years, which are separate lines of pink salmon"
+        if (year := self.lapsed_after) is None:
+            return mixed
+        return f"{mixed}, and the {'odd' if year % 2 else 'even'} line has no count after {year}"
+
+
+@dataclass(frozen=True)
 class HarvestShift(Flagged):
     early: float
     late: float

@@ -4,14 +4,20 @@ import numpy as np
 import polars as pl
 
 from viability._settings import Settings
-from viability.assess.models.recruitment.stocks import stocks_in
+from viability.assess.models.recruitment.stocks import Stock, stocks_in
 from viability.assess.series.broods import BroodTable, wild_shares_of
 from viability.assess.series.panel import Panel
 from viability.methods.blas import single_threaded_blas
 from viability.methods.recruitment.projection import Change
+from viability.methods.zeros import stand_in
 
 _MOSTLY_WILD = 0.8
 _FEWEST_FISH = 0.5
+
+
+def _least(stock: Stock) -> float:
+    """Any smaller forecast or outcome is scored as this."""
+    return stand_in(stock.broods.parents, is_index=True) if stock.facts["count_type"] == "index" else _FEWEST_FISH
 
 
 def projection_cases(then: Panel, whole: Panel, settings: Settings, origin: int, horizon: int) -> pl.DataFrame:
@@ -28,9 +34,8 @@ def projection_cases(then: Panel, whole: Panel, settings: Settings, origin: int,
             if now > 0 and later >= 0:
                 means = stock.projection(horizon).outcomes(Change()).generation_means[-1]
                 low, median, high = np.quantile(means, [0.05, 0.5, 0.95])
-                miss, no_change_miss = np.abs(
-                    np.log(np.maximum([median, now], _FEWEST_FISH) / max(later, _FEWEST_FISH))
-                )
+                least = _least(stock)
+                miss, no_change_miss = np.abs(np.log(np.maximum([median, now], least) / max(later, least)))
                 case = {"unit_id": stock.facts["unit_id"], "subset": "stocks", "horizon_years": horizon}
                 held = {"expected": 0.9, "occurred": bool(low <= later <= high), "is_below_range": bool(later < low)}
                 halved = {"threshold": 0.5, "expected": (means < now / 2).mean(), "occurred": bool(later < now / 2)}

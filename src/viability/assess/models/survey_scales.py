@@ -7,6 +7,7 @@ import numpy as np
 from viability.assess.series.joining import Surveys
 from viability.methods.blas import single_threaded_blas
 from viability.methods.surveys import change_draws
+from viability.methods.zeros import stand_in
 
 
 class OwnScales(NamedTuple):
@@ -21,8 +22,13 @@ def change_on_own_scales(surveys: Surveys, years_back: int) -> OwnScales | None:
     if len(used) < 2:
         return None
     # Zeros stand as they do in the change itself, or leaving them out would pass for an effect of the joining.
-    stand_in = surveys.settings.estimators.replace_zeros or min(surveys.counts[surveys.counts > 0].min(), 1) / 2
-    seen = surveys.sightings(np.where(surveys.counts == 0, stand_in, surveys.counts), {i: i for i in used})
+    stated = surveys.settings.estimators.replace_zeros
+    totals = surveys.counts[~np.array(surveys.is_index)]
+    small = [
+        [stand_in(counts if is_index else totals, is_index, stated)]
+        for counts, is_index in zip(surveys.counts, surveys.is_index, strict=True)
+    ]
+    seen = surveys.sightings(np.where(surveys.counts == 0, small, surveys.counts), {i: i for i in used})
     if years_back >= seen.n_years or len(seen.logs) <= len(used) + 3:
         return None
     tail = (1 - surveys.settings.confidence) / 2

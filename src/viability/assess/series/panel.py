@@ -71,6 +71,10 @@ class Panel:
         n_wild = self.series.total(counted & (self.yearly(pl.col("is_wild_only")) == 1))
         return np.asarray((n_wild > 0) & (n_wild == self.series.total(counted)))
 
+    @cached_property
+    def is_index(self) -> Bools:
+        return self.units["count_type"].eq_missing("index").to_numpy()
+
     def shares_for(self, effectiveness: float) -> Floats:
         """Counts of wild-born fish alone are just what an effectiveness of 0 asks for, and say nothing of any other."""
         if effectiveness > 0:

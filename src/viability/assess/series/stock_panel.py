@@ -9,9 +9,12 @@ from viability._base.tidy import VALUES
 from viability._settings import Settings
 from viability._settings.model import StockSettings
 from viability.assess.series.containment import check_containment, matching_stocks
+from viability.assess.series.cycles import is_pink
 from viability.assess.series.panel import Panel
 from viability.assess.series.survey_members import check_populations, stated_surveys
 from viability.assess.series.units import describe_stocks
+
+_SPAWNERS = ("count", "wild_for_abundance", "wild_for_trend")
 
 
 def stock_panel(counts: pl.DataFrame, settings: Settings) -> Panel:
@@ -29,11 +32,23 @@ def stock_panel(counts: pl.DataFrame, settings: Settings) -> Panel:
         _require_stocks_or_esus([name for name in named if name not in stated], now)
         if as_of is not None:
             settings = settings.model_copy(update={"stocks": _entries_then(now, so_far, settings)})
+    units = describe_stocks(so_far, settings)
+    if (is_blank := _is_in_empty_line(so_far, units)).any():
+        so_far = so_far.with_columns(pl.when(~is_blank).then(pl.col(_SPAWNERS)).name.keep())
+        units = describe_stocks(so_far, settings)
     values = so_far.select("year", *VALUES, unit_id="stock_id")
     if settings.wsp.is_wanted:  # a fact of the whole file, which every part of the panel needs
         n_wild = counts["wild_for_abundance"].count() + counts["wild_for_trend"].count()
         values = values.with_columns(has_wild_series=n_wild > 0)
-    return Panel(describe_stocks(so_far, settings), values)
+    return Panel(units, values)
+
+
+def _is_in_empty_line(counts: pl.DataFrame, units: pl.DataFrame) -> pl.Series:
+    """The rows of a pink salmon line that never held fish. Its zeros say no more than blanks would."""
+    pinks = [unit for unit, *facts in units["stock_id", "is_salmon", "generation_years"].rows() if is_pink(*facts)]
+    most = pl.max_horizontal(_SPAWNERS).max()
+    is_empty = (most.over("stock_id", pl.col("year") % 2) == 0) & (most.over("stock_id") > 0)
+    return counts.select((pl.col("stock_id").is_in(pinks) & is_empty).fill_null(False) if pinks else False).to_series()
 
 
 def _require_stocks_or_esus(names: list[str], stocks: pl.DataFrame) -> None:

@@ -12,6 +12,7 @@ from viability.assess.series.panel import Panel
 from viability.methods import hatchery
 from viability.methods.change import change_posteriors
 from viability.methods.series import Bools, Floats, Ints, Series, spans
+from viability.methods.zeros import stand_in
 
 YEARS, GENERATIONS = 10, 3
 _FEWEST_IN_SPAN = 3
@@ -47,11 +48,9 @@ def _tails(whole: Series, years: Ints) -> tuple[Series, Ints]:
     return replace(whole, counts=whole.counts[places], offsets=offsets, errors=whole.errors_at(places)), places
 
 
-def _without_zeros(series: Series, stand_in: float | None) -> Series:
-    """Leaving zeros out would flatter a collapse. Each stands as half a fish, or half the least of smaller counts."""
-    least = np.ones(len(series))
-    np.fmin.at(least, series.owner, np.where(series.counts > 0, series.counts, np.nan))
-    return replace(series, counts=np.where(series.counts == 0, stand_in or least[series.owner] / 2, series.counts))
+def _without_zeros(series: Series, is_index: Bools, stated: float | None) -> Series:
+    small = np.array([stand_in(*each, stated) for each in zip(series.split(series.counts), is_index, strict=False)])
+    return replace(series, counts=np.where(series.counts == 0, small[series.owner], series.counts))
 
 
 def changes_over(panel: Panel, span: Ints, effectiveness: float | None, settings: Settings) -> Changes:
@@ -73,7 +72,7 @@ def changes_over(panel: Panel, span: Ints, effectiveness: float | None, settings
     }
     obstacle = np.select(list(obstacles.values()), list(obstacles), "")
     chosen = np.flatnonzero(obstacle == "")
-    positive = _without_zeros(whole.take(chosen), settings.estimators.replace_zeros)
+    positive = _without_zeros(whole.take(chosen), panel.is_index[chosen], settings.estimators.replace_zeros)
     ends = np.full((3, len(whole)), np.nan)
     for rows, posterior in change_posteriors(positive, years[chosen]):
         for end, level in enumerate((0.5, (1 - settings.confidence) / 2, (1 + settings.confidence) / 2)):

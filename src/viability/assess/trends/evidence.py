@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import polars as pl
 
 from viability._settings import Settings
 from viability._settings.rules import Rule
@@ -83,11 +84,25 @@ class Evidence:
             self._changes[key] = changes_over(self._panel, span, effectiveness, self._settings)
         return self._changes[key]
 
+    @property
+    def is_wild_only(self) -> Bools:
+        return self._panel.is_wild_only
+
+    @cached_property
+    def _known_shares(self) -> Floats:
+        """With those given beside counts of wild fish alone, which no correction uses."""
+        panel = self._panel
+        return np.where(self.is_wild_only[panel.series.owner], panel.yearly(pl.col("frac_wild")), panel.wild_shares)
+
+    @cached_property
+    def has_known_shares(self) -> Bools:
+        return np.asarray(self._panel.series.total(self._known_shares >= 0) > 0)
+
     @cached_property
     def is_mostly_hatchery(self) -> Bools:
         """By the known shares in the headline window, or in its last generation. A lone zero is more likely a blank."""
         cases = self.window(self._settings.headline_window)[0]
-        series, shares = cases.series, self._panel.wild_shares[cases.places]
+        series, shares = cases.series, self._known_shares[cases.places]
         is_late = series.years >= (series.lengths - series.generation_years)[series.owner]
         found = np.zeros(len(series), bool)
         for is_known in (shares >= 0, (shares >= 0) & is_late):

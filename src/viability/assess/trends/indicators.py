@@ -12,7 +12,7 @@ from viability.methods.indicators import declines, stand_ins
 
 def indicator_rows(panel: Panel) -> pl.DataFrame:
     series = panel.series
-    values = declines(series)
+    values = declines(series, panel.is_index)
     place, column = np.nonzero(~np.isnan(values))
     is_assumed = (panel.units["generation_source"] == "assumed").to_numpy()[series.owner]
     gaps, zeros = stand_ins(series)

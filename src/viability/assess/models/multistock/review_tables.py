@@ -15,6 +15,7 @@ from viability.assess.models.multistock.fitting import Joint
 from viability.assess.series.panel import Panel
 from viability.methods import review
 from viability.methods.series import Bools, Floats, Ints
+from viability.methods.zeros import stand_in
 
 TREND_YEARS = 15
 
@@ -45,12 +46,19 @@ def _raw(counts: Floats, shares: Floats) -> dict[str, Floats]:
     return {"total": counts, "wild": np.where((counts == 0) & has_shares, 0, counts * shares)}
 
 
-def _logs_with_zeros(logs: Floats, is_zero: Bools, raw: Floats, settings: Settings) -> Floats:
-    return np.where(is_zero, np.log(review.zero_stand_ins(raw, settings.estimators.replace_zeros)), logs)
+def _logs_with_zeros(logs: Floats, is_zero: Bools, raw: Floats, is_index: Bools, settings: Settings) -> Floats:
+    small = [stand_in(*each, settings.estimators.replace_zeros) for each in zip(raw, is_index, strict=True)]
+    return np.where(is_zero, np.log(small)[:, None], logs)
 
 
 def _bands(
-    unit_ids: Ints, years: Ints, counts: Floats, shares: Floats, smoothed: dict[str, Floats], settings: Settings
+    unit_ids: Ints,
+    is_index: Bools,
+    years: Ints,
+    counts: Floats,
+    shares: Floats,
+    smoothed: dict[str, Floats],
+    settings: Settings,
 ) -> Iterator[Columns]:
     """In ``smoothed``, a log of minus infinity is a year without fish."""
     rules, raw = settings.multistock, _raw(counts, shares)
@@ -61,7 +69,7 @@ def _bands(
             ("raw", _logs(values), values == 0),
             ("smoothed", smoothed[name], np.isneginf(smoothed[name])),
         ):
-            series[f"{kind}_{name}"] = _logs_with_zeros(logs, is_zero, values, settings)
+            series[f"{kind}_{name}"] = _logs_with_zeros(logs, is_zero, values, is_index, settings)
             zeros[f"{kind}_{name}"] = is_zero
     before = dict.fromkeys(series, np.full(len(unit_ids), np.nan))
     for start in np.unique(starts):
@@ -89,6 +97,7 @@ class _Review:
     def __init__(self, panel: Panel, joint: Joint, settings: Settings) -> None:
         self._joint, self._settings = joint, settings
         self._ids = panel.unit_ids[joint.stocks]
+        self._is_index = panel.is_index[joint.stocks]
         self._lags = np.floor(panel.series.generation_years[joint.stocks] + 0.5).astype(np.int64)
         self._counts = panel.table(panel.series.counts, joint.stocks, joint.years)
         self._shares = panel.table(panel.wild_shares, joint.stocks, joint.years)
@@ -120,7 +129,9 @@ class _Review:
 
     def tables(self) -> Iterator[tuple[str, Columns]]:
         yield "smoothed_abundance", self._abundance()
-        bands = _bands(self._ids, self._joint.years, self._counts, self._shares, self._logs, self._settings)
+        bands = _bands(
+            self._ids, self._is_index, self._joint.years, self._counts, self._shares, self._logs, self._settings
+        )
         yield from (("review_bands", band) for band in bands)
         yield from (("review_trends", trend) for trend in self._trends())
         earlier = np.arange(len(self._joint.years)) - self._lags[:, None]
@@ -128,7 +139,7 @@ class _Review:
             earlier >= 0, np.take_along_axis(self._logs["total"], np.maximum(earlier, 0), axis=1), np.nan
         )
         wild, raw = self._logs["wild"], _raw(self._counts, self._shares)["wild"]
-        offspring = _logs_with_zeros(wild, np.isneginf(wild), raw, self._settings)
+        offspring = _logs_with_zeros(wild, np.isneginf(wild), raw, self._is_index, self._settings)
         productivity = offspring - np.where(np.isneginf(parents), np.nan, parents)
         yield (
             "review_productivity",
@@ -162,7 +173,7 @@ class _Review:
             within = (years >= first) & (years <= last)
             for name, raw in _raw(self._counts, self._shares).items():
                 is_zero = np.isneginf(self._states[name])
-                logs = _logs_with_zeros(self._states[name], is_zero, raw, self._settings)
+                logs = _logs_with_zeros(self._states[name], is_zero, raw, self._is_index, self._settings)
                 # A range without any fish has no trend, and a flat line would read as steady.
                 is_known = (raw >= 0) & (raw[:, within] > 0).any(axis=1, keepdims=True)
                 slope = half_width = np.full(len(self._ids), np.nan)
@@ -205,7 +216,9 @@ def review_rows(
     for stocks, years in unmodelled:
         counts, shares = (panel.table(yearly, stocks, years) for yearly in (panel.series.counts, panel.wild_shares))
         unknown = dict.fromkeys(("total", "wild"), np.full(counts.shape, np.nan))
-        parts["review_bands"] += _bands(panel.unit_ids[stocks], years, counts, shares, unknown, settings)
+        parts["review_bands"] += _bands(
+            panel.unit_ids[stocks], panel.is_index[stocks], years, counts, shares, unknown, settings
+        )
     for joint in joints:
         for table, columns in _Review(panel, joint, settings).tables():
             parts[table].append(columns)
