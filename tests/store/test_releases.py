@@ -3,6 +3,7 @@ import tomllib
 from itertools import pairwise
 from pathlib import Path
 
+import duckdb
 import pytest
 
 from tests.support.commands import run_command
@@ -48,3 +49,17 @@ def test_each_correction_belongs_to_one_release():
     assert "realised_decline" in corrections.brought_by(Release("0.1.0", 19))
     with pytest.raises(ValueError, match="no migration"):
         releases.release_that_brought(max(schema.MIGRATIONS) + 1)
+
+
+def test_a_correction_of_some_units_reaches_no_run_without_them():
+    (query,) = {reach.units for reach in corrections.reaches_since(19) if reach.correction == "empty_pink_lines"}
+    tables = """
+        WITH counts AS (FROM (VALUES (1, 2000, 0), (1, 2001, 9), (2, 2000, 5), (2, 2002, 0)) t(stock_id, year, count),
+            (SELECT $species AS species, '' AS esu)),
+        units AS (SELECT 7 AS unit_id, 7 AS stock_id, 'esu' AS level, true AS is_salmon, 4 AS generation_years)
+    """
+    found = {
+        species: duckdb.execute(f"{tables} FROM ({query}) ORDER BY 1", {"species": species}).fetchall()
+        for species in ("Pink", "Coho")
+    }
+    assert found == {"Pink": [(1,), (7,)], "Coho": []}

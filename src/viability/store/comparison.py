@@ -2,8 +2,9 @@
 
 import json
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cache, partial
 from typing import Literal
 
 import numpy as np
@@ -35,14 +36,23 @@ class Comparison:
 
 
 class _Table:
-    def __init__(self, connection: Connection, run: Row, name: str, changed_units: dict[str, set[int]]) -> None:
+    def __init__(
+        self,
+        connection: Connection,
+        run: Row,
+        name: str,
+        changed_units: dict[str, set[int]],
+        units_of: Callable[[str], list[int]],
+    ) -> None:
         self._run_id, self._changed_units = run["run_id"], changed_units
         size = statement("replay.size", table=identifier(name))
         ((n_rows, last_row),) = connection.execute(size, {"run_id": self._run_id}).fetchall()
         version = run["format_version"] or corrections.FIRST_RELEASED_FORMAT
         self._is_older = version < max(schema.MIGRATIONS)
         self._newer_columns = corrections.columns_since(version, name)
-        self._reaches = [reach for reach in corrections.reaches_since(version) if name in reach.tables]
+        reaches = [reach for reach in corrections.reaches_since(version) if name in reach.tables]
+        self._units = {reach.units: units_of(reach.units) for reach in reaches if reach.units}
+        self._reaches = [reach for reach in reaches if not reach.units or self._units[reach.units]]
         self._is_matched = np.zeros(last_row, bool)
         self.result = Comparison(name, n_rows)
 
@@ -106,6 +116,8 @@ class _Table:
                 rows = pl.sql_expr(reach.where).fill_null(False)
                 if reach.follows:
                     rows &= pl.col("unit_id").is_in(sorted(self._changed_units[reach.follows]))
+                if reach.units and not reach.is_run_wide:
+                    rows &= pl.col("unit_id").is_in(self._units[reach.units])
                 yield reach.correction, rows
 
     def _credit(self, correction: str, rows: pl.DataFrame) -> None:
@@ -125,13 +137,19 @@ class _Table:
         result.where = ", ".join([column, *(f"{key} {place[key]}" for key in keys if place[key] is not None)])
 
 
+def _units_of(connection: Connection, run: Row, query: str) -> list[int]:
+    ids = {"run_id": run["run_id"], "load_id": run["load_id"] or 0}
+    return [row[0] for row in connection.execute(statement("replay.corrected_units", query=query), ids).fetchall()]
+
+
 def compare_run(database: Database, run: Row, results: Iterable[Mapping[str, pl.DataFrame]]) -> list[Comparison]:
     """Tables and columns that the stored run never had, being newer than it, are passed over."""
     changed_units: dict[str, set[int]] = defaultdict(set)
     with database.reading() as connection:
         sealed = json.loads(value(connection, "diff.tables", run_id=run["run_id"]))
+        units_of = cache(partial(_units_of, connection, run))
         every = [
-            _Table(connection, run, name, changed_units)
+            _Table(connection, run, name, changed_units, units_of)
             for name, columns in schema.stored_tables(connection).items()
             if columns[0] == "run_id" and name != "runs"
         ]

@@ -25,6 +25,10 @@ class Reach:
     """SQL on the stored row, beside the replayed one with _fresh after each name."""
     follows: str | None = None
     """Only for units whose rows in this table differ."""
+    units: str | None = None
+    """Its correction's query for the units that it bears on. It reaches only those, and no run without one."""
+    is_run_wide: bool = False
+    """In a run that has such a unit, it reaches the others too, as whatever is learned from all stocks does."""
 
 
 def _listed() -> list[dict[str, Any]]:
@@ -43,7 +47,7 @@ def brought_by(release: Release) -> list[str]:
 def reaches_since(format_version: int) -> Iterator[Reach]:
     for entry in _listed():
         if entry["format"] > format_version:
-            yield from (Reach(entry["name"], **reach) for reach in entry["reaches"])
+            yield from (Reach(entry["name"], units=entry.get("units"), **reach) for reach in entry["reaches"])
 
 
 def columns_since(format_version: int, table: str) -> list[str]:
