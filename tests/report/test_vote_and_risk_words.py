@@ -26,3 +26,4 @@ def test_a_value_is_not_rounded_onto_its_limit():
 def test_a_fit_without_process_variance_has_a_range_of_risk_and_no_point():
     assert risk_with_interval(0, 0, 1, "process_variance_zero") == "anywhere from <1% to >99%"
     assert risk_with_interval(0, 0, 0.3, "short_series") == "<1% (<1% to 30%)"
+    assert risk_with_interval(0.001, 0, 1) == "anywhere from <1% to >99%"

@@ -96,10 +96,11 @@ def with_interval(value: float | None, low: float | None, high: float | None, di
 
 
 def risk_with_interval(risk: float | None, low: float | None, high: float | None, flags: str = "") -> str:
-    """A fit without process variance puts every risk at none or all, so only its interval is shown."""
+    """Only the interval, where the point claims a certainty it lacks, as a fit without process variance does."""
     if risk is None:
         return ""
-    if flags_in(flags) & flags_with(Trait.NO_VARIANCE):
+    ends = [percent(end) for end in (low, high) if end is not None]
+    if flags_in(flags) & flags_with(Trait.NO_VARIANCE) or (ends == ["<1%", ">99%"] and percent(risk) in ends):
         if low is None or high is None:
             return "unknown"
         return percent(low) if percent(low) == percent(high) else f"anywhere from {percent(low)} to {percent(high)}"
