@@ -20,6 +20,7 @@ CREATE TABLE _store.review_years (
 CREATE TABLE _store.review_notes (
     run_id INTEGER, population_id BIGINT, esu VARCHAR, mpg VARCHAR, population VARCHAR, run_timing VARCHAR,
     species VARCHAR, position INTEGER, kind VARCHAR, is_concern BOOLEAN, is_general BOOLEAN, note VARCHAR,
+    brief VARCHAR,
     row_id BIGINT, row_check UINTEGER
 );
 

@@ -49,7 +49,7 @@ def percent(probability: float) -> str:
 
 
 def rough_risk(risk: float) -> str:
-    """To five points above 10%, which is as steady as a simulated risk is. Never up onto 25%, where a concern begins."""
+    """To five points above 10%, as steady as a simulated risk is. Never up onto 25%, where a concern begins."""
     rounded = round(risk * 20) / 20 if 0.1 < risk < 0.95 else risk
     return percent(min(risk, 0.24) if risk < 0.25 == rounded else rounded)
 

@@ -61,7 +61,7 @@ def add_commands(commands: Commands) -> None:
 
 
 def explain(options: Options) -> None:
-    """Trace a stock's status back through method, window, flags and counts to the source rows."""
+    """Give a population's review, and trace it back through the evidence and the counts to the source rows."""
     from viability.report.explain import explanation_lines
     from viability.store.verify import require_unaltered
 
@@ -69,7 +69,8 @@ def explain(options: Options) -> None:
         run = find_run(connection, options.run, "assessment")
         shown = ("loads", "source_files", "source_rows", "runs", "units", "stock_status", "estimates", "criteria")
         joined = ("population_status", "population_surveys", "population_counts", "decline_categories")
-        require_unaltered(connection, run["run_id"], shown + joined)
+        reviewed = ("review_populations", "review_years", "review_notes", "review_groups", "review_left_out")
+        require_unaltered(connection, run["run_id"], shown + joined + reviewed)
         lines = list(explanation_lines(connection, run, options.stock, options.esu, options.run_timing))
     print("\n".join(map(printable, lines)))
 

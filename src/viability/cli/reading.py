@@ -1,5 +1,9 @@
 """Commands that only read. They import none of Prefect, Great Expectations or numba."""
 
+from viability._base.progress import say
+from viability.report.rapid_status import summary_lines
+from viability.report.review.reading import read_review
+from viability.report.review.terminal import review_lines
 import re
 
 from viability.cli.options import Commands, Options, add_command, add_format, add_report_options, add_run, database_of
@@ -11,9 +15,12 @@ from viability.store.query import add_list_functions, run_query
 from viability.store.runs import find_run
 from viability.store.statements import rows, statement
 
+_REVIEW = "FROM answers.populations"
+
 
 def add_commands(commands: Commands) -> None:
     parser = add_command(commands, "status", status)
+    parser.add_argument("--evidence", action="store_true", help="the other methods' table, in place of the review")
     add_run(parser)
     add_format(parser)
 
@@ -36,7 +43,7 @@ def add_commands(commands: Commands) -> None:
     add_format(parser)
 
     parser = add_command(commands, "sql", sql)
-    parser.add_argument("query", metavar="QUERY", help='such as "FROM latest.stock_status WHERE is_concern"')
+    parser.add_argument("query", metavar="QUERY", help='such as "FROM answers.populations WHERE is_concern"')
     add_format(parser)
 
 
@@ -46,19 +53,24 @@ def print_query(options: Options, text: str) -> None:
         print_rows(answer.columns, answer.rows, options.format)
 
 
-def print_status(database: Database, reference: str | None, style: str = "table") -> None:
+def print_status(database: Database, reference: str | None, style: str = "table", is_evidence: bool = False) -> None:
     with database.reading() as connection:
         run = find_run(connection, reference, "assessment")
-        if style == "table":
+        review = read_review(connection, run)
+        if style == "table" and review and not is_evidence:
+            print("\n".join([*review_lines(review), *summary_lines(connection, run, review.settings)]))
+        elif style == "table":
             print("\n".join(status_lines(connection, run)))
         else:
+            if review and not is_evidence:
+                say(f'These rows are the evidence. For the review: viability sql "{_REVIEW}" --format {style}')
             stocks = rows(connection, "runs.status", run_id=run["run_id"])
             print_rows(list(stocks[0]), (list(stock.values()) for stock in stocks), style)
 
 
 def status(options: Options) -> None:
-    """Show where each stock stands, what has happened and what may come."""
-    print_status(database_of(options), options.run, options.format)
+    """Show the review: how many, whether that is enough, the trend and the risk, for each population."""
+    print_status(database_of(options), options.run, options.format, options.evidence)
 
 
 def runs(options: Options) -> None:

@@ -1,5 +1,9 @@
 """From a stock's status back to the rows of the source files."""
 
+from typing import cast
+from viability.report.review.reading import PopulationRow, Review, read_review
+from viability.report.review.terminal import answer_lines, series_lines
+from viability.report.review.words import name_of
 import json
 from collections.abc import Iterator
 
@@ -12,58 +16,96 @@ from viability.report.conclusions import StatusRow, VerdictRow, status_rows, ver
 from viability.report.populations import dependence_words, treatment_words
 from viability.report.rapid_status import rapid_lines
 from viability.report.status_words import individuals, three_answers, verdict_words
-from viability.report.stock_lookup import full_name, matching_stocks
+from viability.report.stock_lookup import full_name, matching_stocks, with_populations
 from viability.report.stock_recruit import StockRecruitResults, stock_recruit_results, what_if_command
 from viability.report.track_record import track_record_sentences
 from viability.store.statements import Connection, rows
 
+_EVIDENCE = (
+    "What other methods say. They ask other questions, over other years, and use the counts as they are, with any "
+    "hatchery fish and with surveys blended. Where they differ from the review, the review is the answer."
+)
+_NEARLY_GONE = " With so few left, a low risk or a passed rule below is no reassurance."
+_TWO_YEARS = (
+    "Such a change depends on the two years chosen, so it can differ in sign from the trend, which takes in every "
+    "year, and from the Red List's fit, whose years are a little different."
+)
+
 
 def explanation_lines(connection: Connection, run: Row, name: str, esu: str, run_timing: str) -> Iterator[str]:
-    settings = json.loads(run["settings"])
-    stocks = status_rows(connection, run["run_id"])
-    record = track_record_sentences(connection, run["run_id"])
-    for stock in matching_stocks(stocks, name, esu, run_timing):
-        of_run = {"run_id": run["run_id"], "stock_id": stock["stock_id"]}
-        surveys, categories = (
-            [
-                row
-                for row in rows(connection, name, run_id=run["run_id"], esus=[stock["esu"]])
-                if row["stock_id"] == stock["stock_id"]
-            ]
-            for name in ("report.surveys", "report.categories")
-        )
-        yield f"{full_name(stock)}; {stock['level']}_id {stock['stock_id']}"
-        yield from _kinship_lines(stock, stocks)
-        for answer in three_answers(stock, settings):
-            yield from ("", answer.question, *wrapped(answer.text, 2), *wrapped(answer.warning, 2))
-        if stock["outlook_median"] is not None:
-            yield from wrapped(record["outlook"], 2)
-        yield from _survey_lines(stock, surveys)
-        yield from _category_lines(categories)
-        if results := stock_recruit_results(connection, run["run_id"], settings, [stock["esu"]]).get(stock["stock_id"]):
-            yield from _stock_recruit_lines(results)
-            if results.has_curves or stock["lambda_median"]:
-                yield f"  To see what it would take: {what_if_command(stock, run)}"
-        yield from rapid_lines(connection, run, settings, stock["stock_id"])
-        yield from _status_lines(stock, settings, record)
-        yield from _estimate_lines(rows(connection, "explain.estimates", **of_run, window_name=stock["window_name"]))
-        of_esu = verdict_rows(connection, run["run_id"], [stock["esu"]])
-        verdicts = [row for row in of_esu if row["stock_id"] == stock["stock_id"]]
-        yield from _verdict_lines(verdicts, rows(connection, "explain.alternatives", **of_run))
-        if surveys:
-            yield from _joined_count_lines(rows(connection, "explain.population_counts", **of_run))
-        for survey in surveys:
-            title = f"Counts of {survey['member']}, stock_id {survey['member_id']}"
-            yield from _source_lines(connection, run, survey["member_id"], title, stock)
-        if not surveys:
-            yield from _source_lines(connection, run, stock["stock_id"], "Counts", stock)
-        yield ""
+    stocks, review = status_rows(connection, run["run_id"]), read_review(connection, run)
+    populations = review.populations if review else []
+    by_id = {stock["stock_id"]: stock for stock in stocks}
+    for found in matching_stocks(with_populations(stocks, populations), name, esu, run_timing):
+        own = [each for each in populations if found["stock_id"] in (each["population_id"], each["evidence_id"])]
+        stock = by_id.get(own[0]["evidence_id"] or 0) if own else by_id[found["stock_id"]]
+        for population in own if review else ():
+            title = ", ".join(filter(None, [name_of(population), population["esu"]]))
+            yield from (f"{title}; population_id {population['population_id']}", "")
+            yield from (*answer_lines(cast(Review, review), population), "")
+        if stock:
+            yield from _evidence_lines(connection, run, stock, stocks, own)
+            yield ""
     label = f" ({run['label']})" if run["label"] else ""
     yield (
         f"Run {run['run_id']}{label}, {run['created_at']:%Y-%m-%d %H:%M} UTC, by {run['created_by']} with viability "
         f"{run['software_version']}, on the data as of load {run['load_id']}, seed {run['seed']}."
     )
     yield f"Digest {run['digest']}. To compute it again: viability replay {run['run_id']}"
+
+
+def _evidence_lines(
+    connection: Connection, run: Row, stock: StatusRow, stocks: list[StatusRow], reviewed: list[PopulationRow]
+) -> Iterator[str]:
+    settings, record = json.loads(run["settings"]), track_record_sentences(connection, run["run_id"])
+    of_run = {"run_id": run["run_id"], "stock_id": stock["stock_id"]}
+    surveys, categories = (
+        [
+            row
+            for row in rows(connection, name, run_id=run["run_id"], esus=[stock["esu"]])
+            if row["stock_id"] == stock["stock_id"]
+        ]
+        for name in ("report.surveys", "report.categories")
+    )
+    is_nearly_gone = any(each["is_quasi_extinct"] for each in reviewed)
+    if reviewed:
+        yield from (
+            f"Evidence, for {stock['level']}_id {stock['stock_id']}",
+            *wrapped(_EVIDENCE + _NEARLY_GONE * is_nearly_gone, 2),
+        )
+        past = three_answers(stock, settings)[1]
+        yield from ("", "Change between two years", *wrapped(past.text, 2), *wrapped(_TWO_YEARS, 2))
+    else:
+        yield f"{full_name(stock)}; {stock['level']}_id {stock['stock_id']}"
+        yield from _kinship_lines(stock, stocks)
+        for answer in three_answers(stock, settings):
+            yield from ("", answer.question, *wrapped(answer.text, 2), *wrapped(answer.warning, 2))
+        if stock["outlook_median"] is not None:
+            yield from wrapped(record["outlook"], 2)
+    yield from _category_lines(categories)
+    yield from _survey_lines(stock, surveys)
+    if results := stock_recruit_results(connection, run["run_id"], settings, [stock["esu"]]).get(stock["stock_id"]):
+        yield from _stock_recruit_lines(results)
+        if results.has_curves or stock["lambda_median"]:
+            yield f"  To see what it would take: {what_if_command(stock, run)}"
+    yield from rapid_lines(connection, run, settings, stock["stock_id"])
+    yield from _status_lines(stock, settings, record)
+    if not is_nearly_gone:
+        yield from _classic_risk_lines(stock, record)
+    yield from _estimate_lines(rows(connection, "explain.estimates", **of_run, window_name=stock["window_name"]))
+    of_esu = verdict_rows(connection, run["run_id"], [stock["esu"]])
+    verdicts = [row for row in of_esu if row["stock_id"] == stock["stock_id"]]
+    yield from _verdict_lines(verdicts, rows(connection, "explain.alternatives", **of_run))
+    for population in reviewed:
+        ids = [population["population_id"]]
+        yield from series_lines(population, rows(connection, "review.years", run_id=run["run_id"], population_ids=ids))
+    if surveys and not reviewed:
+        yield from _joined_count_lines(rows(connection, "explain.population_counts", **of_run))
+    for survey in surveys:
+        title = f"Counts of {survey['member']}, stock_id {survey['member_id']}"
+        yield from _source_lines(connection, run, survey["member_id"], title, stock)
+    if not surveys:
+        yield from _source_lines(connection, run, stock["stock_id"], "Counts", stock)
 
 
 def _kinship_lines(stock: StatusRow, stocks: list[StatusRow]) -> Iterator[str]:
@@ -130,6 +172,9 @@ def _status_lines(status: StatusRow, settings: Row, record: Row) -> Iterator[str
     yield f"  Window: {status['window_name']} ({years})."
     yield f"  Generation time: {status['generation_years']:.3g} years ({status['generation_source']})."
     yield from (f"  Flag {flag.code}: {flag.words}" for flag in each_flag(flags_in(status["flags"])))
+
+
+def _classic_risk_lines(status: StatusRow, record: Row) -> Iterator[str]:
     if risk := risk_with_interval(status["decline_risk"], status["decline_risk_low"], status["decline_risk_high"]):
         decline = (1 - status["decline_threshold"]) * 100
         yield from ("", "Classic risk, if the past trend went on")

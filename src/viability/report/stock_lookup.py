@@ -1,5 +1,7 @@
 """The stocks that a name on the command line means."""
 
+from typing import cast
+from viability.report.review.reading import PopulationRow
 import re
 from difflib import get_close_matches
 
@@ -13,6 +15,18 @@ _MOST_PARTIAL_MATCHES = 3
 
 def full_name(stock: StatusRow | Row) -> str:
     return ", ".join(filter(None, [stock_label(stock["stock"], stock["run_timing"]), stock["esu"]]))
+
+
+def with_populations(stocks: list[StatusRow], populations: list[PopulationRow]) -> list[StatusRow]:
+    """Adds the names of those that are no stock: a pink salmon line, or a goal without counts."""
+    ids = {stock["stock_id"] for stock in stocks}
+    more = [
+        {"stock_id": each["population_id"], "survey_of": each["evidence_id"], "esu": each["esu"]}
+        | {"stock": each["population"], "stock_name": each["population"], "run_timing": each["run_timing"]}
+        for each in populations
+        if each["population_id"] not in ids
+    ]
+    return [*stocks, *cast(list[StatusRow], more)]
 
 
 def _populations_first(matches: list[StatusRow]) -> list[StatusRow]:

@@ -37,8 +37,6 @@ class Mean:
 @dataclass(frozen=True)
 class Trend:
     yearly: float
-    low: float
-    high: float
     label: Label
     first_year: int
     change: float
@@ -58,6 +56,9 @@ class Answers:
     @property
     def label(self) -> Label:
         return self.trend.label if self.trend else Label.TOO_FEW
+
+    def trend_interval(self, confidence: float) -> list[float]:
+        return [_yearly(end, self.population) for end in self.trend.slope.interval(confidence)] if self.trend else []
 
     @property
     def share_of_goal(self) -> float | None:
@@ -123,13 +124,17 @@ def trend_steps(population: Population, settings: Settings) -> Bools:
     return np.asarray(has_begun & (np.arange(len(has_begun)) >= len(has_begun) - size))
 
 
+def _yearly(slope: float, population: Population) -> float:
+    return float(np.expm1(min(slope / population.step, 100)))
+
+
 def _trend(population: Population, path: Path, settings: Settings) -> Trend | None:
     is_used = trend_steps(population, settings)
     counts = population.counted[is_used]
     if (counts >= 0).sum() < FEWEST_COUNTS or not (counts > 0).any():
         return None
     slope = path.slope(len(counts))
-    (low, high), p_fell = slope.interval(settings.confidence), slope.chance_below(0)
+    p_fell = slope.chance_below(0)
     tests = {
         Label.FELL: p_fell > (1 + settings.confidence) / 2,
         Label.ROSE: p_fell < (1 - settings.confidence) / 2,
@@ -137,9 +142,8 @@ def _trend(population: Population, path: Path, settings: Settings) -> Trend | No
         Label.PROBABLY_ROSE: p_fell <= settings.status.growing_probability,
         Label.UNCLEAR: True,
     }
-    yearly, low, high = np.expm1(np.minimum(np.array([slope.mean, low, high]) / population.step, 100)).tolist()
     label, change = next(label for label, holds in tests.items() if holds), np.expm1(slope.mean * (len(counts) - 1))
-    return Trend(yearly, low, high, label, int(population.years[is_used][0]), float(change), slope)
+    return Trend(_yearly(slope.mean, population), label, int(population.years[is_used][0]), float(change), slope)
 
 
 def is_short(population: Population, settings: Settings) -> bool:

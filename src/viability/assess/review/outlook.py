@@ -11,7 +11,7 @@ from viability.methods.draws import scramble
 from viability.methods.pooled import Prior
 from viability.methods.series import Floats
 
-_PATHS = 6000
+_PATHS = 12_000
 
 
 @dataclass(frozen=True)

@@ -79,6 +79,23 @@ class Depleted(Concern):
         return f"it is {'small, and ' * self.is_small}at {share} of {level}"
 
 
+BRIEFLY: dict[type, str] = {
+    QuasiExtinct: "nearly gone",
+    FarFromGoal: "far from goal",
+    HighRisk: "risk",
+    SteadyFall: "steady fall",
+    LowAbundance: "few",
+    MostlyHatchery: "hatchery",
+    Depleted: "depleted",
+    remarks.NearZero: "zeros",
+    remarks.EndsInZero: "last count zero",
+    remarks.SuddenFall: "sudden fall",
+    remarks.Halved: "halved",
+    remarks.RedStatus: "Red status",
+    remarks.LikelyThreatened: "Red List decline",
+}
+
+
 def of_review(concern: Concern, answers: Answers) -> Concern:
     """A stock's concern, in the terms of the review's own figures."""
     baseline = (answers.baseline.first_year, answers.baseline.last_year) if answers.baseline else None
@@ -233,7 +250,7 @@ class IsIndex(_General):
 
 
 class JointTrend(_General):
-    words = "it has few counts, so its path and trend come from its ESU's joint model"
+    words = "the counts are few, so the path and trend come from the ESU's joint model"
 
 
 class ZerosStandIn(_General):

@@ -30,6 +30,7 @@ class Priors:
 @dataclass(frozen=True)
 class Reviewed:
     answers: Answers
+    trend_interval: list[float]
     joint: JointPath | None
     is_quasi_extinct: bool | None
     risks: Floats
@@ -74,4 +75,6 @@ def _reviewed(
     may_fall = outlook is not None and (outlook.leans_down or answers.label in (Label.FELL, Label.PROBABLY_FELL))
     notes = notes_of(Judged(answers, bool(concerns)), judge, may_fall, settings)
     is_gone = is_quasi_extinct(population, settings.risk.quasi_extinction_threshold)
-    return Reviewed(answers, joint, is_gone, risks, outlook, concerns, notes)
+    return Reviewed(
+        answers, answers.trend_interval(settings.confidence), joint, is_gone, risks, outlook, concerns, notes
+    )

@@ -1,5 +1,6 @@
 """The review, as tables."""
 
+from viability.assess.review.remarks import BRIEFLY
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
@@ -51,7 +52,14 @@ YEARS = {
     **_typed(_YES, "is_rescaled is_extrapolated"),
     **_typed(_REAL, "wild_share harvest_rate"),
 }
-_NOTES = {**NAMES, "position": _WHOLE, "kind": _TEXT, **_typed(_YES, "is_concern is_general"), "note": _TEXT}
+_NOTES = {
+    **NAMES,
+    "position": _WHOLE,
+    "kind": _TEXT,
+    **_typed(_YES, "is_concern is_general"),
+    "note": _TEXT,
+    "brief": _TEXT,
+}
 _LARGEST_LOG = 700.0
 
 
@@ -85,7 +93,7 @@ def population_row(each: Reviewed) -> Row:
     if mean := answers.baseline:
         row |= {"baseline_start_year": mean.first_year, "baseline_end_year": mean.last_year}
     if trend := answers.trend:
-        row |= {"trend": trend.yearly, "trend_low": trend.low, "trend_high": trend.high}
+        row |= {"trend": trend.yearly, "trend_low": each.trend_interval[0], "trend_high": each.trend_interval[1]}
         row["trend_start_year"] = trend.first_year
     if outlook := each.outlook:
         row |= {f"outlook_{name}": getattr(outlook, name) for name in ("year", "low", "median", "high")}
@@ -135,6 +143,7 @@ def _note_rows(review: Sequence[Reviewed]) -> Iterator[Row]:
                 "is_concern": position <= len(each.concerns),
                 "is_general": getattr(remark, "is_general", False),
                 "note": str(remark),
+                "brief": BRIEFLY.get(type(remark)),
             }
 
 

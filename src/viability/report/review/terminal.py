@@ -1,0 +1,145 @@
+"""The review as a table by ESU and group, one line for each population, that fits a terminal."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from itertools import groupby
+
+from viability._base.text import TERMINAL_WIDTH, counted, indented_table, printable, sentence, stock_label, wrapped
+from viability._base.rows import Row
+from viability.report.review import words
+from viability.report.review.reading import PopulationRow, Review
+
+_Columns = dict[str, Callable[[PopulationRow], str]]
+_TO_THE_RIGHT = ("Abundance", "Wild", "Of goal", "Of baseline", "A year", "Risk")
+_NARROWEST_NAME = 24
+_BASIS_MARKS = {"total": "t", "index": "i"}
+
+
+def review_lines(review: Review) -> Iterator[str]:
+    run, populations = review.run, review.populations
+    label = f" ({run['label']})" if run["label"] else ""
+    yield from wrapped(f"Run {run['run_id']}{label}: the review, {words.age_words(review, populations)}")
+    for esu, members in groupby(populations, lambda each: each["esu"]):
+        yield ""
+        yield from _esu_lines(review, esu, list(members))
+    yield ""
+    for paragraph in _key(review):
+        yield from wrapped(paragraph)
+    yield ""
+    yield from wrapped(f"{words.tally_words(populations)}. Trends: {words.trends_words(populations)}.")
+
+
+def _columns(review: Review, members: list[PopulationRow]) -> _Columns:
+    def abundance(each: PopulationRow) -> str:
+        is_plain = each["abundance"] is None or not (each["is_salmon"] or each["basis"] == "index")
+        return words.abundance_words(each) + (" " if is_plain else _BASIS_MARKS.get(each["basis"] or "", " "))
+
+    def why(each: PopulationRow) -> str:
+        return ", ".join(dict.fromkeys(filter(None, (note["brief"] for note in review.notes[each["population_id"]]))))
+
+    has_goals = any(each["share_of_goal"] is not None for each in members)
+    columns: _Columns = {
+        "Abundance": abundance,
+        "Of goal": lambda each: words.share_words(each["share_of_goal"]),
+        "Of baseline": lambda each: "" if has_goals else words.baseline_words(each),
+        "Trend": lambda each: each["trend_label"] if each["last_year"] else "no counts",
+        "A year": lambda each: words.yearly_words(each["trend"]),
+        "Risk": words.risk_words,
+        "Concern": why,
+    }
+    return {title: write for title, write in columns.items() if any(write(each).strip() for each in members)}
+
+
+def _esu_lines(review: Review, esu: str, members: list[PopulationRow]) -> Iterator[str]:
+    yield from wrapped(f"{esu or 'No ESU'}. {words.tally_words(members)}.")
+    members = sorted(members, key=lambda each: (not each["mpg"], each["mpg"], words.urgency(each)))
+    columns = _columns(review, members)
+    cells = [list(columns), *([printable(write(each)) for write in columns.values()] for each in members)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    names = ["Population", *(printable(words.name_of(each)) for each in members)]
+    marks = [" ", *("!" if each["is_concern"] else " " for each in members)]
+    spare = TERMINAL_WIDTH - 2 - sum(width + 2 for width in widths[:-1]) - 2 - min(widths[-1], 22)
+    room = min(max(map(len, names)), max(spare, _NARROWEST_NAME))
+
+    def line(row: int) -> str:
+        aligned = (
+            cell.rjust(width) if title in _TO_THE_RIGHT else cell.ljust(width)
+            for cell, width, title in zip(cells[row], widths, columns, strict=True)
+        )
+        return _fitted(f"{marks[row]} {_shortened(names[row], room):{room}}  {'  '.join(aligned)}".rstrip())
+
+    yield line(0)
+    has_groups = any(each["mpg"] for each in members)
+    for row, each in enumerate(members, 1):
+        if has_groups and (row == 1 or each["mpg"] != members[row - 2]["mpg"]):
+            yield from wrapped(f"[{each['mpg'] or 'In no group'}]", 2)
+        yield line(row)
+    for each in members:
+        if notes := [note["note"] for note in words.leading_notes(review, each) if not note["is_general"]]:
+            yield from _hanging(f"{words.name_of(each)}: {'; '.join(notes)}.")
+    for row in (row for row in review.left_out if row["esu"] == esu):
+        yield from _hanging(f"Left out: {stock_label(row['population'], row['run_timing'])}, as {row['reason']}.")
+
+
+def _shortened(name: str, room: int) -> str:
+    """In the middle, since names often differ only at their ends."""
+    return name if len(name) <= room else f"{name[: room // 2 - 1]}..{name[len(name) - (room - room // 2 - 1) :]}"
+
+
+def _fitted(line: str) -> str:
+    """Drops the last reasons for concern, where there is no room for all."""
+    while len(line) > TERMINAL_WIDTH and ", " in line[-30:]:
+        line = line.removesuffix(" +").rpartition(", ")[0] + " +"
+    return line
+
+
+def _hanging(text: str) -> Iterator[str]:
+    first, *rest = wrapped(text, 4)
+    yield from (f"  - {first[4:]}", *rest)
+
+
+def _key(review: Review) -> Iterator[str]:
+    rules, populations = review.settings["review"], review.populations
+    bases = {each["basis"] for each in populations if each["is_salmon"] or each["basis"] == "index"}
+    origin = ", of natural-origin fish" * ("natural" in bases)
+    marks = " t marks a total with any hatchery fish." * ("total" in bases) + " i marks an index." * ("index" in bases)
+    yield f"Abundance is the geometric mean of the last {rules['abundance_years']} years{origin}.{marks}"
+    if any(each["share_of_goal"] is None and each["share_of_baseline"] is not None for each in populations):
+        yield "A baseline is only where the counts start, so reaching it is no sign of health."
+    yield (
+        f"Trend is over the last {rules['trend_years']} years, or three generations if longer, and is no forecast. "
+        f"Risk is the chance of four years running at {review.threshold:g} or fewer within 25 years; a population that "
+        "is there now is nearly gone."
+    )
+    general = Counter(
+        note["note"]
+        for notes in review.notes.values()
+        for note in notes
+        if note["kind"] in ("joint_trend", "assumed_threshold")
+    )
+    yield from (f"For {counted(number, 'population')}, {note}." for note, number in general.items())
+    yield "`viability explain NAME` gives one population in full, and `viability status --evidence` the other methods."
+
+
+def answer_lines(review: Review, population: PopulationRow) -> Iterator[str]:
+    for answer in words.answers_of(review, population):
+        yield from (answer.question, *wrapped(answer.text, 2))
+    if notes := words.leading_notes(review, population):
+        yield "Notes"
+        yield from (line for note in notes for line in _hanging(sentence(note["note"])))
+
+
+def series_lines(population: PopulationRow, years: list[Row]) -> Iterator[str]:
+    key = " (* is another survey's count, rescaled)" * any(row["is_rescaled"] for row in years)
+    yield from ("", f"The review's series for {words.name_of(population)}{key}")
+    yield from indented_table(
+        ("year", "counted", "smoothed"),
+        [
+            (
+                f"{row['year']}{'*' * row['is_rescaled']}",
+                row["counted"],
+                row["smoothed"] and float(f"{row['smoothed']:.3g}"),
+            )
+            for row in years
+        ],
+    )

@@ -1,0 +1,192 @@
+"""The review's figures as people read them, rounded to what is steady, and each answer as a sentence."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from viability._base.text import counted, fish, rough_risk, roughly, sentence, share_of, stock_label
+from viability.report.review.reading import NoteRow, PopulationRow, Review
+
+MOST_NOTES = 3
+LABELS = ("fell", "probably fell", "no clear change", "probably rose", "rose", "too few counts")
+_LIMITS = (0.25, 0.5)
+
+
+class Answer(NamedTuple):
+    question: str
+    text: str
+
+
+def name_of(population: PopulationRow) -> str:
+    return stock_label(population["population"], population["run_timing"])
+
+
+def years_words(first: int, last: int) -> str:
+    return str(last) if first == last else f"{first}-{last}"
+
+
+def abundance_words(population: PopulationRow) -> str:
+    return "" if population["abundance"] is None else fish(population["abundance"])
+
+
+def share_words(share: float | None) -> str:
+    """Never rounded up onto a quarter, a half or the whole, which ratings and concerns turn on."""
+    if share is None:
+        return ""
+    return share_of(next((limit - 0.01 for limit in _LIMITS if limit - 0.01 < share < limit), share))
+
+
+def baseline_words(population: PopulationRow) -> str:
+    if population["share_of_baseline"] is None:
+        return ""
+    years = years_words(population["baseline_start_year"], population["baseline_end_year"])
+    return f"{share_words(population['share_of_baseline'])} of {years}"
+
+
+def yearly_words(trend: float | None) -> str:
+    return "" if trend is None else f"{trend:+,.1%}".replace("-0.0%", "0.0%").replace("+0.0%", "0.0%")
+
+
+def risk_words(population: PopulationRow) -> str:
+    if population["is_quasi_extinct"]:
+        return "now"
+    return "" if population["risk_25"] is None else rough_risk(population["risk_25"])
+
+
+def outlook_words(population: PopulationRow) -> str:
+    if population["outlook_median"] is None:
+        return ""
+    ends = (_foreseen(end, population) for end in (population["outlook_low"], population["outlook_high"]))
+    return " to ".join(dict.fromkeys(ends))
+
+
+def _foreseen(number: float, population: PopulationRow) -> str:
+    if population["basis"] == "index":
+        return roughly(number)
+    return "<1" if number < 1 else roughly(round(number))
+
+
+def noun_of(population: PopulationRow) -> str:
+    if population["basis"] == "index":
+        return "on its index"
+    if not population["is_salmon"]:
+        return "wild-born individuals" if population["basis"] == "natural" else "individuals"
+    return "natural-origin fish" if population["basis"] == "natural" else "fish of any origin"
+
+
+def urgency(population: PopulationRow) -> tuple[bool | float, ...]:
+    """Worst first, by figures that are shown."""
+    share, risk = population["share_of_goal"], population["risk_25"]
+    return (
+        not population["is_concern"],
+        not population["is_quasi_extinct"],
+        math.inf if share is None else share,
+        math.inf if risk is None else -risk,
+        math.inf if population["trend"] is None else population["trend"],
+    )
+
+
+def leading_notes(review: Review, population: PopulationRow) -> list[NoteRow]:
+    return [note for note in review.notes[population["population_id"]] if not note["is_concern"]][:MOST_NOTES]
+
+
+def answers_of(review: Review, population: PopulationRow) -> list[Answer]:
+    """One for each question that has an answer."""
+    if population["last_year"] is None:
+        goal = f" Its goal is {fish(population['goal'])}." if population["goal"] else ""
+        return [Answer("How many?", f"It has no counts.{goal}")]
+    concern = f"Yes: {population['concern_reason']}." if population["is_concern"] else "It meets no test of concern."
+    answers = {
+        "How many?": _how_many(review, population),
+        "Is that enough?": _enough(population),
+        "Which way has it gone?": _which_way(review, population),
+        "Might it go?": _risk(review, population),
+        "What range to plan for?": _range(population),
+        "Does it need attention?": concern,
+    }
+    return [Answer(question, text) for question, text in answers.items() if text]
+
+
+def _how_many(review: Review, population: PopulationRow) -> str:
+    last_year, wild = population["last_year"] or 0, population["wild_share"]
+    survey = f" Its reference survey is {population['reference_survey']}." * bool(population["reference_survey"])
+    share = "" if wild is None or wild > 0.995 else f" {sentence(share_words(wild) + ' of its spawners are wild')}"
+    last = f"{fish(population['last_count'])} in {last_year}"
+    if population["abundance"] is None:
+        return f"Too few of its last years were counted to say. The last count was {last}.{share}{survey}"
+    years = years_words(population["abundance_start_year"], last_year)
+    return (
+        f"{abundance_words(population)} {noun_of(population)}: the geometric mean of {years}. "
+        f"The last count was {last}.{share}{survey}"
+    )
+
+
+def _enough(population: PopulationRow) -> str:
+    goal = population["goal"]
+    if goal and population["share_of_goal"] is not None:
+        return f"It is at {share_words(population['share_of_goal'])} of its goal of {fish(goal)}."
+    opening = f"Its counts cannot be compared with its goal of {fish(goal)}." if goal else "It has no goal."
+    if not (baseline := baseline_words(population)):
+        return opening
+    return f"{opening} It is at {baseline}, which is only where its counts start, and no sign of health."
+
+
+def _which_way(review: Review, population: PopulationRow) -> str:
+    if population["trend"] is None:
+        return "It has too few counts for a trend."
+    label, last = population["trend_label"], review.year or population["last_year"] or 0
+    interval = f"{yearly_words(population['trend_low'])} to {yearly_words(population['trend_high'])}"
+    return (
+        f"{'There was' if label == 'no clear change' else 'It'} {label} over "
+        f"{years_words(population['trend_start_year'], last)}: {yearly_words(population['trend'])} a year "
+        f"({100 * review.settings['confidence']:g}% interval {interval})."
+    )
+
+
+def _risk(review: Review, population: PopulationRow) -> str:
+    run = (
+        f"four {'generations' if population['is_salmon'] and population['generation_years'] == 2 else 'years'} running"
+    )
+    if population["is_quasi_extinct"]:
+        return f"It is nearly gone now: it has been at {review.threshold:g} or fewer for {run}."
+    if population["risk_25"] is None:
+        return "" if population["basis"] == "index" else "It has too few counts to say."
+    return f"The chance of {run} at {review.threshold:g} or fewer within 25 years is {risk_words(population)}."
+
+
+def _range(population: PopulationRow) -> str:
+    if population["outlook_median"] is None:
+        return ""
+    return (
+        f"{outlook_words(population)} {noun_of(population)}: the 90% range of its generation mean in "
+        f"{population['outlook_year']}. The median is {_foreseen(population['outlook_median'], population)}."
+    )
+
+
+def tally_words(populations: Sequence[PopulationRow]) -> str:
+    """Such as "34 populations: 28 of concern, 4 nearly gone"."""
+    others = {
+        "nearly gone": sum(bool(each["is_quasi_extinct"]) for each in populations),
+        "with old counts": sum(each["is_stale"] for each in populations),
+        "without counts": sum(each["last_year"] is None for each in populations),
+    }
+    parts = [f"{sum(each['is_concern'] for each in populations):,} of concern"]
+    parts += [f"{n:,} {words}" for words, n in others.items() if n]
+    return f"{counted(len(populations), 'population')}: {', '.join(parts)}"
+
+
+def trends_words(populations: Sequence[PopulationRow]) -> str:
+    tally = Counter(each["trend_label"] for each in populations)
+    return ", ".join(
+        f"{tally[label]:,} {'with ' * (label in (LABELS[2], LABELS[-1]))}{label}" for label in LABELS if tally[label]
+    )
+
+
+def age_words(review: Review, populations: Sequence[PopulationRow]) -> str:
+    """How old the counts are."""
+    years = sorted(each["last_year"] for each in populations if each["last_year"])
+    if review.year or not years:
+        return f"as of {review.year}" if review.year else "without counts"
+    usual = years[len(years) // 2]
+    return f"with counts to {usual}" if years[0] == years[-1] else f"with counts mostly to {usual}"
