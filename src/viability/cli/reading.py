@@ -1,13 +1,13 @@
 """Commands that only read. They import none of Prefect, Great Expectations or numba."""
 
+import re
+
 from viability._base.progress import say
+from viability.cli.options import Commands, Options, add_command, add_format, add_report_options, add_run, database_of
+from viability.cli.output import print_rows
 from viability.report.rapid_status import summary_lines
 from viability.report.review.reading import read_review
 from viability.report.review.terminal import review_lines
-import re
-
-from viability.cli.options import Commands, Options, add_command, add_format, add_report_options, add_run, database_of
-from viability.cli.output import print_rows
 from viability.report.status_table import status_lines
 from viability.store import ready_made
 from viability.store.database import Database

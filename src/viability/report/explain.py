@@ -1,11 +1,8 @@
 """From a stock's status back to the rows of the source files."""
 
-from typing import cast
-from viability.report.review.reading import PopulationRow, Review, read_review
-from viability.report.review.terminal import answer_lines, series_lines
-from viability.report.review.words import name_of
 import json
 from collections.abc import Iterator
+from typing import cast
 
 from viability._base.flags import each_flag, flags_in
 from viability._base.reasons import REASONS
@@ -15,6 +12,9 @@ from viability.report.categories import basis_words, chances_by_criterion, other
 from viability.report.conclusions import StatusRow, VerdictRow, status_rows, verdict_rows
 from viability.report.populations import dependence_words, treatment_words
 from viability.report.rapid_status import rapid_lines
+from viability.report.review.reading import PopulationRow, Review, read_review
+from viability.report.review.terminal import answer_lines, series_lines
+from viability.report.review.words import name_of
 from viability.report.status_words import individuals, three_answers, verdict_words
 from viability.report.stock_lookup import full_name, matching_stocks, with_populations
 from viability.report.stock_recruit import StockRecruitResults, stock_recruit_results, what_if_command

@@ -1,14 +1,14 @@
 """The stocks that a name on the command line means."""
 
-from typing import cast
-from viability.report.review.reading import PopulationRow
 import re
 from difflib import get_close_matches
+from typing import cast
 
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
 from viability._base.text import stock_label
 from viability.report.conclusions import StatusRow
+from viability.report.review.reading import PopulationRow
 
 _MOST_PARTIAL_MATCHES = 3
 

@@ -1,6 +1,5 @@
 """The review, as tables."""
 
-from viability.assess.review.remarks import BRIEFLY
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
@@ -12,6 +11,7 @@ from viability._base.rows import Row
 from viability.assess.columns import Tables
 from viability.assess.conclusions.remarks import in_words
 from viability.assess.review.population import Names
+from viability.assess.review.remarks import BRIEFLY
 from viability.assess.review.reviewing import Priors, Reviewed
 from viability.assess.review.risk import HORIZONS
 from viability.methods import gompertz

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import groupby
 
-from viability._base.text import TERMINAL_WIDTH, counted, indented_table, printable, sentence, stock_label, wrapped
 from viability._base.rows import Row
+from viability._base.text import TERMINAL_WIDTH, counted, indented_table, printable, sentence, stock_label, wrapped
 from viability.report.review import words
 from viability.report.review.reading import PopulationRow, Review
 
@@ -58,7 +58,7 @@ def _esu_lines(review: Review, esu: str, members: list[PopulationRow]) -> Iterat
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     names = ["Population", *(printable(words.name_of(each)) for each in members)]
     marks = [" ", *("!" if each["is_concern"] else " " for each in members)]
-    spare = TERMINAL_WIDTH - 2 - sum(width + 2 for width in widths[:-1]) - 2 - min(widths[-1], 22)
+    spare = TERMINAL_WIDTH - 2 - sum(width + 2 for width in widths[:-1]) - 2 - min(widths[-1], 15)
     room = min(max(map(len, names)), max(spare, _NARROWEST_NAME))
 
     def line(row: int) -> str:
@@ -66,29 +66,28 @@ def _esu_lines(review: Review, esu: str, members: list[PopulationRow]) -> Iterat
             cell.rjust(width) if title in _TO_THE_RIGHT else cell.ljust(width)
             for cell, width, title in zip(cells[row], widths, columns, strict=True)
         )
-        return _fitted(f"{marks[row]} {_shortened(names[row], room):{room}}  {'  '.join(aligned)}".rstrip())
+        return _fitted(
+            f"{marks[row]} {names[row] if len(names[row]) <= room else '':{room}}  {'  '.join(aligned)}".rstrip()
+        )
 
     yield line(0)
     has_groups = any(each["mpg"] for each in members)
     for row, each in enumerate(members, 1):
         if has_groups and (row == 1 or each["mpg"] != members[row - 2]["mpg"]):
             yield from wrapped(f"[{each['mpg'] or 'In no group'}]", 2)
+        if len(names[row]) > room:
+            yield from wrapped(names[row], 2)
         yield line(row)
     for each in members:
         if notes := [note["note"] for note in words.leading_notes(review, each) if not note["is_general"]]:
             yield from _hanging(f"{words.name_of(each)}: {'; '.join(notes)}.")
-    for row in (row for row in review.left_out if row["esu"] == esu):
-        yield from _hanging(f"Left out: {stock_label(row['population'], row['run_timing'])}, as {row['reason']}.")
-
-
-def _shortened(name: str, room: int) -> str:
-    """In the middle, since names often differ only at their ends."""
-    return name if len(name) <= room else f"{name[: room // 2 - 1]}..{name[len(name) - (room - room // 2 - 1) :]}"
+    for out in (out for out in review.left_out if out["esu"] == esu):
+        yield from _hanging(f"Left out: {stock_label(out['population'], out['run_timing'])}, as {out['reason']}.")
 
 
 def _fitted(line: str) -> str:
     """Drops the last reasons for concern, where there is no room for all."""
-    while len(line) > TERMINAL_WIDTH and ", " in line[-30:]:
+    while len(line) > TERMINAL_WIDTH and ", " in line.rpartition("  ")[2]:
         line = line.removesuffix(" +").rpartition(", ")[0] + " +"
     return line
 

@@ -41,7 +41,9 @@ def baseline_words(population: PopulationRow) -> str:
     if population["share_of_baseline"] is None:
         return ""
     years = years_words(population["baseline_start_year"], population["baseline_end_year"])
-    return f"{share_words(population['share_of_baseline'])} of {years}"
+    share = population["share_of_baseline"]
+    # How far above would read as good news.
+    return f"above {years}" if share > 1 else f"{share_words(share)} of {years}"
 
 
 def yearly_words(trend: float | None) -> str:
@@ -129,7 +131,7 @@ def _enough(population: PopulationRow) -> str:
     opening = f"Its counts cannot be compared with its goal of {fish(goal)}." if goal else "It has no goal."
     if not (baseline := baseline_words(population)):
         return opening
-    return f"{opening} It is at {baseline}, which is only where its counts start, and no sign of health."
+    return f"{opening} Against its baseline it is {baseline}, but that is only where its counts start."
 
 
 def _which_way(review: Review, population: PopulationRow) -> str:
