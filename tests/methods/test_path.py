@@ -68,5 +68,4 @@ def test_the_interval_holds_the_true_paths_slope(years, process_sd, counting_sd)
         truth = np.cumsum(random.normal(-0.04, process_sd, years))
         slope = OwnPath(1000 * np.exp(truth + random.normal(0, counting_sd, years))).slope(span)
         held.append(0.025 < slope.chance_below(truth @ slope_weights(years, span)) < 0.975)
-    print(np.mean(held))
     assert np.mean(held) >= 0.9

@@ -130,7 +130,7 @@ def test_a_review_year_ignores_later_counts_and_carries_paths_on():
 
 
 def test_names_and_chunks_change_no_figure(review):
-    renamed = review_of(STOCKS.filter(pl.col("stock") != "Twin").with_columns(pl.col("stock") + "x"), chunk_stocks=2)
+    renamed = review_of(STOCKS.with_columns(pl.col("stock") + "x"), chunk_stocks=2)
     figures = ["abundance", "trend", "risk_25", "outlook_low", "outlook_high"]
     for name in ("Falling", "Gone", "Spike", "Two"):
         before, after = row_of(review, name), row_of(renamed, f"{name}x")

@@ -18,6 +18,8 @@ from viability.methods import gompertz, pooled
 from viability.methods.blas import single_threaded_blas
 from viability.methods.series import Floats
 
+_LARGE_FALL = -0.3
+
 
 @dataclass(frozen=True)
 class Priors:
@@ -72,7 +74,8 @@ def _reviewed(
         return Judged(other, bool(is_concern))
 
     outlook = outlook_of(population, priors.outlook, settings)
-    may_fall = outlook is not None and (outlook.leans_down or answers.label in (Label.FELL, Label.PROBABLY_FELL))
+    has_fallen = answers.trend is not None and answers.label != Label.UNCLEAR and answers.trend.change <= _LARGE_FALL
+    may_fall = outlook is not None and (outlook.leans_down or has_fallen)
     notes = notes_of(Judged(answers, bool(concerns)), judge, may_fall, settings)
     is_gone = is_quasi_extinct(population, settings.risk.quasi_extinction_threshold)
     return Reviewed(
