@@ -54,6 +54,17 @@ COUNTS = pl.Schema(
 # 'rejected' (an error) or 'repeat' (folded into another row).
 CHECKED_ROWS = pl.Schema({**COUNTS, **dict.fromkeys(("year_text", "count_text", "disposition"), pl.String())})
 
+# One row for each population of a file of goals. Names that the file does not give are ''.
+GOALS = pl.Schema(
+    {
+        "source_file": pl.String,
+        "source_row": pl.Int32,
+        **dict.fromkeys(("esu", "mpg", "population", "run_timing", "species"), pl.String()),
+        "goal": pl.Float64,
+        "goal_columns": pl.String,  # JSON: the file's other columns, by their names in lower case with underscores
+    }
+)
+
 FINDINGS = pl.Schema(
     {
         "severity": pl.String,  # 'error' or 'warning'

@@ -135,3 +135,25 @@ def test_names_and_chunks_change_no_figure(review):
     for name in ("Falling", "Gone", "Spike", "Two"):
         before, after = row_of(review, name), row_of(renamed, f"{name}x")
         assert [after[each] for each in figures] == approx([before[each] for each in figures])
+
+
+def test_unlike_counts_are_never_one_series():
+    kinds = ["total"] * 22 + ["index", "total"]
+    wild = [True] * 14 + [None] * 10
+    review = review_of(
+        region(
+            salmon("Typed", [*level(100, 22), 0, 100]).with_columns(count_type=pl.Series(kinds)),
+            salmon("Spliced", [*level(500, 14, 2), *level(5000, 10, 3)]).with_columns(is_wild_only=pl.Series(wild)),
+            salmon("No wild", level(800, seed=4), frac_wild=[0.6] * 15 + [0] * 9),
+            salmon("Once", level(800, seed=5), frac_wild=[0.1] * 8 + [None] * 16),
+            salmon("Both", level(900, seed=6), survey_method="wild", is_wild_only=True),
+            salmon("Both", level(3600, 23, 7), survey_method="all", frac_wild=0.25),
+        )
+    )
+    typed, spliced = row_of(review, "Typed"), row_of(review, "Spliced")
+    assert (typed["abundance"], typed["kinds"][0]) == (approx(100, rel=0.1), "unlike_counts")
+    assert (spliced["basis"], spliced["trend_start_year"], spliced["kinds"][0]) == ("total", 2015, "unlike_counts")
+    assert row_of(review, "No wild")["is_quasi_extinct"]
+    assert "once_hatchery" in row_of(review, "Once")["kinds"]
+    both = row_of(review, "Both")
+    assert (both["abundance"], "its abundance is" in (both["notes"] or "")) == (approx(900, rel=0.15), False)

@@ -105,6 +105,8 @@ def _abundance(population: Population, settings: Settings) -> Mean | None:
     is_recent = abundance_steps(population, settings)
     if cycle := population.cycle_years:  # a line that was missed lately takes its count from the cycle before
         is_recent[:-cycle] |= (is_recent & ~population.is_counted)[cycle:]
+    elif population.step > 1 and not population.is_counted[-1:].all():  # a line has no count to spare
+        is_recent[:-1] |= is_recent[1:]
     return _mean(population, is_recent) if (is_recent & population.is_counted).sum() >= FEWEST_COUNTS else None
 
 

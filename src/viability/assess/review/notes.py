@@ -8,10 +8,11 @@ import numpy as np
 from viability._base.flags import Flag, Trait
 from viability._settings import Settings
 from viability.assess.review import remarks
-from viability.assess.review.answers import Answers, Label, abundance_steps, is_mostly_hatchery, trend_steps
+from viability.assess.review.answers import MOSTLY, Answers, Label, abundance_steps, is_mostly_hatchery, trend_steps
 from viability.assess.review.population import Basis, Population
 from viability.assess.review.remarks import Note, Otherwise
 from viability.methods.series import Bools, Floats
+from viability.methods.zeros import stand_in
 
 _ORDER = (Label.FELL, Label.PROBABLY_FELL, Label.UNCLEAR, Label.PROBABLY_ROSE, Label.ROSE)
 _ODD = 4.0  # times the usual scatter, in logs
@@ -40,7 +41,7 @@ def _otherwise(usual: Judged, other: Judged, is_suspect: bool) -> Otherwise | No
     before, after = usual.answers.abundance, other.answers.abundance
     move = np.exp(abs(np.log(after.value / before.value))) if before and after else 1
     steps = abs(_rank(usual.answers.label) - _rank(other.answers.label))
-    has_flipped = usual.is_concern != other.is_concern
+    has_flipped = usual.is_concern != other.is_concern and (after is not None or before is None)
     has_moved = move >= (_SOME_MOVE if is_suspect else _LARGE_MOVE)
     is_rerated = usual.rating != other.rating and move >= _SOME_MOVE
     if not (has_moved or is_rerated or steps >= 2 or (is_suspect and (steps or has_flipped))):
@@ -101,6 +102,8 @@ def _of_breaks(usual: Judged, judge: Judge, settings: Settings) -> Iterator[Note
         # A jump at either end is one odd count, and the jumps of a cycle or between pink lines are no breaks.
         if is_by_size and (flag == Flag.ISOLATED_JUMP or population.cycle_years or population.step > 1):
             continue
+        if flag == Flag.MIXED_COUNT_TYPES:  # the other type's counts are already left out
+            continue
         if last_year >= counted[-1] + (not is_by_size and flag != Flag.ZERO_RUN) or year <= counted[0]:
             continue
         is_dropped: Bools = (years >= year) & (years <= last_year) if flag == Flag.ZERO_RUN else years < year
@@ -112,10 +115,14 @@ def _of_breaks(usual: Judged, judge: Judge, settings: Settings) -> Iterator[Note
 def _disagreement(population: Population, settings: Settings) -> Iterator[Note]:
     reference, *others = population.surveys
     for other in others:
-        is_shared = (reference.counts > 0) & (other.counts > 0)
+        pair = np.array([reference.counts, other.counts])
+        # A zero beside a handful of fish is no disagreement.
+        least = 0 if population.basis == Basis.INDEX else settings.status.near_zero_count
+        is_shared = (pair > 0).all(axis=0) | ((pair >= 0).all(axis=0) & (pair > least).any(axis=0))
         if is_shared.sum() < _FEWEST_SHARED_YEARS:
             continue
-        ratios = np.log(other.counts[is_shared] / reference.counts[is_shared])
+        small = [[stand_in(counts, population.basis == Basis.INDEX)] for counts in pair]
+        ratios = np.diff(np.log(np.where(pair == 0, small, pair)[:, is_shared]), axis=0)[0]
         gaps = abs(ratios - np.median(ratios))
         is_odd = (gaps > max(_ODD * 1.48 * np.median(gaps), _LEAST_ODD)) & abundance_steps(population, settings)[
             is_shared
@@ -143,6 +150,13 @@ def _of_surveys(usual: Judged, judge: Judge, settings: Settings) -> Iterator[Not
             yield remarks.RestsOnOtherSurvey(reference, otherwise)
 
 
+def _of_old_shares(population: Population) -> Iterator[Note]:
+    known = np.flatnonzero(population.wild_shares >= 0)
+    if population.basis == Basis.TOTAL and population.wild_share is None and len(known):
+        share = population.wild_shares[known[-1]]
+        yield from [remarks.OnceHatchery(share, int(population.years[known[-1]]))] * bool(share < MOSTLY)
+
+
 def notes_of(usual: Judged, judge: Judge, may_fall_further: bool, settings: Settings) -> list[Note]:
     """From the one that matters most."""
     answers, population = usual.answers, usual.answers.population
@@ -152,6 +166,8 @@ def notes_of(usual: Judged, judge: Judge, may_fall_further: bool, settings: Sett
     has_zeros = (population.counted[abundance_steps(population, settings)] == 0).any()
     specific = [
         *[remarks.Stale(population.last_year)] * population.is_stale,
+        *[remarks.UnlikeCounts(population.unlike_years)] * bool(population.unlike_years),
+        *_of_old_shares(population),
         *_of_one_count(usual, judge, settings),
         *_of_surveys(usual, judge, settings),
         *_of_breaks(usual, judge, settings),

@@ -13,7 +13,7 @@ from viability.methods.series import Bools, Floats, Series
 class Origin:
     basis: Basis
     factors: Floats
-    """What each count is multiplied by."""
+    """What each count is multiplied by. NaN for one that is of another kind than the rest."""
     shares: Floats
     recent_share: float | None
 
@@ -27,19 +27,31 @@ def _without_lone_zeros(shares: Floats) -> Floats:
     return cleaned
 
 
+def _commoner(is_first_kind: Bools, is_counted: Bools, n_trend: int) -> bool:
+    """Whether that kind has most of the trend's counts or, in a tie, the last."""
+    latest = is_first_kind[-n_trend:][is_counted[-n_trend:]]
+    return bool(2 * latest.sum() + (latest[-1] - 0.5) > len(latest))
+
+
 def origin_of(
-    counts: Floats, shares: Floats, is_wild_only: Bools, n_trend: int, n_generation: int, n_recent: int
+    counts: Floats, shares: Floats, is_wild_only: Bools, is_index: Bools, n_trend: int, n_generation: int, n_recent: int
 ) -> Origin:
     """The arrays end at the last count. The sizes are those of the trend, a generation and the abundance, in steps."""
-    shares, ones = _without_lone_zeros(shares), np.ones(len(counts))
+    shares, is_counted = _without_lone_zeros(shares), counts >= 0
     latest = shares[-n_trend:][shares[-n_trend:] >= 0][-n_recent:]
     recent_share = float(latest.mean()) if len(latest) else None
-    if is_wild_only[counts >= 0].all():
-        return Origin(Basis.NATURAL, ones, shares, recent_share)
-    is_known = (shares > 0) | is_wild_only
-    has_recent = ((shares >= 0) | is_wild_only)[-n_generation:].any()
-    if 2 * is_known[-n_trend:].sum() < len(counts[-n_trend:]) or not has_recent:
-        return Origin(Basis.TOTAL, ones, shares, recent_share)
-    filled = filled_shares(Series.of(counts), shares)
-    # Totals from before the wild fish were told apart have no share at all, and say nothing of them.
-    return Origin(Basis.NATURAL, np.where(is_wild_only, 1, filled), filled, recent_share)
+
+    def only(is_kept: Bools) -> Floats:
+        return np.where(is_kept, 1.0, np.nan)
+
+    wild_factors = np.where(is_wild_only, 1.0, filled := filled_shares(Series.of(counts), shares))
+    is_known = (shares >= 0) | is_wild_only
+    has_enough = 2 * is_known[-n_trend:].sum() >= len(counts[-n_trend:]) and is_known[-n_generation:].any()
+    is_of_index = _commoner(is_index, is_counted, n_trend)
+    alike = only(is_index == is_of_index)
+    if has_enough and not is_wild_only[is_counted].all() and (shares >= 0).any():
+        return Origin(Basis.INDEX if is_of_index else Basis.NATURAL, alike * wild_factors, filled, recent_share)
+    # Without shares, counts of wild fish and counts of all fish cannot be one series.
+    is_of_wild = _commoner(is_wild_only, is_counted, n_trend)
+    basis = Basis.INDEX if is_of_index else Basis.NATURAL if is_of_wild else Basis.TOTAL
+    return Origin(basis, alike * only(is_wild_only == is_of_wild), shares, recent_share)

@@ -37,13 +37,10 @@ def outlook_of(population: Population, prior: Prior, settings: Settings) -> Outl
     past = _yearly(population)
     if not (len(past) and (history := usable_history(past, settings))):
         return None
+    year = int(population.years[population.is_counted & ~population.is_poor][-1]) + HORIZON
+    if year <= (settings.review.year or 0):
+        return None
     size, seeds = max(int(population.generation_years + 0.5), 1), scramble(np.array([settings.seed]), 3)
     ((_, means, leaning),) = futures_of([past], [history], [size], prior, _PATHS, seeds)
     low, median, high = np.sort(means[-1])[[round(level * _PATHS) for level in (0.05, 0.5, 0.95)]].tolist()
-    return Outlook(
-        int(population.years[population.is_counted & ~population.is_poor][-1]) + HORIZON,
-        low,
-        median,
-        high,
-        leaning < LEANS_DOWN,
-    )
+    return Outlook(year, low, median, high, leaning < LEANS_DOWN)

@@ -68,6 +68,8 @@ class Population:
     """Of its spawners lately, where that is known."""
     goal: float | None = None
     baseline: str | None = None
+    unlike_years: tuple[int, ...] = ()
+    """Whose counts are left out for being of another kind: an index among totals, or all fish among wild ones."""
     cycle_years: int = 0
     breaks: tuple[tuple[Flag, int, int], ...] = ()
     """Each with its first and last year."""

@@ -209,6 +209,25 @@ class Stale(Note):
 
 
 @dataclass(frozen=True)
+class UnlikeCounts(Note):
+    years: tuple[int, ...]
+
+    def __str__(self) -> str:
+        first, last = self.years[0], self.years[-1]
+        which = f"its count of {first} is" if first == last else f"{len(self.years)} counts of {first}-{last} are"
+        return f"{which} left out, as an index, a total and a count of wild fish cannot be mixed"
+
+
+@dataclass(frozen=True)
+class OnceHatchery(Note):
+    share: float
+    year: int
+
+    def __str__(self) -> str:
+        return f"when the wild share was last known, in {self.year}, it was only {percent_of(self.share)}"
+
+
+@dataclass(frozen=True)
 class Cyclic(Note):
     years: int
 

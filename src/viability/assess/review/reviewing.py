@@ -75,7 +75,7 @@ def _reviewed(
 
     outlook = outlook_of(population, priors.outlook, settings)
     has_fallen = answers.trend is not None and answers.label != Label.UNCLEAR and answers.trend.change <= _LARGE_FALL
-    may_fall = outlook is not None and (outlook.leans_down or has_fallen)
+    may_fall = outlook is not None and ((outlook.leans_down and not population.cycle_years) or has_fallen)
     notes = notes_of(Judged(answers, bool(concerns)), judge, may_fall, settings)
     is_gone = is_quasi_extinct(population, settings.risk.quasi_extinction_threshold)
     return Reviewed(

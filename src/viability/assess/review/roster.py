@@ -41,6 +41,7 @@ class _Yearly:
     errors: Floats
     shares: Floats
     is_wild_only: Bools
+    is_index: Bools
     harvest_rates: Floats
     is_provisional: Bools
     is_rescaled: Bools
@@ -60,6 +61,7 @@ def populations_of(part: Populations, settings: Settings) -> Roster:
         np.log1p(panel.count_cvs**2),
         panel.yearly(pl.col("frac_wild")),
         panel.yearly(pl.col("is_wild_only")) == 1,
+        _index_years(panel),
         yearly_harvest_rates(panel),
         panel.yearly(pl.col("is_provisional")) == 1,
         np.zeros(len(panel.years), bool),
@@ -92,6 +94,14 @@ def with_staleness(populations: list[Population], settings: Settings) -> list[Po
     ]
 
 
+def _index_years(panel: Panel) -> Bools:
+    """A unit's own type holds for all its years, unless its file gives both types."""
+    series, stated = panel.series, panel.yearly(pl.col("count_type") == "index")
+    is_mixed = (series.total(stated == 1) > 0) & (series.total(stated == 0) > 0)
+    of_unit = panel.units["count_type"].eq_missing("index").to_numpy()
+    return np.where(is_mixed[series.owner] & (stated >= 0), stated == 1, of_unit[series.owner])
+
+
 def _left_out(part: Populations, settings: Settings) -> dict[int, str]:
     """By row of the panel."""
     panel = part.panel
@@ -121,6 +131,7 @@ def _on_each_scale(joined: _Yearly, surveys: Surveys) -> Iterator[_Yearly]:
         surveys.panel.table(yearly, surveys.rows, joined.years)
         for yearly in (surveys.panel.series.counts, np.log1p(surveys.panel.count_cvs**2))
     )
+    is_wild_only = surveys.panel.is_wild_only[surveys.rows]
     order, every = list(factors), np.arange(len(joined.years))
     latest = [i for stretch in surveys.joined[-1:] for i in stretch] or order[:1]
     for reference in (i for i in latest if surveys.is_index[i] == surveys.is_index[latest[0]]):
@@ -131,6 +142,7 @@ def _on_each_scale(joined: _Yearly, surveys: Surveys) -> Iterator[_Yearly]:
             joined,
             counts=counts[ranked[source], every] / scales[source],
             errors=errors[ranked[source], every],
+            is_wild_only=np.where(np.isin(ranked[source], latest), is_wild_only[reference], joined.is_wild_only),
             is_rescaled=source > 0,
             surveys=tuple(
                 Survey(int(surveys.panel.unit_ids[i]), units["survey_method"][i] or units["stock"][i], counts[i], scale)
@@ -176,19 +188,28 @@ def _population(
     if not len(counted):
         return blank
     own = slice(counted[0], counted[-1] + 1, step)
-    years = np.arange(yearly.years[own][0], (settings.review.year or yearly.years[own][-1]) + 1, step)
-
-    def carried_on(values: Floats) -> Floats:
-        return np.concatenate([values, np.full(len(years) - len(values), np.nan)])
 
     spans = trend_years(generation, settings.review.trend_years), generation, settings.review.abundance_years
     origin = origin_of(
-        yearly.counts[own], yearly.shares[own], yearly.is_wild_only[own], *(ceil(n / step) for n in spans)
+        yearly.counts[own],
+        yearly.shares[own],
+        yearly.is_wild_only[own],
+        yearly.is_index[own],
+        *(ceil(n / step) for n in spans),
     )
+    used = yearly.years[own][yearly.counts[own] * origin.factors >= 0]
+    if not len(used):
+        return blank
+    years = np.arange(yearly.years[own][0], (settings.review.year or used[-1]) + 1, step)
+
+    def carried_on(values: Floats) -> Floats:
+        return np.concatenate([values, np.full(len(years), np.nan)])[: len(years)]
+
     counts = carried_on(yearly.counts[own] * origin.factors)
     return replace(
         blank,
-        basis=Basis.INDEX if is_index else origin.basis,
+        basis=origin.basis,
+        unlike_years=tuple(yearly.years[own][(yearly.counts[own] >= 0) & np.isnan(origin.factors)].tolist()),
         years=years,
         counted=counts,
         errors=carried_on(yearly.errors[own]),

@@ -21,7 +21,11 @@ def stock_panel(counts: pl.DataFrame, settings: Settings) -> Panel:
     counts, as_of = counts.sort("stock_id", "year"), settings.windows.as_of
     so_far = counts if as_of is None else counts.filter(pl.col("year") <= as_of)
     if so_far["count"].count() == 0:
-        remedy = "Load a file of counts first." if as_of is None else f"Check the as-of year, {as_of}."
+        remedy = (
+            "Load a file of counts first."
+            if as_of is None
+            else f"Check the {'review' if as_of == settings.review.year else 'as-of'} year, {as_of}."
+        )
         raise ViabilityError(f"There are no counts to assess. {remedy}")
     named = [name for scenario in settings.recruitment.scenarios for name in scenario.applies_to]
     if settings.stocks or settings.multistock.separate_stocks or settings.surveys.populations or named:

@@ -27,7 +27,9 @@ def years_words(first: int, last: int) -> str:
 
 
 def abundance_words(population: PopulationRow) -> str:
-    return "" if population["abundance"] is None else fish(population["abundance"])
+    if (abundance := population["abundance"]) is None:
+        return ""
+    return "<1" if abundance < 1 and population["basis"] != "index" else fish(abundance)
 
 
 def share_words(share: float | None) -> str:
@@ -41,7 +43,7 @@ def baseline_words(population: PopulationRow) -> str:
     if population["share_of_baseline"] is None:
         return ""
     years = years_words(population["baseline_start_year"], population["baseline_end_year"])
-    share = population["share_of_baseline"]
+    share = round(population["share_of_baseline"], 9)
     # How far above would read as good news.
     return f"above {years}" if share > 1 else f"{share_words(share)} of {years}"
 
@@ -65,7 +67,7 @@ def outlook_words(population: PopulationRow) -> str:
 
 def _foreseen(number: float, population: PopulationRow) -> str:
     if population["basis"] == "index":
-        return roughly(number)
+        return fish(float(f"{number:.2g}"))
     return "<1" if number < 1 else roughly(round(number))
 
 
@@ -136,7 +138,9 @@ def _enough(population: PopulationRow) -> str:
 
 def _which_way(review: Review, population: PopulationRow) -> str:
     if population["trend"] is None:
-        return "It has too few counts for a trend."
+        return (
+            "It has no trend, which needs ten counts, or five and others in its ESU, and some fish in its last years."
+        )
     label, last = population["trend_label"], review.year or population["last_year"] or 0
     interval = f"{yearly_words(population['trend_low'])} to {yearly_words(population['trend_high'])}"
     return (
@@ -154,14 +158,15 @@ def _risk(review: Review, population: PopulationRow) -> str:
         return f"It is nearly gone now: it has been at {review.threshold:g} or fewer for {run}."
     if population["risk_25"] is None:
         return "" if population["basis"] == "index" else "It has too few counts to say."
-    return f"The chance of {run} at {review.threshold:g} or fewer within 25 years is {risk_words(population)}."
+    since = f" of {population['last_year']}" * population["is_stale"]
+    return f"The chance of {run} at {review.threshold:g} or fewer within 25 years{since} is {risk_words(population)}."
 
 
 def _range(population: PopulationRow) -> str:
     if population["outlook_median"] is None:
         return ""
     return (
-        f"{outlook_words(population)} {noun_of(population)}: the 90% range of its generation mean in "
+        f"{outlook_words(population)} {noun_of(population)}: the 90% range of a generation's arithmetic mean in "
         f"{population['outlook_year']}. The median is {_foreseen(population['outlook_median'], population)}."
     )
 
