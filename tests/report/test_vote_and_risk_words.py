@@ -3,6 +3,7 @@ import pytest
 from viability._base.text import risk_with_interval
 from viability.report.page.wording import FILTERS
 from viability.report.rule_sets import title_of
+from viability.report.status_table import _risk
 from viability.report.status_words import verdict_words
 
 
@@ -27,3 +28,15 @@ def test_a_fit_without_process_variance_has_a_range_of_risk_and_no_point():
     assert risk_with_interval(0, 0, 1, "process_variance_zero") == "anywhere from <1% to >99%"
     assert risk_with_interval(0, 0, 0.3, "short_series") == "<1% (<1% to 30%)"
     assert risk_with_interval(0.001, 0, 1) == "anywhere from <1% to >99%"
+
+
+@pytest.mark.parametrize(
+    ("high", "flags", "cell"),
+    [
+        (1, "process_variance_zero", ("anywhere", "<1% to >99%")),
+        (0.3, "", ("<1%", "<1% to 30%")),
+        (None, "", ("<1%", "")),
+    ],
+)
+def test_the_evidence_table_has_that_range_in_two_lines(high, flags, cell):
+    assert _risk({"decline_risk": 0, "decline_risk_low": 0, "decline_risk_high": high, "flags": flags}) == cell

@@ -12,6 +12,7 @@ from viability._base.text import counted, indented_table, stock_label
 from viability.report.conclusions import verdict_rows
 from viability.report.rule_sets import short_name, title_of
 from viability.store import ready_made
+from viability.store.releases import release_name
 from viability.store.statements import Connection, rows, rows_of, value
 
 Change = tuple[str, object, object]
@@ -53,7 +54,7 @@ def _changes(a: Mapping[str, Any], b: Mapping[str, Any]) -> list[Change]:
 
 
 def _software(run: Row) -> dict[str, str]:
-    own = {"viability": run["software_version"], "viability's files": run["software_digest"][:12]}
+    own = {"viability": release_name(run), "viability's files": run["software_digest"][:12]}
     return own | dict(json.loads(run["library_versions"]))
 
 

@@ -15,10 +15,12 @@ from viability.report.rapid_status import rapid_lines
 from viability.report.review.reading import PopulationRow, Review, read_review
 from viability.report.review.terminal import answer_lines, series_lines
 from viability.report.review.words import name_of
+from viability.report.rule_sets import short_name
 from viability.report.status_words import individuals, three_answers, verdict_words
 from viability.report.stock_lookup import full_name, matching_stocks, with_populations
 from viability.report.stock_recruit import StockRecruitResults, stock_recruit_results, what_if_command
 from viability.report.track_record import track_record_sentences
+from viability.store.releases import release_name
 from viability.store.statements import Connection, rows
 
 _EVIDENCE = (
@@ -49,7 +51,7 @@ def explanation_lines(connection: Connection, run: Row, name: str, esu: str, run
     label = f" ({run['label']})" if run["label"] else ""
     yield (
         f"Run {run['run_id']}{label}, {run['created_at']:%Y-%m-%d %H:%M} UTC, by {run['created_by']} with viability "
-        f"{run['software_version']}, on the data as of load {run['load_id']}, seed {run['seed']}."
+        f"{release_name(run)}, on the data as of load {run['load_id']}, seed {run['seed']}."
     )
     yield f"Digest {run['digest']}. To compute it again: viability replay {run['run_id']}"
 
@@ -175,7 +177,8 @@ def _status_lines(status: StatusRow, settings: Row, record: Row) -> Iterator[str
 
 
 def _classic_risk_lines(status: StatusRow, record: Row) -> Iterator[str]:
-    if risk := risk_with_interval(status["decline_risk"], status["decline_risk_low"], status["decline_risk_high"]):
+    ends = status["decline_risk_low"], status["decline_risk_high"]
+    if risk := risk_with_interval(status["decline_risk"], *ends, status["flags"]):
         decline = (1 - status["decline_threshold"]) * 100
         yield from ("", "Classic risk, if the past trend went on")
         yield f"  Risk of a {decline:g}% decline within {status['decline_horizon_years']} years: {risk}."
@@ -186,7 +189,7 @@ def _verdict_lines(verdicts: list[VerdictRow], alternatives: list[Row]) -> Itera
     lines = []
     for row in verdicts:
         words = verdict_words(row) + " (!)" * bool(row["is_concern"])
-        lines.append((row["rule_set"], row["rule"], words, row["rounded_value"], row["reason"]))
+        lines.append((short_name(row["rule_set"]), row["rule"], words, row["rounded_value"], row["reason"]))
         ways = [way for way in alternatives if (way["rule_set"], way["rule"]) == (row["rule_set"], row["rule"])]
         if len(ways) > 1:
             lines += [("", f"  {way['alternative']}", way["verdict"], way["value"], way["reason"]) for way in ways]

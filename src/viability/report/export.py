@@ -17,12 +17,13 @@ from viability.report.workbook import write_workbook
 from viability.store import schema
 from viability.store.database import Database
 from viability.store.frames import frame, frame_of
+from viability.store.releases import release_name
 from viability.store.runs import find_run
 from viability.store.statements import Connection, identifier, statement
 from viability.store.verify import require_unaltered
 
 _README = """\
-Run {run_id} ({kind}) of viability {software_version}, made {created_at:%Y-%m-%d %H:%M} UTC.
+Run {run_id} ({kind}) of viability {release}, made {created_at:%Y-%m-%d %H:%M} UTC.
 Digest: {digest}
 
 tables/           Each result, the counts used and the quality findings, as CSV and as Parquet.
@@ -69,7 +70,7 @@ def export_run(database: Database, reference: str, out: Path) -> int:
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(source["content"])
         _write_text(draft / "settings.json", json.dumps(json.loads(run["settings"]), indent=2))
-        _write_text(draft / "README.txt", _README.format(**run))
+        _write_text(draft / "README.txt", _README.format(**run, release=release_name(run)))
         _write_text(draft / "datapackage.json", json.dumps(_data_package(draft, run, tables), indent=2))
         _write_text(draft / "SHA256SUMS", "".join(f"{digest}  {path}\n" for path, digest in _checksums(draft).items()))
         out.mkdir(exist_ok=True)

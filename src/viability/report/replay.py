@@ -6,6 +6,7 @@ from viability._base.rows import Row
 from viability._base.text import table_lines
 from viability.report.corrections import correction_lines
 from viability.store.comparison import Comparison
+from viability.store.releases import release_name
 
 
 def is_reproduced(comparisons: list[Comparison], tolerance: float) -> bool:
@@ -28,5 +29,5 @@ def replay_lines(run: Row, comparisons: list[Comparison], tolerance: float) -> I
         f"(tolerance {tolerance:g}){unlike}."
     )
     if not passed:
-        yield f"It was computed by viability {run['software_version']} with {run['library_versions']}."
+        yield f"It was computed by viability {release_name(run)} with {run['library_versions']}."
         yield "Install those versions and replay it again, and run `viability verify`."

@@ -90,8 +90,10 @@ def _outlook(stock: StatusRow) -> _Cell:
 
 
 def _risk(stock: StatusRow) -> _Cell:
-    risk, low, high = _percents(stock["decline_risk"], stock["decline_risk_low"], stock["decline_risk_high"])
-    return risk, f"{low} to {high}" if low and high else ""
+    ends = stock["decline_risk_low"], stock["decline_risk_high"]
+    words = text.risk_with_interval(stock["decline_risk"], *ends, stock["flags"])
+    risk, _, interval = words.removesuffix(")").replace(" from ", " (").partition(" (")
+    return risk, interval
 
 
 def _chance(stock: StatusRow) -> _Cell:

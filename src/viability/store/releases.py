@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from viability._base.resources import SCHEMAS
+from viability._base.rows import Row
 from viability.store.schema import MIGRATIONS
 
 _LISTED = tomllib.loads((SCHEMAS / "releases.toml").read_text(encoding="utf-8"))
@@ -28,6 +29,12 @@ def history() -> list[Release]:
     """Oldest first, ending with this release."""
     current = Release(format=max(MIGRATIONS), **_LISTED["current"])
     return list(dict.fromkeys([*RELEASED, current]))
+
+
+def release_name(run: Row) -> str:
+    """Of the release that made a run. Two releases share a version, and the oldest runs recorded no format."""
+    version, format_version = run["software_version"], run["format_version"]
+    return str(Release(version, format_version) if format_version else version)
 
 
 def release_that_brought(format_version: int) -> Release:

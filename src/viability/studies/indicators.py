@@ -35,7 +35,7 @@ def indicator_study(settings: Settings, spread: Spread = one_by_one) -> Iterator
     plan = settings.indicator_study
     conditions = product(plan.process_variances, plan.counting_variances, plan.autocorrelations)
     jobs = [partial(_condition, *condition, settings) for condition in conditions]
-    return spread("Simulating scenarios", [*jobs, partial(_sensitivity, settings)])
+    return spread("Simulating conditions", [*jobs, partial(_sensitivity, settings)])
 
 
 def _last_generation(logs: Floats, last: int) -> float:

@@ -51,7 +51,7 @@ def note(delistings: list[Row], settings: Row) -> str:
         f"The stocks are simulated {plan['life_history']}, with a counting variance of {plan['counting_variance']:g}. "
         f"Their true risk of quasi-extinction in 100 years averages {truths}. A stock passes when every verdict of "
         "the rule set is good news; with the robustness test each must also be robust. The rates belong to these "
-        "scenarios: a stock nearer the line is misjudged more often."
+        "conditions: a stock nearer the line is misjudged more often."
     )
 
 

@@ -35,7 +35,7 @@ def indicator_lines(connection: Connection, run_id: int, settings: Settings) -> 
             for condition, each in groupby(best, key=lambda row: (row["process_variance"], row["counting_variance"]))
         ],
     )
-    yield "\nIn the calmest scenario, with other stocks or another boundary of a true decline:\n"
+    yield "\nIn the calmest condition, with other stocks or another boundary of a true decline:\n"
     yield from table_lines(
         ("parameter", "value", "best indicator", "its AUC", "AUC of #1"),
         [
@@ -49,7 +49,7 @@ def indicator_lines(connection: Connection, run_id: int, settings: Settings) -> 
             for row in varied
         ],
     )
-    yield "\nEvery scenario is in the views latest.indicator_study_auc, _rates, _best and _sensitivity."
+    yield "\nEvery condition is in the views latest.indicator_study_auc, _rates, _best and _sensitivity."
 
 
 def _choice(row: Row) -> str:
