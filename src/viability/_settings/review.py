@@ -8,7 +8,7 @@ from viability._settings.section import Section
 class ReviewSettings(Section):
     """The review: one answer to each question."""
 
-    year: int | None = Field(None, ge=1, le=9999, examples=[2023])
+    year: int | None = Field(None, ge=1, le=9999, examples=[2013])
     """One last year for all populations. Each one's own last count unless given."""
     abundance_years: int = Field(5, ge=3, le=50)
     """Abundance is the geometric mean of the counts in this many last years."""

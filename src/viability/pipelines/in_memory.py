@@ -11,7 +11,7 @@ from viability import assess, intake, quality
 from viability._base.tidy import COUNTS, IDENTITY
 from viability._settings import Settings
 from viability.assess.series.units import NAMES
-from viability.store.schema import answer_tables
+from viability.store.dictionary import answer_tables
 
 if TYPE_CHECKING:
     import pandas as pd

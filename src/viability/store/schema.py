@@ -1,13 +1,11 @@
 """Bring a database to the present format: migrations, then views and comments."""
 
-import tomllib
 from collections.abc import Iterable, Iterator
-from functools import cache
 from pathlib import Path
-from typing import Any
 
-from viability._base.resources import SCHEMAS, SQL
+from viability._base.resources import SQL
 from viability.store.derived import whole_rows
+from viability.store.dictionary import answer_tables, dictionary
 from viability.store.inlining import Inliner
 from viability.store.statements import Connection, identifier, literal, statement
 
@@ -15,34 +13,8 @@ MIGRATIONS: dict[int, Path] = {int(path.name[:4]): path for path in sorted((SQL 
 _OWN_VIEWS = ("other", "answers")
 
 
-@cache
-def dictionary() -> dict[str, Any]:
-    """The files of schemas/dictionary/ as one, in the order that its index gives."""
-    paths = sorted((SCHEMAS / "dictionary").glob("*.toml"))
-    files = {path.stem: tomllib.loads(path.read_text(encoding="utf-8")) for path in paths}
-    merged = files.pop("index")
-    for subject in dict.fromkeys([*merged.pop("subjects"), *files]):
-        _merge(merged, files[subject])
-    return merged
-
-
-def _merge(merged: dict[str, Any], more: dict[str, Any]) -> None:
-    for name, item in more.items():
-        if isinstance(item, dict):
-            _merge(merged.setdefault(name, {}), item)
-        elif isinstance(item, list):
-            merged.setdefault(name, []).extend(item)
-        elif merged.setdefault(name, item) is not item:
-            raise ValueError(f"the dictionary declares {name} twice")
-
-
 def result_views(kind: str) -> list[str]:
     return list(dictionary()["views"][kind])
-
-
-def answer_tables() -> dict[str, str]:
-    """The table behind each view of the newest review."""
-    return dict(dictionary()["answers"])
 
 
 def relation_meanings() -> dict[str, str]:
