@@ -16,8 +16,10 @@ def test_the_function_gives_what_the_command_stores(example_database):
     counts = pd.read_csv(DATA / "simulated_region.csv")
     result = assess_counts(counts, read_settings(DATA / "simulated_region.toml"))
     assert result.quality_findings.filter(severity="error").height > 0
+    assert result.tables["answers.populations"].columns == ask("FROM answers.populations", example_database).columns
     for name, frame in result.tables.items():
-        stored = ask(f"FROM latest.{name}", example_database).select(frame.columns)
+        view = name if name.startswith("answers.") else f"latest.{name}"
+        stored = ask(f"FROM {view}", example_database).select(frame.columns)
         assert_frame_equal(frame, stored, check_row_order=False, check_dtypes=False, check_exact=True)
 
 

@@ -19,7 +19,8 @@ def test_the_noaa_run_stores_every_count_and_gives_every_stock_a_status(viabilit
     assert "-99" not in statuses["run_timing"]
     collapsed = one(statuses, stock="North Lake Washington and Lake Sammamish")
     assert (collapsed["is_concern"], collapsed["last_year"], collapsed["last_count"]) == (True, 2009, 0)
-    assert "! North Lake Washington" in viability("status", "--db", noaa_database).out
+    assert "! North Lake Washington" in viability("status", "--evidence", "--db", noaa_database).out
+    assert "! Cedar River (Winter-run)" in viability("status", "--db", noaa_database).out  # the same fish
 
 
 def test_the_example_runs_on_its_own_server_and_says_it_is_simulated(folder):
@@ -34,7 +35,7 @@ def test_the_example_runs_on_its_own_server_and_says_it_is_simulated(folder):
     assert done.returncode == 0, done.stderr
     assert "Traceback" not in done.stderr
     assert done.stdout.startswith("Run 1 (simulated example)")
-    assert "declining" in done.stdout
+    assert ": the review, " in done.stdout and "probably fell" in done.stdout
     assert ask("FROM runs")["flow_run_id"].str.len_chars().to_list() == [36]
 
 

@@ -12,7 +12,8 @@ from viability.report.populations import dependence_words
 
 
 def test_the_table_shows_the_population_and_the_csv_keeps_to_stocks(viability, history):
-    table = viability("status").out
+    assert viability("status").out.count("\n  Willow Lake  ") == 1
+    table = viability("status", "--evidence").out
     assert table.count("Willow Lake") == 1 and "leaves 1 of 15 out" in " ".join(table.split())
     names = [row["stock"] for row in json.loads(viability("status", "--format", "json").out)]
     assert [name for name in names if "Willow" in name] == ["Willow Lake [redds]", "Willow Lake [weir]"]
@@ -42,7 +43,7 @@ def test_explain_and_what_if_take_its_name(viability, history):
         "SELECT probability FROM latest.decline_categories WHERE population_id > 0 "
         "AND criterion = 'A2' AND category = 'VU'"
     )
-    assert text.count("Where it stands") == 1 and f"Vulnerable {percent(chance.item())}" in text
+    assert text.count("How many?") == 1 and f"Vulnerable {percent(chance.item())}" in text
     assert "Counts of Willow Lake [redds]" in text and "revision.csv" in text
     assert "One survey of Willow Lake" in viability("explain", "Willow Lake [redds]").out
     for name in ("Willow Lake", "West sockeye"):

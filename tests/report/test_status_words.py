@@ -89,7 +89,7 @@ def test_rounding_claims_neither_none_nor_all():
 
 
 def test_noaas_table_fits_a_terminal_and_keeps_every_warning(viability, noaa_database):
-    table = viability("status", "--db", noaa_database).out
+    table = viability("status", "--evidence", "--db", noaa_database).out
     assert max(map(len, table.splitlines())) <= 120
     stored, flowing = ask("FROM stock_status", noaa_database), " ".join(table.split())
     assert all(words in flowing for name in ("caution", "concern_reason") for words in stored[name].drop_nulls())

@@ -13,6 +13,7 @@ from viability.store import schema
 from viability.store.releases import RELEASED
 
 NEWEST = max(schema.MIGRATIONS)
+ANSWERS = [*schema.answer_tables(), "answers.history"]
 KEPT = Path(__file__).with_name("released")
 
 
@@ -48,6 +49,21 @@ def test_a_database_of_each_released_format_opens_whole(viability, folder, relea
     assert ("apart from those corrections" in replayed) == ("Correction " in replayed)
     viability("assess", "--like", "check-in")
     assert "the same counts" in viability("diff", "check-in", expected["rows"]["runs"] + 1).out
+
+
+@pytest.mark.parametrize("format_version", [7, 19])
+def test_a_run_from_before_reviews_has_no_answers_and_reads_as_it_did(viability, folder, format_version):
+    restore(format_version)
+    table = viability("status").out
+    assert table == viability("status", "--evidence").out
+    assert "past trends by" in table.splitlines()[0]
+    assert [ask(f"FROM {view}").height for view in ANSWERS] == [0] * len(ANSWERS)
+    stock = ask("FROM latest.stock_status WHERE decline_risk IS NOT NULL").row(0, named=True)
+    explained = viability("explain", stock["stock_id"]).out
+    assert explained.splitlines()[0].endswith(f"; stock_id {stock['stock_id']}")
+    assert "Classic risk, if the past trend went on" in explained
+    assert "review" not in explained.partition("\nRun ")[0]
+    assert f"with viability 0.1.0{', format 19' * (format_version == 19)}, on the data" in explained
 
 
 def test_every_kept_database_is_a_listed_release():
@@ -102,8 +118,9 @@ def answers(history_database):
 
 def test_every_view_and_risk_macro_works_when_the_file_is_attached(answers):
     assert [name for name, answer in answers.items() if isinstance(answer, str)] == ["attached: counts_at(1)"]
-    views = {name for names in schema.dictionary()["views"].values() for name in names}
+    views = {name for names in schema.dictionary()["views"].values() for name in names} - set(ANSWERS)
     assert {f"attached: {place}.{name}" for name in views for place in ("main", "latest")} <= answers.keys()
+    assert all(answers[f"{way}: {view}"] > 0 for view in ANSWERS for way in ("opened", "attached", "in use"))
     assert answers["attached: normal_cdf(-1.5)"] == pytest.approx(0.0668072013)
 
 

@@ -1,9 +1,12 @@
-"""The review alone, from count rows or files."""
+"""The review alone, from count rows or files, and as the terminal shows it."""
+
+import re
 
 import polars as pl
 
 from tests.support.counts import accepted_counts, tidy
 from viability import Settings
+from viability._base.text import stock_label
 from viability.assess import assess
 from viability.pipelines.in_memory import named_tables
 from viability.quality.suites import previewing
@@ -24,3 +27,15 @@ def row_of(review, population, **more):
     (row,) = review["populations"].filter(population=population, **more).to_dicts()
     notes = review["notes"].filter(population_id=row["population_id"])
     return row | {"kinds": notes["kind"].to_list()}
+
+
+def terminal_rows(table, populations):
+    """What follows each population's name in ``status``, and whether it is marked, by population_id."""
+    by_esu = {block.partition(". ")[0]: block for block in table.split("\n\n")}
+    found = {}
+    for each in populations.iter_rows(named=True):
+        name = re.escape(stock_label(each["population"], each["run_timing"]))
+        # A name too long for its column stands on the line above its figures.
+        ((mark, lower_mark, cells),) = re.findall(rf"(?m)^([! ]) {name}(?:\n([! ]))?  +(.*)$", by_esu[each["esu"]])
+        found[each["population_id"]] = ("!" in mark + lower_mark, re.split("  +", cells))
+    return found
