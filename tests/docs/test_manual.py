@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 
 from tests.docs.generated import FILES
-from tests.support.manual import PAGES, ROOT, blocks_of
+from tests.support.manual import PAGES, ROOT, blocks_of, review_queries
 from viability import read_settings
 
 NOAA = "PNW_Listed_Salmonids_2016.csv"
@@ -62,7 +62,8 @@ def test_every_block_works(page, carry_out, viability):
                 if not line.startswith(ELSEWHERE):
                     carry_out(line)
         elif language == "sql":
-            carry_out(shlex.join(["viability", "sql", text]))
+            if text not in review_queries():  # test_review_queries.py holds those to the terminal
+                carry_out(shlex.join(["viability", "sql", text]))
         elif language == "r":  # its query, since R is not among the things that the tests install
             carry_out(shlex.join(["viability", "sql", re.search(r'"(SELECT.*?)"', text)[1]]))
         elif language == "python":

@@ -11,6 +11,11 @@ def blocks_of(page):
     return re.findall(r"(?ms)^```(\w*)\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"))
 
 
+def review_queries():
+    """The six that the page on SQL opens with."""
+    return [text for _, text in blocks_of("docs/sql.md")[:6]]
+
+
 def documented(page, start, port):
     """The words of the page's command that starts so, moved to a free port."""
     (line,) = (line for _, text in blocks_of(page) for line in text.splitlines() if line.startswith(start))
