@@ -16,6 +16,8 @@ from viability._base.errors import ViabilityError
 from viability._settings.model import Settings
 from viability._settings.section import Section
 
+_SEE_ALL = "`viability settings` lists them all."
+
 
 def read_settings(path: str | PathLike[str]) -> Settings:
     """Read a TOML settings file. Whatever it leaves out keeps its default.
@@ -27,7 +29,8 @@ def read_settings(path: str | PathLike[str]) -> Settings:
         settings = with_changes(settings, {"publish.out": _beside(path, settings.publish.out)})
     rule_sets = [_beside(path, name) if name.endswith(".toml") else name for name in settings.criteria.rule_sets]
     layouts = [_beside(path, name) for name in settings.load.layouts]
-    return with_changes(settings, {"criteria.rule_sets": rule_sets, "load.layouts": layouts})
+    plans = [_beside(path, name) if Path(name).suffix else name for name in settings.review.plans]
+    return with_changes(settings, {"review.plans": plans, "criteria.rule_sets": rule_sets, "load.layouts": layouts})
 
 
 def _beside(settings_file: str | PathLike[str], name: str) -> str:
@@ -61,7 +64,7 @@ def with_changes(settings: Settings, changes: Mapping[str, Any], origin: str = "
     return settings_from(values, origin)
 
 
-def describe_mistakes(error: ValidationError, model: type[Section], origin: str) -> str:
+def describe_mistakes(error: ValidationError, model: type[Section], origin: str, advice: str = _SEE_ALL) -> str:
     lines = []
     mistakes = error.errors()
     for mistake in mistakes:
@@ -71,7 +74,7 @@ def describe_mistakes(error: ValidationError, model: type[Section], origin: str)
             continue
         name = ".".join(part for part in place if isinstance(part, str))
         if mistake["type"] == "extra_forbidden":
-            lines.append(f"{origin}: there is no setting '{name}'.{_suggestion(name, model)}")
+            lines.append(f"{origin}: there is no setting '{name}'.{_suggestion(name, model, advice)}")
         else:
             entry = "".join(f" (entry {part + 1})" for part in place if isinstance(part, int))
             cause = mistake["msg"].removeprefix("Value error, ")
@@ -80,7 +83,7 @@ def describe_mistakes(error: ValidationError, model: type[Section], origin: str)
     return "\n".join(lines)
 
 
-def _suggestion(name: str, model: type[Section]) -> str:
+def _suggestion(name: str, model: type[Section], advice: str) -> str:
     known = [dotted for dotted, _ in walk_fields(model)]
     key = name.rpartition(".")[2]
     misplaced = [dotted for dotted in known if dotted.rpartition(".")[2] == key]
@@ -88,7 +91,7 @@ def _suggestion(name: str, model: type[Section]) -> str:
     close = (
         get_close_matches(name, known, 1, 0.8) or misplaced or [by_key[k] for k in get_close_matches(key, by_key, 1)]
     )
-    return f" Did you mean '{close[0]}'?" if close else " `viability settings` lists them all."
+    return f" Did you mean '{close[0]}'?" if close else f" {advice}"
 
 
 def _section_of(field: FieldInfo) -> type[Section] | None:

@@ -1,8 +1,82 @@
-"""Settings for the review."""
+"""Settings for the review, and the plans that rate it."""
 
-from pydantic import Field
+from typing import Annotated, Literal, Self
 
-from viability._settings.section import Section
+from pydantic import Field, model_validator
+
+from viability._settings.section import Section, require_distinct_names
+from viability._settings.values import Distinct
+
+_NAME = r"^[A-Za-z_][A-Za-z0-9_]*$"
+
+
+class Measure(Section):
+    """A figure that ratings can test."""
+
+    name: str = Field(pattern=_NAME)
+    """What later expressions call it: letters, digits and underscores."""
+    title: str = ""
+    """What pages call it."""
+    sql: str
+    """An expression, usually an aggregate."""
+
+
+class Rating(Section):
+    """The first whose condition is true applies."""
+
+    name: str = Field(pattern=r"\S")
+    """The rating, as pages show it."""
+    when: str
+    """The condition."""
+    is_good: bool | None = None
+    """Whether it is good news, for colour and order."""
+    reason: str | None = None
+    """An expression that gives the reason as text, in place of the values that decided it."""
+    note: str | None = None
+    """An expression that gives a note for the population, or NULL."""
+
+
+class GroupMeasure(Measure):
+    """An aggregate over a group's populations."""
+
+    level: Literal["mpg", "esu"] | None = None
+    """Limits it to major population groups, or to ESUs."""
+
+
+class GroupRating(Rating):
+    """A rating of a group."""
+
+    level: Literal["mpg", "esu"] | None = None
+    """Limits it to major population groups, or to ESUs."""
+
+
+class Plan(Section):
+    """An agency's rules, as named SQL expressions."""
+
+    name: str = Field(pattern=r"\S")
+    """Its name in the results."""
+    title: str = ""
+    """What pages call it."""
+    measures: tuple[Measure, ...] = ()
+    ratings: tuple[Rating, ...] = ()
+    group_measures: tuple[GroupMeasure, ...] = ()
+    group_ratings: tuple[GroupRating, ...] = ()
+
+    def measures_at(self, level: str) -> list[Measure]:
+        of_groups = [each for each in self.group_measures if each.level in (None, level)]
+        return list(self.measures if level == "population" else of_groups)
+
+    def ratings_at(self, level: str) -> list[Rating]:
+        of_groups = [each for each in self.group_ratings if each.level in (None, level)]
+        return list(self.ratings if level == "population" else of_groups)
+
+    @model_validator(mode="after")
+    def _says_something(self) -> Self:
+        if not (self.measures or self.ratings or self.group_measures or self.group_ratings):
+            raise ValueError("a plan needs at least one [[measures]] or [[ratings]] entry")
+        for level in ("population", "mpg", "esu"):
+            require_distinct_names("measures", [each.name.lower() for each in self.measures_at(level)])
+        return self
 
 
 class ReviewSettings(Section):
@@ -14,3 +88,12 @@ class ReviewSettings(Section):
     """Abundance is the geometric mean of the counts in this many last years."""
     trend_years: int = Field(15, ge=5, le=100)
     """The trend is over this many last years, or three generations if that is longer."""
+    plans: Annotated[tuple[str, ...], Distinct] = Field((), examples=[["washington", "our_plan.toml"]])
+    """Built-in plans, or files relative to this one. The first leads. Where there are goals, recovery_goals unless
+    given."""
+    definitions: tuple[Plan, ...] = ()
+
+    @model_validator(mode="after")
+    def _names_differ(self) -> Self:
+        require_distinct_names("plans", [plan.name for plan in self.definitions])
+        return self

@@ -16,11 +16,14 @@ from viability.assess.hindcast.track_record import brief_record
 from viability.assess.models.groups import assess_groups
 from viability.assess.models.multistock import assess_together
 from viability.assess.models.rapid_status import rapid_status_jobs
-from viability.assess.review import tables as review_tables
+from viability.assess.review.tables import left_out_rows, review_prior_rows
+from viability.assess.review.batch import batches, review_tables
+from viability.assess.review.goals import warnings_of, with_goals
+from viability.assess.review.plans.tables import goal_column_types
 from viability.assess.review.population import Population
 from viability.assess.review.reviewing import Priors, reviewed
 from viability.assess.review.risk import learned_risk_prior
-from viability.assess.review.roster import populations_of, with_staleness
+from viability.assess.review.roster import Roster, populations_of, with_staleness
 from viability.assess.series.panel import Panel
 from viability.assess.series.population_tables import population_tables, stored_units
 from viability.assess.series.populations import Populations, with_populations
@@ -67,6 +70,7 @@ class Region:
     """Each public method is a stage. It hands its jobs over at once, and waits only when its results are taken."""
 
     counts: pl.DataFrame
+    goals: pl.DataFrame
     settings: Settings
     spread: Spread
     chunk_stocks: int
@@ -96,24 +100,36 @@ class Region:
     def learn_prior(self) -> Iterable[Tables]:
         return [{"pooled_prior": prior_rows(self._prior, self.settings)}]
 
-    def review(self) -> Iterable[Tables]:
-        """With a year of its own, it learns nothing from later counts either."""
-        year, as_of = self.settings.review.year, self.settings.windows.as_of
-        if year and year != as_of:
-            return replace(self, settings=with_changes(self.settings, {"windows.as_of": year})).review()
+    def _as_reviewed(self) -> "Region":
+        """With a year of its own, the review learns nothing from later counts either."""
+        year = self.settings.review.year
+        if year in (None, self.settings.windows.as_of):
+            return self
+        return replace(self, settings=with_changes(self.settings, {"windows.as_of": year}))
+
+    @cached_property
+    def _roster(self) -> Roster:
         part, settings = self.populations, self.settings
         chunks = [*whole_esus(part.panel.units, self.chunk_stocks), part.panel.units.filter(esu="")]
         jobs = [partial(populations_of, part.part(units), settings) for units in chunks if units.height]
         rosters = list(self.spread("Listing populations", jobs))
         populations = with_staleness([each for roster in rosters for each in roster.populations], settings)
-        (of_risk,) = self.spread("Learning the risk's prior", [partial(learned_risk_prior, populations)])
-        priors, left_out = Priors(of_risk, self._prior), [each for roster in rosters for each in roster.left_out]
-        work = [partial(_review_of, some, priors, settings) for some in _batches(populations, self.chunk_stocks // 2)]
-        shared = {
-            "review_priors": review_tables.prior_rows(priors),
-            "review_left_out": review_tables.left_out_rows(left_out),
-        }
-        return chain([shared], self.spread("Reviewing populations", work))
+        left_out = [each for roster in rosters for each in roster.left_out]
+        return Roster(with_goals(Roster(populations, left_out), self.goals), left_out)
+
+    @property
+    def goal_warnings(self) -> list[str]:
+        return list(warnings_of(self._as_reviewed()._roster.populations))
+
+    def review(self) -> Iterable[Tables]:
+        region = self._as_reviewed()
+        roster, types = region._roster, goal_column_types(self.goals["goal_columns"].to_list())
+        (of_risk,) = self.spread("Learning the risk's prior", [partial(learned_risk_prior, roster.populations)])
+        priors = Priors(of_risk, region._prior)
+        work = partial(review_tables, priors=priors, goal_types=types, settings=region.settings)
+        jobs = [partial(work, some) for some in batches(roster.populations, self.chunk_stocks // 2)]
+        shared = {"review_priors": review_prior_rows(priors), "review_left_out": left_out_rows(roster.left_out)}
+        return chain([shared], self.spread("Reviewing populations", jobs))
 
     def check_earlier_years(self) -> Iterable[Tables]:
         job = partial(brief_record, self.counts, self._surveyed, self.settings)
@@ -134,21 +150,6 @@ class Region:
     def find_rapid_statuses(self) -> Iterable[Tables]:
         jobs = rapid_status_jobs(self.counts, self._surveyed, self.settings, self.chunk_stocks)
         return ({"rapid_status": rows} for rows in self.spread("Finding rapid statuses", jobs)) if jobs else ()
-
-
-def _batches(populations: list[Population], size: int) -> Iterator[list[Population]]:
-    """Of about that size, splitting no ESU."""
-    batch: list[Population] = []
-    for each in populations:
-        if batch and len(batch) >= size and not (each.names.esu and each.names.esu == batch[-1].names.esu):
-            yield batch
-            batch = []
-        batch.append(each)
-    yield batch
-
-
-def _review_of(populations: list[Population], priors: Priors, settings: Settings) -> Tables:
-    return review_tables.review_tables(reviewed(populations, priors, settings), settings.review.year)
 
 
 def _summed_groups(panel: Panel, settings: Settings, options: Options) -> Tables:

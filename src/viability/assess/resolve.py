@@ -1,5 +1,9 @@
 """Spell out what settings leave to defaults and to other files, so that a stored run stands alone."""
 
+import polars as pl
+from viability._base.plans import DEFAULT_PLAN
+from viability._settings.review import Plan
+from viability.assess.review.plans.checking import check_plans, read_plan
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -16,8 +20,13 @@ _EVERY_METHOD = [*METHODS, "multistock", "recruitment"]
 _BUILT_IN = {path.stem: path for path in sorted((SCHEMAS / "rule_sets").glob("*.toml"))}
 
 
-def resolve_settings(settings: Settings) -> Settings:
-    """Also refuses settings that name something unknown. Resolving twice changes nothing."""
+def resolve_settings(
+    settings: Settings, counts: pl.DataFrame | None = None, goals: pl.DataFrame | None = None
+) -> Settings:
+    """Also refuses settings that name something unknown. Resolving twice changes nothing.
+
+    Plans are checked and written out only given the goals, whose columns they may use.
+    """
     status = settings.status
     with_risks = [name for name, method in METHODS.items() if method.gives_risks]
     correctable = [name for name, method in METHODS.items() if not method.uses_recruits]
@@ -30,7 +39,7 @@ def resolve_settings(settings: Settings) -> Settings:
     methods = [name for name in _EVERY_METHOD if name in {*(settings.estimators.methods or _EVERY_METHOD), *headline}]
     rule_sets = [*settings.criteria.definitions, *map(_read_rule_set, settings.criteria.rule_sets)]
     needed = {share for rule_set in rule_sets for rule in rule_set.rules for share in rule.hatchery_effectiveness}
-    changes = {
+    changes: dict[str, object] = {
         "estimators.methods": methods,
         "status.window": settings.headline_window,
         "hatchery.methods": [name for name in methods if name in {*settings.hatchery.methods, *headline}],
@@ -38,7 +47,20 @@ def resolve_settings(settings: Settings) -> Settings:
         "criteria.rule_sets": [],
         "criteria.definitions": rule_sets,
     }
+    if counts is not None and goals is not None:
+        changes |= {"review.plans": [], "review.definitions": _plans(settings, counts, goals)}
     return with_changes(settings, changes, "settings")
+
+
+def _plans(settings: Settings, counts: pl.DataFrame, goals: pl.DataFrame) -> list[Plan]:
+    check_plans(settings, goals)
+    has_goals = (
+        goals["goal"].count()
+        or counts["recovery_target"].count()
+        or any(each.recovery_target for each in settings.stocks)
+    )
+    plans = [*settings.review.definitions, *map(read_plan, settings.review.plans)]
+    return plans or [read_plan(DEFAULT_PLAN)] * bool(has_goals)
 
 
 def require_known(setting: str, names: tuple[str, ...], known: list[str]) -> None:

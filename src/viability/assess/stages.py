@@ -1,5 +1,6 @@
 """The stages of an assessment, each with the tables that it needs and gives."""
 
+from viability._base.tidy import GOALS
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -43,7 +44,9 @@ _FITS = "diagnostics estimates risks data_support decisions risk_support integra
 _CURVES = "brood_table recruitment_fits benchmarks yield_profiles brood_productivity"
 _JOINT = "multistock_fits multistock_terms multistock_risks smoothed_abundance"
 _BANDS = "review_bands review_trends review_productivity"
-_REVIEW = "review_populations review_years review_notes review_groups review_left_out review_priors"
+_REVIEW = " ".join(
+    f"review_{name}" for name in "populations years notes groups ratings measures left_out priors".split()
+)
 _AVERAGING = Stage(
     "average_groups", ("estimates", "recruitment_fits", "group_members"), ("group_estimates", "group_risks")
 )
@@ -88,13 +91,15 @@ def assess(
     spread: Spread = one_by_one,
     chunk_stocks: int = CHUNK_STOCKS,
     only: Collection[str] = (),
+    goals: pl.DataFrame | None = None,
 ) -> Iterator[Tables]:
     """Yield the result tables in parts, in an order that neither ``spread`` nor the chunk size changes.
 
     ``only`` names the stages or tables that are wanted, if not all are.
     """
     stages = stages_for(only) if only else list(STAGES)
-    region = Region(counts, resolve_settings(settings), spread, chunk_stocks)
+    goals = pl.DataFrame(schema=GOALS) if goals is None else goals
+    region = Region(counts, goals, resolve_settings(settings, counts, goals), spread, chunk_stocks)
     first_of_stocks = next((stage for stage in stages if stage.of_stocks), None)
     # All are handed over before any result is awaited, so that no worker idles between them.
     started = [
@@ -104,6 +109,11 @@ def assess(
     ]
     for results in started:
         yield from results
+
+
+def goal_warnings(counts: pl.DataFrame, goals: pl.DataFrame, settings: Settings) -> list[str]:
+    """Of goals without counts, and near matches. Raises ViabilityError where a name fits two populations."""
+    return Region(counts, goals, settings, one_by_one, CHUNK_STOCKS).goal_warnings
 
 
 def _stock_results(region: Region, stages: list[Stage]) -> Iterable[Tables]:

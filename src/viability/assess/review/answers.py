@@ -1,5 +1,6 @@
 """How many, is that enough, and which way has it gone."""
 
+from viability.assess.review.schemas import Label
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -14,15 +15,6 @@ from viability.methods.series import Bools, Floats
 
 FEWEST_COUNTS = 3
 MOSTLY = 0.5
-
-
-class Label(StrEnum):
-    FELL = "fell"
-    PROBABLY_FELL = "probably fell"
-    UNCLEAR = "no clear change"
-    PROBABLY_ROSE = "probably rose"
-    ROSE = "rose"
-    TOO_FEW = "too few counts"
 
 
 @dataclass(frozen=True)
@@ -62,7 +54,7 @@ class Answers:
 
     @property
     def share_of_goal(self) -> float | None:
-        goal = comparable_goal(self.population)
+        goal = is_comparable(self.population) and self.population.goal
         return self.abundance.value / goal if self.abundance and goal else None
 
     @property
@@ -74,10 +66,9 @@ def is_mostly_hatchery(population: Population) -> bool:
     return population.wild_share is not None and population.wild_share < MOSTLY
 
 
-def comparable_goal(population: Population) -> float | None:
+def is_comparable(population: Population) -> bool:
     """A goal is a number of wild fish, which neither an index nor a count of mostly hatchery fish can meet."""
-    is_unlike = population.basis == Basis.INDEX or (population.basis == Basis.TOTAL and is_mostly_hatchery(population))
-    return None if is_unlike else population.goal
+    return population.basis == Basis.NATURAL or (population.basis == Basis.TOTAL and not is_mostly_hatchery(population))
 
 
 def geometric_mean(values: Floats) -> float:

@@ -1,5 +1,6 @@
 """Does it need attention? A stock's tests of concern, worked on the review's answers, and three more."""
 
+from viability.assess.review.schemas import Label
 import numpy as np
 
 from viability._settings import Settings
@@ -7,7 +8,7 @@ from viability.assess.conclusions.concerns import Fall, Standing, concerns_in
 from viability.assess.conclusions.remarks import Concern, LikelyThreatened, RedStatus
 from viability.assess.models.red_list import VULNERABLE_DECLINE
 from viability.assess.review import remarks
-from viability.assess.review.answers import FEWEST_COUNTS, Answers, Label, geometric_mean, is_mostly_hatchery
+from viability.assess.review.answers import FEWEST_COUNTS, Answers, geometric_mean, is_mostly_hatchery
 from viability.assess.review.population import Basis
 from viability.assess.review.risk import is_quasi_extinct
 from viability.assess.series.windows import RECENT_COUNTS

@@ -22,6 +22,11 @@ class JointPath:
     noise: Floats
     """The log counts, and the variance of each."""
 
+    def moved_to(self, population: Population) -> "JointPath":
+        shift = np.nanmean(np.log(population.positive) - self.seen)
+        logs = self.with_drift.logs + np.append(np.full(len(self.seen), shift), 0)
+        return replace(self, with_drift=replace(self.with_drift, logs=logs))
+
     def on_counts_of(self, population: Population) -> "JointPath":
         """Without the counts that this variant of its population lacks. The model's variances stay as they are."""
         path = self.with_drift

@@ -1,6 +1,7 @@
 """What a population's answers rest on: each is worked out again without one count, survey or break, and compared."""
 
-from collections.abc import Callable, Iterator
+from viability.assess.review.schemas import Label
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from viability._base.flags import Flag, Trait
 from viability._settings import Settings
 from viability.assess.review import remarks
-from viability.assess.review.answers import MOSTLY, Answers, Label, abundance_steps, is_mostly_hatchery, trend_steps
+from viability.assess.review.answers import MOSTLY, Answers, abundance_steps, is_mostly_hatchery, trend_steps
 from viability.assess.review.population import Basis, Population
 from viability.assess.review.remarks import Note, Otherwise
 from viability.methods.series import Bools, Floats
@@ -18,7 +19,7 @@ _ORDER = (Label.FELL, Label.PROBABLY_FELL, Label.UNCLEAR, Label.PROBABLY_ROSE, L
 _ODD = 4.0  # times the usual scatter, in logs
 _LEAST_ODD = np.log(2.5)
 _NEIGHBOURS = 4
-_SOME_MOVE, _LARGE_MOVE = 1.25, 2.0
+_LEAST_MOVE, _SOME_MOVE, _LARGE_MOVE = 1.01, 1.25, 2.0
 _FEWEST_SHARED_YEARS = 4
 
 
@@ -43,15 +44,16 @@ def _otherwise(usual: Judged, other: Judged, is_suspect: bool) -> Otherwise | No
     steps = abs(_rank(usual.answers.label) - _rank(other.answers.label))
     has_flipped = usual.is_concern != other.is_concern and (after is not None or before is None)
     has_moved = move >= (_SOME_MOVE if is_suspect else _LARGE_MOVE)
-    is_rerated = usual.rating != other.rating and move >= _SOME_MOVE
+    is_rerated = other.rating not in (None, usual.rating)
     if not (has_moved or is_rerated or steps >= 2 or (is_suspect and (steps or has_flipped))):
         return None
-    shows_abundance = after is not None and move >= _SOME_MOVE
+    shows_abundance = after is not None and move >= (_LEAST_MOVE if is_rerated else _SOME_MOVE)
     return Otherwise(
         after.value if after and shows_abundance else None,
         other.answers.share_of_goal if shows_abundance else None,
         other.answers.label if steps else None,
         other.is_concern if has_flipped else None,
+        other.rating if is_rerated else None,
     )
 
 
@@ -133,14 +135,14 @@ def _disagreement(population: Population, settings: Settings) -> Iterator[Note]:
             yield remarks.SurveysDisagree(int(population.years[place]), counts)
 
 
-def _of_surveys(usual: Judged, judge: Judge, settings: Settings) -> Iterator[Note]:
+def _of_surveys(usual: Judged, judge: Judge, ratings: Sequence[str | None], settings: Settings) -> Iterator[Note]:
     population = usual.answers.population
     if not population.surveys:
         return
     yield from _disagreement(population, settings)
     reference = population.surveys[0].name
-    for alternative in population.alternatives:
-        other = judge(alternative)
+    for alternative, rating in zip(population.alternatives, ratings, strict=True):
+        other = replace(judge(alternative), rating=rating)
         is_suspect = other.is_concern != usual.is_concern
         if otherwise := _otherwise(usual, other, is_suspect):
             yield remarks.RestsOnReference(reference, alternative.surveys[0].name, otherwise)
@@ -157,11 +159,15 @@ def _of_old_shares(population: Population) -> Iterator[Note]:
         yield from [remarks.OnceHatchery(share, int(population.years[known[-1]]))] * bool(share < MOSTLY)
 
 
-def notes_of(usual: Judged, judge: Judge, may_fall_further: bool, settings: Settings) -> list[Note]:
-    """From the one that matters most."""
+def notes_of(
+    usual: Judged, judge: Judge, ratings: Sequence[str | None], may_fall_further: bool, settings: Settings
+) -> list[Note]:
+    """From the one that matters most. ``ratings`` are those with each other survey as the reference."""
     answers, population = usual.answers, usual.answers.population
     if not population.last_year:
-        return [remarks.NoCounts()]
+        if population.left_out:
+            return [remarks.CountsLeftOut(population.left_out)]
+        return [remarks.NearMatch(population.near_match) if population.near_match else remarks.NoCounts()]
     is_total, is_index = population.basis == Basis.TOTAL, population.basis == Basis.INDEX
     has_zeros = (population.counted[abundance_steps(population, settings)] == 0).any()
     specific = [
@@ -169,7 +175,7 @@ def notes_of(usual: Judged, judge: Judge, may_fall_further: bool, settings: Sett
         *[remarks.UnlikeCounts(population.unlike_years)] * bool(population.unlike_years),
         *_of_old_shares(population),
         *_of_one_count(usual, judge, settings),
-        *_of_surveys(usual, judge, settings),
+        *_of_surveys(usual, judge, ratings, settings),
         *_of_breaks(usual, judge, settings),
         *[remarks.Cyclic(population.cycle_years)] * bool(population.cycle_years),
     ]

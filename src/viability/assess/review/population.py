@@ -67,6 +67,13 @@ class Population:
     wild_share: float | None = None
     """Of its spawners lately, where that is known."""
     goal: float | None = None
+    goal_columns: str | None = None
+    other_names: tuple[str, ...] = ()
+    """That a goal may give it."""
+    near_match: str | None = None
+    """For a goal without counts: the population that it may mean."""
+    left_out: str | None = None
+    """Why its counts are not used, if it has any."""
     baseline: str | None = None
     unlike_years: tuple[int, ...] = ()
     """Whose counts are left out for being of another kind: an index among totals, or all fish among wild ones."""

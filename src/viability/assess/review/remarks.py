@@ -1,5 +1,6 @@
 """The review's concerns and notes: a record of what was found, and the one place that puts it in words."""
 
+from viability.assess.review.schemas import Label
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -7,7 +8,7 @@ from viability._base.flags import Flag
 from viability._base.text import fish, rough_risk, share_of
 from viability.assess.conclusions import remarks
 from viability.assess.conclusions.remarks import Concern, percent_of, percent_under
-from viability.assess.review.answers import Answers, Label
+from viability.assess.review.answers import Answers
 from viability.assess.review.population import Basis
 
 
@@ -131,6 +132,7 @@ class Otherwise:
     share_of_goal: float | None = None
     label: Label | None = None
     is_concern: bool | None = None
+    rating: str | None = None
 
     def __str__(self) -> str:
         parts = []
@@ -143,6 +145,8 @@ class Otherwise:
             )
         if self.is_concern is not None:
             parts.append(f"it is {'a' if self.is_concern else 'no'} concern")
+        if self.rating:
+            parts.append(f"it is rated '{self.rating}'")
         return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
@@ -198,6 +202,30 @@ class RestsOnOtherSurvey(Note):
 
     def __str__(self) -> str:
         return f"years that {self.reference} lacks come from another survey, rescaled: without them, {self.otherwise}"
+
+
+@dataclass(frozen=True)
+class OfPlan(Note):
+    words: str
+
+    def __str__(self) -> str:
+        return self.words
+
+
+@dataclass(frozen=True)
+class NearMatch(Note):
+    other: str
+
+    def __str__(self) -> str:
+        return f"its goal has no counts, but nearly matches {self.other}"
+
+
+@dataclass(frozen=True)
+class CountsLeftOut(Note):
+    reason: str
+
+    def __str__(self) -> str:
+        return f"its counts are not used, as {self.reason}"
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,13 @@
 """The review of some whole ESUs, or of populations that have none."""
 
+from viability.assess.review.schemas import Label
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 from viability._settings import Settings
 from viability.assess.conclusions.remarks import Concern
-from viability.assess.review.answers import Answers, Label, answers_of, is_short
+from viability.assess.review.answers import Answers, answers_of, is_short
 from viability.assess.review.concerns import concerns_of
 from viability.assess.review.joint import JointPath, joint_paths
 from viability.assess.review.notes import Judged, notes_of
@@ -38,7 +39,7 @@ class Reviewed:
     risks: Floats
     outlook: Outlook | None
     concerns: list[Concern]
-    notes: list[Note]
+    notes: tuple[Note, ...] = ()
 
     @property
     def population(self) -> Population:
@@ -62,22 +63,43 @@ def _reviewed(
     population: Population, joint: JointPath | None, risks: Floats, priors: Priors, settings: Settings
 ) -> Reviewed:
     answers = answers_of(population, joint, settings)
-    concerns = concerns_of(answers, risks[HORIZONS.index(25)], settings)
+    return Reviewed(
+        answers,
+        answers.trend_interval(settings.confidence),
+        joint,
+        is_quasi_extinct(population, settings.risk.quasi_extinction_threshold),
+        risks,
+        outlook_of(population, priors.outlook, settings),
+        concerns_of(answers, risks[HORIZONS.index(25)], settings),
+    )
+
+
+def on_other_scale(usual: Reviewed, alternative: Population, priors: Priors, settings: Settings) -> Reviewed:
+    """With another survey as the reference. The joint model is not fitted again, but only moved to that scale."""
+    joint = usual.joint and usual.joint.moved_to(alternative)
+    return _reviewed(alternative, joint, risks_of([alternative], priors.risk, settings)[0], priors, settings)
+
+
+def with_notes(
+    each: Reviewed,
+    of_plans: Sequence[Note],
+    rating: str | None,
+    other_ratings: Sequence[str | None],
+    priors: Priors,
+    settings: Settings,
+) -> Reviewed:
+    population, answers, outlook = each.population, each.answers, each.outlook
 
     def judge(variant: Population) -> Judged:
-        other = answers_of(
-            variant, joint.on_counts_of(variant) if joint and is_short(variant, settings) else None, settings
-        )
+        joint = each.joint.on_counts_of(variant) if each.joint and is_short(variant, settings) else None
+        other = answers_of(variant, joint, settings)
+        # The risk is the slow part, and matters only if nothing else makes it a concern.
         is_concern = concerns_of(other, 0, settings) or concerns_of(
             other, risks_of([variant], priors.risk, settings, (25,))[0, 0], settings
         )
         return Judged(other, bool(is_concern))
 
-    outlook = outlook_of(population, priors.outlook, settings)
     has_fallen = answers.trend is not None and answers.label != Label.UNCLEAR and answers.trend.change <= _LARGE_FALL
     may_fall = outlook is not None and ((outlook.leans_down and not population.cycle_years) or has_fallen)
-    notes = notes_of(Judged(answers, bool(concerns)), judge, may_fall, settings)
-    is_gone = is_quasi_extinct(population, settings.risk.quasi_extinction_threshold)
-    return Reviewed(
-        answers, answers.trend_interval(settings.confidence), joint, is_gone, risks, outlook, concerns, notes
-    )
+    notes = notes_of(Judged(answers, bool(each.concerns), rating), judge, other_ratings, may_fall, settings)
+    return replace(each, notes=(*of_plans, *notes))

@@ -77,7 +77,14 @@ def populations_of(part: Populations, settings: Settings) -> Roster:
         for names, line in _lines(unit, choices[0]):
             first, *others = (_population(unit, names, each, line, of_unit, settings) for each in choices)
             cycle = first.cycle_years or int(unit["generation_years"] + 0.5) * (unit_id in cyclic)
-            found.append(replace(first, alternatives=tuple(others), cycle_years=cycle, red_year=red.get(unit_id)))
+            found.append(
+                replace(
+                    first,
+                    alternatives=tuple(each for each in others if np.array_equal(each.years, first.years)),
+                    cycle_years=cycle,
+                    red_year=red.get(unit_id),
+                )
+            )
     listed = [(_names(units[row]), why) for row, why in left_out.items() if units[row]["unit_id"] not in part.members]
     return Roster(found, listed)
 
@@ -181,6 +188,7 @@ def _population(
         unit["unit_id"],
         step=step,
         goal=unit["recovery_target"],
+        other_names=(unit["stock"], unit["stock_name"]),
         baseline=unit["baseline"],
         stated_zero=settings.estimators.replace_zeros,
     )

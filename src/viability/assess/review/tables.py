@@ -1,5 +1,7 @@
 """The review, as tables."""
 
+from viability.assess.review.schemas import NAMES, NOTES, POPULATIONS, YEARS
+from viability.assess.review.answers import is_comparable
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
@@ -18,48 +20,6 @@ from viability.methods import gompertz
 from viability.methods.pooled import grid
 
 
-def _typed(kind: pl.DataType, names: str) -> dict[str, pl.DataType]:
-    return dict.fromkeys(names.split(), kind)
-
-
-_TEXT, _WHOLE, _REAL, _YES = pl.String(), pl.Int32(), pl.Float64(), pl.Boolean()
-NAMES = {"population_id": pl.Int64(), **_typed(_TEXT, "esu mpg population run_timing species")}
-POPULATIONS = {
-    **NAMES,
-    "basis": _TEXT,
-    "last_year": _WHOLE,
-    "is_stale": _YES,
-    **_typed(_REAL, "last_count wild_share abundance goal share_of_goal share_of_baseline trend trend_low trend_high"),
-    "trend_label": _TEXT,
-    "is_quasi_extinct": _YES,
-    **_typed(_REAL, "risk_10 risk_25 risk_100 outlook_low outlook_median outlook_high"),
-    "is_concern": _YES,
-    **_typed(_TEXT, "concern_reason notes"),
-    "joint_trend": _REAL,
-    "rating": _TEXT,
-    **_typed(
-        _WHOLE, "abundance_start_year baseline_start_year baseline_end_year trend_start_year outlook_year n_counts"
-    ),
-    "generation_years": _REAL,
-    "is_salmon": _YES,
-    "reference_survey": _TEXT,
-    "evidence_id": pl.Int64(),
-}
-YEARS = {
-    **NAMES,
-    **_typed(_WHOLE, "year years_back"),
-    **_typed(_REAL, "counted smoothed joint"),
-    **_typed(_YES, "is_rescaled is_extrapolated"),
-    **_typed(_REAL, "wild_share harvest_rate"),
-}
-_NOTES = {
-    **NAMES,
-    "position": _WHOLE,
-    "kind": _TEXT,
-    **_typed(_YES, "is_concern is_general"),
-    "note": _TEXT,
-    "brief": _TEXT,
-}
 _LARGEST_LOG = 700.0
 
 
@@ -87,6 +47,8 @@ def population_row(each: Reviewed) -> Row:
         "is_salmon": population.is_salmon,
         "reference_survey": population.surveys[0].name if population.surveys else None,
         "evidence_id": population.unit_id,
+        "is_comparable": is_comparable(population),
+        "goal_columns": population.goal_columns,
     }
     if mean := answers.abundance:
         row |= {"abundance": mean.value, "abundance_start_year": mean.first_year}
@@ -133,7 +95,11 @@ def year_rows(review: Sequence[Reviewed], names: pl.DataFrame, review_year: int 
     return names.select(list(NAMES))[places].hstack(pl.DataFrame(columns, nan_to_null=True)).cast(pl.Schema(YEARS))
 
 
-def _note_rows(review: Sequence[Reviewed]) -> Iterator[Row]:
+def note_rows(review: Sequence[Reviewed]) -> pl.DataFrame:
+    return pl.DataFrame(list(_notes(review)), schema=NOTES)
+
+
+def _notes(review: Sequence[Reviewed]) -> Iterator[Row]:
     for each in review:
         for position, remark in enumerate([*each.concerns, *each.notes], 1):
             yield {
@@ -147,48 +113,17 @@ def _note_rows(review: Sequence[Reviewed]) -> Iterator[Row]:
             }
 
 
-def group_rows(populations: pl.DataFrame) -> pl.DataFrame:
-    """Each ESU, followed by its major population groups."""
-    members = populations.filter(pl.col("esu") != "")
-    levels = [
-        members.with_columns(level=pl.lit("esu"), mpg=pl.lit("")),
-        members.filter(pl.col("mpg") != "").with_columns(level=pl.lit("mpg")),
-    ]
-    return (
-        pl.concat(levels)
-        .group_by("level", "esu", "mpg")
-        .agg(
-            n_populations=pl.len(),
-            n_concern=pl.col("is_concern").sum(),
-            n_quasi_extinct=pl.col("is_quasi_extinct").sum(),
-            n_stale=pl.col("is_stale").sum(),
-            median_share_of_goal=pl.col("share_of_goal").median(),
-            median_trend=pl.col("trend").median(),
-        )
-        .with_columns(pl.col(pl.UInt32).cast(_WHOLE), rating=pl.lit(None, _TEXT))
-        .sort("esu", "mpg")
+def left_out_rows(left_out: Sequence[tuple[Names, str]]) -> pl.DataFrame:
+    return pl.DataFrame(
+        [asdict(names) | {"reason": why} for names, why in left_out], schema=NAMES | {"reason": pl.String()}
     )
 
 
-def review_tables(review: Sequence[Reviewed], review_year: int | None) -> Tables:
-    populations = population_rows(review)
-    return {
-        "review_populations": populations,
-        "review_years": year_rows(review, populations, review_year),
-        "review_notes": pl.DataFrame(list(_note_rows(review)), schema=_NOTES),
-        "review_groups": group_rows(populations),
-    }
-
-
-def left_out_rows(left_out: Sequence[tuple[Names, str]]) -> pl.DataFrame:
-    return pl.DataFrame([asdict(names) | {"reason": why} for names, why in left_out], schema=NAMES | {"reason": _TEXT})
-
-
-def prior_rows(priors: Priors) -> pl.DataFrame:
+def review_prior_rows(priors: Priors) -> pl.DataFrame:
     of_outlook = [(part, label) for part, labels in grid.LABELS.items() for label in labels]
     return pl.concat(
         pl.DataFrame(cells, schema=["part", "cell"], orient="row").with_columns(
-            method=pl.lit(method), weight=prior.weights, n_stocks=pl.lit(prior.n_stocks, _WHOLE)
+            method=pl.lit(method), weight=prior.weights, n_stocks=pl.lit(prior.n_stocks, pl.Int32)
         )
         for method, cells, prior in (("gompertz", gompertz.LABELS, priors.risk), ("pooled", of_outlook, priors.outlook))
     )

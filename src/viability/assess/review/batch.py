@@ -1,0 +1,82 @@
+"""The whole review of some populations, from their series to their tables."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import polars as pl
+
+from viability._settings import Settings
+from viability.assess.columns import Tables
+from viability.assess.review import remarks
+from viability.assess.review.firmness import chances_of
+from viability.assess.review.plans.rating import Level
+from viability.assess.review.plans.tables import Subjects, rated
+from viability.assess.review.population import Population
+from viability.assess.review.reviewing import Priors, Reviewed, on_other_scale, reviewed, with_notes
+from viability.assess.review.schemas import MEASURES, RATINGS, group_rows
+from viability.assess.review.tables import note_rows, population_rows, year_rows
+
+
+def batches(populations: Sequence[Population], size: int) -> Iterator[list[Population]]:
+    """Of about that size, splitting no ESU."""
+    batch: list[Population] = []
+    for each in populations:
+        if batch and len(batch) >= size and not (each.names.esu and each.names.esu == batch[-1].names.esu):
+            yield batch
+            batch = []
+        batch.append(each)
+    yield batch
+
+
+def _subjects(review: Sequence[Reviewed], goal_types: dict[str, pl.DataType], settings: Settings) -> Subjects:
+    populations = population_rows(review)
+    return Subjects(populations, year_rows(review, populations, settings.review.year), goal_types)
+
+
+def _ratings_on_other_scales(
+    review: Sequence[Reviewed], priors: Priors, goal_types: dict[str, pl.DataType], settings: Settings
+) -> Iterator[str | None]:
+    """Under the first plan, with each other survey as the reference, in the populations' order."""
+    others = [(each, alternative) for each in review for alternative in each.population.alternatives]
+    plan = next(iter(settings.review.definitions), None)
+    if not (others and plan and plan.ratings):
+        return iter([None] * len(others))
+    # Numbered, since one population can have several.
+    variants = [
+        on_other_scale(each, replace(other, names=replace(other.names, population_id=number)), priors, settings)
+        for number, (each, other) in enumerate(others)
+    ]
+    return iter(Level(plan, "population").names_only(*_subjects(variants, goal_types, settings).as_a_plan_sees_them()))
+
+
+def review_tables(
+    populations: Sequence[Population], priors: Priors, goal_types: dict[str, pl.DataType], settings: Settings
+) -> Tables:
+    review = reviewed(populations, priors, settings)
+    subjects = _subjects(review, goal_types, settings)
+    plans = [rated(plan, subjects, partial(chances_of, review, settings)) for plan in settings.review.definitions]
+    ratings = pl.concat([pl.DataFrame(schema=RATINGS), *(each.ratings for each in plans)])
+    leading = plans[0].ratings if plans else ratings
+    computed = dict(leading.filter(level="population")["population_id", "computed_rating"].rows())
+    otherwise = _ratings_on_other_scales(review, priors, goal_types, settings)
+    noted = []
+    for each in review:
+        population_id = each.population.names.population_id
+        others = [next(otherwise) for _ in each.population.alternatives]
+        of_plans = [remarks.OfPlan(plan.notes[population_id]) for plan in plans if population_id in plan.notes]
+        noted.append(with_notes(each, of_plans, computed.get(population_id), others, priors, settings))
+    rows = population_rows(noted)
+
+    def with_rating(table: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
+        found = table.select(keys).join(leading, on=keys, how="left", maintain_order="left")
+        return table.with_columns(found["rating"])
+
+    return {
+        "review_populations": with_rating(rows, ["population_id"]),
+        "review_years": subjects.years,
+        "review_notes": note_rows(noted),
+        "review_groups": with_rating(group_rows(rows), ["level", "esu", "mpg"]),
+        "review_ratings": ratings,
+        "review_measures": pl.concat([pl.DataFrame(schema=MEASURES), *(each.measures for each in plans)]),
+    }

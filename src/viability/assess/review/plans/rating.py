@@ -1,0 +1,121 @@
+"""One plan's ratings and measures at one level."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import polars as pl
+
+from viability._base.rows import Row
+from viability._settings.review import Measure, Plan, Rating
+from viability.assess.review.plans.level import UNDETERMINED, Entry, deciding, entry_of, worked_out
+from viability.assess.review.plans.reasons import Shortfall, Wording
+
+
+@dataclass(frozen=True)
+class Outcome:
+    rating: str
+    reason: str
+    position: int
+    """Of the condition that decided it, from 0."""
+    note: str | None = None
+
+
+@dataclass(frozen=True)
+class Level:
+    plan: Plan
+    name: str
+    """population, mpg or esu."""
+    origin: str = ""
+    """The plan's file, where that is known."""
+
+    @cached_property
+    def ratings(self) -> list[Rating]:
+        return self.plan.ratings_at(self.name)
+
+    def _entry(self, owner: Measure | Rating, key: str) -> Entry:
+        return entry_of(self.origin or f"plan {self.plan.name}", self.name, owner, key)
+
+    @cached_property
+    def measures(self) -> dict[str, Entry]:
+        return {each.name.lower(): self._entry(each, "sql") for each in self.plan.measures_at(self.name)}
+
+    @cached_property
+    def conditions(self) -> list[Entry]:
+        return [self._entry(each, "when") for each in self.ratings]
+
+    @cached_property
+    def texts(self) -> dict[tuple[int, str], Entry]:
+        keys = ((place, key) for place in range(len(self.ratings)) for key in ("reason", "note"))
+        return {
+            (place, key): self._entry(self.ratings[place], key)
+            for place, key in keys
+            if getattr(self.ratings[place], key)
+        }
+
+    @property
+    def _member_noun(self) -> str:
+        return "year" if self.name == "population" else "population"
+
+    def uses(self, n_conditions: int) -> set[str]:
+        """Every column and measure that the first so many conditions rest on."""
+        names = {name for entry in self.conditions[:n_conditions] for name in entry.expression.columns}
+        for name, entry in reversed(self.measures.items()):
+            names |= set(entry.expression.columns) if name in names else set()
+        return names
+
+    def names_only(self, subjects: pl.DataFrame, members: pl.DataFrame) -> list[str]:
+        """Each subject's rating, with no work beyond that."""
+        used = self.uses(len(self.conditions))
+        measures = {name: entry for name, entry in self.measures.items() if name in used}
+        values = worked_out(subjects, members, self._member_noun, measures, self.conditions)[1]
+        first, is_true = deciding(self.conditions, values)
+        return [
+            self.ratings[place].name if holds else UNDETERMINED for place, holds in zip(first, is_true, strict=True)
+        ]
+
+    def rate(self, subjects: pl.DataFrame, members: pl.DataFrame) -> tuple[pl.DataFrame, list[Outcome]]:
+        """The subjects with their measures, and their outcomes if the plan has ratings at this level."""
+        if not (self.measures or self.conditions):
+            return subjects, []
+        parts = list(self._parts())
+        entries = [*self.conditions, *self.texts.values(), *(entry for _, three in parts for entry in three)]
+        measured, values = worked_out(subjects, members, self._member_noun, self.measures, entries)
+        if not self.conditions:
+            return measured, []
+        first, is_true = deciding(self.conditions, values[: len(self.conditions)])
+        rest = (value.to_list() for value in values[len(self.conditions) :])
+        texts = {key: next(rest) for key in self.texts}
+        compared = [(place, three[0], next(rest), next(rest), next(rest)) for place, three in parts]
+        outcomes = []
+        for i, (row, place) in enumerate(zip(measured.iter_rows(named=True), first.tolist(), strict=True)):
+            if not is_true[i]:
+                outcomes.append(Outcome(UNDETERMINED, self._missing(place, row), place))
+                continue
+            reason, note = (texts[place, key][i] if (place, key) in texts else None for key in ("reason", "note"))
+            shortfalls = [
+                Shortfall(*comparison, left[i], right[i])
+                for of, entry, holds, left, right in compared
+                if of == place - 1 and holds[i] is False and (comparison := entry.expression.comparison)
+            ]
+            tried = [entry.expression for entry in self.conditions[: place + 1]]
+            reason = reason or self._wording.decided(tried, self.ratings[place - 1].name, shortfalls, row)
+            outcomes.append(Outcome(self.ratings[place].name, str(reason), place, note and str(note)))
+        return measured, outcomes
+
+    def _parts(self) -> Iterator[tuple[int, Sequence[Entry]]]:
+        """Each comparison that a condition needs, with its two sides, where the next rating has no words of its own."""
+        for place, entry in enumerate(self.conditions[:-1]):
+            for part in entry.expression.conjuncts if not self.ratings[place + 1].reason else ():
+                if comparison := part.comparison:
+                    yield place, [Entry(entry.place, each) for each in (part, comparison[0], comparison[2])]
+
+    @cached_property
+    def _wording(self) -> Wording:
+        measures = self.plan.measures_at(self.name)
+        return Wording({each.name.lower(): (each, self.measures[each.name.lower()].expression) for each in measures})
+
+    def _missing(self, place: int, row: Row) -> str:
+        if place == len(self.conditions):
+            return "no rating's condition is true"
+        return self._wording.missing(self.conditions[place].expression, row)

@@ -1,0 +1,89 @@
+"""Why a subject has its rating: the values that decided it, or what is missing."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from viability._base.rows import Row
+from viability._base.text import fish
+from viability._settings.review import Measure
+from viability.user_sql import Expression
+
+_WORDS = {
+    "risk_10": "10-year risk",
+    "risk_25": "25-year risk",
+    "risk_100": "100-year risk",
+    "n_populations": "populations",
+    "n_concern": "populations of concern",
+    "n_quasi_extinct": "populations that are nearly gone",
+    "is_quasi_extinct": "nearly gone",
+    "is_concern": "of concern",
+    "is_stale": "old counts",
+    **{
+        name: name.replace("_", " ")
+        for name in ("share_of_goal", "share_of_baseline", "wild_share", "trend_label", "joint_trend", "last_year")
+    },
+}
+_MADE_OF = {"share_of_goal": ("abundance", "goal")}
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """A comparison that failed, with the values of its two sides."""
+
+    left: Expression
+    words: str
+    right: Expression
+    value: object
+    limit: object
+
+
+def _shown(value: object, beside: object = None) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, int | float | Decimal):
+        return "missing" if value is None else f"'{value}'"
+    text = fish(abs(float(value)))
+    is_hidden = isinstance(beside, int | float | Decimal) and value != beside and text == fish(abs(float(beside)))
+    return f"{float(value):,.6g}" if is_hidden else "-" * (value < 0) + text
+
+
+@dataclass(frozen=True)
+class Wording:
+    measures: Mapping[str, tuple[Measure, Expression]]
+
+    def _title(self, name: str) -> str:
+        title = self.measures[name][0].title if name in self.measures else _WORDS.get(name)
+        return name if not title else title if title[1:2].isupper() else title[0].lower() + title[1:]
+
+    def missing(self, condition: Expression, row: Row) -> str:
+        def blanks(names: Sequence[str], seen: frozenset[str]) -> Iterator[str]:
+            for name in (name for name in names if row.get(name, 0) is None and name not in seen):
+                sources = self.measures[name][1].columns if name in self.measures else _MADE_OF.get(name, ())
+                yield from list(blanks(sources, seen | {name})) or [name]
+
+        if row.get("last_year", 0) is None:
+            return "it has no counts"
+        names = dict.fromkeys(blanks(condition.columns, frozenset()))
+        words = [
+            "a goal that its counts can be compared with" if name == "goal" and row["has_goal"] else self._title(name)
+            for name in names
+        ]
+        return f"missing: {', '.join(words)}" if words else f"the condition {condition.sql} has no value"
+
+    def decided(self, tried: Sequence[Expression], missed: str, shortfalls: Sequence[Shortfall], row: Row) -> str:
+        """``missed`` is the rating before its own, and ``shortfalls`` are what that lacks."""
+        parts, said = [], set()
+        for each in (each for each in shortfalls if each.left.column):
+            title, value = self._title(each.left.column or ""), _shown(each.value, each.limit)
+            limit = _shown(each.limit, each.value)
+            is_tally = type(each.value) is int and isinstance(each.limit, int | float | Decimal)
+            if is_tally and each.words == "at least":
+                parts.append(f"{value} of the {-(-each.limit // 1):,.0f} {title} that it needs")  # type: ignore[operator]
+            else:
+                parts.append(f"{title} is {value}, where '{missed}' needs {each.words} {limit}")
+            said |= {each.left.column, *each.right.columns}
+        names = dict.fromkeys(name for each in tried for name in each.columns if name in row and name not in said)
+        return (
+            "; ".join([*parts, *(f"{self._title(name)}: {_shown(row[name])}" for name in names)]) or "it always applies"
+        )

@@ -1,0 +1,131 @@
+"""A plan worked on a review: its populations first, then their groups, then their ESUs."""
+
+import json
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from viability._base.rows import Row
+from viability._settings.review import Plan
+from viability.assess.review.plans.level import KEY
+from viability.assess.review.plans.rating import Level, Outcome
+from viability.assess.review.schemas import MEASURES, NAMES, POPULATIONS, RATINGS, YEARS, group_rows
+
+Chances = Callable[[Level, pl.DataFrame, pl.DataFrame, list[Outcome]], Sequence[float | None]]
+"""Given the populations and their years as a plan sees them, how firm each outcome is."""
+
+_HIDDEN = ("notes", "concern_reason", "rating", "goal_columns", "is_comparable")
+_OURS = {*POPULATIONS, *YEARS, "has_goal", "mpg_rating", "level", KEY}
+_OF_COUNTS = ("is_concern", "is_stale", "trend_label")
+
+
+def goal_column_types(texts: Sequence[str | None]) -> dict[str, pl.DataType]:
+    """From the goals' other columns, as JSON. One holds numbers only if every file's does."""
+    is_text: dict[str, bool] = {}
+    for columns in (json.loads(text) for text in texts if text):
+        for name, value in columns.items():
+            is_text[name] = is_text.get(name, False) or isinstance(value, str)
+    return {name: pl.String() if holds else pl.Float64() for name, holds in is_text.items()}
+
+
+@dataclass(frozen=True)
+class Subjects:
+    """A review's populations and years, with the types of all the goals' other columns."""
+
+    populations: pl.DataFrame
+    years: pl.DataFrame
+    goal_types: dict[str, pl.DataType]
+
+    def as_a_plan_sees_them(self) -> tuple[pl.DataFrame, pl.DataFrame]:
+        given = [json.loads(text or "{}") for text in self.populations["goal_columns"]]
+        more = (
+            pl.Series(f"goal_{name}" if name in _OURS else name, [row.get(name) for row in given], kind, strict=False)
+            for name, kind in self.goal_types.items()
+        )
+        populations = (
+            self.populations.with_row_index(KEY)
+            .with_columns(
+                pl.when(pl.col("last_year").is_not_null()).then(pl.col(_OF_COUNTS)),
+                has_goal=pl.col("goal").is_not_null(),
+                # So that no plan can compare an index, or hatchery fish, with a goal.
+                goal=pl.when("is_comparable").then("goal"),
+            )
+            .drop(_HIDDEN)
+            .with_columns(more)
+        )
+        keys = populations.select("population_id", KEY)
+        return populations, self.years.join(keys, on="population_id", maintain_order="left").drop(list(NAMES))
+
+
+@dataclass(frozen=True)
+class Rated:
+    ratings: pl.DataFrame
+    measures: pl.DataFrame
+    notes: dict[int, str]
+    """By population_id."""
+
+
+def rated(plan: Plan, subjects: Subjects, chances: Chances | None = None, origin: str = "") -> Rated:
+    populations, years = subjects.as_a_plan_sees_them()
+    level = Level(plan, "population", origin)
+    members, outcomes = level.rate(populations, years)
+    firmness = chances(level, populations, years, outcomes) if chances and outcomes else [None] * len(outcomes)
+    names = subjects.populations.select(list(NAMES)).drop("species")
+    ratings = list(_rating_rows(level, names, outcomes, firmness))
+    measures = list(_measure_rows(level, names, members))
+    notes = {
+        each: outcome.note for each, outcome in zip(names["population_id"], outcomes, strict=False) if outcome.note
+    }
+    members = members.drop(KEY).with_columns(
+        names["esu"],
+        names["mpg"],
+        rating=pl.Series([row["rating"] for row in ratings] or [None] * members.height, dtype=pl.String),
+        mpg_rating=pl.lit(None, pl.String),
+    )
+    groups = group_rows(subjects.populations).drop("rating")
+    for name, keys in (("mpg", ["esu", "mpg"]), ("esu", ["esu"])):
+        level, own = Level(plan, name, origin), groups.filter(level=name).with_row_index(KEY)
+        within = members.join(own.select(*keys, KEY), on=keys, maintain_order="left").drop(keys)
+        measured, outcomes = level.rate(own, within)
+        names = own.select("esu", "mpg")
+        found = list(_rating_rows(level, names, outcomes, [None] * len(outcomes)))
+        ratings += found
+        measures += _measure_rows(level, names, measured)
+        if name == "mpg" and found:
+            of_groups = names.with_columns(mpg_rating=pl.Series([row["rating"] for row in found]))
+            members = members.drop("mpg_rating").join(of_groups, on=keys, how="left", maintain_order="left")
+    return Rated(pl.DataFrame(ratings, schema=RATINGS), pl.DataFrame(measures, schema=MEASURES), notes)
+
+
+def _rating_rows(
+    level: Level, names: pl.DataFrame, outcomes: list[Outcome], chances: Sequence[float | None]
+) -> Iterator[Row]:
+    order = list(dict.fromkeys(each.name for each in level.ratings))
+    is_good = {each.name: each.is_good for each in reversed(level.ratings) if each.is_good is not None}
+    for row, outcome, chance in zip(names.iter_rows(named=True), outcomes, chances, strict=False):
+        yield row | {
+            "plan": level.plan.name,
+            "level": level.name,
+            "rating": outcome.rating,
+            "computed_rating": outcome.rating,
+            "reason": outcome.reason,
+            "chance": chance,
+            "is_good": is_good.get(outcome.rating),
+            "position": order.index(outcome.rating) + 1 if outcome.rating in order else None,
+        }
+
+
+def _measure_rows(level: Level, names: pl.DataFrame, measured: pl.DataFrame) -> Iterator[Row]:
+    for row, values in zip(names.iter_rows(named=True), measured.iter_rows(named=True), strict=True):
+        for measure in level.plan.measures_at(level.name):
+            value, kind = values[measure.name.lower()], measured.schema[measure.name.lower()]
+            is_number = kind.is_numeric() or kind == pl.Boolean
+            yield row | {
+                "plan": level.plan.name,
+                "level": level.name,
+                "measure": measure.name,
+                "title": measure.title or measure.name,
+                "value": float(value) if is_number and value is not None else None,
+                "text_value": None if is_number or value is None else str(value),
+            }

@@ -1,0 +1,68 @@
+"""The process in which users' SQL runs. Some functions cannot be interrupted, so only a process can be held to a limit.
+
+It is run as a script, and imports nothing of ours, so that it starts quickly.
+"""
+
+import faulthandler
+import pickle
+import signal
+import sys
+from contextlib import suppress
+
+import duckdb
+import pyarrow as pa
+
+LOCKED: dict[str, str | bool | int | float | list[str]] = {
+    "enable_external_access": False,
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    "allow_persistent_secrets": False,
+    "python_enable_replacements": False,
+    "temp_directory": "",
+    "memory_limit": "1GB",
+    "threads": 1,  # so that sums and lists come in one order
+    "lock_configuration": True,
+}
+_MOST_BYTES = 3 * 2**30  # for what DuckDB does not count against its own limit
+
+
+def _answer(tables: dict[str, pa.Table], statements: list[str], seconds: float) -> list[pa.Table] | tuple[int, str]:
+    """Each statement's rows, or the place of the first that fails, and why."""
+    results: list[pa.Table] = []
+    try:
+        with duckdb.connect(config=LOCKED) as connection:
+            for name, table in tables.items():
+                connection.register(name, table)
+            for statement in statements:
+                _send(len(results))
+                # Ends this process even if its parent was killed, and cannot.
+                faulthandler.dump_traceback_later(2 * seconds, exit=True)
+                results.append(connection.execute(statement).to_arrow_table())
+    except (duckdb.OutOfMemoryException, MemoryError):
+        return len(results), "it needs too much memory"
+    except duckdb.Error as error:
+        return len(results), str(error)
+    finally:
+        faulthandler.cancel_dump_traceback_later()
+    return results
+
+
+def _send(message: object) -> None:
+    pickle.dump(message, sys.stdout.buffer)
+    sys.stdout.buffer.flush()
+
+
+def _serve() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform == "linux":
+        import resource
+
+        with suppress(ValueError, OSError):  # a lower limit is already set
+            resource.setrlimit(resource.RLIMIT_DATA, (_MOST_BYTES, _MOST_BYTES))
+    with suppress(EOFError, BrokenPipeError):  # its parent has ended
+        while True:
+            _send(_answer(*pickle.load(sys.stdin.buffer)))
+
+
+if __name__ == "__main__":
+    _serve()
