@@ -13,5 +13,12 @@ ORDER BY population_id, position;
 SELECT * EXCLUDE (run_id) FROM review_left_out WHERE run_id = $run_id ORDER BY esu, population, run_timing;
 
 -- name: years
-SELECT * EXCLUDE (run_id) FROM review_years WHERE run_id = $run_id AND list_contains($population_ids, population_id)
+SELECT * EXCLUDE (run_id) FROM review_years
+WHERE run_id = $run_id AND coalesce(list_contains($population_ids::BIGINT[], population_id), true)
 ORDER BY population_id, year;
+
+-- name: ratings
+SELECT * EXCLUDE (run_id, row_id, row_check) FROM _store.review_ratings WHERE run_id = $run_id ORDER BY row_id;
+
+-- name: measures
+SELECT * EXCLUDE (run_id, row_id, row_check) FROM _store.review_measures WHERE run_id = $run_id ORDER BY row_id;

@@ -57,11 +57,11 @@ CHECKED_ROWS = pl.Schema({**COUNTS, **dict.fromkeys(("year_text", "count_text", 
 # One row for each population of a file of goals. Names that the file does not give are ''.
 GOALS = pl.Schema(
     {
-        "source_file": pl.String,
-        "source_row": pl.Int32,
+        "source_file": pl.String(),
+        "source_row": pl.Int32(),
         **dict.fromkeys(("esu", "mpg", "population", "run_timing", "species"), pl.String()),
-        "goal": pl.Float64,
-        "goal_columns": pl.String,  # JSON: the file's other columns, by their names in lower case with underscores
+        "goal": pl.Float64(),
+        "goal_columns": pl.String(),  # JSON: the file's other columns, by their names in lower case with underscores
     }
 )
 

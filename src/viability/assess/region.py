@@ -16,14 +16,13 @@ from viability.assess.hindcast.track_record import brief_record
 from viability.assess.models.groups import assess_groups
 from viability.assess.models.multistock import assess_together
 from viability.assess.models.rapid_status import rapid_status_jobs
-from viability.assess.review.tables import left_out_rows, review_prior_rows
 from viability.assess.review.batch import batches, review_tables
 from viability.assess.review.goals import warnings_of, with_goals
 from viability.assess.review.plans.tables import goal_column_types
-from viability.assess.review.population import Population
-from viability.assess.review.reviewing import Priors, reviewed
+from viability.assess.review.reviewing import Priors
 from viability.assess.review.risk import learned_risk_prior
 from viability.assess.review.roster import Roster, populations_of, with_staleness
+from viability.assess.review.tables import left_out_rows, review_prior_rows
 from viability.assess.series.panel import Panel
 from viability.assess.series.population_tables import population_tables, stored_units
 from viability.assess.series.populations import Populations, with_populations

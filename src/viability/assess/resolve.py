@@ -1,19 +1,19 @@
 """Spell out what settings leave to defaults and to other files, so that a stored run stands alone."""
 
-import polars as pl
-from viability._base.plans import DEFAULT_PLAN
-from viability._settings.review import Plan
-from viability.assess.review.plans.checking import check_plans, read_plan
 from difflib import get_close_matches
 from pathlib import Path
 
+import polars as pl
 from pydantic import ValidationError
 
 from viability._base.errors import ViabilityError
+from viability._base.plans import DEFAULT_PLAN
 from viability._base.resources import SCHEMAS
 from viability._settings import Settings, with_changes
 from viability._settings.file import describe_mistakes, read_toml
+from viability._settings.review import Plan
 from viability._settings.rules import RuleSet
+from viability.assess.review.plans.checking import check_plans, read_plan
 from viability.methods.registry import METHODS
 
 _EVERY_METHOD = [*METHODS, "multistock", "recruitment"]

@@ -1,6 +1,5 @@
 """The stages of an assessment, each with the tables that it needs and gives."""
 
-from viability._base.tidy import GOALS
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -8,6 +7,7 @@ from functools import partial
 import polars as pl
 
 from viability._base.jobs import Spread, one_by_one
+from viability._base.tidy import GOALS
 from viability._settings import Settings
 from viability.assess.columns import Parts, Tables, gathered
 from viability.assess.models.group_means import with_group_means
@@ -44,9 +44,7 @@ _FITS = "diagnostics estimates risks data_support decisions risk_support integra
 _CURVES = "brood_table recruitment_fits benchmarks yield_profiles brood_productivity"
 _JOINT = "multistock_fits multistock_terms multistock_risks smoothed_abundance"
 _BANDS = "review_bands review_trends review_productivity"
-_REVIEW = " ".join(
-    f"review_{name}" for name in "populations years notes groups ratings measures left_out priors".split()
-)
+_REVIEW = "review_populations review_years review_notes review_groups review_left_out review_priors"
 _AVERAGING = Stage(
     "average_groups", ("estimates", "recruitment_fits", "group_members"), ("group_estimates", "group_risks")
 )
@@ -54,7 +52,7 @@ _AVERAGING = Stage(
 STAGES = (
     _of_region(Region.describe_units, needs="", gives="units population_surveys population_counts"),
     _of_region(Region.learn_prior, needs="units", gives="pooled_prior"),
-    _of_region(Region.review, needs="pooled_prior", gives=_REVIEW),
+    _of_region(Region.review, needs="pooled_prior", gives=f"{_REVIEW} review_ratings review_measures"),
     _of_region(Region.check_earlier_years, needs="units", gives="track_record"),
     _of_stocks(Stocks.fit_trends, needs="pooled_prior", gives=_FITS),
     _of_stocks(Stocks.find_indicators, needs="units", gives="indicators"),

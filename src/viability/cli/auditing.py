@@ -69,7 +69,15 @@ def explain(options: Options) -> None:
         run = find_run(connection, options.run, "assessment")
         shown = ("loads", "source_files", "source_rows", "runs", "units", "stock_status", "estimates", "criteria")
         joined = ("population_status", "population_surveys", "population_counts", "decline_categories")
-        reviewed = ("review_populations", "review_years", "review_notes", "review_groups", "review_left_out")
+        reviewed = (
+            "review_populations",
+            "review_years",
+            "review_notes",
+            "review_groups",
+            "review_left_out",
+            "review_ratings",
+            "review_measures",
+        )
         require_unaltered(connection, run["run_id"], shown + joined + reviewed)
         lines = list(explanation_lines(connection, run, options.stock, options.esu, options.run_timing))
     print("\n".join(map(printable, lines)))

@@ -84,6 +84,16 @@ def _add_assess_options(parser: Parser) -> None:
         "--as-of", dest="windows.as_of", type=int, metavar="YEAR", help="ignore everything after this year"
     )
     parser.add_argument(
+        "--review-year", dest="review.year", type=int, metavar="YEAR", help="one last year for all of the review"
+    )
+    parser.add_argument(
+        "--plan",
+        dest="review.plans",
+        action="append",
+        metavar="NAME_OR_FILE",
+        help="rate by this plan; repeatable, and the first leads (recovery_goals, where there are goals)",
+    )
+    parser.add_argument(
         "--wsp-specs", type=Path, metavar="FILE", help="DFO's metric specifications, for rapid statuses"
     )
     parser.add_argument("--wsp-cycles", type=Path, metavar="FILE", help="DFO's benchmarks for its cyclic units")

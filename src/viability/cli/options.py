@@ -131,6 +131,8 @@ def settings_of(options: Options) -> "Settings":
         changes["wsp.units"] = read_wsp_units(options.wsp_specs, options.wsp_cycles)
     elif getattr(options, "wsp_cycles", None):
         raise UsageError("--wsp-cycles needs --wsp-specs")
+    if "review.plans" in changes:
+        changes["review.definitions"] = []
     if "windows.use" in changes and settings.status.window not in changes["windows.use"]:
         changes["status.window"] = None
     try:

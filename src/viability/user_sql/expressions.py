@@ -87,7 +87,7 @@ def _is_aggregate(function: str) -> bool:
     if any(node["class"] == "SUBQUERY" for node in inner):
         raise SqlError(f"{function}() reads other tables")
     called = {node["function_name"].lower() for node in inner if node["class"] == "FUNCTION"} - {function}
-    return "aggregate" in kinds or any([_is_aggregate(name) for name in called])
+    return "aggregate" in kinds or any(list(map(_is_aggregate, called)))
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ class Expression:
     @cached_property
     def is_aggregate(self) -> bool:
         functions = (node["function_name"].lower() for node in _within(self._node) if node["class"] == "FUNCTION")
-        return any([_is_aggregate(name) for name in functions])
+        return any(list(map(_is_aggregate, functions)))  # every one is checked
 
     @property
     def column(self) -> str | None:

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import IO, cast
+from typing import IO, Any, cast
 
 import polars as pl
 
@@ -50,7 +50,7 @@ class _Worker:
         with suppress(OSError):
             cast(IO[bytes], self._process.stdin).close()
 
-    def ask(self, request: object, seconds: float) -> list[object]:
+    def ask(self, request: object, seconds: float) -> list[Any]:
         """The worker says as it begins each statement, so that a fault can be placed."""
         with suppress(OSError):  # if it has died, the listener says so
             pickle.dump(request, pipe := cast(IO[bytes], self._process.stdin))
@@ -70,7 +70,7 @@ class _Worker:
             raise SqlError("it needs too much memory, or DuckDB could not be run", statement)
         if isinstance(message, tuple):
             raise SqlError(_plain(message[1]), message[0])
-        return cast(list[object], message)
+        return cast(list[Any], message)
 
 
 _turn = threading.Lock()

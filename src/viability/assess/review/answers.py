@@ -1,8 +1,6 @@
 """How many, is that enough, and which way has it gone."""
 
-from viability.assess.review.schemas import Label
 from dataclasses import dataclass
-from enum import StrEnum
 
 import numpy as np
 
@@ -10,6 +8,7 @@ from viability._settings import Settings
 from viability.assess.conclusions.standing import baseline_places
 from viability.assess.review.joint import JointPath
 from viability.assess.review.population import Basis, Population, trend_years
+from viability.assess.review.schemas import Label
 from viability.methods.path import OwnPath, Path, Slope
 from viability.methods.series import Bools, Floats
 

@@ -1,6 +1,5 @@
 """Does it need attention? A stock's tests of concern, worked on the review's answers, and three more."""
 
-from viability.assess.review.schemas import Label
 import numpy as np
 
 from viability._settings import Settings
@@ -11,6 +10,7 @@ from viability.assess.review import remarks
 from viability.assess.review.answers import FEWEST_COUNTS, Answers, geometric_mean, is_mostly_hatchery
 from viability.assess.review.population import Basis
 from viability.assess.review.risk import is_quasi_extinct
+from viability.assess.review.schemas import Label
 from viability.assess.series.windows import RECENT_COUNTS
 from viability.assess.trends.change import GENERATIONS, YEARS
 

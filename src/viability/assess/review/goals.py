@@ -51,7 +51,7 @@ def _place(goal: Row) -> str:
 
 
 def with_goals(roster: Roster, goals: pl.DataFrame) -> list[Population]:
-    """In the order of their ESUs, with a population for each goal that has no counts. Later goals come first."""
+    """In the order of their ESUs, with a population for each goal that has no counts. Later goals win."""
     by_name: dict[str, list[Population]] = defaultdict(list)
     for each in roster.populations:
         for name in {_plain(each.names.population), *map(_plain, each.other_names)}:
@@ -69,13 +69,13 @@ def with_goals(roster: Roster, goals: pl.DataFrame) -> list[Population]:
             earlier = found.get(each.names.population_id)
             if earlier and earlier["source_file"] == goal["source_file"]:
                 raise ViabilityError(
-                    f"{_place(goal)}: is a second goal for {_described(each.names)}, after row {earlier['source_row']}. "
-                    "Keep one of them."
+                    f"{_place(goal)}: is a second goal for {_described(each.names)}, after row "
+                    f"{earlier['source_row']}. Keep one of them."
                 )
             found[each.names.population_id] = goal
         unmatched += [goal] * (not fitting and goal["goal"] is not None)
     populations = [
-        _given(each, goal) if (goal := found.get(each.names.population_id)) else each for each in roster.populations
+        _given(each, own) if (own := found.get(each.names.population_id)) else each for each in roster.populations
     ]
     spare = [each.names for each in roster.populations if each.names.population_id not in found]
     uncounted = {
@@ -143,7 +143,7 @@ def warnings_of(populations: Sequence[Population]) -> Iterator[str]:
         more = f" and {len(uncounted) - _NAMES_SHOWN:,} more" * (len(uncounted) > _NAMES_SHOWN)
         yield f"Kept in the roll-ups, with no counts: {counted(len(uncounted), 'goal')} ({names}{more})."
     for each in (each for each in uncounted if each.near_match):
-        yield f"Warning: the goal of '{each.names.population}' nearly matches {each.near_match}. If so, correct its row."
+        yield f"Warning: the goal of '{each.names.population}' nearly matches {each.near_match}. If so, correct it."
     groups = {(each.names.esu, each.names.mpg) for each in populations if each.unit_id is not None}
     for esu, mpg in sorted({(each.names.esu, each.names.mpg) for each in uncounted if each.names.mpg} - groups):
         for close in get_close_matches(mpg, [name for of, name in groups if of == esu], 1, 0.8):

@@ -1,6 +1,5 @@
 """What a population's answers rest on: each is worked out again without one count, survey or break, and compared."""
 
-from viability.assess.review.schemas import Label
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -12,6 +11,7 @@ from viability.assess.review import remarks
 from viability.assess.review.answers import MOSTLY, Answers, abundance_steps, is_mostly_hatchery, trend_steps
 from viability.assess.review.population import Basis, Population
 from viability.assess.review.remarks import Note, Otherwise
+from viability.assess.review.schemas import Label
 from viability.methods.series import Bools, Floats
 from viability.methods.zeros import stand_in
 

@@ -1,6 +1,5 @@
 """The review's concerns and notes: a record of what was found, and the one place that puts it in words."""
 
-from viability.assess.review.schemas import Label
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -10,6 +9,7 @@ from viability.assess.conclusions import remarks
 from viability.assess.conclusions.remarks import Concern, percent_of, percent_under
 from viability.assess.review.answers import Answers
 from viability.assess.review.population import Basis
+from viability.assess.review.schemas import Label
 
 
 @dataclass(frozen=True)

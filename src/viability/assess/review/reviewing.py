@@ -1,6 +1,5 @@
 """The review of some whole ESUs, or of populations that have none."""
 
-from viability.assess.review.schemas import Label
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -15,6 +14,7 @@ from viability.assess.review.outlook import Outlook, outlook_of
 from viability.assess.review.population import Population
 from viability.assess.review.remarks import Note
 from viability.assess.review.risk import HORIZONS, is_quasi_extinct, risks_of
+from viability.assess.review.schemas import Label
 from viability.methods import gompertz, pooled
 from viability.methods.blas import single_threaded_blas
 from viability.methods.series import Floats

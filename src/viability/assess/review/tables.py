@@ -1,7 +1,5 @@
 """The review, as tables."""
 
-from viability.assess.review.schemas import NAMES, NOTES, POPULATIONS, YEARS
-from viability.assess.review.answers import is_comparable
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
@@ -10,15 +8,15 @@ import numpy as np
 import polars as pl
 
 from viability._base.rows import Row
-from viability.assess.columns import Tables
 from viability.assess.conclusions.remarks import in_words
+from viability.assess.review.answers import is_comparable
 from viability.assess.review.population import Names
 from viability.assess.review.remarks import BRIEFLY
 from viability.assess.review.reviewing import Priors, Reviewed
 from viability.assess.review.risk import HORIZONS
+from viability.assess.review.schemas import NAMES, NOTES, POPULATIONS, YEARS
 from viability.methods import gompertz
 from viability.methods.pooled import grid
-
 
 _LARGEST_LOG = 700.0
 

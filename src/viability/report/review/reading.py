@@ -52,6 +52,8 @@ class PopulationRow(TypedDict):
     is_salmon: bool
     reference_survey: str | None
     evidence_id: int | None
+    is_comparable: bool | None
+    goal_columns: str | None
 
 
 class GroupRow(TypedDict):
@@ -76,6 +78,34 @@ class NoteRow(TypedDict):
     brief: str | None
 
 
+class RatingRow(TypedDict):
+    plan: str
+    level: str
+    esu: str
+    mpg: str
+    population: str | None
+    run_timing: str | None
+    population_id: int | None
+    rating: str
+    computed_rating: str
+    reason: str
+    chance: float | None
+    is_good: bool | None
+    position: int | None
+
+
+Subject = int | tuple[str, str]
+"""A population by its id, or a group by its ESU and major population group."""
+
+
+@dataclass(frozen=True)
+class PlanResults:
+    name: str
+    title: str
+    ratings: dict[Subject, RatingRow]
+    measures: dict[Subject, list[Row]]
+
+
 @dataclass(frozen=True)
 class Review:
     run: Row
@@ -86,6 +116,8 @@ class Review:
     notes: dict[int, list[NoteRow]]
     """By population_id: its concerns, and then its notes from the one that matters most."""
     left_out: list[Row]
+    plans: list[PlanResults]
+    """The first leads."""
 
     @property
     def year(self) -> int | None:
@@ -95,6 +127,10 @@ class Review:
     @property
     def threshold(self) -> float:
         return float(self.settings["risk"]["quasi_extinction_threshold"])
+
+
+def _subject(row: Row) -> Subject:
+    return int(row["population_id"]) if row["level"] == "population" else (row["esu"], row["mpg"])
 
 
 def read_review(connection: Connection, run: Row) -> Review | None:
@@ -108,11 +144,21 @@ def read_review(connection: Connection, run: Row) -> Review | None:
     notes: dict[int, list[NoteRow]] = defaultdict(list)
     for note in cast(list[NoteRow], read("notes")):
         notes[note["population_id"]].append(note)
+    settings = json.loads(run["settings"])
+    plans = {
+        plan["name"]: PlanResults(plan["name"], plan["title"] or plan["name"], {}, defaultdict(list))
+        for plan in settings["review"].get("definitions", ())
+    }
+    for row in read("ratings"):
+        plans[row["plan"]].ratings[_subject(row)] = cast(RatingRow, row)
+    for row in read("measures"):
+        plans[row["plan"]].measures[_subject(row)].append(row)
     return Review(
         run,
-        json.loads(run["settings"]),
+        settings,
         cast(list[PopulationRow], populations),
         {(group["esu"], group["mpg"]): group for group in cast(list[GroupRow], read("groups"))},
         notes,
         read("left_out"),
+        list(plans.values()),
     )

@@ -26,6 +26,11 @@ def review_lines(review: Review) -> Iterator[str]:
     for paragraph in _key(review):
         yield from wrapped(paragraph)
     yield ""
+    of_esus = Counter(group["rating"] for (_, mpg), group in review.groups.items() if not mpg and group["rating"])
+    if of_esus:
+        yield from wrapped(
+            "ESUs: " + ", ".join(f"{n:,} rated '{rating}'" for rating, n in sorted(of_esus.items())) + "."
+        )
     yield from wrapped(f"{words.tally_words(populations)}. Trends: {words.trends_words(populations)}.")
 
 
@@ -37,10 +42,16 @@ def _columns(review: Review, members: list[PopulationRow]) -> _Columns:
     def why(each: PopulationRow) -> str:
         return ", ".join(dict.fromkeys(filter(None, (note["brief"] for note in review.notes[each["population_id"]]))))
 
+    def rating(each: PopulationRow) -> str:
+        found = review.plans[0].ratings.get(each["population_id"]) if review.plans else None
+        firmness = words.firmness_words(found) if found else ""
+        return (each["rating"] or "") + f" ({firmness})" * bool(firmness)
+
     has_goals = any(each["share_of_goal"] is not None for each in members)
     columns: _Columns = {
-        "Abundance": abundance,
         "Of goal": lambda each: words.share_words(each["share_of_goal"]),
+        "Rating": rating,
+        "Abundance": abundance,
         "Of baseline": lambda each: "" if has_goals else words.baseline_words(each),
         "Trend": lambda each: each["trend_label"] if each["last_year"] else "no counts",
         "A year": lambda each: words.yearly_words(each["trend"]),
@@ -52,6 +63,8 @@ def _columns(review: Review, members: list[PopulationRow]) -> _Columns:
 
 def _esu_lines(review: Review, esu: str, members: list[PopulationRow]) -> Iterator[str]:
     yield from wrapped(f"{esu or 'No ESU'}. {words.tally_words(members)}.")
+    for title, text in words.plan_answers(review, (esu, "")) if esu else ():
+        yield from wrapped(f"{title}. {text}" if len(review.plans) > 1 else text)
     members = sorted(members, key=lambda each: (not each["mpg"], each["mpg"], words.urgency(each)))
     columns = _columns(review, members)
     cells = [list(columns), *([printable(write(each)) for write in columns.values()] for each in members)]
@@ -74,7 +87,8 @@ def _esu_lines(review: Review, esu: str, members: list[PopulationRow]) -> Iterat
     has_groups = any(each["mpg"] for each in members)
     for row, each in enumerate(members, 1):
         if has_groups and (row == 1 or each["mpg"] != members[row - 2]["mpg"]):
-            yield from wrapped(f"[{each['mpg'] or 'In no group'}]", 2)
+            rated = words.rating_words(review.plans[0], (esu, each["mpg"])) if review.plans and each["mpg"] else ""
+            yield from wrapped(f"[{each['mpg'] or 'In no group'}] {rated}", 2)
         if len(names[row]) > room:
             yield from wrapped(names[row], 2)
         yield line(row)
@@ -105,6 +119,10 @@ def _key(review: Review) -> Iterator[str]:
     yield f"Abundance is the geometric mean of the last {rules['abundance_years']} years{origin}.{marks}"
     if any(each["share_of_goal"] is None and each["share_of_baseline"] is not None for each in populations):
         yield "A baseline is only where the counts start, so reaching it is no sign of health."
+    if review.plans:
+        has_chances = any(each["chance"] is not None for each in review.plans[0].ratings.values())
+        firmness = " In brackets is the share of plausible smoothed paths that give the same." * has_chances
+        yield f"Ratings are by the plan '{review.plans[0].title}', and are no agency's official finding.{firmness}"
     yield (
         f"Trend is over the last {rules['trend_years']} years, or three generations if longer, and is no forecast. "
         f"Risk is the chance of four years running at {review.threshold:g} or fewer within 25 years; a population that "
@@ -121,7 +139,15 @@ def _key(review: Review) -> Iterator[str]:
 
 
 def answer_lines(review: Review, population: PopulationRow) -> Iterator[str]:
-    for answer in words.answers_of(review, population):
+    answers = words.answers_of(review, population)
+    of_goal = [each for each in answers if each.question == words.ENOUGH and population["goal"]]
+    for answer in (*of_goal, *words.plan_answers(review, population["population_id"])):
+        yield from (answer.question, *wrapped(answer.text, 2))
+    esu, mpg = population["esu"], population["mpg"]
+    for name, group in (("group, " + mpg, (esu, mpg)), ("ESU", (esu, "")))[not mpg :]:
+        if review.plans and (text := words.rating_words(review.plans[0], group)):
+            yield from wrapped(f"Its {name}. {text}", 2)
+    for answer in (each for each in answers if each not in of_goal):
         yield from (answer.question, *wrapped(answer.text, 2))
     if notes := words.leading_notes(review, population):
         yield "Notes"

@@ -5,10 +5,12 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from viability._base.text import counted, fish, rough_risk, roughly, sentence, share_of, stock_label
-from viability.report.review.reading import NoteRow, PopulationRow, Review
+from viability._base.rows import Row
+from viability._base.text import counted, fish, percent, rough_risk, roughly, sentence, share_of, stock_label
+from viability.report.review.reading import NoteRow, PlanResults, PopulationRow, RatingRow, Review, Subject
 
 MOST_NOTES = 3
+ENOUGH = "Is that enough?"
 LABELS = ("fell", "probably fell", "no clear change", "probably rose", "rose", "too few counts")
 _LIMITS = (0.25, 0.5)
 
@@ -79,6 +81,28 @@ def noun_of(population: PopulationRow) -> str:
     return "natural-origin fish" if population["basis"] == "natural" else "fish of any origin"
 
 
+def measure_words(measure: Row) -> str:
+    value = measure["value"]
+    return measure["text_value"] or "" if value is None else "-" * (value < 0) + fish(abs(value))
+
+
+def firmness_words(rating: RatingRow) -> str:
+    return "" if rating["chance"] is None else percent(round(rating["chance"] * 20) / 20)
+
+
+def rating_words(plan: PlanResults, subject: Subject) -> str:
+    """Its rating and what decided it; or its measures, where the plan gives it no rating."""
+    if not (rating := plan.ratings.get(subject)):
+        known = (each for each in plan.measures[subject] if measure_words(each))
+        return sentence("; ".join(f"{each['title'].lower()}: {measure_words(each)}" for each in known))
+    firmness = f" {firmness_words(rating)} of plausible paths give that rating." * (rating["chance"] is not None)
+    return f"Rated '{rating['rating']}': {rating['reason']}.{firmness}"
+
+
+def plan_answers(review: Review, subject: Subject) -> list[Answer]:
+    return [Answer(plan.title, text) for plan in review.plans if (text := rating_words(plan, subject))]
+
+
 def urgency(population: PopulationRow) -> tuple[bool | float, ...]:
     """Worst first, by figures that are shown."""
     share, risk = population["share_of_goal"], population["risk_25"]
@@ -99,11 +123,11 @@ def answers_of(review: Review, population: PopulationRow) -> list[Answer]:
     """One for each question that has an answer."""
     if population["last_year"] is None:
         goal = f" Its goal is {fish(population['goal'])}." if population["goal"] else ""
-        return [Answer("How many?", f"It has no counts.{goal}")]
+        return [Answer("How many?", f"It has no counts that can be used.{goal}")]
     concern = f"Yes: {population['concern_reason']}." if population["is_concern"] else "It meets no test of concern."
     answers = {
         "How many?": _how_many(review, population),
-        "Is that enough?": _enough(population),
+        ENOUGH: _enough(population),
         "Which way has it gone?": _which_way(review, population),
         "Might it go?": _risk(review, population),
         "What range to plan for?": _range(population),

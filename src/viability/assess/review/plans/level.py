@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from viability._base.errors import ViabilityError
-from viability._settings.review import Measure, Plan, Rating
+from viability._settings.review import Measure, Rating
 from viability.user_sql import Expression, SqlError, evaluate, expression_of, quoted
 
 KEY = "_key"

@@ -1,0 +1,57 @@
+"""The command that shows a plan, or tries one."""
+
+from viability._base.errors import ViabilityError
+from viability._base.plans import BUILT_IN, plan_file
+from viability._base.text import printable
+from viability.cli.options import Commands, Options, UsageError, add_command, add_run, database_of
+from viability.cli.output import print_rows, write_as_utf8
+from viability.store.runs import find_run
+
+
+def add_commands(commands: Commands) -> None:
+    parser = add_command(commands, "plan", plan)
+    parser.add_argument(
+        "name", nargs="?", metavar="NAME_OR_FILE", help=f"a .toml file, or one of {', '.join(BUILT_IN)}"
+    )
+    parser.add_argument(
+        "--try", dest="is_trial", action="store_true", help="rate a stored run by it, and write nothing"
+    )
+    add_run(parser)
+
+
+def plan(options: Options) -> None:
+    """Print a plan to adapt, or try one on the newest run."""
+    if options.is_trial and options.name:
+        _try(options)
+    elif options.is_trial or options.run:
+        raise UsageError("give a plan and --try")
+    elif options.name:
+        from viability.assess.review.plans.checking import read_plan
+
+        read_plan(options.name)
+        write_as_utf8()
+        print(plan_file(options.name).read_text(encoding="utf-8-sig"), end="")
+    else:
+        from viability.assess.review.plans.checking import read_plan
+
+        print_rows(("name", "title"), [(name, read_plan(name).title) for name in BUILT_IN])
+
+
+def _try(options: Options) -> None:
+    from viability.assess.review.plans.checking import check_plan, read_plan
+    from viability.assess.review.plans.tables import Subjects, goal_column_types, rated
+    from viability.report.review.plan_trial import trial_lines
+    from viability.store.frames import frame
+
+    tried, origin = read_plan(options.name), "" if options.name in BUILT_IN else options.name
+    with database_of(options).reading() as connection:
+        run = find_run(connection, options.run, "assessment")
+        populations = frame(connection, "review.populations", run_id=run["run_id"])
+        years = frame(connection, "review.years", run_id=run["run_id"], population_ids=None)
+    if populations.is_empty():
+        raise ViabilityError(f"Run {run['run_id']} is from before there were reviews. Run `viability assess` first.")
+    types = goal_column_types(populations["goal_columns"].to_list())
+    check_plan(tried, types, origin)
+    result = rated(tried, Subjects(populations, years, types), origin=origin)
+    lines = trial_lines(tried, run, result.ratings.to_dicts(), result.measures.to_dicts())
+    print("\n".join(map(printable, lines)))

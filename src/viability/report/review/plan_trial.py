@@ -1,0 +1,36 @@
+"""A plan's ratings of a stored run, for its author."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from viability._base.rows import Row
+from viability._base.text import indented_table, stock_label
+from viability._settings.review import Plan
+from viability.report.review.words import measure_words
+
+_TITLES = {"esu": "ESUs", "mpg": "Major population groups", "population": "Populations"}
+
+
+def trial_lines(plan: Plan, run: Row, ratings: list[Row], measures: list[Row]) -> Iterator[str]:
+    yield f"{plan.title or plan.name}, tried on run {run['run_id']}"
+    for level, title in _TITLES.items():
+        cells: dict[tuple[object, ...], dict[str, str]] = defaultdict(dict)
+        for row in (row for row in (*ratings, *measures) if row["level"] == level):
+            own = cells[row["esu"], row["mpg"], row["population_id"]]
+            own["name"] = stock_label(row["population"], row["run_timing"]) if row["population"] else row["mpg"]
+            own |= (
+                {row["measure"]: measure_words(row)}
+                if "measure" in row
+                else {"rating": row["rating"], "reason": row["reason"]}
+            )
+        names = [each.name for each in plan.measures_at(level)]
+        columns = ["name"] * (level != "esu") + (["rating", *names, "reason"] if plan.ratings_at(level) else names)
+        if cells:
+            yield from ("", title)
+            yield from indented_table(
+                ["esu", *columns], [[key[0], *map(own.get, columns)] for key, own in cells.items()]
+            )
+    yield from (
+        "",
+        "Nothing was written. To keep these ratings, and see how firm each is, use `viability assess --plan`.",
+    )
