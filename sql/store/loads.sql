@@ -13,7 +13,14 @@ GROUP BY stock_id;
 
 -- name: files_in_force
 SELECT sha256, rows_digest, load_id, source_file, location FROM _store.source_files
-WHERE load_id IN (SELECT load_id FROM _store.loads_in_force(2147483647)) ORDER BY load_id;
+WHERE is_goals IS NULL AND load_id IN (SELECT load_id FROM _store.loads_in_force(2147483647)) ORDER BY load_id;
+
+-- name: goal_files_in_force
+SELECT source_file, sha256, rows_digest, load_id FROM _store.source_files
+SEMI JOIN _store.goal_files_in_force(2147483647) USING (load_id, file_number) ORDER BY load_id, file_number;
+
+-- name: goals_at
+SELECT * FROM goals_at($load_id);
 
 -- name: listing
 SELECT l.load_id, l.kind, l.is_in_force, strftime(l.created_at, '%Y-%m-%d %H:%M:%S') AS created_at, l.created_by,
@@ -32,7 +39,7 @@ SELECT * FROM counts_at($load_id) ORDER BY esu, stock, run_timing, year;
 
 -- name: files_at
 SELECT * EXCLUDE (rows_digest, row_id, row_check) FROM _store.source_files
-WHERE load_id IN (SELECT load_id FROM _store.loads_in_force($load_id)) ORDER BY load_id, file_number;
+SEMI JOIN _store.files_in_force($load_id) USING (load_id, file_number) ORDER BY load_id, file_number;
 
 -- name: findings_at
 SELECT * EXCLUDE (row_id, row_check) FROM _store.quality_findings
@@ -42,7 +49,7 @@ WHERE load_id IN (SELECT load_id FROM _store.loads_in_force($load_id)) ORDER BY 
 SELECT max(digest) FROM _store.ledger WHERE kind = 'load' AND subject_id = $load_id;
 
 -- name: names_in_force
-SELECT source_file FROM _store.source_files WHERE load_id IN (SELECT load_id FROM _store.loads_in_force(2147483647));
+SELECT source_file FROM _store.source_files SEMI JOIN _store.files_in_force(2147483647) USING (load_id, file_number);
 
 -- name: files_withdrawn
 SELECT sha256, max(load_id) FROM _store.source_files

@@ -32,14 +32,15 @@ WHERE kind <> 'assessment'
 ORDER BY if(kind = 'backtest', load_id, 0), run_id;
 
 -- name: loads_in_force
-SELECT load_id FROM _store.loads_in_force($load_id);
+-- Those with counts: no test of the methods rests on goals.
+SELECT load_id FROM _store.loads_in_force($load_id) WHERE load_id IN (SELECT load_id FROM source_files WHERE is_goals IS NULL);
 
 -- name: tags
 SELECT tag FROM tags WHERE run_id = $run_id ORDER BY tag_id;
 
 -- name: sources
 SELECT * FROM source_files
-WHERE load_id IN (SELECT load_id FROM _store.loads_in_force($load_id)) ORDER BY load_id, file_number;
+SEMI JOIN _store.files_in_force($load_id) USING (load_id, file_number) ORDER BY load_id, file_number;
 
 -- name: findings
 SELECT stock_id, severity, rule, message, arg_max(stock, load_id) AS stock, arg_max(source_file, load_id) AS source_file,

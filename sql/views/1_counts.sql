@@ -1,15 +1,30 @@
 -- No macro or view may have a WITH clause: DuckDB 1.4.0 and 1.4.1 cannot read one that is nested.
 CREATE OR REPLACE MACRO _store.loads_standing(as_of_load) AS TABLE
-SELECT load_id, replaces_all
+SELECT load_id, replaces_all, goals_set_aside
 FROM _store.loads
 WHERE kind = 'load' AND load_id <= as_of_load AND load_id NOT IN (
     SELECT withdrawn_load_id FROM _store.loads WHERE kind = 'withdrawal' AND load_id <= as_of_load
 );
 
--- The loads whose rows make up the data as they stood after a given load.
+-- The loads whose rows make up the counts as they stood after a given load.
 CREATE OR REPLACE MACRO _store.loads_in_force(as_of_load) AS TABLE
 SELECT load_id FROM _store.loads_standing(as_of_load)
 QUALIFY load_id >= coalesce(max(CASE WHEN replaces_all THEN load_id END) OVER (), 0);
+
+-- Goals outlast a replacement of the counts. Of each file's name, only the newest version counts.
+CREATE OR REPLACE MACRO _store.goal_files_in_force(as_of_load) AS TABLE
+SELECT f.load_id, f.file_number
+FROM _store.source_files AS f
+JOIN _store.loads_standing(as_of_load) AS own ON own.load_id = f.load_id
+LEFT JOIN _store.loads_standing(as_of_load) AS later
+    ON later.load_id > f.load_id AND later.goals_set_aside IN ('*', f.source_file)
+WHERE f.is_goals AND later.load_id IS NULL
+QUALIFY row_number() OVER (PARTITION BY f.source_file ORDER BY f.load_id DESC) = 1;
+
+CREATE OR REPLACE MACRO _store.files_in_force(as_of_load) AS TABLE
+SELECT load_id, file_number FROM _store.source_files
+WHERE is_goals IS NULL AND load_id IN (SELECT load_id FROM _store.loads_in_force(as_of_load))
+UNION ALL SELECT load_id, file_number FROM _store.goal_files_in_force(as_of_load);
 
 -- The newest row for each stock and year. A row without a count never displaces one that has it.
 CREATE OR REPLACE MACRO _store.rows_in_force(as_of_load) AS TABLE
@@ -42,9 +57,17 @@ WHERE r.count IS NOT NULL;
 
 CREATE OR REPLACE VIEW counts AS SELECT * FROM counts_at(2147483647);
 
+CREATE OR REPLACE MACRO goals_at(as_of_load) AS TABLE
+SELECT g.esu, g.mpg, g.population, g.run_timing, g.species, g.goal, g.goal_columns, g.load_id, g.source_file, g.source_row
+FROM _store.goal_rows AS g
+JOIN _store.goal_files_in_force(as_of_load) AS f ON f.load_id = g.load_id AND f.file_number = g.file_number
+ORDER BY g.load_id, g.row_id;
+
+CREATE OR REPLACE VIEW goals AS SELECT * FROM goals_at(2147483647);
+
 CREATE OR REPLACE VIEW loads AS
 SELECT l.* EXCLUDE (row_id, row_check),
-    l.load_id IN (SELECT load_id FROM _store.loads_in_force(2147483647)) AS is_in_force, e.digest
+    l.load_id IN (SELECT load_id FROM _store.files_in_force(2147483647)) AS is_in_force, e.digest
 FROM _store.loads AS l JOIN _store.ledger AS e ON e.kind = 'load' AND e.subject_id = l.load_id;
 
 CREATE OR REPLACE VIEW source_files AS

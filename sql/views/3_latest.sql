@@ -20,6 +20,17 @@ SELECT coalesce(arg_max(load_id, run_id), 2147483647) AS last_load_id FROM _stor
 CREATE OR REPLACE VIEW latest.counts AS
 SELECT * FROM counts_at((SELECT last_load_id FROM _store.latest_load));
 
+CREATE OR REPLACE VIEW latest.goals AS
+SELECT * FROM goals_at((SELECT last_load_id FROM _store.latest_load));
+
+CREATE OR REPLACE VIEW latest.loads AS
+SELECT * FROM main.loads
+WHERE load_id IN (SELECT load_id FROM _store.files_in_force((SELECT last_load_id FROM _store.latest_load)));
+
+CREATE OR REPLACE VIEW latest.source_files AS
+SELECT s.* FROM main.source_files AS s JOIN _store.files_in_force((SELECT last_load_id FROM _store.latest_load)) AS f
+    ON f.load_id = s.load_id AND f.file_number = s.file_number;
+
 CREATE OR REPLACE VIEW latest.count_versions AS
 SELECT * FROM main.count_versions WHERE load_id <= (SELECT last_load_id FROM _store.latest_load);
 

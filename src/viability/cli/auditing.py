@@ -84,7 +84,7 @@ def explain(options: Options) -> None:
 
 
 def diff(options: Options) -> None:
-    """Show what changed between two runs, and whether data, settings or software is the cause."""
+    """Show what changed between two runs, and whether data, goals, settings or software is the cause."""
     from viability.report.diff import diff_lines
 
     with database_of(options).reading() as connection:

@@ -10,6 +10,7 @@ from viability._base.errors import ViabilityError
 from viability._base.rows import Row
 from viability._base.text import counted, indented_table, stock_label
 from viability.report.conclusions import verdict_rows
+from viability.report.goal_diff import goal_differences
 from viability.report.rule_sets import short_name, title_of
 from viability.store import ready_made
 from viability.store.releases import release_name
@@ -21,6 +22,7 @@ Change = tuple[str, object, object]
 @dataclass(frozen=True)
 class Difference:
     counts: list[Row]
+    goals: list[Row]
     settings: list[Change]
     software: list[Change]
     statuses: list[Row]
@@ -29,7 +31,7 @@ class Difference:
 
     @property
     def causes(self) -> list[str]:
-        changes = {"data": self.counts, "settings": self.settings, "software": self.software}
+        changes = {"data": self.counts, "goals": self.goals, "settings": self.settings, "software": self.software}
         return [cause for cause, changed in changes.items() if changed]
 
 
@@ -77,6 +79,7 @@ def difference_of(connection: Connection, a: Row, b: Row) -> Difference:
         for row in rows(connection, "diff.counts", load_a=a["load_id"], load_b=b["load_id"])
         if row["year"] <= last_year
     ]
+    goals = goal_differences(connection, a["load_id"], b["load_id"]) if a["kind"] == "assessment" else []
     # How files were read acts on results through the data alone.
     changed_settings = _changes(*({**each, "load": None} for each in settings))
     software = _changes(_software(a), _software(b))
@@ -91,7 +94,9 @@ def difference_of(connection: Connection, a: Row, b: Row) -> Difference:
     for status in (*statuses, *verdicts):
         data = "data" if status["stock_id"] in revised else "other stocks' data" if counts else None
         status["cause"] = " or ".join(cause for cause in (data, *shared_causes) if cause)
-    return Difference(counts, changed_settings, software, statuses, verdicts)
+        # Goals move no estimate, so they are named only where nothing else can be the cause.
+        status["cause"] = status["cause"] or ("goals" if goals else "")
+    return Difference(counts, goals, changed_settings, software, statuses, verdicts)
 
 
 def diff_lines(connection: Connection, a: Row, b: Row, limit: int | None) -> Iterator[str]:
@@ -128,6 +133,13 @@ def diff_lines(connection: Connection, a: Row, b: Row, limit: int | None) -> Ite
             for row in difference.counts
         ],
     )
+    if difference.goals:
+        tally = ", ".join(f"{n:,} {change}" for change, n in Counter(row["change"] for row in difference.goals).items())
+        yield from section(
+            f"Goals: {tally}",
+            ("population", "esu", "change", *names, "also", "source"),
+            list(map(_goal_cells, difference.goals)),
+        )
     for title, changes in (("Settings", difference.settings), ("Software", difference.software)):
         shown = [(name, *(json.dumps(item)[:60] for item in items)) for name, *items in changes]
         yield from section(
@@ -189,10 +201,21 @@ def _summary(connection: Connection, a: Row, b: Row, difference: Difference) -> 
         yield "Cause: none on record. Another processor can change the last digits; `viability replay` measures that."
     else:
         yield f"Possible causes: {', '.join(causes)}."
-        if a["kind"] == "assessment":
+        if a["kind"] == "assessment" and causes != ["data", "goals"]:
             yield "To tell them apart, make a run that changes only one, and compare it with each:"
-            load_id = b["load_id"] if causes == ["data", "settings"] else a["load_id"]
+            load_id = a["load_id"] if "software" in causes else b["load_id"]
             yield f"  viability assess --like {a['run_id']} --load {load_id}"
+
+
+def _goal_cells(row: Row) -> list[object]:
+    return [
+        stock_label(row["population"], row["run_timing"]),
+        row["esu"] or row["species"],
+        row["change"],
+        *("" if row[side] is None else f"{row[side]:.12g}" for side in ("goal_a", "goal_b")),
+        row["other_values"],
+        f"{row['source_file']} row {row['source_row']}",
+    ]
 
 
 def _status_cells(row: Row) -> list[object]:

@@ -26,11 +26,11 @@ _README = """\
 Run {run_id} ({kind}) of viability {release}, made {created_at:%Y-%m-%d %H:%M} UTC.
 Digest: {digest}
 
-tables/           Each result, the counts used and the quality findings, as CSV and as Parquet.
+tables/           Each result, the counts and goals used and the quality findings, as CSV and as Parquet.
                   In CSV, text that starts with = + - or @ has a leading ', so that no spreadsheet
                   takes it for a formula. The Parquet files hold every value exactly.
 results.xlsx      The same tables, a sheet each.
-sources/          The files that the counts came from, byte for byte, by load.
+sources/          The files that the counts and goals came from, byte for byte, by load.
 settings.json     The full settings.
 datapackage.json  A Frictionless description: the meaning and type of every column.
 SHA256SUMS        Checksums of all the other files. Check them with: sha256sum -c SHA256SUMS
@@ -92,6 +92,8 @@ def _tables(connection: Connection, run: Row) -> dict[str, pl.DataFrame]:
         as_of = json.loads(run["settings"])["windows"]["as_of"] or 9999
         tables["counts"] = frame(connection, "loads.counts_at", load_id=run["load_id"]).filter(pl.col("year") <= as_of)
         tables["quality_findings"] = frame(connection, "loads.findings_at", load_id=run["load_id"])
+        if (goals := frame(connection, "loads.goals_at", load_id=run["load_id"])).height:
+            tables["goals"] = goals
     return tables
 
 

@@ -1,28 +1,30 @@
-"""Versions of the counts: each load adds one, and none is ever changed."""
+"""Versions of the counts and goals: each load adds one, and none is ever changed."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import polars as pl
 
 from viability._base.errors import ViabilityError
-from viability._base.tidy import COUNTS, IDENTITY
+from viability._base.rows import Row
+from viability._base.tidy import COUNTS, GOALS, IDENTITY
 from viability.store import ledger
 from viability.store.database import Database
 from viability.store.frames import frame, long_frame
 from viability.store.memory import release_freed_memory
 from viability.store.provenance import stamp
-from viability.store.statements import statement, value
+from viability.store.statements import Connection, rows, statement, value
 
 
 @dataclass(frozen=True)
 class Data:
-    """The counts as they stood after a load."""
+    """The counts and goals as they stood after a load."""
 
     load_id: int
     digest: str
     counts: pl.DataFrame
+    goals: pl.DataFrame = field(default_factory=GOALS.to_frame)
 
 
 @dataclass(frozen=True)
@@ -31,11 +33,13 @@ class Present:
     counts: pl.DataFrame
     stocks: pl.DataFrame
     files: Mapping[tuple[str, str], int]
-    """The load of each file in force, by the digests of its bytes and of its rows."""
+    """The load of each file of counts in force, by the digests of its bytes and of its rows."""
     withdrawn: Mapping[str, int]
     """The withdrawn loads, by the digests of their files."""
     locations: Mapping[tuple[int, str], str]
     """Where each file in force was read from, by its load and name."""
+    goals: pl.DataFrame = field(default_factory=GOALS.to_frame)
+    goal_files: Sequence[Row] = ()
 
     def repeats_among(self, files: Sequence[Mapping[str, Any]]) -> dict[str, int]:
         """The load that already holds each file that is in force: one that read the same rows from the same bytes."""
@@ -47,6 +51,11 @@ class OutOfDateError(ViabilityError):
     """Another load was written between reading the present data and writing."""
 
 
+def goals_at(connection: Connection, load_id: int) -> pl.DataFrame:
+    """The goals in force after a load, oldest first."""
+    return frame(connection, "loads.goals_at", load_id=load_id).select(GOALS.names())
+
+
 def read_data(database: Database, load_id: int | None = None) -> Data:
     release_freed_memory()
     with database.reading() as connection:
@@ -56,8 +65,9 @@ def read_data(database: Database, load_id: int | None = None) -> Data:
         load_id = load_id or newest
         digest = value(connection, "loads.digest", load_id=load_id)
         counts = long_frame(connection, "loads.counts", load_id=load_id)
+        goals = goals_at(connection, load_id)
     release_freed_memory()
-    return Data(load_id, digest, counts)
+    return Data(load_id, digest, counts, goals)
 
 
 def read_present(database: Database) -> Present:
@@ -74,6 +84,8 @@ def read_present(database: Database) -> Present:
             {(sha256, rows_digest): load for sha256, rows_digest, load, _, _ in files},
             dict(connection.execute(statement("loads.files_withdrawn")).fetchall()),
             {(load, name): location for _, _, load, name, location in files},
+            goals_at(connection, load_id),
+            rows(connection, "loads.goal_files_in_force"),
         )
 
 

@@ -65,8 +65,9 @@ def _view_scripts(tables: dict[str, list[str]]) -> Iterator[str]:
             yield statement(template, name=identifier(name), rows=whole_rows(name))
     yield from (script for script in scripts if script not in early)
     for name, kind in views.items():
-        template = "schema.latest_of_loads" if kind == "load" else "schema.latest_of_runs"
-        yield statement(template, name=identifier(name), kind=literal(kind))
+        if f"VIEW latest.{name} AS" not in written:
+            template = "schema.latest_of_loads" if kind == "load" else "schema.latest_of_runs"
+            yield statement(template, name=identifier(name), kind=literal(kind))
     for view, table in answer_tables().items():
         yield statement("schema.answers_of_newest", name=identifier(view.partition(".")[2]), table=identifier(table))
 

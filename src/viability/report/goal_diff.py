@@ -1,0 +1,42 @@
+"""The goals that are new, changed or gone between two loads."""
+
+import json
+
+from viability._base.rows import Row
+from viability.store.loads import goals_at
+from viability.store.statements import Connection
+
+_NAMES = ("esu", "population", "run_timing", "species")
+
+
+def goal_differences(connection: Connection, load_a: int, load_b: int) -> list[Row]:
+    before, after = (_by_population(connection, load_id) for load_id in (load_a, load_b))
+    found = []
+    for key in sorted(before | after):
+        a, b = before.get(key, {}), after.get(key, {})
+        others = _other_changes(a, b) if a and b else []
+        if not (a and b) or a["goal"] != b["goal"] or others:
+            change = "changed" if a and b else "new" if b else "gone"
+            goals = {"goal_a": a.get("goal"), "goal_b": b.get("goal")}
+            found.append({**(b or a), **goals, "change": change, "other_values": ", ".join(others)})
+    return sorted(found, key=lambda row: row["change"])
+
+
+def _by_population(connection: Connection, load_id: int) -> dict[tuple[str, ...], Row]:
+    """The newest row wins."""
+    rows = goals_at(connection, load_id).iter_rows(named=True)
+    return {tuple(row[name].casefold() for name in _NAMES): row for row in rows}
+
+
+def _other_changes(a: Row, b: Row) -> list[str]:
+    then, now = ({**json.loads(row["goal_columns"]), "mpg": row["mpg"] or None} for row in (a, b))
+    pairs = {name: (then.get(name), now.get(name)) for name in then | now}
+    changed = {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}
+    # The main goal is among the columns too, and is shown already.
+    if mains := [name for name, pair in changed.items() if pair == (a["goal"], b["goal"])]:
+        del changed[mains[0]]
+    return [f"{name} {_shown(old)} to {_shown(new)}" for name, (old, new) in changed.items()]
+
+
+def _shown(item: float | str | None) -> str:
+    return "none" if item is None else item[:40] if isinstance(item, str) else f"{item:.12g}"

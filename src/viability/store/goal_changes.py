@@ -1,0 +1,69 @@
+"""What some files of goals would change in the goals in force."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+
+from viability._base.tidy import GOALS
+from viability.store.digest import sha256_of
+from viability.store.loads import Present
+
+EVERY_FILE = "*"
+
+
+@dataclass(frozen=True)
+class GoalChanges:
+    files: pl.DataFrame
+    """The files that are new, as rows of source_files."""
+    rows: pl.DataFrame
+    repeated: dict[str, int]
+    """The load that already holds each of the others."""
+    revived: dict[str, int]
+    """The withdrawn load that held each of the new files, if one did."""
+    set_aside: str | None
+    """As in loads.goals_set_aside."""
+    displaced: dict[str, int]
+    """The load of each file that will no longer be in force."""
+    goals: pl.DataFrame
+    """The goals as they will stand."""
+
+
+def goals_digest(rows: pl.DataFrame) -> str:
+    """Of one file's rows as they were read, whatever it is called."""
+    return sha256_of(rows.drop("source_file").rows())
+
+
+def goal_changes_from(
+    files: Sequence[Mapping[str, Any]], rows: pl.DataFrame, present: Present, set_aside: str | None
+) -> GoalChanges:
+    stored = {file["source_file"]: file for file in present.goal_files}
+    repeated = {}
+    for file in files:
+        name = file["source_file"]
+        # Under a name that is in force, only that file counts: another's copy must still replace it.
+        for other in [stored[name]] if name in stored else stored.values():
+            if (other["sha256"], other["rows_digest"]) == (file["sha256"], file["rows_digest"]):
+                repeated[name] = other["load_id"]
+    if set_aside == EVERY_FILE and not len(repeated) == len(files) == len(stored):
+        repeated = {}
+    elif set_aside not in stored:
+        set_aside = None
+    new = {file["source_file"]: file for file in files if file["source_file"] not in repeated}
+    displaced = {
+        name: file["load_id"] for name, file in stored.items() if name in new or set_aside in (name, EVERY_FILE)
+    }
+    new_rows = rows.filter(pl.col("source_file").is_in(list(new)))
+    kept = present.goals.filter(~pl.col("source_file").is_in(list(displaced)))
+    return GoalChanges(
+        files=pl.DataFrame([{**file, "is_goals": True} for file in new.values()]),
+        rows=new_rows,
+        repeated=repeated,
+        revived={
+            name: present.withdrawn[file["sha256"]] for name, file in new.items() if file["sha256"] in present.withdrawn
+        },
+        set_aside=set_aside,
+        displaced=displaced,
+        goals=pl.concat([kept, new_rows.select(GOALS.names())]),
+    )
