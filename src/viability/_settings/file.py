@@ -12,6 +12,7 @@ from typing import Any, get_args
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
+from viability._base.addresses import is_address
 from viability._base.errors import ViabilityError
 from viability._settings.model import Settings
 from viability._settings.section import Section
@@ -27,6 +28,8 @@ def read_settings(path: str | PathLike[str]) -> Settings:
     settings = settings_from(read_toml(Path(path)), str(path))
     if settings.publish.out:
         settings = with_changes(settings, {"publish.out": _beside(path, settings.publish.out)})
+    goals = [name if is_address(name) else _beside(path, name) for name in settings.load.goals]
+    settings = with_changes(settings, {"load.goals": goals})
     rule_sets = [_beside(path, name) if name.endswith(".toml") else name for name in settings.criteria.rule_sets]
     layouts = [_beside(path, name) for name in settings.load.layouts]
     plans = [_beside(path, name) if Path(name).suffix else name for name in settings.review.plans]

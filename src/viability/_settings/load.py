@@ -1,4 +1,4 @@
-"""Settings for reading and checking count files."""
+"""Settings for reading and checking files of counts and goals."""
 
 from fnmatch import fnmatchcase
 from typing import Annotated, Literal
@@ -74,8 +74,16 @@ class SourceSettings(Picks):
 
 
 class LoadSettings(Picks):
-    """How count files are read and checked."""
+    """How files of counts and goals are read and checked."""
 
+    goals: Annotated[tuple[Location, ...], BeforeValidator(_as_list)] = Field((), examples=["goals.csv"])
+    """A table of goals, or several, to load with the counts: a path relative to this file, or an https address."""
+    goal: str | None = Field(None, examples=["Delisting abundance"])
+    """Its column of the main goal."""
+    goal_name: str | None = Field(None, examples=["Population"])
+    """Its column that names the population."""
+    goal_sheet: str | None = Field(None, examples=["Goals"])
+    """Its sheet, in a workbook."""
     strict: bool = False
     """Refuse a file that has any row in error."""
     overwrite: bool = False

@@ -2,6 +2,7 @@
 
 from viability.intake.columns.file_rows import Source
 from viability.intake.columns.identity import identify, renamed
+from viability.intake.goals.files import read_goal_frame, read_goals
 from viability.intake.read import read_frame, read_sources
 
-__all__ = ["Source", "identify", "read_frame", "read_sources", "renamed"]
+__all__ = ["Source", "identify", "read_frame", "read_goal_frame", "read_goals", "read_sources", "renamed"]

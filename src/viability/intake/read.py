@@ -33,6 +33,7 @@ def read_sources(locations: Sequence[str], settings: LoadSettings) -> list[Sourc
     if not locations:
         raise ViabilityError("There is no file to load. Give the path or https address of one.")
     files = list(files_in(locations))
+    files = [file for file in files if not _holds_only_goals(file[0], settings)] or files
     errors = error_files_of([location for location, _ in files], settings)
     sources: list[Source] = []
     joinable: list[tuple[Source, Table]] = []
@@ -64,6 +65,12 @@ def read_frame(frame: "pl.DataFrame | pd.DataFrame", settings: LoadSettings) -> 
     return source_of(
         Fetched(_FRAME_NAME, _FRAME_NAME, content), tables, ("A data frame, its rows numbered from 1.",), 1, picks
     )
+
+
+def _holds_only_goals(location: str, settings: LoadSettings) -> bool:
+    """A folder or a pattern may take in the file of goals. Only a workbook can hold counts as well."""
+    is_workbook = Path(location).suffix.lower().startswith(".xls")
+    return not is_workbook and any(is_same_file(location, each) for each in settings.goals)
 
 
 def _tables(file: Fetched, name: str, picks: Picks, settings: LoadSettings) -> tuple[list[tuple[Grid, Table]], str]:

@@ -53,25 +53,25 @@ def identify(sources: Sequence[Source], known: pl.DataFrame, settings: LoadSetti
 
 
 def renamed(rows: pl.DataFrame, settings: LoadSettings) -> pl.DataFrame:
-    new_names = {_name_key(old): new for old, new in settings.rename.items()}
-    changes = {name: new_names[key] for name in rows["stock"].unique() if (key := _name_key(name)) in new_names}
+    new_names = {name_key(old): new for old, new in settings.rename.items()}
+    changes = {name: new_names[key] for name in rows["stock"].unique() if (key := name_key(name)) in new_names}
     return rows.with_columns(pl.col("stock").replace(changes))
 
 
-def _name_key(name: str) -> str:
+def name_key(name: str) -> str:
     # Python's own rules, not polars', since stored ids must outlive library versions.
     folded = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
     # "Reach 1 2" is not "Reach 12".
     return re.sub(r"(?<!\d) | (?!\d)", "", folded)
 
 
-def _species_key(name: str) -> str:
-    return re.sub(r"(?<=.)salmon$|(?<=steelhead)trout$", "", _name_key(name))
+def species_key(name: str) -> str:
+    return re.sub(r"(?<=.)salmon$|(?<=steelhead)trout$", "", name_key(name))
 
 
 def _with_keys(stocks: pl.DataFrame) -> pl.DataFrame:
     def key(column: str) -> pl.Expr:
-        fold = _species_key if column == "species" else _name_key
+        fold = species_key if column == "species" else name_key
         keys = {name: fold(name) for name in stocks[column].unique()}
         return pl.col(column).replace(keys)
 

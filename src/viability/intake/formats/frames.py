@@ -11,11 +11,13 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def grid_from_frame(frame: "pl.DataFrame | pd.DataFrame", name: str) -> Grid:
+def grid_from_frame(
+    frame: "pl.DataFrame | pd.DataFrame", name: str, subject: str = "counts", needs: str = "stock, year and count"
+) -> Grid:
     """The header is row 0, so that the frame's rows are numbered from 1."""
-    columns = frame.get_columns() if isinstance(frame, pl.DataFrame) else _pandas_columns(frame)
+    columns = frame.get_columns() if isinstance(frame, pl.DataFrame) else _pandas_columns(frame, subject)
     if not columns:
-        raise ViabilityError(f"{name}: has no columns. Give it stock, year and count.")
+        raise ViabilityError(f"{name}: has no columns. Give it {needs}.")
     cells = pl.DataFrame(
         {str(at): pl.Series([column.name]).append(_as_text(column)) for at, column in enumerate(columns)}
     )
@@ -41,11 +43,11 @@ def _as_text(column: pl.Series) -> pl.Series:
     return column.cast(pl.String)
 
 
-def _pandas_columns(frame: "pd.DataFrame") -> list[pl.Series]:
+def _pandas_columns(frame: "pd.DataFrame", subject: str) -> list[pl.Series]:
     import pandas as pd
 
     if not isinstance(frame, pd.DataFrame):
-        raise ViabilityError(f"The counts are a {type(frame).__name__}. Give a polars or pandas DataFrame.")
+        raise ViabilityError(f"The {subject} are a {type(frame).__name__}. Give a polars or pandas DataFrame.")
     if levels := [name for name in frame.index.names if name is not None and name not in frame.columns]:
         frame = frame.reset_index(levels)
     columns = []

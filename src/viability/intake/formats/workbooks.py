@@ -32,7 +32,9 @@ class Sheets:
     """Those of them that may hold counts."""
 
 
-def workbook_grids(content: bytes, name: str, wanted: tuple[str, ...], settings: LoadSettings) -> Sheets:
+def workbook_grids(
+    content: bytes, name: str, wanted: tuple[str, ...], settings: LoadSettings, option: str = "--sheet"
+) -> Sheets:
     """A grid for each wanted sheet, or else each visible one."""
     try:
         facts: dict[str, SheetFacts] = {}
@@ -47,7 +49,7 @@ def workbook_grids(content: bytes, name: str, wanted: tuple[str, ...], settings:
     by_key = {sheet.strip().casefold(): sheet for sheet in workbook.sheet_names}
     if absent := [sheet for sheet in wanted if sheet.strip().casefold() not in by_key]:
         raise ViabilityError(
-            f"{name}: has no sheet '{absent[0]}'. Give --sheet one of: {', '.join(workbook.sheet_names)}."
+            f"{name}: has no sheet '{absent[0]}'. Give {option} one of: {', '.join(workbook.sheet_names)}."
         )
     found, text_bytes = Sheets([], [], {}, []), 0
     for sheet in [by_key[sheet.strip().casefold()] for sheet in wanted] or workbook.sheet_names:

@@ -1,0 +1,1 @@
+"""A table of goals to one tidy row for each population."""
