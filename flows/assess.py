@@ -13,9 +13,10 @@ read_data = step(loads.read_data)
 
 
 def assess_data(database: Database, settings: Settings, load_id: int | None, label: str | None) -> int:
-    settings = resolve_settings(settings)
     data = read_data(database, load_id)
-    return store_run(database, "assessment", assess(data.counts, settings, spread), settings, data, label)
+    settings = resolve_settings(settings, data.counts, data.goals)
+    results = assess(data.counts, settings, spread, goals=data.goals)
+    return store_run(database, "assessment", results, settings, data, label)
 
 
 @flow(name="viability-assess", task_runner=thread_pool(), validate_parameters=False, persist_result=False)

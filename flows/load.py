@@ -1,16 +1,14 @@
-"""Read, check and store count files."""
+"""Read, check and store files of counts and goals."""
 
 from collections.abc import Callable, Sequence
 
 from prefect import flow
 from prefect.runtime import flow_run
 
-from viability import intake
 from viability._base.progress import say
 from viability._settings import LoadSettings, Settings
 from viability.pipelines import loading
 from viability.quality import expectations  # noqa: F401 (slow, so imported while the server boots)
-from viability.report.load_summary import describe_load
 from viability.store import loads
 from viability.store.database import Database
 
@@ -18,14 +16,14 @@ from .wiring import step
 
 _ATTEMPTS = 5
 
-ReadAhead = Callable[[], list[intake.Source]] | None
+ReadAhead = Callable[[], loading.Sources] | None
 
 write_load = step(loads.write_load)
-check_counts = step(loading.check_counts)
+check_load = step(loading.check_load)
 
 
 @step
-def read_sources(files: Sequence[str], settings: LoadSettings, read: ReadAhead) -> list[intake.Source]:
+def read_sources(files: Sequence[str], settings: LoadSettings, read: ReadAhead) -> loading.Sources:
     return read() if read else loading.read_aloud(files, settings)
 
 
@@ -38,28 +36,24 @@ def load_files(
     attempts_left = _ATTEMPTS
     while True:
         present = loads.read_present(database)
-        changes, findings = check_counts(sources, present, settings.load, replace)
+        checked = check_load(sources, present, settings, replace)
         load_id = present.load_id
         try:
-            if not changes.files.is_empty():
+            if parts := checked.parts():
                 details = {
-                    "replaces_all": replace,
+                    "replaces_all": replace and checked.has_new_counts,
+                    "goals_set_aside": checked.goals.set_aside,
                     "label": label,
                     "settings": settings.load.model_dump_json(),
                     "flow_run_id": flow_run.id,
                 }
-                parts = [
-                    ("source_files", changes.files),
-                    ("source_rows", changes.rows),
-                    ("quality_findings", findings),
-                ]
                 load_id = write_load(database, present.load_id, details, parts).number
         except loads.OutOfDateError:
             attempts_left -= 1
             if not attempts_left:
                 raise
         else:
-            say(describe_load(database.path, load_id, changes, findings))
+            say(checked.description(database.path, load_id))
             return load_id
 
 

@@ -30,8 +30,13 @@ def _on_counts(compute: Callable[[pl.DataFrame, Settings, Spread], Results]) -> 
     return lambda database, load_id, settings: compute(read_data(database, load_id).counts, settings, spread)
 
 
+def _assessment(database: Database, load_id: int | None, settings: Settings) -> Results:
+    data = read_data(database, load_id)
+    return assess(data.counts, settings, spread, goals=data.goals)
+
+
 _BY_KIND: dict[str, Computation] = {
-    "assessment": _on_counts(assess),
+    "assessment": _assessment,
     "backtest": _on_counts(backtest),
     "study_estimators": lambda database, load_id, settings: estimator_study(settings, spread),
     "study_indicators": lambda database, load_id, settings: indicator_study(settings, spread),

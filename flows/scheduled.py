@@ -11,7 +11,7 @@ from prefect.types.entrypoint import EntrypointType
 from viability._base.addresses import in_full
 from viability._base.errors import ViabilityError
 from viability._base.progress import say
-from viability._settings import Settings, read_settings
+from viability._settings import Settings, read_settings, with_changes
 from viability.store.database import Database
 
 from .cluster import on_cluster
@@ -26,9 +26,11 @@ def scheduled_run(
     label: str | None = None,
     scheduler: str | None = None,
     wait_seconds: float = 30,
+    load: dict[str, Any] | None = None,
 ) -> None:
     """Load, check, assess and report. The files and the settings are read afresh each time."""
     settings = read_settings(Path(config)) if config else Settings()
+    settings = with_changes(settings, {f"load.{name}": value for name, value in (load or {}).items()})
     on_cluster(run_flow, scheduler and in_full(scheduler))(
         files, Database(Path(database), wait_seconds), settings, False, label, None, None
     )

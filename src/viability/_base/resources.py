@@ -7,3 +7,4 @@ ROOT = PACKAGE if (PACKAGE / "sql").is_dir() else PACKAGE.parent.parent
 SQL = ROOT / "sql"
 SCHEMAS = ROOT / "schemas"
 DATA = ROOT / "data"
+EXAMPLE_GOALS = DATA / "simulated_goals.csv"

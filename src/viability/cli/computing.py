@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 from viability._base.addresses import held_back
 from viability._base.errors import ViabilityError
 from viability._base.progress import say
-from viability._base.resources import DATA
+from viability._base.resources import DATA, EXAMPLE_GOALS
 from viability.cli.launching import launching
-from viability.cli.load_options import add_load_options, dry_run
+from viability.cli.load_options import add_load_options, dry_run, require_goals_for_their_options
 from viability.cli.options import (
     Commands,
     Options,
@@ -33,7 +33,7 @@ from viability.store.statements import rows
 
 if TYPE_CHECKING:
     from viability._settings import Settings
-    from viability.intake import Source
+    from viability.pipelines.loading import Sources
 
 _EXAMPLE = DATA / "simulated_region.csv"
 
@@ -99,16 +99,25 @@ def _add_assess_options(parser: Parser) -> None:
     parser.add_argument("--wsp-cycles", type=Path, metavar="FILE", help="DFO's benchmarks for its cyclic units")
 
 
-def _files_of(options: Options) -> list[str]:
-    if bool(options.files) == options.example:
-        raise UsageError("give either FILE or --example")
-    _keep_the_example_apart(options)
+def _inputs_of(options: Options) -> tuple[list[str], "Settings"]:
+    """The files of counts, and the settings, which name those of goals."""
+    from viability._settings import with_changes
+
+    if options.example:
+        options.config = options.config or _EXAMPLE.with_suffix(".toml")
+        options.label = options.label or "simulated example"
+    settings = settings_of(options)
+    if (options.files and options.example) or not (options.files or options.example or settings.load.goals):
+        raise UsageError("give either FILE or --example, or only --goals FILE")
+    if options.example and not settings.load.goals:
+        settings = with_changes(settings, {"load.goals": [str(EXAMPLE_GOALS)]})
+    require_goals_for_their_options(options, settings)
+    if options.files or options.example:
+        _keep_the_example_apart(options)
     if not options.example:
-        return [held_back(file) for file in files_named(options.files)]
-    say("The example region is simulated: none of its stocks or counts is real.")
-    options.config = options.config or _EXAMPLE.with_suffix(".toml")
-    options.label = options.label or "simulated example"
-    return [str(_EXAMPLE)]
+        return [held_back(file) for file in files_named(options.files)], settings
+    say("The example region is simulated: none of its stocks, counts or goals is real.")
+    return [str(_EXAMPLE)], settings
 
 
 def _keep_the_example_apart(options: Options) -> None:
@@ -119,7 +128,7 @@ def _keep_the_example_apart(options: Options) -> None:
         names = {row["source_file"] for row in rows(connection, "loads.names_in_force")}
     if options.example and names and _EXAMPLE.name not in names:
         raise ViabilityError(
-            f"{options.db}: holds other counts, which the simulated example must not join. Give another --db."
+            f"{options.db}: holds other counts or goals, which the simulated example must not join. Give another --db."
         )
     if not options.example and _EXAMPLE.name in names:
         say(
@@ -128,7 +137,7 @@ def _keep_the_example_apart(options: Options) -> None:
         )
 
 
-def _read_ahead(files: list[str], settings: "Settings") -> "Callable[[], list[Source]]":
+def _read_ahead(files: list[str], settings: "Settings") -> "Callable[[], Sources]":
     """While the server boots. The flow gets a function, as Prefect would store the files with its arguments."""
     from viability.pipelines.loading import read_aloud
 
@@ -139,11 +148,13 @@ def _read_ahead(files: list[str], settings: "Settings") -> "Callable[[], list[So
 
 def run(options: Options) -> None:
     """Load, check and assess files of counts, and write a report, as one flow."""
-    files = _files_of(options)
-    database, settings = database_of(options), settings_of(options)
+    files, settings = _inputs_of(options)
+    database = database_of(options)
     if options.dry_run:
         dry_run(files, database, settings, options.replace)
         return
+    if not files:
+        database.require()
     if options.since:
         with database.reading() as connection:
             find_run(connection, options.since, "assessment")
@@ -162,9 +173,9 @@ def run(options: Options) -> None:
 
 
 def load(options: Options) -> None:
-    """Check files of counts and store them as a new version of the data."""
-    files = _files_of(options)
-    database, settings = database_of(options), settings_of(options)
+    """Check files of counts or goals, and store them as a new version of the data."""
+    files, settings = _inputs_of(options)
+    database = database_of(options)
     if options.dry_run:
         dry_run(files, database, settings, options.replace)
         return

@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from viability.cli.options import Parser
+from viability.cli.options import Options, Parser, UsageError
 from viability.cli.output import print_rows
 from viability.store.database import Database
 
 if TYPE_CHECKING:
     from viability._settings import Settings
 
-_STOCKS_SHOWN = 30
+_ROWS_SHOWN = 30
 
 
 def add_load_options(parser: Parser) -> None:
@@ -17,7 +17,11 @@ def add_load_options(parser: Parser) -> None:
         "files", nargs="*", metavar="FILE", help="a file of counts, a folder of them, or an https address"
     )
     parser.add_argument("--example", action="store_true", help="use the simulated example region")
-    parser.add_argument("--replace", action="store_true", help="set aside all counts loaded before")
+    parser.add_argument(
+        "--replace",
+        action="store_true",
+        help="set aside earlier counts if counts are given, and earlier goals if goals are",
+    )
     parser.add_argument("--dry-run", action="store_true", help="show how the files would be read, and write nothing")
     parser.add_argument(
         "--strict", dest="load.strict", action="store_const", const=True, help="refuse a file with any row in error"
@@ -29,6 +33,7 @@ def add_load_options(parser: Parser) -> None:
         const=True,
         help="let a file replace a stored series with unrelated values",
     )
+    add_goal_options(parser)
     reading = parser.add_argument_group("where a file is unclear")
     for name, metavar, action, text in (
         ("stock", "COL", "append", "the column that names the stock; repeat it to join several"),
@@ -62,22 +67,39 @@ def add_load_options(parser: Parser) -> None:
     reading.add_argument("--scale", dest="load.scale", type=int, metavar="N", help="1000 for counts in thousands")
 
 
+def add_goal_options(parser: Parser) -> None:
+    goals = parser.add_argument_group("goals")
+    for name, metavar, action, text in (
+        ("goals", "FILE", "append", "a table with one row for each population, or its https address; repeatable"),
+        ("goal", "COL", "store", "its column of the main goal, where the headers do not say"),
+        ("goal_name", "COL", "store", "its column that names the population, where they do not"),
+        ("goal_sheet", "NAME", "store", "its sheet, where a workbook has goals on several"),
+    ):
+        goals.add_argument(
+            f"--{name.replace('_', '-')}", dest=f"load.{name}", metavar=metavar, action=action, help=text
+        )
+
+
+def require_goals_for_their_options(options: Options, settings: "Settings") -> None:
+    for name in ("goal", "goal_name", "goal_sheet"):
+        if getattr(options, f"load.{name}") and not settings.load.goals:
+            raise UsageError(f"--{name.replace('_', '-')} says how to read a table of goals, so it needs --goals FILE")
+
+
 def dry_run(files: list[str], database: Database, settings: "Settings", replace: bool) -> None:
-    from viability import intake
-    from viability.pipelines.loading import check_counts
+    from viability.pipelines.loading import check_load, read_aloud
     from viability.quality.suites import previewing
-    from viability.report.load_summary import describe_load, describe_reading, stocks_in
+    from viability.report.load_summary import goals_in, stocks_in
     from viability.store.loads import read_present
 
-    sources = intake.read_sources(files, settings.load)
-    for source in sources:
-        print(describe_reading(source.name, source.reading))
+    sources = read_aloud(files, settings.load, print)
     with previewing():
-        changes, findings = check_counts(sources, read_present(database), settings.load, replace)
-    print(describe_load(None, 0, changes, findings))
-    if (stocks := stocks_in(changes)).height:
-        print()
-        print_rows(stocks.columns, stocks.head(_STOCKS_SHOWN).rows())
-        if stocks.height > _STOCKS_SHOWN:
-            print(f"and {stocks.height - _STOCKS_SHOWN:,} more")
+        checked = check_load(sources, read_present(database), settings, replace)
+    print(checked.description(None, 0))
+    for table in ([stocks_in(checked.counts)] if checked.counts else []) + [goals_in(checked.goals)]:
+        if table.height:
+            print()
+            print_rows(table.columns, table.head(_ROWS_SHOWN).rows())
+        if table.height > _ROWS_SHOWN:
+            print(f"and {table.height - _ROWS_SHOWN:,} more")
     print("\nThis was a dry run: nothing was written.")

@@ -6,6 +6,7 @@ from pathlib import Path
 from viability._base.addresses import held_back, is_address
 from viability._base.errors import ViabilityError
 from viability.cli.launching import launching
+from viability.cli.load_options import add_goal_options, require_goals_for_their_options
 from viability.cli.options import (
     Commands,
     Options,
@@ -27,6 +28,12 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--timezone", default="UTC", metavar="ZONE", help="of that time (UTC)")
     parser.add_argument("--name", default="annual", metavar="TEXT", help="of the deployment (annual)")
     add_run_options(parser)
+    add_goal_options(parser)
+
+
+def _lasting(file: str) -> str:
+    """As a later run can find it, and Prefect may store it."""
+    return held_back(file) if is_address(file) else str(Path(file).absolute())
 
 
 def schedule(options: Options) -> None:
@@ -34,13 +41,20 @@ def schedule(options: Options) -> None:
     if not os.environ.get("PREFECT_API_URL"):
         raise ViabilityError("A schedule needs a Prefect server that stays up. Set PREFECT_API_URL to its address.")
     # Faults should show now, and not in a year's time.
-    settings_of(options)
+    settings = settings_of(options)
+    require_goals_for_their_options(options, settings)
     files = list(files_named(options.files))
-    for path in (*(Path(file) for file in files if not is_address(file)), options.db.parent):
+    for path in (*(Path(file) for file in (*files, *settings.load.goals) if not is_address(file)), options.db.parent):
         if not path.exists():
             raise ViabilityError(f"{path}: does not exist. Make it, or correct the path.")
+    load = {
+        name.removeprefix("load."): item for name, item in vars(options).items() if name.startswith("load.") and item
+    }
+    if "goals" in load:
+        load["goals"] = list(map(_lasting, load["goals"]))
     parameters = {
-        "files": [held_back(file) if is_address(file) else str(Path(file).absolute()) for file in files],
+        "files": list(map(_lasting, files)),
+        "load": load,
         "database": str(options.db.absolute()),
         "config": options.config and str(options.config.absolute()),
         "label": options.label,

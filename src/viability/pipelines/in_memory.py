@@ -38,10 +38,15 @@ class Assessment:
         return self.tables["risks"]
 
 
-def assess_counts(counts: "pl.DataFrame | pd.DataFrame", settings: Settings | None = None) -> Assessment:
+def assess_counts(
+    counts: "pl.DataFrame | pd.DataFrame",
+    settings: Settings | None = None,
+    goals: "pl.DataFrame | pd.DataFrame | None" = None,
+) -> Assessment:
     """Check and assess counts as ``viability run`` does, with no database and no Prefect.
 
     ``counts`` has the columns of a count file: stock, year and count at least.
+    ``goals`` has those of a file of goals: population and goal at least. No file that the settings name is read.
     Raises ViabilityError where the command would refuse the file or the settings.
     """
     settings = settings or Settings()
@@ -49,7 +54,8 @@ def assess_counts(counts: "pl.DataFrame | pd.DataFrame", settings: Settings | No
     rows = intake.identify([intake.read_frame(counts, settings.load)], no_stocks, settings.load)
     checked, findings = quality.check_rows(rows, settings.load)
     accepted = checked.filter(disposition="accepted").select(COUNTS.names())
-    tables = named_tables(assess.assess(accepted, settings))
+    goal_rows = None if goals is None else intake.read_goal_frame(goals, settings.load)
+    tables = named_tables(assess.assess(accepted, settings, goals=goal_rows))
     tables |= {view: tables[table] for view, table in answer_tables().items()}
     return Assessment(tables, pl.concat([findings, quality.check_series(accepted)]))
 

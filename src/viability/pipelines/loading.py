@@ -1,41 +1,120 @@
 """Check files against the present data: all of a load but the writing."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 import polars as pl
 
-from viability import intake, quality
+from viability import assess, intake, quality
+from viability._base.errors import ViabilityError
 from viability._base.progress import say
-from viability._settings import LoadSettings
+from viability._base.resources import EXAMPLE_GOALS
+from viability._base.tidy import COUNTS, GOALS
+from viability._settings import LoadSettings, Settings
 from viability.pipelines.cyclic_findings import with_cycles_named
-from viability.report.load_summary import describe_reading
+from viability.report.load_summary import describe_goals, describe_load, describe_reading
 from viability.store.changes import Changes, changes_from, rows_digest
+from viability.store.goal_changes import EVERY_FILE, GoalChanges, goal_changes_from, goals_digest
+from viability.store.ledger import Part
 from viability.store.loads import Present
 
 
-def read_aloud(files: Sequence[str], settings: LoadSettings) -> list[intake.Source]:
-    sources = intake.read_sources(files, settings)
-    for source in sources:
-        say(describe_reading(source.name, source.reading))
-    return sources
+@dataclass(frozen=True)
+class Sources:
+    counts: list[intake.Source]
+    goals: list[intake.Source]
+
+
+@dataclass(frozen=True)
+class CheckedLoad:
+    counts: Changes | None
+    """None where only goals were given."""
+    findings: pl.DataFrame
+    goals: GoalChanges
+    goal_warnings: list[str]
+
+    @property
+    def has_new_counts(self) -> bool:
+        return self.counts is not None and not self.counts.files.is_empty()
+
+    def parts(self) -> list[Part]:
+        """The rows to write: none, if the load changes nothing."""
+        parts: list[Part] = []
+        if self.counts and self.has_new_counts:
+            parts += [
+                ("source_files", self.counts.files),
+                ("source_rows", self.counts.rows),
+                ("quality_findings", self.findings),
+            ]
+        if not self.goals.files.is_empty():
+            parts += [("source_files", self.goals.files), ("goal_rows", self.goals.rows)]
+        return parts
+
+    def description(self, path: Path | None, load_id: int) -> str:
+        """Without a path, nothing was written."""
+        of_counts = describe_load(path, load_id, self.counts, self.findings) if self.counts else ""
+        return "\n".join(filter(None, [of_counts, describe_goals(path, load_id, self.goals, self.goal_warnings)]))
+
+
+def read_aloud(files: Sequence[str], settings: LoadSettings, tell: Callable[[str], None] = say) -> Sources:
+    goals = intake.read_goals(settings, has_counts=bool(files))
+    counts = intake.read_sources(files, settings) if files or not goals else []
+    for source in (*counts, *goals):
+        tell(describe_reading(source.name, source.reading))
+    return Sources(counts, goals)
+
+
+def check_load(sources: Sources, present: Present, settings: Settings, replace: bool) -> CheckedLoad:
+    counts, findings = None, pl.DataFrame()
+    if sources.counts:
+        counts, findings = check_counts(sources.counts, present, settings.load, replace)
+    has_new_counts = counts is not None and not counts.files.is_empty()
+    # A user's goals outlast the counts that they came with. The example's must not.
+    set_aside = EVERY_FILE if sources.goals else EXAMPLE_GOALS.name if has_new_counts else None
+    goals = _check_goals(sources, present, set_aside if replace else None)
+    all_counts = counts.counts if counts else present.counts
+    warnings: list[str] = []
+    if all_counts["count"].count() and goals.goals.height and (goals.files.height or has_new_counts):
+        warnings = _goal_warnings(all_counts, goals, settings)
+    return CheckedLoad(counts, findings, goals, warnings)
+
+
+def _goal_warnings(counts: pl.DataFrame, goals: GoalChanges, settings: Settings) -> list[str]:
+    try:
+        return list(assess.goal_warnings(counts.select(COUNTS.names()), goals.goals, settings))
+    except ViabilityError as error:
+        if goals.files.height:
+            raise
+        # Goals that are already stored are no reason to refuse counts.
+        return [f"Warning, for the next assessment: {error}"]
+
+
+def _check_goals(sources: Sources, present: Present, set_aside: str | None) -> GoalChanges:
+    numbered = list(enumerate(sources.goals, len(sources.counts) + 1))
+    files = [{**_record(source, goals_digest(source.rows)), "file_number": number} for number, source in numbered]
+    rows = [source.rows.with_columns(file_number=number) for number, source in numbered]
+    return goal_changes_from(files, pl.concat(rows or [GOALS.to_frame()]), present, set_aside)
+
+
+def _record(source: intake.Source, digest: str) -> dict[str, Any]:
+    return {
+        "source_file": source.name,
+        "location": source.location,
+        "sha256": source.sha256,
+        "rows_digest": digest,
+        "n_bytes": len(source.content),
+        "content": source.content,
+        "reading": "\n".join(source.reading),
+    }
 
 
 def check_counts(
     sources: Sequence[intake.Source], present: Present, settings: LoadSettings, replace: bool
 ) -> tuple[Changes, pl.DataFrame]:
     """What the files would change, and the findings."""
-    files = [
-        {
-            "source_file": source.name,
-            "location": source.location,
-            "sha256": source.sha256,
-            "rows_digest": rows_digest(intake.renamed(source.rows, settings)),
-            "n_bytes": len(source.content),
-            "content": source.content,
-            "reading": "\n".join(source.reading),
-        }
-        for source in sources
-    ]
+    files = [_record(source, rows_digest(intake.renamed(source.rows, settings))) for source in sources]
     rows = intake.identify(sources, present.stocks, settings)
     # Checked apart, or last year's file in the same folder would conflict with this year's revisions.
     is_stored = pl.col("source_file").is_in([] if replace else list(present.repeats_among(files)))

@@ -7,6 +7,7 @@ import polars as pl
 
 from viability._base.text import counted, printable, shell_word
 from viability.store.changes import Changes
+from viability.store.goal_changes import GoalChanges
 
 _ERRORS_SHOWN = 10
 
@@ -20,11 +21,25 @@ def describe_load(path: Path | None, load_id: int, changes: Changes, findings: p
     return "\n".join(map(printable, _lines(path, load_id, changes, findings)))
 
 
-def _lines(path: Path | None, load_id: int, changes: Changes, findings: pl.DataFrame) -> Iterator[str]:
+def describe_goals(path: Path | None, load_id: int, changes: GoalChanges, warnings: Sequence[str]) -> str:
+    lines = list(_seen_before(changes))
+    if rows := changes.rows.height:
+        blank = f" ({n:,} left blank)" if (n := changes.rows["goal"].null_count()) else ""
+        lines.append(f"{f'Load {load_id}' if path else 'Would load'}: goals of {counted(rows, 'population')}{blank}.")
+    verb = "are" if path else "would be"
+    lines += [f"The goals of {name} in load {earlier} {verb} set aside." for name, earlier in changes.displaced.items()]
+    return "\n".join(map(printable, [*lines, *warnings]))
+
+
+def _seen_before(changes: Changes | GoalChanges) -> Iterator[str]:
     for name, earlier in changes.repeated.items():
         yield f"{name} is already in the database, as load {earlier}; it changes nothing."
     for name, earlier in changes.revived.items():
         yield f"Warning: {name} was in load {earlier}, which was withdrawn. This load brings it back."
+
+
+def _lines(path: Path | None, load_id: int, changes: Changes, findings: pl.DataFrame) -> Iterator[str]:
+    yield from _seen_before(changes)
     if changes.n_superseded:
         yield (
             f"Note: later loads have revised {counted(changes.n_superseded, 'count')} in it. "
@@ -77,3 +92,9 @@ def stocks_in(changes: Changes) -> pl.DataFrame:
             )
         )
     )
+
+
+def goals_in(changes: GoalChanges) -> pl.DataFrame:
+    """Enough of each row to see whether the file was read as meant."""
+    names = [name for name in ("population", "run_timing", "species", "esu", "mpg") if (changes.rows[name] != "").any()]
+    return changes.rows.select(*names, "goal")
