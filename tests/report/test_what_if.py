@@ -36,12 +36,12 @@ def test_an_esu_says_which_stocks_count_once(said):
     assert "Lake Sammamish (Winter-run) is counted with Cedar River (Winter-run)" in text
 
 
-def test_a_goal_out_of_reach_has_the_best_chance_that_was_seen(said):
+def test_a_rule_out_of_reach_has_the_best_chance_that_was_seen(said):
     text = said("what-if", "Upper Columbia steelhead")
     at_tenfold = said("what-if", "Okanogan", "--survival", 10)
     assert "Okanogan River (Summer-run) curves 94% tenfold fails (17% at best)" in text
     assert "not reached (17%, against 94% as now)" in at_tenfold
-    assert "tenfold fails (5.03% at best)" in text  # not 5%, which would meet the goal
+    assert "tenfold fails (5.03% at best)" in text  # not 5%, which would meet the rule
 
 
 @pytest.mark.parametrize("name", ["Nisqually River (Late-run)", "Puget Sound Chinook"])

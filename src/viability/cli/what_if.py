@@ -12,6 +12,7 @@ from viability.cli.output import print_rows
 from viability.report.conclusions import status_rows
 from viability.report.stock_lookup import matching_esu, matching_stocks
 from viability.store.runs import find_run
+from viability.store.statements import rows
 
 _CHANGES = {
     "survival": ("X", "multiply recruits per spawner: 1.2 is a gain of 20%%"),
@@ -56,7 +57,11 @@ def add_commands(commands: Commands) -> None:
         choices=("survival", "harvest-rate"),
         help="find the least gain, or the highest rate, that meets the rule (both, if no change is given)",
     )
-    parser.add_argument("--rule", metavar="NAME", help="one of the run's rules (quasi-extinction in 100 years, 5%%)")
+    parser.add_argument(
+        "--rule",
+        metavar="NAME",
+        help="goal, for the population's goal, or one of the run's rules (quasi-extinction in 100 years, 5%%)",
+    )
     parser.add_argument(
         "--life-table", metavar="NAME", help="instead, each stage's elasticity in a built-in life table or a .toml file"
     )
@@ -84,7 +89,7 @@ def what_if(options: Options) -> None:
 
     from viability._settings import settings_from
     from viability._settings.recruitment import Scenario
-    from viability.assess.models.recruitment.inquiry import Inquiry, answers, rule_named
+    from viability.assess.models.recruitment.inquiry import GOAL_RULE, Inquiry, answers, goal_of, rule_named
     from viability.report import what_if as words
     from viability.report.conflicting_verdicts import run_objections
     from viability.store.frames import frame
@@ -110,31 +115,40 @@ def what_if(options: Options) -> None:
         chosen = of_esu or matching_stocks(stocks, options.name, options.esu, options.run_timing)
         rule, esus = rule_named(options.rule, settings), {stock["esu"] for stock in chosen}
         objections = run_objections(connection, run["run_id"], settings.criteria.definitions, rule, esus)
-    found = answers(counts, settings, [stock["stock_id"] for stock in chosen], Inquiry(scenario, rule, levers))
+        populations = rows(connection, "review.populations", run_id=run["run_id"])
+    # A pink river has two rows, and a goal for either line speaks for it.
+    by_goal = sorted(populations, key=lambda each: each["goal"] or 0)
+    goals = {each["evidence_id"]: goal_of(each) for each in by_goal if each["evidence_id"] is not None}
+    found = answers(counts, settings, [stock["stock_id"] for stock in chosen], Inquiry(scenario, rule, levers, goals))
     status_flags = {stock["stock_id"]: stock["flags"] for stock in chosen}
     for answer in found:
         answer["status_flags"] = status_flags[answer["stock_id"]]
         passes_now = answer["tested"] and rule.is_good_news(answer["tested"]["baseline_probability"])
-        answer["objection"] = objections.get(answer["stock_id"]) if passes_now else None
-    goal = f"Goal ({'to avoid: ' * rule.meeting_is_concern}{rule.description or rule.name})"
+        answer["objection"] = objections.get(answer["stock_id"]) if passes_now and rule is not GOAL_RULE else None
+    aim = f"Rule ({'to avoid: ' * rule.meeting_is_concern}{rule.description or rule.name})"
     if options.format != "table":
         print_rows(_COLUMNS, [_cells(answer, row) for answer in found for row in answer["rows"]], options.format)
     elif of_esu:
-        print("\n".join(words.esu_lines(found, scenario, goal, levers)))
+        print("\n".join(words.esu_lines(found, scenario, aim, levers)))
+        uncounted = [each["population"] for each in populations if each["esu"] in esus and each["evidence_id"] is None]
+        if uncounted and rule is GOAL_RULE:
+            print("\n".join(words.no_answer_lines(uncounted, "there are no counts")))
     else:
-        print("\n\n".join("\n".join(words.stock_lines(answer, scenario, goal, levers)) for answer in found))
+        print("\n\n".join("\n".join(words.stock_lines(answer, scenario, aim, levers)) for answer in found))
     if all(answer["rows"][0]["status"] != "ok" for answer in found):
         raise ViabilityError("No stock has an answer to this what-if, for the reason given.")
+    if rule is GOAL_RULE and not any(answer["tested"] for answer in found):
+        raise ViabilityError("No stock has a goal that can be tested, for the reason given.")
 
 
 def _cells(answer: Row, row: Row) -> list[object]:
     solved = {lever: solution.value for lever, solution in answer["solutions"].items()}
-    on_goal = {
+    on_rule = {
         "least_survival": solved.get("survival"),
         "highest_harvest_rate": solved.get("harvest-rate"),
         "objection": answer["objection"],
     }
-    values = answer | row | (on_goal if row is answer["tested"] else dict.fromkeys(on_goal))
+    values = answer | row | (on_rule if row is answer["tested"] else dict.fromkeys(on_rule))
     return [values.get(column) for column in _COLUMNS]
 
 

@@ -44,19 +44,21 @@ def _table(columns: Sequence[str], rows: Sequence[Sequence[str]], scenario: Scen
     return ["", *indented_table([columns[at] for at in kept], [[row[at] for at in kept] for row in rows]), ""]
 
 
-def event_words(row: Row) -> str:
+def event_words(row: Row, goal: float | None = None) -> str:
     limit, years = row["threshold"], row["horizon_years"]
     return {
         "decline_within": f"a {100 * (1 - limit):g}% decline within {years} years",
         "decline_at": f"{100 * (1 - limit):g}% lower in {years} years",
         "extinction_within": f"extinction ({fish(limit)} or fewer) within {years} years",
         "quasi_extinction": f"{fish(limit)} spawners or fewer for 4 years running, within {years} years",
-        "recovery": f"being at the target of {fish(limit)} in {years} years",
+        "recovery": f"being at the {'goal' if limit == goal else 'target'} of {fish(limit)} in {years} years",
     }[row["metric"]]
 
 
-def _obstacle(answer: Row) -> str:
+def obstacle(answer: Row) -> str:
     status = answer["rows"][0]["status"]
+    if answer["asks_for_goal"] and answer["goal_obstacle"]:
+        return str(answer["goal_obstacle"])
     if status == "ok":
         return "the rule needs total counts, or a recovery target"
     return REASONS[status] + (": give --present-harvest-rate" if status == "harvest_rate_unknown" else "")
@@ -86,36 +88,53 @@ def _solution(answer: Row, lever: str) -> str:
 
 def _harvest_caution(answers: Sequence[Row]) -> Iterator[str]:
     if any(each["solutions"]["harvest-rate"].value for each in answers if "harvest-rate" in each["solutions"]):
-        yield "The highest rate only keeps this one risk in bounds. For a sustainable rate, see the benchmark u_msy."
+        limit = "meets this one rule" if answers[0]["asks_for_goal"] else "keeps this one risk in bounds"
+        yield f"The highest rate only {limit}. For a sustainable rate, see the benchmark u_msy."
 
 
-def _verdict(answer: Row, goal: str) -> str:
+def _beyond_capacity(names: str) -> list[str]:
+    return wrapped(
+        f"Survival alone cannot reach the goal{names}: it is beyond the habitat's capacity, as the curves estimate it. "
+        "Try --capacity with --solve survival."
+    )
+
+
+def _verdict(answer: Row, aim: str) -> str:
     if not (tested := answer["tested"]):
-        return sentence(f"the goal cannot be tested, as {_obstacle(answer)}")
+        return sentence(f"the rule cannot be tested, as {obstacle(answer)}")
     then, now = _chance(tested["probability"], answer), _chance(tested["baseline_probability"], answer)
     chances = then if then == now else f"{then}, against {now} as now"
-    return f"{goal}: {'' if answer['is_reached'] else 'not '}reached ({chances})."
+    return f"{aim}: {'' if answer['is_reached'] else 'not '}reached ({chances})."
 
 
 _LEVERS = {"survival": "least gain in survival", "harvest-rate": "highest harvest rate"}
 
 
-def stock_lines(answer: Row, scenario: Scenario, goal: str, levers: Sequence[str]) -> Iterator[str]:
+def stock_lines(answer: Row, scenario: Scenario, aim: str, levers: Sequence[str]) -> Iterator[str]:
     name = ", ".join(filter(None, [stock_label(answer["stock"], answer["run_timing"]), answer["esu"]]))
     yield from _title(name, scenario)
     rows = [row for row in answer["rows"] if row.get("metric") != "decline_at"]
-    if rows[0]["status"] != "ok":
-        yield from wrapped(sentence(f"there is no answer, as {_obstacle(answer)}"))
+    if rows[0]["status"] != "ok" or (answer["asks_for_goal"] and not answer["tested"]):
+        yield from wrapped(sentence(f"there is no answer, as {obstacle(answer)}"))
         return
-    yield from wrapped(_verdict(answer, goal))
+    yield from wrapped(_verdict(answer, aim))
     if answer["objection"]:
         yield from wrapped(f"Caution: {answer['objection']}")
     yield from (
         f"The {_LEVERS[lever]} that reaches it: {_solution(answer, lever)}." for lever in levers if answer["tested"]
     )
+    if answer.get("is_beyond_capacity"):
+        yield from _beyond_capacity("")
+    if answer["goal"] and answer["goal_obstacle"] and not answer["asks_for_goal"]:
+        yield from wrapped(f"The goal is left out, as {answer['goal_obstacle']}.")
     yield from _harvest_caution([answer])
+    rows.sort(key=lambda row: row["horizon_years"] if row["metric"] == "recovery" else 0)
     table = [
-        (f"Chance of {event_words(row)}", percent(row["baseline_probability"]), percent(row["probability"]))
+        (
+            f"Chance of {event_words(row, answer['goal'])}",
+            percent(row["baseline_probability"]),
+            percent(row["probability"]),
+        )
         for row in rows
     ]
     sizes = {
@@ -140,7 +159,15 @@ def stock_lines(answer: Row, scenario: Scenario, goal: str, levers: Sequence[str
         yield from wrapped(f"Caution: {flag.words}")
 
 
-def esu_lines(answers: Sequence[Row], scenario: Scenario, goal: str, levers: Sequence[str]) -> Iterator[str]:
+def _goal_cell(answer: Row, scenario: Scenario) -> str:
+    if not (row := answer["at_goal"]):
+        return ""
+    if answer["asks_for_goal"]:
+        return fish(answer["goal"])
+    return f"{percent(row['baseline_probability'])} to " * (not is_as_now(scenario)) + percent(row["probability"])
+
+
+def esu_lines(answers: Sequence[Row], scenario: Scenario, aim: str, levers: Sequence[str]) -> Iterator[str]:
     yield from _title(answers[0]["esu"], scenario)
     tested = [answer for answer in answers if answer["tested"]]
     names = {each["stock_id"]: stock_label(each["stock"], each["run_timing"]) for each in answers}
@@ -149,7 +176,7 @@ def esu_lines(answers: Sequence[Row], scenario: Scenario, goal: str, levers: Seq
     if distinct:
         now, then = (sum(each["tested"][at] for each in distinct) for at in ("baseline_probability", "probability"))
         yield from wrapped(
-            f"{goal}: reached by {sum(each['is_reached'] for each in distinct)} of {counted(len(distinct), 'stock')} "
+            f"{aim}: reached by {sum(each['is_reached'] for each in distinct)} of {counted(len(distinct), 'stock')} "
             f"with an answer. The event is expected for {then:.1f} of them"
             + ("." if is_as_now(scenario) else f", against {now:.1f} as now.")
         )
@@ -159,6 +186,8 @@ def esu_lines(answers: Sequence[Row], scenario: Scenario, goal: str, levers: Seq
             "verdicts, which weigh others too. `viability explain` gives them."
         )
     flags = _grave_flags(tested)
+    asks_for_goal = answers[0]["asks_for_goal"]
+    goal_column = ["goal" if asks_for_goal else "chance at goal"] * any(each["at_goal"] for each in tested)
     table = [
         (
             names[each["stock_id"]],
@@ -166,14 +195,22 @@ def esu_lines(answers: Sequence[Row], scenario: Scenario, goal: str, levers: Seq
             _chance(each["tested"]["baseline_probability"], each) + "?" * bool(each["objection"]),
             _chance(each["tested"]["probability"], each),
             *(_solution(each, lever) for lever in levers),
+            *(_goal_cell(each, scenario) for _ in goal_column),
             " ".join(str(flags.index(flag) + 1) for flag in _grave_flags([each])),
         )
-        for each in sorted(tested, key=lambda each: -each["tested"]["probability"])
+        for each in sorted(tested, key=lambda each: each["tested"]["probability"] * (1 if asks_for_goal else -1))
     ]
     if table:
         yield from _table(
-            ("stock", "from", "as now", "what if", *map(_LEVERS.__getitem__, levers), "notes"), table, scenario
+            ("stock", "from", "as now", "what if", *map(_LEVERS.__getitem__, levers), *goal_column, "notes"),
+            table,
+            scenario,
         )
+    if goal_column and not asks_for_goal:
+        years = next(each["at_goal"]["horizon_years"] for each in tested if each["at_goal"])
+        yield f"The chance at goal is that of being there in {years} years. To solve for it, give --rule goal."
+    if crowded := [names[each["stock_id"]] for each in tested if each["is_beyond_capacity"]]:
+        yield from _beyond_capacity(f" of {', '.join(crowded)}")
     yield from _harvest_caution(tested)
     for number, flag in enumerate(flags, 1):
         yield from wrapped(f"{number}. {flag.words}")
@@ -182,9 +219,13 @@ def esu_lines(answers: Sequence[Row], scenario: Scenario, goal: str, levers: Seq
             yield from wrapped(f"{names[each['stock_id']]} is counted with {names[other]}: the same fish.")
     for has_curve in sorted({each["tested"]["method"] == "recruitment" for each in tested}, reverse=True):
         yield from wrapped(f"From {'curves' if has_curve else 'trend'}: {_BY_METHOD[has_curve]}")
-    for obstacle in dict.fromkeys(_obstacle(each) for each in answers if not each["tested"]):
-        without = (names[each["stock_id"]] for each in answers if not each["tested"] and _obstacle(each) == obstacle)
-        yield from wrapped(f"No answer for {', '.join(without)}, as {obstacle}.")
+    for why in dict.fromkeys(obstacle(each) for each in answers if not each["tested"]):
+        without = (names[each["stock_id"]] for each in answers if not each["tested"] and obstacle(each) == why)
+        yield from no_answer_lines(list(without), why)
+
+
+def no_answer_lines(names: Sequence[str], why: str) -> list[str]:
+    return wrapped(f"No answer for {', '.join(names)}, as {why}.")
 
 
 def elasticity_lines(name: str, growth: float, stages: Sequence[tuple[str, float, float]]) -> Iterator[str]:

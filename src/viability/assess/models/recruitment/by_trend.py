@@ -33,7 +33,8 @@ class ByTrend:
         return self.fitted.keys.select("method", "window_name", "hatchery_effectiveness").row(0, named=True)
 
     def _risk_event(self, asked: Event) -> RiskEvent:
-        return RiskEvent.about(self.starts, *asked)
+        # A goal may differ from the stock's own target.
+        return RiskEvent.about(replace(self.starts, target=np.array([asked.threshold], float)), *asked)
 
     def flags(self, asked: Event) -> int:
         is_assumed: bool = self.stock.facts["generation_source"] == "assumed"

@@ -133,11 +133,11 @@ def applies_to(scenario: Scenario, facts: Row) -> bool:
 class Solution(NamedTuple):
     value: float | None
     nearest_chance: float | None = None
-    """Where no value reaches the goal, the best that any of those tried gave."""
+    """Where no value reaches the aim, the best that any of those tried gave."""
 
 
 @dataclass(frozen=True)
-class Goal:
+class Aim:
     """The good side of a rule: meeting it, or not meeting one that is a threat category."""
 
     model: Model
