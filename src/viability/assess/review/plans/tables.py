@@ -37,10 +37,16 @@ class Subjects:
     years: pl.DataFrame
     goal_types: dict[str, pl.DataType]
 
+    def _name_for(self, column: str) -> str:
+        name = column
+        while name in _OURS or (name != column and name in self.goal_types):
+            name = f"goal_{name}"
+        return name
+
     def as_a_plan_sees_them(self) -> tuple[pl.DataFrame, pl.DataFrame]:
         given = [json.loads(text or "{}") for text in self.populations["goal_columns"]]
         more = (
-            pl.Series(f"goal_{name}" if name in _OURS else name, [row.get(name) for row in given], kind, strict=False)
+            pl.Series(self._name_for(name), [row.get(name) for row in given], kind, strict=False)
             for name, kind in self.goal_types.items()
         )
         populations = (
