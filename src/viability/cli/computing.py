@@ -27,6 +27,7 @@ from viability.cli.options import (
     settings_of,
 )
 from viability.cli.output import write_as_utf8
+from viability.cli.planning import require_sound_plans
 from viability.cli.reading import print_status
 from viability.store.runs import find_run
 from viability.store.statements import rows
@@ -137,11 +138,15 @@ def _keep_the_example_apart(options: Options) -> None:
         )
 
 
-def _read_ahead(files: list[str], settings: "Settings") -> "Callable[[], Sources]":
+def _read_ahead(
+    files: list[str], settings: "Settings", check: "Callable[[Sources], None] | None" = None
+) -> "Callable[[], Sources]":
     """While the server boots. The flow gets a function, as Prefect would store the files with its arguments."""
     from viability.pipelines.loading import read_aloud
 
     waiting = [read_aloud(files, settings.load)]
+    if check:
+        check(waiting[0])
     say("Preparing the checks ...")
     return lambda: waiting.pop()  # so that the flow can let go of them
 
@@ -158,8 +163,11 @@ def run(options: Options) -> None:
     if options.since:
         with database.reading() as connection:
             find_run(connection, options.since, "assessment")
+    read = None
+    if settings.review.plans or settings.review.definitions:
+        read = _read_ahead(files, settings, lambda sources: require_sound_plans(options, settings, sources.goals))
     with launching(options.scheduler) as launch:
-        read = _read_ahead(files, settings)
+        read = read or _read_ahead(files, settings)
         from viability.assess.warm_up import compiling_ahead
 
         with compiling_ahead():
@@ -189,6 +197,9 @@ def load(options: Options) -> None:
 def assess(options: Options) -> None:
     """Assess the stored counts, and write a new run."""
     database, settings = database_of(options), settings_of(options)
+    if settings.review.plans or settings.review.definitions:
+        database.require()
+        require_sound_plans(options, settings)
     with launching(options.scheduler) as launch:
         from viability.assess.warm_up import compiling_ahead
 

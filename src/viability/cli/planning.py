@@ -1,4 +1,7 @@
-"""The command that shows a plan, or tries one."""
+"""The command that shows a plan, or tries one, and the check of a run's plans."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from viability._base.errors import ViabilityError
 from viability._base.plans import BUILT_IN, plan_file
@@ -6,6 +9,11 @@ from viability._base.text import printable
 from viability.cli.options import Commands, Options, UsageError, add_command, add_run, database_of
 from viability.cli.output import print_rows, write_as_utf8
 from viability.store.runs import find_run
+from viability.store.statements import value
+
+if TYPE_CHECKING:
+    from viability._settings import Settings
+    from viability.intake import Source
 
 
 def add_commands(commands: Commands) -> None:
@@ -55,3 +63,19 @@ def _try(options: Options) -> None:
     result = rated(tried, Subjects(populations, years, types), origin=origin)
     lines = trial_lines(tried, run, result.ratings.to_dicts(), result.measures.to_dicts())
     print("\n".join(map(printable, lines)))
+
+
+def require_sound_plans(options: Options, settings: "Settings", given: "Sequence[Source]" = ()) -> None:
+    """With the columns of the goals that will be in force once the given files are loaded."""
+    import polars as pl
+
+    from viability._base.tidy import GOALS
+    from viability.assess.review.plans.checking import check_plans
+    from viability.store.loads import goals_at
+
+    database, stored = database_of(options), GOALS.to_frame()
+    if database.exists() and not (given and options.replace):
+        with database.reading() as connection:
+            stored = goals_at(connection, getattr(options, "load", None) or value(connection, "loads.newest"))
+    kept = stored.filter(~pl.col("source_file").is_in([source.name for source in given]))
+    check_plans(settings, pl.concat([kept, *(source.rows.select(GOALS.names()) for source in given)]))
