@@ -14,6 +14,8 @@ FROM _store.decline_categories AS r JOIN _store.unit_names AS u ON u.run_id = r.
 
 CREATE OR REPLACE VIEW tags AS SELECT * EXCLUDE (row_id, row_check) FROM _store.tags;
 
+CREATE OR REPLACE VIEW signatures AS SELECT * EXCLUDE (row_id, row_check) FROM _store.signatures;
+
 CREATE OR REPLACE VIEW ledger AS SELECT * FROM _store.ledger;
 
 CREATE OR REPLACE VIEW publication AS SELECT * FROM _store.publication;

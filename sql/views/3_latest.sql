@@ -36,6 +36,9 @@ SELECT * FROM main.count_versions WHERE load_id <= (SELECT last_load_id FROM _st
 
 CREATE OR REPLACE VIEW latest.tags AS SELECT * FROM main.tags WHERE run_id = (SELECT max(run_id) FROM _store.runs);
 
+CREATE OR REPLACE VIEW latest.signatures AS
+SELECT * FROM main.signatures WHERE run_id = (SELECT max(run_id) FROM _store.runs WHERE kind = 'assessment');
+
 CREATE OR REPLACE VIEW latest.ledger AS
 SELECT * FROM main.ledger WHERE entry_id = (SELECT max(entry_id) FROM _store.ledger);
 

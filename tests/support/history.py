@@ -36,6 +36,7 @@ def write_history(viability, path):
     pl.concat([slashed, two_surveys(slashed["year"].max())], how="diagonal_relaxed").write_csv(revision)
     other.write_text(OTHER_SETTINGS)
     viability("tag", "1", "check-in", "--db", path)
+    viability("sign", "1", "--as", "analyst@example.org", "--role", "Analyst", "--db", path)
     viability("load", revision, "--db", path)
     viability("assess", "--like", "1", "--db", path)
     viability("assess", "--config", other, "--db", path)

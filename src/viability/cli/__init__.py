@@ -27,6 +27,7 @@ def _parser() -> argparse.ArgumentParser:
         planning,
         reading,
         scheduling,
+        signing,
         simulating,
         what_if,
     )
@@ -39,7 +40,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=ShowVersion, nargs=0, help="show the version")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (computing, backtesting, reading, planning, what_if, auditing, simulating, scheduling):
+    for module in (computing, backtesting, reading, planning, what_if, auditing, signing, simulating, scheduling):
         module.add_commands(commands)
     study = commands.add_parser("study", help="Test monitoring, rule sets or methods on simulated stocks.")
     studies = study.add_subparsers(title="studies", metavar="STUDY", required=True)

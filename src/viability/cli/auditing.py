@@ -15,8 +15,11 @@ from viability.cli.options import (
     database_of,
     settings_of,
 )
+from viability.report.signatures import check_line, sign_off_lines, sign_offs_of
 from viability.store import publication
 from viability.store.runs import find_run
+from viability.store.signature_checks import check_sign_offs
+from viability.store.signatures import read_sign_offs
 
 
 def add_commands(commands: Commands) -> None:
@@ -33,6 +36,7 @@ def add_commands(commands: Commands) -> None:
 
     parser = add_command(commands, "verify", verify)
     parser.add_argument("--digest", metavar="HEX", help="a digest kept elsewhere, which the chain must contain")
+    parser.add_argument("--signers", type=Path, metavar="FILE", help="OpenSSH's allowed signers: names and their keys")
 
     parser = add_command(commands, "export", export)
     parser.add_argument("run", metavar="N", help="a run's number or tag")
@@ -78,8 +82,9 @@ def explain(options: Options) -> None:
             "review_ratings",
             "review_measures",
         )
-        require_unaltered(connection, run["run_id"], shown + joined + reviewed)
+        require_unaltered(connection, run["run_id"], (*shown, *joined, *reviewed, "signatures"))
         lines = list(explanation_lines(connection, run, options.stock, options.esu, options.run_timing))
+        lines += ["", *sign_off_lines(sign_offs_of(connection, run["run_id"]))]
     print("\n".join(map(printable, lines)))
 
 
@@ -94,7 +99,7 @@ def diff(options: Options) -> None:
 
 
 def verify(options: Options) -> int:
-    """Check every stored row against the chain of digests."""
+    """Check every stored row against the chain of digests, and every signature."""
     from viability.store.verify import verify as check
 
     database, stranded = database_of(options), None
@@ -104,6 +109,7 @@ def verify(options: Options) -> int:
         stranded = error
     with database.reading() as connection:
         result = check(connection)
+        sign_offs = [] if result.problems else read_sign_offs(connection)  # their table may be what is broken
         if not database.has_log():  # it was that of another writer, who has since finished
             stranded = None
     problems = result.problems
@@ -116,6 +122,17 @@ def verify(options: Options) -> int:
         print("\n".join(map(printable, problems)))
         print(f"FAILED: {options.db} is not as it was written. Restore it from a backup.")
         return 1
+    checked = check_sign_offs(sign_offs, options.signers)
+    for each in checked:
+        print(check_line(each))
+    if n_failed := sum(each.has_failed for each in checked):
+        print(
+            f"FAILED: {counted(n_failed, 'sign-off')} cannot be trusted. List a key only once its owner confirms it. "
+            "If a statement or signature does not match, restore the database from a backup."
+        )
+        return 1
+    if options.signers and not any(each.has_key for each in sign_offs):
+        print("No run is signed with a key, so the signers file vouches for nothing.")
     print(f"Verified {counted(result.n_rows, 'row')} in a chain of {len(result.entries):,}.")
     if result.n_left_out:
         print(f"Of those entries it leaves out {result.n_left_out:,}: their digests are checked, but not their rows.")

@@ -8,6 +8,7 @@ from viability.cli.output import print_rows
 from viability.report.rapid_status import summary_lines
 from viability.report.review.reading import read_review
 from viability.report.review.terminal import review_lines
+from viability.report.signatures import sign_off_lines, sign_offs_of
 from viability.report.status_table import status_lines
 from viability.store import ready_made
 from viability.store.database import Database
@@ -66,6 +67,8 @@ def print_status(database: Database, reference: str | None, style: str = "table"
                 say(f'These rows are the evidence. For the review: viability sql "{_REVIEW}" --format {style}')
             stocks = rows(connection, "runs.status", run_id=run["run_id"])
             print_rows(list(stocks[0]), (list(stock.values()) for stock in stocks), style)
+        if style == "table":
+            print("\n".join(sign_off_lines(sign_offs_of(connection, run["run_id"]))))
 
 
 def status(options: Options) -> None:

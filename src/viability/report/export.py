@@ -13,6 +13,8 @@ from viability._base.drafts import drafts_beside
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
 from viability._base.text import spreadsheet_safe
+from viability.report.export_signatures import readme_section, signature_files
+from viability.report.signatures import sign_offs_of
 from viability.report.workbook import write_workbook
 from viability.store import schema
 from viability.store.database import Database
@@ -44,6 +46,7 @@ def export_run(database: Database, reference: str, out: Path) -> int:
         run = find_run(connection, reference)
         require_unaltered(connection, run["run_id"])
         tables = _tables(connection, run)
+        sign_offs = sign_offs_of(connection, run["run_id"])
         sources = frame(connection, "loads.files_at", load_id=run["load_id"])
     if sources["content"].has_nulls():
         raise ViabilityError(
@@ -70,7 +73,10 @@ def export_run(database: Database, reference: str, out: Path) -> int:
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(source["content"])
         _write_text(draft / "settings.json", json.dumps(json.loads(run["settings"]), indent=2))
-        _write_text(draft / "README.txt", _README.format(**run, release=release_name(run)))
+        for name, text in signature_files(sign_offs).items():
+            (draft / name).parent.mkdir(exist_ok=True)
+            _write_text(draft / name, text)
+        _write_text(draft / "README.txt", _README.format(**run, release=release_name(run)) + readme_section(sign_offs))
         _write_text(draft / "datapackage.json", json.dumps(_data_package(draft, run, tables), indent=2))
         _write_text(draft / "SHA256SUMS", "".join(f"{digest}  {path}\n" for path, digest in _checksums(draft).items()))
         out.mkdir(exist_ok=True)

@@ -15,7 +15,7 @@ from viability._base.text import counted
 from viability.store import schema
 from viability.store.database import Database, HeldError, publication_of
 from viability.store.provenance import stamp
-from viability.store.statements import Connection, identifier, literal, statement, value
+from viability.store.statements import Connection, identifier, literal, rows, statement, value
 
 _LIMITED = ("run_id", "load_id")
 _WRITE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
@@ -32,6 +32,8 @@ class Published:
     n_runs: int
     obstacle: str | None
     """Why the copy is not where it was asked for."""
+    signed_left_out: tuple[int, ...] = ()
+    """Runs that are signed but not tagged. The copy has their sign-offs, and not their results."""
 
 
 def description(record: Row) -> str:
@@ -45,6 +47,8 @@ def description(record: Row) -> str:
 
 def announcement(published: Published, out: Path) -> str:
     text = f"Published {counted(published.n_runs, 'run')} in {published.path}, {description(published.record)}."
+    for run_id in published.signed_left_out:
+        text += f" Run {run_id} is signed but not tagged, so only its sign-offs are there. Tag it to publish it."
     if published.obstacle:
         text += f" {out} could not be replaced ({published.obstacle}), so it is out of date: point colleagues here."
     return text
@@ -69,10 +73,11 @@ def publish(database: Database, out: Path, is_tagged_only: bool = False, has_sou
                 raise ViabilityError(f"{database.path}: is itself {description(earlier)}. Give that database as --db.")
             with draft.writing(is_draft=True) as connection:
                 n_runs = _fill(connection, database.path, record)
+                left_out = tuple(row["run_id"] for row in rows(connection, "signatures.of_absent_runs"))
         draft.path.chmod(stat.S_IMODE((out if out.exists() else draft.path).stat().st_mode) & ~_WRITE)
         obstacle = _swap_in(draft.path, out)
         path = draft.path.rename(_numbered(out)) if obstacle else out
-    return Published(path, record, n_runs, obstacle)
+    return Published(path, record, n_runs, obstacle, left_out)
 
 
 def check_destination(database: Database, out: Path) -> None:

@@ -19,7 +19,7 @@ from viability.store.ledger import Manifest, entry_digest, results_digest
 from viability.store.statements import Connection, identifier, rows, statement
 
 _ROWS_NAMED = 5
-_DESCRIBING = ("stock", "population", "year", "source_file", "source_row", "tag", "label")
+_DESCRIBING = ("stock", "population", "year", "source_file", "source_row", "tag", "signer", "label")
 
 
 @dataclass(frozen=True)

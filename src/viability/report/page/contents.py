@@ -15,6 +15,7 @@ from viability.report.page.scenarios import scenario_grid
 from viability.report.page.stock import PageStock
 from viability.report.populations import without_surveys
 from viability.report.rapid_status import rapid_contents
+from viability.report.signatures import sign_off_lines, sign_offs_of
 from viability.report.status_words import tally_of, three_answers, urgency
 from viability.report.stock_recruit import scenarios_of, stock_recruit_results
 from viability.report.track_record import track_record_sentences
@@ -38,10 +39,13 @@ def contents_of(connection: Connection, choice: Choice) -> dict[str, Any]:
     has_assessment = value(connection, "runs.newest", kind="assessment") is not None
     run = find_run(connection, choice.run, "assessment" if choice.run is None and has_assessment else None)
     load_id, settings = run["load_id"] or 0, json.loads(run["settings"])
+    sign_offs = sign_offs_of(connection, run["run_id"])
     contents = {
         "run": run,
         "settings": settings,
         "tags": [row["tag"] for row in rows(connection, "report.tags", run_id=run["run_id"])],
+        "is_draft": not sign_offs,
+        "sign_off_lines": sign_off_lines(sign_offs),
         "libraries": json.loads(run["library_versions"]),
         "sources": rows(connection, "report.sources", load_id=load_id),
         "findings": rows(connection, "report.findings", load_id=load_id, last_year=last_year(run)),

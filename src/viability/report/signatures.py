@@ -1,0 +1,47 @@
+"""A run's sign-offs, and the words for them. Only `verify --signers` may call one verified."""
+
+from collections.abc import Sequence
+
+from viability._base.text import printable
+from viability.store.signature_checks import Checked, Outcome
+from viability.store.signatures import SignOff, read_sign_offs
+from viability.store.statements import Connection
+
+DRAFT = "Draft: nobody has signed this run."
+_OUTCOMES = {
+    Outcome.LISTED: "verified. The signers file lists its key, {key}, for that name.",
+    Outcome.OWNER_UNCHECKED: (
+        "the signature matches its statement. Who owns the key, {key}, is unchecked: give --signers FILE."
+    ),
+    Outcome.NO_KEY: "unverified. It has no key, so it is only a statement by the user {user}.",
+    Outcome.NO_OPENSSH: "the signature is unchecked, since that needs ssh-keygen from OpenSSH 8.2 or later.",
+    Outcome.OTHER_STATEMENT: "FAILED. Its statement is for another run, name, role or time.",
+    Outcome.BAD_SIGNATURE: "FAILED. The signature does not match its statement and its recorded key.",
+    Outcome.UNLISTED: "FAILED. The signers file does not allow its key, {key}, for that name.",
+}
+
+
+def sign_offs_of(connection: Connection, run_id: int) -> list[SignOff]:
+    """Oldest first; none for a draft. One whose statement is about something else is no sign-off of this run."""
+    return [each for each in read_sign_offs(connection, run_id) if each.fits_its_run]
+
+
+def sign_off_lines(sign_offs: Sequence[SignOff]) -> list[str]:
+    """A line for each, or one that says that the run is a draft."""
+    return [printable(_line(each)) for each in sign_offs] or [DRAFT]
+
+
+def _line(each: SignOff) -> str:
+    who = f"{each.signer} as {each.role}, {each.created_at:%Y-%m-%d %H:%M} UTC"
+    if each.has_key:
+        return f"Signed by {who}, with the key {each.key_fingerprint}. Who owns the key is not checked here."
+    return f"Unverified sign-off by {who}: typed by the user {each.created_by}, with no key."
+
+
+def check_line(checked: Checked) -> str:
+    each = checked.sign_off
+    outcome = _OUTCOMES[checked.outcome].format(key=each.key_fingerprint, user=each.created_by)
+    detail = f" ssh-keygen said: {checked.detail}" if checked.detail else ""
+    return printable(
+        f"Sign-off {each.signature_id}, of run {each.run_id} by {each.signer} as {each.role}: {outcome}{detail}"
+    )
