@@ -15,7 +15,7 @@ read_data = step(loads.read_data)
 def assess_data(database: Database, settings: Settings, load_id: int | None, label: str | None) -> int:
     data = read_data(database, load_id)
     settings = resolve_settings(settings, data.counts, data.goals)
-    results = assess(data.counts, settings, spread, goals=data.goals)
+    results = assess(data.as_loaded, settings, spread, goals=data.goals, decisions=data.decisions)
     return store_run(database, "assessment", results, settings, data, label)
 
 

@@ -8,10 +8,12 @@ from prefect import flow
 
 from viability._base.errors import ViabilityError
 from viability._base.jobs import Spread
+from viability._base.rows import Row
 from viability._settings import Settings, settings_from
 from viability.assess import assess
 from viability.store.comparison import Comparison, compare_run
 from viability.store.database import Database
+from viability.store.loads import Data
 from viability.store.runs import find_run
 from viability.studies.backtest import backtest
 from viability.studies.delisting import delisting_study
@@ -23,26 +25,30 @@ from .assess import read_data
 from .wiring import spread, thread_pool
 
 Results = Iterable[Mapping[str, pl.DataFrame]]
-Computation = Callable[[Database, int | None, Settings], Results]
+Computation = Callable[[Database, Row, Settings], Results]
+
+
+def _data(database: Database, run: Row) -> Data:
+    return read_data(database, run["load_id"], run["last_decision_id"] or 0)
 
 
 def _on_counts(compute: Callable[[pl.DataFrame, Settings, Spread], Results]) -> Computation:
-    return lambda database, load_id, settings: compute(read_data(database, load_id).counts, settings, spread)
+    return lambda database, run, settings: compute(_data(database, run).counts, settings, spread)
 
 
-def _assessment(database: Database, load_id: int | None, settings: Settings) -> Results:
-    data = read_data(database, load_id)
-    return assess(data.counts, settings, spread, goals=data.goals)
+def _assessment(database: Database, run: Row, settings: Settings) -> Results:
+    data = _data(database, run)
+    return assess(data.as_loaded, settings, spread, goals=data.goals, decisions=data.decisions)
 
 
 _BY_KIND: dict[str, Computation] = {
     "assessment": _assessment,
     "backtest": _on_counts(backtest),
-    "study_estimators": lambda database, load_id, settings: estimator_study(settings, spread),
-    "study_indicators": lambda database, load_id, settings: indicator_study(settings, spread),
-    "study_delisting": lambda database, load_id, settings: delisting_study(settings, spread),
-    "study_monitoring": lambda database, load_id, settings: monitoring_study(
-        None if load_id is None else read_data(database, load_id).counts, settings, spread
+    "study_estimators": lambda database, run, settings: estimator_study(settings, spread),
+    "study_indicators": lambda database, run, settings: indicator_study(settings, spread),
+    "study_delisting": lambda database, run, settings: delisting_study(settings, spread),
+    "study_monitoring": lambda database, run, settings: monitoring_study(
+        None if run["load_id"] is None else _data(database, run).counts, settings, spread
     ),
 }
 
@@ -54,4 +60,4 @@ def replay_flow(database: Database, run_id: int) -> list[Comparison]:
     if run["kind"] not in _BY_KIND:
         raise ViabilityError(f"This release cannot replay a run of kind {run['kind']}. Install the one that wrote it.")
     settings = settings_from(json.loads(run["settings"]), f"run {run_id}")
-    return compare_run(database, run, _BY_KIND[run["kind"]](database, run["load_id"], settings))
+    return compare_run(database, run, _BY_KIND[run["kind"]](database, run, settings))

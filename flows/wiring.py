@@ -103,6 +103,7 @@ def store_run(
         "label": label,
         "load_id": data.load_id if data else None,
         "load_digest": data.digest if data else None,
+        "last_decision_id": (data.last_decision_id or None) if data else None,
         "settings": settings.model_dump_json(exclude={"publish"}),
         "seed": settings.seed,
         "flow_run_id": flow_run.id,

@@ -5,7 +5,7 @@ ORDER BY hatchery_effectiveness NULLS FIRST, method;
 
 -- name: counts
 SELECT c.*, f.sha256, f.location
-FROM counts_at($load_id) AS c
+FROM _store.marked_counts($load_id, $last_id) AS c
 JOIN source_files AS f ON f.load_id = c.load_id AND f.source_file = c.source_file AND f.is_goals IS NULL
 WHERE c.stock_id = $stock_id ORDER BY c.year;
 

@@ -35,7 +35,7 @@ SELECT kind, (SELECT max(load_id) FROM _store.loads WHERE withdrawn_load_id = $l
 FROM _store.loads WHERE load_id = $load_id;
 
 -- name: counts_at
-SELECT * FROM counts_at($load_id) ORDER BY esu, stock, run_timing, year;
+SELECT * FROM _store.marked_counts($load_id, $last_id) ORDER BY esu, stock, run_timing, year;
 
 -- name: files_at
 SELECT * EXCLUDE (rows_digest, row_id, row_check) FROM _store.source_files

@@ -57,7 +57,9 @@ ORDER BY severity, rule, stock, source_file, source_row;
 SELECT stock_id, year, count, count * frac_wild AS wild,
     count / exp(1.96 * sqrt(ln(1 + count_cv ** 2))) AS count_low, count * exp(1.96 * sqrt(ln(1 + count_cv ** 2))) AS count_high
 FROM (
-    SELECT stock_id, esu, year, count, count_cv, frac_wild FROM counts_at($load_id) WHERE year <= $last_year
+    SELECT stock_id, esu, year, count, count_cv, frac_wild
+    FROM _store.marked_counts($load_id, (SELECT last_decision_id FROM _store.runs WHERE run_id = $run_id))
+    WHERE year <= $last_year AND NOT is_excluded
     UNION ALL
     SELECT population_id, esu, year, count, count_cv, frac_wild FROM population_counts WHERE run_id = $run_id
 )

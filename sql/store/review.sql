@@ -22,3 +22,10 @@ SELECT * EXCLUDE (run_id, row_id, row_check) FROM _store.review_ratings WHERE ru
 
 -- name: measures
 SELECT * EXCLUDE (run_id, row_id, row_check) FROM _store.review_measures WHERE run_id = $run_id ORDER BY row_id;
+
+-- name: decisions
+SELECT * EXCLUDE (run_id) FROM review_decisions WHERE run_id = $run_id ORDER BY decision_id;
+
+-- name: left_out_counts
+SELECT stock_id, year, count, excluded_by FROM _store.marked_counts($load_id, $last_id)
+WHERE is_excluded ORDER BY stock_id, year;

@@ -55,7 +55,17 @@ SELECT n.stock_id, n.esu, r.mpg, n.stock, n.run_timing, n.stock_name, n.species,
 FROM _store.rows_in_force(as_of_load) AS r JOIN _store.names_in_force(as_of_load) AS n ON n.stock_id = r.stock_id
 WHERE r.count IS NOT NULL;
 
-CREATE OR REPLACE VIEW counts AS SELECT * FROM counts_at(2147483647);
+CREATE OR REPLACE MACRO _store.marked_counts(as_of_load, last_id) AS TABLE
+SELECT c.*, e.decision_id IS NOT NULL AS is_excluded, e.decision_id AS excluded_by
+FROM counts_at(as_of_load) AS c
+LEFT JOIN (
+    SELECT r.stock_id, r.year, min(d.decision_id) AS decision_id
+    FROM _store.source_rows AS r JOIN _store.decisions_in_force(last_id) AS d ON d.stock_id = r.stock_id
+    WHERE d.kind = 'exclude' AND coalesce(r.year BETWEEN d.first_year AND d.last_year, true)
+    GROUP BY r.stock_id, r.year
+) AS e ON e.stock_id = c.stock_id AND e.year = c.year;
+
+CREATE OR REPLACE VIEW counts AS SELECT * FROM _store.marked_counts(2147483647, 2147483647);
 
 CREATE OR REPLACE MACRO goals_at(as_of_load) AS TABLE
 SELECT g.esu, g.mpg, g.population, g.run_timing, g.species, g.goal, g.goal_columns, g.load_id, g.source_file, g.source_row

@@ -18,7 +18,10 @@ CREATE OR REPLACE VIEW _store.latest_load AS
 SELECT coalesce(arg_max(load_id, run_id), 2147483647) AS last_load_id FROM _store.runs WHERE kind = 'assessment';
 
 CREATE OR REPLACE VIEW latest.counts AS
-SELECT * FROM counts_at((SELECT last_load_id FROM _store.latest_load));
+SELECT * FROM _store.marked_counts(
+    (SELECT last_load_id FROM _store.latest_load),
+    (SELECT max(last_decision_id) FROM _store.runs WHERE kind = 'assessment')
+);
 
 CREATE OR REPLACE VIEW latest.goals AS
 SELECT * FROM goals_at((SELECT last_load_id FROM _store.latest_load));
@@ -45,3 +48,7 @@ SELECT * FROM main.ledger WHERE entry_id = (SELECT max(entry_id) FROM _store.led
 CREATE OR REPLACE VIEW latest.indicator_definitions AS SELECT * FROM main.indicator_definitions;
 
 CREATE OR REPLACE VIEW latest.publication AS SELECT * FROM _store.publication;
+
+CREATE OR REPLACE VIEW latest.analyst_decisions AS
+SELECT * FROM main.analyst_decisions
+WHERE decision_id <= (SELECT max(last_decision_id) FROM _store.runs WHERE kind = 'assessment');

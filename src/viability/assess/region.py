@@ -17,6 +17,7 @@ from viability.assess.models.groups import assess_groups
 from viability.assess.models.multistock import assess_together
 from viability.assess.models.rapid_status import rapid_status_jobs
 from viability.assess.review.batch import batches, review_tables
+from viability.assess.review.decisions import placed_decisions, with_decisions
 from viability.assess.review.goals import warnings_of, with_goals
 from viability.assess.review.plans.tables import goal_column_types
 from viability.assess.review.reviewing import Priors
@@ -32,6 +33,7 @@ from viability.assess.trends.forecasts import forecast, summed_panel
 from viability.assess.trends.pooling import learned_prior, prior_rows
 from viability.methods.fits import Options
 from viability.methods.pooled import DEFAULT_PRIOR, Prior
+from viability.patterns.exclusions import as_decided
 
 _WORKING_COLUMNS = (*AGES, "recent_end")
 
@@ -68,11 +70,16 @@ def whole_esus(units: pl.DataFrame, chunk_stocks: int) -> list[pl.DataFrame]:
 class Region:
     """Each public method is a stage. It hands its jobs over at once, and waits only when its results are taken."""
 
-    counts: pl.DataFrame
+    as_loaded: pl.DataFrame
     goals: pl.DataFrame
+    decisions: pl.DataFrame
     settings: Settings
     spread: Spread
     chunk_stocks: int
+
+    @cached_property
+    def counts(self) -> pl.DataFrame:
+        return as_decided(self.as_loaded, self.decisions)
 
     @cached_property
     def _surveyed(self) -> Panel:
@@ -125,10 +132,11 @@ class Region:
         roster, types = region._roster, goal_column_types(self.goals["goal_columns"].to_list())
         (of_risk,) = self.spread("Learning the risk's prior", [partial(learned_risk_prior, roster.populations)])
         priors = Priors(of_risk, region._prior)
-        work = partial(review_tables, priors=priors, goal_types=types, settings=region.settings)
+        placed = placed_decisions(self.decisions, roster.populations, self.settings.review.definitions)
+        work = partial(review_tables, priors=priors, goal_types=types, settings=region.settings, decisions=placed)
         jobs = [partial(work, some) for some in batches(roster.populations, self.chunk_stocks // 2)]
         shared = {"review_priors": review_prior_rows(priors), "review_left_out": left_out_rows(roster.left_out)}
-        return chain([shared], self.spread("Reviewing populations", jobs))
+        return chain([shared], with_decisions(self.spread("Reviewing populations", jobs), placed, self.as_loaded))
 
     def check_earlier_years(self) -> Iterable[Tables]:
         job = partial(brief_record, self.counts, self._surveyed, self.settings)

@@ -13,10 +13,12 @@ from viability.assess.columns import Parts, Tables, gathered
 from viability.assess.models.group_means import with_group_means
 from viability.assess.region import Jobs, Region
 from viability.assess.resolve import resolve_settings
+from viability.assess.review.schemas import DECISIONS
 from viability.assess.series.populations import Populations
 from viability.assess.stocks import Stocks
 from viability.assess.trends.estimates import method_options
 from viability.methods.fits import Options
+from viability.patterns.exclusions import as_decided
 
 CHUNK_STOCKS = 100
 
@@ -52,7 +54,7 @@ _AVERAGING = Stage(
 STAGES = (
     _of_region(Region.describe_units, needs="", gives="units population_surveys population_counts"),
     _of_region(Region.learn_prior, needs="units", gives="pooled_prior"),
-    _of_region(Region.review, needs="pooled_prior", gives=f"{_REVIEW} review_ratings review_measures"),
+    _of_region(Region.review, needs="pooled_prior", gives=f"{_REVIEW} review_ratings review_measures review_decisions"),
     _of_region(Region.check_earlier_years, needs="units", gives="track_record"),
     _of_stocks(Stocks.fit_trends, needs="pooled_prior", gives=_FITS),
     _of_stocks(Stocks.find_indicators, needs="units", gives="indicators"),
@@ -90,6 +92,7 @@ def assess(
     chunk_stocks: int = CHUNK_STOCKS,
     only: Collection[str] = (),
     goals: pl.DataFrame | None = None,
+    decisions: pl.DataFrame | None = None,
 ) -> Iterator[Tables]:
     """Yield the result tables in parts, in an order that neither ``spread`` nor the chunk size changes.
 
@@ -97,7 +100,9 @@ def assess(
     """
     stages = stages_for(only) if only else list(STAGES)
     goals = pl.DataFrame(schema=GOALS) if goals is None else goals
-    region = Region(counts, goals, resolve_settings(settings, counts, goals), spread, chunk_stocks)
+    decisions = pl.DataFrame(schema=DECISIONS) if decisions is None else decisions
+    settings = resolve_settings(settings, as_decided(counts, decisions), goals)
+    region = Region(counts, goals, decisions, settings, spread, chunk_stocks)
     first_of_stocks = next((stage for stage in stages if stage.of_stocks), None)
     # All are handed over before any result is awaited, so that no worker idles between them.
     started = [
@@ -111,7 +116,7 @@ def assess(
 
 def goal_warnings(counts: pl.DataFrame, goals: pl.DataFrame, settings: Settings) -> list[str]:
     """Of goals without counts, and near matches. Raises ViabilityError where a name fits two populations."""
-    return Region(counts, goals, settings, one_by_one, CHUNK_STOCKS).goal_warnings
+    return Region(counts, goals, pl.DataFrame(schema=DECISIONS), settings, one_by_one, CHUNK_STOCKS).goal_warnings
 
 
 def _stock_results(region: Region, stages: list[Stage]) -> Iterable[Tables]:

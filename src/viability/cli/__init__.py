@@ -20,6 +20,7 @@ def _parser() -> argparse.ArgumentParser:
         auditing,
         backtesting,
         computing,
+        deciding,
         delisting_study,
         estimator_study,
         indicator_study,
@@ -40,7 +41,18 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=ShowVersion, nargs=0, help="show the version")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (computing, backtesting, reading, planning, what_if, auditing, signing, simulating, scheduling):
+    for module in (
+        computing,
+        backtesting,
+        reading,
+        planning,
+        deciding,
+        what_if,
+        auditing,
+        signing,
+        simulating,
+        scheduling,
+    ):
         module.add_commands(commands)
     study = commands.add_parser("study", help="Test monitoring, rule sets or methods on simulated stocks.")
     studies = study.add_subparsers(title="studies", metavar="STUDY", required=True)

@@ -81,6 +81,7 @@ def explain(options: Options) -> None:
             "review_left_out",
             "review_ratings",
             "review_measures",
+            "review_decisions",
         )
         require_unaltered(connection, run["run_id"], (*shown, *joined, *reviewed, "signatures"))
         lines = list(explanation_lines(connection, run, options.stock, options.esu, options.run_timing))

@@ -31,10 +31,11 @@ class ShowVersion(argparse.Action):
         parser.exit()
 
 
-def add_command(commands: Commands, name: str, handler: Callable[[Options], int | None]) -> Parser:
-    """The handler's docstring is the command's help."""
-    summary = (handler.__doc__ or "").partition("\n")[0]
-    parser = commands.add_parser(name, help=summary.replace("%", "%%"), description=handler.__doc__, allow_abbrev=False)
+def add_command(commands: Commands, name: str, handler: Callable[[Options], int | None], words: str = "") -> Parser:
+    """The handler's docstring is the command's help, unless it serves several."""
+    words = words or handler.__doc__ or ""
+    summary = words.partition("\n")[0]
+    parser = commands.add_parser(name, help=summary.replace("%", "%%"), description=words, allow_abbrev=False)
     parser.set_defaults(handler=handler, parser=parser)
     parser.add_argument(
         "--db",

@@ -9,7 +9,7 @@ from viability._base.text import printable
 from viability.cli.options import Commands, Options, UsageError, add_command, add_run, database_of
 from viability.cli.output import print_rows, write_as_utf8
 from viability.store.runs import find_run
-from viability.store.statements import value
+from viability.store.statements import rows, value
 
 if TYPE_CHECKING:
     from viability._settings import Settings
@@ -56,11 +56,12 @@ def _try(options: Options) -> None:
         run = find_run(connection, options.run, "assessment")
         populations = frame(connection, "review.populations", run_id=run["run_id"])
         years = frame(connection, "review.years", run_id=run["run_id"], population_ids=None)
+        decisions = rows(connection, "review.decisions", run_id=run["run_id"])
     if populations.is_empty():
         raise ViabilityError(f"Run {run['run_id']} is from before there were reviews. Run `viability assess` first.")
     types = goal_column_types(populations["goal_columns"].to_list())
     check_plan(tried, types, origin)
-    result = rated(tried, Subjects(populations, years, types), origin=origin)
+    result = rated(tried, Subjects(populations, years, types), decisions, origin=origin)
     lines = trial_lines(tried, run, result.ratings.to_dicts(), result.measures.to_dicts())
     print("\n".join(map(printable, lines)))
 

@@ -90,8 +90,10 @@ def what_if(options: Options) -> None:
     from viability._settings import settings_from
     from viability._settings.recruitment import Scenario
     from viability.assess.models.recruitment.inquiry import GOAL_RULE, Inquiry, answers, goal_of, rule_named
+    from viability.patterns.exclusions import as_decided
     from viability.report import what_if as words
     from viability.report.conflicting_verdicts import run_objections
+    from viability.store.decisions import decisions_at
     from viability.store.frames import frame
 
     try:
@@ -109,7 +111,8 @@ def what_if(options: Options) -> None:
     with database_of(options).reading() as connection:
         run = find_run(connection, options.run, "assessment")
         stocks = status_rows(connection, run["run_id"])
-        counts = frame(connection, "loads.counts", load_id=run["load_id"])
+        loaded = frame(connection, "loads.counts", load_id=run["load_id"])
+        counts = as_decided(loaded, decisions_at(connection, run["last_decision_id"]))
         settings = settings_from(json.loads(run["settings"]), f"run {run['run_id']}")
         of_esu = matching_esu(stocks, options.name, options.esu)
         chosen = of_esu or matching_stocks(stocks, options.name, options.esu, options.run_timing)

@@ -2,7 +2,17 @@
 
 from viability.intake.columns.file_rows import Source
 from viability.intake.columns.identity import identify, renamed
+from viability.intake.decisions import read_decisions
 from viability.intake.goals.files import read_goal_frame, read_goals
 from viability.intake.read import read_frame, read_sources
 
-__all__ = ["Source", "identify", "read_frame", "read_goal_frame", "read_goals", "read_sources", "renamed"]
+__all__ = [
+    "Source",
+    "identify",
+    "read_decisions",
+    "read_frame",
+    "read_goal_frame",
+    "read_goals",
+    "read_sources",
+    "renamed",
+]

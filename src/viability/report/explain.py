@@ -232,7 +232,7 @@ def _joined_count_lines(counts: list[Row]) -> Iterator[str]:
 def _source_lines(connection: Connection, run: Row, stock_id: int, title: str, status: StatusRow) -> Iterator[str]:
     of_data = {"load_id": run["load_id"], "stock_id": stock_id}
     yield from ("", f"{title} (* in the window)")
-    yield from _count_lines(rows(connection, "explain.counts", **of_data), status)
+    yield from _count_lines(rows(connection, "explain.counts", **of_data, last_id=run["last_decision_id"] or 0), status)
     if findings := rows(connection, "explain.findings", **of_data):
         yield from ("", "Quality findings")
         yield from (f"  {f['severity']}, {f['source_file']} row {f['source_row']}: {f['message']}" for f in findings)
@@ -245,7 +245,7 @@ def _count_lines(counts: list[Row], status: StatusRow) -> Iterator[str]:
         [
             (
                 f"{row['year']}{'*' if row['year'] in window else ''}",
-                f"{row['count']:.12g}",
+                f"{row['count']:.12g}" + f" (left out by decision {row['excluded_by']})" * row["is_excluded"],
                 row["frac_wild"],
                 row["load_id"],
                 row["source_row"],

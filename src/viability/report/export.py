@@ -96,7 +96,8 @@ def _tables(connection: Connection, run: Row) -> dict[str, pl.DataFrame]:
         tables[view] = table.sort(order, maintain_order=True) if order else table
     if run["load_id"]:
         as_of = json.loads(run["settings"])["windows"]["as_of"] or 9999
-        tables["counts"] = frame(connection, "loads.counts_at", load_id=run["load_id"]).filter(pl.col("year") <= as_of)
+        counts = frame(connection, "loads.counts_at", load_id=run["load_id"], last_id=run["last_decision_id"] or 0)
+        tables["counts"] = counts.filter(pl.col("year") <= as_of)
         tables["quality_findings"] = frame(connection, "loads.findings_at", load_id=run["load_id"])
         if (goals := frame(connection, "loads.goals_at", load_id=run["load_id"])).height:
             tables["goals"] = goals

@@ -9,8 +9,10 @@ import polars as pl
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
 from viability._base.tidy import COUNTS, GOALS, IDENTITY
+from viability.patterns.exclusions import as_decided
 from viability.store import ledger
 from viability.store.database import Database
+from viability.store.decisions import decisions_at, newest_decision
 from viability.store.frames import frame, long_frame
 from viability.store.memory import release_freed_memory
 from viability.store.provenance import stamp
@@ -19,12 +21,19 @@ from viability.store.statements import Connection, rows, statement, value
 
 @dataclass(frozen=True)
 class Data:
-    """The counts and goals as they stood after a load."""
+    """The counts and goals as they stood after a load, and the decisions in force."""
 
     load_id: int
     digest: str
-    counts: pl.DataFrame
-    goals: pl.DataFrame = field(default_factory=GOALS.to_frame)
+    as_loaded: pl.DataFrame
+    goals: pl.DataFrame
+    last_decision_id: int
+    decisions: pl.DataFrame
+
+    @property
+    def counts(self) -> pl.DataFrame:
+        """Those that a method may use."""
+        return as_decided(self.as_loaded, self.decisions)
 
 
 @dataclass(frozen=True)
@@ -56,7 +65,8 @@ def goals_at(connection: Connection, load_id: int) -> pl.DataFrame:
     return frame(connection, "loads.goals_at", load_id=load_id).select(GOALS.names())
 
 
-def read_data(database: Database, load_id: int | None = None) -> Data:
+def read_data(database: Database, load_id: int | None = None, last_decision_id: int | None = None) -> Data:
+    """The newest, unless a load or a decision is named. Decision 0 comes before any."""
     release_freed_memory()
     with database.reading() as connection:
         newest = value(connection, "loads.newest")
@@ -66,8 +76,10 @@ def read_data(database: Database, load_id: int | None = None) -> Data:
         digest = value(connection, "loads.digest", load_id=load_id)
         counts = long_frame(connection, "loads.counts", load_id=load_id)
         goals = goals_at(connection, load_id)
+        last_id = newest_decision(connection) if last_decision_id is None else last_decision_id
+        decisions = decisions_at(connection, last_id)
     release_freed_memory()
-    return Data(load_id, digest, counts, goals)
+    return Data(load_id, digest, counts, goals, last_id, decisions)
 
 
 def read_present(database: Database) -> Present:

@@ -6,6 +6,7 @@ from functools import partial
 
 import polars as pl
 
+from viability._base.rows import Row
 from viability._settings import Settings
 from viability.assess.columns import Tables
 from viability.assess.review import remarks
@@ -51,11 +52,16 @@ def _ratings_on_other_scales(
 
 
 def review_tables(
-    populations: Sequence[Population], priors: Priors, goal_types: dict[str, pl.DataType], settings: Settings
+    populations: Sequence[Population],
+    priors: Priors,
+    goal_types: dict[str, pl.DataType],
+    settings: Settings,
+    decisions: Sequence[Row] = (),
 ) -> Tables:
     review = reviewed(populations, priors, settings)
     subjects = _subjects(review, goal_types, settings)
-    plans = [rated(plan, subjects, partial(chances_of, review, settings)) for plan in settings.review.definitions]
+    chances = partial(chances_of, review, settings)
+    plans = [rated(plan, subjects, decisions, chances) for plan in settings.review.definitions]
     ratings = pl.concat([pl.DataFrame(schema=RATINGS), *(each.ratings for each in plans)])
     leading = plans[0].ratings if plans else ratings
     computed = dict(leading.filter(level="population")["population_id", "computed_rating"].rows())

@@ -20,6 +20,7 @@ from viability.assess.series.joining import Surveys
 from viability.assess.series.membership import Overlaps
 from viability.assess.series.panel import Panel
 from viability.assess.series.populations import Populations
+from viability.assess.series.survey_members import populations_in
 from viability.methods.blas import single_threaded_blas
 from viability.methods.draws import scramble
 from viability.methods.series import Bools, Floats, Ints
@@ -53,6 +54,15 @@ def populations_of(part: Populations, settings: Settings) -> Roster:
     """``part`` holds whole ESUs."""
     panel = part.panel
     left_out, units = _left_out(part, settings), panel.units.to_dicts()
+    for (population_id, name), rows in _with_uncounted_surveys(part, settings).items():
+        kept = None if population_id in part.surveys else max(rows, key=lambda row: units[row]["n_counts"])
+        if kept is not None:
+            units[kept] |= {"population_id": population_id, "population": name}
+        left_out |= {
+            row: f"it is a survey of {name} with no counts to use"
+            for row in rows
+            if row != kept and not units[row]["n_counts"]
+        }
     series, breaks = panel.series, breaks_by_unit(panel)
     red, cyclic = red_years(panel, settings), cyclic_units(panel, settings)
     flat = (
@@ -123,12 +133,21 @@ def _left_out(part: Populations, settings: Settings) -> dict[int, str]:
     return dict(sorted(found.items()))
 
 
+def _with_uncounted_surveys(part: Populations, settings: Settings) -> dict[tuple[int, str], list[int]]:
+    """Each population's rows of the panel, so that it keeps its name and its goal when a survey is left out."""
+    units = part.panel.units
+    if units["n_counts"].min():
+        return {}
+    return populations_in(units.with_columns(n_counts=(pl.col("level") == "stock").cast(pl.Int32)), settings)
+
+
 def _counts_of(panel: Panel, rows: Ints) -> Floats:
     return panel.table(panel.series.counts, rows, np.unique(panel.counted_years(rows)))
 
 
 def _names(unit: Row) -> Names:
-    return Names(unit["unit_id"], unit["esu"], unit["mpg"], unit["stock"], unit["run_timing"], unit["species"])
+    population_id, name = unit.get("population_id") or unit["unit_id"], unit.get("population") or unit["stock"]
+    return Names(population_id, unit["esu"], unit["mpg"], name, unit["run_timing"], unit["species"])
 
 
 def _on_each_scale(joined: _Yearly, surveys: Surveys) -> Iterator[_Yearly]:

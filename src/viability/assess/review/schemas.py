@@ -67,6 +67,17 @@ RATINGS = {
     "position": _WHOLE,
 }
 MEASURES = {**_RATED, **_typed(_TEXT, "measure title"), "value": _REAL, "text_value": _TEXT}
+DECISIONS = {
+    "decision_id": _WHOLE,
+    **_typed(_TEXT, "kind level esu mpg population stock run_timing"),
+    **_typed(pl.Int64(), "population_id stock_id"),
+    **_typed(_WHOLE, "first_year last_year"),
+    **_typed(_TEXT, "years plan rating reason decided_by"),
+    "decided_at": pl.Datetime("us"),
+    "evidence_id": pl.Int64(),
+    "is_applied": _YES,
+    "another_look": _TEXT,
+}
 LABELS = tuple(map(str, Label))
 
 

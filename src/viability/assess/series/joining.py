@@ -60,9 +60,13 @@ class Surveys:
             stretches[-1].append(i)
             end = max(end, spans[i][1])
 
-        def preference(i: int) -> tuple[bool, int, int]:
+        def preference(i: int) -> tuple[int, bool, int, int]:
             latest = max(spans[other][1] for stretch in stretches if i in stretch for other in stretch)
-            return self.is_index[i], -(self.counts[i, max(latest + 1 - _RECENT_YEARS, 0) :] >= 0).sum(), -spans[i][1]
+            n_recent = (self.counts[i, max(latest + 1 - _RECENT_YEARS, 0) :] >= 0).sum()
+            return -preferred.get(self.panel.unit_ids[self.rows[i]], 0), self.is_index[i], -n_recent, -spans[i][1]
+
+        counts = self.panel.counts
+        preferred = dict(counts["unit_id", "preferred_by"].drop_nulls().rows()) if "preferred_by" in counts else {}
 
         return [sorted(stretch, key=preference) for stretch in stretches]
 

@@ -94,6 +94,10 @@ class RatingRow(TypedDict):
     position: int | None
 
 
+def is_overridden(rating: RatingRow) -> bool:
+    return rating["rating"] != rating["computed_rating"]
+
+
 Subject = int | tuple[str, str]
 """A population by its id, or a group by its ESU and major population group."""
 
@@ -118,6 +122,8 @@ class Review:
     left_out: list[Row]
     plans: list[PlanResults]
     """The first leads."""
+    decisions: list[Row]
+    """Those in force for the run, oldest first."""
 
     @property
     def year(self) -> int | None:
@@ -161,4 +167,5 @@ def read_review(connection: Connection, run: Row) -> Review | None:
         notes,
         read("left_out"),
         list(plans.values()),
+        read("decisions"),
     )

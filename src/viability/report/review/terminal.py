@@ -7,7 +7,8 @@ from itertools import groupby
 from viability._base.rows import Row
 from viability._base.text import TERMINAL_WIDTH, counted, indented_table, printable, sentence, stock_label, wrapped
 from viability.report.review import words
-from viability.report.review.reading import PopulationRow, Review
+from viability.report.review.decisions import decision_in_full, decisions_on, decisions_on_group, subject_words
+from viability.report.review.reading import PopulationRow, Review, is_overridden
 
 _Columns = dict[str, Callable[[PopulationRow], str]]
 _TO_THE_RIGHT = ("Abundance", "Wild", "Of goal", "Of baseline", "A year", "Risk")
@@ -31,6 +32,9 @@ def review_lines(review: Review) -> Iterator[str]:
         yield from wrapped(
             "ESUs: " + ", ".join(f"{n:,} rated '{rating}'" for rating, n in sorted(of_esus.items())) + "."
         )
+    for decision in (each for each in review.decisions if each["another_look"]):
+        on = f"Decision {decision['decision_id']}, on {subject_words(decision)}"
+        yield from wrapped(f"{on}, needs another look: {decision['another_look']}.")
     yield from wrapped(f"{words.tally_words(populations)}. Trends: {words.trends_words(populations)}.")
 
 
@@ -44,8 +48,8 @@ def _columns(review: Review, members: list[PopulationRow]) -> _Columns:
 
     def rating(each: PopulationRow) -> str:
         found = review.plans[0].ratings.get(each["population_id"]) if review.plans else None
-        firmness = words.firmness_words(found) if found else ""
-        return (each["rating"] or "") + f" ({firmness})" * bool(firmness)
+        # Both ratings would not fit, so they stand under the table.
+        return f"{found['rating']}*" if found and is_overridden(found) else words.short_rating(found)
 
     has_goals = any(each["share_of_goal"] is not None for each in members)
     columns: _Columns = {
@@ -95,6 +99,13 @@ def _esu_lines(review: Review, esu: str, members: list[PopulationRow]) -> Iterat
     for each in members:
         if notes := [note["note"] for note in words.leading_notes(review, each) if not note["is_general"]]:
             yield from _hanging(f"{words.name_of(each)}: {'; '.join(notes)}.")
+    for each in members:
+        if review.plans and (found := review.plans[0].ratings.get(each["population_id"])) and is_overridden(found):
+            yield from _hanging(
+                f"* {words.name_of(each)}. {words.rating_words(review.plans[0], each['population_id'])}"
+            )
+    for decision in (each for each in review.decisions if each["esu"] == esu):
+        yield from _hanging(decision_in_full(decision))
     for out in (out for out in review.left_out if out["esu"] == esu):
         yield from _hanging(f"Left out: {stock_label(out['population'], out['run_timing'])}, as {out['reason']}.")
 
@@ -152,6 +163,11 @@ def answer_lines(review: Review, population: PopulationRow) -> Iterator[str]:
     if notes := words.leading_notes(review, population):
         yield "Notes"
         yield from (line for note in notes for line in _hanging(sentence(note["note"])))
+    groups = dict.fromkeys([(esu, mpg), (esu, "")])
+    overrides = [each for group in groups for each in decisions_on_group(review, *group) if each["kind"] == "override"]
+    if decisions := [*decisions_on(review, population), *overrides]:
+        yield "The analyst's decisions"
+        yield from (line for decision in decisions for line in _hanging(decision_in_full(decision)))
 
 
 def series_lines(population: PopulationRow, years: list[Row]) -> Iterator[str]:

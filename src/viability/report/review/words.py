@@ -7,7 +7,15 @@ from typing import NamedTuple
 
 from viability._base.rows import Row
 from viability._base.text import counted, fish, percent, rough_risk, roughly, sentence, share_of, stock_label
-from viability.report.review.reading import NoteRow, PlanResults, PopulationRow, RatingRow, Review, Subject
+from viability.report.review.reading import (
+    NoteRow,
+    PlanResults,
+    PopulationRow,
+    RatingRow,
+    Review,
+    Subject,
+    is_overridden,
+)
 
 MOST_NOTES = 3
 ENOUGH = "Is that enough?"
@@ -96,7 +104,19 @@ def rating_words(plan: PlanResults, subject: Subject) -> str:
         known = (each for each in plan.measures[subject] if measure_words(each))
         return sentence("; ".join(f"{each['title'].lower()}: {measure_words(each)}" for each in known))
     firmness = f" {firmness_words(rating)} of plausible paths give that rating." * (rating["chance"] is not None)
-    return f"Rated '{rating['rating']}': {rating['reason']}.{firmness}"
+    if is_overridden(rating):
+        opening = f"Rated '{rating['rating']}' by the analyst's decision. The plan gives '{rating['computed_rating']}'"
+    else:
+        opening = f"Rated '{rating['rating']}'"
+    return f"{opening}: {rating['reason']}.{firmness}"
+
+
+def short_rating(rating: RatingRow | None) -> str:
+    """For a table. An override never hides the computed rating."""
+    if rating and is_overridden(rating):
+        return f"{rating['rating']} (computed: {rating['computed_rating']})"
+    firmness = firmness_words(rating) if rating else ""
+    return (rating["rating"] if rating else "") + f" ({firmness})" * bool(firmness)
 
 
 def plan_answers(review: Review, subject: Subject) -> list[Answer]:

@@ -72,13 +72,25 @@ class Rated:
     """By population_id."""
 
 
-def rated(plan: Plan, subjects: Subjects, chances: Chances | None = None, origin: str = "") -> Rated:
+def _subject_of(row: Row) -> tuple[object, ...]:
+    return (row["population_id"],) if row["level"] == "population" else (row["esu"], row["mpg"])
+
+
+def rated(
+    plan: Plan, subjects: Subjects, decisions: Sequence[Row] = (), chances: Chances | None = None, origin: str = ""
+) -> Rated:
+    """``decisions`` are oldest first, so the newest override of a subject stands."""
+    overrides = {
+        _subject_of(each): each["rating"]
+        for each in decisions
+        if each["kind"] == "override" and each["plan"] == plan.name and each["is_applied"]
+    }
     populations, years = subjects.as_a_plan_sees_them()
     level = Level(plan, "population", origin)
     members, outcomes = level.rate(populations, years)
     firmness = chances(level, populations, years, outcomes) if chances and outcomes else [None] * len(outcomes)
     names = subjects.populations.select(list(NAMES)).drop("species")
-    ratings = list(_rating_rows(level, names, outcomes, firmness))
+    ratings = list(_rating_rows(level, names, outcomes, firmness, overrides))
     measures = list(_measure_rows(level, names, members))
     notes = {
         each: outcome.note for each, outcome in zip(names["population_id"], outcomes, strict=False) if outcome.note
@@ -95,7 +107,7 @@ def rated(plan: Plan, subjects: Subjects, chances: Chances | None = None, origin
         within = members.join(own.select(*keys, KEY), on=keys, maintain_order="left").drop(keys)
         measured, outcomes = level.rate(own, within)
         names = own.select("esu", "mpg")
-        found = list(_rating_rows(level, names, outcomes, [None] * len(outcomes)))
+        found = list(_rating_rows(level, names, outcomes, [None] * len(outcomes), overrides))
         ratings += found
         measures += _measure_rows(level, names, measured)
         if name == "mpg" and found:
@@ -105,20 +117,25 @@ def rated(plan: Plan, subjects: Subjects, chances: Chances | None = None, origin
 
 
 def _rating_rows(
-    level: Level, names: pl.DataFrame, outcomes: list[Outcome], chances: Sequence[float | None]
+    level: Level,
+    names: pl.DataFrame,
+    outcomes: list[Outcome],
+    chances: Sequence[float | None],
+    overrides: dict[tuple[object, ...], str],
 ) -> Iterator[Row]:
     order = list(dict.fromkeys(each.name for each in level.ratings))
     is_good = {each.name: each.is_good for each in reversed(level.ratings) if each.is_good is not None}
     for row, outcome, chance in zip(names.iter_rows(named=True), outcomes, chances, strict=False):
+        rating = overrides.get(_subject_of(row | {"level": level.name}), outcome.rating)
         yield row | {
             "plan": level.plan.name,
             "level": level.name,
-            "rating": outcome.rating,
+            "rating": rating,
             "computed_rating": outcome.rating,
             "reason": outcome.reason,
             "chance": chance,
-            "is_good": is_good.get(outcome.rating),
-            "position": order.index(outcome.rating) + 1 if outcome.rating in order else None,
+            "is_good": is_good.get(rating),
+            "position": order.index(rating) + 1 if rating in order else None,
         }
 
 

@@ -1,0 +1,215 @@
+"""A decision as a user asks for it, checked against the counts and the newest review."""
+
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cached_property
+
+from viability._base.errors import ViabilityError
+from viability._base.rows import Row
+from viability._base.text import stock_label
+from viability.report.review.reading import Review, read_review
+from viability.store.runs import find_run
+from viability.store.statements import Connection, rows
+
+KINDS = ("exclude", "prefer", "override", "note", "revoke")
+LEVELS = ("population", "mpg", "esu")
+_TAKES = {"exclude": ("year",), "override": ("rating", "plan", "level"), "note": ("level",)}
+_CHOICES_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class Request:
+    kind: str
+    name: str
+    """Of a stock, population or group; or the number of the decision to revoke."""
+    reason: str
+    esu: str = ""
+    run_timing: str = ""
+    level: str = ""
+    year: str = ""
+    rating: str = ""
+    plan: str = ""
+    place: str = ""
+    """Its file and row, if it comes from a table."""
+
+
+def _plain(text: object) -> str:
+    return " ".join(str(text).casefold().split())
+
+
+def _described(subject: Row) -> str:
+    name = subject.get("stock") or subject.get("population") or subject["mpg"] or subject["esu"]
+    within = [subject["esu"]] * (subject["level"] != "esu" and bool(subject["esu"]))
+    known_by = subject.get("stock_id") or subject.get("population_id")
+    return ", ".join([stock_label(name, subject.get("run_timing") or ""), *within]) + (
+        f" ({subject['level']} {known_by})" if known_by else f" ({subject['level']})"
+    )
+
+
+def _one(request: Request, subjects: Sequence[tuple[Row, Sequence[object]]], noun: str) -> Row:
+    """Each subject comes with its names. Only a whole name will do, since a decision is on the record."""
+    wanted = _plain(request.name)
+    allowed = [
+        (subject, list(map(_plain, names)))
+        for subject, names in subjects
+        if _plain(request.esu) in _plain(subject["esu"])
+        and _plain(request.run_timing) in _plain(subject.get("run_timing") or "")
+        and request.level in ("", subject["level"])
+    ]
+    found = [subject for subject, names in allowed if wanted in names]
+    if len(found) == 1:
+        return found[0]
+    close = get_close_matches(wanted, {names[0] for _, names in allowed}, 5, 0.5)
+    choices = (
+        found
+        or [each for each, names in allowed if wanted in names[0]]
+        or [each for each, names in allowed if names[0] in close]
+    )
+    listed = "".join(
+        f"\n  {_described(each)}" for each in (choices or [each for each, _ in allowed or subjects])[:_CHOICES_SHOWN]
+    )
+    if found:
+        options = "--esu or --run-timing" if noun == "stock" else "--esu, --run-timing or --level"
+        raise ViabilityError(
+            f"'{request.name}' fits {len(found)} of these. Give a whole name, its number, {options}:{listed}"
+        )
+    raise ViabilityError(f"No {noun} is named '{request.name}'. Give the whole name of one, such as:{listed}")
+
+
+class _Checker:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._revoked: set[int] = set()
+
+    @cached_property
+    def _stocks(self) -> list[tuple[Row, Sequence[object]]]:
+        found = [row | {"level": "stock"} for row in rows(self._connection, "decisions.stocks")]
+        return [
+            (row, (row["stock"], row["stock_name"], stock_label(row["stock"], row["run_timing"]), row["stock_id"]))
+            for row in found
+        ]
+
+    @cached_property
+    def _review(self) -> Review:
+        if review := read_review(self._connection, find_run(self._connection, None, "assessment")):
+            return review
+        raise ViabilityError("The newest run is from before there were reviews. Run `viability assess` first.")
+
+    def _subject(self, request: Request) -> Row:
+        subjects: list[tuple[Row, Sequence[object]]] = []
+        for each in self._review.populations:
+            own = {name: dict(each)[name] for name in ("esu", "mpg", "population", "run_timing", "population_id")}
+            names = (each["population"], stock_label(each["population"], each["run_timing"]), each["population_id"])
+            subjects.append((own | {"level": "population"}, names))
+        for (esu, mpg), group in self._review.groups.items():
+            subjects.append(({"level": group["level"], "esu": esu, "mpg": mpg}, (mpg or esu,)))
+        return _one(request, subjects, "population or group")
+
+    def _stock(self, request: Request) -> tuple[Row, Row]:
+        stock = _one(request, self._stocks, "stock")
+        names = {name: stock[name] for name in ("level", "esu", "mpg", "stock", "run_timing", "stock_id")}
+        return stock, names | {"population": stock["stock_name"]}
+
+    def exclude(self, request: Request) -> Row:
+        stock, names = self._stock(request)
+        span = re.fullmatch(r"(\d{1,4})(?:\s*[-\u2013]\s*(\d{1,4}))?", request.year.strip())
+        if request.year and not span:
+            raise ViabilityError(
+                f"'{request.year}' is not a year. Give one such as 2019, or a range such as 1995-1999."
+            )
+        first, last = (int(span[1]), int(span[2] or span[1])) if span else (None, None)
+        counts = zip(stock["years"], stock["counts"], strict=True)
+        ground = {year: count for year, count in counts if (first or year) <= year <= (last or year)}
+        if not ground:
+            raise ViabilityError(
+                f"{_described(stock)} has no count in {request.year}. "
+                f"Its counts are of {stock['years'][0]}-{stock['years'][-1]}."
+            )
+        years = "all" if first is None else str(first) if first == last else f"{first}-{last}"
+        return names | {"first_year": first, "last_year": last, "years": years, "ground": json.dumps(ground)}
+
+    def prefer(self, request: Request) -> Row:
+        stock, names = self._stock(request)
+        surveys = rows(
+            self._connection, "diff.surveys", run_a=self._review.run["run_id"], run_b=self._review.run["run_id"]
+        )
+        if stock["stock_id"] not in {row["member_id"] for row in surveys}:
+            raise ViabilityError(
+                f"{_described(stock)} is not one of several surveys of a population in the newest run, so there is "
+                "nothing to prefer it to. If it is new, run `viability assess` first."
+            )
+        return names
+
+    def override(self, request: Request) -> Row:
+        subject, plans = self._subject(request), {plan.name: plan for plan in self._review.plans}
+        if not plans:
+            raise ViabilityError("The newest run has no ratings. Load goals, or give `viability assess` a --plan.")
+        name = request.plan or next(iter(plans))
+        if name not in plans:
+            raise ViabilityError(f"The newest run has no plan '{name}'. Give one of: {', '.join(plans)}.")
+        (written,) = (plan for plan in self._review.settings["review"]["definitions"] if plan["name"] == name)
+        entries = written["ratings" if subject["level"] == "population" else "group_ratings"]
+        ratings = [each["name"] for each in entries if each.get("level") in (None, subject["level"])]
+        if not ratings:
+            raise ViabilityError(
+                f"The plan {name} gives no rating to {_described(subject)}, so there is none to override."
+            )
+        choices = {_plain(rating): rating for rating in (*ratings, "undetermined")}
+        if _plain(request.rating) not in choices:
+            listed = ", ".join(f"'{rating}'" for rating in choices.values())
+            raise ViabilityError(
+                f"The plan {name} has no rating '{request.rating}' at that level. Give one of: {listed}."
+            )
+        computed = plans[name].ratings[subject.get("population_id") or (subject["esu"], subject["mpg"])]
+        return subject | {
+            "plan": name,
+            "rating": choices[_plain(request.rating)],
+            "ground": computed["computed_rating"],
+        }
+
+    def note(self, request: Request) -> Row:
+        return self._subject(request)
+
+    def revoke(self, request: Request) -> Row:
+        every = rows(self._connection, "decisions.every")
+        in_force = {
+            str(row["decision_id"]): row
+            for row in every
+            if row["is_in_force"] and row["decision_id"] not in self._revoked
+        }
+        if not (found := in_force.get(request.name.strip())):
+            choices = f"Those in force are {', '.join(in_force)}" if in_force else "None is in force"
+            raise ViabilityError(
+                f"Decision {request.name} is not in force. {choices}; `viability decide list` shows them."
+            )
+        self._revoked.add(found["decision_id"])
+        subject = ("level", "esu", "mpg", "population", "stock", "run_timing")
+        return {name: found[name] for name in subject} | {"revokes": found["decision_id"]}
+
+    def checked(self, request: Request) -> Row:
+        if request.kind not in KINDS:
+            raise ViabilityError(f"'{request.kind}' is no kind of decision. Give one of: {', '.join(KINDS)}.")
+        if not request.reason.strip():
+            raise ViabilityError(f"The {'text' if request.kind == 'note' else 'reason'} is blank. It must be given.")
+        for name in ("year", "rating", "plan", "level"):
+            if getattr(request, name) and name not in _TAKES.get(request.kind, ()):
+                raise ViabilityError(f"A decision to {request.kind} takes no {name}. Leave it blank.")
+        if request.level not in ("", *LEVELS):
+            raise ViabilityError(f"'{request.level}' is no level. Give one of: {', '.join(LEVELS)}.")
+        return {"kind": request.kind, **getattr(self, request.kind)(request), "reason": request.reason.strip()}
+
+
+def checked_decisions(requests: Sequence[Request], connection: Connection) -> list[Row]:
+    """As rows of analyst_decisions. Raises ViabilityError at the first that cannot stand."""
+    checker, decisions = _Checker(connection), []
+    for request in requests:
+        try:
+            decisions.append(checker.checked(request))
+        except ViabilityError as error:
+            if not request.place:
+                raise
+            raise ViabilityError(f"{request.place}: {error}\nNone of the table's decisions was recorded.") from None
+    return decisions

@@ -1,0 +1,50 @@
+"""The analyst's decisions, in words."""
+
+from viability._base.rows import Row
+from viability._base.text import stock_label
+from viability.report.review.reading import PopulationRow, Review
+
+
+def subject_words(decision: Row) -> str:
+    name = decision.get("stock") or decision.get("population") or decision["mpg"] or decision["esu"]
+    return stock_label(name, decision.get("run_timing") or "")
+
+
+def decision_words(decision: Row) -> str:
+    """What was decided and why, to follow its subject's name."""
+    kind, reason = decision["kind"], decision["reason"]
+    if kind == "note":
+        return f'a note: "{reason}"'
+    if kind == "exclude":
+        years = decision["years"]
+        count = "count is" if decision["first_year"] == decision["last_year"] else "counts are"
+        what = "all its counts are left out" if years == "all" else f"its {years} {count} left out"
+    elif kind == "override":
+        what = f"it is rated '{decision['rating']}' under {decision['plan']}"
+    else:
+        what = "it is the reference survey" if kind == "prefer" else f"decision {decision['revokes']} is revoked"
+    return f'{what}. Reason: "{reason}"'
+
+
+def decision_in_full(decision: Row) -> str:
+    made = f"Decision {decision['decision_id']} ({decision['decided_by']}, {decision['decided_at']:%Y-%m-%d})"
+    look = f" Needs another look: {decision['another_look']}." if decision["another_look"] else ""
+    return f"{made}, on {subject_words(decision)}: {decision_words(decision)}{look}"
+
+
+def decisions_on(review: Review, population: PopulationRow) -> list[Row]:
+    """A decision on a stock bears on every population that it counts."""
+    return [
+        each
+        for each in review.decisions
+        if each["population_id"] == population["population_id"]
+        or (each["level"] == "stock" and each["evidence_id"] == (population["evidence_id"] or 0))
+    ]
+
+
+def decisions_on_group(review: Review, esu: str, mpg: str) -> list[Row]:
+    return [
+        each
+        for each in review.decisions
+        if each["level"] in ("mpg", "esu") and (each["esu"], each["mpg"]) == (esu, mpg)
+    ]
