@@ -108,7 +108,12 @@ def rating_words(plan: PlanResults, subject: Subject) -> str:
         opening = f"Rated '{rating['rating']}' by the analyst's decision. The plan gives '{rating['computed_rating']}'"
     else:
         opening = f"Rated '{rating['rating']}'"
-    return f"{opening}: {rating['reason']}.{firmness}"
+    within = (each for each in plan.ratings.values() if each is not rating and each["esu"] == rating["esu"])
+    n_set = sum(
+        is_overridden(each) for each in within if each["mpg"] == rating["mpg"] != "" or rating["level"] == "esu"
+    )
+    rests = f" It takes in {counted(n_set, 'rating')} set by the analyst." * bool(n_set and isinstance(subject, tuple))
+    return f"{opening}: {rating['reason']}.{firmness}{rests}"
 
 
 def short_rating(rating: RatingRow | None) -> str:
@@ -228,7 +233,7 @@ def tally_words(populations: Sequence[PopulationRow]) -> str:
 
 
 def trends_words(populations: Sequence[PopulationRow]) -> str:
-    tally = Counter(each["trend_label"] for each in populations)
+    tally = Counter(each["trend_label"] for each in populations if each["last_year"])
     return ", ".join(
         f"{tally[label]:,} {'with ' * (label in (LABELS[2], LABELS[-1]))}{label}" for label in LABELS if tally[label]
     )
