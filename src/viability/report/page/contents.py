@@ -15,6 +15,7 @@ from viability.report.page.scenarios import scenario_grid
 from viability.report.page.stock import PageStock
 from viability.report.populations import without_surveys
 from viability.report.rapid_status import rapid_contents
+from viability.report.review.reading import read_review
 from viability.report.signatures import sign_off_lines, sign_offs_of
 from viability.report.status_words import tally_of, three_answers, urgency
 from viability.report.stock_recruit import scenarios_of, stock_recruit_results
@@ -54,6 +55,7 @@ def contents_of(connection: Connection, choice: Choice) -> dict[str, Any]:
         "series": [],
         "esus": [],
         "rapid": None,
+        "review": read_review(connection, run),
     }
     tests = [run]
     if run["kind"] == "assessment":
