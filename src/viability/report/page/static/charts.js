@@ -10,6 +10,8 @@ const drawChart = (() => {
     fifth: { color: "#a3275f", symbol: "x" },
     sixth: { color: "#7a5b00", symbol: "circle-open" },
     faint: { color: "#b4bac2", symbol: "circle", dash: "solid" },
+    excluded: { color: "#6f7882", symbol: "x" },
+    rescaled: { color: "#0063a6", symbol: "circle-open" },
   };
   // Plotly reads a little HTML in its labels.
   const asText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
