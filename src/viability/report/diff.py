@@ -1,63 +1,28 @@
 """What changed between two runs, and why."""
 
 import json
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
-from viability._base.text import counted, indented_table, stock_label
+from viability._base.text import counted, indented_table, stock_label, wrapped
 from viability.report.conclusions import verdict_rows
-from viability.report.goal_diff import goal_differences
-from viability.report.rule_sets import short_name, title_of
+from viability.report.input_diff import Inputs, input_differences
+from viability.report.review.change_lines import change_lines
+from viability.report.review.changes import changes_between
+from viability.report.review.reading import read_review
+from viability.report.rule_sets import short_name
 from viability.store import ready_made
-from viability.store.releases import release_name
 from viability.store.statements import Connection, rows, rows_of, value
-
-Change = tuple[str, object, object]
 
 
 @dataclass(frozen=True)
-class Difference:
-    counts: list[Row]
-    goals: list[Row]
-    settings: list[Change]
-    software: list[Change]
+class Difference(Inputs):
     statuses: list[Row]
     verdicts: list[Row]
     """These two each with its possible causes."""
-
-    @property
-    def causes(self) -> list[str]:
-        changes = {"data": self.counts, "goals": self.goals, "settings": self.settings, "software": self.software}
-        return [cause for cause, changed in changes.items() if changed]
-
-
-def _flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
-    for name, item in values.items():
-        if isinstance(item, dict):
-            yield from _flattened(item, f"{prefix}{name}.")
-        elif isinstance(item, list) and item and isinstance(item[0], dict):
-            named = {
-                each.get("name") or each.get("stock") or each.get("id") or str(n): each for n, each in enumerate(item)
-            }
-            yield from _flattened(
-                named if len(named) == len(item) else {str(n): each for n, each in enumerate(item)}, f"{prefix}{name}."
-            )
-        elif item != []:
-            yield prefix + name, item
-
-
-def _changes(a: Mapping[str, Any], b: Mapping[str, Any]) -> list[Change]:
-    before, after = dict(_flattened(a)), dict(_flattened(b))
-    return [(name, before.get(name), after.get(name)) for name in before | after if before.get(name) != after.get(name)]
-
-
-def _software(run: Row) -> dict[str, str]:
-    own = {"viability": release_name(run), "viability's files": run["software_digest"][:12]}
-    return own | dict(json.loads(run["library_versions"]))
 
 
 def _name_the_vote(connection: Connection, run: Row, changed: list[Row], column: str) -> None:
@@ -70,33 +35,26 @@ def _name_the_vote(connection: Connection, run: Row, changed: list[Row], column:
 
 
 def difference_of(connection: Connection, a: Row, b: Row) -> Difference:
-    settings = [json.loads(run["settings"]) for run in (a, b)]
-    for rule_set in (rule_set for each in settings for rule_set in each["criteria"]["definitions"]):
-        rule_set["title"] = title_of(rule_set)
-    last_year = max(each["windows"]["as_of"] or 9999 for each in settings)
-    counts = [
-        row
-        for row in rows(connection, "diff.counts", load_a=a["load_id"], load_b=b["load_id"])
-        if row["year"] <= last_year
-    ]
-    goals = goal_differences(connection, a["load_id"], b["load_id"]) if a["kind"] == "assessment" else []
-    # How files were read acts on results through the data alone.
-    changed_settings = _changes(*({**each, "load": None} for each in settings))
-    software = _changes(_software(a), _software(b))
-    shared_causes = ["settings" if changed_settings else None, "software" if software else None]
-    revised = {row["stock_id"] for row in counts}
-    surveys = rows(connection, "diff.surveys", run_a=a["run_id"], run_b=b["run_id"])
-    revised |= {row["population_id"] for row in surveys if row["member_id"] in revised}
+    inputs = input_differences(connection, a, b)
+    shared_causes = ["settings" if inputs.settings else None, "software" if inputs.software else None]
+    revised = {row["stock_id"] for row in inputs.counts}
+    on_counts = [each.decision for each in inputs.decisions if each.decision["kind"] in ("exclude", "prefer")]
+    surveys = defaultdict(set)
+    for row in rows(connection, "diff.surveys", run_a=a["run_id"], run_b=b["run_id"]):
+        surveys[row["population_id"]].add(row["member_id"])
     statuses = rows(connection, "diff.statuses", run_a=a["run_id"], run_b=b["run_id"])
     verdicts = rows_of(connection, ready_made.text_of("verdicts_changed"), since=a["run_id"], run=b["run_id"])
     for run, column in ((a, "verdict_then"), (b, "verdict_now")):
         _name_the_vote(connection, run, verdicts, column)
     for status in (*statuses, *verdicts):
-        data = "data" if status["stock_id"] in revised else "other stocks' data" if counts else None
-        status["cause"] = " or ".join(cause for cause in (data, *shared_causes) if cause)
+        stocks = {status["stock_id"], *surveys[status["stock_id"]]}
+        own = ["data"] * bool(stocks & revised)
+        own += [f"decision {each['decision_id']}" for each in on_counts if each["stock_id"] in stocks]
+        others = ["other stocks' data"] * bool(revised) + ["decisions on other stocks"] * bool(on_counts)
+        status["cause"] = " or ".join(cause for cause in (*(own or others), *shared_causes) if cause)
         # Goals move no estimate, so they are named only where nothing else can be the cause.
-        status["cause"] = status["cause"] or ("goals" if goals else "")
-    return Difference(counts, goals, changed_settings, software, statuses, verdicts)
+        status["cause"] = status["cause"] or ("goals" if inputs.goals else "")
+    return Difference(**vars(inputs), statuses=statuses, verdicts=verdicts)
 
 
 def diff_lines(connection: Connection, a: Row, b: Row, limit: int | None) -> Iterator[str]:
@@ -114,7 +72,15 @@ def diff_lines(connection: Connection, a: Row, b: Row, limit: int | None) -> Ite
         if limit is not None and len(changes) > limit:
             yield f"  and {len(changes) - limit:,} more; --all lists them"
 
-    yield from _summary(connection, a, b, difference)
+    before, after = read_review(connection, a), read_review(connection, b)
+    summary = _summary(connection, a, b, difference)
+    if before and after:
+        yield from change_lines(before, after, changes_between(connection, before, after), limit)
+        yield ""
+        for line in summary:
+            yield from wrapped(line)
+    else:
+        yield from summary
     tally = ", ".join(f"{n:,} {change}" for change, n in Counter(row["change"] for row in difference.counts).items())
     yield from section(
         f"Data: {tally or 'the same counts'} (load {a['load_id']} and load {b['load_id']})"
@@ -146,6 +112,8 @@ def diff_lines(connection: Connection, a: Row, b: Row, limit: int | None) -> Ite
             f"{title}: {counted(len(changes), 'change') if changes else 'the same'}", ("name", *names), shown
         )
     if a["kind"] == "assessment":
+        if before and after:
+            yield from ("", "The evidence behind the review, by other methods and windows")
         n_flipped = sum(row["status_a"] != row["status_b"] for row in difference.statuses)
         yield from section(
             f"Status: {counted(len(difference.statuses), 'stock')} moved, {n_flipped:,} of them to another status",
@@ -201,9 +169,10 @@ def _summary(connection: Connection, a: Row, b: Row, difference: Difference) -> 
         yield "Cause: none on record. Another processor can change the last digits; `viability replay` measures that."
     else:
         yield f"Possible causes: {', '.join(causes)}."
-        if a["kind"] == "assessment" and causes != ["data", "goals"]:
+        # Such a run would follow today's decisions and software, and a load holds both counts and goals.
+        if a["kind"] == "assessment" and causes not in (["data", "goals"], ["decisions", "software"]):
             yield "To tell them apart, make a run that changes only one, and compare it with each:"
-            load_id = a["load_id"] if "software" in causes else b["load_id"]
+            load_id = a["load_id"] if {"software", "decisions"} & set(causes) else b["load_id"]
             yield f"  viability assess --like {a['run_id']} --load {load_id}"
 
 

@@ -1,0 +1,38 @@
+"""The decisions that one of two runs followed, and the other did not."""
+
+from dataclasses import dataclass
+
+from viability._base.rows import Row
+from viability.store.statements import Connection, rows
+
+
+@dataclass(frozen=True)
+class DecisionChange:
+    decision: Row
+    is_new: bool
+    """In force in the second run, and not in the first."""
+    revocation: Row | None
+    """What ended it, if that came between the runs."""
+
+
+def _last(run: Row) -> int:
+    return run.get("last_decision_id") or 0
+
+
+def decisions_between(connection: Connection, a: Row, b: Row) -> list[Row]:
+    """Every entry made between the runs, whichever came first, revocations too."""
+    first, last = sorted(map(_last, (a, b)))
+    return [each for each in rows(connection, "decisions.every") if first < each["decision_id"] <= last]
+
+
+def decision_differences(connection: Connection, a: Row, b: Row) -> list[DecisionChange]:
+    before, after = (
+        {each["decision_id"]: each for each in rows(connection, "decisions.in_force", last_id=_last(run))}
+        for run in (a, b)
+    )
+    revocations = {each["revokes"]: each for each in decisions_between(connection, a, b)}
+    return [
+        DecisionChange(decision, number in after, revocations.get(number))
+        for number, decision in sorted((before | after).items())
+        if (number in before) != (number in after)
+    ]

@@ -1,0 +1,82 @@
+import re
+from pathlib import Path
+
+import numpy as np
+
+from tests.support.counts import region, stock
+from viability._base.text import TERMINAL_WIDTH
+from viability.report.review.changes import changes_between
+from viability.report.review.reach import _SETTINGS, Part, is_read, parts_behind
+from viability.report.review.reading import read_review
+from viability.store.database import Database
+from viability.store.runs import find_run
+
+STEADY = (1000 * np.exp(np.tile([0.1, -0.1, 0.05, -0.05], 4))).round().tolist()
+
+
+def write_inputs(later=(), cedar_goal=900, more=()):
+    names = {"esu": "Coast", "species": "Coho"}
+    series = {"Alder": [*STEADY[:-1], 1], "Birch": [*STEADY, *later], "Cedar": STEADY, "Dogwood": STEADY[::-1]}
+    stocks = [stock(name, counts, **names) for name, counts in series.items()]
+    region(*stocks, *(stock(name, STEADY, **names) for name in more)).write_csv("counts.csv")
+    goals = {"Alder": 1500, "Birch": 400, "Cedar": cedar_goal, "Dogwood": 900, "Elm": 500}
+    Path("goals.csv").write_text("population,goal\n" + "".join(f"{name},{goal}\n" for name, goal in goals.items()))
+
+
+def changes(a, b):
+    with Database(Path("viability.duckdb")).reading() as connection:
+        found = changes_between(connection, *(read_review(connection, find_run(connection, str(n))) for n in (a, b)))
+    return {each.name: each for each in (*found.populations, *found.groups)}, found.decisions
+
+
+def test_each_change_has_its_own_causes_and_no_others(viability, folder):
+    write_inputs()
+    viability("run", "counts.csv", "--goals", "goals.csv")
+    write_inputs(later=[1400], cedar_goal=1500, more=["Elm"])
+    viability("load", "counts.csv", "--goals", "goals.csv")
+    viability("decide", "exclude", "Alder", "--year", "2005", "--reason", "The weir washed out" + ", again" * 20)
+    viability("decide", "override", "Dogwood", "--rating", "undetermined", "--reason", "Strays")
+    viability("decide", "note", "Birch", "--text", "A new crew")
+    viability("assess", "--like", "1")
+
+    found, decisions = changes(1, 2)
+    assert "no longer a concern" in found["Alder"].what
+    (cause,) = found["Alder"].causes
+    assert cause.startswith("decision 1: ") and "The weir washed out" in cause
+    assert found["Birch"].causes == ["new counts for 2006"]
+    assert found["Cedar"].causes == ["its goal went from 900 to 1,500"]
+    assert "computed rating still" in found["Dogwood"].what
+    assert [cause[:11] for cause in found["Dogwood"].causes] == ["decision 2:"]
+    assert found["Elm"].what.startswith("abundance none to ")
+    assert found["Elm"].causes == ["new counts for 1990-2005"]
+    assert found["Coast"].causes == ["the ratings of Alder, Cedar, Dogwood, Elm"]
+    assert len(decisions) == 3
+    assert "had not yet been made" in changes(2, 1)[0]["Alder"].causes[0]
+
+    review, _, evidence = viability("diff", "1", "2").out.partition("\nData: ")
+    assert review.startswith("The review, from run 1 to run 2: 5 populations changed.")
+    assert max(map(len, review.splitlines())) <= TERMINAL_WIDTH
+    assert re.search(r"Alder .* decision 1\n", evidence.partition("The evidence")[2])
+
+    viability("decide", "revoke", "1", "--reason", "The count was right")
+    viability("assess", "--like", "2")
+    found, _ = changes(2, 3)
+    assert "now a concern" in found["Alder"].what
+    assert found["Alder"].causes[0].endswith('revoked by decision 4. Reason: "The count was right"')
+    assert "Cause: decisions." in viability("diff", "2", "3").out
+
+
+def test_a_setting_explains_only_what_reads_it():
+    assert is_read("review.abundance_years", {Part.ABUNDANCE})
+    assert not is_read("seed", {Part.SERIES, Part.ABUNDANCE, Part.TREND})
+    assert not is_read("windows.recent_years", set(Part))
+    assert Part.JOINT not in parts_behind({"share_of_goal"})
+
+
+def test_every_setting_that_the_review_names_can_be_a_cause():
+    from viability.assess import review
+
+    code = "".join(path.read_text() for path in Path(review.__file__).parent.glob("*.py"))
+    named = set(re.findall(r"(?<![\w.])settings\.([a-z_]+(?:\.[a-z_]+)?)", code)) - {"review.definitions"}
+    known = " ".join(_SETTINGS.values()).split()
+    assert {name for name in named if not any(each.startswith(name) for each in known)} == set()
