@@ -243,4 +243,4 @@ def groups_of(population: PopulationRow) -> set[tuple[str, str]]:
 
 
 def _basis_moved(pair: Pair) -> bool:
-    return len({(each["basis"], each["reference_survey"]) for each in pair.sides}) > 1
+    return len({(each["basis"], each["reference_survey"]) for each in pair.sides if each["last_year"]}) > 1

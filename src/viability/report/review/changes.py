@@ -137,6 +137,8 @@ def _population_change(pair: Pair, before: Review, after: Review, causes: Causes
         parts |= {Part.SERIES, Part.ABUNDANCE}
     if not (major or minor):
         return None
+    if then["last_year"] and not now["last_year"]:  # every answer went with its counts
+        parts = {Part.ROSTER} | parts & {Part.PLAN}
     why = causes.of_population(pair, parts)
     why += causes.overrides(then["population_id"], now["population_id"]) * _override_shows(old, new)
     return change([*minor, *major], why, bool(major))
