@@ -14,8 +14,9 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from viability._base.errors import ViabilityError
-from viability.report.page import charts, curve_charts, power_charts, sparks, wording
+from viability.report.page import charts, curve_charts, power_charts, review_charts, sparks, wording
 from viability.report.page.contents import Choice, contents_of
+from viability.report.review import changes, decisions, glossary, summary, words
 from viability.report.studies import delisting, monitoring
 from viability.store.database import Database
 
@@ -78,6 +79,8 @@ def _environment() -> Environment:
         charts=charts, curve_charts=curve_charts, spark=sparks.spark, asset=_asset, plotly=_plotly
     )
     environment.globals.update(power_charts=power_charts, monitoring=monitoring, delisting=delisting)
+    environment.globals.update(words=words, summary=summary, decision_words=decisions, review_charts=review_charts)
+    environment.globals.update(terms=glossary.terms, causes_words=changes.causes_words)
     return environment
 
 

@@ -11,6 +11,7 @@ from viability._base.errors import ViabilityError
 from viability._base.rows import Row
 from viability.report.conclusions import StatusRow, status_rows
 from viability.report.page.other_runs import bears_on, change_since, last_year, test_results
+from viability.report.page.review_contents import review_contents
 from viability.report.page.scenarios import scenario_grid
 from viability.report.page.stock import PageStock
 from viability.report.populations import without_surveys
@@ -55,11 +56,15 @@ def contents_of(connection: Connection, choice: Choice) -> dict[str, Any]:
         "series": [],
         "esus": [],
         "rapid": None,
-        "review": read_review(connection, run),
+        "review": (review := read_review(connection, run)),
+        "population_pages": [],
+        "reviewed_ids": set(),
     }
     tests = [run]
     if run["kind"] == "assessment":
         contents |= _assessment(connection, run, settings, choice, contents["findings"])
+        if review:
+            contents |= review_contents(connection, review, contents, is_whole=not choice.esus)
         others = rows(connection, "report.companions")
         tests = list({other["kind"]: other for other in others if bears_on(connection, other, run)}.values())
     elif choice.since or choice.esus:

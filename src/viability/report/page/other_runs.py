@@ -7,6 +7,8 @@ from viability._base.errors import ViabilityError
 from viability._base.rows import Row
 from viability.report.conclusions import status_rows
 from viability.report.diff import difference_of
+from viability.report.review.changes import ReviewChanges, changes_between
+from viability.report.review.reading import read_review
 from viability.report.track_record import backtest_sentences
 from viability.store.runs import find_run
 from viability.store.statements import Connection, rows, value
@@ -43,6 +45,16 @@ def last_year(run: Row) -> int:
     return json.loads(run["settings"])["windows"]["as_of"] or 9999
 
 
+def _review_changes(connection: Connection, earlier: Row, run: Row, esus: set[str] | None) -> ReviewChanges | None:
+    if not ((before := read_review(connection, earlier)) and (after := read_review(connection, run))):
+        return None
+    found = changes_between(connection, before, after)
+    populations, groups = (
+        [each for each in some if esus is None or each.esu in esus] for some in (found.populations, found.groups)
+    )
+    return ReviewChanges(populations, groups, found.decisions)
+
+
 def change_since(connection: Connection, run: Row, since: str | None, esus: set[str] | None) -> Row | None:
     previous = since or value(connection, "runs.previous", run_id=run["run_id"])
     if previous is None:
@@ -61,6 +73,7 @@ def change_since(connection: Connection, run: Row, since: str | None, esus: set[
     flipped = [row for row in moved if row["status_a"] != row["status_b"]]
     return {
         "run": earlier,
+        "review": _review_changes(connection, earlier, run, esus),
         "tags": [row["tag"] for row in rows(connection, "report.tags", run_id=earlier["run_id"])],
         "causes": difference.causes,
         "counts": Counter(row["change"] for row in within(difference.counts)),

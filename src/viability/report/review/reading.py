@@ -130,6 +130,9 @@ class Review:
         """The one last year of all populations, if the run was given one."""
         return cast(int | None, self.settings["review"]["year"])
 
+    def members_in(self, group: GroupRow) -> list[PopulationRow]:
+        return [each for each in self.populations if each["esu"] == group["esu"] and group["mpg"] in ("", each["mpg"])]
+
     @property
     def threshold(self) -> float:
         return float(self.settings["risk"]["quasi_extinction_threshold"])

@@ -43,9 +43,6 @@ def _columns(review: Review, members: list[PopulationRow]) -> _Columns:
         is_plain = each["abundance"] is None or not (each["is_salmon"] or each["basis"] == "index")
         return words.abundance_words(each) + (" " if is_plain else _BASIS_MARKS.get(each["basis"] or "", " "))
 
-    def why(each: PopulationRow) -> str:
-        return ", ".join(dict.fromkeys(filter(None, (note["brief"] for note in review.notes[each["population_id"]]))))
-
     def rating(each: PopulationRow) -> str:
         found = review.plans[0].ratings.get(each["population_id"]) if review.plans else None
         # Both ratings would not fit, so they stand under the table.
@@ -60,7 +57,7 @@ def _columns(review: Review, members: list[PopulationRow]) -> _Columns:
         "Trend": lambda each: each["trend_label"] if each["last_year"] else "no counts",
         "A year": lambda each: words.yearly_words(each["trend"]),
         "Risk": words.risk_words,
-        "Concern": why,
+        "Concern": lambda each: words.concern_words(review, each),
     }
     return {title: write for title, write in columns.items() if any(write(each).strip() for each in members)}
 

@@ -21,6 +21,18 @@ MOST_NOTES = 3
 ENOUGH = "Is that enough?"
 LABELS = ("fell", "probably fell", "no clear change", "probably rose", "rose", "too few counts")
 _LIMITS = (0.25, 0.5)
+GENERAL_NOTES = {
+    "provisional": "Provisional last count",
+    "hatchery_total": "Mostly hatchery fish",
+    "all_fish": "Hatchery fish included",
+    "is_index": "Only an index",
+    "joint_trend": "Trend from the ESU's model",
+    "zeros_stand_in": "Zeros among the counts",
+    "hatchery_parents": "Assumes hatchery spawners",
+    "assumed_threshold": "Assumed threshold",
+    "may_fall_further": "Heed the outlook's low end",
+}
+"""Short names, by kind, for the notes that a page spells out only once."""
 
 
 class Answer(NamedTuple):
@@ -140,8 +152,29 @@ def urgency(population: PopulationRow) -> tuple[bool | float, ...]:
     )
 
 
+def worst_first(populations: Sequence[PopulationRow]) -> list[PopulationRow]:
+    return sorted(populations, key=urgency)
+
+
 def leading_notes(review: Review, population: PopulationRow) -> list[NoteRow]:
     return [note for note in review.notes[population["population_id"]] if not note["is_concern"]][:MOST_NOTES]
+
+
+def general_notes(review: Review) -> dict[str, str]:
+    """The words of each kind that the review has."""
+    return {
+        note["kind"]: note["note"] for own in review.notes.values() for note in own if note["kind"] in GENERAL_NOTES
+    }
+
+
+def concern_words(review: Review, population: PopulationRow) -> str:
+    return ", ".join(dict.fromkeys(filter(None, (note["brief"] for note in review.notes[population["population_id"]]))))
+
+
+def leading_answers(review: Review, population: PopulationRow) -> list[Answer]:
+    """With its ratings. They follow its size and its goal."""
+    answers = answers_of(review, population)
+    return [*answers[:2], *plan_answers(review, population["population_id"]), *answers[2:]]
 
 
 def answers_of(review: Review, population: PopulationRow) -> list[Answer]:

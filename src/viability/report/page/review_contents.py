@@ -1,0 +1,91 @@
+"""The review, arranged for its pages: ESUs worst first, each with its groups and populations."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import groupby
+
+from viability._base.rows import Row
+from viability.report.page.stock import PageStock
+from viability.report.review import summary
+from viability.report.review.decisions import decisions_on
+from viability.report.review.reading import GroupRow, PopulationRow, Review
+from viability.store.statements import Connection, rows
+
+
+@dataclass(frozen=True)
+class EsuPage:
+    number: int
+    name: str
+    group: GroupRow | None
+    """None for the populations that have no ESU."""
+    members: list[PopulationRow]
+    """Worst first."""
+    evidence: Row | None
+
+    @property
+    def by_group(self) -> list[tuple[str, list[PopulationRow]]]:
+        ordered = sorted(self.members, key=lambda each: (not each["mpg"], each["mpg"]))
+        return [(mpg, list(members)) for mpg, members in groupby(ordered, lambda each: each["mpg"])]
+
+
+@dataclass(frozen=True)
+class PopulationPage:
+    row: PopulationRow
+    esu_number: int
+    years: list[Row]
+    left_out: list[Row]
+    """The counts that decisions leave out."""
+    decisions: list[Row]
+    evidence: PageStock | None
+    shares_evidence: bool
+    """An earlier page holds it, as for a pink salmon river's second line."""
+
+
+def review_contents(connection: Connection, review: Review, evidence: Row, is_whole: bool) -> Row:
+    """``evidence`` has the ESUs and series that the report covers. An ESU with only goals is in no extract."""
+    of_esus = {esu["name"]: esu for esu in evidence["esus"]}
+    names = [name for name in summary.esus_worst_first(review) if is_whole or name in of_esus]
+    spare = iter(range(max(esu["number"] for esu in of_esus.values()) + 1, 10**9))
+    esus = [
+        EsuPage(
+            of_esus[name]["number"] if name in of_esus else next(spare),
+            name,
+            review.groups.get((name, "")),
+            summary.members_of(review, name),
+            of_esus.get(name),
+        )
+        for name in names
+    ]
+    pages = _population_pages(connection, review, esus, evidence["series"]) if evidence["has_pages"] else []
+    return {
+        "esu_pages": esus,
+        "populations": [each for esu in esus for each in esu.members],
+        "population_pages": pages,
+        "population_ids": {page.row["population_id"] for page in pages},
+        "reviewed_ids": {page.row["evidence_id"] for page in pages if page.evidence and page.evidence["last_year"]}
+        | {page.row["population_id"] for page in pages},
+        "decisions": [each for each in review.decisions if is_whole or each["esu"] in of_esus],
+    }
+
+
+def _population_pages(
+    connection: Connection, review: Review, esus: list[EsuPage], series: list[PageStock]
+) -> list[PopulationPage]:
+    run, ids = review.run, [each["population_id"] for esu in esus for each in esu.members]
+    years, left_out = defaultdict(list), defaultdict(list)
+    for row in rows(connection, "review.years", run_id=run["run_id"], population_ids=ids):
+        years[row["population_id"]].append(row)
+    for row in rows(connection, "review.left_out_counts", load_id=run["load_id"], last_id=run["last_decision_id"] or 0):
+        left_out[row["excluded_by"]].append(row)
+    stocks: dict[int | None, PageStock] = {stock["stock_id"]: stock for stock in series}
+    pages, shown = [], set()
+    for esu in esus:
+        for each in esu.members:
+            decisions, evidence_id = decisions_on(review, each), each["evidence_id"]
+            counts = [row for decision in decisions for row in left_out[decision["decision_id"]]]
+            own = years[each["population_id"]]
+            pages.append(
+                PopulationPage(each, esu.number, own, counts, decisions, stocks.get(evidence_id), evidence_id in shown)
+            )
+            shown.add(evidence_id)
+    return pages

@@ -1,0 +1,106 @@
+"""What a reader must know first: which ESUs and populations are worst off, in sentences."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from viability._base.text import counted
+from viability.report.review import words
+from viability.report.review.reading import GroupRow, PopulationRow, Review
+
+WORST_NAMED = 3
+
+
+def _is_by_goal(review: Review) -> bool:
+    return all(group["median_share_of_goal"] is not None for group in review.groups.values() if not group["mpg"])
+
+
+def members_of(review: Review, esu: str) -> list[PopulationRow]:
+    """Worst first."""
+    return words.worst_first([each for each in review.populations if each["esu"] == esu])
+
+
+def esus_worst_first(review: Review) -> list[str]:
+    """By figures that `order_words` names. Populations without an ESU come last, as the empty name."""
+    n_counted = Counter(each["esu"] for each in review.populations if each["last_year"])
+    is_by_goal = _is_by_goal(review)
+
+    def badness(group: GroupRow) -> tuple[float, ...]:
+        of_concern = group["n_concern"] / max(n_counted[group["esu"]], 1)
+        of_goal = (group["median_share_of_goal"] or 0) * is_by_goal
+        return of_goal, -of_concern, -group["n_quasi_extinct"], -group["n_concern"], group["median_trend"] or 0
+
+    ordered = sorted((group for group in review.groups.values() if not group["mpg"]), key=badness)
+    return [group["esu"] for group in ordered] + [""] * any(not each["esu"] for each in review.populations)
+
+
+def order_words(review: Review) -> str:
+    if _is_by_goal(review):
+        return "the median population's share of its goal"
+    return "the share of counted populations that are of concern, and then the number nearly gone"
+
+
+def standing_words(population: PopulationRow) -> str:
+    """In a few words, such as "34 fish, 3% of its goal, nearly gone"."""
+    size, unit = words.abundance_words(population), " fish" * population["is_salmon"]
+    parts = [
+        size and size + (" on its index" if population["basis"] == "index" else unit),
+        population["share_of_goal"] is not None and f"{words.share_words(population['share_of_goal'])} of its goal",
+        "nearly gone"
+        if population["is_quasi_extinct"]
+        else population["trend"] is not None and population["trend_label"],
+        population["is_stale"] and f"last counted in {population['last_year']}",
+    ]
+    return ", ".join(part for part in parts if part)
+
+
+def worst_of(populations: Sequence[PopulationRow]) -> list[PopulationRow]:
+    return words.worst_first([each for each in populations if each["is_concern"]])[:WORST_NAMED]
+
+
+def headline(populations: Sequence[PopulationRow]) -> str:
+    known = [each for each in populations if each["last_year"]]
+    n_concern, n_gone = sum(each["is_concern"] for each in known), sum(bool(each["is_quasi_extinct"]) for each in known)
+    whole = counted(len(known), "counted population" if len(known) < len(populations) else "population")
+    gone = f", and {n_gone:,} {'is' if n_gone == 1 else 'are'} nearly gone" * bool(n_gone)
+    return (
+        f"Of {whole}, {f'{n_concern:,}' if n_concern else 'none'} {'are' if n_concern > 1 else 'is'} of concern{gone}"
+    )
+
+
+def age_sentence(review: Review, populations: Sequence[PopulationRow]) -> str:
+    years = sorted(each["last_year"] for each in populations if each["last_year"])
+    if not years:
+        return "There are no counts."
+    usual, made = years[len(years) // 2], review.run["created_at"].year
+    before = f", {counted(made - usual, 'year')} before this run" * (made > usual)
+    old = [each["last_year"] for each in populations if each["last_year"] and each["is_stale"]]
+    behind = f" Those of {counted(len(old), 'population')} are older, back to {min(old)}." if old else ""
+    as_of = f" The review is as of {review.year}." * bool(review.year)
+    return f"{'The' if years[0] == years[-1] else 'Most'} counts end in {usual}{before}.{behind}{as_of}"
+
+
+def goals_sentence(populations: Sequence[PopulationRow]) -> str:
+    shares = [each["share_of_goal"] for each in populations if each["share_of_goal"] is not None]
+    n_goals, n_met = sum(each["goal"] is not None for each in populations), sum(share >= 1 for share in shares)
+    if not n_goals:
+        return "No goals are loaded, so this review cannot say whether a population is large enough."
+    unknown = f" {counted(n_goals - len(shares), 'goal')} cannot be compared with any counts." * (n_goals > len(shares))
+    if not shares:
+        return unknown.strip()
+    return (
+        f"Of {counted(len(shares), 'population')} measured against a goal, {f'{n_met:,}' if n_met else 'none'} "
+        f"{'reach' if n_met > 1 else 'reaches'} it.{unknown}"
+    )
+
+
+def summary_sentences(review: Review, populations: Sequence[PopulationRow]) -> list[str]:
+    worst = "; ".join(f"{words.name_of(each)} ({standing_words(each)})" for each in worst_of(populations))
+    trends = words.trends_words(populations)
+    sentences = (
+        f"{headline(populations)}.",
+        goals_sentence(populations),
+        trends and f"Trends: {trends}.",
+        worst and f"Worst off: {worst}.",
+        age_sentence(review, populations),
+    )
+    return list(filter(None, sentences))
