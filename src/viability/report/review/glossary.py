@@ -5,26 +5,30 @@ from viability.report.review.reading import Review
 
 
 def tests_of_concern(review: Review) -> list[str]:
-    """Any one of them makes a population a concern."""
+    """Any one of them makes a population a concern. Each ends with its name in the tables."""
     limits, is_salmon = review.settings["status"], [each["is_salmon"] for each in review.populations]
+    has_red = any(note["kind"] == "red_status" for own in review.notes.values() for note in own)
     of_salmon = [
-        f"its abundance is under {fish(limits['few_wild_count'])} wild fish",
+        f"its abundance is under {fish(limits['few_wild_count'])} wild fish (few)",
         f"under {limits['few_wild_share']:.0%} of its spawners are wild, unless the wild fish reach its goal, or "
-        f"{fish(limits['ample_wild_count'])} if it has none",
-        f"it has under {fish(limits['small_wild_count'])} fish and under half its baseline, and is not at a goal",
+        f"{fish(limits['ample_wild_count'])} if it has none (hatchery)",
+        f"it has under {fish(limits['small_wild_count'])} fish and under half its baseline, and is not at a goal "
+        "(depleted)",
     ]
+    of_others = ["it is not a salmon, and probably falls by 30% in ten years or three generations (Red List decline)"]
     return [
-        "it is nearly gone, or its last count is zero",
-        "it is under a quarter of its goal",
-        "its risk is 25% or more",
-        "it fell, and by half or more over the trend's years",
-        f"its abundance is {fish(limits['near_zero_count'])} or less",
-        f"its abundance is {limits['far_below_share']:.0%} or less of its baseline or of all its earlier counts",
-        "its last count is 2% or less of the median of those before",
-        "its counts are sparse, and the last five or more fell every time, by half in all",
+        "it is nearly gone",
+        "its last four counts are all zero (zeros), or the last is (last count zero)",
+        "it is under a quarter of its goal (far from goal)",
+        "its risk is 25% or more (risk)",
+        "it fell, and by half or more over the trend's years (halved)",
+        f"its abundance is {fish(limits['near_zero_count'])} or less (few)",
+        f"its abundance is {limits['far_below_share']:.0%} or less of its baseline or of its earlier counts (depleted)",
+        "its last count is 2% or less of the median of those before (sudden fall)",
+        "its counts are sparse, and the last five or more fell every time, by half in all (steady fall)",
         *of_salmon * any(is_salmon),
-        *["it is not a salmon, and probably falls by 30% in ten years or three generations"] * (not all(is_salmon)),
-        *["its rapid status is Red"] * any(n["kind"] == "red_status" for of in review.notes.values() for n in of),
+        *of_others * (not all(is_salmon)),
+        *["its rapid status is Red (Red status)"] * has_red,
     ]
 
 

@@ -25,9 +25,9 @@ def esus_worst_first(review: Review) -> list[str]:
     is_by_goal = _is_by_goal(review)
 
     def badness(group: GroupRow) -> tuple[float, ...]:
-        of_concern = group["n_concern"] / max(n_counted[group["esu"]], 1)
+        gone, of_concern = (n / max(n_counted[group["esu"]], 1) for n in (group["n_quasi_extinct"], group["n_concern"]))
         of_goal = (group["median_share_of_goal"] or 0) * is_by_goal
-        return of_goal, -of_concern, -group["n_quasi_extinct"], -group["n_concern"], group["median_trend"] or 0
+        return of_goal, -gone, -of_concern, -group["n_concern"], group["median_trend"] or 0
 
     ordered = sorted((group for group in review.groups.values() if not group["mpg"]), key=badness)
     return [group["esu"] for group in ordered] + [""] * any(not each["esu"] for each in review.populations)
@@ -36,18 +36,21 @@ def esus_worst_first(review: Review) -> list[str]:
 def order_words(review: Review) -> str:
     if _is_by_goal(review):
         return "the median population's share of its goal"
-    return "the share of counted populations that are of concern, and then the number nearly gone"
+    return "the share of counted populations that are nearly gone, and then the share of concern"
 
 
 def standing_words(population: PopulationRow) -> str:
     """In a few words, such as "34 fish, 3% of its goal, nearly gone"."""
     size, unit = words.abundance_words(population), " fish" * population["is_salmon"]
+    is_gone, wild = population["is_quasi_extinct"], population["wild_share"]
+    is_depleted = population["share_of_goal"] is None and (population["share_of_baseline"] or 1) < 0.5
     parts = [
         size and size + (" on its index" if population["basis"] == "index" else unit),
         population["share_of_goal"] is not None and f"{words.share_words(population['share_of_goal'])} of its goal",
-        "nearly gone"
-        if population["is_quasi_extinct"]
-        else population["trend"] is not None and population["trend_label"],
+        is_depleted and words.baseline_words(population),
+        wild is not None and wild < 0.5 and f"{words.share_words(wild)} wild",
+        "nearly gone" if is_gone else population["trend"] is not None and population["trend_label"],
+        not is_gone and (population["risk_25"] or 0) >= 0.25 and f"risk {words.risk_words(population)}",
         population["is_stale"] and f"last counted in {population['last_year']}",
     ]
     return ", ".join(part for part in parts if part)
