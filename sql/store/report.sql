@@ -43,12 +43,13 @@ SELECT * FROM source_files
 SEMI JOIN _store.files_in_force($load_id) USING (load_id, file_number) ORDER BY load_id, file_number;
 
 -- name: findings
-SELECT stock_id, severity, rule, message, arg_max(stock, load_id) AS stock, arg_max(source_file, load_id) AS source_file,
+SELECT stock_id, severity, rule, message, arg_max(stock, load_id) AS stock, arg_max(esu, load_id) AS esu,
+    arg_max(run_timing, load_id) AS run_timing, arg_max(source_file, load_id) AS source_file,
     arg_max(sheet, load_id) AS sheet, arg_max(source_row, load_id) AS source_row
 FROM quality_findings
 WHERE load_id IN (SELECT load_id FROM _store.loads_in_force($load_id)) AND coalesce(year <= $last_year OR severity = 'error', true)
 GROUP BY stock_id, severity, rule, message, CASE WHEN severity = 'error' THEN (source_file, sheet, source_row) END
-ORDER BY severity, rule, stock, source_file, source_row;
+ORDER BY severity, rule, esu, stock, run_timing, source_file, source_row;
 
 -- Those below are limited to the ESUs that get pages.
 

@@ -142,6 +142,7 @@ def _assessment(connection: Connection, run: Row, settings: Row, choice: Choice,
         "record": track_record_sentences(connection, run["run_id"]),
         "rapid": rapid_contents(connection, run, settings, series),
         "worst_esus": sorted(esus, key=_esu_urgency),
+        "worst_stocks": sorted(stocks, key=urgency),
         "worrying": sorted(filter(_is_worrying, stocks), key=urgency),
         "change": change_since(connection, run, choice.since, set(names) if choice.esus else None),
     }

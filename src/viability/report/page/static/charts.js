@@ -105,12 +105,12 @@ const drawChart = (() => {
       if (marks === "point") {
         const text = one.value.map((value, row) => `${asText(chart.labels[row])}: ${value}`);
         const marker = { color, symbol: STYLES[name].symbol, size: 9 };
-        return { name: one.name, mode: "markers", x: one.value, y: one.value.map((_, row) => row), text, hoverinfo: "text", marker };
+        return { name: asText(one.name), mode: "markers", x: one.value, y: one.value.map((_, row) => row), text, hoverinfo: "text", marker };
       }
       const reach = (ends, sign) => ends.map((end, at) => (end === null ? null : sign * (end - one.value[at])));
       const texts = marks ? one.high.map((high, at) => `${high} to ${one.low[at]}`) : withInterval(one.value, one);
       return {
-        name: one.name, mode: "markers", x: one.value, y: one.value.map((_, row) => row + (marks ? 0.3 : 0)),
+        name: asText(one.name), mode: "markers", x: one.value, y: one.value.map((_, row) => row + (marks ? 0.3 : 0)),
         text: texts.map((text, row) => `${asText(chart.labels[row])}: ${text}`), hoverinfo: "text",
         marker: { color, symbol: marks ? "square" : "circle", size: marks ? 5 : 8 },
         error_x: { array: reach(one.high, 1), arrayminus: reach(one.low, -1), color, width: 0, thickness: marks ? 5 : 1.5 },
@@ -150,16 +150,43 @@ const drawChart = (() => {
     }];
   }
 
+  const isOnLogScale = (figure) => figure.querySelector("[aria-pressed]")?.ariaPressed === "true";
+
+  function plotOf(chart, width, isLog) {
+    const [data, layout] = { lines, intervals, bars, grid }[chart.kind](structuredClone(chart), width, isLog);
+    return { data, layout: {
+      width, height: chart.height ?? 290, margin: { t: 8, r: 14, b: 30, l: 40 }, dragmode: false, hovermode: "closest",
+      font: { family: "system-ui, sans-serif", size: 12, color: "#1d242b" },
+      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" }, ...layout,
+    } };
+  }
+
+  // A picture leaves the report behind, so it says what it shows and where it is from. Its size is not the screen's.
+  function save(figure, chart, title) {
+    const width = 900;
+    const { data, layout } = plotOf(chart, width, isOnLogScale(figure));
+    const wrapped = (text) => text.match(/\S.{0,104}(?=\s|$)|\S{105}/g).map(asText);
+    const heading = [
+      ...wrapped(title).map((line) => `<b>${line}</b>`), ...wrapped(subjectOf(figure.closest(".page"))), ...wrapped(reportTitle),
+    ];
+    const room = 18 * heading.length + 12;
+    layout.height += room + 40;
+    layout.margin.t += room;
+    layout.title = { text: heading.join("<br>"), font: { size: 13 }, x: 0.01, y: 1 - 20 / layout.height, yanchor: "top" };
+    layout.legend = { orientation: "h", x: 0, y: 0, yref: "container", yanchor: "bottom" };
+    const file = { format: "png", width, height: layout.height, scale: 2, filename: fileName(figure, title) };
+    return Plotly.downloadImage({ data, layout }, file);
+  }
+
   return async function draw(figure, chart) {
     let plot = figure.querySelector(".plot");
     const width = figure.clientWidth;
-    const isLog = figure.querySelector("[aria-pressed]")?.ariaPressed === "true";
+    const isLog = isOnLogScale(figure);
     if (plot?.layout?.width === width && (plot.layout.yaxis.type === "log") === isLog) return;
     if (!plot) {
       const title = figure.querySelector("figcaption b").textContent;
       plot = figure.appendChild(Object.assign(document.createElement("div"), { className: "plot", role: "img", ariaLabel: title }));
-      addButton(figure.querySelector("figcaption"), "Save image", () =>
-        Plotly.downloadImage(plot, { format: "png", scale: 2, filename: fileName(figure, title) }));
+      addButton(figure.querySelector("figcaption"), "Save image", () => save(figure, chart, title));
       if (chart.has_log) {
         const button = addButton(figure.querySelector("figcaption"), "Log scale", () => {
           button.ariaPressed = button.ariaPressed !== "true";
@@ -168,11 +195,6 @@ const drawChart = (() => {
         button.ariaPressed = false;
       }
     }
-    const [traces, layout] = { lines, intervals, bars, grid }[chart.kind](structuredClone(chart), width, isLog);
-    await Plotly.newPlot(plot, traces, {
-      width, height: chart.height ?? 290, margin: { t: 8, r: 14, b: 30, l: 40 }, dragmode: false, hovermode: "closest",
-      font: { family: "system-ui, sans-serif", size: 12, color: "#1d242b" },
-      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" }, ...layout,
-    }, { displayModeBar: false });
+    await Plotly.newPlot(plot, { ...plotOf(chart, width, isLog), config: { displayModeBar: false } });
   };
 })();

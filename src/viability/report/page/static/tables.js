@@ -8,13 +8,13 @@ function addButton(parent, text, action) {
 const textOf = (element) => element.textContent.trim().replace(/\s+/g, " ");
 
 function fileName(element, title) {
-  const words = `${textOf(element.closest(".page").querySelector("h1")).slice(0, 60)} ${title}`;
+  const words = `${headingOf(element.closest(".page")).slice(0, 60)} ${title}`;
   return words.toLowerCase().match(/[\p{L}\d]+/gu).join("-").slice(0, 120);
 }
 
 function saveTable(table, title) {
   const quoted = (cell) => {
-    const text = textOf(cell);
+    const text = cell.innerText.split("\n").map((line) => line.trim()).filter(Boolean).join("\n");
     const looksLikeFormula = /^[=+\-@]/.test(text) && Number.isNaN(Number(text));
     return `"${looksLikeFormula ? "'" : ""}${text.replaceAll('"', '""')}"`;
   };
@@ -23,10 +23,10 @@ function saveTable(table, title) {
   Object.assign(document.createElement("a"), { href, download: `${fileName(table, title)}.csv` }).click();
 }
 
-function sortTable(table, header) {
-  const sign = header.ariaSort === "ascending" ? -1 : 1;
+function sortTable(header, order) {
+  const [table, sign] = [header.closest("table"), order === "ascending" ? 1 : -1];
   for (const cell of header.parentElement.cells) cell.ariaSort = null;
-  header.ariaSort = sign > 0 ? "ascending" : "descending";
+  header.ariaSort = order;
   const keyed = [...table.tBodies[0].rows].map((row) => {
     const cell = row.cells[header.cellIndex];
     return { row, key: "order" in cell.dataset ? parseFloat(cell.dataset.order) : textOf(cell) };
@@ -38,7 +38,7 @@ function sortTable(table, header) {
 }
 
 function prepareTable(table) {
-  if (table.caption.querySelector("button")) return;
+  if (!table.caption || table.caption.querySelector("button")) return;
   const title = textOf(table.caption);
   Object.assign(table.parentElement, { tabIndex: 0, role: "region", ariaLabel: title });
   addButton(table.caption, "Save CSV", () => saveTable(table, title));
@@ -46,17 +46,38 @@ function prepareTable(table) {
   for (const header of table.tHead.rows[0].cells) {
     const name = textOf(header);
     header.replaceChildren();
-    addButton(header, name, () => sortTable(table, header));
+    addButton(header, name, () => sortTable(header, header.ariaSort === "ascending" ? "descending" : "ascending"));
   }
 }
 
-document.getElementById("search")?.addEventListener("input", ({ target }) => {
+const [search, onlyConcerns] = ["search", "only-concerns"].map((id) => document.getElementById(id));
+
+function filterStocks() {
   const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-  const words = plain(target.value).split(/\s+/);
+  const words = plain(search.value).split(/\s+/).filter(Boolean);
   const rows = [...document.getElementById("stock-table").tBodies[0].rows];
   for (const row of rows) {
     const text = plain([...row.cells].map(textOf).join(" "));
-    row.hidden = !words.every((word) => text.includes(word));
+    row.hidden = (onlyConcerns.checked && !("concern" in row.dataset)) || !words.every((word) => text.includes(word));
   }
-  document.getElementById("found").value = `${rows.filter((row) => !row.hidden).length} of ${rows.length} stocks`;
-});
+  const tally = `${rows.filter((row) => !row.hidden).length} of ${rows.length} shown`;
+  document.getElementById("found").value = words.length || onlyConcerns.checked ? tally : "";
+}
+
+for (const control of [search, onlyConcerns]) control?.addEventListener("input", filterStocks);
+
+function tableChoices(page) {
+  return {
+    orders: [...page.querySelectorAll("thead th")].map((header) => header.ariaSort),
+    filter: page.contains(search) && [search.value, onlyConcerns.checked],
+  };
+}
+
+function restoreTableChoices(page, { orders, filter }) {
+  page.querySelectorAll("thead th").forEach((header, at) => {
+    if (orders[at] && orders[at] !== header.ariaSort) sortTable(header, orders[at]);
+  });
+  if (!filter || !search) return;
+  [search.value, onlyConcerns.checked] = filter;
+  filterStocks();
+}
