@@ -6,14 +6,14 @@ from prefect import flow
 
 from viability._settings import Settings
 from viability.assess import resolve_settings
-from viability.report import page
+from viability.report import page, writing
 from viability.store.database import Database
 
 from .assess import assess_data
 from .load import ReadAhead, load_files
 from .wiring import step, thread_pool
 
-write_report = step(page.write_report)
+write_report = step(writing.write_report)
 
 
 @flow(name="viability-run", task_runner=thread_pool(), validate_parameters=False, persist_result=False)
@@ -28,7 +28,7 @@ def run_flow(
     read: ReadAhead = None,
 ) -> tuple[int, Path]:
     if out:
-        page.check_destination(out)
+        writing.check_destination(out)
     settings = resolve_settings(settings)
     load_id = load_files(files, database, settings, replace, label, read)
     run_id = assess_data(database, settings, load_id, label)

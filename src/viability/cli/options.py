@@ -88,7 +88,10 @@ def add_run(parser: Parser) -> None:
 
 def add_report_options(parser: Parser) -> None:
     parser.add_argument(
-        "--out", type=Path, metavar="FILE", help="the report (viability-run-N.html, beside the database)"
+        "--out",
+        type=Path,
+        metavar="FILE",
+        help="the report, as .html or .docx (viability-run-N.html, beside the database)",
     )
     parser.add_argument(
         "--since", metavar="N", help="the run or check-in that the report compares with (the one before)"

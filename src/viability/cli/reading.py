@@ -1,6 +1,7 @@
 """Commands that only read. They import none of Prefect, Great Expectations or numba."""
 
 import re
+from pathlib import Path
 
 from viability._base.progress import say
 from viability.cli.options import Commands, Options, add_command, add_format, add_report_options, add_run, database_of
@@ -34,6 +35,12 @@ def add_commands(commands: Commands) -> None:
     add_report_options(parser)
     parser.add_argument(
         "--esu", action="append", default=[], metavar="TEXT", help="only ESUs with this in their name; repeatable"
+    )
+    parser.add_argument(
+        "--template",
+        type=Path,
+        metavar="FILE",
+        help="a .docx or .dotx whose styles and page set-up a Word report takes",
     )
 
     parser = add_command(commands, "query", query)
@@ -87,10 +94,12 @@ def loads(options: Options) -> None:
 
 
 def report(options: Options) -> None:
-    """Write a run's report, as one HTML file."""
-    from viability.report.page import Choice, write_report
+    """Write a run's report, as one HTML file or as a Word document."""
+    from viability.report.page import Choice
+    from viability.report.writing import write_report
 
-    path = write_report(database_of(options), Choice(options.run, options.since, tuple(options.esu)), options.out)
+    choice = Choice(options.run, options.since, tuple(options.esu))
+    path = write_report(database_of(options), choice, options.out, options.template)
     print(f"Report: {path}")
 
 

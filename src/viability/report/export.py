@@ -13,7 +13,9 @@ from viability._base.drafts import drafts_beside
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
 from viability._base.text import spreadsheet_safe
+from viability.report.chapter.contents import MOST_PANELS, read_esus
 from viability.report.export_signatures import readme_section, signature_files
+from viability.report.review.reading import read_review
 from viability.report.signatures import sign_offs_of
 from viability.report.workbook import write_workbook
 from viability.store import schema
@@ -32,6 +34,7 @@ tables/           Each result, the counts and goals used and the quality finding
                   In CSV, text that starts with = + - or @ has a leading ', so that no spreadsheet
                   takes it for a formula. The Parquet files hold every value exactly.
 results.xlsx      The same tables, a sheet each.
+figures/          The review's figures and their captions, if the run has a review of up to {most} populations.
 sources/          The files that the counts and goals came from, byte for byte, by load.
 settings.json     The full settings.
 datapackage.json  A Frictionless description: the meaning and type of every column.
@@ -47,6 +50,8 @@ def export_run(database: Database, reference: str, out: Path) -> int:
         require_unaltered(connection, run["run_id"])
         tables = _tables(connection, run)
         sign_offs = sign_offs_of(connection, run["run_id"])
+        review = read_review(connection, run)
+        esus = read_esus(connection, review) if review and len(review.populations) <= MOST_PANELS else []
         sources = frame(connection, "loads.files_at", load_id=run["load_id"])
     if sources["content"].has_nulls():
         raise ViabilityError(
@@ -63,6 +68,12 @@ def export_run(database: Database, reference: str, out: Path) -> int:
             table.write_parquet(draft / "tables" / f"{name}.parquet")
             _with_safe_text(table).write_csv(draft / "tables" / f"{name}.csv")
         write_workbook(tables, draft / "results.xlsx")
+        if review and esus:
+            from viability.report.chapter.figures import figure_files  # matplotlib is slow to import
+
+            (draft / "figures").mkdir()
+            for name, content in figure_files(review, esus):
+                (draft / "figures" / name).write_bytes(content)
         for source in sources.iter_rows(named=True):
             path = (
                 draft
@@ -76,7 +87,8 @@ def export_run(database: Database, reference: str, out: Path) -> int:
         for name, text in signature_files(sign_offs).items():
             (draft / name).parent.mkdir(exist_ok=True)
             _write_text(draft / name, text)
-        _write_text(draft / "README.txt", _README.format(**run, release=release_name(run)) + readme_section(sign_offs))
+        readme = _README.format(**run, release=release_name(run), most=MOST_PANELS)
+        _write_text(draft / "README.txt", readme + readme_section(sign_offs))
         _write_text(draft / "datapackage.json", json.dumps(_data_package(draft, run, tables), indent=2))
         _write_text(draft / "SHA256SUMS", "".join(f"{digest}  {path}\n" for path, digest in _checksums(draft).items()))
         out.mkdir(exist_ok=True)

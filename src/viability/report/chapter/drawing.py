@@ -1,0 +1,134 @@
+"""The figures, drawn by matplotlib with no display. They can be told apart in grey."""
+
+import io
+import math
+import textwrap
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib.style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator, NullLocator
+
+from viability._base.text import printable
+from viability.report.chapter.blocks import writable
+from viability.report.chapter.contents import Series
+from viability.report.review import words
+from viability.report.review.reading import PopulationRow
+
+_WIDTH, _ACROSS, _DPI = 6.2, 3, 200
+_INK, _BLUE, _RED, _GREY = "#222222", "#1f5c99", "#b3401d", "#8a8a8a"
+_STYLE = {
+    "font.size": 7,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "legend.frameon": False,
+    "text.parse_math": False,  # a name may hold dollar signs
+}
+_MARKS: dict[str, dict[str, Any]] = {
+    "Smoothed path": {"color": _BLUE, "linewidth": 1.3},
+    "Path carried on": {"color": _BLUE, "linewidth": 1.1, "linestyle": ":"},
+    "Count": {"color": _INK, "marker": "o", "markersize": 2, "linestyle": ""},
+    "Another survey's, rescaled": {"color": _INK, "marker": "o", "markersize": 2.8, "linestyle": "", "mfc": "white"},
+    "Zero": {"color": _INK, "marker": "v", "markersize": 3, "linestyle": ""},
+    "Left out (as recorded)": {"color": _RED, "marker": "x", "markersize": 4, "linestyle": ""},
+}
+
+
+@contextmanager
+def _figure(height: float, png: io.BytesIO) -> Iterator[Figure]:
+    # The user's own matplotlibrc must not change a filed figure.
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure((_WIDTH, height), dpi=_DPI)
+        yield figure
+        figure.savefig(png, format="png", metadata={"Software": None})
+
+
+def _label(text: str, width: int, lines: int) -> str:
+    return textwrap.fill(writable(printable(text)), width, max_lines=lines, placeholder="...")
+
+
+def draw_goals(title: str, populations: Sequence[PopulationRow]) -> bytes:
+    height, png = 0.85 + 0.17 * len(populations), io.BytesIO()
+    shares = [each["share_of_goal"] or 0 for each in populations]
+    end = min(max(1.0, *shares), 2.0)  # one far above its goal would flatten the rest
+    with _figure(height, png) as figure:
+        figure.text(0.01, 1 - 0.06 / height, _label(title, 95, 1), va="top", weight="bold")
+        axes = figure.add_axes((0.4, 0.45 / height, 0.56, 1 - 0.75 / height))
+        axes.barh(range(len(shares)), [min(share, end) for share in shares], 0.65, color=_BLUE)
+        axes.axvline(1, color=_INK, linestyle="--", linewidth=0.8)
+        backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
+        for place, share in enumerate(shares):
+            axes.text(min(share, end) + 0.015 * end, place, words.share_words(share), va="center", bbox=backing)
+        axes.set_yticks(range(len(shares)), [_label(words.name_of(each), 44, 1) for each in populations])
+        ticks = [tick for tick in (0, 0.25, 0.5, 1, 1.5, 2) if tick <= end]
+        axes.set_xticks(ticks, ["Goal" if tick == 1 else f"{tick:.0%}" for tick in ticks])
+        axes.set(xlim=(0, end * 1.12), ylim=(len(shares) - 0.4, -0.6), xlabel="Abundance as a share of the goal")
+        axes.tick_params(axis="y", length=0)
+    return png.getvalue()
+
+
+def draw_panels(title: str, panels: Sequence[Series], years: tuple[int, int]) -> bytes:
+    across = min(_ACROSS, len(panels))
+    tall, png = 1.7 if across == _ACROSS else 2.3, io.BytesIO()
+    height = 0.65 + tall * math.ceil(len(panels) / across)
+    with _figure(height, png) as figure:
+        figure.text(0.01, 1 - 0.06 / height, _label(title, 95, 1), va="top", weight="bold")
+        key: dict[str, Line2D] = {}
+        for place, series in enumerate(panels):
+            row, column = divmod(place, across)
+            left, bottom = column / across + 0.55 / _WIDTH, 1 - (tall * (row + 1)) / height
+            axes = figure.add_axes((left, bottom, 1 / across - 0.68 / _WIDTH, (tall - 0.65) / height))
+            _panel(axes, series, years, 96 // across)
+            key |= {str(line.get_label()): line for line in axes.lines}
+        names = [name for name in (*_MARKS, "Goal") if name in key]
+        figure.legend([key[name] for name in names], names, loc="lower center", ncols=4 if len(names) > 5 else 5)
+    return png.getvalue()
+
+
+def _points(series: Series) -> dict[str, list[tuple[int, float]]]:
+    counted = [row for row in series.years if row["counted"]]
+    path = [row for row in series.years if row["smoothed"]]
+    last = series.population["last_year"] or 0
+    carried = [row for row in path if row["year"] >= last]
+    return {
+        "Smoothed path": [(row["year"], row["smoothed"]) for row in path if row["year"] <= last],
+        "Path carried on": [(row["year"], row["smoothed"]) for row in carried if len(carried) > 1],
+        "Count": [(row["year"], row["counted"]) for row in counted if not row["is_rescaled"]],
+        "Another survey's, rescaled": [(row["year"], row["counted"]) for row in counted if row["is_rescaled"]],
+        "Zero": [(row["year"], 0) for row in series.years if row["counted"] == 0],
+        "Left out (as recorded)": [(row["year"], row["count"]) for row in series.left_out],
+    }
+
+
+def _panel(axes: Axes, series: Series, years: tuple[int, int], letters: int) -> None:
+    population, points = series.population, _points(series)
+    goal = population["goal"] if population["is_comparable"] else None
+    values = [value for each in points.values() for _, value in each if value > 0] + ([goal] if goal else [])
+    low, high = math.floor(math.log10(min(values, default=1) / 1.2)), math.log10(max(values, default=1) * 1.3)
+    high = max(high, low + 1)
+    # Logs are drawn on a plain axis, so that zeros can have a line of their own under it.
+    zero = low - 0.14 * (high - low)
+    has_zeros = any(value <= 0 for each in points.values() for _, value in each)
+    for name, each in points.items():
+        if each:
+            logs = [math.log10(value) if value > 0 else zero for _, value in each]
+            axes.plot([year for year, _ in each], logs, label=name, mew=0.7, **_MARKS[name])
+    if goal:
+        axes.axhline(math.log10(goal), color=_GREY, linestyle="--", linewidth=0.9, label="Goal")
+    powers = range(low, math.floor(high) + 1, math.ceil((high - low) / 5))
+    labels = [f"{10**power:,}" if 0 <= power < 6 else f"{10.0**power:g}" for power in powers]
+    axes.set_yticks([zero] * has_zeros + list(powers), ["0"] * has_zeros + labels)
+    axes.set(ylim=(zero - 0.06 * (high - low) if has_zeros else low, high), xlim=(years[0] - 1, years[1] + 1))
+    axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_minor_locator(NullLocator())
+    axes.ticklabel_format(axis="x", useOffset=False)
+    axes.tick_params(length=2, width=0.6, pad=2, labelsize=6.5)
+    kind = {"index": " (index)", "total": " (all fish)" * population["is_salmon"]}.get(population["basis"] or "", "")
+    axes.set_title(_label(words.name_of(population) + kind, letters, 2), fontsize=7, pad=3, y=1)

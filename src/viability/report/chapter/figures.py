@@ -1,0 +1,70 @@
+"""Which figures an ESU has, with their captions and alt text, for the chapter and for an export."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import TypeVar
+
+from viability.report.chapter.blocks import Picture
+from viability.report.chapter.contents import Esu, Series
+from viability.report.chapter.drawing import draw_goals, draw_panels
+from viability.report.review import words
+from viability.report.review.reading import Review
+
+_Item = TypeVar("_Item")
+_BARS_ON_A_PAGE, _PANELS_ON_A_PAGE = 42, 12
+
+
+def _pages(items: Sequence[_Item], most: int) -> Iterator[tuple[int, str, Sequence[_Item]]]:
+    n_pages = math.ceil(len(items) / most)
+    for page in range(n_pages):
+        yield page + 1, f" ({page + 1} of {n_pages})" * (n_pages > 1), items[page * most : (page + 1) * most]
+
+
+def _title(review: Review, esu: Esu, what: str) -> str:
+    """Drawn in the figure, since its file may travel alone."""
+    return f"{what}, run {review.run['run_id']}" + f": {esu.name}" * bool(esu.name)
+
+
+def goal_pictures(review: Review, esu: Esu) -> Iterator[Picture]:
+    compared = [each for each in esu.populations if each["share_of_goal"] is not None]
+    compared.sort(key=lambda each: each["share_of_goal"] or 0)
+    for page, part, shown in _pages(compared, _BARS_ON_A_PAGE):
+        shares = "; ".join(f"{words.name_of(each)}, {words.share_words(each['share_of_goal'])}" for each in shown)
+        cut = " Bars stop at twice the goal." * any((each["share_of_goal"] or 0) > 2 for each in shown)
+        yield Picture(
+            f"goals-{page}",
+            f"{esu.title}: abundance as a share of the goal, for each population that has both{part}.{cut}",
+            f"Bar chart of abundance as a share of the goal. {shares}.",
+            partial(draw_goals, _title(review, esu, "Shares of goals"), shown),
+        )
+
+
+def _panel_words(series: Series) -> str:
+    each = series.population
+    trend = each["trend_label"] if each["last_year"] else "no counts that can be used"
+    return f"{words.name_of(each)}: {trend}" + f", {len(series.left_out)} left out" * bool(series.left_out)
+
+
+def count_pictures(review: Review, esu: Esu) -> Iterator[Picture]:
+    drawn = [each for each in esu.series if each.population["last_year"] or each.left_out]
+    years = [row["year"] for each in drawn for row in (*each.years, *each.left_out)]
+    for page, part, shown in _pages(drawn, _PANELS_ON_A_PAGE):
+        yield Picture(
+            f"counts-{page}",
+            f"{esu.title}: yearly counts and smoothed paths{part}. Each panel has its own log scale.",
+            f"Charts of counts by year, one for each population. {'; '.join(map(_panel_words, shown))}.",
+            partial(draw_panels, _title(review, esu, "Counts"), shown, (min(years), max(years))),
+        )
+
+
+def figure_files(review: Review, esus: Sequence[Esu]) -> Iterator[tuple[str, bytes]]:
+    """Each figure's file name and content, and then a file of their captions."""
+    captions = []
+    for number, esu in enumerate(esus, 1):
+        stem = "-".join([str(number), *re.findall("[a-z0-9]+", esu.name.lower()[:60])])
+        for picture in (*goal_pictures(review, esu), *count_pictures(review, esu)):
+            yield (name := f"{stem}-{picture.name}.png"), picture.draw()
+            captions.append(f"{name}\n{picture.caption}\n{picture.alt_text}\n")
+    yield "captions.txt", "\n".join(captions).encode()

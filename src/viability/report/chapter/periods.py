@@ -1,0 +1,35 @@
+"""A series summed up by runs of years, in the way that the review's abundance is."""
+
+from statistics import fmean, geometric_mean, median_high
+
+from viability.report.chapter.contents import Esu, Series
+from viability.report.review.reading import Review
+
+_MOST_PERIODS = 6
+_FEWEST_COUNTS = 3
+
+
+def periods_of(review: Review, esu: Esu) -> list[range]:
+    """Oldest first. The last is that of most of its populations' abundance."""
+    counted = [each for each in esu.series if each.population["last_year"]]
+    if not counted:
+        return []
+    last, size = median_high(each.years[-1]["year"] for each in counted), review.settings["review"]["abundance_years"]
+    first = min(each.years[0]["year"] for each in counted)
+    ends = range(last, first - 1, -size)[:_MOST_PERIODS]
+    return [range(end - size + 1, end + 1) for end in reversed(ends)]
+
+
+def mean_count(review: Review, series: Series, period: range) -> float | None:
+    counts = [row["counted"] for row in series.years if row["year"] in period and row["counted"] is not None]
+    if len(counts) < _FEWEST_COUNTS:
+        return None
+    # The assessment's stand-in for a zero, which reports may not import. A test holds the two together.
+    smallest = min((row["counted"] for row in series.years if row["counted"]), default=1.0)
+    small = (smallest if series.population["basis"] == "index" else min(smallest, 1.0)) / 2
+    return geometric_mean(count or review.settings["estimators"]["replace_zeros"] or small for count in counts)
+
+
+def mean_wild_share(series: Series, period: range) -> float | None:
+    shares = [row["wild_share"] for row in series.years if row["year"] in period and row["wild_share"] is not None]
+    return fmean(shares) if shares else None

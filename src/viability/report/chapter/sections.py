@@ -1,0 +1,155 @@
+"""The chapter's order and prose. A section with nothing in it is left out."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from viability._base.text import counted, sentence, stock_label
+from viability.report.chapter import tables
+from viability.report.chapter.blocks import Block, Column, Table, Text, bullet, heading
+from viability.report.chapter.contents import MOST_PANELS, Chapter, Esu
+from viability.report.chapter.figures import count_pictures, goal_pictures
+from viability.report.chapter.methods import method_blocks, record_blocks, source_blocks
+from viability.report.review import words
+from viability.report.review.decisions import decision_in_full, subject_words
+from viability.report.review.reading import Review, is_overridden
+from viability.report.review.summary import summary_sentences
+from viability.report.signatures import DRAFT
+
+_MOST_NAMED = 12
+_SAID_ELSEWHERE = ("no_counts", "may_fall_further")
+
+
+def title_of(chapter: Chapter) -> str:
+    names = [esu.name for esu in chapter.esus]
+    return "Status review" + (f": {' and '.join(names)}" if all(names) and len(names) < 3 else "")
+
+
+def _section(title: str, level: int, *parts: Iterable[Block]) -> list[Block]:
+    blocks = [block for part in parts for block in part]
+    return [heading(title, level), *blocks] if blocks else []
+
+
+def blocks_of(chapter: Chapter) -> Iterator[Block]:
+    review, run = chapter.review, chapter.review.run
+    label = f" ({run['label']})" if run["label"] else ""
+    yield Text(title_of(chapter), "Title")
+    age = words.age_words(review, chapter.populations)
+    yield Text(f"Run {run['run_id']}{label} of {run['created_at']:%Y-%m-%d}, {age}", "Subtitle")
+    if not chapter.sign_offs:
+        yield Text("", lead=DRAFT)
+    yield from _section("Summary", 1, _summary(chapter), tables.esu_table(chapter))
+    for esu in chapter.esus:
+        yield from _esu_blocks(chapter, esu)
+    if chapter.earlier:
+        yield from _section(f"Changes since run {chapter.earlier['run_id']}", 1, _changes(chapter))
+    yield from _section("Cautions", 1, _cautions(chapter))
+    yield from _section("Methods", 1, method_blocks(chapter))
+    yield from _section("Sources", 1, source_blocks(chapter))
+    yield from _section("Sign-off and record", 1, record_blocks(chapter))
+
+
+def _summary(chapter: Chapter) -> Iterator[Block]:
+    review, names = chapter.review, {esu.name for esu in chapter.esus}
+    yield Text(" ".join(summary_sentences(review, chapter.populations)))
+    if review.plans:
+        plans = ", ".join(f"'{plan.title}'" for plan in review.plans)
+        by = f"the plan {plans}" if len(review.plans) == 1 else f"the plans {plans}, of which the first leads"
+        whole = review.plans[0].ratings.get((chapter.esus[0].name, "")) if len(names) == 1 else None
+        rated = f" The ESU's rating is: {words.short_rating(whole)}." * bool(whole)
+        n_set = sum(is_overridden(each) for each in review.plans[0].ratings.values() if each["esu"] in names)
+        overridden = f" The analyst has overridden {counted(n_set, 'rating')}." * bool(n_set)
+        yield Text(f"Ratings are by {by}.{rated}{overridden}")
+    for each in review.decisions:
+        if each["another_look"] and (each["esu"] in names or not chapter.is_extract):
+            lead = f"Decision {each['decision_id']}, on {subject_words(each)}, needs another look: "
+            yield Text(f"{each['another_look']}.", lead=lead)
+
+
+def _esu_blocks(chapter: Chapter, esu: Esu) -> Iterator[Block]:
+    review = chapter.review
+    yield heading(esu.title if esu.name or len(chapter.esus) > 1 else "Populations", 1)
+    if len(chapter.esus) > 1:
+        yield Text(" ".join(summary_sentences(review, esu.populations)))
+    yield from _section(
+        "Ratings" if review.plans else "Groups", 2, _ratings(review, esu), tables.group_table(review, esu)
+    )
+    goals = goal_pictures(review, esu) if chapter.has_panels else ()
+    yield from _section("Abundance", 2, tables.status_table(review, esu), goals, tables.plan_tables(review, esu))
+    yield from _section(
+        "Trends",
+        2,
+        tables.means_table(review, esu),
+        tables.wild_table(review, esu),
+        tables.trend_table(review, esu),
+        count_pictures(review, esu) if chapter.has_panels else (),
+    )
+    yield from _section("Concerns and notes", 2, _notes(review, esu))
+    decisions = (bullet(decision_in_full(each)) for each in review.decisions if each["esu"] == esu.name)
+    yield from _section("The analyst's decisions and notes", 2, decisions)
+    yield from _section("Series left out", 2, _left_out(review, esu))
+
+
+def _ratings(review: Review, esu: Esu) -> Iterator[Block]:
+    for plan in review.plans:
+        if len(review.plans) > 1:
+            rated = [(esu.name, ""), *tables.groups_in(review, esu)]
+            yield from [heading(plan.title, 3)] * any(words.rating_words(plan, key) for key in rated)
+        if text := words.rating_words(plan, (esu.name, "")):
+            yield Text(text, lead="The ESU. ")
+        for key in tables.groups_in(review, esu):
+            if text := words.rating_words(plan, key):
+                yield bullet(text, f"{key[1]}. ")
+
+
+def _notes(review: Review, esu: Esu) -> Iterator[Block]:
+    for each in esu.populations:
+        parts = [f"Of concern: {each['concern_reason']}."] * each["is_concern"]
+        parts += (sentence(note["note"]) for note in words.leading_notes(review, each) if not note["is_general"])
+        for plan in review.plans:
+            if (rating := plan.ratings.get(each["population_id"])) and is_overridden(rating):
+                parts.append(words.rating_words(plan, each["population_id"]))
+        if parts:
+            yield bullet(" ".join(parts), f"{words.name_of(each)}. ")
+
+
+def _left_out(review: Review, esu: Esu) -> Iterator[Block]:
+    for each in review.left_out:
+        if each["esu"] == esu.name:
+            yield bullet(sentence(each["reason"]), f"{stock_label(each['population'], each['run_timing'])}. ")
+
+
+def _changes(chapter: Chapter) -> Iterator[Block]:
+    if not (changes := chapter.changes):
+        yield Text("That run has no review, so nothing here can be compared with it.")
+        return
+    names = {esu.name for esu in chapter.esus}
+    moved = [each for each in (*changes.groups, *changes.populations) if each.esu in names or not chapter.is_extract]
+    if not moved:
+        yield Text("No population's abundance, trend, concern or rating has changed.")
+        return
+    rows: list[list[str] | str] = []
+    for esu in dict.fromkeys(each.esu for each in moved):
+        rows += [esu or "In no ESU"] * (len(names) > 1)
+        for each in (each for each in moved if each.esu == esu):
+            kind = "" if each.population_id is not None else " (group)" if each.mpg else " (ESU)"
+            rows.append([each.name + kind, sentence(each.what), sentence("; ".join(each.causes))])
+    columns = [Column("Population or group", 1), Column("What changed", 1.7), Column("Cause", 1.7)]
+    note = "Where several causes are given, any of them may have acted." * any(len(each.causes) > 1 for each in moved)
+    yield Table("What changed, and why.", columns, rows, note)
+
+
+def _cautions(chapter: Chapter) -> Iterator[Block]:
+    """The notes that many populations share, each said once."""
+    whose = defaultdict(list)
+    for each in chapter.populations:
+        for note in chapter.review.notes[each["population_id"]]:
+            if note["is_general"] and not note["is_concern"] and note["kind"] not in _SAID_ELSEWHERE:
+                where = f" in {each['esu']}" * (len(chapter.esus) > 1 and bool(each["esu"]))
+                whose[note["note"]].append((where, words.name_of(each)))
+    for text, found in whose.items():
+        places = dict.fromkeys(where for where, _ in found)
+        named = "; ".join(", ".join(name for where, name in found if where == place) + place for place in places)
+        who = counted(len(found), "population") + f" ({named})" * (len(found) <= _MOST_NAMED)
+        yield bullet(f"For {'each of ' * (len(found) > 1)}{who}, {text}.")
+    if not chapter.has_panels:
+        yield bullet(f"A review of over {MOST_PANELS} populations has figures only with --esu.")

@@ -1,0 +1,27 @@
+"""A report as a page or as a Word document, by the ending of its file's name."""
+
+from pathlib import Path
+
+from viability._base.errors import ViabilityError
+from viability.report import chapter, page
+from viability.store.database import Database
+
+
+def _is_chapter(path: Path) -> bool:
+    return path.suffix.lower() == ".docx"
+
+
+def check_destination(path: Path) -> None:
+    if path.suffix.lower() in (".doc", ".dotx", ".odt", ".pdf"):
+        raise ViabilityError(f"{path}: reports are not written as {path.suffix}. End --out in .docx or .html.")
+    (chapter if _is_chapter(path) else page).check_destination(path)
+
+
+def write_report(database: Database, choice: page.Choice, path: Path | None, template: Path | None = None) -> Path:
+    if path:
+        check_destination(path)
+    if path and _is_chapter(path):
+        return chapter.write_chapter(database, choice.run, choice.since, choice.esus, path, template)
+    if template:
+        raise ViabilityError(f"{template}: a template is only for a Word document. Give --out FILE.docx as well.")
+    return page.write_report(database, choice, path)
