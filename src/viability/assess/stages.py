@@ -6,6 +6,7 @@ from functools import partial
 
 import polars as pl
 
+from viability._base.errors import ViabilityError
 from viability._base.jobs import Spread, one_by_one
 from viability._base.tidy import GOALS
 from viability._settings import Settings
@@ -101,7 +102,13 @@ def assess(
     stages = stages_for(only) if only else list(STAGES)
     goals = pl.DataFrame(schema=GOALS) if goals is None else goals
     decisions = pl.DataFrame(schema=DECISIONS) if decisions is None else decisions
-    settings = resolve_settings(settings, as_decided(counts, decisions), goals)
+    decided = as_decided(counts, decisions)
+    if counts["count"].count() and not decided["count"].count():
+        raise ViabilityError(
+            "Decisions leave out every count, so there is nothing to assess. "
+            "See `viability decide list`, and end one with `viability decide revoke`."
+        )
+    settings = resolve_settings(settings, decided, goals)
     region = Region(counts, goals, decisions, settings, spread, chunk_stocks)
     first_of_stocks = next((stage for stage in stages if stage.of_stocks), None)
     # All are handed over before any result is awaited, so that no worker idles between them.

@@ -18,6 +18,7 @@ KINDS = ("exclude", "prefer", "override", "note", "revoke")
 LEVELS = ("population", "mpg", "esu")
 _TAKES = {"exclude": ("year",), "override": ("rating", "plan", "level"), "note": ("level",)}
 _CHOICES_SHOWN = 12
+_SUBSTANCE = ("kind", "level", "esu", "mpg", "population_id", "stock_id", "years", "plan", "rating", "reason")
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,10 @@ def _one(request: Request, subjects: Sequence[tuple[Row, Sequence[object]]], nou
 class _Checker:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
-        self._revoked: set[int] = set()
+        self._in_force = {
+            str(row["decision_id"]): row for row in rows(connection, "decisions.every") if row["is_in_force"]
+        }
+        self._asked: list[Row] = []
 
     @cached_property
     def _stocks(self) -> list[tuple[Row, Sequence[object]]]:
@@ -174,18 +178,12 @@ class _Checker:
         return self._subject(request)
 
     def revoke(self, request: Request) -> Row:
-        every = rows(self._connection, "decisions.every")
-        in_force = {
-            str(row["decision_id"]): row
-            for row in every
-            if row["is_in_force"] and row["decision_id"] not in self._revoked
-        }
-        if not (found := in_force.get(request.name.strip())):
+        in_force = self._in_force
+        if not (found := in_force.pop(request.name.strip(), None)):
             choices = f"Those in force are {', '.join(in_force)}" if in_force else "None is in force"
             raise ViabilityError(
                 f"Decision {request.name} is not in force. {choices}; `viability decide list` shows them."
             )
-        self._revoked.add(found["decision_id"])
         subject = ("level", "esu", "mpg", "population", "stock", "run_timing")
         return {name: found[name] for name in subject} | {"revokes": found["decision_id"]}
 
@@ -199,7 +197,19 @@ class _Checker:
                 raise ViabilityError(f"A decision to {request.kind} takes no {name}. Leave it blank.")
         if request.level not in ("", *LEVELS):
             raise ViabilityError(f"'{request.level}' is no level. Give one of: {', '.join(LEVELS)}.")
-        return {"kind": request.kind, **getattr(self, request.kind)(request), "reason": request.reason.strip()}
+        decision = {"kind": request.kind, **getattr(self, request.kind)(request), "reason": request.reason.strip()}
+        if request.kind != "revoke":
+            self._refuse_a_repeat(decision)
+            self._asked.append(decision)
+        return decision
+
+    def _refuse_a_repeat(self, decision: Row) -> None:
+        """Revoking one of two alike would seem to do nothing."""
+        for earlier in (*self._in_force.values(), *self._asked):
+            if all(earlier.get(name) == decision.get(name) for name in _SUBSTANCE):
+                if number := earlier.get("decision_id"):
+                    raise ViabilityError(f"That is decision {number}, which is in force. To renew it, revoke it first.")
+                raise ViabilityError("It repeats an earlier row. Remove one.")
 
 
 def checked_decisions(requests: Sequence[Request], connection: Connection) -> list[Row]:

@@ -20,6 +20,7 @@ from viability.report.signatures import sign_offs_of
 from viability.report.workbook import write_workbook
 from viability.store import schema
 from viability.store.database import Database
+from viability.store.decisions import decisions_at
 from viability.store.frames import frame, frame_of
 from viability.store.releases import release_name
 from viability.store.runs import find_run
@@ -33,6 +34,8 @@ Digest: {digest}
 tables/           Each result, the counts and goals used and the quality findings, as CSV and as Parquet.
                   In CSV, text that starts with = + - or @ has a leading ', so that no spreadsheet
                   takes it for a formula. The Parquet files hold every value exactly.
+                  Any decisions in force are in analyst_decisions, with their reasons. A count that
+                  one of them left out is in counts, marked is_excluded, and was not used.
 results.xlsx      The same tables, a sheet each.
 figures/          The review's figures and their captions, if the run has a review of up to {most} populations.
 sources/          The files that the counts and goals came from, byte for byte, by load.
@@ -113,6 +116,9 @@ def _tables(connection: Connection, run: Row) -> dict[str, pl.DataFrame]:
         tables["quality_findings"] = frame(connection, "loads.findings_at", load_id=run["load_id"])
         if (goals := frame(connection, "loads.goals_at", load_id=run["load_id"])).height:
             tables["goals"] = goals
+    # A backtest or a study has no review, which would give the reasons for the counts that it left out.
+    if (decisions := decisions_at(connection, run["last_decision_id"])).height:
+        tables["analyst_decisions"] = decisions
     return tables
 
 

@@ -4,7 +4,7 @@ import json
 import shutil
 import zipfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from datetime import datetime
 from io import BytesIO
 from itertools import chain
@@ -54,6 +54,11 @@ class PendingRun:
             raise ViabilityError(f"{error}\n{self._set_aside(database)}") from None
         finally:
             release_freed_memory()
+
+    def close(self) -> None:
+        """Left open by a failed run, the archive would try to finish itself after its spool is gone."""
+        with suppress(OSError):
+            self._archive.close()
 
     def _set_aside(self, database: Database) -> str:
         """Keep the results where `viability resume` can take them up, and say what became of them."""
@@ -107,5 +112,5 @@ def _parts(archive: zipfile.ZipFile) -> Iterator[ledger.Part]:
 
 @contextmanager
 def pending_run() -> Iterator[PendingRun]:
-    with SpooledTemporaryFile(_IN_MEMORY_BYTES) as spool:
-        yield PendingRun(spool)
+    with SpooledTemporaryFile(_IN_MEMORY_BYTES) as spool, closing(PendingRun(spool)) as pending:
+        yield pending

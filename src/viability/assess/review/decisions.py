@@ -43,6 +43,17 @@ def placed_decisions(decisions: pl.DataFrame, populations: Sequence[Population],
             is_there = is_there or decision["kind"] == "exclude"
         obstacle = _obstacle(decision, plans, populations) if is_there else "this run has nothing of that name"
         placed.append(row | {"is_applied": obstacle is None, "another_look": obstacle})
+    return _newest_overrides(placed)
+
+
+def _newest_overrides(placed: list[Row]) -> list[Row]:
+    """A subject has one rating under a plan, so its older overrides must not read as if they applied."""
+    newest: dict[tuple[object, ...], int] = {}
+    for row in reversed(placed):
+        if row["kind"] == "override" and row["is_applied"]:
+            subject = tuple(row[name] for name in ("plan", "level", "esu", "mpg", "population_id"))
+            if (standing := newest.setdefault(subject, row["decision_id"])) != row["decision_id"]:
+                row |= {"is_applied": False, "another_look": f"decision {standing} has taken its place"}
     return placed
 
 

@@ -16,7 +16,7 @@ Chances = Callable[[Level, pl.DataFrame, pl.DataFrame, list[Outcome]], Sequence[
 """Given the populations and their years as a plan sees them, how firm each outcome is."""
 
 _HIDDEN = ("notes", "concern_reason", "rating", "goal_columns", "is_comparable")
-_OURS = {*POPULATIONS, *YEARS, "has_goal", "mpg_rating", "level", KEY}
+_OURS = {*POPULATIONS, *YEARS, "has_goal", "has_exclusion", "mpg_rating", "level", KEY}
 _OF_COUNTS = ("is_concern", "is_stale", "trend_label")
 
 
@@ -43,7 +43,8 @@ class Subjects:
             name = f"goal_{name}"
         return name
 
-    def as_a_plan_sees_them(self) -> tuple[pl.DataFrame, pl.DataFrame]:
+    def as_a_plan_sees_them(self, decisions: Sequence[Row] = ()) -> tuple[pl.DataFrame, pl.DataFrame]:
+        excluded = pl.Series([each["evidence_id"] for each in decisions if each["kind"] == "exclude"], dtype=pl.Int64)
         given = [json.loads(text or "{}") for text in self.populations["goal_columns"]]
         more = (
             pl.Series(self._name_for(name), [row.get(name) for row in given], kind, strict=False)
@@ -54,6 +55,7 @@ class Subjects:
             .with_columns(
                 pl.when(pl.col("last_year").is_not_null()).then(pl.col(_OF_COUNTS)),
                 has_goal=pl.col("goal").is_not_null(),
+                has_exclusion=pl.col("evidence_id").is_in(excluded.implode()).fill_null(False),
                 # So that no plan can compare an index, or hatchery fish, with a goal.
                 goal=pl.when("is_comparable").then("goal"),
             )
@@ -85,7 +87,7 @@ def rated(
         for each in decisions
         if each["kind"] == "override" and each["plan"] == plan.name and each["is_applied"]
     }
-    populations, years = subjects.as_a_plan_sees_them()
+    populations, years = subjects.as_a_plan_sees_them(decisions)
     level = Level(plan, "population", origin)
     members, outcomes = level.rate(populations, years)
     firmness = chances(level, populations, years, outcomes) if chances and outcomes else [None] * len(outcomes)
