@@ -29,7 +29,10 @@ def test_each_population_has_one_line_that_fits_and_agrees_with_its_row(viabilit
         assert (is_marked, "now" in cells) == (each["is_concern"], bool(each["is_quasi_extinct"]))
         assert (each["trend_label"] if each["last_year"] else "no counts") in cells
         if each["abundance"] is not None:
-            assert cells[0] == fish(each["abundance"]) + {"natural": "", "total": "t", "index": "i"}[each["basis"]]
+            number = "<1" if each["abundance"] < 1 and each["basis"] != "index" else fish(each["abundance"])
+            abundance = number + {"natural": "", "total": "t", "index": "i"}[each["basis"]]
+            # The share of its goal and its rating come first, where it has them.
+            assert cells[(each["share_of_goal"] is not None) + (each["rating"] is not None)] == abundance
         if each["risk_25"] is not None and not each["is_quasi_extinct"]:
             assert rough_risk(each["risk_25"]) in cells[-2:]
 
@@ -49,7 +52,8 @@ def test_the_typed_rows_have_the_columns_that_their_queries_give(example_databas
 def test_explain_leads_with_the_review(viability, example):
     (row,) = ask("FROM answers.populations WHERE population = 'Juniper Creek'").to_dicts()
     review, evidence = viability("explain", "juniper").out.split("\nEvidence, for ")
-    assert review.splitlines()[2] == "How many?"
+    first = ["Is that enough?", "Recovery goals", "How many?"]
+    assert [line for line in review.splitlines()[2:] if line[:1].strip()][:3] == first
     assert f"{fish(row['abundance'])} natural-origin fish" in review
     assert f"within 25 years is {rough_risk(row['risk_25'])}." in review
     assert "Classic risk" in evidence
