@@ -125,7 +125,8 @@ WHERE run_id = $run_id AND list_contains($esus, esu) ORDER BY stock_id, rule_set
 
 -- name: forecasts
 SELECT coalesce(stock_id, population_id) AS stock_id, year, q05, q25, q50, q75, q95 FROM forecasts
-WHERE run_id = $run_id AND list_contains($esus, esu) AND level IN ('stock', 'population') AND quantity = 'count' ORDER BY stock_id, year;
+WHERE run_id = $run_id AND list_contains($esus, esu) AND level IN ('stock', 'population') AND quantity = 'generation_mean'
+ORDER BY stock_id, year;
 
 -- name: group_outlooks
 SELECT esu, level, mpg, year, q05 AS outlook_low, q50, q95 AS outlook_high, p_under_threshold, flags FROM forecasts

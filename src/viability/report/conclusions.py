@@ -1,8 +1,11 @@
 """A run's conclusions as typed rows, so that mypy checks each column's name."""
 
+import json
+from collections import Counter, defaultdict
 from collections.abc import Collection
 from typing import Any, TypeAlias, TypedDict, cast
 
+from viability.store.runs import find_run
 from viability.store.statements import Connection, rows
 
 NullWithOthers: TypeAlias = Any
@@ -112,6 +115,7 @@ class VerdictRow(TypedDict):
     is_in_doubt: bool | None
     is_outvoted: bool
     """Not met by a vote of the ways of working it out, though ``value`` meets the limit."""
+    is_vote: bool
     reason: str | None
 
 
@@ -120,4 +124,31 @@ def status_rows(connection: Connection, run_id: int) -> list[StatusRow]:
 
 
 def verdict_rows(connection: Connection, run_id: int, esus: Collection[str]) -> list[VerdictRow]:
-    return cast(list[VerdictRow], rows(connection, "report.criteria", run_id=run_id, esus=list(esus)))
+    scope = {"run_id": run_id, "esus": list(esus)}
+    rule_sets = json.loads(find_run(connection, str(run_id), None)["settings"])["criteria"]["definitions"]
+    votes = {
+        (each["name"], rule["name"]) for each in rule_sets for rule in each["rules"] if rule.get("needs_agreement")
+    }
+    ways: defaultdict[tuple[int, str, str], dict[str, str]] = defaultdict(dict)
+    for way in rows(connection, "report.alternatives", **scope):
+        ways[way["stock_id"], way["rule_set"], way["rule"]][way["alternative"]] = way["verdict"]
+    verdicts = cast(list[VerdictRow], rows(connection, "report.criteria", **scope))
+    for row in verdicts:
+        row["is_vote"] = any(
+            (row["rule_set"], name) in votes for name in (row["rule"], row["rule"].rpartition("_e")[0])
+        )
+        if row["is_vote"]:
+            row["reason"] = _vote_note(row, ways[row["stock_id"], row["rule_set"], row["rule"]])
+    return verdicts
+
+
+def _vote_note(row: VerdictRow, ways: dict[str, str]) -> str | None:
+    """The stored note counts an undetermined way by where it leans, which its verdict does not show."""
+    tally = Counter(ways.values())
+    is_by_vote = row["verdict"] == "not met" or (
+        row["verdict"] == "undetermined" and ways.get("stated") != row["verdict"]
+    )
+    if not (tally["undetermined"] and is_by_vote):
+        return row["reason"]
+    counts = ", ".join(f"{tally[name]} {name}" for name in ("not met", "met", "undetermined") if tally[name])
+    return f"of {len(ways)} ways: {counts}"

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from viability._settings.rules import Rule, RuleSet
 from viability.report.conclusions import VerdictRow, verdict_rows
+from viability.report.rule_sets import rule_name
 from viability.store.statements import Connection
 
 
@@ -36,4 +37,5 @@ def _words(verdict: VerdictRow) -> str:
         opinion = "is not robust"
     else:
         opinion = f"is '{verdict['verdict']}'" + (f" ({verdict['reason']})" if verdict["reason"] else "")
-    return f"This one model passes the stock as things are, but the run's verdict on {verdict['rule']} {opinion}."
+    rule = rule_name(verdict["rule"])
+    return f"This one model passes the stock as things are, but the run's verdict on '{rule}' {opinion}."

@@ -194,7 +194,11 @@ def _verdict_lines(verdicts: list[VerdictRow], alternatives: list[Row]) -> Itera
         if len(ways) > 1:
             lines += [("", f"  {way['alternative']}", way["verdict"], way["value"], way["reason"]) for way in ways]
     yield from ("", "Verdicts (! is bad news), each above the ways of working it out" if alternatives else "Verdicts")
-    yield from indented_table(("rule set", "rule", "verdict", "value", "note"), lines)
+    table = indented_table(("rule set", "rule", "verdict", "value"), [line[:-1] for line in lines])
+    yield from table[:2]
+    for text, line in zip(table[2:], lines, strict=True):
+        yield text
+        yield from wrapped(line[-1] or "", 8)
 
 
 def _estimate_lines(estimates: list[Row]) -> Iterator[str]:

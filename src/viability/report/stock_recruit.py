@@ -153,6 +153,11 @@ class StockRecruitResults:
 
     @property
     def projection_words(self) -> str:
+        caveat = " It assumes that those years' conditions go on, and compares scenarios better than it forecasts."
+        return self.projection_facts + caveat * bool(self.has_curves and self.risk)
+
+    @property
+    def projection_facts(self) -> str:
         if not self.fits:
             return ""
         fit = self.fits[0]
@@ -169,8 +174,7 @@ class StockRecruitResults:
         fishery = f"a harvest rate of {rate:.0%}" if fit["includes_catch"] else "fishing as in those years"
         return (
             f"The chance of {event_words(risk)} is {percent(risk['probability'])}. That is a projection of wild-born "
-            f"fish from {basis}, with no further hatchery input and {fishery}. It assumes that those years' conditions "
-            "go on, and compares scenarios better than it forecasts."
+            f"fish from {basis}, with no further hatchery input and {fishery}."
         )
 
     @property
@@ -198,15 +202,19 @@ class StockRecruitResults:
 
     @property
     def cautions(self) -> list[str]:
+        return [*self.objections, *(flag.words for flag in self.caution_flags)]
+
+    @property
+    def caution_flags(self) -> tuple[Flag, ...]:
         sources = (self.risk, self.preferred, self.has_curves and self.ricker, *self.answered)
         found = flags_in(*(row["flags"] for row in sources if row))
         if not self.preferred:  # its wording is about benchmarks
             found &= ~Flag.MAY_NOT_REPLACE_ITSELF
         grave = flags_with(Trait.WEAKENS_PROJECTION) | flags_with(Trait.WEAKENS_BENCHMARKS)
-        return [*self._objections, *(flag.words for flag in each_flag(found & grave))]
+        return each_flag(found & grave)
 
     @property
-    def _objections(self) -> list[str]:
+    def objections(self) -> list[str]:
         as_now = [(self.risk, "probability"), *((row, "baseline_probability") for row in self.answered)]
         chances = [row[at] for row, at in as_now if row and row["metric"] == self.goal.quantity]
         return [self.objection] if self.objection and any(map(self.goal.is_good_news, chances)) else []

@@ -67,9 +67,9 @@ def surveys(population: Row) -> Chart:
     return {"kind": "lines", **axes, "series": series}
 
 
-def outlook(stock: Row) -> Chart:
-    """The counts, the baseline and the forecast's fan."""
-    counts, forecasts = stock["counts"], stock["forecasts"]
+def outlook(stock: Row, with_forecast: bool = True) -> Chart:
+    """The counts, the baseline and the fan of the generation mean, which is what the words and tables forecast."""
+    counts, forecasts = stock["counts"], stock["forecasts"] if with_forecast else []
     series = [_counted("Count", "main both", yearly(counts, "year"))]
     if any(row["wild"] not in (None, row["count"]) for row in counts):
         series.append(series_of("Wild-born", "second points", counts, x="year", y="wild"))
@@ -118,14 +118,15 @@ def moving_growth(stock: Row) -> Chart:
     return {"kind": "lines", **axes, "level": 1, "is_yearly": True, "series": [series]}
 
 
-def methods(estimates: Sequence[Row]) -> Chart:
-    labels = [method_name(row["method"]) for row in estimates]
+def methods(as_counted: Sequence[Row], wild_only: Sequence[Row]) -> Chart:
+    labels = [method_name(row["method"]) + " (too narrow)" * (row["method"] == "regression") for row in as_counted]
+    labels += [f"Wild only, e = {row['hatchery_effectiveness']:g}" for row in wild_only]
     return {
         "kind": "intervals",
         "x": _LAMBDA,
         "level": 1,
         "labels": labels,
-        "series": [_growth("λ", "main", estimates)],
+        "series": [_growth("λ", "main", [*as_counted, *wild_only])],
     }
 
 

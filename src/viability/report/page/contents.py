@@ -9,7 +9,7 @@ from typing import Any, cast
 
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
-from viability.report.conclusions import StatusRow, status_rows
+from viability.report.conclusions import StatusRow, status_rows, verdict_rows
 from viability.report.page.other_runs import bears_on, change_since, last_year, test_results
 from viability.report.page.review_contents import review_contents
 from viability.report.page.scenarios import scenario_grid
@@ -176,12 +176,13 @@ def _add_details(
         "counts": scope | {"load_id": run["load_id"], "last_year": last_year(run)},
         **dict.fromkeys(("surveys", "categories"), scope),
         "moving": scope | {"method": "kalman_reml" if settings["windows"].get("moving_generations") else None},
-        **dict.fromkeys(("risks", "indicators", "criteria", "alternatives", "forecasts"), scope),
+        **dict.fromkeys(("risks", "indicators", "alternatives", "forecasts"), scope),
         **dict.fromkeys(("estimates", "support"), scope | {"window_name": stocks[0]["window_name"]}),
         **dict.fromkeys(("smoothed", "bands", "trends", "productivity"), scope | {"window_name": long_window}),
     }
     details = {name: rows(connection, f"report.{name}", **given) if esus else [] for name, given in parameters.items()}
-    details["criteria"] = _as_defined(details["criteria"], settings["criteria"]["definitions"])
+    verdicts = cast(list[Row], verdict_rows(connection, run["run_id"], esus)) if esus else []
+    details["criteria"] = _as_defined(verdicts, settings["criteria"]["definitions"])
     for name, found in (details | {"findings": findings}).items():
         of_stock = _by("stock_id", found)
         for stock in stocks:

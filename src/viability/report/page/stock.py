@@ -11,6 +11,10 @@ class PageStock(StatusRow, total=False):
 
     counts: list[Row]
     surveys: list[Row]
+    categories: list[Row]
+    estimates: list[Row]
+    risks: list[Row]
+    support: list[Row]
     criteria: list[Row]
     alternatives: list[Row]
     bands: list[Row]

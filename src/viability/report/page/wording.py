@@ -2,18 +2,21 @@
 
 import json
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 from jinja2 import pass_context
 from jinja2.runtime import Context
+from markupsafe import Markup
 
 from viability._base import text
-from viability._base.flags import Flag, each_flag, flags_in
+from viability._base.flags import Flag, flags_in
 from viability._base.reasons import REASONS
 from viability._base.rows import Row
 from viability.report import categories, populations, rule_sets, status_words, stock_recruit, what_if
 from viability.report.conclusions import StatusRow, VerdictRow
+from viability.report.page import caveats, comparison
 
+_RAW_NAME = re.compile(r"(\b\w+_\w+(?:\.\w+)?)")
 _METHODS = {
     "dennis_holmes": "Dennis-Holmes",
     "heyde_cohen": "Heyde-Cohen",
@@ -64,18 +67,20 @@ def _event(risk: Row) -> str:
     }[risk["metric"]].format(text.fish(threshold))
 
 
-def _flags_in_words(found: Iterable[Row]) -> list[str]:
-    return [flag.words for flag in each_flag(flags_in(*(row["flags"] for row in found)))]
+def _prose(words: str | None) -> Markup:
+    """Stored words, with methods by their names, and any other raw name, such as a column's, set as code."""
+    parts = _RAW_NAME.split(words or "")
+    return Markup().join(
+        _METHODS.get(part) or Markup("<code>{}</code>").format(part) if place % 2 else part
+        for place, part in enumerate(parts)
+    )
 
 
-def _shared_flags(found: list[Row]) -> list[str]:
-    """In words, those that every row has."""
-    return [words for words in _flags_in_words(found) if all(words in _flags_in_words([row]) for row in found)]
-
-
-def _rule_name(code: str) -> str:
-    name = re.sub(r"_e([0-9.]+)$", ", e\u00a0=\u00a0\\1", code).replace("_", " ")
-    return name[:1].upper() + name[1:]
+def _members(group: Row, stocks: list[StatusRow], number: int) -> str:
+    """Out of the group's stocks as tallies count them: two series of the same fish are one."""
+    members = [stock for stock in stocks if group["level"] == "esu" or stock["mpg"] == group["mpg"]]
+    total = status_words.tally_of(members).stocks if members else 0
+    return f"{number} of {text.counted(total, 'stock')}" if number <= total else f"{number} series"
 
 
 def _way(alternative: Row) -> str:
@@ -115,9 +120,18 @@ FILTERS: dict[str, Callable[..., object]] = {
     "risk": _risk,
     "chance": _chance,
     "event": _event,
-    "flags": _flags_in_words,
+    "flags": caveats.flags_of,
+    "flag_label": caveats.flag_label,
+    "stock_flags": caveats.stock_flags,
+    "flags_in_use": caveats.flags_in_use,
+    "verdict_notes": caveats.verdict_notes,
+    "verdict_tally": caveats.verdict_tally,
+    "side_by_side": comparison.side_by_side,
+    "prose": _prose,
+    "members": _members,
+    "lowest_share": status_words.lowest_share,
     "has_flag": lambda row, name: bool(flags_in(row["flags"]) & Flag[name]),
-    "rule": _rule_name,
+    "rule": rule_sets.rule_name,
     "rule_set_title": rule_sets.title_of,
     "tested": _tested,
     "reason": lambda code: REASONS.get(code, code),
@@ -129,13 +143,12 @@ FILTERS: dict[str, Callable[..., object]] = {
     "outlook": status_words.outlook_range,
     "doubtful": status_words.is_doubtful_growth,
     "verdict": status_words.verdict_words,
-    "shared_flags": _shared_flags,
+    "shared_flags": caveats.shared_flags,
     "individuals": status_words.individuals,
     "repeats": status_words.repeats_note,
     "treatment": populations.treatment_words,
     "dependence": populations.dependence_words,
     "category_chances": categories.chances_by_criterion,
-    "category_basis": categories.basis_words,
     "other_criteria": categories.other_criteria,
     "way": _way,
     "model": stock_recruit.model_name,
