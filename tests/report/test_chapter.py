@@ -66,6 +66,9 @@ def test_its_figures_are_those_of_the_views(written, example_database):
     cells = cells_of(written)
     for each in ask("FROM answers.populations", example_database).iter_rows(named=True):
         shown = cells[each["esu"], stock_label(each["population"], each["run_timing"])]
+        if each["last_year"] is None:
+            assert (shown["Abundance"], shown["Rating"]) == ("no counts", each["rating"])
+            continue
         if each["abundance"] is not None:
             (last_period,) = (text for title, text in shown.items() if title.endswith("(abundance)"))
             assert shown["Abundance"].split()[0] == last_period.split()[0] == words.abundance_words(each)
@@ -128,7 +131,11 @@ def test_it_has_real_styles_fields_header_rows_and_alt_text(written, chapter):
 
 def test_decisions_show_and_users_text_stays_text(viability, folder, undrawn):
     name = HOSTILE[:-2]
-    rows = [f"E,{each},{year},{200 + 37 * year % 90}" for each in (name, "Plain") for year in range(2000, 2020)]
+    rows = [
+        f"E,{each},{year},{200 + (37 * year + len(each)) * year % 90}"
+        for each in (name, "Plain")
+        for year in range(2000, 2020)
+    ]
     Path("counts.csv").write_text("\n".join(["esu,stock,year,count", *rows]), encoding="utf-8")
     Path("goals.csv").write_text("population,goal\nPlain,5000\n")
     viability("load", "counts.csv", "--goals", "goals.csv")

@@ -43,8 +43,13 @@ def _rules(plan: Row) -> Table:
             when = "".join(titles.get(part, part) for part in re.split(r"(\w+)", " ".join(rule["when"].split())))
             level = {"esu": " (an ESU only)", "mpg": " (a group only)"}.get(rule.get("level"), "")
             rows.append([rule["name"] + level, "otherwise" if when == "true" else when])
+    if measures := [*plan["measures"], *plan["group_measures"]]:
+        rows += [
+            "Its measures",
+            *([f"[{each['title']}] {each['name']}", " ".join(each["sql"].split())] for each in measures),
+        ]
     caption = f"The rules of the plan '{plan['title'] or plan['name']}'. The first that holds gives the rating."
-    return Table(caption, [Column("Rating"), Column("When", 2.2)], rows)
+    return Table(caption, [Column("Rating or measure"), Column("Rule", 1.6)], rows)
 
 
 def source_blocks(chapter: Chapter) -> Iterator[Block]:

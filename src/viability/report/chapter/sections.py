@@ -150,6 +150,7 @@ def _cautions(chapter: Chapter) -> Iterator[Block]:
         places = dict.fromkeys(where for where, _ in found)
         named = "; ".join(", ".join(name for where, name in found if where == place) + place for place in places)
         who = counted(len(found), "population") + f" ({named})" * (len(found) <= _MOST_NAMED)
-        yield bullet(f"For {'each of ' * (len(found) > 1)}{who}, {text}.")
+        who = "every population" if len(found) == len(chapter.populations) else "each of " * (len(found) > 1) + who
+        yield bullet(f"For {who}, {text}.")
     if not chapter.has_panels:
         yield bullet(f"A review of over {MOST_PANELS} populations has figures only with --esu.")
