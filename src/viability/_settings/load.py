@@ -36,6 +36,8 @@ class Picks(Section):
     """The column of counts, or several if each is a stock."""
     sheet: Names = Field((), examples=[["Data"]])
     """The sheets of a workbook."""
+    where: str | None = Field(None, examples=["Purpose = 'Advice'"])
+    """Keep only the rows that meet this SQL condition on the file's own headers."""
     duplicates: Literal["sum", "mean", "max", "last"] | None = Field(None, examples=["sum"])
     """How different counts for one stock and year are combined: sum, mean, max or last. Errors unless given."""
     name: str | None = Field(None, examples=["Alder Creek"])

@@ -40,6 +40,7 @@ def add_load_options(parser: Parser) -> None:
         ("year", "COL", "store", "the column of years"),
         ("count", "COL", "append", "the column of counts; repeat it if each of several is a stock"),
         ("sheet", "NAME", "append", "the workbook's sheet; repeatable"),
+        ("where", "EXPRESSION", "store", "keep only the rows that meet a SQL condition on the file's headers"),
         ("duplicates", "RULE", "store", "for different counts of one stock and year: sum, mean, max or last"),
         ("name", "TEXT", "store", "the stock's name, where the rows are all one stock"),
         ("species", "TEXT", "store", "the species, where the file gives none"),
