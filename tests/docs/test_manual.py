@@ -3,6 +3,7 @@
 import re
 import shlex
 import shutil
+import subprocess
 from pathlib import Path
 
 import polars as pl
@@ -81,9 +82,13 @@ def test_every_block_works(page, carry_out, viability):
 
 def test_the_tutorials_output_is_what_its_commands_print(viability, noaa_file, folder):
     shutil.copy(noaa_file, folder)
+    session = {}
     for language, text in blocks_of(TUTORIAL):
         if language == "python":
-            exec(text, {})
+            exec(text, session)
+        elif text.startswith("ssh-keygen"):
+            for line in text.splitlines():
+                subprocess.run(shlex.split(line), check=True)
         elif language == "sh":
             outputs = [viability(*shlex.split(line)[1:]) for line in text.splitlines()]
             printed = "".join(output.err + output.out for output in outputs)

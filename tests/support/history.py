@@ -29,7 +29,7 @@ def two_surveys(last_year):
 
 def write_history(viability, path):
     """After the example: run 2 has one stock's last five counts slashed, and a new population; run 3 another
-    headline, a rapid status and a scenario; 4 is a backtest."""
+    headline, a rapid status and a scenario; 4 is a backtest, with one count excluded."""
     query = "SELECT esu, mpg, stock, species, year, count / 50 AS count FROM counts WHERE stock = 'Dogwood Creek'"
     revision, other = path.with_name("revision.csv"), path.with_name("other.toml")
     slashed = ask(f"{query} ORDER BY year DESC LIMIT 5", path)
@@ -40,7 +40,9 @@ def write_history(viability, path):
     viability("load", revision, "--db", path)
     viability("assess", "--like", "1", "--db", path)
     viability("assess", "--config", other, "--db", path)
+    viability("decide", "exclude", "Juniper Creek", "--year", "2015", "--reason", "The weir washed out", "--db", path)
     viability("backtest", "--horizon", "6", "--db", path)
+    viability("decide", "revoke", "1", "--reason", "The count was rebuilt from video", "--db", path)
     small = path.with_name("small.toml")
     small.write_text(
         "[indicator_study]\nprocess_variances = [0.01, 0.5]\ncounting_variances = [0]\nautocorrelations = [0]\n"
