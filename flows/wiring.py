@@ -14,6 +14,7 @@ from prefect.context import FlowRunContext
 from prefect.runtime import flow_run
 from prefect.task_runners import ThreadPoolTaskRunner
 
+from viability._base.addresses import with_bare_names
 from viability._base.errors import ViabilityError
 from viability._base.progress import say, tracked
 from viability._settings import Settings
@@ -85,6 +86,12 @@ def publish_copy(database: Database, wanted: PublishSettings, out: Path) -> None
         ) from None
 
 
+def _as_stored(settings: Settings) -> str:
+    """No run reads its files again, so their folders, which may name people, need not be on its record."""
+    load = settings.load.model_validate(with_bare_names(settings.load.model_dump(mode="json")))
+    return settings.model_copy(update={"load": load}).model_dump_json(exclude={"publish"})
+
+
 def store_run(
     database: Database,
     kind: str,
@@ -104,7 +111,7 @@ def store_run(
         "load_id": data.load_id if data else None,
         "load_digest": data.digest if data else None,
         "last_decision_id": (data.last_decision_id or None) if data else None,
-        "settings": settings.model_dump_json(exclude={"publish"}),
+        "settings": _as_stored(settings),
         "seed": settings.seed,
         "flow_run_id": flow_run.id,
     }

@@ -4,7 +4,7 @@ WHERE run_id = $run_id AND coalesce(stock_id, population_id) = $stock_id AND win
 ORDER BY hatchery_effectiveness NULLS FIRST, method;
 
 -- name: counts
-SELECT c.*, f.sha256, f.location
+SELECT c.*, f.sha256, CASE WHEN f.location LIKE 'withheld:%' THEN f.source_file ELSE f.location END AS location
 FROM _store.marked_counts($load_id, $last_id) AS c
 JOIN source_files AS f ON f.load_id = c.load_id AND f.source_file = c.source_file AND f.is_goals IS NULL
 WHERE c.stock_id = $stock_id ORDER BY c.year;

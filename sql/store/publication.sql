@@ -30,8 +30,13 @@ INSERT INTO _store.{table} SELECT * FROM original._store.{table}
 WHERE load_id <= (SELECT last_load_id FROM _store.publication);
 
 -- name: copy_source_files
+-- A path can say who or what a file is from. Its SHA-256 stands in, which is all of it that the digest takes in.
 INSERT INTO _store.source_files
-SELECT f.* REPLACE (CASE WHEN p.has_source_files THEN f.content END AS content)
+SELECT f.* REPLACE (
+    CASE WHEN p.has_source_files THEN f.content END AS content,
+    CASE WHEN p.has_source_files OR regexp_matches(f.location, '^(?i)https?://') THEN f.location
+        ELSE 'withheld:' || sha256(f.location) END AS location
+)
 FROM original._store.source_files AS f, _store.publication AS p WHERE f.load_id <= p.last_load_id;
 
 -- name: copy_whole

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+from typing import Any
 
 from viability._base.errors import ViabilityError
 
@@ -48,3 +49,18 @@ def in_full(location: str) -> str:
             "Start `viability schedule` with the whole address, and let it carry out a new run."
         )
     return location
+
+
+def without_folders(location: str) -> str:
+    """A local path as its file's name alone, whichever system wrote it. An address stays whole."""
+    return location if is_address(location) else re.split(r"[/\\]", location.rstrip("/\\"))[-1]
+
+
+def with_bare_names(value: Any) -> Any:
+    """Settings as JSON has them, with every absolute path cut to its file's name."""
+    if isinstance(value, dict):
+        return {with_bare_names(key): with_bare_names(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [with_bare_names(item) for item in value]
+    is_path = isinstance(value, str) and re.fullmatch(r"(/|[A-Za-z]:[/\\]|\\\\)[^*\n]*\w\.\w{2,7}", value)
+    return without_folders(value) if is_path else value

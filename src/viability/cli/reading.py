@@ -7,6 +7,7 @@ from viability._base.progress import say
 from viability.cli.options import Commands, Options, add_command, add_format, add_report_options, add_run, database_of
 from viability.cli.output import print_rows
 from viability.report.rapid_status import summary_lines
+from viability.report.review.decisions import later_decisions_lines
 from viability.report.review.reading import read_review
 from viability.report.review.terminal import review_lines
 from viability.report.signatures import sign_off_lines, sign_offs_of
@@ -75,6 +76,7 @@ def print_status(database: Database, reference: str | None, style: str = "table"
             stocks = rows(connection, "runs.status", run_id=run["run_id"])
             print_rows(list(stocks[0]), (list(stock.values()) for stock in stocks), style)
         if style == "table":
+            print("".join(f"{line}\n" for line in later_decisions_lines(connection, run)), end="")
             print("\n".join(sign_off_lines(sign_offs_of(connection, run["run_id"]))))
 
 

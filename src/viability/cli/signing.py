@@ -4,7 +4,9 @@ from pathlib import Path
 
 from viability._base.progress import say
 from viability.cli.options import Commands, Options, add_command, database_of
+from viability.report.review.decisions import later_decisions_lines
 from viability.report.signatures import sign_off_lines
+from viability.store.runs import find_run
 
 
 def add_commands(commands: Commands) -> None:
@@ -28,3 +30,6 @@ def sign(options: Options) -> None:
     done = "Recorded a sign-off of" if is_new else "This sign-off was already recorded for"
     say(f"{done} run {sign_off.run_id}, whose digest is {sign_off.run_digest}.")
     say(sign_off_lines([sign_off])[0])
+    with database_of(options).reading() as connection:
+        for line in later_decisions_lines(connection, find_run(connection, str(sign_off.run_id))):
+            say(line)

@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-from viability.methods.kernel_cache import KernelCache, kernel_folder
+from viability.methods.kernel_cache import MOVED, do_without, kernel_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -18,7 +18,12 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {
 def kernel(function: Function) -> Function:
     compiled: Any = numba.njit(**_OPTIONS)(function)
     if kernel_folder():
-        compiled._cache = cast(Any, KernelCache)(function)
+        try:
+            from viability.methods.numba_cache import attach_cache
+
+            attach_cache(compiled, function)
+        except MOVED as error:
+            do_without(error)
     return cast(Function, compiled)
 
 

@@ -6,21 +6,19 @@ characters, and stops at a file that a crash left empty.
 
 import hashlib
 import os
-import pickle
 import re
 import sys
-from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any
 from uuid import uuid4
 
 import numba
 import numpy as np
-from filelock import FileLock
-from numba.core import caching
 from platformdirs import user_cache_path
 
+MOVED = (ImportError, AttributeError, TypeError)
+"""What is raised where numba's internals are no longer as they were."""
+_warned: list[Exception] = []
 _HERE = Path(__file__).parent
 _IMPORT = re.compile(r"^from viability\.methods([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -37,7 +35,7 @@ def _imported_by(source: Path) -> set[Path]:
 
 
 @cache
-def _digest(source: Path) -> str:
+def digest_of(source: Path) -> str:
     """Of a file, all that it imports, and the compiler."""
     reached = {source}
     while more := {path for each in reached for path in _imported_by(each)} - reached:
@@ -64,51 +62,15 @@ def kernel_folder() -> Path | None:
 def compiled_mark() -> Path | None:
     """A file that says that this code's kernels have been compiled."""
     folder = kernel_folder()
-    return folder and folder / f"{_digest(_HERE / 'registry.py')}.compiled"
+    return folder and folder / f"{digest_of(_HERE / 'registry.py')}.compiled"
 
 
-class _Locator:
-    def __init__(self, function: Callable[..., Any], source: str) -> None:
-        self._line, self._digest = function.__code__.co_firstlineno, _digest(Path(source))
-
-    @classmethod
-    def from_function(cls, function: Callable[..., Any], source: str) -> "_Locator":
-        return cls(function, source)
-
-    def get_cache_path(self) -> str:
-        return str(Path(kernel_folder() or "", self._digest))
-
-    def ensure_cache_path(self) -> None:
-        Path(self.get_cache_path()).mkdir(parents=True, exist_ok=True)
-
-    def get_source_stamp(self) -> str:
-        return self._digest
-
-    def get_disambiguator(self) -> str:
-        return str(self._line)
-
-
-class _Format(caching.CompileResultCacheImpl):  # type: ignore[misc,unused-ignore]
-    _locator_classes: Any = (_Locator,)
-
-
-class KernelCache(caching.FunctionCache):  # type: ignore[misc,unused-ignore]
-    _impl_class = _Format
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        cache: Any = super()
-        try:
-            return cache.load_overload(signature, context)
-        except (EOFError, pickle.UnpicklingError, ValueError):
-            print(f"A compiled kernel in {self.cache_path} is damaged, and will be made again.", file=sys.stderr)
-            cache.flush()
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        cache: Any = super()
-        try:
-            # Two processes that saved at once could give one signature the other's code.
-            with FileLock(f"{self.cache_path}.lock"):
-                cache.save_overload(signature, compiled)
-        except OSError as error:
-            print(f"A compiled kernel could not be kept in {self.cache_path} ({error.strerror}).", file=sys.stderr)
+def do_without(error: Exception) -> None:
+    """Say once that kernels will be compiled at every start."""
+    if not _warned:
+        _warned.append(error)
+        print(
+            f"With numba {numba.__version__}, compiled kernels cannot be kept ({error}), so each start compiles them. "
+            "Results are the same. The versions in constraints.txt do keep them.",
+            file=sys.stderr,
+        )

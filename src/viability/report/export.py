@@ -9,6 +9,7 @@ from typing import Any
 
 import polars as pl
 
+from viability._base.addresses import with_bare_names, without_folders
 from viability._base.drafts import drafts_beside
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
@@ -61,7 +62,10 @@ def export_run(database: Database, reference: str, out: Path) -> int:
             f"{database.path}: was published without the source files, which a bundle holds. Export from the original."
         )
     if run["load_id"]:
-        tables["source_files"] = sources.drop("content")
+        places = pl.Series("location", list(map(without_folders, sources["location"])), pl.String)
+        tables["source_files"] = sources.drop("content").with_columns(places)
+    settings = with_bare_names(json.loads(run["settings"]))
+    tables["runs"] = tables["runs"].with_columns(settings=pl.lit(json.dumps(settings, separators=(",", ":"))))
 
     out.absolute().parent.mkdir(parents=True, exist_ok=True)
     with drafts_beside(out.resolve()) as scratch:
@@ -86,7 +90,7 @@ def export_run(database: Database, reference: str, out: Path) -> int:
             )
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(source["content"])
-        _write_text(draft / "settings.json", json.dumps(json.loads(run["settings"]), indent=2))
+        _write_text(draft / "settings.json", json.dumps(settings, indent=2))
         for name, text in signature_files(sign_offs).items():
             (draft / name).parent.mkdir(exist_ok=True)
             _write_text(draft / name, text)

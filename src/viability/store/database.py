@@ -15,10 +15,10 @@ from tempfile import TemporaryDirectory
 
 import duckdb
 
-from viability._base.drafts import drafts_beside
+from viability._base.drafts import can_write_beside, drafts_beside
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
-from viability.store import schema
+from viability.store import locks, schema
 from viability.store.interrupts import committing, plain_interrupts, stopping_queries
 from viability.store.statements import Connection, literal, rows, statement, value
 
@@ -31,7 +31,6 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
 }
 # Without this, DuckDB 1.x clients could not open the file.
 _WRITABLE = "STORAGE_VERSION 'v1.0.0'"
-_LOCKED = re.compile(r"Conflicting lock|Could not set lock|already open in|used by another process")
 # A large write goes straight into the file, so a checkpoint that fails within its commit leaves nothing in the log.
 _COMMITTED = re.compile(r"COMMIT succeeded")
 _empty_files: dict[int, bytes] = {}
@@ -75,7 +74,8 @@ class Database:
                     connection.execute(statement("schema.lock_down"))
                     yield connection
                     return
-                may_upgrade = os.access(self.path, os.W_OK) and not publication_of(connection)
+                is_writable = os.access(self.path, os.W_OK) and not publication_of(connection)
+                may_upgrade = is_writable and can_write_beside(self.path)
             if not may_upgrade:
                 with self._upgraded_aside() as connection:
                     yield connection
@@ -202,10 +202,10 @@ class Database:
         if backup.exists():
             backup = backup.with_suffix(f".{time.time_ns()}.backup")
         # Copied by DuckDB: closing a second handle on the file here would release its lock.
-        partial = backup.with_suffix(".partial")
-        partial.unlink(missing_ok=True)
-        connection.execute(statement("schema.back_up", path=literal(os.fspath(partial.absolute())), options=_WRITABLE))
-        partial.rename(backup)
+        with drafts_beside(self.path) as folder:
+            partial = folder / "backup.duckdb"
+            connection.execute(statement("schema.back_up", path=literal(os.fspath(partial)), options=_WRITABLE))
+            partial.rename(backup)
         print(
             f"Upgrading {self.path} to format {max(schema.MIGRATIONS)}. The old file is kept as {backup}.",
             file=sys.stderr,
@@ -233,19 +233,22 @@ class Database:
             duckdb.connect(config=_CONFIG | {"temp_directory": spill}) as connection,
             stopping_queries(connection.interrupt),
         ):
-            self._when_free(connection, attach)
+            self._when_free(connection, path, attach)
             yield connection
 
-    def _when_free(self, connection: Connection, attach: str) -> None:
-        started, announced = time.monotonic(), False
+    def _when_free(self, connection: Connection, path: Path, attach: str) -> None:
+        started, announced, is_second_try = time.monotonic(), False, False
         while True:
             try:
                 connection.execute(attach)
                 return
             except duckdb.IOException as error:
-                if not _LOCKED.search(str(error)):
-                    raise
-                waited, holder = time.monotonic() - started, _holder(str(error))
+                if not locks.is_held(path, str(error)):
+                    if is_second_try or not locks.may_be_held(str(error)):
+                        raise
+                    is_second_try = True  # the holder may have let go just now
+                    continue
+                waited, holder = time.monotonic() - started, locks.holder_in(str(error))
             if waited >= self.wait_seconds:
                 raise HeldError(
                     f"{self.path}: is held by {holder}; waited {self.wait_seconds:g} s. Even a read-only connection "
@@ -294,8 +297,3 @@ def migrations_are_whole(connection: Connection) -> bool:
     pending = "".join(path.read_text(encoding="utf-8") for path in list(schema.MIGRATIONS.values())[len(applied) :])
     to_create = set(re.findall(r"CREATE TABLE _store\.(\w+)", pending))
     return applied == known[: len(applied)] and not (to_create and to_create & set(schema.stored_tables(connection)))
-
-
-def _holder(message: str) -> str:
-    match = re.search(r"(?:held in|open in)\s+(.+?\(PID \d+\)(?: by user [^\s.]+)?)", message, re.DOTALL)
-    return match[1] if match else "another process"

@@ -59,7 +59,7 @@ def publish(database: Database, out: Path, is_tagged_only: bool = False, has_sou
     check_destination(database, out)
     made = stamp()
     record = {
-        "copy_of": os.fspath(database.path.absolute()),
+        "copy_of": os.fspath(database.path.absolute()) if has_source_files else database.path.name,
         "published_at": made["created_at"],
         "published_by": made["created_by"],
         "is_tagged_only": is_tagged_only,

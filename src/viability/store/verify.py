@@ -1,5 +1,6 @@
 """Check every stored row against the ledger, and the ledger against itself."""
 
+import hashlib
 import json
 import re
 from collections.abc import Collection, Iterator
@@ -69,7 +70,15 @@ def _with_hashed_content(files: pa.RecordBatch) -> pa.RecordBatch:
     """A file's recorded SHA-256 is all of it that the digest takes in."""
     texts = files["sha256"].to_pylist()
     halves = [bytes.fromhex(text)[:16] if re.fullmatch("[0-9a-f]{64}", text or "") else None for text in texts]
-    return files.set_column(files.schema.names.index("content"), "content", pa.array(halves, HASHED))
+    places = [_hashed_location(text or "") for text in files["location"].to_pylist()]
+    for name, hashed in (("content", halves), ("location", places)):
+        files = files.set_column(files.schema.names.index(name), name, pa.array(hashed, HASHED))
+    return files
+
+
+def _hashed_location(text: str) -> bytes:
+    withheld = re.fullmatch("withheld:([0-9a-f]{64})", text)
+    return (bytes.fromhex(withheld[1]) if withheld else hashlib.sha256(text.encode()).digest())[:16]
 
 
 class _Checker:

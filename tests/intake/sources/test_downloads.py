@@ -1,5 +1,7 @@
 import ssl
+import sys
 import threading
+from datetime import datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import quote, unquote
@@ -7,12 +9,16 @@ from urllib.parse import quote, unquote
 import httpx
 import pytest
 import trustme
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes
+from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 
 from viability import intake
 from viability._base.addresses import USERS_NO_PROXY, without_secrets
 from viability._base.errors import ViabilityError
 from viability._settings.load import LoadSettings
-from viability.intake.sources.download import proxy_for
+from viability.intake.sources.network import proxy_for
 
 CONTENT = b"stock,year,count\nAlder,1990,12\n"
 FAULTS = []
@@ -94,7 +100,7 @@ def test_https_follows_a_redirect_and_forgets_secrets(host):
 
 def test_plain_http_is_for_loopback_only(plain_host, monkeypatch):
     assert download(f"http://{plain_host}/moved.csv").content == CONTENT
-    monkeypatch.setattr("viability.intake.sources.download._LOOPBACK", ())
+    monkeypatch.setattr("viability.intake.sources.download.LOOPBACK", ())
     with pytest.raises(ViabilityError, match="only https"):
         download(f"http://{plain_host}/counts.csv")
 
@@ -174,3 +180,69 @@ def test_downloads_keep_the_users_proxy_while_a_flow_exempts_every_host(monkeypa
     monkeypatch.setenv(USERS_NO_PROXY, "agency.invalid")
     assert proxy_for(httpx.URL("https://other.invalid/a.csv")) == "socks5://127.0.0.1:1"
     assert proxy_for(httpx.URL("https://data.agency.invalid/a.csv")) is None
+
+
+def test_the_users_authority_adds_to_the_public_roots(host, tmp_path, monkeypatch):
+    public = Path(tmp_path / "authority.pem").rename(tmp_path / "public.pem")
+    monkeypatch.setattr("certifi.where", lambda: str(public))
+    trustme.CA().cert_pem.write_to_path(tmp_path / "authority.pem")
+    assert download(f"https://{host}/counts.csv").content == CONTENT
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the store is not a file")
+def test_the_systems_store_is_trusted(host, tmp_path, monkeypatch):
+    monkeypatch.delenv("SSL_CERT_FILE")
+    system = ssl.get_default_verify_paths()._replace(openssl_cafile=str(tmp_path / "authority.pem"))
+    monkeypatch.setattr("ssl.get_default_verify_paths", lambda: system)
+    assert download(f"https://{host}/counts.csv").content == CONTENT
+
+
+def test_an_older_certificate_is_accepted_under_the_strict_default_of_newer_pythons(tmp_path, monkeypatch):
+    def strict(*args, **options):
+        context = usual(*args, **options)
+        context.verify_flags |= ssl.VERIFY_X509_STRICT
+        return context
+
+    key, name = ec.generate_private_key(ec.SECP256R1()), x509.Name.from_rfc4514_string("CN=proxy")
+    without_key_usage = (
+        x509.CertificateBuilder(name, name, key.public_key(), 1, datetime(2000, 1, 1), datetime(2100, 1, 1))
+        .add_extension(x509.BasicConstraints(True, None), critical=False)
+        .add_extension(x509.SubjectKeyIdentifier.from_public_key(key.public_key()), critical=False)
+        .sign(key, hashes.SHA256())
+        .public_bytes(Encoding.PEM)
+    )
+    authority = trustme.CA.from_pem(
+        without_key_usage, key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption())
+    )
+    authority.cert_pem.write_to_path(tmp_path / "authority.pem")
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "authority.pem"))
+    usual, context = ssl.create_default_context, ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    authority.issue_cert("127.0.0.1").configure_cert(context)
+    monkeypatch.setattr("ssl.create_default_context", strict)
+    for host in serve(context):
+        assert download(f"https://{host}/counts.csv").content == CONTENT
+
+
+def test_the_advice_is_not_to_set_what_is_set(host, tmp_path):
+    trustme.CA().cert_pem.write_to_path(tmp_path / "authority.pem")
+    with pytest.raises(ViabilityError, match="were tried, and those in SSL_CERT_FILE") as refusal:
+        download(f"https://{host}/counts.csv")
+    assert "set SSL_CERT_FILE" not in str(refusal.value)
+
+
+def test_the_systems_proxy_comes_with_its_exceptions(monkeypatch):
+    proxies = {"https": "http://127.0.0.1:1"}
+    monkeypatch.setattr("urllib.request.getproxies", lambda: proxies)
+    monkeypatch.setattr("urllib.request.getproxies_registry", lambda: proxies, raising=False)
+    monkeypatch.setattr("urllib.request.proxy_bypass_registry", lambda host: "agency" in host, raising=False)
+    assert proxy_for(httpx.URL("https://other.invalid/a.csv")) == "http://127.0.0.1:1"
+    assert proxy_for(httpx.URL("https://data.agency.invalid/a.csv")) is None
+
+
+def test_odd_headers_are_passed_over(plain_host, monkeypatch):
+    assert (
+        download(f"http://{plain_host}/export?{quote('attachment; filename*=a.csv; filename*0=b')}").content == CONTENT
+    )
+    monkeypatch.setattr("viability.intake.sources.download.time.sleep", lambda _: None)
+    FAULTS.append((503, "Wed, 21 Oct 99999999999999999999 07:28:00 GMT"))
+    assert download(f"http://{plain_host}/busy.csv", download_retries=1).content == CONTENT

@@ -1,24 +1,22 @@
 """A web address to its bytes, patiently."""
 
 import logging
-import os
 import re
 import time
 from datetime import UTC, datetime
 from email.message import Message
 from email.utils import collapse_rfc2231_value, parsedate_to_datetime
 from pathlib import PurePosixPath
-from urllib import request
 
 import httpx
 
-from viability._base.addresses import USERS_NO_PROXY, without_secrets
+from viability._base.addresses import without_secrets
 from viability._base.errors import ViabilityError
 from viability._base.progress import say
 from viability._settings.load import LoadSettings
+from viability.intake.sources.network import LOOPBACK, certificate_remedy, proxy_for, trusted_authorities
 from viability.intake.sources.size_limit import check_size
 
-_LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _MOST_REDIRECTS = 10
 _LONGEST_SILENCE_SECONDS = 30
 _LONGEST_PAUSE_SECONDS = 3600
@@ -58,8 +56,7 @@ def _attempt(address: str, settings: LoadSettings) -> tuple[str, bytes]:
         raise _too_slow(shown) from None
     except (httpx.HTTPError, OSError) as error:
         cause = f"{shown}: cannot be downloaded ({str(error).rstrip('.')})"
-        if "CERTIFICATE" in str(error):
-            remedy = "If your agency has its own certificate authority, set SSL_CERT_FILE to its certificate."
+        if remedy := certificate_remedy(error):
             raise ViabilityError(f"{cause}. {remedy}") from None
         if isinstance(error, httpx.TransportError):
             raise _PassingError(cause, f"Check the address and the network, or {_BY_HAND}") from None
@@ -67,7 +64,7 @@ def _attempt(address: str, settings: LoadSettings) -> tuple[str, bytes]:
 
 
 def _followed(url: httpx.URL, shown: str, settings: LoadSettings) -> tuple[str, bytes]:
-    if url.scheme != "https" and not (url.scheme == "http" and url.host in _LOOPBACK):
+    if url.scheme != "https" and not (url.scheme == "http" and url.host in LOOPBACK):
         raise ViabilityError(f"{shown}: only https addresses are read. Give one, or the path of a copy.")
     deadline = time.monotonic() + settings.download_seconds
     timeout = min(settings.download_seconds, _LONGEST_SILENCE_SECONDS)
@@ -90,16 +87,6 @@ def _followed(url: httpx.URL, shown: str, settings: LoadSettings) -> tuple[str, 
     raise ViabilityError(f"{shown}: redirects over {_MOST_REDIRECTS} times. Give the file's own address.")
 
 
-def proxy_for(url: httpx.URL) -> str | None:
-    proxies = request.getproxies()
-    exempt = os.environ.get(USERS_NO_PROXY, proxies.get("no", ""))
-    # A proxy cannot reach this machine's own servers.
-    if url.host in _LOOPBACK or request.proxy_bypass_environment(url.netloc.decode(), {"no": exempt}):  # type: ignore[attr-defined,unused-ignore]
-        return None
-    proxy = proxies.get(url.scheme) or proxies.get("all")
-    return proxy and re.sub("^socks://", "socks5://", proxy if "://" in proxy else f"http://{proxy}")
-
-
 class _ByHost(httpx.BaseTransport):
     """Looks at the proxy only for a request that needs it. httpx would refuse any that it cannot speak to."""
 
@@ -108,9 +95,10 @@ class _ByHost(httpx.BaseTransport):
         self._opened: list[httpx.HTTPTransport] = []
 
     def handle_request(self, request: httpx.Request) -> httpx.Response:
-        proxy = proxy_for(request.url)
+        proxy, trusted = proxy_for(request.url), trusted_authorities()
         try:
-            self._opened.append(httpx.HTTPTransport(proxy=proxy))
+            through = httpx.Proxy(proxy, ssl_context=trusted if proxy.startswith("https:") else None) if proxy else None
+            self._opened.append(httpx.HTTPTransport(verify=trusted, proxy=through))
         except ValueError:
             raise ViabilityError(
                 f"{self._shown}: cannot be downloaded through the proxy {without_secrets(proxy or '')}. "
@@ -127,8 +115,11 @@ def _offered_name(response: httpx.Response) -> str:
     """The name under which a browser would save the file. Only a name: never a path."""
     message = Message()
     message["Content-Disposition"] = response.headers.get("Content-Disposition", "")
-    names = [value for key, value in message.get_params([], "Content-Disposition") if key == "filename"]
-    name = collapse_rfc2231_value(max(names, key=lambda each: isinstance(each, tuple), default=""))
+    try:
+        names = [value for key, value in message.get_params([], "Content-Disposition") if key == "filename"]
+        name = collapse_rfc2231_value(max(names, key=lambda each: isinstance(each, tuple), default=""))
+    except (TypeError, ValueError):  # a header that contradicts itself names nothing, so the address does
+        return ""
     return re.sub(r'[\x00-\x1f\x7f-\x9f<>:"|?*]', "_", re.split(r"[/\\]", name)[-1]).strip(". ")[-200:]
 
 
@@ -139,9 +130,9 @@ def _asked_pause(response: httpx.Response) -> float | None:
         return float(text)
     try:
         when = parsedate_to_datetime(text)
-    except ValueError:
+        return max((when.replace(tzinfo=when.tzinfo or UTC) - datetime.now(UTC)).total_seconds(), 0)
+    except (ValueError, OverflowError):
         return None
-    return max((when.replace(tzinfo=when.tzinfo or UTC) - datetime.now(UTC)).total_seconds(), 0)
 
 
 def _body(response: httpx.Response, shown: str, deadline: float, settings: LoadSettings) -> bytes:

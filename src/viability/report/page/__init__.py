@@ -13,6 +13,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
+from viability._base.drafts import drafts_beside
 from viability._base.errors import ViabilityError
 from viability.report.page import charts, curve_charts, power_charts, review_charts, sparks, wording
 from viability.report.page.contents import Choice, contents_of
@@ -44,17 +45,15 @@ def write_report(database: Database, choice: Choice, path: Path | None) -> Path:
     path = path or database.path.with_name(f"{database.path.stem}-run-{contents['run']['run_id']}.html")
     check_destination(path)
     page = _environment().get_template("report.html").generate(contents, chart_data=_ChartData())
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
-        with draft.open("w", encoding="utf-8") as file:
-            file.writelines(page)
-        draft.replace(path)
+        with drafts_beside(path) as folder:
+            with (folder / "page").open("w", encoding="utf-8") as file:
+                file.writelines(page)
+            (folder / "page").replace(path)
     except OSError as error:
         raise ViabilityError(
             f"{path}: cannot be written ({error.strerror}). The run is stored; use `viability report --out FILE`."
         ) from None
-    finally:
-        draft.unlink(missing_ok=True)
     return path
 
 

@@ -1,8 +1,9 @@
 """The analyst's decisions, in words."""
 
 from viability._base.rows import Row
-from viability._base.text import stock_label
+from viability._base.text import counted, stock_label
 from viability.report.review.reading import PopulationRow, Review
+from viability.store.statements import Connection, value
 
 
 def subject_words(decision: Row) -> str:
@@ -48,3 +49,10 @@ def decisions_on_group(review: Review, esu: str, mpg: str) -> list[Row]:
         for each in review.decisions
         if each["level"] in ("mpg", "esu") and (each["esu"], each["mpg"]) == (esu, mpg)
     ]
+
+
+def later_decisions_lines(connection: Connection, run: Row) -> list[str]:
+    """A warning, if there are decisions that the run has not followed."""
+    n_later = value(connection, "decisions.newest") - (run["last_decision_id"] or 0)
+    lacking = f"This run lacks {counted(n_later, 'later decision')}. `viability assess` makes one that follows them."
+    return [lacking] * bool(n_later and run["load_id"])
