@@ -23,7 +23,7 @@ _SYSTEM_PROXIES = (
 def trusted_authorities() -> ssl.SSLContext:
     """The system's store, the public roots, and any that the user names.
 
-    Python 3.13's default context would refuse the older certificates that inspecting proxies issue, and browsers accept.
+    Python 3.13's default context would refuse the older certificates of inspecting proxies, which browsers accept.
     """
     context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
