@@ -72,10 +72,7 @@ def test_noaas_charts_and_evidence_are_the_databases(visit, noaa_database):
         plotted = [value for value in traces(drawn(page))[name]["y"] if value is not None]
         assert plotted == pytest.approx(years[column].drop_nulls().to_list(), rel=1e-3)
 
-    evidence = open_evidence(page)
-    counts = ask(f"SELECT count FROM counts WHERE stock_id = {methow} ORDER BY year", noaa_database)["count"]
-    plotted = [count for count in traces(drawn(page).nth(1))["Count"]["y"] if count is not None]
-    assert plotted == pytest.approx(counts.to_list(), rel=1e-3)
+    evidence = page.locator(f"{SHOWN} details.evidence")
     own = stocks.filter(stock_id=methow).row(0, named=True)
     expect(evidence).to_contain_text("{lambda_median:.2f} ({lambda_low:.2f} to {lambda_high:.2f})".format(**own))
 

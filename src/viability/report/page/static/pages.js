@@ -33,7 +33,11 @@ const drawCharts = (() => {
       .filter((figure) => !figure.closest("details.evidence:not([open])"));
     if (!figures.length) return;
     const charts = await (unpacked ??= unpack());
-    for (const figure of figures) if (figure.clientWidth) await drawChart(figure, charts[figure.dataset.chart]);
+    for (const figure of figures) {
+      if (!figure.clientWidth) continue;
+      await drawChart(figure, charts[figure.dataset.chart]);
+      await new Promise((resolve) => setTimeout(resolve)); // lets the reader leave before all are drawn
+    }
   }
 
   let resizing;
