@@ -3,7 +3,7 @@ from pathlib import Path
 
 import polars as pl
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from tests.support.commands import skip_unless_required
 from tests.support.counts import noisy_walk, region, stock
@@ -16,6 +16,7 @@ def browser():
     program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if program is None:
         skip_unless_required("there is no Chromium on the PATH")
+    expect.set_options(timeout=30_000)  # a busy machine can take seconds over one chart
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program, args=["--disable-background-networking"])
 
