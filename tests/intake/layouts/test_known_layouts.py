@@ -76,8 +76,8 @@ def test_rows_are_chosen_only_among_those_of_one_year(read, spell):
 """
     rows, findings = checked(read(spell(CAX) + body))
     assert rows["stock_id"].n_unique() == 1
-    assert rows["count"].to_list() == [11, 21, 30, None, 51]
-    assert rows["count_type"].to_list()[:2] == ["index", "total"]
+    assert rows["count"].to_list() == [10, 21, 30, None, 51]
+    assert rows["count_type"].to_list()[:2] == ["total", "total"]
     assert rows["method_code"].to_list() == ["1", "2", "1", "1", "1"]
     assert findings.select("rule", "year").rows() == [("tied_estimates", 2005)]
     assert "51 (row 9), 50 (row 8)" in findings["message"][0]

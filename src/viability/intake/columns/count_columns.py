@@ -8,6 +8,8 @@ import polars as pl
 
 from viability._base.errors import ViabilityError
 from viability._settings.load import Picks
+from viability.intake.columns.asides import are_asides, are_named_as_places, is_index
+from viability.intake.columns.lookalikes import role_despite_header
 from viability.intake.columns.roles import NAMING, Roles, hinted, options_for
 from viability.intake.columns.stock_names import is_code
 from viability.intake.columns.summaries import is_note, is_summary, names_another_quantity
@@ -44,7 +46,8 @@ def _stands_among_stocks(sheet: Sheet, roles: Roles) -> bool:
     streams = [
         at for at in roles.unused if sheet.has_numbers(at) and role_of(sheet.headers.get(at, "count")) == Role.NAME
     ]
-    return is_summary(sheet.headers[roles.count[0]]) and len(streams) >= 2
+    header = sheet.headers[roles.count[0]]
+    return (is_summary(header) and len(streams) >= 2) or (is_index(header) and are_named_as_places(sheet, streams))
 
 
 def _columns_of_numbers(sheet: Sheet, roles: Roles) -> dict[str, Role]:
@@ -64,6 +67,8 @@ def _columns_of_numbers(sheet: Sheet, roles: Roles) -> dict[str, Role]:
             and found[at] in (Role.NAME, Role.ERROR)
         ):
             found[at] = _error_or_place(header, list(sheet.headers.values()))
+            if found[at] != Role.NAME:
+                found[at] = role_despite_header(sheet, at) or found[at]
     for name in set(sheet.groups.values()):
         found |= _roles_under(
             {at: sheet.headers[at].removeprefix(name) for at in numbers if sheet.groups.get(at) == name}
@@ -149,7 +154,7 @@ def _stocks_across(sheet: Sheet, roles: Roles, numbers: dict[str, Role]) -> tupl
         ),
         *(at for column, at in roles.others.items() if column not in NAMING),
     ]
-    if roles.stock or doubtful or not stocks:
+    if roles.stock or not stocks or (doubtful and not are_asides(sheet, doubtful, stocks)):
         cause = f", and {sheet.quoted(doubtful[:2])} may not be a stock" if doubtful and not roles.stock else ""
         filled = [at for at in numbers if not sheet.is_empty(at)]
         filled = [at for at in filled if numbers[at] != Role.ERROR] or filled

@@ -12,6 +12,7 @@ from viability.intake.aliases import alias_of
 from viability.intake.columns.count_columns import require_known_scale, with_count_columns
 from viability.intake.columns.error_columns import errors_of
 from viability.intake.columns.roles import NAMING, Roles, roles_of
+from viability.intake.columns.scratch import without_undated_scratch
 from viability.intake.columns.stock_names import require_distinct_stocks, with_names_filled, with_naming_columns
 from viability.intake.columns.summaries import names_another_quantity, without_rows, without_totals_and_notes
 from viability.intake.formats.grid import NoTableError
@@ -32,6 +33,8 @@ class Reading:
 def decide(sheet: Sheet, picks: Picks) -> Reading:
     roles = roles_of(sheet, picks)
     sheet = without_totals_and_notes(sheet, str(roles.year), roles.stock, roles.count)
+    if (table := without_undated_scratch(sheet, str(roles.year), roles.stock)) is not sheet:
+        sheet, roles = table, roles_of(table, picks)  # scratch work may have had columns of its own
     roles = with_count_columns(sheet, roles, picks)
     counted = roles.count or (roles.others["wild_count"],)
     if not any(map(sheet.has_numbers, counted)) and sheet.grid.sheet and not picks.sheet:

@@ -4,6 +4,7 @@ import polars as pl
 
 from viability._base.errors import ViabilityError
 from viability._settings.load import Picks
+from viability.intake.columns.lookalikes import role_despite_header
 from viability.intake.columns.roles import Roles
 from viability.intake.columns.totals import numbers_in
 from viability.intake.layouts.sheet import Sheet
@@ -17,7 +18,7 @@ def errors_of(sheet: Sheet, roles: Roles, count: str) -> dict[str, str]:
     found: dict[str, list[str]] = {}
     for at in roles.unused:
         kind = error_kind(sheet.headers.get(at, ""))
-        if kind and sheet.has_numbers(at) and _owner(sheet, roles, at) == count:
+        if kind and sheet.has_numbers(at) and _owner(sheet, roles, at) == count and not role_despite_header(sheet, at):
             found.setdefault(kind, []).append(at)
     # Of a 50% and a 95% interval, the wider says more about the spread.
     errors = {

@@ -14,6 +14,7 @@ from viability.intake.columns.count_columns import require_known_scale
 from viability.intake.columns.decide import Reading, decide
 from viability.intake.columns.error_columns import error_cells, with_percent_signs
 from viability.intake.columns.roles import NAMING, Roles, hinted, options_for, roles_of
+from viability.intake.columns.scratch import without_nameless_scratch
 from viability.intake.columns.stock_names import (
     constant_labels,
     require_distinct_stocks,
@@ -165,6 +166,8 @@ def _years_across(sheet: Sheet, picks: Picks, own_name: str) -> Table:
     roles = replace(roles, stock=stock, count=(), unused=tuple(at for at in unused if at not in stock))
     roles = with_constant_species(sheet, roles, picks)
     name = _joined([as_name(pl.col(at)).replace("", None) for at in stock] or [pl.lit(picks.name or own_name)])
+    if stock and not picks.blank_names:
+        sheet = without_nameless_scratch(sheet, stock)
     sheet = with_names_filled(sheet, roles, picks)
     if stock:
         sheet = without_rows(sheet, name.is_in(_not_stocks(sheet, name, years)), "holding totals or other quantities")

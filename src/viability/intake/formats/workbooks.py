@@ -75,7 +75,7 @@ def workbook_grids(
 def _inspected(content: bytes, name: str, settings: LoadSettings) -> tuple[bytes, dict[str, SheetFacts]]:
     with zipfile.ZipFile(BytesIO(content)) as archive:
         check_unpacked(sum(member.file_size for member in archive.infolist()), name, settings)
-        facts = sheet_facts(archive, name) if "xl/workbook.xml" in archive.namelist() else {}
+        facts = sheet_facts(archive, name)
         if not (to_mend := {sheet.member for sheet in facts.values() if sheet.has_newer_errors}):
             return content, facts
         with zipfile.ZipFile(mended := BytesIO(), "w") as copy:

@@ -9,6 +9,7 @@ from viability._base.errors import ViabilityError
 from viability._base.text import listed
 from viability.intake.aliases import alias_of
 from viability.intake.formats.grid import Grid
+from viability.intake.layouts.comments import is_comment_row
 from viability.intake.layouts.vocabulary import is_quantity, is_unit
 from viability.intake.layouts.years import is_plausible_year
 
@@ -35,7 +36,7 @@ def body_of(grid: Grid, header_row: int, headers: dict[str, str]) -> tuple[pl.Da
         .then(pl.lit("header"))
         .when(is_header)
         .then(pl.lit("repeating the header"))
-        .when(is_footer | (is_lone_text & (first.str.starts_with("#") | (not header_row))))
+        .when(is_footer | is_comment_row(has_number) | (is_lone_text & (first.str.starts_with("#") | (not header_row))))
         .then(pl.lit("holding only a note")),
     )
     if headers:

@@ -9,6 +9,7 @@ import polars as pl
 from viability._settings.load import Picks
 from viability.intake.aliases import alias_of, header_key
 from viability.intake.formats.grid import HEADER_SEARCH_ROWS, Grid, NoTableError
+from viability.intake.layouts.comments import is_comment
 from viability.intake.layouts.vocabulary import is_unit
 from viability.intake.layouts.years import is_plausible_year, read_year
 
@@ -42,6 +43,9 @@ def header_of(grid: Grid, picks: Picks, place: str) -> tuple[int, bool]:
     top = [row[2:] for row in grid.cells.head(HEADER_SEARCH_ROWS).rows()]
     if not top:
         raise NoTableError(f"{place}: has only empty cells. Give a file with a header and counts.")
+    # A line that starts with # is the header only where no other line is.
+    if any(not is_comment(cells) and _is_plainly_a_header(cells) for cells in top):
+        top = [(None,) * len(cells) if _is_only_a_comment(cells) else cells for cells in top]
     if picks.year and picks.year.isdecimal() and is_plausible_year(dict(enumerate(top[0], 1)).get(int(picks.year))):
         return -1, False
     picked = {header_key(without_footnotes(name)) for name in (*picks.stock, *picks.count, picks.year) if name}
@@ -86,6 +90,16 @@ def header_of(grid: Grid, picks: Picks, place: str) -> tuple[int, bool]:
     ), False
 
 
+def _is_plainly_a_header(cells: Sequence[str | None]) -> bool:
+    given = [cell for cell in cells if cell]
+    return len(given) > 1 and names_a_year(given) and not any(map(is_plausible_year, given))
+
+
+def _is_only_a_comment(cells: Sequence[str | None]) -> bool:
+    """A lone # heads a column of row numbers."""
+    return is_comment(cells) and not (cells[0] == "#" and names_a_year(cells))
+
+
 def names_a_year(cells: Sequence[str | None]) -> bool:
     return any(cell and (alias := alias_of(without_footnotes(cell))) and alias.column == "year" for cell in cells)
 
@@ -101,7 +115,12 @@ def _starts_like_a_neighbour(top: Sequence[Sequence[str | None]], index: int) ->
 def with_row_above(grid: Grid, row: int, headers: dict[str, str]) -> dict[str, str]:
     """Names of stocks that are spread over two rows, such as Alder above Creek, or above both Spring and Fall."""
     stocks = list(headers)[1:]
-    above = [cells[at] for cells in grid.cells.filter(row=row - 1).to_dicts() for at in stocks]
+    above = [
+        cells[at]
+        for cells in grid.cells.filter(row=row - 1).to_dicts()
+        if not is_comment([cells["0"]])
+        for at in stocks
+    ]
     are_names = all((alias := alias_of(headers[at])) is None or alias.column == "stock" for at in stocks)
     if not are_names or sum(map(bool, above)) < 2 or not above[0]:
         return headers

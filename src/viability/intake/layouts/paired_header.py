@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 from viability.intake.aliases import alias_of
 from viability.intake.formats.grid import Grid
+from viability.intake.layouts.codes import is_state
+from viability.intake.layouts.comments import is_comment
 from viability.intake.layouts.header import names_a_year, without_footnotes
 from viability.intake.layouts.vocabulary import Role, error_kind, is_quantity, role_of
 from viability.intake.layouts.years import is_plausible_year
@@ -21,10 +23,12 @@ def paired_header(grid: Grid, index: int) -> tuple[int, dict[str, str], dict[str
         above, below = row(lower - 1), row(lower)
         if any(map(is_plausible_year, (*above, *below))) or any(re.fullmatch(r"[\d.,]+", cell) for cell in below):
             continue
+        if (is_comment(above) and lower - 1 != index) or (is_comment(below) and lower != index):
+            continue
         if lower == index + 2:  # Year may stand beside a banner, over all three rows
             above = [top if names_a_year([top]) else cell for top, cell in zip(row(index), above, strict=True)]
         headers, groups = _joined(grid.columns, above, below)
-        if any(error_kind(cell) and role_of(cell) == Role.ERROR for cell in below):
+        if any(error_kind(cell) and role_of(cell) == Role.ERROR and not is_state(cell, below) for cell in below):
             if any(above[1:]) and (groups or lower == index + 1):
                 return lower, headers, groups
         elif groups and (_spans(above, below) if lower > index else _stand_over_quantities(groups, below)):

@@ -75,6 +75,7 @@ class Series(Section):
     frac_wild: str | None = None
     frac_hatchery: str | None = None
     wild_count: str | None = None
+    with_jacks: str | None = None
     values: Values = Field({})
 
 
@@ -98,6 +99,8 @@ class Layout(Section):
     prefer: tuple[Preference, ...] = ()
     break_ties: tuple[Preference, ...] = ()
     steady: tuple[str, ...] = ()
+    series_marks: tuple[str, ...] = ()
+    include_jacks: tuple[str, ...] = ()
 
     @model_validator(mode="after")
     def _names_its_stocks(self) -> Self:
@@ -107,7 +110,9 @@ class Layout(Section):
 
     def number_headers(self) -> Iterator[str]:
         for series in self.series:
-            yield from filter(None, (series.count, series.frac_wild, series.frac_hatchery, series.wild_count))
+            yield from filter(
+                None, (series.count, series.frac_wild, series.frac_hatchery, series.wild_count, series.with_jacks)
+            )
             yield from (header for name, header in (self.values | series.values).items() if name != "method_code")
 
     def headers(self) -> list[str]:
@@ -123,6 +128,7 @@ class Layout(Section):
                     *self.number_headers(),
                     *(rule.column for rule in rules),
                     *self.steady,
+                    *self.series_marks,
                 )
             )
         )

@@ -15,7 +15,9 @@ from viability.intake.layouts.body import body_of, with_row_faults
 from viability.intake.layouts.cells import MARK_NAMES, as_name, as_number, find_decimal_mark, is_missing
 from viability.intake.layouts.known.choosing import by_series, cell, cell_name, choose, is_among
 from viability.intake.layouts.known.definition import Layout, Series
+from viability.intake.layouts.known.jacks import with_jacks_matched
 from viability.intake.layouts.known.matching import Match
+from viability.intake.layouts.known.splices import with_method_codes
 from viability.intake.layouts.table import NAME_JOINT, Table
 from viability.intake.layouts.years import year_columns
 
@@ -53,8 +55,9 @@ def known_table(grid: Grid, match: Match, picks: Picks) -> Table:
     rows = rows.with_columns(when=year_columns(rows[cell_name(layout.year)])[0].fill_nan(None).cast(pl.String))
     chosen = choose(rows, layout, series, keep_ties=bool(picks.duplicates))
     rivals = rows.join(chosen, "source_row", "anti")["source_row"].unique().sort()
+    chosen, on_jacks = with_jacks_matched(chosen, layout, series)
     cells = _cells(chosen, match, series, picks)
-    lines = [*_account(chosen, match, series, picks), *passed_over, *on_marks]
+    lines = [*_account(chosen, match, series, picks), *on_jacks, *passed_over, *on_marks]
     if len(strays):
         lines.append(f"Rows left out, with no stock, year or count: {listed(strays.to_list(), 10)}.")
     if len(rivals):
@@ -184,6 +187,9 @@ def _cells(rows: pl.DataFrame, match: Match, series: Sequence[Series], picks: Pi
     values = {name: by_series([cell(side[name]) if name in side else _NO_TEXT for side in sides]) for name in names}
     if "method_code" in values:
         values["method_code"] = values["method_code"].str.replace(r"^(\d+)\.0+$", "$1")
+    if marks := [header for header in layout.series_marks if header in match.found]:
+        rows = with_method_codes(rows.with_columns(method_code=values.get("method_code", _NO_TEXT)), marks)
+        values["method_code"] = pl.col("method_code")
     stated = _NO_TEXT
     if kind := layout.count_type:
         stated = pl.coalesce(

@@ -1,0 +1,17 @@
+"""Headers that are short codes of places, some of which spell a statistic: SD, SE, HI."""
+
+from collections.abc import Iterable
+
+_STATES = """al ak az ar ca co ct de dc fl ga hi id il in ia ks ky la me md ma mi mn ms mo mt ne nv nh nj nm ny nc
+    nd oh ok or pa ri sc sd tn tx ut vt va wa wv wi wy ab bc mb nb nl ns nt nu on pe qc sk yt"""
+_STATE_CODES = frozenset(_STATES.split())
+# Also usual headers in a table of one stock.
+_AMBIGUOUS = frozenset(("sd", "hi", "id", "in", "nb", "nt"))
+
+
+def is_state(header: str, headers: Iterable[str]) -> bool:
+    """Whether it is one of a row of states or provinces. A repeated SD follows each one's count."""
+    given = [each.casefold() for each in headers]
+    states = _STATE_CODES.intersection(given) - _AMBIGUOUS
+    code = header.casefold()
+    return code in _STATE_CODES and given.count(code) == 1 and (len(states) > 1 or (code == "sd" and "nd" in states))
