@@ -99,6 +99,7 @@ def _refuse_faulty_files(rows: pl.DataFrame, findings: pl.DataFrame, settings: L
             lines.append(f"  ... and {n_errors - errors.height:,} more.")
     relaxation = "drop --strict (load.strict)" if settings.strict else "raise load.max_error_share"
     if "conflicting_counts" in findings["rule"]:
-        lines.append("To combine different counts for one stock and year, give --duplicates sum, mean, max or last.")
+        lines.append("If a column tells such rows apart, add it with --stock, or choose among them with --where.")
+        lines.append("To combine parts or visits of one stock's year, give --duplicates sum, mean, max or last.")
     lines.append(f"Nothing was loaded. Correct these rows, or {relaxation} to load the others without them.")
     raise ViabilityError("\n".join(lines))

@@ -41,6 +41,8 @@ def as_settings(options):
 
 def offered(message):
     """Each set of options that a refusal offers. Those to choose from are tried one at a time."""
+    if tried := re.findall(r"^  (--.*)", message, re.MULTILINE):
+        return [as_settings(run) for run in tried]
     runs = re.findall(r"(?:--[a-z-]+(?: (?!--|to )(?:'[^']*'|\"[^\"]*\"|[^\s,]*[^\s,.]))? ?)+", message)
     runs = re.findall(r"--count (?:'[^']*'|\"[^\"]*\"|\S+)", runs[-1]) if "choosing from" in message else runs
     return [as_settings(run) for run in runs]

@@ -90,7 +90,7 @@ def test_columns_that_may_not_be_stocks_must_be_picked(read):
 def test_a_name_spread_over_columns_must_be_picked(read):
     rows = [f"{river},{reach},{year},5" for river in "AB" for reach in ("upper", "lower") for year in YEARS]
     text = "river,reach,year,count\n" + "\n".join(rows)
-    with pytest.raises(ViabilityError, match="Give --stock river --stock reach"):
+    with pytest.raises(ViabilityError, match=r"first\.\n  --stock river --stock reach\n"):
         read(text)
     assert read(text, stock=["river", "reach"]).rows["stock"].unique().sort()[0] == "A / lower"
     saved = [{"file": "count*.csv", "stock": ["river", "reach"]}, {"file": "other.csv", "year": "absent"}]

@@ -16,6 +16,7 @@ from viability.intake.columns.error_columns import error_cells, with_percent_sig
 from viability.intake.columns.roles import NAMING, Roles, hinted, options_for, roles_of
 from viability.intake.columns.scratch import without_nameless_scratch
 from viability.intake.columns.stock_names import (
+    UnclearStocksError,
     constant_labels,
     require_distinct_stocks,
     with_constant_species,
@@ -157,11 +158,12 @@ def _years_across(sheet: Sheet, picks: Picks, own_name: str) -> Table:
     if not stock and not picks.name:
         labels = [at for at in unused if sheet.is_text(at) and not is_note(sheet.headers.get(at, ""))]
         labels = [at for at in labels if label_kind(sheet.headers.get(at, "")) != "circumstance"] or labels
-        if len(labels) > 1 or (not labels and sheet.body.height > 1):
-            options = options_for(sheet, "--stock", labels or unused) or "a column of names"
-            raise ViabilityError(
-                f"{sheet.place}: has years across, but it is unclear which columns name a stock. Give {options}."
-            )
+        is_sparse = any(
+            sheet.body[at][0] is None and sheet.body[at].null_count() > sheet.body.height / 2 for at in labels
+        )
+        if len(labels) > 1 or is_sparse or (not labels and sheet.body.height > 1):
+            cause = "has years across, but it is unclear which columns name a stock"
+            raise UnclearStocksError(cause, sheet, replace(roles, unused=tuple(unused)))
         stock = tuple(labels)
     roles = replace(roles, stock=stock, count=(), unused=tuple(at for at in unused if at not in stock))
     roles = with_constant_species(sheet, roles, picks)
@@ -228,7 +230,5 @@ def _require_one_row_each(sheet: Sheet, roles: Roles, name: pl.Expr, years: list
     given = (pl.col(at).filter(~is_missing(pl.col(at))).n_unique() > 1 for at in years)
     stocks = sheet.body.group_by(identity, maintain_order=True).agg("row", clashes=pl.any_horizontal(given))
     if (clashing := stocks.filter("clashes")).height > stocks.height / 10:
-        raise ViabilityError(
-            f"{sheet.place}: rows {listed(clashing['row'][0].to_list(), 5)} have one name and different counts. "
-            "Give --each-row to keep every row as a stock of its own, or --duplicates sum to add them."
-        )
+        cause = f"rows {listed(clashing['row'][0].to_list(), 5)} have one name and different counts"
+        raise UnclearStocksError(cause, sheet, roles)

@@ -8,7 +8,7 @@ import polars as pl
 from viability._base.errors import ViabilityError
 from viability._settings.load import Picks
 from viability.intake.aliases import header_key
-from viability.intake.columns.roles import NAMING, Roles, options_for
+from viability.intake.columns.roles import NAMING, Roles
 from viability.intake.columns.summaries import is_note
 from viability.intake.layouts.cells import is_missing
 from viability.intake.layouts.sheet import Sheet
@@ -16,6 +16,14 @@ from viability.intake.layouts.vocabulary import label_kind, says, words_of
 
 _REPEATS_BY_CHANCE = 0.05
 _CODE_WORDS = {"id", "code", "no", "nr", "number", "num"}
+
+
+class UnclearStocksError(ViabilityError):
+    """Says only the cause. The remedy is found by trying readings of this sheet."""
+
+    def __init__(self, cause: str, sheet: Sheet, roles: Roles, changing: Sequence[str] = ()) -> None:
+        super().__init__(f"{sheet.place}: {cause}.")
+        self.sheet, self.roles, self.changing = sheet, roles, changing
 
 
 def is_code(sheet: Sheet, at: str) -> bool:
@@ -120,28 +128,15 @@ def require_distinct_stocks(sheet: Sheet, roles: Roles, picks: Picks) -> None:
     # NOAA names each population outright, so a stream that differs beside it is not another stock.
     is_outright = any(header_key(sheet.headers.get(at, "")) == "commonpopulationname" for at in roles.stock)
     are_merged = n_repeats(keys) > (0 if picks.duplicates and not is_outright else _REPEATS_BY_CHANCE * body.height)
-    together = options_for(sheet, "--stock", roles.stock) or "--name NAME"
     if are_merged and n_repeats([*keys, *labels]) < n_repeats(keys) * (1 if picks.duplicates else 0.1):
-        needed = [at for at in labels if body[at].n_unique() * 2 <= body.height] or labels
-        raise ViabilityError(
-            f"{sheet.place}: years repeat, and it is unclear which columns name a stock. Give "
-            f"{options_for(sheet, '--stock', sorted({*roles.stock, *needed}, key=int))}, "
-            f"or {together} --duplicates {picks.duplicates or 'sum'} to combine the rows."
-        )
+        raise UnclearStocksError("years repeat, and it is unclear which columns name a stock", sheet, roles)
     changing = [at for at, kind in labels.items() if kind and not (is_outright and kind == "place")]
     if changing:
-        raise ViabilityError(
-            f"{sheet.place}: {sheet.quoted(changing[:1])} changes within a stock. Give "
-            f"{options_for(sheet, '--stock', [*roles.stock, *changing])} to keep the series apart, "
-            f"or {together} to join them."
-        )
+        raise UnclearStocksError(f"{sheet.quoted(changing[:1])} changes within a stock", sheet, roles, changing)
     always_given = [at for at in labels if not body.select(is_missing(pl.col(at)).any()).item()]
     groups = [at for at in always_given if body[at].n_unique() * 2 <= body.height]
     if groups and not roles.stock and len(roles.count) < 2:
-        raise ViabilityError(
-            f"{sheet.place}: it is unclear whether {sheet.quoted(groups)} names the stocks. "
-            f"Give {options_for(sheet, '--stock', groups)}, or --name NAME if the rows are all one stock."
-        )
+        raise UnclearStocksError(f"it is unclear whether {sheet.quoted(groups)} names the stocks", sheet, roles, groups)
 
 
 def with_names_filled(sheet: Sheet, roles: Roles, picks: Picks) -> Sheet:
