@@ -3,7 +3,6 @@
 import base64
 import gzip
 import json
-import os
 import zlib
 from functools import cache
 from importlib.resources import files
