@@ -48,10 +48,14 @@ def test_right_reading(read, cases, name, names, stock, count, said):
     assert source.rows["count_cv"].count() == source.rows["year"].null_count() == 0
 
 
-@pytest.mark.parametrize("header", ["yr,nc,sc,sd,tx", "Year,SD,TX,WY", "Year,ND,SD", "Year,CA,HI,OR", "Year,DK,FI,SE"])
+@pytest.mark.parametrize("header", ["yr,nc,sc,sd,tx", "Year,SD,TX", "Year,ND,SD", "Year,CA,HI,OR", "Year,DK,FI,SE"])
 @pytest.mark.parametrize("above", ["", "# Pairs,by place\n", "# year,count,by place\n", "# a,b,c,d,e\n"])
 def test_codes_of_places_are_stocks(read, header, above):
     assert stocks(read(above + wide(header))) == header.split(",")[1:]
+
+
+def test_states_that_spell_words_are_stocks(read):
+    assert [name[-2:] for name in stocks(read(wide("yr,ID,IN,OH,SD,HI")))] == ["ID", "IN", "OH", "SD", "HI"]
 
 
 def test_a_state_that_is_not_picked_is_no_error(read):

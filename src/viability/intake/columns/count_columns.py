@@ -16,6 +16,7 @@ from viability.intake.columns.summaries import is_note, is_summary, names_anothe
 from viability.intake.columns.totals import numbers_in, repeats_its_parts
 from viability.intake.formats.grid import NoTableError
 from viability.intake.layouts.cells import as_number
+from viability.intake.layouts.codes import is_state
 from viability.intake.layouts.sheet import Sheet
 from viability.intake.layouts.vocabulary import Role, error_kind, name_in, role_of, says, subject_of, words_of
 
@@ -69,6 +70,8 @@ def _columns_of_numbers(sheet: Sheet, roles: Roles) -> dict[str, Role]:
             found[at] = _error_or_place(header, list(sheet.headers.values()))
             if found[at] != Role.NAME:
                 found[at] = role_despite_header(sheet, at) or found[at]
+        elif _is_a_state(sheet, at):
+            found[at] = Role.NAME
     for name in set(sheet.groups.values()):
         found |= _roles_under(
             {at: sheet.headers[at].removeprefix(name) for at in numbers if sheet.groups.get(at) == name}
@@ -154,6 +157,7 @@ def _stocks_across(sheet: Sheet, roles: Roles, numbers: dict[str, Role]) -> tupl
         ),
         *(at for column, at in roles.others.items() if column not in NAMING),
     ]
+    doubtful = [at for at in doubtful if not (at in stocks and _is_a_state(sheet, at))]
     if roles.stock or not stocks or (doubtful and not are_asides(sheet, doubtful, stocks)):
         cause = f", and {sheet.quoted(doubtful[:2])} may not be a stock" if doubtful and not roles.stock else ""
         filled = [at for at in numbers if not sheet.is_empty(at)]
@@ -168,6 +172,11 @@ def _stocks_across(sheet: Sheet, roles: Roles, numbers: dict[str, Role]) -> tupl
             f"{sheet.place}: has several columns called {sheet.quoted(repeated[:1])}. Rename all but one."
         )
     return tuple(sorted(stocks, key=int))
+
+
+def _is_a_state(sheet: Sheet, at: str) -> bool:
+    """ID and IN are also words."""
+    return is_state(sheet.headers.get(at, ""), sheet.headers.values()) and not _is_row_number(sheet, at)
 
 
 def _is_aside(header: str, stocks: Sequence[str]) -> bool:

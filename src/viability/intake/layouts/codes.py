@@ -12,6 +12,10 @@ _AMBIGUOUS = frozenset(("sd", "hi", "id", "in", "nb", "nt"))
 def is_state(header: str, headers: Iterable[str]) -> bool:
     """Whether it is one of a row of states or provinces. A repeated SD follows each one's count."""
     given = [each.casefold() for each in headers]
-    states = _STATE_CODES.intersection(given) - _AMBIGUOUS
+    codes = _STATE_CODES.intersection(given)
+    states = codes - _AMBIGUOUS
     code = header.casefold()
-    return code in _STATE_CODES and given.count(code) == 1 and (len(states) > 1 or (code == "sd" and "nd" in states))
+    if code not in codes or given.count(code) > 1 or not states:
+        return False
+    is_first = next(each for each in given if each in codes) == code  # an error would follow its count
+    return len(codes) > 2 or (code == "sd" and ("nd" in states or is_first))
