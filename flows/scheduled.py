@@ -27,10 +27,12 @@ def scheduled_run(
     scheduler: str | None = None,
     wait_seconds: float = 30,
     load: dict[str, Any] | None = None,
+    only: str | None = None,
 ) -> None:
     """Load, check, assess and report. The files and the settings are read afresh each time."""
     settings = read_settings(Path(config)) if config else Settings()
     settings = with_changes(settings, {f"load.{name}": value for name, value in (load or {}).items()})
+    settings = with_changes(settings, {"only": only or settings.only})
     on_cluster(run_flow, scheduler and in_full(scheduler))(
         files, Database(Path(database), wait_seconds), settings, False, label, None, None
     )

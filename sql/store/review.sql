@@ -29,3 +29,6 @@ SELECT * EXCLUDE (run_id) FROM review_decisions WHERE run_id = $run_id ORDER BY 
 -- name: left_out_counts
 SELECT stock_id, year, count, excluded_by FROM _store.marked_counts($load_id, $last_id)
 WHERE is_excluded ORDER BY stock_id, year;
+
+-- name: priors
+SELECT method, weight, n_stocks FROM _store.review_priors WHERE run_id = $run_id ORDER BY row_id;

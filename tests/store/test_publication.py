@@ -65,7 +65,7 @@ def test_a_copy_of_the_tagged_runs_without_sources_says_what_it_is(viability, hi
     assert ask("SELECT max(load_id) = (SELECT max(load_id) FROM runs) FROM source_rows", "copy.duckdb").item()
     digest = ask(f"SELECT digest FROM runs WHERE run_id = {tagged[0]}").item()
     said = viability("verify", "--db", "copy.duckdb", "--digest", digest).out
-    for words in (f"copy of {history}", "the tagged runs, without", "not their rows", "not their bytes"):
+    for words in (f"copy of {history.name} as", "the tagged runs, without", "not their rows", "not their bytes"):
         assert words in said
     viability("report", "--db", "copy.duckdb")
     assert "without the source files" in viability("export", tagged[0], "--out", "x", "--db", "copy.duckdb", code=1).err

@@ -147,6 +147,8 @@ class Settings(Section):
     """Seed of every random draw."""
     confidence: float = Field(0.95, ge=0.5, le=0.99)
     """Level of every interval."""
+    only: Literal["review"] | None = Field(None, examples=["review"])
+    """Compute the review alone, and none of the evidence behind it."""
     load: LoadSettings = LoadSettings()
     review: ReviewSettings = ReviewSettings()
     windows: WindowSettings = WindowSettings()

@@ -1,6 +1,6 @@
 """The stages that see all the counts, and how each is cut into jobs."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import chain
@@ -137,6 +137,15 @@ class Region:
         jobs = [partial(work, some) for some in batches(roster.populations, self.chunk_stocks // 2)]
         shared = {"review_priors": review_prior_rows(priors), "review_left_out": left_out_rows(roster.left_out)}
         return chain([shared], with_decisions(self.spread("Reviewing populations", jobs), placed, self.as_loaded))
+
+    def review_with(self, priors: Priors, esus: Collection[str]) -> Iterable[Tables]:
+        """Of some ESUs, in brief, under priors that are already learned."""
+        region, types = self._as_reviewed(), goal_column_types(self.goals["goal_columns"].to_list())
+        chosen = [each for each in region._roster.populations if each.names.esu in esus]
+        own = self.decisions.filter(pl.col("esu").is_in(list(esus)))
+        placed = placed_decisions(own, chosen, self.settings.review.definitions)
+        tables = review_tables(chosen, priors, types, region.settings, placed, is_brief=True)
+        return with_decisions([tables | {"review_left_out": left_out_rows([])}], placed, self.as_loaded)
 
     def check_earlier_years(self) -> Iterable[Tables]:
         job = partial(brief_record, self.counts, self._surveyed, self.settings)

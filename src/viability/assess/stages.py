@@ -15,6 +15,7 @@ from viability.assess.models.group_means import with_group_means
 from viability.assess.region import Jobs, Region
 from viability.assess.resolve import resolve_settings
 from viability.assess.review.schemas import DECISIONS
+from viability.assess.review.tables import priors_from
 from viability.assess.series.populations import Populations
 from viability.assess.stocks import Stocks
 from viability.assess.trends.estimates import method_options
@@ -99,6 +100,7 @@ def assess(
 
     ``only`` names the stages or tables that are wanted, if not all are.
     """
+    only = only or ([settings.only] if settings.only else ())
     stages = stages_for(only) if only else list(STAGES)
     goals = pl.DataFrame(schema=GOALS) if goals is None else goals
     decisions = pl.DataFrame(schema=DECISIONS) if decisions is None else decisions
@@ -119,6 +121,19 @@ def assess(
     ]
     for results in started:
         yield from results
+
+
+def review_again(
+    counts: pl.DataFrame,
+    goals: pl.DataFrame,
+    decisions: pl.DataFrame,
+    settings: Settings,
+    priors: pl.DataFrame,
+    esus: Collection[str],
+) -> Tables:
+    """Some ESUs' review under other decisions, from a run's own settings and its rows of review_priors."""
+    parts = Region(counts, goals, decisions, settings, one_by_one, CHUNK_STOCKS).review_with(priors_from(priors), esus)
+    return {name: table for part in parts for name, table in part.items()}
 
 
 def goal_warnings(counts: pl.DataFrame, goals: pl.DataFrame, settings: Settings) -> list[str]:

@@ -26,10 +26,10 @@ from viability.methods.pooled import DEFAULT_PRIOR
 
 
 @contextmanager
-def compiling_ahead() -> Iterator[None]:
-    """Does nothing once an assessment has finished with these kernels."""
+def compiling_ahead(settings: Settings) -> Iterator[None]:
+    """Does nothing once an assessment has finished with these kernels, or for a review alone, which needs few."""
     mark = compiled_mark()
-    if mark is None or mark.exists():
+    if mark is None or mark.exists() or settings.only:
         yield
         return
     # Whatever fails there fails again here, where it is reported.

@@ -19,6 +19,7 @@ from viability.cli.options import (
     add_config,
     add_label,
     add_load_choice,
+    add_only,
     add_report_options,
     add_run_options,
     add_scheduler,
@@ -73,6 +74,7 @@ def _add_prior_choice(parser: Parser) -> None:
 
 
 def _add_assess_options(parser: Parser) -> None:
+    add_only(parser)
     _add_prior_choice(parser)
     parser.add_argument(
         "--window",
@@ -170,7 +172,7 @@ def run(options: Options) -> None:
         read = read or _read_ahead(files, settings)
         from viability.assess.warm_up import compiling_ahead
 
-        with compiling_ahead():
+        with compiling_ahead(settings):
             from viability.flows.run import run_flow
 
             run_id, report = launch(run_flow)(
@@ -203,7 +205,7 @@ def assess(options: Options) -> None:
     with launching(options.scheduler) as launch:
         from viability.assess.warm_up import compiling_ahead
 
-        with compiling_ahead():
+        with compiling_ahead(settings):
             from viability.flows.assess import assess_flow
 
             run_id = launch(assess_flow)(database, settings, options.load, options.label)

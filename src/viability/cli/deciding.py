@@ -5,7 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from viability._base.text import printable
-from viability.cli.options import Commands, Options, Parser, add_command, add_format, database_of
+from viability.cli.options import Commands, Options, Parser, UsageError, add_command, add_format, database_of
 from viability.cli.reading import print_query
 
 if TYPE_CHECKING:
@@ -25,6 +25,7 @@ def add_commands(commands: Commands) -> None:
     _add_kind(kinds, "revoke", "End an earlier decision.", "N")
     parser = add_command(kinds, "table", decide_table)
     parser.add_argument("file", metavar="FILE", help="with the columns kind, name and reason, and any of the options")
+    _add_dry_run(parser)
     add_format(add_command(kinds, "list", list_decisions))
 
 
@@ -32,22 +33,31 @@ def _add_kind(kinds: Commands, kind: str, summary: str, subject: str) -> Parser:
     parser = add_command(kinds, kind, decide, summary)
     parser.add_argument("name", metavar=subject, help="the decision's number" if subject == "N" else "its whole name")
     if kind == "note":
-        parser.add_argument("--text", dest="reason", required=True, metavar="TEXT", help="the note")
+        parser.add_argument("--text", dest="reason", default="", metavar="TEXT", help="the note")
     else:
-        parser.add_argument("--reason", required=True, metavar="TEXT", help="why, for the record")
+        parser.add_argument(
+            "--reason", default="", metavar="TEXT", help="why, for the record; only a dry run needs none"
+        )
     if subject != "N":
         parser.add_argument("--esu", default="", metavar="TEXT", help="part of its ESU's name")
         parser.add_argument("--run-timing", default="", metavar="TEXT", help="part of its run timing")
     if subject == "NAME":
         parser.add_argument("--level", default="", choices=("population", "mpg", "esu"), help="where a name is several")
+    _add_dry_run(parser)
     return parser
+
+
+def _add_dry_run(parser: Parser) -> None:
+    parser.add_argument("--dry-run", action="store_true", help="show the review before and after, and write nothing")
 
 
 def decide(options: Options) -> None:
     from viability.pipelines.deciding import Request
 
     given = {name: value for name, value in vars(options).items() if name in Request.__dataclass_fields__}
-    _record(options, [Request(**given)])
+    if not (options.reason or options.dry_run):
+        raise UsageError(f"give {'--text' if options.kind == 'note' else '--reason'}, for the record")
+    _record(options, [Request(**given | {"reason": options.reason or "only a trial"})])
 
 
 def decide_table(options: Options) -> None:
@@ -63,6 +73,11 @@ def _record(options: Options, requests: "Sequence[Request]") -> None:
     from viability.report.review.decisions import decision_words, subject_words
     from viability.store.decisions import write_decisions
 
+    if options.dry_run:
+        from viability.pipelines.trying import tried_lines
+
+        print("\n".join(map(printable, tried_lines(database_of(options), requests))))
+        return
     for row in write_decisions(database_of(options), partial(checked_decisions, requests)):
         print(printable(f"Decision {row['decision_id']}, on {subject_words(row)}: {decision_words(row)}"))
     print(

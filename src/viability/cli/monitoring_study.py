@@ -16,7 +16,7 @@ from viability.cli.options import (
 )
 from viability.report.conclusions import StatusRow, status_rows
 from viability.report.stock_lookup import full_name, matching_stocks
-from viability.store.runs import find_run, frozen_prior
+from viability.store.runs import find_run, frozen_prior, require_evidence
 from viability.store.statements import rows
 
 _FROM_STOCK = ("process_variance", "counting_variance", "years_counted")
@@ -57,6 +57,7 @@ def study_monitoring(options: Options) -> None:
             raise UsageError("--stock supplies the variances and the years counted: give either it or them")
         with database.reading() as connection:
             run = find_run(connection, options.run, "assessment")
+            require_evidence(run)
             stock = _one_stock(status_rows(connection, run["run_id"]), options)
             changes = frozen_prior(connection, str(run["run_id"])) | {"monitoring_study.stock_id": stock["stock_id"]}
         load_id, options.like = run["load_id"], None if options.config else str(run["run_id"])

@@ -74,6 +74,12 @@ def add_run_options(parser: Parser) -> None:
     add_scheduler(parser)
 
 
+def add_only(parser: Parser) -> None:
+    parser.add_argument(
+        "--only", dest=".only", choices=["review"], help="the review alone, without the evidence: faster"
+    )
+
+
 def add_load_choice(parser: Parser) -> None:
     parser.add_argument("--load", type=int, metavar="N", help="use the data as they stood after this load")
 
@@ -123,6 +129,7 @@ def settings_of(options: Options) -> "Settings":
             raise UsageError("give either --like or --config")
         with database_of(options).reading() as connection:
             settings = Settings.model_validate_json(find_run(connection, options.like)["settings"])
+        settings = settings.model_copy(update={"only": None})  # or its evidence could never be had
     changes = {name.lstrip("."): value for name, value in vars(options).items() if "." in name and value is not None}
     for address in filter(is_address, changes.get("load.layouts", ())):  # before a flow could store its secrets
         raise UsageError(f"--layouts takes a file, not an address. Download {without_secrets(address)} first")

@@ -15,8 +15,8 @@ from viability.report.status_table import status_lines
 from viability.store import ready_made
 from viability.store.database import Database
 from viability.store.query import add_list_functions, run_query
-from viability.store.runs import find_run
-from viability.store.statements import rows, statement
+from viability.store.runs import find_run, lacking_words, lacks_evidence, require_evidence
+from viability.store.statements import rows, statement, value
 
 _REVIEW = "FROM answers.populations"
 
@@ -66,6 +66,8 @@ def print_status(database: Database, reference: str | None, style: str = "table"
     with database.reading() as connection:
         run = find_run(connection, reference, "assessment")
         review = read_review(connection, run)
+        if is_evidence or style != "table":
+            require_evidence(run)
         if style == "table" and review and not is_evidence:
             print("\n".join([*review_lines(review), *summary_lines(connection, run, review.settings)]))
         elif style == "table":
@@ -125,4 +127,10 @@ def sql(options: Options) -> None:
 
             add_list_functions(connection, list_functions(), result_types())
         answer = run_query(connection, options.query)
+        if re.search(r"\blatest\b", options.query, re.IGNORECASE) and value(
+            connection, "runs.newest", kind="assessment"
+        ):
+            newest = find_run(connection, None, "assessment")
+            if lacks_evidence(newest):
+                say(f"{lacking_words(newest)} Until then, the evidence's views in `latest` are empty.")
         print_rows(answer.columns, answer.rows, options.format)

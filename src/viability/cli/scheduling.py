@@ -11,6 +11,7 @@ from viability.cli.options import (
     Commands,
     Options,
     add_command,
+    add_only,
     add_run_options,
     files_named,
     settings_of,
@@ -29,6 +30,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--name", default="annual", metavar="TEXT", help="of the deployment (annual)")
     add_run_options(parser)
     add_goal_options(parser)
+    add_only(parser)
 
 
 def _lasting(file: str) -> str:
@@ -55,6 +57,7 @@ def schedule(options: Options) -> None:
     parameters = {
         "files": list(map(_lasting, files)),
         "load": load,
+        "only": vars(options)[".only"],
         "database": str(options.db.absolute()),
         "config": options.config and str(options.config.absolute()),
         "label": options.label,

@@ -11,7 +11,7 @@ from viability.cli.options import Commands, Options, UsageError, add_command, ad
 from viability.cli.output import print_rows
 from viability.report.conclusions import status_rows
 from viability.report.stock_lookup import matching_esu, matching_stocks
-from viability.store.runs import find_run
+from viability.store.runs import find_run, require_evidence
 from viability.store.statements import rows
 
 _CHANGES = {
@@ -110,6 +110,7 @@ def what_if(options: Options) -> None:
         raise UsageError("--present-harvest-rate changes nothing alone: give --harvest-rate or --solve harvest-rate")
     with database_of(options).reading() as connection:
         run = find_run(connection, options.run, "assessment")
+        require_evidence(run)
         stocks = status_rows(connection, run["run_id"])
         loaded = frame(connection, "loads.counts", load_id=run["load_id"])
         counts = as_decided(loaded, decisions_at(connection, run["last_decision_id"]))

@@ -15,6 +15,7 @@ from viability.report.review.changes import changes_between
 from viability.report.review.reading import read_review
 from viability.report.rule_sets import short_name
 from viability.store import ready_made
+from viability.store.runs import lacking_words, lacks_evidence
 from viability.store.statements import Connection, rows, rows_of, value
 
 
@@ -42,6 +43,8 @@ def difference_of(connection: Connection, a: Row, b: Row) -> Difference:
     surveys = defaultdict(set)
     for row in rows(connection, "diff.surveys", run_a=a["run_id"], run_b=b["run_id"]):
         surveys[row["population_id"]].add(row["member_id"])
+    if lacks_evidence(a) or lacks_evidence(b):
+        return Difference(**vars(inputs), statuses=[], verdicts=[])
     statuses = rows(connection, "diff.statuses", run_a=a["run_id"], run_b=b["run_id"])
     verdicts = rows_of(connection, ready_made.text_of("verdicts_changed"), since=a["run_id"], run=b["run_id"])
     for run, column in ((a, "verdict_then"), (b, "verdict_now")):
@@ -111,7 +114,9 @@ def diff_lines(connection: Connection, a: Row, b: Row, limit: int | None) -> Ite
         yield from section(
             f"{title}: {counted(len(changes), 'change') if changes else 'the same'}", ("name", *names), shown
         )
-    if a["kind"] == "assessment":
+    if lacking := [run for run in (a, b) if lacks_evidence(run)]:
+        yield from ("", *wrapped(lacking_words(lacking[-1])))
+    elif a["kind"] == "assessment":
         if before and after:
             yield from ("", "The evidence behind the review, by other methods and windows")
         n_flipped = sum(row["status_a"] != row["status_b"] for row in difference.statuses)

@@ -21,6 +21,7 @@ from viability.report.stock_lookup import full_name, matching_stocks, with_popul
 from viability.report.stock_recruit import StockRecruitResults, stock_recruit_results, what_if_command
 from viability.report.track_record import track_record_sentences
 from viability.store.releases import release_name
+from viability.store.runs import lacking_words, lacks_evidence
 from viability.store.statements import Connection, rows
 
 _EVIDENCE = (
@@ -48,6 +49,8 @@ def explanation_lines(connection: Connection, run: Row, name: str, esu: str, run
         if stock:
             yield from _evidence_lines(connection, run, stock, stocks, own)
             yield ""
+        elif lacks_evidence(run):
+            yield from (*_series_lines(connection, run, own), "", *wrapped(lacking_words(run)))
     label = f" ({run['label']})" if run["label"] else ""
     yield (
         f"Run {run['run_id']}{label}, {run['created_at']:%Y-%m-%d %H:%M} UTC, by {run['created_by']} with viability "
@@ -98,9 +101,7 @@ def _evidence_lines(
     of_esu = verdict_rows(connection, run["run_id"], [stock["esu"]])
     verdicts = [row for row in of_esu if row["stock_id"] == stock["stock_id"]]
     yield from _verdict_lines(verdicts, rows(connection, "explain.alternatives", **of_run))
-    for population in reviewed:
-        ids = [population["population_id"]]
-        yield from series_lines(population, rows(connection, "review.years", run_id=run["run_id"], population_ids=ids))
+    yield from _series_lines(connection, run, reviewed)
     if surveys and not reviewed:
         yield from _joined_count_lines(rows(connection, "explain.population_counts", **of_run))
     for survey in surveys:
@@ -108,6 +109,12 @@ def _evidence_lines(
         yield from _source_lines(connection, run, survey["member_id"], title, stock)
     if not surveys:
         yield from _source_lines(connection, run, stock["stock_id"], "Counts", stock)
+
+
+def _series_lines(connection: Connection, run: Row, populations: list[PopulationRow]) -> Iterator[str]:
+    for population in (each for each in populations if each["last_year"]):
+        ids = [population["population_id"]]
+        yield from series_lines(population, rows(connection, "review.years", run_id=run["run_id"], population_ids=ids))
 
 
 def _kinship_lines(stock: StatusRow, stocks: list[StatusRow]) -> Iterator[str]:

@@ -21,7 +21,7 @@ def with_populations(stocks: list[StatusRow], populations: list[PopulationRow]) 
     """Adds the names of those that are no stock: a pink salmon line, or a goal without counts."""
     ids = {stock["stock_id"] for stock in stocks}
     more = [
-        {"stock_id": each["population_id"], "survey_of": each["evidence_id"], "esu": each["esu"]}
+        {"stock_id": each["population_id"], "survey_of": each["evidence_id"] if ids else None, "esu": each["esu"]}
         | {"stock": each["population"], "stock_name": each["population"], "run_timing": each["run_timing"]}
         for each in populations
         if each["population_id"] not in ids

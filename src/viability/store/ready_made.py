@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from viability._base.errors import ViabilityError
 from viability._base.resources import SQL
 from viability.store.query import Answer, run_query
-from viability.store.runs import find_run
+from viability.store.runs import find_run, require_evidence
 from viability.store.statements import Connection, value
 
 _FILES = {path.stem: path for path in sorted((SQL / "queries").glob("*.sql"))}
@@ -22,16 +22,22 @@ def summaries() -> dict[str, str]:
     return {name: text_of(name).partition("\n")[0].removeprefix("-- ") for name in _FILES}
 
 
+def _with_evidence(connection: Connection, reference: str | None) -> int:
+    """Or an empty answer would pass for good news."""
+    require_evidence(found := find_run(connection, reference, "assessment"))
+    return int(found["run_id"])
+
+
 def run(connection: Connection, name: str, reference: str | None, since: str | None) -> Answer:
     text, parameters = text_of(name), {}
     for option, given in (("run", reference), ("since", since)):
         if given is not None and f"${option}" not in text:
             raise ViabilityError(f"The query '{name}' does not take --{option}. Leave it out.")
     if "$run" in text:
-        parameters["run"] = find_run(connection, reference, "assessment")["run_id"]
+        parameters["run"] = _with_evidence(connection, reference)
     if "$since" in text:
         earlier = since or value(connection, "runs.previous", run_id=parameters["run"])
         if earlier is None:
             raise ViabilityError(f"The query '{name}' compares two runs, and none is earlier. Give --since.")
-        parameters["since"] = find_run(connection, str(earlier), "assessment")["run_id"]
+        parameters["since"] = _with_evidence(connection, str(earlier))
     return run_query(connection, text, parameters)

@@ -1,5 +1,7 @@
 """Find stored runs."""
 
+import json
+
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
 from viability.store.statements import Connection, rows, value
@@ -28,3 +30,20 @@ def frozen_prior(connection: Connection, reference: str) -> dict[str, object]:
     if not cells:
         raise ViabilityError(f"Run {reference} did not use the pooled method, so it has no prior. Name another run.")
     return {"pooled.frozen_weights": [cell["weight"] for cell in cells], "pooled.frozen_stocks": cells[0]["n_stocks"]}
+
+
+def lacks_evidence(run: Row) -> bool:
+    return bool(run["kind"] == "assessment" and json.loads(run["settings"]).get("only"))
+
+
+def lacking_words(run: Row) -> str:
+    return (
+        f"Run {run['run_id']} has only the review. It lacks the evidence: other methods and windows, classic risks, "
+        "verdicts, stock-recruit curves, rapid statuses and the track record. "
+        f"`viability assess --like {run['run_id']}` computes them."
+    )
+
+
+def require_evidence(run: Row) -> None:
+    if lacks_evidence(run):
+        raise ViabilityError(lacking_words(run))

@@ -17,6 +17,7 @@ from viability.assess.review.population import Population
 from viability.assess.review.reviewing import Priors, Reviewed, on_other_scale, reviewed, with_notes
 from viability.assess.review.schemas import MEASURES, RATINGS, group_rows
 from viability.assess.review.tables import note_rows, population_rows, year_rows
+from viability.methods.blas import single_threaded_blas
 
 
 def batches(populations: Sequence[Population], size: int) -> Iterator[list[Population]]:
@@ -51,23 +52,26 @@ def _ratings_on_other_scales(
     return iter(Level(plan, "population").names_only(*_subjects(variants, goal_types, settings).as_a_plan_sees_them()))
 
 
+@single_threaded_blas()
 def review_tables(
     populations: Sequence[Population],
     priors: Priors,
     goal_types: dict[str, pl.DataType],
     settings: Settings,
     decisions: Sequence[Row] = (),
+    is_brief: bool = False,
 ) -> Tables:
+    """``is_brief`` leaves out the slow parts that no answer or rating rests on: notes, and how firm ratings are."""
     review = reviewed(populations, priors, settings)
     subjects = _subjects(review, goal_types, settings)
-    chances = partial(chances_of, review, settings)
+    chances = None if is_brief else partial(chances_of, review, settings)
     plans = [rated(plan, subjects, decisions, chances) for plan in settings.review.definitions]
     ratings = pl.concat([pl.DataFrame(schema=RATINGS), *(each.ratings for each in plans)])
     leading = plans[0].ratings if plans else ratings
     computed = dict(leading.filter(level="population")["population_id", "computed_rating"].rows())
-    otherwise = _ratings_on_other_scales(review, priors, goal_types, settings)
-    noted = []
-    for each in review:
+    otherwise = _ratings_on_other_scales([] if is_brief else review, priors, goal_types, settings)
+    noted = list(review) if is_brief else []
+    for each in () if is_brief else review:
         population_id = each.population.names.population_id
         others = [next(otherwise) for _ in each.population.alternatives]
         of_plans = [remarks.OfPlan(plan.notes[population_id]) for plan in plans if population_id in plan.notes]

@@ -15,8 +15,10 @@ from viability.assess.review.remarks import BRIEFLY
 from viability.assess.review.reviewing import Priors, Reviewed
 from viability.assess.review.risk import HORIZONS
 from viability.assess.review.schemas import NAMES, NOTES, POPULATIONS, YEARS
+from viability.assess.series.panel import floats
 from viability.methods import gompertz
 from viability.methods.pooled import grid
+from viability.methods.pooled.prior import prior_of
 
 _LARGEST_LOG = 700.0
 
@@ -124,4 +126,13 @@ def review_prior_rows(priors: Priors) -> pl.DataFrame:
             method=pl.lit(method), weight=prior.weights, n_stocks=pl.lit(prior.n_stocks, pl.Int32)
         )
         for method, cells, prior in (("gompertz", gompertz.LABELS, priors.risk), ("pooled", of_outlook, priors.outlook))
+    )
+
+
+def priors_from(rows: pl.DataFrame) -> Priors:
+    """As `review_prior_rows` gave them."""
+    risk, outlook = (rows.filter(method=method) for method in ("gompertz", "pooled"))
+    return Priors(
+        gompertz.Prior(floats(risk["weight"]), risk["n_stocks"][0]),
+        prior_of(floats(outlook["weight"]), outlook["n_stocks"][0]),
     )

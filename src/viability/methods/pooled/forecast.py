@@ -1,7 +1,7 @@
 """Posterior predictive paths of the yearly counts."""
 
 import math
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from scipy.special import gammaincinv
@@ -27,23 +27,31 @@ SCARCITY_POWER = 0.7  # zeros get likelier as this power of how far a stock is b
 def _conditioned(
     years: Ints, changes: Floats, shape: int, shares: Floats, semivariances: Floats
 ) -> tuple[Floats, Floats]:
-    """The Cholesky factor over past and future years; and the future's mean, as a level and a multiple of mu."""
+    """The Cholesky factor over past and future years; and the future's mean, as a level and a multiple of mu.
+
+    The factor is stored transposed, so that a whole column is worked at once.
+    """
     size, n_past = len(years), len(changes)
     factor, solved = np.zeros((size, size)), np.zeros((2, size))
-    for i in range(size):
-        for j in range(i + 1):
-            entry = covariance(years[i], years[j], shape, shares, semivariances)
-            for k in range(j):
-                entry -= factor[i, k] * factor[j, k]
-            factor[i, j] = math.sqrt(entry) if i == j else entry / factor[j, j]
+    for j in range(size):
+        column = factor[j, j:]
+        for i in range(len(column)):
+            column[i] = covariance(years[j + i], years[j], shape, shares, semivariances)
+        for k in range(j):
+            earlier, weight = factor[k, j:], factor[k, j]
+            for i in range(len(column)):
+                column[i] -= earlier[i] * weight
+        column[0] = root = math.sqrt(column[0])
+        for i in range(1, len(column)):
+            column[i] /= root
         level, year = 0.0, 0.0
-        for k in range(min(i, n_past)):
-            level += factor[i, k] * solved[0, k]
-            year += factor[i, k] * solved[1, k]
-        if i < n_past:
-            solved[0, i], solved[1, i] = (changes[i] - level) / factor[i, i], (years[i] - year) / factor[i, i]
+        for k in range(min(j, n_past)):
+            level += factor[k, j] * solved[0, k]
+            year += factor[k, j] * solved[1, k]
+        if j < n_past:
+            solved[0, j], solved[1, j] = (changes[j] - level) / root, (years[j] - year) / root
         else:
-            solved[0, i], solved[1, i] = level, years[i] - year
+            solved[0, j], solved[1, j] = level, years[j] - year
     return factor, solved
 
 
@@ -63,19 +71,30 @@ def _continue(
     years = np.empty(n_past + horizon, np.int64)
     for i in range(len(years)):
         years[i] = past[i] if i < n_past else i - n_past + 1
-    for chosen in range(len(shares)):
-        factor: Floats = np.empty((0, 0))
-        solved = factor
-        for path in range(len(shape)):
-            if shape[path] != chosen:
-                continue
-            if len(factor) == 0:
-                factor, solved = _conditioned(years, changes, chosen, shares, semivariances)
+    # Each shape is factored once, when a path first needs it.
+    is_known = np.zeros(len(shares), np.bool_)
+    factors, means = np.empty((len(shares), horizon, horizon)), np.empty((len(shares), 2, horizon))
+    for path, chosen in enumerate(shape):
+        if not is_known[chosen]:
+            factor, solved = _conditioned(years, changes, chosen, shares, semivariances)
+            is_known[chosen] = True
             for ahead in range(horizon):
-                i, surprise = n_past + ahead, 0.0
+                i = n_past + ahead
+                means[chosen, 0, ahead], means[chosen, 1, ahead] = solved[0, i], solved[1, i]
                 for k in range(ahead + 1):
-                    surprise += factor[i, n_past + k] * shocks[path, k]
-                out[ahead, path] = solved[0, i] + mu[path] * solved[1, i] + sd[path] * surprise
+                    factors[chosen, ahead, k] = factor[n_past + k, i]
+        for ahead in range(horizon):
+            surprise = 0.0
+            for k in range(ahead + 1):
+                surprise += factors[chosen, ahead, k] * shocks[path, k]
+            out[ahead, path] = means[chosen, 0, ahead] + mu[path] * means[chosen, 1, ahead] + sd[path] * surprise
+
+
+@lru_cache(maxsize=1)  # the review gives every population the same seed
+def _random_numbers(seed: int, n_paths: int, horizon: int) -> tuple[Floats, Floats]:
+    """Shocks by path and year, and uniform numbers by year and path."""
+    bits = scramble(((np.arange(n_paths)[:, None] << 10) + np.arange(horizon)) ^ seed, 5)
+    return _shock_values()[bits % len(_shock_values())], (bits.T >> 31) / 2**32
 
 
 def forecast_paths(series: Series, prior: Prior, horizon: int, n_paths: int, seeds: Ints) -> Floats:
@@ -88,18 +107,15 @@ def forecast_paths(series: Series, prior: Prior, horizon: int, n_paths: int, see
     sd = np.sqrt(sample.total) * np.exp(VOLATILITY_DRIFT * strata.normal(2))
     zero_chance = grid.ZERO_CHANCES[strata.choice(0, zero_chances(series, prior))]
     is_break = scramble(seeds[:, None] ^ np.arange(n_paths), 7) / 2**63 < BREAK_CHANCE
-    places = (np.arange(n_paths)[:, None] << 10) + np.arange(horizon)
-    shock_values = _shock_values()
     paths = np.empty((len(series), horizon, n_paths))
     for i, counts in enumerate(series.split(series.counts)):
-        bits = scramble(places ^ seeds[i], 5)
-        shocks = shock_values[bits % len(shock_values)]
+        shocks, uniforms = _random_numbers(int(seeds[i]), n_paths, horizon)
         _continue(counts, sample.shape[i], mu[i], sd[i], shocks, grid.SHAPE_SHARES, grid.semivariances(), paths[i])
         pull_back = paths[i].mean(axis=1) - mu[i].mean() * np.arange(1, horizon + 1)
         paths[i][:, is_break[i]] -= pull_back[:, None]
         usual = np.log(counts[counts > 0]).mean() - math.log(counts[-1])
         scarcity = np.exp(np.minimum(SCARCITY_POWER * (usual - paths[i]), 3))
-        paths[i][-np.expm1(np.log1p(-zero_chance[i]) * scarcity) > (bits.T >> 31) / 2**32] = -np.inf
+        paths[i][-np.expm1(np.log1p(-zero_chance[i]) * scarcity) > uniforms] = -np.inf
     return paths
 
 

@@ -16,12 +16,12 @@ from viability.report.page.scenarios import scenario_grid
 from viability.report.page.stock import PageStock
 from viability.report.populations import without_surveys
 from viability.report.rapid_status import rapid_contents
-from viability.report.review.reading import read_review
+from viability.report.review.reading import Review, read_review
 from viability.report.signatures import sign_off_lines, sign_offs_of
 from viability.report.status_words import tally_of, three_answers, urgency
 from viability.report.stock_recruit import scenarios_of, stock_recruit_results
 from viability.report.track_record import track_record_sentences
-from viability.store.runs import find_run
+from viability.store.runs import find_run, lacking_words, lacks_evidence
 from viability.store.statements import Connection, rows, value
 
 MOST_STOCK_PAGES = 2_000
@@ -56,13 +56,17 @@ def contents_of(connection: Connection, choice: Choice) -> dict[str, Any]:
         "series": [],
         "esus": [],
         "rapid": None,
+        "lacking": lacking_words(run) if lacks_evidence(run) else "",
         "review": (review := read_review(connection, run)),
         "population_pages": [],
         "reviewed_ids": set(),
     }
     tests = [run]
     if run["kind"] == "assessment":
-        contents |= _assessment(connection, run, settings, choice, contents["findings"])
+        if review and lacks_evidence(run):
+            contents |= _without_evidence(connection, review, choice, contents["findings"])
+        else:
+            contents |= _assessment(connection, run, settings, choice, contents["findings"])
         if review:
             contents |= review_contents(connection, review, contents, is_whole=not choice.esus)
         others = rows(connection, "report.companions")
@@ -85,6 +89,18 @@ def _chosen_esus(names: list[str], wanted: tuple[str, ...]) -> list[str]:
         raise ViabilityError(f"No ESU has '{absent[0]}' in its name. `viability status` lists them.")
     chosen = {name for part, found in matches.items() for name in ([part] if part in found else found)}
     return [name for name in names if name in chosen or not wanted]
+
+
+def _without_evidence(connection: Connection, review: Review, choice: Choice, findings: list[Row]) -> Row:
+    every = list(dict.fromkeys(each["esu"] for each in review.populations))
+    names = _chosen_esus(every, choice.esus)
+    return {
+        "esu_numbers": {name: number for number, name in enumerate(every, 1) if name in names},
+        "findings": [each for each in findings if each["stock_id"] is None or each["esu"] in names],
+        "has_pages": bool(choice.esus) or len(review.populations) <= MOST_STOCK_PAGES,
+        "is_extract": len(names) < len(every),
+        "change": change_since(connection, review.run, choice.since, set(names) if choice.esus else None),
+    }
 
 
 def _assessment(connection: Connection, run: Row, settings: Row, choice: Choice, findings: list[Row]) -> Row:
@@ -133,6 +149,7 @@ def _assessment(connection: Connection, run: Row, settings: Row, choice: Choice,
         "stocks": stocks,
         "series": series,
         "esus": esus,
+        "esu_numbers": {esu["name"]: esu["number"] for esu in esus},
         "findings": findings,
         "has_pages": has_pages,
         "is_extract": len(names) < len(members),

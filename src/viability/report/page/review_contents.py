@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import count, groupby
 
 from viability._base.rows import Row
 from viability.report.page.stock import PageStock
@@ -43,12 +43,12 @@ class PopulationPage:
 
 def review_contents(connection: Connection, review: Review, evidence: Row, is_whole: bool) -> Row:
     """``evidence`` has the ESUs and series that the report covers. An ESU with only goals is in no extract."""
-    of_esus = {esu["name"]: esu for esu in evidence["esus"]}
-    names = [name for name in summary.esus_worst_first(review) if is_whole or name in of_esus]
-    spare = iter(range(max(esu["number"] for esu in of_esus.values()) + 1, 10**9))
+    of_esus, numbers = {esu["name"]: esu for esu in evidence["esus"]}, evidence["esu_numbers"]
+    names = [name for name in summary.esus_worst_first(review) if is_whole or name in numbers]
+    spare = count(max(numbers.values()) + 1)
     esus = [
         EsuPage(
-            of_esus[name]["number"] if name in of_esus else next(spare),
+            numbers.get(name) or next(spare),
             name,
             review.groups.get((name, "")),
             summary.members_of(review, name),
@@ -64,7 +64,7 @@ def review_contents(connection: Connection, review: Review, evidence: Row, is_wh
         "population_ids": {page.row["population_id"] for page in pages},
         "reviewed_ids": {page.row["evidence_id"] for page in pages if page.evidence and page.evidence["last_year"]}
         | {page.row["population_id"] for page in pages},
-        "decisions": [each for each in review.decisions if is_whole or each["esu"] in of_esus],
+        "decisions": [each for each in review.decisions if is_whole or each["esu"] in numbers],
     }
 
 

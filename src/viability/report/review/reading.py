@@ -2,6 +2,7 @@
 
 import json
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypedDict, cast
 
@@ -144,10 +145,11 @@ def _subject(row: Row) -> Subject:
 
 def read_review(connection: Connection, run: Row) -> Review | None:
     """None for a run from before there were reviews."""
+    return review_from(run, lambda name: rows(connection, f"review.{name}", run_id=run["run_id"]))
 
-    def read(name: str) -> list[Row]:
-        return rows(connection, f"review.{name}", run_id=run["run_id"])
 
+def review_from(run: Row, read: Callable[[str], list[Row]]) -> Review | None:
+    """``read`` gives the rows of each of the review's tables."""
     if not (populations := read("populations")):
         return None
     notes: dict[int, list[NoteRow]] = defaultdict(list)

@@ -9,6 +9,7 @@ from viability._base.text import TERMINAL_WIDTH, counted, indented_table, printa
 from viability.report.review import words
 from viability.report.review.decisions import decision_in_full, decisions_on, decisions_on_group, subject_words
 from viability.report.review.reading import PopulationRow, Review, is_overridden
+from viability.store.runs import lacking_words, lacks_evidence
 
 _Columns = dict[str, Callable[[PopulationRow], str]]
 _TO_THE_RIGHT = ("Abundance", "Wild", "Of goal", "Of baseline", "A year", "Risk")
@@ -143,7 +144,10 @@ def _key(review: Review) -> Iterator[str]:
         if note["kind"] in ("joint_trend", "assumed_threshold")
     )
     yield from (f"For {counted(number, 'population')}, {note}." for note, number in general.items())
-    yield "`viability explain NAME` gives one population in full, and `viability status --evidence` the other methods."
+    if lacks_evidence(review.run):
+        yield lacking_words(review.run)
+    else:
+        yield "`viability explain NAME` gives one population in full, and `viability status --evidence` other methods."
 
 
 def answer_lines(review: Review, population: PopulationRow) -> Iterator[str]:
