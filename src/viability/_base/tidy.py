@@ -50,6 +50,13 @@ COUNTS = pl.Schema(
     }
 )
 
+# Beside rows that are not yet checked: the day, where counts are daily; and, where a missing row means zero,
+# the survey and the part of it (a route or a visit) that is pooled with others.
+OCCASION = pl.Schema(dict.fromkeys(("day", "survey", "survey_part"), pl.String()))
+
+# The `count_text` of a zero that the file does not write.
+BLANK_AS_ZERO, ABSENT_AS_ZERO = "(blank)", "(no row)"
+
 # Every row of a file, as checked. Only 'accepted' rows are counts; the others are
 # 'rejected' (an error) or 'repeat' (folded into another row).
 CHECKED_ROWS = pl.Schema({**COUNTS, **dict.fromkeys(("year_text", "count_text", "disposition"), pl.String())})

@@ -1,5 +1,6 @@
 """Settings for reading and checking files of counts and goals."""
 
+import re
 from fnmatch import fnmatchcase
 from typing import Annotated, Literal
 
@@ -15,6 +16,13 @@ def _check_encoding(name: str) -> str:
     except LookupError:
         raise ValueError(f"'{name}' is not a text encoding: give one such as cp1252 or mac_roman") from None
     return name
+
+
+def _check_day(text: str) -> str:
+    found = re.fullmatch(r"(0?[1-9]|1[0-2])-(0?[1-9]|[12][0-9]|3[01])", text)
+    if not found:
+        raise ValueError(f"'{text}' is not a month and day: write 1 July as 07-01")
+    return text
 
 
 def _as_list(value: object) -> object:
@@ -50,6 +58,12 @@ class Picks(Section):
     """Which fish are counted: natural (natural-origin only) or total. As the header says, unless given."""
     blank_names: Literal["above", "empty"] | None = Field(None, examples=["above"])
     """What a blank in a column of names means: the name above, as in merged cells, or empty."""
+    blank_counts: Literal["zero", "missing"] | None = Field(None, examples=["zero"])
+    """What a blank count means: zero, or missing (not counted)."""
+    absent: Literal["zero", "missing"] | None = Field(None, examples=["zero"])
+    """What it means that a species has no row in a year when its survey was made: zero, or missing (not counted)."""
+    season_starts: Annotated[str, AfterValidator(_check_day)] | None = Field(None, examples=["07-01"])
+    """The month and day on which a season of dated counts starts. It counts as the year in which it ends."""
     each_row: bool | None = Field(None, examples=[True])
     """With years across, keep every row as a stock of its own, by adding the row's number to its name."""
     missing: Names = Field((), examples=[["-1", "NS"]])

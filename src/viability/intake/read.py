@@ -85,6 +85,7 @@ def _with_error_file(
 ) -> list[Source]:
     """The last source with its errors, and the file of errors as a source that has no rows of its own."""
     counts, picks = sources[-1], settings.picks_for(counts_name)
+    picks = picks.model_copy(update={"blank_counts": "missing", "absent": "missing"})  # an error is never filled in
     name, headers = _unused_name(file.name, {source.name for source in sources}), set(counts.rows["source_column"])
     if file.content.startswith(WORKBOOK_MARKS):
         # Under the counts' name, which a stock takes where the file names none.

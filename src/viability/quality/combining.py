@@ -24,15 +24,18 @@ def combine_duplicates(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     for _, group in candidates.filter(pl.len().over(_KEY) > 1).group_by(_KEY, maintain_order=True):
         given = group.to_dicts()
         rule = given[-1]["duplicates"]
-        first_file = {row["count"]: row["file_number"] for row in reversed(given)}
-        distinct = list(
-            {row["row_hash"]: row for row in given if first_file[row["count"]] == row["file_number"]}.values()
-        )
+        # Another file's equal count is a copy, unless it is of another day.
+        first_file = {(row["day"], row["count"]): row["file_number"] for row in reversed(given)}
+        originals = (row for row in given if first_file[row["day"], row["count"]] == row["file_number"])
+        distinct = list({row["row_hash"]: row for row in originals}.values())
         if len(distinct) == 1 or (rule != "sum" and len(first_file) == 1):
             continue
         kept = {"last": given[-1], "max": max(given, key=lambda row: row["count"])}.get(rule) or _pooled(distinct, rule)
         changed += [kept if row["position"] == kept["position"] else row | {"disposition": "repeat"} for row in given]
         values = ", ".join(f"{row['count_text']} (row {row['source_row']})" for row in distinct[:10])
+        if len(distinct) > 10:
+            numbers = [row["source_row"] for row in distinct]
+            values += f" and {len(distinct) - 10:,} more, within rows {min(numbers)} to {max(numbers)}"
         message = f"{kept['stock']} in {kept['year']} is {kept['count']:.12g}, the {rule} of {values}."
         findings.append(kept | {"severity": "warning", "rule": "duplicates_combined", "message": message})
     if changed:
@@ -46,7 +49,9 @@ def combine_duplicates(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
 def _without_partial_sums(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[dict[str, Any]]]:
     """A sum that lacks one of its parts would look like a decline, so that year has no count."""
     is_counted = pl.col("count").is_not_null() & (pl.col("disposition") == "accepted")
-    lacking_row = pl.col("source_row").filter(~is_counted).first().over(*_KEY, "file_number")
+    # A season's days may be in two files.
+    whole = (*_KEY, pl.when(pl.col("day").is_null()).then("file_number"))
+    lacking_row = pl.col("source_row").filter(~is_counted).first().over(whole)
     if not (rows["duplicates"] == "sum").any():
         return rows, []
     rows = rows.with_columns(lacking=pl.when(is_counted, pl.col("duplicates") == "sum").then(lacking_row))
@@ -57,8 +62,12 @@ def _without_partial_sums(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[dict[s
     is_whole = pl.col("lacking").is_null()
     rows = rows.with_columns(
         pl.when(is_whole).then("count"),
-        *(pl.when(is_whole.all().over(*_KEY, "file_number")).then(name) for name in (*_WILD_FISH, *_OF_THE_WHOLE)),
+        *(pl.when(is_whole.all().over(whole)).then(name) for name in (*_WILD_FISH, *_OF_THE_WHOLE)),
     )
+    # The days of a year without a count are its parts, and must not be reported as given twice.
+    is_idle_day = pl.col("day").is_not_null() & (pl.col("disposition") == "accepted") & pl.col("count").is_null()
+    is_spare = is_idle_day & (is_idle_day.cum_sum().over(_KEY) > 1)
+    rows = rows.with_columns(disposition=pl.when(is_spare).then(pl.lit("repeat")).otherwise("disposition"))
     return rows.drop("lacking"), findings
 
 
@@ -69,7 +78,7 @@ def _pooled(rows: list[dict[str, Any]], rule: str) -> dict[str, Any]:
         if any(row[name] is None for row in rows) or (name in _SHARES and not total):
             kept[name] = None
         elif name in _SHARES:
-            kept[name] = min(math.fsum(row[name] * row["count"] for row in rows) / total, 1.0)
+            kept[name] = min(max(math.fsum(row[name] * row["count"] for row in rows) / total, 0.0), 1.0)
         else:
             kept[name] = math.fsum(row[name] for row in rows) / (len(rows) if rule == "mean" else 1)
     return kept | {
@@ -84,7 +93,7 @@ def _pooled(rows: list[dict[str, Any]], rule: str) -> dict[str, Any]:
 def _pooled_cv(rows: list[dict[str, Any]], total: float) -> float | None:
     """For independent errors. A sum and a mean have the same CV, and a count of zero adds nothing to it."""
     counted = [row for row in rows if row["count"]]
-    if not counted or any(row["count_cv"] is None for row in counted):
+    if total <= 0 or any(row["count_cv"] is None for row in counted):
         return None
     return math.hypot(*(row["count_cv"] * row["count"] for row in counted)) / total
 

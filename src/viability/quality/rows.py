@@ -9,8 +9,10 @@ from viability._base.errors import ViabilityError
 from viability._base.tidy import AGES, CHECKED_ROWS, VALUES, with_free_blanks
 from viability._settings.load import LoadSettings
 from viability.quality.combining import combine_duplicates
+from viability.quality.daily import is_net_passage, short_years, without_negative_sums
 from viability.quality.repeats import fold_repeats
 from viability.quality.suites import collect_findings, run_suite
+from viability.quality.zeros import with_absences_as_zeros, zero_findings
 
 _SIDE_NUMBERS = [name for name, dtype in VALUES.items() if dtype == pl.Float64 and name != "count"]
 _ERRORS_LISTED = 10
@@ -24,9 +26,12 @@ def check_rows(rows: pl.DataFrame, settings: LoadSettings) -> tuple[pl.DataFrame
     Raises ViabilityError when a file has more rows in error than the settings allow.
     """
     rows, findings = _check_values(rows)
+    rows = with_absences_as_zeros(rows)
+    findings += [zero_findings(rows), short_years(rows)]
     rows, combined = combine_duplicates(rows)
+    rows, negative = without_negative_sums(rows)
     rows, repeat_findings = fold_repeats(rows.select(pl.col(name).cast(t) for name, t in CHECKED_ROWS.items()))
-    all_findings = collect_findings([*findings, combined, *repeat_findings])
+    all_findings = collect_findings([*findings, combined, negative, *repeat_findings])
     _refuse_faulty_files(rows, all_findings, settings)
     return with_free_blanks(rows), all_findings
 
@@ -54,7 +59,7 @@ def _check_values(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]]
 def _measures(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.select(
         "year",
-        "count",
+        pl.when(is_net_passage()).then(pl.col("count").abs()).otherwise("count"),
         "count_type",
         # An unreadable value is NaN, which would pass a range check.
         pl.col(_SIDE_NUMBERS).fill_nan(math.inf),

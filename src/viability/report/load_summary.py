@@ -6,10 +6,12 @@ from pathlib import Path
 import polars as pl
 
 from viability._base.text import counted, printable, shell_word
+from viability._base.tidy import ABSENT_AS_ZERO
 from viability.store.changes import Changes
 from viability.store.goal_changes import GoalChanges
 
 _ERRORS_SHOWN = 10
+_WARNINGS_SHOWN = 3
 
 
 def describe_reading(name: str, reading: Sequence[str]) -> str:
@@ -54,6 +56,11 @@ def _lines(path: Path | None, load_id: int, changes: Changes, findings: pl.DataF
         f"of {counted(stored['stock_id'].n_unique(), 'stock')} "
         f"({changes.n_new:,} new, {changes.n_revised:,} revised{dropped})."
     )
+    if n_absent := (changes.rows["count_text"] == ABSENT_AS_ZERO).sum():
+        yield f"Read as zero: {counted(int(n_absent), 'missing row')}, in years when the survey was made."
+    telling = findings.filter(pl.col("rule").is_in(["absent_as_zero", "few_days", "negative_sum"]))
+    for _, of_rule in telling.group_by("rule", maintain_order=True):
+        yield from (f"  {message}" for message in of_rule["message"].head(_WARNINGS_SHOWN))
     errors = findings.filter(severity="error")
     if errors.height:
         yield f"{counted(errors.height, 'error')}; these rows are kept but left out of assessments:"

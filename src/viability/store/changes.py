@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from viability._base.tidy import COUNTS, VALUES
+from viability._base.tidy import COUNTS, OCCASION, VALUES
 from viability.store.digest import TableDigest, rows_in_a_batch
 from viability.store.loads import Present
 
@@ -34,6 +34,9 @@ class Changes:
 def rows_digest(rows: pl.DataFrame) -> str:
     """Of one file's rows as they were read, whatever files came with it."""
     digest = TableDigest()
+    # These count only where they change the result, so that other files keep their digests.
+    idle = [name for name in OCCASION if not rows[name].count() or (name == "day" and not (rows["count"] < 0).any())]
+    rows = rows.drop(idle)
     for part in rows.drop("file_number", "source_file", "row_hash").iter_slices(rows_in_a_batch(rows.width)):
         for batch in part.to_arrow().combine_chunks().to_batches():
             digest.add(batch)

@@ -9,6 +9,7 @@ import polars as pl
 from viability._base.errors import ViabilityError
 from viability._settings.load import Picks
 from viability.intake.columns.asides import are_asides, are_named_as_places, is_index
+from viability.intake.columns.days import calendar_columns
 from viability.intake.columns.lookalikes import role_despite_header
 from viability.intake.columns.roles import NAMING, Roles, hinted, options_for
 from viability.intake.columns.stock_names import is_code
@@ -52,7 +53,8 @@ def _stands_among_stocks(sheet: Sheet, roles: Roles) -> bool:
 
 
 def _columns_of_numbers(sheet: Sheet, roles: Roles) -> dict[str, Role]:
-    numbers = [at for at in roles.unused if _may_be_counts(sheet, at, bool(roles.stock))]
+    calendar = calendar_columns(sheet, roles)
+    numbers = [at for at in roles.unused if at not in calendar and _may_be_counts(sheet, at, bool(roles.stock))]
     numbers = [at for at in numbers if at in sheet.headers or not (sheet.headers and _is_row_number(sheet, at))]
     numbers = [at for at in numbers if not (sheet.is_empty(at) and roles.stock) and not _is_percent(sheet, at)]
     if all(map(sheet.is_empty, numbers)):

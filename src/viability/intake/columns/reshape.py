@@ -28,6 +28,7 @@ from viability.intake.columns.summaries import (
     names_another_quantity,
     without_rows,
 )
+from viability.intake.columns.surveys import with_surveys
 from viability.intake.columns.totals import numbers_in, repeats_its_parts
 from viability.intake.formats.grid import NoTableError
 from viability.intake.layouts.cells import as_name, is_missing
@@ -56,7 +57,8 @@ def table_of(sheet: Sheet, picks: Picks, own_name: str) -> Table:
     columns = {"stock": roles.stock, "year": (str(roles.year),), "count": roles.count if len(roles.count) == 1 else ()}
     for errors in reading.errors.values():
         columns |= {kind: (*columns.get(kind, ()), at) for kind, at in errors.items()}
-    return _table(sheet, roles, parts, layout, columns, roles.count, not (roles.stock or reading.names))
+    table = _table(sheet, roles, parts, layout, columns, roles.count, not (roles.stock or reading.names))
+    return with_surveys(table, sheet, roles, picks)
 
 
 def _cells_of(reading: Reading, at: str, picks: Picks, own_name: str) -> pl.DataFrame:

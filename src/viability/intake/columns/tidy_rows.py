@@ -14,6 +14,7 @@ from viability._base.errors import ViabilityError
 from viability._base.tidy import AGES, IDENTITY, VALUES, with_free_blanks
 from viability._settings.load import Picks
 from viability.intake.columns.counting_error import ERROR_COLUMNS, as_fraction, with_count_cv
+from viability.intake.columns.occasions import with_occasions
 from viability.intake.columns.origin import with_origin
 from viability.intake.columns.wild_share import COUNT_COLUMNS, SHARE_COLUMNS, with_wild_share
 from viability.intake.formats.grid import Grid
@@ -77,16 +78,19 @@ def tidy_rows(grid: Grid, table: Table, file_number: int, picks: Picks) -> tuple
         lines.append(f"Read as missing: {', '.join(picks.missing)}.")
     if written:
         lines.insert(0, f"Numbers are read with a decimal {MARK_NAMES[mark]}.")
-    if cells["year"].unique().str.contains(r"[0-9]{4}\D+[0-9]{2}|[0-9]\D+[0-9]{4}").any():
+    if not picks.season_starts and cells["year"].unique().str.contains(r"[0-9]{4}\D+[0-9]{2}|[0-9]\D+[0-9]{4}").any():
         lines.append("A date counts as its year, and a season as the year in which it ends.")
     lines += [f"Where the file gives no {column}, it is '{text}'." for column, text in stated.items()]
-    return with_free_blanks(rows.drop(*passing, *(f"{column}_text" for column in passing))), lines
+    rows, on_occasions = with_occasions(rows, grid, table, picks)
+    return with_free_blanks(rows.drop(*passing, *(f"{column}_text" for column in passing))), lines + on_occasions
 
 
 def _with_missing_codes(cells: pl.DataFrame, columns: list[str], picks: Picks, place: str) -> pl.DataFrame:
     cells = cells.with_columns(pl.col(columns).replace(list(picks.missing), None)) if picks.missing else cells
     coded = cells.filter(pl.col("count") == "-1")
-    if coded.height > max(1, cells.height / 20):
+    # Among days that are added up, -2 and -3 show that -1 is net passage too.
+    is_net = picks.duplicates == "sum" and cells["count"].is_in(["-2", "-3", "-4"]).any()
+    if coded.height > max(1, cells.height / 20) and not is_net:
         raise ViabilityError(
             f"{place}, row {coded['source_row'][0]}: the count is -1, here and {coded.height - 1:,} more times. "
             "If that means no survey, as it does in TRIM's files, give --missing -1."

@@ -28,3 +28,7 @@ class Table:
     """A known layout's columns of counts, and whether the file has values in each."""
     states_origin: bool = False
     """Whether a known layout tells counts of natural-origin fish from others."""
+    surveys: pl.DataFrame | None = None
+    """For each `source_row`, the columns of `tidy.OCCASION`, with the day as a date."""
+    lists: tuple[str, str, bool] | None = None
+    """The headers that say what a survey saw and where, and whether what it saw are plainly species."""
