@@ -13,6 +13,7 @@ from viability._settings import Settings, settings_from
 from viability.assess import assess
 from viability.store.comparison import Comparison, compare_run
 from viability.store.database import Database
+from viability.store.differences import TOLERANCE
 from viability.store.loads import Data
 from viability.store.runs import find_run
 from viability.studies.backtest import backtest
@@ -54,10 +55,10 @@ _BY_KIND: dict[str, Computation] = {
 
 
 @flow(name="viability-replay", task_runner=thread_pool(), validate_parameters=False, persist_result=False)
-def replay_flow(database: Database, run_id: int) -> list[Comparison]:
+def replay_flow(database: Database, run_id: int, tolerance: float = TOLERANCE) -> list[Comparison]:
     with database.reading() as connection:
         run = find_run(connection, str(run_id))
     if run["kind"] not in _BY_KIND:
         raise ViabilityError(f"This release cannot replay a run of kind {run['kind']}. Install the one that wrote it.")
     settings = settings_from(json.loads(run["settings"]), f"run {run_id}")
-    return compare_run(database, run, _BY_KIND[run["kind"]](database, run, settings))
+    return compare_run(database, run, _BY_KIND[run["kind"]](database, run, settings), tolerance)

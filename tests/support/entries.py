@@ -29,10 +29,10 @@ def load(counts, goals=None, replace=False):
     loads.write_load(DATABASE, present.load_id, details, checked.parts())
 
 
-def add_run(plans=(), only=("review",)):
+def add_run(plans=(), only=("review",), settings=QUICK):
     """The review alone, unless ``only`` is empty."""
     data = loads.read_data(DATABASE)
-    settings = with_changes(QUICK, {"review.plans": list(plans)}) if plans else QUICK
+    settings = with_changes(settings, {"review.plans": list(plans)}) if plans else settings
     settings = resolve_settings(settings, data.counts, data.goals)
     with pending_run() as pending:
         for part in assess(data.as_loaded, settings, one_by_one, only=only, goals=data.goals, decisions=data.decisions):

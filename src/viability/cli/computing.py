@@ -216,7 +216,8 @@ def replay(options: Options) -> int:
     """Compute a run again from its stored inputs and settings, and report the largest difference.
 
     Differences are absolute for values up to 1, and relative above that. Those that a later correction explains
-    are listed under its name, and pass. Nothing is written.
+    are listed under its name, and pass. So do the few kinds that another processor's rounding can make, unless the
+    tolerance is below the usual one. Nothing is written.
     """
     from viability.report.replay import is_reproduced, replay_lines
 
@@ -226,7 +227,7 @@ def replay(options: Options) -> int:
     with launching(options.scheduler) as launch:
         from viability.flows.replay import replay_flow
 
-        comparisons = launch(replay_flow)(database, run["run_id"])
+        comparisons = launch(replay_flow)(database, run["run_id"], options.tolerance)
     print("\n".join(replay_lines(run, comparisons, options.tolerance)))
     return 0 if is_reproduced(comparisons, options.tolerance) else 1
 

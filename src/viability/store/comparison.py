@@ -11,10 +11,13 @@ import numpy as np
 import polars as pl
 
 from viability._base.rows import Row
+from viability._settings import settings_from
 from viability.store import corrections, schema
 from viability.store.database import Database
 from viability.store.derived import whole_rows
+from viability.store.differences import TOLERANCE, difference, sides
 from viability.store.frames import frame_of
+from viability.store.rounding import ON_EDGES, Rounding, are_too_many_on_edges
 from viability.store.statements import Connection, identifier, statement, value
 
 # A verdict's method and window are results, and not what tells it from the others.
@@ -24,7 +27,7 @@ _ROUNDING = 1e-9
 
 @dataclass
 class Comparison:
-    """Differences that a correction explains are in ``corrected``, and in nothing else."""
+    """Differences that a correction explains are only in ``corrected``, and those of rounding only in ``rounded``."""
 
     table: str
     n_rows: int
@@ -33,6 +36,8 @@ class Comparison:
     largest: float = 0.0
     where: str = ""
     corrected: Counter[str] = field(default_factory=Counter)
+    rounded: Counter[str] = field(default_factory=Counter)
+    """The number of values beyond the tolerance, by what explains them."""
 
 
 class _Table:
@@ -43,8 +48,9 @@ class _Table:
         name: str,
         changed_units: dict[str, set[int]],
         units_of: Callable[[str], list[int]],
+        rounding: Rounding,
     ) -> None:
-        self._run_id, self._changed_units = run["run_id"], changed_units
+        self._run_id, self._changed_units, self._rounding = run["run_id"], changed_units, rounding
         size = statement("replay.size", table=identifier(name))
         ((n_rows, last_row),) = connection.execute(size, {"run_id": self._run_id}).fetchall()
         version = run["format_version"] or corrections.FIRST_RELEASED_FORMAT
@@ -54,6 +60,8 @@ class _Table:
         self._units = {reach.units: units_of(reach.units) for reach in reaches if reach.units}
         self._reaches = [reach for reach in reaches if not reach.units or self._units[reach.units]]
         self._is_matched = np.zeros(last_row, bool)
+        self._subjects: set[int] = set()
+        self._on_edges: set[int] = set()
         self.result = Comparison(name, n_rows)
 
     @property
@@ -82,17 +90,24 @@ class _Table:
         self._is_matched[pairs["row_id"].to_numpy() - 1] = True
         if not self._is_older:  # a later release may give more than an older run stored
             self.result.n_unlike += fresh.height - pairs.height
+        subjects = pairs["unit_id" if "unit_id" in keys else "row_id"]
+        self._subjects.update(subjects.unique())
         unlike, corrected = [pl.lit(False)], defaultdict(list)
         for name in (column for column in stored.columns if column not in (*keys, "row_id", *self._newer_columns)):
-            old, new = pl.col(name), pl.col(f"{name}_fresh")
+            old, new = sides(name)
             gap, in_kind = pl.lit(None, pl.Float64), old.ne_missing(new)
             if stored[name].dtype.is_float():
-                gap = ((old - new).abs() / old.abs().clip(1)).fill_nan(None)
+                gap = difference(self.result.table, name)
                 in_kind = (old.is_null() != new.is_null()) | ~old.is_finite().fill_null(True)
             is_open = pl.lit(True)
             for correction, is_reached in self._reached(name):
                 corrected[correction].append(is_open & is_reached & (in_kind | (gap > _ROUNDING).fill_null(False)))
                 is_open &= ~is_reached
+            for kind, is_explained in self._rounding.explains(self.result.table, name, stored[name].dtype):
+                if (explained := pairs.select(is_open & is_explained).to_series()).any():
+                    self.result.rounded[kind] += int(explained.sum())
+                    self._on_edges.update(subjects.filter(explained) if kind in ON_EDGES else ())
+                    is_open &= ~pl.lit(explained)
             unlike.append(is_open & in_kind)
             self._note(pairs.with_columns(gap=pl.when(is_open).then(gap), is_unlike=unlike[-1]), name, keys)
         self.result.n_unlike += pairs.filter(pl.any_horizontal(unlike)).height
@@ -108,6 +123,9 @@ class _Table:
                 self._credit(correction, missing.filter(is_reached))
                 missing = missing.filter(~is_reached)
             self.result.n_unlike += missing.height
+        if are_too_many_on_edges(len(self._on_edges), len(self._subjects)):
+            self.result.n_unlike += len(self._on_edges)
+            self.result.where = "more small differences than rounding explains"
         return self.result
 
     def _reached(self, column: str | None) -> Iterator[tuple[str, pl.Expr]]:
@@ -142,14 +160,17 @@ def _units_of(connection: Connection, run: Row, query: str) -> list[int]:
     return [row[0] for row in connection.execute(statement("replay.corrected_units", query=query), ids).fetchall()]
 
 
-def compare_run(database: Database, run: Row, results: Iterable[Mapping[str, pl.DataFrame]]) -> list[Comparison]:
+def compare_run(
+    database: Database, run: Row, results: Iterable[Mapping[str, pl.DataFrame]], tolerance: float = TOLERANCE
+) -> list[Comparison]:
     """Tables and columns that the stored run never had, being newer than it, are passed over."""
     changed_units: dict[str, set[int]] = defaultdict(set)
+    rounding = Rounding(settings_from(json.loads(run["settings"]), f"run {run['run_id']}"), tolerance)
     with database.reading() as connection:
         sealed = json.loads(value(connection, "diff.tables", run_id=run["run_id"]))
         units_of = cache(partial(_units_of, connection, run))
         every = [
-            _Table(connection, run, name, changed_units, units_of)
+            _Table(connection, run, name, changed_units, units_of, rounding)
             for name, columns in schema.stored_tables(connection).items()
             if columns[0] == "run_id" and name != "runs"
         ]
