@@ -27,7 +27,8 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 SHARED = Path(__file__).parents[2] / "shared"
-NOT_QUICK = ("assess", "cli", "flows", "store", "studies", "test_api.py")
+NOT_QUICK = ("cli", "flows", "store", "studies", "test_api.py")
+NOT_QUICK += tuple(f"assess/{name}" for name in ("hindcast", "models", "series", "trends", "test_stages.py"))
 
 
 def pytest_addoption(parser):

@@ -12,6 +12,7 @@ BENCHMARKS = {
     "kalman": fits.kalman_fits,
     "multistock": fits.multistock_fits,
     "run": commands.whole_run,
+    "review": commands.review_loop,
     "recruitment": commands.recruitment,
     "tenfold": commands.tenfold,
     "hundredfold": commands.hundredfold,

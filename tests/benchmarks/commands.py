@@ -106,6 +106,33 @@ def whole_run(path, folder):
     yield query_times(folder, "0.duckdb")
 
 
+def review_loop(path, folder):
+    """The commands that an analyst goes round, in turn with the empty flow."""
+    theirs = {"PREFECT_HOME": str(folder / "stock prefect")}
+    viability(folder, "run", path, "--only", "review")
+    cost(folder, "-c", BASELINE, **theirs)
+    size, commands = (
+        megabytes(folder / "viability.duckdb"),
+        {
+            "run --only review": lambda n: ("run", path, "--only", "review", "--db", f"{n}.duckdb"),
+            "assess --only review": lambda n: ("assess", "--only", "review"),
+            "decide --dry-run": lambda n: ("decide", "exclude", "Minam River", "--year", "2012", "--dry-run"),
+            "plan --try": lambda n: ("plan", "quasi_extinction", "--try"),
+        },
+    )
+    rounds = [
+        [cost(folder, "-c", BASELINE, **theirs), *(viability(folder, *words(n)) for words in commands.values())]
+        for n in range(3)
+    ]
+    baseline, *times = (median(each.seconds for each in side) for side in zip(*rounds, strict=True))
+    yield f"the empty flow takes {baseline:.1f} s"
+    yield from (f"{name}: {own:.1f} s, {own / baseline:.2f} of that" for name, own in zip(commands, times, strict=True))
+    yield f"each review adds {(megabytes(folder / 'viability.duckdb') - size) / 3:.1f} MB"
+    multiplied(path, 10).write_csv(folder / "counts.csv")
+    spent = viability(folder, "run", "counts.csv", "--only", "review", "--db", "ten.duckdb")
+    yield f"ten times the stocks: {spent.seconds / times[0]:.1f} times as long, in {spent.gigabytes:.2f} GB"
+
+
 def multiplied(path, times):
     """Copies of every ESU, with counts that differ a little."""
     rows, random = pl.read_csv(path, infer_schema_length=None), np.random.default_rng(1)

@@ -13,7 +13,7 @@ def reviewed_database(made_once):
         with pytest.MonkeyPatch.context() as patch:
             patch.chdir(path.parent)
             load(COUNTS, pl.DataFrame({"population": ["Alder", "Birch", "Cedar"], "goal": 1000}))
-            add_run(only=())
+            add_run(only=None)
 
     return made_once("reviewed", make)
 

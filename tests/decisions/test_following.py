@@ -36,7 +36,7 @@ def test_runs_replay_with_the_decisions_of_their_day(monkeypatch):
     decide("exclude", "Alder", "--year", 2019)
     decide("override", "Birch", "--rating", "at half")
     decide("prefer", "Cedar [redds]")
-    add_run(only=())
+    add_run(only=None)
     assert len(set(ask("FROM answers.history WHERE population = 'Cedar'")["abundance"])) == 2
     for run in (1, 2):
         compared = replay.replay_flow.fn(DATABASE, run)
@@ -61,13 +61,13 @@ def test_no_result_moves_with_an_excluded_count_and_its_revision_asks_for_anothe
     years = (2000, 2010, 2019)
     for year in years:
         decide("exclude", "Alder", "--year", year)
-    add_run(only=())
+    add_run(only=None)
     is_out = (pl.col("stock") == "Alder") & pl.col("year").is_in(years)
     revised = COUNTS.with_columns(
         pl.when(is_out).then(v).otherwise(n).alias(n) for n, v in {"count": 7, "frac_wild": 0.1}.items()
     )
     load(revised, replace=True)
-    add_run(only=())
+    add_run(only=None)
     with DATABASE.reading() as connection:
         tables = {name for name, columns in schema.stored_tables(connection).items() if columns[0] == "run_id"}
         for table in tables - {"runs", "review_decisions"}:

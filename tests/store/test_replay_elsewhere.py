@@ -22,7 +22,7 @@ ANOTHER_PROCESSOR = {"OPENBLAS_CORETYPE": "Sandybridge", "NUMBA_CPU_NAME": "gene
 def snake_river(noaa_counts, folder):
     """One of its stocks has almost no drift, so its median years magnify the fit's last digits."""
     entries.load(noaa_counts.filter(pl.col("ESU").str.starts_with("Snake River Spring")))
-    entries.add_run(only=replay_joint_model.STAGES, settings=Settings())
+    entries.add_run(stages=replay_joint_model.STAGES, settings=Settings())
 
 
 def test_real_counts_replay_on_another_processor(snake_river):

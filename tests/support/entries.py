@@ -29,13 +29,13 @@ def load(counts, goals=None, replace=False):
     loads.write_load(DATABASE, present.load_id, details, checked.parts())
 
 
-def add_run(plans=(), only=("review",), settings=QUICK):
-    """The review alone, unless ``only`` is empty."""
+def add_run(plans=(), only="review", settings=QUICK, stages=()):
+    """The review alone, unless ``only`` is None or some ``stages`` are named."""
     data = loads.read_data(DATABASE)
-    settings = with_changes(settings, {"review.plans": list(plans)}) if plans else settings
+    settings = with_changes(settings, {"review.plans": list(plans), "only": None if stages else only})
     settings = resolve_settings(settings, data.counts, data.goals)
     with pending_run() as pending:
-        for part in assess(data.as_loaded, settings, one_by_one, only=only, goals=data.goals, decisions=data.decisions):
+        for part in assess(data.as_loaded, settings, one_by_one, 100, stages, data.goals, data.decisions):
             pending.add(part)
         details = {"kind": "assessment", "load_id": data.load_id, "load_digest": data.digest, "seed": settings.seed}
         details |= {"last_decision_id": data.last_decision_id or None, "settings": settings.model_dump_json()}

@@ -10,10 +10,13 @@ from viability.report.chapter.contents import Chapter
 from viability.report.review.glossary import terms, tests_of_concern
 from viability.report.signatures import sign_off_lines
 from viability.store.releases import release_name
+from viability.store.runs import lacking_words, lacks_evidence
 
 
 def method_blocks(chapter: Chapter) -> Iterator[Block]:
     review = chapter.review
+    if lacks_evidence(review.run):
+        yield Text(lacking_words(review.run).replace("`", ""))
     for term, meaning in terms(review).items():
         if term == "Concern":  # too many tests for one sentence
             yield Text("A screen, and no finding. Any one of these makes a population a concern:", lead="Concern. ")
