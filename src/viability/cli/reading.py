@@ -66,12 +66,15 @@ def print_status(database: Database, reference: str | None, style: str = "table"
     with database.reading() as connection:
         run = find_run(connection, reference, "assessment")
         review = read_review(connection, run)
-        if is_evidence or style != "table":
+        if is_evidence:
             require_evidence(run)
         if style == "table" and review and not is_evidence:
             print("\n".join([*review_lines(review), *summary_lines(connection, run, review.settings)]))
         elif style == "table":
             print("\n".join(status_lines(connection, run)))
+        elif review and lacks_evidence(run):
+            found = review.populations
+            print_rows(list(found[0]), (list(each.values()) for each in found), style)
         else:
             if review and not is_evidence:
                 say(f'These rows are the evidence. For the review: viability sql "{_REVIEW}" --format {style}')

@@ -47,7 +47,7 @@ def standing_words(population: PopulationRow) -> str:
     parts = [
         size and size + (" on its index" if population["basis"] == "index" else unit),
         population["share_of_goal"] is not None and f"{words.share_words(population['share_of_goal'])} of its goal",
-        is_depleted and words.baseline_words(population),
+        is_depleted and f"{words.share_words(population['share_of_baseline'])} of its baseline",
         wild is not None and wild < 0.5 and f"{words.share_words(wild)} wild",
         "nearly gone" if is_gone else population["trend"] is not None and population["trend_label"],
         not is_gone and (population["risk_25"] or 0) >= 0.25 and f"risk {words.risk_words(population)}",
