@@ -11,6 +11,10 @@ SET lock_configuration = true;
 SET memory_limit = '500MB';
 SET threads = 2;
 
+-- name: skip_log
+-- For a scratch file. Each of thousands of comments would be logged, only to be checkpointed at once.
+SET wal_autocheckpoint = '0B';
+
 -- name: checkpoint
 CHECKPOINT viability;
 

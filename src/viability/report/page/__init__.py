@@ -68,6 +68,7 @@ def _environment() -> Environment:
     environment = _RowsFirst(
         loader=FileSystemLoader(_HERE / "templates"),
         autoescape=True,
+        auto_reload=False,
         undefined=StrictUndefined,
         lstrip_blocks=True,
         finalize=lambda value: "" if value is None else value,
