@@ -22,6 +22,7 @@ from viability.methods.series import Bools, Floats, Series
 BAND_EDGES = np.log([0.9, 0.95, 1.0])
 _SLOPE_MEAN = np.array([0.5, 0.15])  # of the two variances, at the default running sum and lag
 _CELLS = 48
+_BATCH = 16  # series whose grids fit in the processor's cache
 _FARTHEST = 30.0  # standard deviations; beyond this a normal tail underflows
 _EDGE = 0.05
 _PILED = 0.1
@@ -90,22 +91,29 @@ def data_support(series: Series, fits: Fits, options: Options, prior: Prior, str
     process, process_mass = _cells(prior.sigma2_process, prior.is_lognormal)
     nonprocess, nonprocess_mass = _cells(prior.sigma2_nonprocess, False)
     process, nonprocess = np.repeat(process, _CELLS), np.tile(nonprocess, _CELLS)
-    log_weights = np.tile(np.log(np.outer(process_mass, nonprocess_mass).ravel()), (len(series), 1))
+    log_prior = np.log(np.outer(process_mass, nonprocess_mass).ravel())
     of_process, of_nonprocess = _SLOPE_MEAN * _lag_slopes(options) / _lag_slopes(Options())
-    for statistic, df, expected in (
+    statistics = (
         (fits.sigma2_process, fits.mu_df, of_process * process + of_nonprocess * nonprocess),
         (dennis_holmes.yearly_variance(series, options), series.lengths - 1.0, process + 2 * nonprocess),
-    ):
-        log_weights -= df[:, None] / 2 * (np.log(expected) + statistic[:, None] / expected)
-    sd = np.sqrt(dennis_holmes.mu_variance(process, nonprocess, series.lengths[:, None], options.running_sum_years))
-
+    )
     low, high = prior.mu
-    weights, bands = np.zeros_like(log_weights), np.zeros((len(series), len(BAND_EDGES) + 1))
-    log_weights -= log_weights.max(axis=1, keepdims=True)
-    _weigh(log_weights, fits.mu, sd, np.clip([low, *BAND_EDGES, high], low, high), weights, bands)
+    cuts, length = np.clip([low, *BAND_EDGES, high], low, high), options.running_sum_years
+    bands = np.zeros((len(series), len(BAND_EDGES) + 1))
+    cell, cell_sd = np.empty((len(series), strata.size), np.int64), np.empty((len(series), strata.size))
+    for start in range(0, len(series), _BATCH):
+        rows = slice(start, start + _BATCH)
+        log_weights = np.tile(log_prior, (len(bands[rows]), 1))
+        for statistic, df, expected in statistics:
+            log_weights -= df[rows, None] / 2 * (np.log(expected) + statistic[rows, None] / expected)
+        log_weights -= log_weights.max(axis=1, keepdims=True)
+        sd = np.sqrt(dennis_holmes.mu_variance(process, nonprocess, series.lengths[rows, None], length))
+        weights = np.zeros_like(log_weights)
+        _weigh(log_weights, fits.mu[rows], sd, cuts, weights, bands[rows])
+        cell[rows] = Strata(strata.seeds[rows], strata.size).choice(1, weights)
+        cell_sd[rows] = np.take_along_axis(sd, cell[rows], axis=1)
 
-    cell = strata.choice(1, weights)
-    mu = _truncated_normal(fits.mu[:, None], np.take_along_axis(sd, cell, axis=1), low, high, strata.uniform(0))
+    mu = _truncated_normal(fits.mu[:, None], cell_sd, low, high, strata.uniform(0))
     draws = Draws(mu, process[cell], nonprocess[cell])
     near_bounds = [
         _near_top(mu, low, high),

@@ -47,7 +47,7 @@ class Surveys:
 
     @cached_property
     def is_index(self) -> list[bool]:
-        return list(self.panel.units["count_type"].eq_missing("index").gather(self.rows))
+        return list(self.panel.is_index[self.rows].tolist())
 
     @cached_property
     def stretches(self) -> list[list[int]]:
@@ -83,8 +83,8 @@ class Surveys:
 
     def blank_margins(self, most: int) -> tuple[int, int]:
         """Years that the file lists without a count, before the first count and after the last."""
-        listed = self.panel.counts.filter(pl.col("unit_id").is_in(self.panel.unit_ids[self.rows]))["year"].to_numpy()
-        return min(int(self.years[0] - listed.min()), most), min(int(listed.max() - self.years[-1]), most)
+        listed = [year for each in self.panel.unit_ids[self.rows] for year in self.panel.listed_years.get(each, ())]
+        return min(int(self.years[0] - min(listed)), most), min(int(max(listed) - self.years[-1]), most)
 
     def scales_of(self, stretches: list[list[int]]) -> dict[int, int]:
         """Totals that follow each other share scale 0. Every other survey has its own."""

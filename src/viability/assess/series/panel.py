@@ -77,9 +77,17 @@ class Panel:
 
     def shares_for(self, effectiveness: float) -> Floats:
         """Counts of wild-born fish alone are just what an effectiveness of 0 asks for, and say nothing of any other."""
-        if effectiveness > 0:
-            return self.wild_shares
+        return self.wild_shares if effectiveness > 0 else self._shares_of_counted
+
+    @cached_property
+    def _shares_of_counted(self) -> Floats:
         return np.where(self.yearly(pl.col("is_wild_only")) == 1, 1.0, self.wild_shares)
+
+    @cached_property
+    def listed_years(self) -> dict[int, tuple[int, int]]:
+        """By unit_id, the first and last year that has a row, with or without a count."""
+        ends = self.counts.group_by("unit_id").agg(first=pl.col("year").min(), last=pl.col("year").max())
+        return {unit_id: (first, last) for unit_id, first, last in ends.iter_rows()}
 
     @cached_property
     def count_cvs(self) -> Floats:

@@ -38,7 +38,7 @@ class Fitted:
         fits = self.fits
         return Draws(fits.mu[:, None], fits.sigma2_process[:, None], np.nan_to_num(fits.sigma2_nonprocess)[:, None])
 
-    @property
+    @cached_property
     def keys(self) -> pl.DataFrame:
         return self.cases.keys.with_columns(method=pl.lit(self.method))
 

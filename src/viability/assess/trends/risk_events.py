@@ -92,7 +92,9 @@ class Chances:
     def _ordered(self) -> Floats:
         event = self.event
         horizon = event.horizon.astype(np.float64)
-        return np.sort(probabilities(_EVENTS[event.metric], self.draws, event.distance, horizon), axis=1)
+        chances = probabilities(_EVENTS[event.metric], self.draws, event.distance, horizon)
+        chances.sort(axis=1)
+        return chances
 
     @cached_property
     def _ranking(self) -> Ints:

@@ -61,12 +61,13 @@ def _event_values(
 ) -> EventValues:
     chosen, fits = asked.applies, fitted.fits
     event, seeds = asked.take(chosen), fitted.cases.seeds[chosen]
-    probability = Chances(event, central.take(chosen), seeds, settings).mean()
+    chances = Chances(event, central.take(chosen), seeds, settings)
+    probability = chances.mean()
     flags = fits.flags[chosen] | event.flags
     low = high = years = rise = unknown = np.full(len(chosen), np.nan)
     by_wz: Floats = np.full((3, len(chosen)), np.nan)
     if draws is not None:
-        low, high = Chances(event, draws.take(chosen), seeds, settings).interval()
+        low, high = (chances if draws is central else Chances(event, draws.take(chosen), seeds, settings)).interval()
         is_outside = (probability < low - 0.005) | (probability > high + 0.005)
         flags |= flags_where({Flag.INTERVAL_STRETCHED: is_outside})
         low, high = np.minimum(low, probability), np.maximum(high, probability)
