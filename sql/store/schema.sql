@@ -11,8 +11,9 @@ SET lock_configuration = true;
 SET memory_limit = '500MB';
 SET threads = 2;
 
--- name: skip_log
--- For a scratch file. Each of thousands of comments would be logged, only to be checkpointed at once.
+-- name: for_scratch_file
+-- Each of thousands of comments would wake other threads, and be logged only to be checkpointed at once.
+SET threads = 1;
 SET wal_autocheckpoint = '0B';
 
 -- name: checkpoint

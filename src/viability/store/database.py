@@ -168,7 +168,7 @@ class Database:
             if newest not in _empty_files:
                 with TemporaryDirectory(prefix="viability-") as folder:
                     with self._attached(path := Path(folder) / "empty.duckdb", _WRITABLE) as connection:
-                        connection.execute(statement("schema.skip_log"))
+                        connection.execute(statement("schema.for_scratch_file"))
                         schema.migrate(connection, 0)
                         connection.execute(statement("schema.checkpoint"))
                     _empty_files[newest] = path.read_bytes()
