@@ -13,7 +13,7 @@ from viability.store import schema
 from viability.store.releases import RELEASED
 
 NEWEST = max(schema.MIGRATIONS)
-ANSWERS = [*schema.answer_tables(), "answers.history"]
+ANSWERS = [*schema.answer_tables(), "answers.history", "answers.decisions"]
 KEPT = Path(__file__).with_name("released")
 
 
