@@ -55,7 +55,7 @@ def test_codes_of_places_are_stocks(read, header, above):
 
 
 def test_states_that_spell_words_are_stocks(read):
-    assert [name[-2:] for name in stocks(read(wide("yr,ID,IN,OH,SD,HI")))] == ["ID", "IN", "OH", "SD", "HI"]
+    assert stocks(read(wide("yr,ID,IN,OH,SD,HI"))) == ["ID", "IN", "OH", "SD", "HI"]
 
 
 def test_a_state_that_is_not_picked_is_no_error(read):

@@ -53,6 +53,8 @@ COUNTS = pl.Schema(
 # Beside rows that are not yet checked: the day, where counts are daily; and, where a missing row means zero,
 # the survey and the part of it (a route or a visit) that is pooled with others.
 OCCASION = pl.Schema(dict.fromkeys(("day", "survey", "survey_part"), pl.String()))
+# The `row_fault` of another species' row that --where left out. It shows that a survey was made, and is not stored.
+ONLY_SHOWS_SURVEY = "(only shows a survey)"
 
 # The `count_text` of a zero that the file does not write.
 BLANK_AS_ZERO, ABSENT_AS_ZERO = "(blank)", "(no row)"

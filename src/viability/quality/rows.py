@@ -6,7 +6,7 @@ from datetime import date
 import polars as pl
 
 from viability._base.errors import ViabilityError
-from viability._base.tidy import AGES, CHECKED_ROWS, VALUES, with_free_blanks
+from viability._base.tidy import AGES, CHECKED_ROWS, ONLY_SHOWS_SURVEY, VALUES, with_free_blanks
 from viability._settings.load import LoadSettings
 from viability.quality.combining import combine_duplicates
 from viability.quality.daily import is_net_passage, short_years, without_negative_sums
@@ -25,8 +25,10 @@ def check_rows(rows: pl.DataFrame, settings: LoadSettings) -> tuple[pl.DataFrame
 
     Raises ViabilityError when a file has more rows in error than the settings allow.
     """
-    rows, findings = _check_values(rows)
-    rows = with_absences_as_zeros(rows)
+    is_witness = pl.col("row_fault").eq_missing(ONLY_SHOWS_SURVEY)
+    witnesses = rows.filter(is_witness)
+    rows, findings = _check_values(rows.filter(~is_witness) if witnesses.height else rows)
+    rows = with_absences_as_zeros(rows, witnesses)
     findings += [zero_findings(rows), short_years(rows)]
     rows, combined = combine_duplicates(rows)
     rows, negative = without_negative_sums(rows)
@@ -98,10 +100,12 @@ def _refuse_faulty_files(rows: pl.DataFrame, findings: pl.DataFrame, settings: L
     lines = []
     for name, n_errors, n_rows in faulty.rows():
         lines.append(f"{name}: {n_errors:,} of {n_rows:,} rows in error ({n_errors / n_rows:.1%}); {limit}.")
-        errors = findings.filter(severity="error", source_file=name).head(_ERRORS_LISTED)
-        lines += [f"  {name}, row {row}: {why}" for row, why in errors.select("source_row", "message").rows()]
-        if n_errors > errors.height:
-            lines.append(f"  ... and {n_errors - errors.height:,} more.")
+        # A wide table's row has a count for each stock, and all share its fault.
+        errors = findings.filter(severity="error", source_file=name)
+        errors = errors.group_by("source_row", "message", maintain_order=True).len().head(_ERRORS_LISTED)
+        lines += [f"  {name}, row {row}: {why}" for row, why, _ in errors.rows()]
+        if (n_more := n_errors - errors["len"].sum()) > 0:
+            lines.append(f"  ... and {n_more:,} more.")
     relaxation = "drop --strict (load.strict)" if settings.strict else "raise load.max_error_share"
     if "conflicting_counts" in findings["rule"]:
         lines.append("If a column tells such rows apart, add it with --stock, or choose among them with --where.")

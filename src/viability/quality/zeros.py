@@ -1,5 +1,7 @@
 """Zeros that the file does not write, where the user has said that they are meant."""
 
+from datetime import date
+
 import polars as pl
 
 from viability._base.text import counted, listed
@@ -9,13 +11,15 @@ _OF_THE_STOCK = ("stock_id", *IDENTITY, "mpg", "count_type", "is_wild_only", "ge
 _OF_THE_SURVEY = (*(name for name in SOURCE if name != "source_column"), "row_hash", "duplicates", "is_provisional")
 
 
-def with_absences_as_zeros(rows: pl.DataFrame) -> pl.DataFrame:
-    """A new row cites the first that shows its survey to have been made."""
+def with_absences_as_zeros(rows: pl.DataFrame, witnesses: pl.DataFrame) -> pl.DataFrame:
+    """A new row cites the first that shows its survey to have been made, which may be one of the `witnesses`."""
     if not rows["survey"].count():
         return rows
     good = rows.filter(pl.col("survey").is_not_null(), disposition="accepted")
     occasion = ["survey", "survey_part", "year"]
-    made = good.drop_nulls("count").unique(occasion, keep="first", maintain_order=True)
+    sound = witnesses.filter(pl.col("count").is_finite(), pl.col("year").is_between(1500, date.today().year + 1))
+    made = pl.concat([good.drop_nulls("count"), sound.cast({"year": pl.Int32})], how="diagonal")
+    made = made.unique(occasion, keep="first", maintain_order=True)
     stocks = good.unique(["stock_id", "survey"], keep="first", maintain_order=True)
     wanted = stocks.select(*_OF_THE_STOCK, "source_column", "survey").join(
         made.select(*occasion, *_OF_THE_SURVEY, "year_text"), "survey", maintain_order="left_right"

@@ -1,5 +1,6 @@
 """What a load did, in a few lines."""
 
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -15,7 +16,12 @@ _WARNINGS_SHOWN = 3
 
 
 def describe_reading(name: str, reading: Sequence[str]) -> str:
-    return "\n".join([f"Read {printable(name)}", *(f"  {printable(line)}" for line in reading)])
+    return "\n".join([f"Read {printable(name)}", *(f"  {printable(_shortened(line))}" for line in reading)])
+
+
+def _shortened(line: str) -> str:
+    """A list of rows is stored whole, but would fill the screen."""
+    return re.sub(r"(: (?:[\d-]+, ){19}[\d-]+), [-\d, ]+\.$", r"\1 and more; source_files.reading lists all.", line)
 
 
 def describe_load(path: Path | None, load_id: int, changes: Changes, findings: pl.DataFrame) -> str:

@@ -8,7 +8,7 @@ import polars as pl
 
 from viability._base.errors import ViabilityError
 from viability._base.text import counted, printable, shell_word
-from viability._base.tidy import IDENTITY
+from viability._base.tidy import IDENTITY, ONLY_SHOWS_SURVEY
 from viability._settings.load import Picks
 from viability.intake.columns.decide import decide
 from viability.intake.columns.proposals import Proposal, Search
@@ -45,10 +45,15 @@ def advised_table(whole: Sheet, picks: Picks, own_name: str, error_share: float,
     # A few faulty rows are reported one by one, even in a strict load.
     is_refused = undated + (0 if picks.duplicates else clashing) > max(error_share, _FEW)
     has_kinds = is_refused and not telling and any(each.conditions for each in search.proposals(()))
-    if is_refused and (telling or has_kinds) and (advice := _advice(search, (), own_name, error_share, read)):
-        cause = (
-            f"years repeat, in rows that differ in {sheet.quoted(telling[:3])}" if telling else "many rows have no year"
-        )
+    is_daily = is_refused and bool(clashing) and search.is_one_to_a_day(search.rows, search.roles.stock)
+    if (
+        is_refused
+        and (telling or has_kinds or is_daily)
+        and (advice := _advice(search, (), own_name, error_share, read))
+    ):
+        cause = "has a row for each day" if is_daily else "many rows have no year"
+        if telling:
+            cause = f"years repeat, in rows that differ in {sheet.quoted(telling[:3])}"
         raise ViabilityError(f"{sheet.place}: {cause}. {advice}")
     if not telling:
         return table
@@ -144,6 +149,7 @@ def _outcome(sheet: Sheet, picks: Picks, error_share: float, read: Reader) -> st
         return None
     table = read(picks)
     rows, _ = tidy_rows(sheet.grid, table, 0, picks)
+    rows = rows.filter(pl.col("row_fault").ne_missing(ONLY_SHOWS_SURVEY))
     count, keys = pl.col("count"), [pl.col(column).str.to_lowercase() for column in IDENTITY]
     is_sound = pl.col("row_fault").is_null() & (pl.col("stock") != "") & pl.col("year").is_finite()
     is_sound &= count.is_not_nan().fill_null(True)

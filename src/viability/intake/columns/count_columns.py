@@ -164,7 +164,10 @@ def _stocks_across(sheet: Sheet, roles: Roles, numbers: dict[str, Role]) -> tupl
         cause = f", and {sheet.quoted(doubtful[:2])} may not be a stock" if doubtful and not roles.stock else ""
         filled = [at for at in numbers if not sheet.is_empty(at)]
         filled = [at for at in filled if numbers[at] != Role.ERROR] or filled
-        filled.sort(key=lambda at: max(numbers[at].value, Role.TOTAL.value))
+        filled = _likeliest_first(sheet, {at: numbers[at] for at in filled})
+        has_sex = any(words_of(header) == ("sex",) for header in sheet.headers.values())
+        if has_sex and not {Role.COUNT, Role.TOTAL} & set(numbers.values()):
+            cause += ". If each row is one animal, add a column 'count' of 1s, and sum them"
         raise ViabilityError(
             f"{sheet.place}: has no count column, only other columns of numbers{cause}. Give --count for "
             f"each that holds counts, choosing from {options_for(sheet, '--count', filled)}."
@@ -174,6 +177,19 @@ def _stocks_across(sheet: Sheet, roles: Roles, numbers: dict[str, Role]) -> tupl
             f"{sheet.place}: has several columns called {sheet.quoted(repeated[:1])}. Rename all but one."
         )
     return tuple(sorted(stocks, key=int))
+
+
+def _likeliest_first(sheet: Sheet, numbers: dict[str, Role]) -> list[str]:
+    """The sum of the columns of counts comes before them; keys, times and positions come last."""
+    parts = [at for at, role in numbers.items() if role == Role.COUNT]
+
+    def rank(at: str) -> tuple[bool, bool, int]:
+        last = "".join(words_of(sheet.headers[at])[-1:])
+        is_key = last == "key" or says(last, "rows.time") or says(sheet.headers[at], "rows.id", "rows.position")
+        is_whole = len(parts) > 1 and at not in parts and _is_sum_of(sheet, at, parts)
+        return is_key, not is_whole, max(numbers[at].value, Role.TOTAL.value)
+
+    return sorted(numbers, key=rank)
 
 
 def _is_a_state(sheet: Sheet, at: str) -> bool:

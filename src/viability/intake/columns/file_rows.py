@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from viability._base.errors import ViabilityError
-from viability._base.tidy import IDENTITY
+from viability._base.tidy import IDENTITY, ONLY_SHOWS_SURVEY
 from viability._settings.load import Picks
 from viability.intake.columns.tidy_rows import tidy_rows
 from viability.intake.formats.grid import Grid
@@ -49,7 +49,8 @@ def source_of(
             "One stock to a sheet, which names it.",
             *(line for line in lines if not line.startswith("One stock,")),
         ]
-    size = f"{rows.height:,} rows" + (f", {n:,} of them provisional." if (n := rows["is_provisional"].sum()) else ".")
+    marks = rows["is_provisional"].filter(rows["row_fault"].ne_missing(ONLY_SHOWS_SURVEY))
+    size = f"{len(marks):,} rows" + (f", {n:,} of them provisional." if (n := marks.sum()) else ".")
     if picks.duplicates:
         lines.append(f"Different counts for one stock and year are combined by the rule '{picks.duplicates}'.")
     reading = tuple(dict.fromkeys((*opening, *lines, size)))

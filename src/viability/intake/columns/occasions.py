@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from viability._base.tidy import IDENTITY, OCCASION
+from viability._base.tidy import IDENTITY, OCCASION, ONLY_SHOWS_SURVEY
 from viability._settings.load import Picks
 from viability.intake.columns.absences import absence_doubts
 from viability.intake.columns.blanks import blank_day_doubts, with_blanks_as_zeros
@@ -40,8 +40,14 @@ def with_occasions(rows: pl.DataFrame, grid: Grid, table: Table, picks: Picks) -
         lines += blank_day_doubts(rows, _are_blank(table, picks), place)
     if picks.absent == "zero":
         lines.append(_on_absences(table))
-        if picks.where:
-            lines.append("Rows that --where left out do not show that a survey was made, so keep all its species.")
+        if table.surveys is not None and table.surveys["is_witness"].any():
+            is_witness = pl.col("source_row").is_in(table.surveys.filter("is_witness")["source_row"].implode())
+            rows = rows.with_columns(
+                row_fault=pl.when(is_witness).then(pl.lit(ONLY_SHOWS_SURVEY)).otherwise("row_fault")
+            )
+            lines.append("Rows that --where left out only for their species still show that a survey was made.")
+        elif picks.where:
+            lines.append("Rows that --where left out are not taken to show that a survey was made.")
     elif table.lists and not picks.absent:
         lines += absence_doubts(rows, table.lists[2], bool(picks.duplicates), place)
     return rows.with_columns(_as_stored(picks, is_daily)), lines

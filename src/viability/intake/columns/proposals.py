@@ -7,6 +7,7 @@ import polars as pl
 
 from viability._base.text import listed
 from viability._settings.load import Picks
+from viability.intake.columns.days import days_of
 from viability.intake.columns.roles import NAMING, Roles
 from viability.intake.columns.telling import Tells, what_it_tells
 from viability.intake.columns.where import name_in_sql
@@ -57,6 +58,35 @@ class Search:
         self.rows = self.texts.select(
             "row", *(pl.col(at).str.to_lowercase().rank("dense") for at in columns), when=when
         )
+        self.days = self._days(body)
+        self.seasons = [at for at in self.tells if self._divides_the_season(at)]
+        if self.seasons:  # and the other numbers are the day's other fish
+            self.tells = {at: of for at, of in self.tells.items() if at not in self.seasons and of != Tells.NUMBER}
+
+    def _days(self, body: pl.DataFrame) -> pl.DataFrame | None:
+        """Each row's day, if most days follow one another."""
+        if not self.roles.year or body.is_empty():
+            return None
+        days = days_of(
+            replace(self.sheet, body=body), self.roles, self.picks.model_copy(update={"season_starts": None})
+        )
+        steps = days.drop_nulls().unique().sort().diff().dt.total_days()
+        is_daily = len(steps) >= _DAILY and 2 * (steps == 1).sum() >= len(steps)
+        return body.select("row", day=days) if is_daily else None
+
+    def is_one_to_a_day(self, rows: pl.DataFrame, stock: Sequence[str]) -> bool:
+        if self.days is None or (dated := rows.join(self.days, "row").drop_nulls("day")).height < rows.height * 0.9:
+            return False
+        return self._n(dated, [*stock, "day"]) == dated.height
+
+    def _divides_the_season(self, at: str) -> bool:
+        """As a dam's Chinook Run does. It labels the day, and says nothing of the other fish counted on it."""
+        header = self.sheet.headers.get(at, "")
+        if self.tells[at] != Tells.SERIES or not says(header, "preferred.run"):
+            return False
+        is_plain = all(says(word, "text.series", "rows.code") for word in words_of(header))
+        places = [each for each, tells in self.tells.items() if tells < Tells.SERIES]
+        return (len(self.roles.count) > 1 or not is_plain) and self.is_one_to_a_day(self.rows, places)
 
     def _is_in_blocks(self, cells: pl.Series) -> bool:
         """A name written once for a block of rows."""
@@ -269,6 +299,9 @@ class Search:
         ]
         which = f"rows that differ in {self.sheet.quoted(across)}" if across else "rows of one stock and year"
         is_daily = rows.height >= _DAILY * self._n(rows, [*names, "when"])
+        if is_daily and self.is_one_to_a_day(rows, names):
+            labels = [*self.seasons, *(at for at in across if self.tells.get(at, Tells.NUMBER) < Tells.NUMBER)]
+            which = "each year's days" + (f", which differ in {self.sheet.quoted(labels)}" if labels else "")
         are_visits = not is_daily and set(across) <= set(visits)
         found = [self._proposal(names, conditions, each_row=True)] if self.sheet.has_years_across and not rules else []
         words = {"sum": "adding", "max": "taking the largest of", "mean": "averaging", "last": "taking the last of"}

@@ -36,7 +36,7 @@ def _known_table(grid: Grid, match: Match, picks: Picks) -> Table:
     public = without_private_columns(grid, match)
     body = with_row_faults(public, body_of(public, match.row, match.headers)[0], match.width)
     place = f"{grid.name}, sheet {grid.sheet}" if grid.sheet else grid.name
-    kept = rows_where(Sheet(public, place, match.headers, body, False, ()), picks)
+    kept = rows_where(Sheet(public, place, match.headers, body, False, ()), picks.model_copy(update={"absent": None}))
     cells = grid.cells.join(body.join(kept.body, "row", "anti"), "row", "anti", maintain_order="left")
     table = known_table(replace(grid, cells=cells), match, picks)
     return replace(table, reading=(*table.reading, *kept.reading))

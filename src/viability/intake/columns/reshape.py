@@ -32,6 +32,7 @@ from viability.intake.columns.surveys import with_surveys
 from viability.intake.columns.totals import numbers_in, repeats_its_parts
 from viability.intake.formats.grid import NoTableError
 from viability.intake.layouts.cells import as_name, is_missing
+from viability.intake.layouts.codes import is_state
 from viability.intake.layouts.sheet import Sheet
 from viability.intake.layouts.table import NAME_JOINT, Table
 from viability.intake.layouts.vocabulary import Role, is_quantity, label_kind, name_in, role_of
@@ -65,7 +66,11 @@ def _cells_of(reading: Reading, at: str, picks: Picks, own_name: str) -> pl.Data
     """The rows of one column of counts; with no `at`, of wild plus hatchery fish."""
     sheet, roles, header = reading.sheet, reading.roles, reading.names.get(at)
     names = [as_name(pl.col(column)).replace("", None) for column in roles.stock]
-    if not names and (picks.name or not header or (is_quantity(header) and role_of(header) != Role.ERROR)):
+    # ID and IN are also words. Columns given with --count keep the names that they have always had.
+    is_place = not picks.count and len(roles.count) > 1 and is_state(header or "", sheet.headers.values())
+    if not names and (
+        picks.name or not header or (is_quantity(header) and role_of(header) != Role.ERROR and not is_place)
+    ):
         names = [pl.lit(picks.name or own_name)]
     sides = error_cells(sheet, reading.errors.get(at, {}), picks)
     if "harvest_rate" in roles.others:

@@ -11,6 +11,7 @@ from viability._base.text import shell_word
 from viability._settings.load import Picks
 from viability.intake.aliases import alias_of, resembles
 from viability.intake.formats.grid import NoTableError
+from viability.intake.layouts.dates import read_dates
 from viability.intake.layouts.sheet import Sheet
 from viability.intake.layouts.years import is_plausible_year
 
@@ -131,10 +132,15 @@ def _year_by_its_cells(sheet: Sheet) -> str:
         years = pl.Series([text for text in texts if is_plausible_year(text)]).str.extract(r"(\d{4})")
         if years.is_sorted() or years.is_sorted(descending=True):
             return at
-    raise NoTableError(
-        f"{sheet.place}: has no year column among {hinted(sheet, list(sheet.headers), ())}. "
-        "Give --year and its header, and check that years have four digits and cells a usual separator."
-    )
+    remedy = "Give --year and its header, and check that years have four digits and cells a usual separator."
+    if dated := [at for at in sheet.headers if _holds_dates(sheet, at)]:
+        remedy = f"To take the year from a date, give {options_for(sheet, '--year', dated, ' or ')}."
+    raise NoTableError(f"{sheet.place}: has no year column among {hinted(sheet, list(sheet.headers), ())}. {remedy}")
+
+
+def _holds_dates(sheet: Sheet, at: str) -> bool:
+    texts = set(sheet.body[at].drop_nulls().head(20))
+    return bool(texts) and all(map(is_plausible_year, texts)) and len(read_dates(texts)[0]) == len(texts)
 
 
 def hinted(sheet: Sheet, columns: Sequence[str], used: Sequence[str]) -> str:

@@ -36,9 +36,20 @@ def with_surveys(table: Table, sheet: Sheet, roles: Roles, picks: Picks) -> Tabl
         day=days,
         survey=_label(places) if seen else pl.lit(None, pl.String),
         survey_part=_label(parts),
+        is_witness=pl.col("row").is_in(sheet.witnesses),
     )
     listed = (sheet.quoted(seen), sheet.quoted(places), is_of_species)
     return replace(table, surveys=surveys, lists=listed if seen else None)
+
+
+def species_columns(sheet: Sheet, picks: Picks) -> list[str]:
+    """Those that may say what was seen, judged before any column has a role."""
+    counts = {sheet.find(name, "--count") for name in picks.count}
+    named = {sheet.find(name, "--stock") for name in picks.stock}
+    kinds = {at: _kind(sheet, at) for at in sheet.headers if at not in counts}
+    return [at for at, kind in kinds.items() if kind == "species"] or [
+        at for at, kind in kinds.items() if sheet.headers[at].casefold() in _VAGUE or (at in named and kind is None)
+    ]
 
 
 def _label(columns: list[str]) -> pl.Expr:

@@ -43,7 +43,7 @@ def what_it_tells(sheet: Sheet, at: str) -> Tells | None:
         return None
     if not is_text and (role_of(header) in (Role.ERROR, Role.SUMMARY) or noun.endswith("s")) and not is_coded:
         return Tells.NAME if noun == "species" else None
-    if says(noun, "rows.kind"):
+    if says(noun, "rows.kind") or (noun == "type" and is_text and _mixes_quantities(sheet, at)):
         return Tells.KIND
     if says(noun, "rows.study"):
         return Tells.STUDY
@@ -53,3 +53,10 @@ def what_it_tells(sheet: Sheet, at: str) -> Tells | None:
     if is_text or is_coded:
         return Tells.TEXT
     return Tells.NUMBER if role_of(header) == Role.NAME or says(header, "rows.position") else None
+
+
+def _mixes_quantities(sheet: Sheet, at: str) -> bool:
+    """As a Data Type does that is Spawners in some rows and Harvest in others."""
+    texts = sheet.body[at].drop_nulls().unique(maintain_order=True).head(50)
+    others = [text for text in texts if says(text, "rows.unwanted")]
+    return bool(others) and any(says(text, "rows.wanted") for text in texts if text not in others)

@@ -12,14 +12,13 @@ from viability._base.text import listed, printable, shell_word
 from viability._settings.load import Picks
 from viability.intake.aliases import alias_of
 from viability.intake.columns.roles import NAMING
+from viability.intake.columns.surveys import species_columns
 from viability.intake.formats.grid import NoTableError
 from viability.intake.layouts.cells import as_name, as_number, find_decimal_mark, is_missing
 from viability.intake.layouts.sheet import Sheet
 from viability.intake.layouts.vocabulary import label_kind
 from viability.intake.layouts.years import year_columns
 from viability.user_sql import Expression, SqlError, evaluate, expression_of, quoted
-
-_RANGES_LISTED = 50
 
 
 def rows_where(sheet: Sheet, picks: Picks) -> Sheet:
@@ -35,9 +34,9 @@ def rows_where(sheet: Sheet, picks: Picks) -> Sheet:
         columns = {name: _position(sheet, name, option) for name in expression.columns}
         values = [_values(sheet, body, at, name, expression, picks) for name, at in columns.items()]
         table = pl.DataFrame([*values, body["row"].alias(" row")])
-        (answer,) = evaluate({"file": table}, [f'SELECT {expression.sql} FROM file ORDER BY " row"'])
-        if (meets := answer.to_series()).dtype != pl.Boolean or len(meets) != body.height:
-            raise SqlError("it is not true or false of each row")
+        meets = _meets(table, expression)
+        species = species_columns(sheet, picks) if picks.absent == "zero" and not sheet.has_years_across else []
+        is_witness = _are_witnesses(table, expression, meets, [name for name, at in columns.items() if at in species])
     except SqlError as error:
         raise ViabilityError(
             f"{sheet.place}: {option} cannot be used: {str(error).rstrip('.')}. "
@@ -58,7 +57,25 @@ def rows_where(sheet: Sheet, picks: Picks) -> Sheet:
         lines.append(f"Rows left out, not meeting that condition: {_ranges(out)}.")
     if len(unknown := body["row"].filter(~is_kept & meets.is_null())):
         lines.append(f"Of those, left out for a blank or unreadable cell in the condition: {_ranges(unknown)}.")
-    return replace(sheet, body=body.filter(is_kept), reading=(*sheet.reading, *lines))
+    witnesses = tuple(body["row"].filter(is_witness & ~is_kept))
+    return replace(sheet, body=body.filter(is_kept | is_witness), reading=(*sheet.reading, *lines), witnesses=witnesses)
+
+
+def _meets(table: pl.DataFrame, expression: Expression) -> pl.Series:
+    (answer,) = evaluate({"file": table}, [f'SELECT {expression.sql} FROM file ORDER BY " row"'])
+    if (meets := answer.to_series()).dtype != pl.Boolean or len(meets) != table.height:
+        raise SqlError("it is not true or false of each row")
+    return meets
+
+
+def _are_witnesses(table: pl.DataFrame, expression: Expression, meets: pl.Series, species: list[str]) -> pl.Series:
+    """Rows of other species that would be kept if they were of a wanted one. So a limit on years still holds."""
+    if not species or not meets.any():
+        return pl.repeat(False, table.height, eager=True)
+    wanted = table.filter(meets)
+    as_wanted = table.with_columns(wanted[name].new_from_index(0, table.height) for name in species)
+    is_wanted = table.select(species).hash_rows().is_in(wanted.select(species).hash_rows().implode())
+    return _meets(as_wanted, expression).fill_null(False) & ~is_wanted
 
 
 def name_in_sql(sheet: Sheet, at: str) -> str:
@@ -139,7 +156,4 @@ def _ranges(rows: pl.Series) -> str:
     row = pl.col("row")
     runs = rows.to_frame("row").group_by((row.diff() != 1).fill_null(True).cum_sum().alias("run"), maintain_order=True)
     ends = runs.agg(first=row.first(), last=row.last()).drop("run")
-    shown = ends.head(_RANGES_LISTED).rows()
-    n_more = len(rows) - sum(last - first + 1 for first, last in shown)
-    text = ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in shown)
-    return text + (f" and {n_more:,} more" if n_more else "")
+    return ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in ends.rows())

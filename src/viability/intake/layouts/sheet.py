@@ -34,6 +34,8 @@ class Sheet:
     reading: tuple[str, ...]
     groups: dict[str, str] = field(default_factory=dict)
     """Under a two-row header, the name that stands above each column."""
+    witnesses: tuple[int, ...] = ()
+    """Rows that --where left out for their species, and that stay only to show which surveys were made."""
 
     @cached_property
     def _tallies(self) -> dict[str, tuple[int, int]]:

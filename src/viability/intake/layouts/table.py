@@ -29,6 +29,6 @@ class Table:
     states_origin: bool = False
     """Whether a known layout tells counts of natural-origin fish from others."""
     surveys: pl.DataFrame | None = None
-    """For each `source_row`, the columns of `tidy.OCCASION`, with the day as a date."""
+    """For each `source_row`, the columns of `tidy.OCCASION`, with the day as a date, and `is_witness`."""
     lists: tuple[str, str, bool] | None = None
     """The headers that say what a survey saw and where, and whether what it saw are plainly species."""
