@@ -93,6 +93,7 @@ def test_a_column_of_the_goals_that_clashes_gets_a_prefix():
         (plan("year(now())"), ["now()", "replayed"]),
         (plan("year(current_date)"), ["current_date", "replayed"]),
         (plan("len(range(4000000000))"), ["'m'", "too much memory"]),
+        (plan("len(range(500000000))"), ["'m'", "too much memory"]),  # 4 GB, which a system would grant
     ],
 )
 def test_a_wrong_plan_is_refused_with_its_place(folder, text, words):

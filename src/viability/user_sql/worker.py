@@ -3,10 +3,14 @@
 It is run as a script, and imports nothing of ours, so that it starts quickly.
 """
 
+import ctypes
 import faulthandler
+import os
 import pickle
 import signal
 import sys
+import threading
+import time
 from contextlib import suppress
 
 import duckdb
@@ -52,6 +56,23 @@ def _send(message: object) -> None:
     sys.stdout.buffer.flush()
 
 
+def _peak_bytes() -> int:
+    if sys.platform == "win32":
+        counters = (ctypes.c_size_t * 9)()  # PROCESS_MEMORY_COUNTERS, whose second word is PeakWorkingSetSize
+        this_process = ctypes.c_void_p(-1)
+        ctypes.windll.kernel32.K32GetProcessMemoryInfo(this_process, counters, ctypes.sizeof(counters))
+        return int(counters[1])
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # which macOS gives in bytes
+
+
+def _watch_memory() -> None:
+    while _peak_bytes() < _MOST_BYTES:
+        time.sleep(0.05)
+    os._exit(1)
+
+
 def _serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if sys.platform == "linux":
@@ -59,6 +80,8 @@ def _serve() -> None:
 
         with suppress(ValueError, OSError):  # a lower limit is already set
             resource.setrlimit(resource.RLIMIT_DATA, (_MOST_BYTES, _MOST_BYTES))
+    else:  # Windows has no such limit, and macOS does not enforce it
+        threading.Thread(target=_watch_memory, daemon=True).start()
     with suppress(EOFError, BrokenPipeError):  # its parent has ended
         while True:
             _send(_answer(*pickle.load(sys.stdin.buffer)))
