@@ -39,7 +39,7 @@ jobs:
       - name: Every test
         if: runner.os == 'Linux'
         run: pytest -n 2
-      - name: The quick tests, and those of locks
+      - name: The quick tests, and those of locks and pipes
         if: runner.os != 'Linux'
         run: |
           pytest -n 2 --quick

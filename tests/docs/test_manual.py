@@ -1,5 +1,6 @@
 """Carry out every command, query and example in the manual, a page at a time."""
 
+import os
 import re
 import shlex
 import shutil
@@ -80,10 +81,17 @@ def test_every_block_works(page, carry_out, viability):
             read_settings("block.toml")
 
 
+def without_keys(blocks):
+    """The tutorial for a system with no OpenSSH. Its sign-offs have no key, and so must be called unverified."""
+    for language, text in blocks:
+        if not text.startswith("ssh-keygen") and ".pub" not in text:
+            yield language, re.sub(r" --(key|signers) \w+", "", text).replace(": verified.", ": unverified.")
+
+
 def test_the_tutorials_output_is_what_its_commands_print(viability, noaa_file, folder):
     shutil.copy(noaa_file, folder)
-    session = {}
-    for language, text in blocks_of(TUTORIAL):
+    session, blocks = {}, blocks_of(TUTORIAL)
+    for language, text in without_keys(blocks) if os.environ.get("VIABILITY_NO_OPENSSH") else blocks:
         if language == "python":
             exec(text, session)
         elif text.startswith("ssh-keygen"):

@@ -15,7 +15,7 @@ from viability.quality.suites import previewing, run_suite
 @pytest.mark.great_expectations
 @pytest.mark.parametrize("path", sorted((SCHEMAS / "expectations").glob("*.json")), ids=lambda path: path.stem)
 def test_every_expectation_fails_the_same_rows_at_and_around_its_limits(path):
-    values, expectations = {}, json.loads(path.read_text())["expectations"]
+    values, expectations = {}, json.loads(path.read_text(encoding="utf-8"))["expectations"]
     for given in (each["kwargs"] for each in expectations):
         limits = [
             2030 if isinstance(given[end], dict) else given[end] for end in ("min_value", "max_value") if end in given

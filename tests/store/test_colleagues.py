@@ -1,4 +1,4 @@
-"""Real locks between real processes, on whatever system this is. .ci/windows runs these under Wine."""
+"""Real locks and pipes between real processes, on whatever system this is. .ci/windows runs these under Wine."""
 
 import lzma
 import os
@@ -52,3 +52,11 @@ def test_a_write_waits_for_a_reader_to_let_go():
     assert first.startswith("Waiting for viability.duckdb"), first + rest
     assert writer.returncode == 0, rest
     assert ask(TAGGED).item() == 1
+
+
+def test_a_pipe_whose_reader_has_seen_enough_is_no_error():
+    command = [sys.executable, "-m", "viability", "sql", "FROM range(100000)", "--format", "csv"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        assert process.stdout.readline().strip() == b"range"
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)

@@ -148,14 +148,14 @@ def test_contact_details_reach_nothing_but_the_stored_file(viability, folder):
     viability("report", "--out", "report.html")
     viability("export", "1", "--out", "bundle")
     files = [folder / "report.html", *(folder / "bundle/tables").iterdir()]
-    assert "malformed_row" in (folder / "bundle/tables/quality_findings.csv").read_text()
-    assert "Elk" in files[0].read_text()
+    assert "malformed_row" in (folder / "bundle/tables/quality_findings.csv").read_text(encoding="utf-8")
+    assert "Elk" in files[0].read_text(encoding="utf-8")
     for text in (str(said).encode(), *(path.read_bytes() for path in files)):
         assert not re.search(rb"(?i)quillon|555-0199", text)
 
 
 def test_the_manuals_layout_works_from_a_settings_file(read, tmp_path):
-    manual = (ROOT / "docs/known-layouts.md").read_text()
+    manual = (ROOT / "docs/known-layouts.md").read_text(encoding="utf-8")
     (tmp_path / "weirs.toml").write_text(manual.split("```toml")[1].split("```")[0])
     (tmp_path / "settings.toml").write_text('[load]\nlayouts = ["weirs.toml"]\n')
     layouts = read_settings(tmp_path / "settings.toml").load.layouts
@@ -168,7 +168,7 @@ def test_the_manuals_layout_works_from_a_settings_file(read, tmp_path):
     [("title", "titel", "Did you mean 'title'"), ("{ID}", "ID", "in braces"), ("species =", "kind =", "'kind' is not")],
 )
 def test_a_faulty_layout_is_refused(read, tmp_path, old, new, message):
-    (tmp_path / "own.toml").write_text((ROOT / "schemas/layouts/living_planet.toml").read_text().replace(old, new))
+    (tmp_path / "own.toml").write_text((ROOT / "schemas/layouts/living_planet.toml").read_text(encoding="utf-8").replace(old, new))
     with pytest.raises(ViabilityError, match=f"own.toml.*{message}"):
         read("year,count\n2001,5\n", layouts=[str(tmp_path / "own.toml")])
 
