@@ -1,6 +1,6 @@
 """What `decide` refuses, and how the ledger, exports and copies keep what it records."""
 
-import signal
+import os
 import subprocess
 import sys
 import zipfile
@@ -68,7 +68,7 @@ def test_it_needs_no_prefect_and_a_kill_before_the_commit_leaves_none_of_a_table
         "from viability.store.database import Database; Database._commit = lambda *_: os.kill(os.getpid(), 9);"
         "main(['decide', 'table', 'decisions.csv'])"
     )
-    assert subprocess.run([sys.executable, "-c", doomed], check=False).returncode == -signal.SIGKILL
+    assert subprocess.run([sys.executable, "-c", doomed], check=False).returncode == (9 if os.name == "nt" else -9)
     assert "The newest entry is run 1" in command("verify").out
     assert ask("FROM analyst_decisions").is_empty()
 

@@ -1,5 +1,7 @@
+import sys
 from pathlib import Path
 
+import psutil
 import pytest
 
 from tests.support.plans import goals_of, population, rate, ratings_at, values_of
@@ -112,3 +114,16 @@ def test_an_endless_plan_is_stopped_and_the_next_one_works(folder, monkeypatch):
         said = refusal(plan("levenshtein(repeat('a', 3000000), repeat('b', 3000000))"))
     assert "'m', sql: it was stopped after" in said
     check(plan())
+
+
+def test_the_worker_does_not_hold_the_folder_that_it_was_started_in(folder, monkeypatch):
+    (place := folder / "place").mkdir()
+    with monkeypatch.context() as patch:
+        patch.chdir(place)
+        patch.setattr(sandbox, "_workers", workers := [])
+        sandbox.evaluate({}, ["SELECT 1"])
+    try:
+        assert sys.platform == "win32" or psutil.Process(workers[0]._process.pid).cwd() != str(place)
+        place.rmdir()  # which only Windows would refuse
+    finally:
+        workers[0].stop()

@@ -4,13 +4,13 @@ Each command imports what it needs when it runs, so that those which only read s
 """
 
 import argparse
-import errno
 import io
 import os
 import sys
 from collections.abc import Sequence
 
 from viability._base.errors import ViabilityError
+from viability.cli.pipes import ClosedPipeError, noticing_closed_pipe
 from viability.store.interrupts import interrupts_explained
 
 __all__ = ["main"]
@@ -62,16 +62,6 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _is_closed_pipe(error: OSError) -> bool:
-    """Windows calls it an invalid argument, as it does other faults, so there it is tried again."""
-    if sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None:
-        try:
-            print(flush=True)
-        except OSError:
-            return True
-    return isinstance(error, BrokenPipeError)
-
-
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit codes: 0 done, 1 refused or a check failed, 2 wrong usage."""
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -84,7 +74,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("Interrupted before it began.", file=sys.stderr)
         return 130
     try:
-        with interrupts_explained():
+        with interrupts_explained(), noticing_closed_pipe():
             code: int = options.handler(options) or 0
             sys.stdout.flush()
     except UsageError as error:
@@ -95,10 +85,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt as interrupt:
         print(f"Interrupted. {interrupt}", file=sys.stderr)
         return 130
+    except ClosedPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
     except OSError as error:
-        if _is_closed_pipe(error):  # the reader, such as `head` or `more`, has seen enough
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            return 0
         place = f"{error.filename}: " if error.filename else ""
         print(
             f"Error: {place}{error.strerror or error}. Check the path, its permissions and the free space.",

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
 from viability._base.text import spreadsheet_safe, table_lines
+from viability.cli.pipes import noticing_closed_pipe
 
 
 def write_as_utf8() -> None:
@@ -17,6 +18,7 @@ def write_as_utf8() -> None:
         sys.stdout.reconfigure(encoding="utf-8")
 
 
+@noticing_closed_pipe()
 def print_rows(columns: Sequence[str], rows: Iterable[Sequence[object]], style: str = "table") -> None:
     if style != "table":
         write_as_utf8()

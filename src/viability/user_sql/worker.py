@@ -12,6 +12,7 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from pathlib import Path
 
 import duckdb
 import pyarrow as pa
@@ -75,6 +76,7 @@ def _watch_memory() -> None:
 
 def _serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.chdir(Path(sys.executable).anchor)  # Windows will not move or delete a folder that a process is in
     if sys.platform == "linux":
         import resource
 

@@ -12,7 +12,7 @@ LOG_CV = math.sqrt(math.expm1(0.2**2))
 
 def load(files, given=None, **settings):
     for name, text in files.items():
-        Path(name).write_text(text)
+        Path(name).write_bytes(text.encode())
     return intake.read_sources(given or list(files), LoadSettings(**settings))
 
 

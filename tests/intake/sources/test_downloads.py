@@ -1,3 +1,4 @@
+import ctypes
 import ssl
 import sys
 import threading
@@ -67,6 +68,13 @@ def serve(context=None):
         yield f"127.0.0.1:{server.server_port}"
         server.finished.set()
         server.shutdown()
+
+
+@pytest.fixture(autouse=True)
+def certificates_checked_by_openssl_under_wine(monkeypatch):
+    """Wine 8's own check takes no extra authorities, matches no IP address, and can pass an unknown authority."""
+    if sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
+        monkeypatch.setattr("truststore.SSLContext", ssl.SSLContext)
 
 
 @pytest.fixture
