@@ -6,6 +6,7 @@ from viability.methods.series import Floats
 def stand_in(counts: Floats, is_index: bool, stated: float | None = None) -> float:
     """Half a fish, or half the smallest value if that is less. An index has no fish, and its units must not matter.
 
+    >>> import numpy as np
     >>> stand_in(np.array([0.0, 8.0]), is_index=False), stand_in(np.array([0.0, 8.0]), is_index=True)
     (0.5, 4.0)
     """

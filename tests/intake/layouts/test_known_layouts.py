@@ -168,7 +168,8 @@ def test_the_manuals_layout_works_from_a_settings_file(read, tmp_path):
     [("title", "titel", "Did you mean 'title'"), ("{ID}", "ID", "in braces"), ("species =", "kind =", "'kind' is not")],
 )
 def test_a_faulty_layout_is_refused(read, tmp_path, old, new, message):
-    (tmp_path / "own.toml").write_text((ROOT / "schemas/layouts/living_planet.toml").read_text(encoding="utf-8").replace(old, new))
+    layout = (ROOT / "schemas/layouts/living_planet.toml").read_text(encoding="utf-8")
+    (tmp_path / "own.toml").write_text(layout.replace(old, new), encoding="utf-8")
     with pytest.raises(ViabilityError, match=f"own.toml.*{message}"):
         read("year,count\n2001,5\n", layouts=[str(tmp_path / "own.toml")])
 

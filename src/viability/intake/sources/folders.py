@@ -16,7 +16,8 @@ def files_in(locations: Sequence[str]) -> Iterator[tuple[str, list[str]]]:
         if "://" in location or not Path(location).is_dir():
             yield location, []
             continue
-        entries = sorted(path for path in Path(location).iterdir() if not path.name.startswith((".", "~$")))
+        entries = [path for path in Path(location).iterdir() if not path.name.startswith((".", "~$"))]
+        entries.sort(key=lambda path: path.name)  # Windows' paths sort without regard to case, and others' do not
         files = [
             path
             for path in entries
