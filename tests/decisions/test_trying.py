@@ -53,6 +53,7 @@ def test_the_review_alone_is_a_full_runs_and_says_what_it_lacks():
     for words in (["status"], ["explain", "Cedar"], ["diff", "1", "2"], ["sql", "FROM latest.risks"]):
         said = command(*words)
         assert LACKING in " ".join((said.out + said.err).split()), words
+    assert "Alder" in command("sql", "SELECT stock FROM latest.counts").out
     for words in (["status", "--evidence"], ["what-if", "Alder"], ["query", "worst_stocks"]):
         assert LACKING in command(*words, code=1).err
     command("report", "--out", "a.html")

@@ -76,8 +76,6 @@ def test_all_runs(viability, history):
     population = ask("FROM answers.populations WHERE population = 'Dogwood Creek'")
     for run in runs.iter_rows(named=True):
         ((_, cells),) = terminal_rows(viability("status", "--run", run["run_id"]).out, population).values()
-        assert (cells[0].removesuffix("t"), yearly_change(cells)) == (
-            fish(run["abundance"]),
-            approx(run["trend"], abs=5e-4),
-        )
+        assert cells[2].removesuffix("t") == fish(run["abundance"])  # after its share of goal and its rating
+        assert yearly_change(cells) == approx(run["trend"], abs=5e-4)
         assert rough_risk(run["risk_25"]) in cells

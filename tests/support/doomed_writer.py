@@ -25,7 +25,7 @@ with duckdb.connect(source, read_only=True) as connection:
     of_load, of_run = (
         {name: connection.sql(query.format(owner, whole_rows(name))).pl() for name in names}
         for owner, names in (
-            ("load_id", ["source_files", "source_rows", "quality_findings"]),
+            ("load_id", ["source_files", "source_rows", "goal_rows", "quality_findings"]),
             ("run_id", schema.result_views("assessment")),
         )
     )

@@ -129,11 +129,11 @@ def sql(options: Options) -> None:
             from viability.assess.trends.list_functions import list_functions, result_types
 
             add_list_functions(connection, list_functions(), result_types())
-        answer = run_query(connection, options.query)
         if re.search(r"\blatest\b", options.query, re.IGNORECASE) and value(
             connection, "runs.newest", kind="assessment"
         ):
             newest = find_run(connection, None, "assessment")
             if lacks_evidence(newest):
                 say(f"{lacking_words(newest)} Until then, the evidence's views in `latest` are empty.")
+        answer = run_query(connection, options.query)
         print_rows(answer.columns, answer.rows, options.format)
