@@ -1,6 +1,7 @@
 import json
 import lzma
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -112,8 +113,16 @@ def read_by(client, database):
 
 
 @pytest.fixture(scope="module")
-def answers(history_database):
-    return read_by("", history_database)
+def filled_database(viability, history_database, tmp_path_factory):
+    """With a decision in force too, so that no view of the review is empty."""
+    path = shutil.copy(history_database, tmp_path_factory.mktemp("filled"))
+    viability("decide", "note", "Alder Creek", "--text", "The weir was rebuilt", "--db", path)
+    return path
+
+
+@pytest.fixture(scope="module")
+def answers(filled_database):
+    return read_by("", filled_database)
 
 
 def test_every_view_and_risk_macro_works_when_the_file_is_attached(answers):
@@ -125,11 +134,11 @@ def test_every_view_and_risk_macro_works_when_the_file_is_attached(answers):
 
 
 @pytest.mark.parametrize("version", ["1.0.0", "1.2.2", "1.4.0", "1.4.1"])
-def test_an_old_client_reads_every_view(history_database, answers, version):
+def test_an_old_client_reads_every_view(filled_database, answers, version):
     if "VIABILITY_OLD_DUCKDB" not in os.environ:
         skip_unless_required("VIABILITY_OLD_DUCKDB does not name a folder of old DuckDB clients, as .ci/run arranges")
     client = Path(os.environ["VIABILITY_OLD_DUCKDB"], version)
-    found = read_by(str(client), history_database)
+    found = read_by(str(client), filled_database)
     for name, answer in answers.items():
         # Before 1.2, no view of an attached file finds its tables until that file is in use.
         if not isinstance(answer, str) and not (version < "1.2" and name.startswith("attached")):
