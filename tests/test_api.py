@@ -14,7 +14,9 @@ def test_the_function_gives_what_the_command_stores(example_database):
     import pandas as pd
 
     counts = pd.read_csv(DATA / "simulated_region.csv")
-    result = assess_counts(counts, read_settings(DATA / "simulated_region.toml"))
+    result = assess_counts(
+        counts, read_settings(DATA / "simulated_region.toml"), pd.read_csv(DATA / "simulated_goals.csv")
+    )
     assert result.quality_findings.filter(severity="error").height > 0
     assert result.tables["answers.populations"].columns == ask("FROM answers.populations", example_database).columns
     for name, frame in result.tables.items():

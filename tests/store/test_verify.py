@@ -4,6 +4,8 @@ import duckdb
 import pytest
 
 from tests.support.commands import ask
+from tests.support.decisions import decide
+from tests.support.entries import add_run
 from viability.store import schema
 from viability.store import verify as verifying
 from viability.store.database import Database, empty_database
@@ -28,6 +30,9 @@ def tamper(change):
 @pytest.mark.parametrize("table", [table for table in TABLES if table != "publication"])  # only a copy has that row
 def test_any_change_to_any_table_is_found_and_named(history, table, monkeypatch):
     """Reads the list of tables from the schema, so a new table is covered, and must have rows here."""
+    if table == "review_decisions":  # no assessment of the history follows one
+        decide("note", "Alder Creek")
+        add_run()
     with Database(history).writing() as connection:
         for slow in ("_table_definitions", "_view_definitions"):  # no change here touches them
             monkeypatch.setattr(verifying, slow, cache(getattr(verifying, slow)))

@@ -7,12 +7,12 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache, cached_property
-from typing import Any
-
-import duckdb
+from typing import TYPE_CHECKING, Any
 
 from viability.user_sql.sandbox import SqlError
-from viability.user_sql.worker import LOCKED
+
+if TYPE_CHECKING:  # elsewhere it is imported on first use, since most assessments of a frame have no SQL
+    import duckdb
 
 Node = dict[str, Any]
 
@@ -42,7 +42,11 @@ def quoted(name: str) -> str:
 
 
 @cache
-def _connection() -> duckdb.DuckDBPyConnection:
+def _connection() -> "duckdb.DuckDBPyConnection":
+    import duckdb
+
+    from viability.user_sql.worker import LOCKED
+
     return duckdb.connect(config=LOCKED)
 
 
@@ -156,6 +160,8 @@ class Expression:
 @cache
 def expression_of(text: str) -> Expression:
     """Raises SqlError unless it is one expression on its own row or group, which gives the same answer every time."""
+    import duckdb
+
     if len(text) > _LONGEST or "\0" in text:
         raise SqlError(f"it is not text of at most {_LONGEST:,} characters")
     try:
