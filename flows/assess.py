@@ -1,22 +1,33 @@
 """Assess the stored counts."""
 
+from collections.abc import Iterator, Mapping
+from math import ceil
+
+import polars as pl
 from prefect import flow
 
 from viability._settings import Settings
 from viability.assess import assess, resolve_settings
+from viability.assess.stages import CHUNK_STOCKS
 from viability.store import loads
 from viability.store.database import Database
 
-from .wiring import spread, step, store_run, thread_pool
+from .wiring import spread_over_processes, step, store_run, thread_pool
 
 read_data = step(loads.read_data)
+
+
+def assessment(data: loads.Data, settings: Settings) -> Iterator[Mapping[str, pl.DataFrame]]:
+    """A review alone, or a small region, is done before another process would have repaid its start."""
+    n_chunks = 1 if settings.only else ceil(data.as_loaded["stock_id"].n_unique() / CHUNK_STOCKS)
+    with spread_over_processes(n_chunks, assess.__module__) as spread:
+        yield from assess(data.as_loaded, settings, spread, goals=data.goals, decisions=data.decisions)
 
 
 def assess_data(database: Database, settings: Settings, load_id: int | None, label: str | None) -> int:
     data = read_data(database, load_id)
     settings = resolve_settings(settings, data.counts, data.goals)
-    results = assess(data.as_loaded, settings, spread, goals=data.goals, decisions=data.decisions)
-    return store_run(database, "assessment", results, settings, data, label)
+    return store_run(database, "assessment", assessment(data, settings), settings, data, label)
 
 
 @flow(name="viability-assess", task_runner=thread_pool(), validate_parameters=False, persist_result=False)

@@ -31,7 +31,6 @@ def load_files(
     files: Sequence[str], database: Database, settings: Settings, replace: bool, label: str | None, read: ReadAhead
 ) -> int:
     """Give the version of the data that holds these files."""
-    database.prepare()
     sources = read_sources(files, settings.load, read)
     attempts_left = _ATTEMPTS
     while True:

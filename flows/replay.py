@@ -10,7 +10,6 @@ from viability._base.errors import ViabilityError
 from viability._base.jobs import Spread
 from viability._base.rows import Row
 from viability._settings import Settings, settings_from
-from viability.assess import assess
 from viability.store.comparison import Comparison, compare_run
 from viability.store.database import Database
 from viability.store.differences import TOLERANCE
@@ -22,7 +21,7 @@ from viability.studies.estimators import estimator_study
 from viability.studies.indicators import indicator_study
 from viability.studies.monitoring import monitoring_study
 
-from .assess import read_data
+from .assess import assessment, read_data
 from .wiring import spread, thread_pool
 
 Results = Iterable[Mapping[str, pl.DataFrame]]
@@ -37,13 +36,8 @@ def _on_counts(compute: Callable[[pl.DataFrame, Settings, Spread], Results]) -> 
     return lambda database, run, settings: compute(_data(database, run).counts, settings, spread)
 
 
-def _assessment(database: Database, run: Row, settings: Settings) -> Results:
-    data = _data(database, run)
-    return assess(data.as_loaded, settings, spread, goals=data.goals, decisions=data.decisions)
-
-
 _BY_KIND: dict[str, Computation] = {
-    "assessment": _assessment,
+    "assessment": lambda database, run, settings: assessment(_data(database, run), settings),
     "backtest": _on_counts(backtest),
     "study_estimators": lambda database, run, settings: estimator_study(settings, spread),
     "study_indicators": lambda database, run, settings: indicator_study(settings, spread),

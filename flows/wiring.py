@@ -3,6 +3,8 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -16,7 +18,9 @@ from prefect.task_runners import ThreadPoolTaskRunner
 
 from viability._base.addresses import with_bare_names
 from viability._base.errors import ViabilityError
+from viability._base.jobs import Spread
 from viability._base.progress import say, tracked
+from viability._base.workers import Workers, worker_processes
 from viability._settings import Settings
 from viability._settings.publish import PublishSettings
 from viability.methods.jit import announcing_compilation
@@ -50,14 +54,19 @@ def compute(name: str, job: Callable[[], Any]) -> list[Any]:
     return [job()]
 
 
+def _cluster() -> Any:
+    return getattr(getattr(FlowRunContext.get(), "task_runner", None), "client", None)
+
+
 def _n_workers() -> int:
-    cluster = getattr(getattr(FlowRunContext.get(), "task_runner", None), "client", None)
+    cluster = _cluster()
     return max(sum(cluster.nthreads().values()), THREADS) if cluster else THREADS
 
 
-def spread(title: str, jobs: Sequence[Callable[[], Result]]) -> Iterator[Result]:
+def spread(title: str, jobs: Sequence[Callable[[], Result]], workers: Workers | None = None) -> Iterator[Result]:
     """Submit jobs to the flow's task runner: a few at once, and one more as each result is taken."""
-    submissions = (compute.submit(f"{title} {number}", job) for number, job in enumerate(jobs, 1))
+    placed: Iterable[Callable[[], Result]] = (partial(workers.run, job) for job in jobs) if workers else jobs
+    submissions = (compute.submit(f"{title} {number}", job) for number, job in enumerate(placed, 1))
     running = deque(islice(submissions, _n_workers() + 1))
 
     def results() -> Iterator[Result]:
@@ -67,6 +76,16 @@ def spread(title: str, jobs: Sequence[Callable[[], Result]]) -> Iterator[Result]
             yield result
 
     return tracked(title, results(), len(jobs))
+
+
+@contextmanager
+def spread_over_processes(most: int, module: str) -> Iterator[Spread]:
+    """As ``spread``, but each thread's job has a process to itself. ``module`` is the one that the jobs need."""
+    if most < 2 or _cluster():
+        yield spread
+        return
+    with worker_processes(min(most, THREADS) - 1, module) as workers:
+        yield lambda title, jobs: spread(title, jobs, workers)
 
 
 @step

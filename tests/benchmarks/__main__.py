@@ -3,6 +3,7 @@
 import argparse
 import os
 import platform
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -27,10 +28,16 @@ NOAA = Path(__file__).parents[3] / "shared/data/noaa_2016/PNW_Listed_Salmonids_2
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(BENCHMARKS)} ({', '.join(USUAL)})")
 parser.add_argument("--counts", type=Path, default=NOAA, help="NOAA's 2016 file; the README has its address")
+parser.add_argument("--against", type=Path, metavar="CHECKOUT", help="time a full run beside that checkout's")
 options = parser.parse_args()
+if options.against and not (options.against / "src/viability").is_dir():
+    parser.error("give --against the top folder of another checkout of this project")
 if not options.counts.exists() or set(options.names) - set(BENCHMARKS):
     parser.error(f"give --counts a copy of NOAA's file, and names from {', '.join(BENCHMARKS)}")
 print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+if options.against:
+    BENCHMARKS["against"] = partial(commands.against, options.against.resolve())
+    options.names.append("against")
 for name in options.names or USUAL:
     with TemporaryDirectory() as folder:
         for line in BENCHMARKS[name](options.counts.resolve(), Path(folder)):

@@ -106,6 +106,20 @@ def whole_run(path, folder):
     yield query_times(folder, "0.duckdb")
 
 
+def against(checkout, path, folder):
+    """A full run, in turn with one by another checkout's code."""
+    sides = {"this": {}, "that": {"PYTHONPATH": str(checkout / "src"), "PREFECT_HOME": str(folder / "that")}}
+    rounds = [
+        [viability(folder, "run", path, "--db", f"{side}{n}.duckdb", **variables) for side, variables in sides.items()]
+        for n in range(6)
+    ][1:]  # the first compiles
+    for side, costs in zip(sides, zip(*rounds, strict=True), strict=True):
+        times, peak = sorted(each.seconds for each in costs), max(each.gigabytes for each in costs)
+        yield f"{side} checkout: {median(times):.1f} s ({times[0]:.1f} to {times[-1]:.1f}), in {peak:.2f} GB"
+    ratios = sorted(this.seconds / that.seconds for this, that in rounds)
+    yield f"pair by pair, this takes {median(ratios):.2f} times as long ({ratios[0]:.2f} to {ratios[-1]:.2f})"
+
+
 def review_loop(path, folder):
     """The commands that an analyst goes round, in turn with the empty flow."""
     theirs = {"PREFECT_HOME": str(folder / "stock prefect")}

@@ -36,6 +36,7 @@ from viability.store.statements import rows
 if TYPE_CHECKING:
     from viability._settings import Settings
     from viability.pipelines.loading import Sources
+    from viability.store.database import Database
 
 _EXAMPLE = DATA / "simulated_region.csv"
 
@@ -141,7 +142,7 @@ def _keep_the_example_apart(options: Options) -> None:
 
 
 def _read_ahead(
-    files: list[str], settings: "Settings", check: "Callable[[Sources], None] | None" = None
+    files: list[str], database: "Database", settings: "Settings", check: "Callable[[Sources], None] | None" = None
 ) -> "Callable[[], Sources]":
     """While the server boots. The flow gets a function, as Prefect would store the files with its arguments."""
     from viability.pipelines.loading import read_aloud
@@ -149,6 +150,7 @@ def _read_ahead(
     waiting = [read_aloud(files, settings.load)]
     if check:
         check(waiting[0])
+    database.prepare()
     say("Preparing the checks ...")
     return lambda: waiting.pop()  # so that the flow can let go of them
 
@@ -167,9 +169,11 @@ def run(options: Options) -> None:
             find_run(connection, options.since, "assessment")
     read = None
     if settings.review.plans or settings.review.definitions:
-        read = _read_ahead(files, settings, lambda sources: require_sound_plans(options, settings, sources.goals))
+        read = _read_ahead(
+            files, database, settings, lambda sources: require_sound_plans(options, settings, sources.goals)
+        )
     with launching(options.scheduler) as launch:
-        read = read or _read_ahead(files, settings)
+        read = read or _read_ahead(files, database, settings)
         from viability.assess.warm_up import compiling_ahead
 
         with compiling_ahead(settings):
@@ -190,7 +194,7 @@ def load(options: Options) -> None:
         dry_run(files, database, settings, options.replace)
         return
     with launching() as launch:
-        read = _read_ahead(files, settings)
+        read = _read_ahead(files, database, settings)
         from viability.flows.load import load_flow
 
         launch(load_flow)(files, database, settings, options.replace, options.label, read)

@@ -12,6 +12,7 @@ from tempfile import TemporaryFile
 from typing import IO
 
 from viability._base.errors import ViabilityError
+from viability._base.workers import APART_FROM_CTRL_C
 
 from ._environment import NO_TELEMETRY, home_without_profiles, server_without_proxy
 from ._home import prefect_home
@@ -32,15 +33,13 @@ class ServerProcess:
         self._auth_string = f"{_USER}:{secrets.token_urlsafe()}"
         self._is_ready = False
         try:
-            self._process = subprocess.Popen(
+            self._process: subprocess.Popen[bytes] = subprocess.Popen(
                 [sys.executable, "-P", "-m", f"{__package__}._server"],
                 env=self._server_variables(),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=error_log,
-                # Out of reach of Ctrl-C, so that it can still record the interrupted run.
-                start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+                **APART_FROM_CTRL_C,  # so that it can still record the interrupted run
             )
         except OSError as error:
             raise self._cannot_start(str(error)) from error

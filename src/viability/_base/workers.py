@@ -1,0 +1,143 @@
+"""More processes for large jobs. Threads alone gain little on them, since much of each holds the GIL."""
+
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from queue import Empty, SimpleQueue
+from typing import IO, Any, TypeVar, cast
+
+from viability._base.collector import first_import_of
+from viability._base.progress import say
+
+Result = TypeVar("Result")
+
+APART_FROM_CTRL_C: dict[str, Any] = {
+    "start_new_session": True,
+    "creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+}
+"""Options of Popen, for a process that only its parent should stop."""
+
+
+class _Worker:
+    """Not one of multiprocessing's, which would run the caller's script again, and outlive it if it were killed."""
+
+    def __init__(self, module: str) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__, module],
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},  # so that it finds this very code
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            **APART_FROM_CTRL_C,
+        )
+        self._jobs, self._results = cast(IO[bytes], self._process.stdin), cast(IO[bytes], self._process.stdout)
+
+    def attempt(self, job: Callable[[], Result]) -> list[Result]:
+        """Empty if the job failed. Raises EOFError if the process has gone."""
+        packed = pickle.dumps(job)
+        try:
+            pickle.dump(packed, self._jobs)
+            self._jobs.flush()
+            return cast(list[Result], pickle.load(self._results))
+        except (OSError, ValueError, pickle.UnpicklingError) as error:
+            raise EOFError from error
+
+    def stop(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        for pipe in (self._jobs, self._results):
+            with suppress(OSError):
+                pipe.close()
+
+
+class Workers:
+    """Runs the jobs of many threads: one in this process, and the rest in any worker that is idle."""
+
+    def __init__(self) -> None:
+        self._all: list[_Worker] = []
+        self._idle: SimpleQueue[_Worker] = SimpleQueue()
+        self._turn_here = threading.Lock()
+        self._is_stopped = False
+
+    def start(self, module: str) -> None:
+        self._all.append(worker := _Worker(module))
+        self._idle.put(worker)
+
+    def stop(self) -> None:
+        self._is_stopped = True
+        for worker in self._all:
+            worker.stop()
+
+    def run(self, job: Callable[[], Result]) -> Result:
+        if self._turn_here.acquire(blocking=False):
+            try:
+                return job()
+            finally:
+                self._turn_here.release()
+        # Whatever fails there fails again here, where it is reported.
+        done = self._elsewhere(job)
+        return done.pop() if done else job()
+
+    def _elsewhere(self, job: Callable[[], Result]) -> list[Result]:
+        try:
+            worker = self._idle.get_nowait()
+            done = worker.attempt(job)
+        except Empty:
+            return []
+        except EOFError:
+            if self._is_stopped:
+                raise CancelledError from None
+            say("Warning: a worker process ended early, perhaps for lack of memory. The run goes on without it.")
+            return []
+        self._idle.put(worker)
+        return done
+
+
+@contextmanager
+def worker_processes(number: int, module: str) -> Iterator[Workers]:
+    """Each imports ``module`` while it waits for its first job."""
+    workers = Workers()
+    try:
+        for _ in range(number):
+            workers.start(module)
+        yield workers
+    finally:
+        workers.stop()
+
+
+def _take_jobs(pipe: IO[bytes], jobs: SimpleQueue[bytes]) -> None:
+    """The pipe closes when the parent ends, however it does, and this process then ends even in mid-job."""
+    with suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            jobs.put(pickle.load(pipe))
+    os._exit(0)
+
+
+def _attempt(packed: bytes) -> list[Any]:
+    with suppress(Exception):
+        return [pickle.loads(packed)()]
+    return []
+
+
+def _serve(module: str) -> None:
+    # On Windows, a thread that waits on standard input itself can block the loading of DLLs.
+    pipe, results = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    for stream in (0, 1):
+        os.dup2(os.open(os.devnull, os.O_RDWR), stream)
+    jobs: SimpleQueue[bytes] = SimpleQueue()
+    threading.Thread(target=_take_jobs, args=(pipe, jobs), daemon=True).start()
+    with first_import_of(module):
+        import_module(module)
+    while True:
+        pickle.dump(_attempt(jobs.get()), results)
+        results.flush()
+
+
+if __name__ == "__main__":
+    _serve(sys.argv[1])

@@ -1,0 +1,107 @@
+"""Worker processes, which take the jobs of a large assessment."""
+
+import os
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from functools import partial
+
+import psutil
+import pytest
+
+from viability._base.errors import ViabilityError
+from viability._base.workers import worker_processes
+
+
+def refuse():
+    raise ViabilityError(f"refused by {os.getpid()}")
+
+
+def die_unless_in(pid):
+    return "done here" if os.getpid() == pid else os._exit(1)
+
+
+def chatter():
+    os.write(1, b"a library's own words\n")
+    return os.getpid()
+
+
+def wait_for_ever(mark):
+    mark.write_text(str(os.getpid()))
+    time.sleep(600)
+
+
+def pid_in(mark):
+    deadline = time.monotonic() + 120
+    while not (mark.exists() and mark.read_text()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return int(mark.read_text())
+
+
+@contextmanager
+def while_busy_here():
+    """One worker, while another thread's job holds this process."""
+    has_begun, may_end = threading.Event(), threading.Event()
+    with worker_processes(1, "json") as workers, ThreadPoolExecutor(1) as pool:
+        pool.submit(workers.run, lambda: has_begun.set() or may_end.wait())
+        has_begun.wait()
+        try:
+            yield workers
+        finally:
+            may_end.set()
+
+
+def test_a_job_runs_here_if_it_can_and_otherwise_in_a_worker_that_ends_with_the_block():
+    with worker_processes(1, "json") as workers:
+        assert workers.run(os.getpid) == os.getpid()
+    with while_busy_here() as workers:
+        pid = workers.run(chatter)
+        assert pid != os.getpid()
+        assert workers.run(os.getpid) == pid
+    assert not psutil.pid_exists(pid)
+
+
+def test_a_job_that_fails_there_fails_here_with_its_own_error():
+    with while_busy_here() as workers:
+        with pytest.raises(ViabilityError, match=f"refused by {os.getpid()}"):
+            workers.run(refuse)
+        assert workers.run(os.getpid) != os.getpid()
+
+
+def test_a_worker_that_dies_is_reported_once_and_loses_no_job(capsys):
+    with while_busy_here() as workers:
+        assert [workers.run(partial(die_unless_in, os.getpid())) for _ in range(2)] == ["done here"] * 2
+    assert capsys.readouterr().err.count("a worker process ended early") == 1
+
+
+def test_an_interrupted_job_is_not_begun_again_here(tmp_path, capsys):
+    with while_busy_here() as workers, ThreadPoolExecutor(1) as pool:
+        waiting = pool.submit(workers.run, partial(wait_for_ever, tmp_path / "pid"))
+        pid_in(tmp_path / "pid")
+        workers.stop()
+        with pytest.raises(CancelledError):
+            waiting.result(60)
+    assert capsys.readouterr().err == ""
+
+
+def test_a_worker_ends_in_mid_job_when_its_parent_is_killed(tmp_path, pytestconfig):
+    script = f"""
+from pathlib import Path
+from {__name__} import *
+with while_busy_here() as workers:
+    workers.run(partial(wait_for_ever, Path(sys.argv[1])))
+"""
+    with subprocess.Popen([sys.executable, "-c", script, tmp_path / "pid"], cwd=pytestconfig.rootpath) as parent:
+        try:
+            worker = psutil.Process(pid_in(tmp_path / "pid"))
+        finally:
+            parent.kill()
+    deadline = time.monotonic() + 60
+    with suppress(psutil.NoSuchProcess):
+        while worker.status() != psutil.STATUS_ZOMBIE:
+            assert time.monotonic() < deadline
+            time.sleep(0.02)
