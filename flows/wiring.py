@@ -67,7 +67,7 @@ def spread(title: str, jobs: Sequence[Callable[[], Result]], workers: Workers | 
     """Submit jobs to the flow's task runner: a few at once, and one more as each result is taken."""
     placed: Iterable[Callable[[], Result]] = (partial(workers.run, job) for job in jobs) if workers else jobs
     submissions = (compute.submit(f"{title} {number}", job) for number, job in enumerate(placed, 1))
-    running = deque(islice(submissions, _n_workers() + 1))
+    running = deque(islice(submissions, _n_workers() + 2))
 
     def results() -> Iterator[Result]:
         while running:

@@ -39,13 +39,21 @@ class Draws:
 def scramble(seeds: Ints, salt: int) -> Ints:
     """Derive unrelated non-negative integers from seeds (SplitMix64)."""
     mixed = seeds.astype(np.uint64) + np.uint64((salt + 1) * 0x9E3779B97F4A7C15 % 2**64)
-    mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.asarray((mixed ^ (mixed >> np.uint64(31))) >> np.uint64(1), dtype=np.int64)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+        mixed ^= mixed >> np.uint64(shift)
+        mixed *= np.uint64(factor)
+    mixed ^= mixed >> np.uint64(31)
+    mixed >>= np.uint64(1)
+    return np.asarray(mixed).view(np.int64)
 
 
 def _levels(size: int) -> Floats:
     return (np.arange(size) + 0.5) / size
+
+
+@cache
+def _normal_quantiles(size: int) -> Floats:
+    return np.asarray(ndtri(_levels(size)))
 
 
 @cache
@@ -75,7 +83,7 @@ class Strata:
         return _levels(self.size)[self._ranks(dimension)]
 
     def normal(self, dimension: int) -> Floats:
-        return ndtri(_levels(self.size))[self._ranks(dimension)]
+        return _normal_quantiles(self.size)[self._ranks(dimension)]
 
     def variance_ratio(self, dimension: int, df: Floats) -> Floats:
         """df / chi-squared(df): how far the true variance may be from its estimate."""

@@ -29,7 +29,8 @@ def _bank(seed: int, n_blocks: int, horizon: int) -> tuple[Singles, Singles]:
     Made by hashing, so they are the same under every version of numpy and for every horizon.
     """
     places = (np.arange(n_blocks)[:, None, None] << 30) + (np.arange(horizon)[:, None] << 10) + np.arange(_BLOCK)
-    steps, noise = (ndtri(((scramble(scramble(places, seed), salt) >> 11) + 0.5) / 2**52) for salt in (1, 2))
+    seeds = scramble(places, seed)
+    steps, noise = (ndtri(((scramble(seeds, salt) >> 11) + 0.5) / 2**52) for salt in (1, 2))
     return np.cumsum(steps, axis=1).astype(np.float32), noise.astype(np.float32)
 
 

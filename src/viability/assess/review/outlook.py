@@ -9,6 +9,7 @@ from viability.assess.review.population import Population
 from viability.assess.trends.forecasts import HORIZON, LEANS_DOWN, futures_of, usable_history
 from viability.methods.draws import scramble
 from viability.methods.pooled import Prior
+from viability.methods.pooled.ahead import last_generation_mean
 from viability.methods.series import Floats
 
 _PATHS = 12_000
@@ -41,6 +42,7 @@ def outlook_of(population: Population, prior: Prior, settings: Settings) -> Outl
     if year <= (settings.review.year or 0):
         return None
     size, seeds = max(int(population.generation_years + 0.5), 1), scramble(np.array([settings.seed]), 3)
-    ((_, means, leaning),) = futures_of([past], [history], [size], prior, _PATHS, seeds)
-    low, median, high = np.sort(means[-1])[[round(level * _PATHS) for level in (0.05, 0.5, 0.95)]].tolist()
+    ((future, leaning),) = futures_of([past], [history], [size], prior, _PATHS, seeds)
+    means = np.sort(last_generation_mean(past, future, size))
+    low, median, high = means[[round(level * _PATHS) for level in (0.05, 0.5, 0.95)]].tolist()
     return Outlook(year, low, median, high, leaning < LEANS_DOWN)

@@ -57,13 +57,12 @@ def usable_history(past: Floats, settings: Settings) -> History | None:
 
 def futures_of(
     pasts: list[Floats], histories: list[History], sizes: list[int], prior: Prior, n_paths: int, seeds: Ints
-) -> Iterator[tuple[Floats, Floats, float]]:
-    """For each series: its counts and generation means, by year and path, and where the model alone leans."""
+) -> Iterator[tuple[Floats, float]]:
+    """For each series: its counts by year and path, and where the model alone leans."""
     for past, size, modelled in zip(
         pasts, sizes, future_counts(histories, prior, HORIZON, n_paths, seeds), strict=True
     ):
-        future, leaning = with_no_change(past, modelled, size)
-        yield future, generation_means(past, future, size), leaning
+        yield with_no_change(past, modelled, size)
 
 
 def forecast(panel: Panel, settings: Settings, prior: Prior) -> Forecast:
@@ -136,9 +135,9 @@ def _summaries(
             _PATHS,
             seeds[batch],
         )
-        for place, (row, (future, means, leaning)) in enumerate(zip(batch, futures, strict=True), first):
+        for place, (row, (future, leaning)) in enumerate(zip(batch, futures, strict=True), first):
             past, limit = pasts[row], limits[row, :, None, None]
-            paths, leanings[row] = np.sort([future, means]), leaning
+            paths, leanings[row] = np.sort([future, generation_means(past, future, sizes[row])]), leaning
             values[: len(ranks), place] = np.moveaxis(paths[..., ranks], -1, 0)
             values[len(ranks) :, place] = np.where(limit > 0, (paths < limit[..., None]).mean(axis=-1), np.nan)
             halving[place] = (paths[-1, -1] < past[past >= 0][-sizes[row] :].mean() / 2).mean()

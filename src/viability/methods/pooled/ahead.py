@@ -69,13 +69,17 @@ def generation_means(past: Floats, future: Floats, size: int) -> Floats:
     >>> generation_means(np.array([9.0, 2.0, np.nan, 4.0]), np.array([[6.0], [np.nan], [20.0]]), 3).ravel().tolist()
     [4.0, 4.0, 10.0]
     """
-    latest = list(past[past >= 0][-size:])
     means = np.empty_like(future)
-    for ahead, counts in enumerate(future):
-        if not np.isnan(counts[0]):
-            latest = [*latest, counts][-size:]
-        means[ahead] = sum(latest) / len(latest)
+    for ahead in range(len(future)):
+        means[ahead] = last_generation_mean(past, future[: ahead + 1], size)
     return means
+
+
+def last_generation_mean(past: Floats, future: Floats, size: int) -> Floats:
+    """For each path, that of the last year."""
+    counted = np.flatnonzero(~np.isnan(future[:, 0]))[-size:]
+    latest = [*past[past >= 0][-size:], *(future[ahead] for ahead in counted)][-size:]
+    return np.broadcast_to(sum(latest) / len(latest), future.shape[1])
 
 
 def with_no_change(past: Floats, future: Floats, size: int) -> tuple[Floats, float]:
@@ -84,10 +88,11 @@ def with_no_change(past: Floats, future: Floats, size: int) -> tuple[Floats, flo
     Ten years on, the model's median misses real counts by more than "no change" does, while a collapse
     sometimes does go on. Where the two disagree, the range takes in both.
     """
-    now, end = past[past >= 0][-size:].mean(), np.median(generation_means(past, future, size)[-1])
+    now, end = past[past >= 0][-size:].mean(), np.median(last_generation_mean(past, future, size))
     if now == 0 or end == 0:
         return future, np.nan
     years = np.arange(1, len(future) + 1)
     with np.errstate(over="ignore"):
         tilted = np.minimum(future * ((now / end) ** (years / years[-size:].mean()))[:, None], _LARGEST)
-    return np.where(np.arange(future.shape[1]) % 3 == 1, future, tilted), float(end / now)
+    tilted[:, 1::3] = future[:, 1::3]
+    return tilted, float(end / now)
