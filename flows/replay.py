@@ -12,6 +12,7 @@ from viability._base.rows import Row
 from viability._settings import Settings, settings_from
 from viability.store.comparison import Comparison, compare_run
 from viability.store.database import Database
+from viability.store.decisions import last_decision_of
 from viability.store.differences import TOLERANCE
 from viability.store.loads import Data
 from viability.store.runs import find_run
@@ -29,7 +30,7 @@ Computation = Callable[[Database, Row, Settings], Results]
 
 
 def _data(database: Database, run: Row) -> Data:
-    return read_data(database, run["load_id"], run["last_decision_id"] or 0)
+    return read_data(database, run["load_id"], last_decision_of(run))
 
 
 def _on_counts(compute: Callable[[pl.DataFrame, Settings, Spread], Results]) -> Computation:

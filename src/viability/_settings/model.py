@@ -67,7 +67,7 @@ class EstimatorSettings(Section):
 
 
 class StatusSettings(Section):
-    """What the headline status rests on."""
+    """The evidence's status. Its probabilities and limits also give the review's trend labels and concerns."""
 
     method: str = "dennis_holmes"
     """The headline method."""
@@ -76,13 +76,13 @@ class StatusSettings(Section):
     window: WindowName | None = Field(None, examples=["full"])
     """The headline window. The first of windows.use unless given."""
     declining_probability: float = Field(0.8, gt=0.5, lt=1)
-    """A stock is declining when P(lambda < 1) is at least this."""
+    """A stock is declining, and a population probably fell, when the chance of a fall is at least this."""
     growing_probability: float = Field(0.2, gt=0, lt=0.5)
-    """A stock is growing when P(lambda < 1) is at most this."""
+    """A stock is growing, and a population probably rose, when the chance of a fall is at most this."""
     widest_interval: Positive | None = Field(None, examples=[0.3])
     """Leave a stock unclassified when the ends of its interval on mu are further apart than this."""
     near_zero_count: float = Field(20, ge=0)
-    """A stock is a concern when its last four counts average this or less. Not applied to an index."""
+    """A concern: an abundance, or in the evidence a mean of the last four counts, of this or less. Not for an index."""
     far_below_share: Share = 0.25
     """A stock is a concern when it is at this share of its baseline or of its earlier counts, or less."""
     few_wild_count: float = Field(50, ge=0)

@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from viability._base.errors import ViabilityError
 from viability._base.plans import BUILT_IN, plan_file
 from viability._base.text import printable
 from viability.cli.options import Commands, Options, UsageError, add_command, add_run, database_of
 from viability.cli.output import print_rows, write_as_utf8
 from viability.store.runs import find_run
-from viability.store.statements import rows, value
+from viability.store.statements import value
 
 if TYPE_CHECKING:
     from viability._settings import Settings
@@ -49,6 +48,7 @@ def _try(options: Options) -> None:
     from viability.assess.review.plans.checking import check_plan, read_plan
     from viability.assess.review.plans.tables import Subjects, goal_column_types, rated
     from viability.report.review.plan_trial import trial_lines
+    from viability.report.review.reading import required_review
     from viability.store.frames import frame
 
     tried, origin = read_plan(options.name), "" if options.name in BUILT_IN else options.name
@@ -56,9 +56,7 @@ def _try(options: Options) -> None:
         run = find_run(connection, options.run, "assessment")
         populations = frame(connection, "review.populations", run_id=run["run_id"])
         years = frame(connection, "review.years", run_id=run["run_id"], population_ids=None)
-        decisions = rows(connection, "review.decisions", run_id=run["run_id"])
-    if populations.is_empty():
-        raise ViabilityError(f"Run {run['run_id']} is from before there were reviews. Run `viability assess` first.")
+        decisions = required_review(connection, run).decisions
     types = goal_column_types(populations["goal_columns"].to_list())
     check_plan(tried, types, origin)
     result = rated(tried, Subjects(populations, years, types), decisions, origin=origin)

@@ -11,6 +11,7 @@ from viability.cli.options import Commands, Options, UsageError, add_command, ad
 from viability.cli.output import print_rows
 from viability.report.conclusions import status_rows
 from viability.report.stock_lookup import matching_esu, matching_stocks
+from viability.store.decisions import last_decision_of
 from viability.store.runs import find_run, require_evidence
 from viability.store.statements import rows
 
@@ -113,7 +114,7 @@ def what_if(options: Options) -> None:
         require_evidence(run)
         stocks = status_rows(connection, run["run_id"])
         loaded = frame(connection, "loads.counts", load_id=run["load_id"])
-        counts = as_decided(loaded, decisions_at(connection, run["last_decision_id"]))
+        counts = as_decided(loaded, decisions_at(connection, last_decision_of(run)))
         settings = settings_from(json.loads(run["settings"]), f"run {run['run_id']}")
         of_esu = matching_esu(stocks, options.name, options.esu)
         chosen = of_esu or matching_stocks(stocks, options.name, options.esu, options.run_timing)

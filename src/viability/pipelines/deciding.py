@@ -10,7 +10,7 @@ from functools import cached_property
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
 from viability._base.text import stock_label
-from viability.report.review.reading import Review, read_review
+from viability.report.review.reading import Review, required_review
 from viability.store.runs import find_run
 from viability.store.statements import Connection, rows
 
@@ -98,9 +98,7 @@ class _Checker:
 
     @cached_property
     def _review(self) -> Review:
-        if review := read_review(self._connection, find_run(self._connection, None, "assessment")):
-            return review
-        raise ViabilityError("The newest run is from before there were reviews. Run `viability assess` first.")
+        return required_review(self._connection, find_run(self._connection, None, "assessment"))
 
     def _subject(self, request: Request) -> Row:
         subjects: list[tuple[Row, Sequence[object]]] = []

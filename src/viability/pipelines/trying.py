@@ -4,17 +4,16 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
-from viability._base.errors import ViabilityError
 from viability._base.rows import Row
 from viability._base.text import counted, wrapped
 from viability._settings import settings_from
 from viability.assess.stages import review_again
 from viability.pipelines.deciding import Request, checked_decisions
 from viability.report.review.decisions import decision_words, subject_words
-from viability.report.review.reading import read_review, review_from
+from viability.report.review.reading import required_review, review_from
 from viability.report.review.trial_lines import trial_lines
 from viability.store.database import Database
-from viability.store.decisions import decisions_at, newest_decision, stamped
+from viability.store.decisions import decisions_at, n_decisions_since, newest_decision, stamped
 from viability.store.frames import frame
 from viability.store.loads import goals_at
 from viability.store.runs import find_run
@@ -30,13 +29,13 @@ def _in_force_after(standing: pl.DataFrame, new: Sequence[Row]) -> pl.DataFrame:
 def tried_lines(database: Database, requests: Sequence[Request]) -> Iterator[str]:
     with database.reading() as connection:
         run, newest = find_run(connection, None, "assessment"), newest_decision(connection)
-        if not (before := read_review(connection, run)):
-            raise ViabilityError("The newest run is from before there were reviews. Run `viability assess` first.")
+        before = required_review(connection, run)
         checked = checked_decisions(requests, connection)
         new = [stamped(each) | {"decision_id": number} for number, each in enumerate(checked, newest + 1)]
         decisions = _in_force_after(decisions_at(connection, newest), new)
         counts, goals = frame(connection, "loads.counts", load_id=run["load_id"]), goals_at(connection, run["load_id"])
         priors = frame(connection, "review.priors", run_id=run["run_id"])
+        n_later = n_decisions_since(connection, run)
         has_newer_load = value(connection, "loads.newest") > run["load_id"]
     settings = settings_from(before.settings, f"run {run['run_id']}")
     tables = review_again(counts, goals, decisions, settings, priors, {str(each["esu"]) for each in new})
@@ -47,7 +46,6 @@ def tried_lines(database: Database, requests: Sequence[Request]) -> Iterator[str
         yield from trial_lines(
             before, after, [each | {"decision_id": each.get("revokes", each["decision_id"])} for each in new]
         )
-    n_later = newest - (run["last_decision_id"] or 0)
     yield ""
     yield from wrapped(
         f"Nothing was written. Before is run {run['run_id']}, and * marks a change. After uses that run's priors, "

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from viability._base.rows import Row
+from viability.store.decisions import last_decision_of
 from viability.store.statements import Connection, rows
 
 
@@ -15,19 +16,15 @@ class DecisionChange:
     """What ended it, if that came between the runs."""
 
 
-def _last(run: Row) -> int:
-    return run.get("last_decision_id") or 0
-
-
 def decisions_between(connection: Connection, a: Row, b: Row) -> list[Row]:
     """Every entry made between the runs, whichever came first, revocations too."""
-    first, last = sorted(map(_last, (a, b)))
+    first, last = sorted(map(last_decision_of, (a, b)))
     return [each for each in rows(connection, "decisions.every") if first < each["decision_id"] <= last]
 
 
 def decision_differences(connection: Connection, a: Row, b: Row) -> list[DecisionChange]:
     before, after = (
-        {each["decision_id"]: each for each in rows(connection, "decisions.in_force", last_id=_last(run))}
+        {each["decision_id"]: each for each in rows(connection, "decisions.in_force", last_id=last_decision_of(run))}
         for run in (a, b)
     )
     revocations = {each["revokes"]: each for each in decisions_between(connection, a, b)}

@@ -20,6 +20,7 @@ from viability.report.status_words import individuals, three_answers, verdict_wo
 from viability.report.stock_lookup import full_name, matching_stocks, with_populations
 from viability.report.stock_recruit import StockRecruitResults, stock_recruit_results, what_if_command
 from viability.report.track_record import track_record_sentences
+from viability.store.decisions import last_decision_of
 from viability.store.releases import release_name
 from viability.store.runs import lacking_words, lacks_evidence
 from viability.store.statements import Connection, rows
@@ -243,7 +244,7 @@ def _joined_count_lines(counts: list[Row]) -> Iterator[str]:
 def _source_lines(connection: Connection, run: Row, stock_id: int, title: str, status: StatusRow) -> Iterator[str]:
     of_data = {"load_id": run["load_id"], "stock_id": stock_id}
     yield from ("", f"{title} (* in the window)")
-    yield from _count_lines(rows(connection, "explain.counts", **of_data, last_id=run["last_decision_id"] or 0), status)
+    yield from _count_lines(rows(connection, "explain.counts", **of_data, last_id=last_decision_of(run)), status)
     if findings := rows(connection, "explain.findings", **of_data):
         yield from ("", "Quality findings")
         yield from (f"  {f['severity']}, {f['source_file']} row {f['source_row']}: {f['message']}" for f in findings)

@@ -21,7 +21,7 @@ from viability.report.signatures import sign_offs_of
 from viability.report.workbook import write_workbook
 from viability.store import schema
 from viability.store.database import Database
-from viability.store.decisions import decisions_at
+from viability.store.decisions import decisions_at, last_decision_of
 from viability.store.frames import frame, frame_of
 from viability.store.releases import release_name
 from viability.store.runs import find_run
@@ -115,13 +115,13 @@ def _tables(connection: Connection, run: Row) -> dict[str, pl.DataFrame]:
         tables[view] = table.sort(order, maintain_order=True) if order else table
     if run["load_id"]:
         as_of = json.loads(run["settings"])["windows"]["as_of"] or 9999
-        counts = frame(connection, "loads.counts_at", load_id=run["load_id"], last_id=run["last_decision_id"] or 0)
+        counts = frame(connection, "loads.counts_at", load_id=run["load_id"], last_id=last_decision_of(run))
         tables["counts"] = counts.filter(pl.col("year") <= as_of)
         tables["quality_findings"] = frame(connection, "loads.findings_at", load_id=run["load_id"])
         if (goals := frame(connection, "loads.goals_at", load_id=run["load_id"])).height:
             tables["goals"] = goals
     # A backtest or a study has no review, which would give the reasons for the counts that it left out.
-    if (decisions := decisions_at(connection, run["last_decision_id"])).height:
+    if (decisions := decisions_at(connection, last_decision_of(run))).height:
         tables["analyst_decisions"] = decisions
     return tables
 

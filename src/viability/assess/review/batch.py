@@ -12,7 +12,7 @@ from viability.assess.columns import Tables
 from viability.assess.review import remarks
 from viability.assess.review.firmness import chances_of
 from viability.assess.review.plans.rating import Level
-from viability.assess.review.plans.tables import Subjects, rated
+from viability.assess.review.plans.tables import Rated, Subjects, rated
 from viability.assess.review.population import Population
 from viability.assess.review.reviewing import Priors, Reviewed, on_other_scale, reviewed, with_notes
 from viability.assess.review.schemas import MEASURES, RATINGS, group_rows
@@ -52,6 +52,22 @@ def _ratings_on_other_scales(
     return iter(Level(plan, "population").names_only(*_subjects(variants, goal_types, settings).as_a_plan_sees_them()))
 
 
+def _with_all_notes(
+    review: Sequence[Reviewed],
+    plans: Sequence[Rated],
+    priors: Priors,
+    goal_types: dict[str, pl.DataType],
+    settings: Settings,
+) -> Iterator[Reviewed]:
+    rows = plans[0].ratings.filter(level="population")["population_id", "computed_rating"].rows() if plans else []
+    computed, otherwise = dict(rows), _ratings_on_other_scales(review, priors, goal_types, settings)
+    for each in review:
+        population_id = each.population.names.population_id
+        others = [next(otherwise) for _ in each.population.alternatives]
+        of_plans = [remarks.OfPlan(plan.notes[population_id]) for plan in plans if population_id in plan.notes]
+        yield with_notes(each, of_plans, computed.get(population_id), others, priors, settings)
+
+
 @single_threaded_blas()
 def review_tables(
     populations: Sequence[Population],
@@ -68,14 +84,7 @@ def review_tables(
     plans = [rated(plan, subjects, decisions, chances) for plan in settings.review.definitions]
     ratings = pl.concat([pl.DataFrame(schema=RATINGS), *(each.ratings for each in plans)])
     leading = plans[0].ratings if plans else ratings
-    computed = dict(leading.filter(level="population")["population_id", "computed_rating"].rows())
-    otherwise = _ratings_on_other_scales([] if is_brief else review, priors, goal_types, settings)
-    noted = list(review) if is_brief else []
-    for each in () if is_brief else review:
-        population_id = each.population.names.population_id
-        others = [next(otherwise) for _ in each.population.alternatives]
-        of_plans = [remarks.OfPlan(plan.notes[population_id]) for plan in plans if population_id in plan.notes]
-        noted.append(with_notes(each, of_plans, computed.get(population_id), others, priors, settings))
+    noted = review if is_brief else list(_with_all_notes(review, plans, priors, goal_types, settings))
     rows = population_rows(noted)
 
     def with_rating(table: pl.DataFrame, keys: list[str]) -> pl.DataFrame:

@@ -16,9 +16,9 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 
 from viability._base.text import printable
 from viability.report.chapter.blocks import writable
-from viability.report.chapter.contents import Series
 from viability.report.review import words
 from viability.report.review.reading import PopulationRow
+from viability.report.review.series import Series
 
 _WIDTH, _ACROSS, _DPI = 6.2, 3, 200
 _INK, _BLUE, _RED, _GREY = "#222222", "#1f5c99", "#b3401d", "#8a8a8a"

@@ -7,10 +7,11 @@ from functools import partial
 from typing import TypeVar
 
 from viability.report.chapter.blocks import Picture
-from viability.report.chapter.contents import Esu, Series
+from viability.report.chapter.contents import Esu
 from viability.report.chapter.drawing import draw_goals, draw_panels
 from viability.report.review import words
 from viability.report.review.reading import Review
+from viability.report.review.series import Series
 
 _Item = TypeVar("_Item")
 _BARS_ON_A_PAGE, _PANELS_ON_A_PAGE = 42, 12

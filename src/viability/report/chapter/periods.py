@@ -2,8 +2,9 @@
 
 from statistics import fmean, geometric_mean, median_high
 
-from viability.report.chapter.contents import Esu, Series
+from viability.report.chapter.contents import Esu
 from viability.report.review.reading import Review
+from viability.report.review.series import Series
 
 _MOST_PERIODS = 6
 _FEWEST_COUNTS = 3

@@ -7,10 +7,11 @@ from statistics import mode
 
 from viability._base.text import fish, sentence
 from viability.report.chapter.blocks import Column, Table
-from viability.report.chapter.contents import Chapter, Esu, Series
+from viability.report.chapter.contents import Chapter, Esu
 from viability.report.chapter.periods import mean_count, mean_wild_share, periods_of
 from viability.report.review import words
 from viability.report.review.reading import PlanResults, PopulationRow, Review, Subject
+from viability.report.review.series import Series
 from viability.report.review.summary import order_words
 
 _Cells = dict[Column, Callable[[Series], str]]

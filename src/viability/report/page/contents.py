@@ -9,6 +9,7 @@ from typing import Any, cast
 
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
+from viability.report.choices import chosen_esus
 from viability.report.conclusions import StatusRow, status_rows, verdict_rows
 from viability.report.page.other_runs import bears_on, change_since, last_year, test_results
 from viability.report.page.review_contents import review_contents
@@ -83,17 +84,9 @@ def _by(key: str, found: Iterable[Row]) -> defaultdict[Any, list[Row]]:
     return groups
 
 
-def _chosen_esus(names: list[str], wanted: tuple[str, ...]) -> list[str]:
-    matches = {part: [name for name in names if part.casefold() in name.casefold()] for part in wanted}
-    if absent := [part for part, found in matches.items() if not found]:
-        raise ViabilityError(f"No ESU has '{absent[0]}' in its name. `viability status` lists them.")
-    chosen = {name for part, found in matches.items() for name in ([part] if part in found else found)}
-    return [name for name in names if name in chosen or not wanted]
-
-
 def _without_evidence(connection: Connection, review: Review, choice: Choice, findings: list[Row]) -> Row:
     every = list(dict.fromkeys(each["esu"] for each in review.populations))
-    names = _chosen_esus(every, choice.esus)
+    names = chosen_esus(every, choice.esus)
     return {
         "esu_numbers": {name: number for number, name in enumerate(every, 1) if name in names},
         "findings": [each for each in findings if each["stock_id"] is None or each["esu"] in names],
@@ -108,7 +101,7 @@ def _assessment(connection: Connection, run: Row, settings: Row, choice: Choice,
     members: defaultdict[str, list[PageStock]] = defaultdict(list)
     for stock in without_surveys(series):
         members[stock["esu"]].append(stock)
-    names = _chosen_esus(list(members), choice.esus)
+    names = chosen_esus(list(members), choice.esus)
     stocks = [stock for name in names for stock in members[name]]
     series = [stock for stock in series if stock["esu"] in set(names)] if choice.esus else series
     first, has_pages = stocks[0], bool(choice.esus) or len(series) <= MOST_STOCK_PAGES

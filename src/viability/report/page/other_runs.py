@@ -3,15 +3,14 @@
 import json
 from collections import Counter
 
-from viability._base.errors import ViabilityError
 from viability._base.rows import Row
+from viability.report.choices import earlier_run
 from viability.report.conclusions import status_rows
 from viability.report.diff import difference_of
 from viability.report.review.changes import ReviewChanges, changes_between
 from viability.report.review.reading import read_review
 from viability.report.track_record import backtest_sentences
-from viability.store.runs import find_run
-from viability.store.statements import Connection, rows, value
+from viability.store.statements import Connection, rows
 
 _TEST_TABLES = {
     "backtest": ("backtests.scores", "backtests.declines", "backtests.regimes", "report.calibration"),
@@ -56,12 +55,8 @@ def _review_changes(connection: Connection, earlier: Row, run: Row, esus: set[st
 
 
 def change_since(connection: Connection, run: Row, since: str | None, esus: set[str] | None) -> Row | None:
-    previous = since or value(connection, "runs.previous", run_id=run["run_id"])
-    if previous is None:
+    if not (earlier := earlier_run(connection, run, since)):
         return None
-    earlier = find_run(connection, str(previous), "assessment")
-    if earlier["run_id"] > run["run_id"]:
-        raise ViabilityError(f"Run {earlier['run_id']} came after run {run['run_id']}. Give --since an earlier one.")
     difference = difference_of(connection, earlier, run)
 
     def within(found: list[Row]) -> list[Row]:

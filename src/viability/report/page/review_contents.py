@@ -1,6 +1,5 @@
 """The review, arranged for its pages: ESUs worst first, each with its groups and populations."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from itertools import count, groupby
 
@@ -9,7 +8,8 @@ from viability.report.page.stock import PageStock
 from viability.report.review import summary
 from viability.report.review.decisions import decisions_on
 from viability.report.review.reading import GroupRow, PopulationRow, Review
-from viability.store.statements import Connection, rows
+from viability.report.review.series import read_series
+from viability.store.statements import Connection
 
 
 @dataclass(frozen=True)
@@ -71,21 +71,12 @@ def review_contents(connection: Connection, review: Review, evidence: Row, is_wh
 def _population_pages(
     connection: Connection, review: Review, esus: list[EsuPage], series: list[PageStock]
 ) -> list[PopulationPage]:
-    run, ids = review.run, [each["population_id"] for esu in esus for each in esu.members]
-    years, left_out = defaultdict(list), defaultdict(list)
-    for row in rows(connection, "review.years", run_id=run["run_id"], population_ids=ids):
-        years[row["population_id"]].append(row)
-    for row in rows(connection, "review.left_out_counts", load_id=run["load_id"], last_id=run["last_decision_id"] or 0):
-        left_out[row["excluded_by"]].append(row)
+    numbers, members = {esu.name: esu.number for esu in esus}, [each for esu in esus for each in esu.members]
     stocks: dict[int | None, PageStock] = {stock["stock_id"]: stock for stock in series}
     pages, shown = [], set()
-    for esu in esus:
-        for each in esu.members:
-            decisions, evidence_id = decisions_on(review, each), each["evidence_id"]
-            counts = [row for decision in decisions for row in left_out[decision["decision_id"]]]
-            own = years[each["population_id"]]
-            pages.append(
-                PopulationPage(each, esu.number, own, counts, decisions, stocks.get(evidence_id), evidence_id in shown)
-            )
-            shown.add(evidence_id)
+    for each, own in zip(members, read_series(connection, review, members), strict=True):
+        evidence = stocks.get(each["evidence_id"]), each["evidence_id"] in shown
+        decisions = decisions_on(review, each)
+        pages.append(PopulationPage(each, numbers[each["esu"]], own.years, own.left_out, decisions, *evidence))
+        shown.add(each["evidence_id"])
     return pages

@@ -3,7 +3,8 @@
 from viability._base.rows import Row
 from viability._base.text import counted, stock_label
 from viability.report.review.reading import PopulationRow, Review
-from viability.store.statements import Connection, value
+from viability.store.decisions import n_decisions_since
+from viability.store.statements import Connection
 
 
 def subject_words(decision: Row) -> str:
@@ -53,6 +54,6 @@ def decisions_on_group(review: Review, esu: str, mpg: str) -> list[Row]:
 
 def later_decisions_lines(connection: Connection, run: Row) -> list[str]:
     """A warning, if there are decisions that the run has not followed."""
-    n_later = value(connection, "decisions.newest") - (run["last_decision_id"] or 0)
+    n_later = n_decisions_since(connection, run)
     lacking = f"This run lacks {counted(n_later, 'later decision')}. `viability assess` makes one that follows them."
     return [lacking] * bool(n_later and run["load_id"])

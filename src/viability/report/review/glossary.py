@@ -15,7 +15,9 @@ def tests_of_concern(review: Review) -> list[str]:
         f"it has under {fish(limits['small_wild_count'])} fish and under half its baseline, and is not at a goal "
         "(depleted)",
     ]
-    of_others = ["it is not a salmon, and probably falls by 30% in ten years or three generations (Red List decline)"]
+    of_others = [
+        "it is not a salmon, and has more likely than not fallen by 30% in ten years or three generations (Red List decline)"
+    ]
     return [
         "it is nearly gone",
         "its last four counts are all zero (zeros), or the last is (last count zero)",
@@ -30,6 +32,12 @@ def tests_of_concern(review: Review) -> list[str]:
         *of_others * (not all(is_salmon)),
         *["its rapid status is Red (Red status)"] * has_red,
     ]
+
+
+def _probable(review: Review) -> str:
+    limits = review.settings["status"]
+    fall, rise = (f"{100 * each:g}%" for each in (limits["declining_probability"], 1 - limits["growing_probability"]))
+    return fall if fall == rise else f"{fall} for a fall and {rise} for a rise"
 
 
 def terms(review: Review) -> dict[str, str]:
@@ -57,7 +65,8 @@ def terms(review: Review) -> dict[str, str]:
         "Smoothed path": "The counts with their counting error taken out, by a state-space model.",
         "Trend": f"The yearly change along the smoothed path over the last {rules['trend_years']} years, or three "
         f"generations if longer. It fell, or rose, if its {100 * review.settings['confidence']:g}% interval excludes "
-        "zero, and probably did at a chance of 80%. It describes the past, and no clear change does not mean safe.",
+        f"zero, and probably did at a chance of {_probable(review)}. It describes the past, and no clear change does "
+        "not mean safe.",
         "Nearly gone": f"Quasi-extinct: the last four counts, in years running, were {few}.",
         "Risk": "The chance of being nearly gone at some time within 25 years of the last count, by a Gompertz model, "
         "in which a population tends back to its own long-run level. It assumes that the future resembles the years "

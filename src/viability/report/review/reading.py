@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypedDict, cast
 
+from viability._base.errors import ViabilityError
 from viability._base.rows import Row
 from viability.report.conclusions import NullWithOthers
 from viability.store.statements import Connection, rows
@@ -146,6 +147,12 @@ def _subject(row: Row) -> Subject:
 def read_review(connection: Connection, run: Row) -> Review | None:
     """None for a run from before there were reviews."""
     return review_from(run, lambda name: rows(connection, f"review.{name}", run_id=run["run_id"]))
+
+
+def required_review(connection: Connection, run: Row) -> Review:
+    if review := read_review(connection, run):
+        return review
+    raise ViabilityError(f"Run {run['run_id']} is from before there were reviews. Run `viability assess` first.")
 
 
 def review_from(run: Row, read: Callable[[str], list[Row]]) -> Review | None:

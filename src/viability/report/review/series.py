@@ -1,0 +1,38 @@
+"""Each population's one series, with the counts that decisions leave out of it."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from viability._base.rows import Row
+from viability.report.review.decisions import decisions_on
+from viability.report.review.reading import PopulationRow, Review
+from viability.store.decisions import last_decision_of
+from viability.store.statements import Connection, rows
+
+
+@dataclass(frozen=True)
+class Series:
+    population: PopulationRow
+    years: list[Row]
+    left_out: list[Row]
+    """Counts that a decision excluded, as they were recorded."""
+
+
+def read_series(connection: Connection, review: Review, populations: Sequence[PopulationRow]) -> list[Series]:
+    run, ids = review.run, [each["population_id"] for each in populations]
+    years, excluded, found = defaultdict(list), defaultdict(list), []
+    for row in rows(connection, "review.years", run_id=run["run_id"], population_ids=ids):
+        years[row["population_id"]].append(row)
+    last_year = min(review.year or 9999, review.settings["windows"]["as_of"] or 9999)
+    for row in rows(connection, "review.left_out_counts", load_id=run["load_id"], last_id=last_decision_of(run)):
+        if row["count"] is not None and row["year"] <= last_year:
+            excluded[row["stock_id"]].append(row)
+    for each in populations:
+        own = years[each["population_id"]]
+        stocks = {decision["stock_id"] for decision in decisions_on(review, each)} | {each["population_id"]}
+        left_out = [row for stock in sorted(stocks & excluded.keys()) for row in excluded[stock]]
+        if len(own) > 1 and own[1]["year"] - own[0]["year"] == 2:  # a pink line has only its own years
+            left_out = [row for row in left_out if (row["year"] - own[0]["year"]) % 2 == 0]
+        found.append(Series(each, own, left_out))
+    return found
