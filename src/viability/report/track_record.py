@@ -32,7 +32,7 @@ def backtest_sentences(connection: Connection, run_id: int) -> list[str]:
         return []
     outlook, status, risk = _sentences(record).values()
     others = outlook, _chances(record, "stocks"), _groups(record), _projection(record), status, risk
-    return [text for text in (*_quasi_extinction(connection, run_id), *others) if text]
+    return [text for text in (*_quasi_extinction(connection, run_id), _of_review(record), *others) if text]
 
 
 def _quasi_extinction(connection: Connection, run_id: int) -> Iterator[str]:
@@ -118,6 +118,12 @@ def _outlook(record: _Record) -> str:
         return _too_few(record, "outlook_range", "stocks", "how well the outlook's range holds")
     halving = _telling(record.get(("outlook_halving", "stocks")), "which stocks would halve")
     return f"On earlier years of these counts, the outlook's {_held(row, 'stock')}{halving}"
+
+
+def _of_review(record: _Record) -> str:
+    if not (row := _enough(record, "outlook_range", "populations")):
+        return ""
+    return f"For the review's outlook, the {_held(row, 'population')} The scores that follow are of the evidence."
 
 
 def _groups(record: _Record) -> str:

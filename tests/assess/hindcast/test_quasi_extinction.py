@@ -8,7 +8,7 @@ from viability import Settings
 from viability.assess import resolve_settings
 from viability.assess.hindcast import track_record
 from viability.assess.hindcast.cases import Hindcast
-from viability.assess.hindcast.quasi_extinction import Outcomes
+from viability.assess.hindcast.outcomes import Outcomes
 from viability.assess.review.risk import learned_risk_prior, risks_of
 from viability.assess.review.roster import populations_of
 from viability.assess.series.populations import with_populations

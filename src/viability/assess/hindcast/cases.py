@@ -9,10 +9,14 @@ import polars as pl
 from viability._settings import Settings, with_changes
 from viability._settings.values import period_years
 from viability.assess.conclusions.trend import trend_rows
+from viability.assess.hindcast.outcomes import Outcomes
+from viability.assess.hindcast.outlook import FOLLOWED, range_cases, review_outlook_cases, what_followed
 from viability.assess.hindcast.projection import projection_cases
-from viability.assess.hindcast.quasi_extinction import Outcomes, quasi_extinction_cases
+from viability.assess.hindcast.quasi_extinction import quasi_extinction_cases
 from viability.assess.models.groups import assess_groups
+from viability.assess.review.roster import populations_of
 from viability.assess.series.panel import Panel
+from viability.assess.series.populations import with_populations
 from viability.assess.series.stock_panel import stock_panel
 from viability.assess.series.windows import cut_windows
 from viability.assess.trends.estimates import estimate_rows, fit_cases, method_options
@@ -22,7 +26,6 @@ from viability.assess.trends.risks import risk_rows
 from viability.assess.trends.starts import starts_of
 from viability.methods.fits import Options
 from viability.methods.pooled import DEFAULT_PRIOR
-from viability.methods.pooled.ahead import generation_means
 from viability.methods.registry import METHODS
 from viability.methods.series import Floats
 
@@ -34,7 +37,6 @@ CASES = pl.Schema(
         **dict.fromkeys(("occurred", "is_below_range"), pl.Boolean()),
     }
 )
-_COUNTED_SHARE = 0.4  # of the years that follow; a run that returns every other year has a half
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ class Hindcast:
     is_full: bool
     """Whether groups and the projection are scored too."""
     outcomes: Outcomes | None = None
-    """For the claim about quasi-extinction."""
+    """For the review's outlook and risk."""
 
     def cases(self, origin: int, claims: tuple[str, ...]) -> pl.DataFrame:
         """A row for each claim about each unit that was counted in the origin year and at the claim's horizon."""
@@ -69,8 +71,14 @@ class Hindcast:
             stocks, outcomes = _followed(distinct, later)
             if outcomes.height:
                 parts.append(_risk_cases(stocks, outcomes, settings, options))
-        if "quasi_extinction" in claims and self.outcomes:
-            parts.append(quasi_extinction_cases(then, self.outcomes, settings, origin))
+        if self.outcomes and {"outlook", "quasi_extinction"} & set(claims):
+            part = with_populations(then, settings)
+            populations = populations_of(part, settings).populations
+            if "outlook" in claims:
+                prior = options.pooled_prior or DEFAULT_PRIOR
+                parts.append(review_outlook_cases(populations, self.outcomes, prior, settings, origin))
+            if "quasi_extinction" in claims:
+                parts.append(quasi_extinction_cases(part.panel, populations, self.outcomes, settings, origin))
         rows = pl.concat([pl.DataFrame(schema=CASES), *parts], how="diagonal_relaxed")
         return rows.with_columns(origin_year=origin).select(CASES.names()).cast(CASES)
 
@@ -118,15 +126,11 @@ def _settings_as_of(settings: Settings, origin: int) -> Settings:
 
 def _followed(panel: Panel, later: Floats) -> tuple[Panel, pl.DataFrame]:
     """The units whose later counts tell what became of their generation mean, and what did."""
-    is_followed = (later[:, -1] >= 0) & ((later >= 0).mean(axis=1) >= _COUNTED_SHARE)
-    pasts, sizes, found = panel.series.split(panel.series.counts), generation_sizes(panel), []
-    for row in np.flatnonzero(is_followed):
-        past, size = pasts[row], sizes[row]
-        if (now := past[past >= 0][-size:].mean()) > 0:
-            means = generation_means(past, later[row, :, None], size)[:, 0]
-            found.append((panel.unit_ids[row], now, means[-1], means.min(), past[past > 0].min() / (2 * size)))
-    schema = {"unit_id": pl.Int64, **dict.fromkeys(("now", "later", "lowest", "zero_stand_in"), pl.Float64)}
-    outcomes = pl.DataFrame(found, schema=schema, orient="row")
+    each = zip(panel.unit_ids, panel.series.split(panel.series.counts), later, generation_sizes(panel), strict=True)
+    found = [
+        (unit_id, *followed) for unit_id, past, ahead, size in each if (followed := what_followed(past, ahead, size))
+    ]
+    outcomes = pl.DataFrame(found, schema=FOLLOWED, orient="row")
     return panel.part(panel.units.join(outcomes, on="unit_id", how="semi", maintain_order="left")), outcomes
 
 
@@ -137,21 +141,7 @@ def _outlook_cases(
     rows = outcomes.with_columns(panel.units["recovery_target"], subset=pl.lit(subset), horizon_years=HORIZON)
     rows = rows.join(ahead.outlook, on="unit_id").join(ahead.halving, on="unit_id")
     now, later, fish = pl.col("now"), pl.col("later"), pl.lit(settings.risk.quasi_extinction_threshold)
-
-    def miss(guess: str) -> pl.Expr:
-        guessed, seen = (
-            pl.when(mean > 0).then(mean).otherwise("zero_stand_in").log() for mean in (pl.col(guess), later)
-        )
-        return (guessed - seen).abs()
-
-    yield rows.with_columns(
-        claim=pl.lit("outlook_range"),
-        expected=0.9,
-        occurred=later.is_between(pl.col("outlook_low"), pl.col("outlook_high")),
-        is_below_range=later < pl.col("outlook_low"),
-        miss=miss("outlook_median"),
-        no_change_miss=miss("now"),
-    )
+    yield range_cases(rows)
     yield rows.with_columns(
         claim=pl.lit("outlook_halving"), threshold=0.5, expected="p_halved", occurred=later < now / 2
     )

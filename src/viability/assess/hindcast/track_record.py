@@ -9,7 +9,8 @@ import polars as pl
 from viability._base.jobs import Spread
 from viability._settings import Settings
 from viability.assess.hindcast.cases import CASES, Hindcast
-from viability.assess.hindcast.quasi_extinction import HORIZONS, Outcomes
+from viability.assess.hindcast.outcomes import Outcomes
+from viability.assess.hindcast.quasi_extinction import HORIZONS
 from viability.assess.series.panel import Panel
 from viability.assess.series.stock_panel import stock_panel
 from viability.assess.trends.forecasts import HORIZON

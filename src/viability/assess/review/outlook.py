@@ -24,7 +24,11 @@ class Outlook:
     leans_down: bool
 
 
-def _yearly(population: Population) -> Floats:
+def generation_size(population: Population) -> int:
+    return max(int(population.generation_years + 0.5), 1)
+
+
+def usable_counts(population: Population) -> Floats:
     """From its first count to its last. The forecast cannot weigh counts, so it leaves out the very poor."""
     is_used = population.is_counted & ~population.is_poor
     years, counts = population.years[is_used], population.counted[is_used]
@@ -35,13 +39,13 @@ def _yearly(population: Population) -> Floats:
 
 def outlook_of(population: Population, prior: Prior, settings: Settings) -> Outlook | None:
     """Every population gets the same random numbers, so that its name cannot matter."""
-    past = _yearly(population)
+    past = usable_counts(population)
     if not (len(past) and (history := usable_history(past, settings))):
         return None
     year = int(population.years[population.is_counted & ~population.is_poor][-1]) + HORIZON
     if year <= (settings.review.year or 0):
         return None
-    size, seeds = max(int(population.generation_years + 0.5), 1), scramble(np.array([settings.seed]), 3)
+    size, seeds = generation_size(population), scramble(np.array([settings.seed]), 3)
     ((future, leaning),) = futures_of([past], [history], [size], prior, _PATHS, seeds)
     means = np.sort(last_generation_mean(past, future, size))
     low, median, high = means[[round(level * _PATHS) for level in (0.05, 0.5, 0.95)]].tolist()

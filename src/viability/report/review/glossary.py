@@ -16,7 +16,7 @@ def tests_of_concern(review: Review) -> list[str]:
         "(depleted)",
     ]
     of_others = [
-        "it is not a salmon, and has more likely than not fallen by 30% in ten years or three generations (Red List decline)"
+        "it is not a salmon, and more likely than not falls at 30% in ten years or three generations (Red List decline)"
     ]
     return [
         "it is nearly gone",

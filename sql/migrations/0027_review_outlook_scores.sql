@@ -1,0 +1,1 @@
+-- No table changes: a backtest also scores the review's outlook, which earlier ones lack, and comments say so.
