@@ -136,6 +136,17 @@ def example(example_database, folder):
 
 
 @pytest.fixture(scope="session")
+def example_review_database(viability, made_once):
+    return made_once("example_review", lambda path: viability("run", "--example", "--only", "review", "--db", path))
+
+
+@pytest.fixture
+def example_review(example_review_database, folder):
+    """As `example`, but without the evidence, and so much quicker to verify, replay or export."""
+    return Path(shutil.copy(example_review_database, folder))
+
+
+@pytest.fixture(scope="session")
 def noaa_counts(noaa_file):
     return pl.read_csv(noaa_file, infer_schema=False)
 
@@ -146,10 +157,12 @@ def noaa_tidy(noaa_file):
 
 
 @pytest.fixture(scope="session")
-def noaa_1995_2014(noaa_counts):
-    from viability import Settings, assess_counts
+def noaa_1995_2014(noaa_tidy):
+    from viability import Settings
+    from viability.assess import assess
+    from viability.pipelines.in_memory import named_tables
 
-    return assess_counts(noaa_counts, Settings(windows={"use": ["1995-2014"]}))
+    return named_tables(assess(noaa_tidy, Settings(windows={"use": ["1995-2014"]}), only=["fit_trends", "sum_groups"]))
 
 
 @pytest.fixture

@@ -6,7 +6,8 @@ import duckdb
 import pytest
 
 from tests.support.commands import ask
-from tests.support.counts import one
+from tests.support.counts import noisy_walk, one, stock
+from tests.support.entries import add_run, load
 from viability.store import ready_made
 
 
@@ -37,8 +38,13 @@ def test_diff_names_the_cause(viability, history):
     assert "every result is identical" in viability("diff", "1", "1").out
 
 
-def test_replay_uses_the_old_data_and_measures_differences(viability, history):
+def test_replay_uses_the_old_data(viability, history):
     assert "the largest difference is 0 " in viability("replay", "check-in").out
+
+
+def test_replay_measures_differences(viability, folder):
+    load(stock("A", noisy_walk(1)))
+    add_run(only=None)
     with duckdb.connect("viability.duckdb") as connection:
         connection.execute(
             "UPDATE _store.estimates SET lambda_low = exp(mu_low) - 0.001 WHERE run_id = 1 AND row_id = 1"
@@ -50,10 +56,24 @@ def test_replay_uses_the_old_data_and_measures_differences(viability, history):
     assert "and 2 rows are missing" in viability("replay", "1", "--tolerance", "0.01", code=1).out
 
 
-def test_results_do_not_depend_on_the_thread_count(prefect_server, example):
-    one_thread = dict.fromkeys(["POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS", "VIABILITY_THREADS"], "1")
-    command = [sys.executable, "-m", "viability", "assess", "--like", "1"]
-    subprocess.run(command, env=os.environ | prefect_server | one_thread, capture_output=True, check=True)
+def test_results_do_not_depend_on_the_threads_or_on_a_worker_process(prefect_server, example):
+    """The example is taken for a large region. A job that a worker could not do would be done here, so that is said."""
+    script = """
+import sys
+from viability._base.workers import _Worker
+from viability.cli import main
+from viability.flows import assess
+assess.CHUNK_STOCKS, attempt = 10, _Worker.attempt
+def watched(*arguments):
+    print("done there" if (done := attempt(*arguments)) else "failed there", file=sys.stderr)
+    return done
+_Worker.attempt = watched
+sys.exit(main(["assess", "--like", "1"]))
+"""
+    threads = {"POLARS_MAX_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "VIABILITY_THREADS": "3"}
+    environment = os.environ | prefect_server | threads
+    said = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True).stderr
+    assert "done there" in said and "failed there" not in said, said
     assert ask("SELECT count(*), count(DISTINCT results_digest) FROM runs").row(0) == (2, 1)
 
 

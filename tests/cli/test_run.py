@@ -27,7 +27,7 @@ def test_the_example_runs_on_its_own_server_and_says_it_is_simulated(folder):
     environment = {name: value for name, value in os.environ.items() if name != "PREFECT_API_URL"}
     environment["PREFECT_HOME"] = str(folder / "prefect")
     done = subprocess.run(
-        [sys.executable, "-m", "viability", "run", "--example"],
+        [sys.executable, "-m", "viability", "run", "--example", "--only", "review"],
         capture_output=True,
         text=True,
         env=environment,

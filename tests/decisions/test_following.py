@@ -12,7 +12,7 @@ from viability import ViabilityError
 from viability._base.jobs import one_by_one
 from viability._base.tidy import VALUES
 from viability.assess.review.schemas import DECISIONS
-from viability.flows import replay
+from viability.flows import replay, wiring
 from viability.patterns.exclusions import as_decided
 from viability.store import loads, schema
 
@@ -32,7 +32,7 @@ def looks():
 
 def test_runs_replay_with_the_decisions_of_their_day(monkeypatch):
     monkeypatch.setattr(replay, "read_data", loads.read_data)
-    monkeypatch.setattr(replay, "spread", one_by_one)
+    monkeypatch.setattr(wiring, "spread", one_by_one)
     decide("exclude", "Alder", "--year", 2019)
     decide("override", "Birch", "--rating", "at half")
     decide("prefer", "Cedar [redds]")

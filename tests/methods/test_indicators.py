@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from tests.support.commands import ask
-from tests.support.counts import gappy_series
-from viability import Settings, assess_counts
+from tests.support.counts import gappy_series, stock_table
+from viability import Settings
 from viability.methods.indicators import declines, stand_ins
 from viability.methods.robust_line import robust_line
 from viability.methods.series import Series
@@ -17,9 +17,8 @@ def of(counts, generation_years=4):
     return declines(Series.of(counts, generation_years=generation_years))
 
 
-def test_indicator_1_matches_rlm(shared, noaa_counts):
-    settings = Settings(windows={"use": ["2013-2014"]}, estimators={"methods": ["dennis"]})
-    indicators = assess_counts(noaa_counts.with_columns(generation_years=4), settings).tables["indicators"]
+def test_indicator_1_matches_rlm(shared, noaa_tidy):
+    indicators = stock_table("indicators", noaa_tidy.with_columns(generation_years=4.0), Settings())
     expected = pl.read_csv(shared / "reference/robust_slope.csv")
     found = expected.join(indicators.filter(year=2014, indicator=1), on=["esu", "stock", "run_timing"], suffix="_found")
     assert found.height == expected.height

@@ -87,9 +87,12 @@ def test_with_few_stocks_the_default_prior_is_used_and_says_so():
 def test_a_frozen_prior_keeps_a_later_check_in_comparable(viability, folder):
     region(*(stock(f"S{i}", noisy_walk(i)) for i in range(12))).write_csv("first.csv")
     region(*(stock(f"T{i}", noisy_walk(50 + i, counting_sd=1.0)) for i in range(12))).write_csv("more.csv")
-    viability("run", "first.csv", "--window", "full")
+    (folder / "few.toml").write_text('estimators.methods = ["pooled"]\ncriteria.rule_sets = []\n')
+    viability("load", "first.csv")
+    viability("assess", "--window", "full", "--config", "few.toml")
     assert ask("SELECT DISTINCT n_stocks FROM pooled_prior").item() == 12
-    viability("run", "more.csv", "--window", "full")
+    viability("load", "more.csv")
+    viability("assess", "--window", "full", "--config", "few.toml")
     viability("settings", "--prior-from", "1", "--out", "frozen.toml")
     viability("assess", "--config", "frozen.toml", "--window", "full")
     first, relearned, frozen = ask("FROM stock_status WHERE stock = 'S1' ORDER BY run_id")["pooled_decline_risk"]

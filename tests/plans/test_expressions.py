@@ -98,7 +98,8 @@ def test_a_column_of_the_goals_that_clashes_gets_a_prefix():
         (plan("len(range(500000000))"), ["'m'", "too much memory"]),  # 4 GB, which a system would grant
     ],
 )
-def test_a_wrong_plan_is_refused_with_its_place(folder, text, words):
+def test_a_wrong_plan_is_refused_with_its_place(folder, text, words, monkeypatch):
+    monkeypatch.setattr("viability.user_sql.sandbox.SECONDS", 120)  # or a busy machine meets this limit first
     said = refusal(text)
     assert all(each in said for each in words), said
 

@@ -221,7 +221,7 @@ def test_only_its_own_untouched_output_is_overwritten(example, written, undrawn)
     assert list(Path().glob("a.*")) == [path]
 
 
-def test_an_export_has_the_figures(example, written, undrawn):
+def test_an_export_has_the_figures(example_review, written, undrawn):
     run_command(["export", "1", "--out", "bundle"], 0)
     names = [path.name for path in Path("bundle/figures").glob("*.png")]
     assert len(names) == len(docx.Document(written).inline_shapes)

@@ -4,6 +4,7 @@ from pathlib import Path
 import numpy as np
 
 from tests.support.counts import region, stock
+from tests.support.manual import ROOT
 from viability._base.text import TERMINAL_WIDTH
 from viability.report.review.changes import changes_between
 from viability.report.review.reach import _SETTINGS, Part, is_read, parts_behind
@@ -31,7 +32,7 @@ def changes(a, b):
 
 def test_each_change_has_its_own_causes_and_no_others(viability, folder):
     write_inputs()
-    viability("run", "counts.csv", "--goals", "goals.csv")
+    viability("run", "counts.csv", "--goals", "goals.csv", "--config", ROOT / "tests/support/quick.toml")
     write_inputs(later=[1400], cedar_goal=1500, more=["Elm"])
     viability("load", "counts.csv", "--goals", "goals.csv")
     viability("decide", "exclude", "Alder", "--year", "2005", "--reason", "The weir washed out" + ", again" * 20)

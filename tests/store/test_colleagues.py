@@ -2,6 +2,7 @@
 
 import lzma
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -15,11 +16,14 @@ TAGGED = "SELECT count(*) FROM tags WHERE tag = 'later'"
 
 
 @pytest.fixture(autouse=True)
-def database(folder):
+def database(folder, made_once):
     """A release's, which needs no server or kernels to make."""
-    packed = Path(__file__).with_name("released") / "format_19.duckdb.xz"
-    Path("viability.duckdb").write_bytes(lzma.decompress(packed.read_bytes()))
-    run_command(["verify"], 0)  # which upgrades it
+
+    def upgrade(path):
+        path.write_bytes(lzma.decompress((Path(__file__).with_name("released") / "format_19.duckdb.xz").read_bytes()))
+        run_command(["verify", "--db", path], 0)
+
+    shutil.copy(made_once("upgraded", upgrade), folder)
 
 
 def test_a_publish_goes_on_while_a_reader_holds_the_copy():

@@ -6,12 +6,14 @@ import shutil
 import signal
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
 
 from tests.support.commands import ask
 from tests.support.counts import noisy_walk, stock
+from tests.support.entries import add_run, load
 from tests.support.processes import colleague
 from viability.store.database import Database
 
@@ -35,13 +37,20 @@ def write(source, target, moment):
     return subprocess.run([sys.executable, WRITER, source, target, str(moment)], capture_output=True, text=True)
 
 
+def n_rows(table, path):
+    return ask(f"SELECT count(*) FROM _store.{table}", path).item()
+
+
+n_rows_of_whole = cache(n_rows)
+
+
 def assert_sound(viability, path, example_database):
     if Path(path).exists():
         viability("verify", "--db", path)
         for table in ("source_rows", "risks"):
-            size = f"SELECT count(*) FROM _store.{table}"
-            assert ask(size, path).item() in (0, ask(size, example_database).item())
-    viability("run", "--example", "--window", "2015-2016", "--config", QUICK, "--db", path)
+            assert n_rows(table, path) in (0, n_rows_of_whole(table, example_database))
+    load(stock("Next", noisy_walk(1)), replace=True, database=Database(Path(path)))
+    add_run(database=Database(Path(path)))
 
 
 def start(prefect_server, *arguments):
@@ -82,16 +91,16 @@ def test_a_full_disk(viability, example_database, folder):
 def test_two_runs_started_together_both_finish(viability, prefect_server, folder):
     for name in "AB":
         stock(name, noisy_walk(1)).write_csv(f"{name}.csv")
-    for process in [start(prefect_server, "run", f"{name}.csv", "--config", QUICK) for name in "AB"]:
+    for process in [start(prefect_server, "run", f"{name}.csv", "--only", "review") for name in "AB"]:
         messages = process.communicate()[1]
         assert process.returncode == 0, messages
     assert ask("SELECT (SELECT count(*) FROM runs), count(DISTINCT stock) FROM counts").row(0) == (2, 2)
     viability("verify")
 
 
-def test_a_colleagues_connection_is_named_and_no_work_is_lost(viability, example):
+def test_a_colleagues_connection_is_named_and_no_work_is_lost(viability, example_review):
     with colleague() as reader:
-        message = viability("assess", "--like", "1", "--wait", "0.2", code=1).err
+        message = viability("assess", "--like", "1", "--only", "review", "--wait", "0.2", code=1).err
     assert f"(PID {reader.pid})" in message
     pending = re.search(r"viability resume (\S+)", message)[1]
     shutil.copy(pending, "again.zip")
@@ -102,7 +111,7 @@ def test_a_colleagues_connection_is_named_and_no_work_is_lost(viability, example
     viability("verify")
 
 
-def test_a_checkpoint_that_fails_is_said_and_verify_mends_it(viability, example):
+def test_a_checkpoint_that_fails_is_said_and_verify_mends_it(viability, example_review):
     """A cap on the size of files stands for a disk with room for the log, but not for the database to grow."""
     script = (
         "import resource, sys; from viability.cli import main; "
@@ -118,13 +127,14 @@ def test_a_checkpoint_that_fails_is_said_and_verify_mends_it(viability, example)
     assert "Traceback" not in done.stderr
     viability("verify")
     assert not Path("viability.duckdb.wal").exists()
-    assert ask("SELECT tag FROM tags", shutil.copy(example, "copy.duckdb")).item() == "check-in"
+    assert ask("SELECT tag FROM tags", shutil.copy(example_review, "copy.duckdb")).item() == "check-in"
 
 
 def test_ctrl_c_inside_a_query_stops_it(example):
     """Repeated, since DuckDB gives the query to a thread of its own about half the time."""
     script = """
 import signal, sys, threading
+from functools import cache
 from pathlib import Path
 from viability.store.database import Database
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -187,15 +197,15 @@ def test_ctrl_c_just_after_a_commit_does_not_say_that_nothing_was_written(viabil
     assert "already written" not in viability("export", "1", "--out", "bundle", code=130).err
 
 
-def test_verify_does_not_fail_on_the_log_of_a_writer_who_then_finishes(viability, example, monkeypatch):
+def test_verify_does_not_fail_on_the_log_of_a_writer_who_then_finishes(viability, example_review, monkeypatch):
     script = (
         "import duckdb, sys; connection = duckdb.connect(sys.argv[1]); "
         "connection.execute('CREATE SCHEMA scratch'); print(flush=True); input(); connection.close()"
     )
     take_in_log = Database.take_in_log
-    with subprocess.Popen([sys.executable, "-c", script, example], stdin=-1, stdout=-1, text=True) as writer:
+    with subprocess.Popen([sys.executable, "-c", script, example_review], stdin=-1, stdout=-1, text=True) as writer:
         writer.stdout.readline()
-        assert Database(example).has_log()
+        assert Database(example_review).has_log()
 
         def outwaited(database):
             try:
@@ -212,6 +222,7 @@ def test_a_failed_checkpoint_says_truly_whether_the_write_is_kept(example, megab
     """Above 16 MB, DuckDB makes a checkpoint within the commit, and skips the log."""
     script = """
 import resource, sys
+from functools import cache
 from pathlib import Path
 from viability.store.database import Database
 path = Path(sys.argv[1])

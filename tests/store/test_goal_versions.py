@@ -63,7 +63,7 @@ def test_a_name_that_fits_two_populations_writes_nothing(viability, folder):
     assert "needs --goals" in viability("load", "c.csv", "--goal", "low", code=2).err
 
 
-def test_the_examples_goals_are_exported_compared_and_replaced(viability, example):
+def test_the_examples_goals_are_exported_compared_and_replaced(viability, example_review):
     viability("export", "1", "--out", "bundle")
     assert pl.read_csv("bundle/tables/goals.csv").height == 15
     assert Path("bundle/sources/load-1/2-simulated_goals.csv").exists()
@@ -74,7 +74,7 @@ def test_the_examples_goals_are_exported_compared_and_replaced(viability, exampl
     )
     viability("load", "--goals", "mine.csv")
     assert ask("FROM latest.goals").height == 15
-    viability("assess", "--like", "1")
+    viability("assess", "--like", "1", "--only", "review")
     printed = viability("diff", "1", "2").out
     assert "Cause: goals." in printed
     assert "Goals: 1 changed" in printed

@@ -35,7 +35,7 @@ def test_a_held_file_is_waited_for_in_any_language(folder, monkeypatch):
         Database(Path("a"), 0)._when_free(French(), Path("a"), "")
 
 
-def test_a_killed_commands_draft_is_cleared_and_a_live_one_is_not(viability, example):
+def test_a_killed_commands_draft_is_cleared_and_a_live_one_is_not(viability, example_review):
     with drafts_beside(Path("copy.duckdb")) as live:
         subprocess.run([sys.executable, "-c", KILLED, "copy.duckdb"], check=False)
         assert len([path for path in Path().glob("*.new-*") if path.is_dir()]) == 2
@@ -44,7 +44,7 @@ def test_a_killed_commands_draft_is_cleared_and_a_live_one_is_not(viability, exa
     assert not list(Path().glob("*.new-*"))
 
 
-def test_an_old_database_in_a_read_only_folder_is_read_as_it_is(viability, example, folder, monkeypatch):
+def test_an_old_database_in_a_read_only_folder_is_read_as_it_is(viability, example_review, folder, monkeypatch):
     (later := folder / "9999_later.sql").write_text("CREATE TABLE _store.later (n INTEGER);")
     monkeypatch.setitem(schema.MIGRATIONS, max(schema.MIGRATIONS) + 1, later)
     before = Path("viability.duckdb").read_bytes()
@@ -63,7 +63,7 @@ def test_an_old_database_in_a_read_only_folder_is_read_as_it_is(viability, examp
     assert Path("viability.duckdb").read_bytes() == before
 
 
-def test_no_local_folder_is_in_an_export_or_a_copy_without_sources(viability, example):
+def test_no_local_folder_is_in_an_export_or_a_copy_without_sources(viability, example_review):
     folders = {str(Path(each).parent) for each in ask("SELECT location FROM source_files")["location"]}
     viability("publish", "--no-sources", "--out", "copy.duckdb")
     viability("verify", "--db", "copy.duckdb")

@@ -41,7 +41,7 @@ def test_a_run_and_a_publish_go_on_while_a_colleague_holds_the_copy(viability, e
     assert not list(Path().glob("*.new-*"))
 
 
-def test_a_numbered_copy_where_the_system_refuses_the_swap(viability, example, monkeypatch):
+def test_a_numbered_copy_where_the_system_refuses_the_swap(viability, example_review, monkeypatch):
     """Simulates Windows, which will not replace a file that is open."""
     viability("publish", "--out", "copy.duckdb")
 
@@ -78,17 +78,17 @@ def test_a_copy_of_the_tagged_runs_without_sources_says_what_it_is(viability, hi
     assert f"risks, run {tagged[0]}: " in said
 
 
-def test_nothing_but_a_copy_is_replaced(viability, example):
-    shutil.copy(example, "other.duckdb")
+def test_nothing_but_a_copy_is_replaced(viability, example_review):
+    shutil.copy(example_review, "other.duckdb")
     Path("notes.txt").write_text("mine")
-    for out in (example, "other.duckdb", "notes.txt", "."):
+    for out in (example_review, "other.duckdb", "notes.txt", "."):
         assert "will not be replaced" in viability("publish", "--out", out, code=1).err
     assert Path("notes.txt").read_text() == "mine"
     assert "no tagged run" in viability("publish", "--out", "copy.duckdb", "--tagged", code=1).err
     assert sorted(path.name for path in Path().iterdir()) == ["notes.txt", "other.duckdb", "viability.duckdb"]
 
 
-def test_a_later_release_reads_a_copy_without_changing_it(viability, example, monkeypatch, folder):
+def test_a_later_release_reads_a_copy_without_changing_it(viability, example_review, monkeypatch, folder):
     viability("publish", "--out", "copy.duckdb")
     before = Path("copy.duckdb").read_bytes()
     later = folder / "9999_later.sql"

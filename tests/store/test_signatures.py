@@ -51,7 +51,7 @@ def add_a_run():
 
 
 @pytest.fixture(autouse=True)
-def key(example, monkeypatch):
+def key(example_review, monkeypatch):
     monkeypatch.delenv("SSH_AUTH_SOCK", raising=False)
     make_key("key")
 
@@ -112,7 +112,7 @@ def test_refusals_record_nothing():
     assert "could not sign" in sign("--key", "allowed_signers", code=1).err
     assert "no such file" in command("verify", "--signers", "absent", code=1).err
     with duckdb.connect("viability.duckdb") as connection:
-        connection.execute("DELETE FROM _store.risks WHERE row_id = 1")
+        connection.execute("DELETE FROM _store.review_years WHERE row_id = 1")
     assert "not as it was written" in sign(code=1).err
     assert ask("FROM signatures").is_empty()
 

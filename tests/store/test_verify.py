@@ -34,8 +34,13 @@ def test_any_change_to_any_table_is_found_and_named(history, table, monkeypatch)
         decide("note", "Alder Creek")
         add_run()
     with Database(history).writing() as connection:
-        for slow in ("_table_definitions", "_view_definitions"):  # no change here touches them
-            monkeypatch.setattr(verifying, slow, cache(getattr(verifying, slow)))
+        # No change here touches what these read.
+        for module, slow in (
+            (verifying, "_table_definitions"),
+            (verifying, "_view_definitions"),
+            (schema, "stored_tables"),
+        ):
+            monkeypatch.setattr(module, slow, cache(getattr(module, slow)))
         first = f"rowid = (SELECT min(rowid) FROM _store.{table})"
         kinds = dict(connection.execute(f"SELECT column_name, column_type FROM (DESCRIBE _store.{table})").fetchall())
         edits = [
@@ -88,7 +93,7 @@ def test_edited_counts_are_neither_explained_nor_exported(viability, example):
         assert "source_rows, load 1: row 3 was edited" in viability(*command, code=1).err
 
 
-def test_only_a_digest_kept_elsewhere_reveals_a_chain_cut_short(viability, example):
+def test_only_a_digest_kept_elsewhere_reveals_a_chain_cut_short(viability, example_review):
     digest = ask("FROM runs")["digest"].item()
     assert "that of run 1" in viability("verify", "--digest", digest).out
     with duckdb.connect("viability.duckdb") as connection:

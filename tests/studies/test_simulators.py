@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 from tests.support.commands import run_command
-from viability import assess_counts
+from viability import Settings, assess_counts
 from viability._base.resources import DATA, SCHEMAS
 from viability.studies.simulators.life_tables import built_in
 from viability.studies.simulators.salmon import simulate_salmon
@@ -48,8 +48,8 @@ def test_files_are_seeded_and_load_as_they_are(folder, model):
     for name, seed in (("a", 1), ("b", 1), ("c", 2)):
         simulate(model, "--out", name, "--seed", seed, "--stocks", 2, "--years", 20)
     assert Path("a").read_bytes() == Path("b").read_bytes() != Path("c").read_bytes()
-    status = assess_counts(pl.read_csv("a")).stock_status
-    assert status["stock"].sort().to_list() == ["Simulated 1", "Simulated 2"]
+    status = assess_counts(pl.read_csv("a"), Settings(only="review")).tables["answers.populations"]
+    assert status["population"].sort().to_list() == ["Simulated 1", "Simulated 2"]
 
 
 def test_the_example_is_the_simulated_region(folder):

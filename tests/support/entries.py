@@ -16,22 +16,22 @@ DATABASE = Database(Path("viability.duckdb"))
 QUICK = read_settings(ROOT / "tests/support/quick.toml")
 
 
-def load(counts, goals=None, replace=False):
+def load(counts, goals=None, replace=False, database=DATABASE):
     counts.write_csv("counts.csv")
     if goals is not None:
         goals.write_csv("goals.csv")
     settings = with_changes(QUICK, {"load.goals": [] if goals is None else ["goals.csv"]})
-    DATABASE.prepare()
-    present = loads.read_present(DATABASE)
+    database.prepare()
+    present = loads.read_present(database)
     with previewing():
         checked = loading.check_load(loading.read_aloud(["counts.csv"], settings.load), present, settings, replace)
     details = {"replaces_all": replace, "goals_set_aside": checked.goals.set_aside}
-    loads.write_load(DATABASE, present.load_id, details, checked.parts())
+    loads.write_load(database, present.load_id, details, checked.parts())
 
 
-def add_run(plans=(), only="review", settings=QUICK, stages=()):
+def add_run(plans=(), only="review", settings=QUICK, stages=(), database=DATABASE):
     """The review alone, unless ``only`` is None or some ``stages`` are named."""
-    data = loads.read_data(DATABASE)
+    data = loads.read_data(database)
     settings = with_changes(settings, {"review.plans": list(plans), "only": None if stages else only})
     settings = resolve_settings(settings, data.counts, data.goals)
     with pending_run() as pending:
@@ -39,4 +39,4 @@ def add_run(plans=(), only="review", settings=QUICK, stages=()):
             pending.add(part)
         details = {"kind": "assessment", "load_id": data.load_id, "load_digest": data.digest, "seed": settings.seed}
         details |= {"last_decision_id": data.last_decision_id or None, "settings": settings.model_dump_json()}
-        return pending.write(DATABASE, details).number
+        return pending.write(database, details).number

@@ -193,7 +193,7 @@ def test_noaas_sums_count_no_fish_twice(noaa_2020):
     columbia, willamette = "Steelhead (Upper Columbia River DPS)", "Salmon, Chinook (Upper Willamette River ESU)"
     snake = "Steelhead (Snake River Basin DPS)"
     counts = noaa_2020.filter(pl.col("esu").is_in([columbia, willamette, snake]))
-    tables = named_tables(assess(counts, Settings(windows={"use": ["2010-2019"]}, **FEW)))
+    tables = named_tables(assess(counts, Settings(windows={"use": ["2010-2019"]}, **FEW), only=["sum_groups"]))
     assert summed(tables, columbia, year=2018) == approx([2674], rel=0.1)  # once, though two surveys counted them
     assert summed(tables, willamette, year=2018) == approx([26542])
     assert "Willamette Falls" in one(tables["group_members"], level="esu", member="McKenzie R.")["reason"]

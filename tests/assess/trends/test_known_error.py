@@ -4,7 +4,8 @@ from polars.testing import assert_frame_equal
 from pytest import approx
 
 from tests.benchmarks.known_error import coverage_and_width, surveyed
-from tests.support.counts import assessed, noisy_walk, one, region, stock
+from tests.support.counts import assessed, noisy_walk, one, region, stock, stock_table, tidy
+from viability import Settings
 
 QUICK = {"windows": {"use": ["full"]}, "criteria": {"rule_sets": []}, "risk": {"draws": 128}}
 
@@ -13,7 +14,8 @@ def test_known_errors_narrow_the_interval_on_the_change_and_keep_its_coverage():
     frame, truth = surveyed(100)
     found = []
     for counts in (frame.drop("count_cv"), frame):
-        status = assessed(counts, **QUICK, estimators={"methods": ["dennis_holmes"]})["stock_status"].sort("stock")
+        settings = Settings(**QUICK, estimators={"methods": ["dennis_holmes"]})
+        status = stock_table("stock_status", tidy(counts), settings).sort("stock")
         found.append(coverage_and_width(status["change_low"].to_numpy(), status["change_high"].to_numpy(), truth))
     (_, plain_width), (held, width) = found
     assert held >= 0.91  # two standard errors under 95%

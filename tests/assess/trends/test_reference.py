@@ -27,9 +27,9 @@ def as_counted(frame):
 )
 def test_single_stock_reference(shared, noaa_1995_2014, method, columns, tolerance):
     expected = pl.read_csv(shared / "reference/single_stock.csv").filter(method=method).sort(KEYS)
-    risks = as_counted(noaa_1995_2014.risks).filter(metric="decline_within", horizon_years=25)
+    risks = as_counted(noaa_1995_2014["risks"]).filter(metric="decline_within", horizon_years=25)
     found = (
-        as_counted(noaa_1995_2014.estimates)
+        as_counted(noaa_1995_2014["estimates"])
         .filter(method=method, status="ok")
         .join(risks.select(*KEYS, decline_90_within_25="probability"), on=KEYS)
         .sort(KEYS)
@@ -75,6 +75,6 @@ def test_methow_spring_chinook_tell_the_papers_story(noaa_counts):
 
 
 def test_twins_are_never_summed(noaa_1995_2014):
-    members = noaa_1995_2014.tables["group_members"].filter(level="esu", esu="Puget Sound Steelhead DPS")
+    members = noaa_1995_2014["group_members"].filter(level="esu", esu="Puget Sound Steelhead DPS")
     assert one(members, member="Cedar River")["is_summed"]
     assert "same fish as Cedar River" in one(members, member="North Lake Washington and Lake Sammamish")["reason"]

@@ -68,7 +68,7 @@ def test_a_folder_of_jara_files_is_paired(shared):
 
 def test_both_files_are_stored_and_verified(viability, folder):
     load({"a.csv": COUNTS, "a_se.csv": "Year,Ash,Bay\n2001,50,200\n2002,100,\n"})
-    viability("run", "a.csv", "a_se.csv")
+    viability("run", "a.csv", "a_se.csv", "--only", "review")
     viability("load", "a.csv", "a_se.csv")
     viability("verify")
     viability("replay", "1")

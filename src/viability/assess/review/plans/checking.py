@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from difflib import get_close_matches
+from functools import lru_cache
 from pathlib import Path
 
 import polars as pl
@@ -44,6 +45,11 @@ def check_plans(settings: Settings, goals: pl.DataFrame) -> None:
 
 def check_plan(plan: Plan, goal_types: dict[str, pl.DataType], origin: str = "") -> None:
     """Tries it on one invented population."""
+    _check(plan, tuple(goal_types.items()), origin)
+
+
+@lru_cache(maxsize=16)  # a run resolves its settings more than once
+def _check(plan: Plan, goal_types: tuple[tuple[str, pl.DataType], ...], origin: str) -> None:
     levels = {name: Level(plan, name, origin) for name in ("population", "mpg", "esu")}
     choices = {
         "rating": [UNDETERMINED, *(each.name for each in levels["population"].ratings)],
@@ -66,7 +72,7 @@ def check_plan(plan: Plan, goal_types: dict[str, pl.DataType], origin: str = "")
         ],
         YEARS,
     )
-    rated(plan, Subjects(population.with_columns(goal_columns=pl.lit("{}")), years, goal_types), origin=origin)
+    rated(plan, Subjects(population.with_columns(goal_columns=pl.lit("{}")), years, dict(goal_types)), origin=origin)
 
 
 def _unknown_texts(entry: Entry, choices: dict[str, list[str]]) -> Iterator[str]:
