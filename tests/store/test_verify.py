@@ -1,4 +1,7 @@
+import shutil
+from contextlib import chdir
 from functools import cache
+from pathlib import Path
 
 import duckdb
 import pytest
@@ -27,37 +30,50 @@ def tamper(change):
         assert connection.execute(change).fetchall() != [(0,)], "nothing was changed"
 
 
-@pytest.mark.parametrize("table", [table for table in TABLES if table != "publication"])  # only a copy has that row
-def test_any_change_to_any_table_is_found_and_named(history, table, monkeypatch):
-    """Reads the list of tables from the schema, so a new table is covered, and must have rows here."""
-    if table == "review_decisions":  # no assessment of the history follows one
+@pytest.fixture(scope="module")
+def open_history(history_database, tmp_path_factory):
+    """With a run that follows a decision, as no assessment of the history does."""
+    with chdir(tmp_path_factory.mktemp("open")):
+        database = Database(Path(shutil.copy(history_database, ".")).absolute())
         decide("note", "Alder Creek")
         add_run()
-    with Database(history).writing() as connection:
-        # No change here touches what these read.
-        for module, slow in (
-            (verifying, "_table_definitions"),
-            (verifying, "_view_definitions"),
-            (schema, "stored_tables"),
-        ):
-            monkeypatch.setattr(module, slow, cache(getattr(module, slow)))
-        first = f"rowid = (SELECT min(rowid) FROM _store.{table})"
-        kinds = dict(connection.execute(f"SELECT column_name, column_type FROM (DESCRIBE _store.{table})").fetchall())
-        edits = [
-            f"{name} = " + OTHER_VALUE.get(kind, "abs(coalesce({0}, 0) - 1) // 2 + 77").format(name)
-            for name, kind in ((f'"{name}"', kind) for name, kind in kinds.items())
-        ]
-        changes = [
-            f"DELETE FROM _store.{table} WHERE {first}",
-            f"INSERT INTO _store.{table} FROM _store.{table} WHERE {first}",
-            *(f"UPDATE _store.{table} SET {edit} WHERE {first}" for edit in edits),
-        ]
-        for change in changes:
-            assert connection.execute(change).fetchall() == [(1,)]
-            assert any(problem.startswith(table) for problem in verify(connection, [table]).problems), change
-            connection.rollback()
-            connection.begin()
-        assert verify(connection, [table]).problems == []
+    with database.writing() as connection:
+        yield connection
+
+
+@pytest.fixture
+def connection(open_history, monkeypatch):
+    # No change here touches what these read.
+    for module, slow in (
+        (verifying, "_table_definitions"),
+        (verifying, "_view_definitions"),
+        (schema, "stored_tables"),
+    ):
+        monkeypatch.setattr(module, slow, cache(getattr(module, slow)))
+    yield open_history
+    open_history.rollback().begin()
+
+
+@pytest.mark.parametrize("table", [table for table in TABLES if table != "publication"])  # only a copy has that row
+def test_any_change_to_any_table_is_found_and_named(connection, table):
+    """Reads the list of tables from the schema, so a new table is covered, and must have rows here."""
+    first = f"rowid = (SELECT min(rowid) FROM _store.{table})"
+    kinds = dict(connection.execute(f"SELECT column_name, column_type FROM (DESCRIBE _store.{table})").fetchall())
+    edits = [
+        f"{name} = " + OTHER_VALUE.get(kind, "abs(coalesce({0}, 0) - 1) // 2 + 77").format(name)
+        for name, kind in ((f'"{name}"', kind) for name, kind in kinds.items())
+    ]
+    changes = [
+        f"DELETE FROM _store.{table} WHERE {first}",
+        f"INSERT INTO _store.{table} FROM _store.{table} WHERE {first}",
+        *(f"UPDATE _store.{table} SET {edit} WHERE {first}" for edit in edits),
+    ]
+    for change in changes:
+        assert connection.execute(change).fetchall() == [(1,)]
+        assert any(problem.startswith(table) for problem in verify(connection, [table]).problems), change
+        connection.rollback()
+        connection.begin()
+    assert verify(connection, [table]).problems == []
 
 
 @pytest.mark.parametrize(
