@@ -1,4 +1,4 @@
--- The median and range of the stocks' headline lambda in each ESU, run by run. Series of the same fish count once.
+-- The median and range of the stocks' headline lambda in each ESU, for each run with evidence. Series of the same fish count once.
 SELECT s.esu, s.run_id, r.label, count(s.lambda_median) AS stocks, median(s.lambda_median) AS median_lambda,
     min(s.lambda_median) AS lowest, max(s.lambda_median) AS highest
 FROM unit_status AS s JOIN runs AS r USING (run_id)

@@ -12,7 +12,7 @@ from tests.support.entries import DATABASE, add_run
 from viability.store.dictionary import answer_tables
 
 pytestmark = pytest.mark.usefixtures("reviewed")
-LACKING = "`viability assess --like 2` computes them"
+LACKING = "`viability assess --like 2 --load 1` computes them"
 
 
 def sides(said, title, measure):
@@ -30,6 +30,29 @@ def test_a_dry_run_foretells_the_next_run_and_writes_nothing():
     assert then["rating"] != now["rating"]
     assert sides(said, "Cedar", "Abundance") == [f"{then['abundance']:.0f}", f"{now['abundance']:.0f} *"]
     assert sides(said, "Cedar", "Recovery goals") == [then["rating"], f"{now['rating']} *"]
+
+
+def test_a_dry_run_shows_its_own_effect_apart_from_decisions_not_yet_assessed():
+    decide("override", "Birch", "--rating", "meets goal")
+    decide("exclude", "Cedar [weir]")
+    said = command("decide", "revoke", 1, "--dry-run").out
+    assert sides(said, "Birch", "Recovery goals") == ["meets goal (computed: under a quarter)", "under a quarter *"]
+    assert "\nCedar\n" not in said
+    assert "Run 1 lacks 2 later decisions, so" in command("plan", "recovery_goals", "--try").out
+
+
+def test_counts_that_were_left_out_are_not_said_to_be_missing():
+    decide("exclude", "Alder", "--year", "2014-2019")
+    decide("exclude", "Birch")
+    add_run()
+    said = command("status").out
+    assert "Alder: its last usable count is of 2013" in said
+    assert re.search(r"Birch +undetermined +left out", said)
+    for name in ("a.html", "a.docx"):
+        command("report", "--out", name)
+    chapter = " ".join(each.text for each in docx.Document("a.docx").paragraphs)
+    for text in (Path("a.html").read_text("utf-8"), chapter):
+        assert "The analyst has left out counts of 2 populations." in text
 
 
 def test_a_dry_run_rolls_up_an_override_and_undoes_one():
@@ -63,6 +86,8 @@ def test_the_review_alone_is_a_full_runs_and_says_what_it_lacks():
     command("report", "--out", "a.docx")
     assert any("It lacks the evidence" in each.text for each in docx.Document("a.docx").paragraphs)
     command("export", "2", "--out", "out")
+    assert LACKING in " ".join(Path("out/README.txt").read_text(encoding="utf-8").split())
+    assert "every result that both have is identical" in command("diff", "1", "2").out
     command("verify")
 
 

@@ -28,7 +28,7 @@ life_histories = ["steelhead"]
 series_years = [20]
 """
 # .ci/run carries out the README's installations, and tests/flows the page on clusters. Benchmarks are not tests.
-ELSEWHERE = ("python3 -m venv", "python -m tests.")
+ELSEWHERE = ("python3 -m venv", "uv venv", "python -m tests.")
 CLUSTERS, TUTORIAL = "docs/clusters-and-schedules.md", "docs/tutorial.md"
 
 

@@ -77,7 +77,7 @@ def test_its_figures_are_those_of_the_views(written, example_database):
             "Share of goal": words.share_words(each["share_of_goal"]),
             "Lately": words.share_words(each["wild_share"]),
             "Trend": each["trend_label"],
-            "A year": words.yearly_words(each["trend"]),
+            "A year": words.yearly_words(each["trend"]).replace("-", "\N{MINUS SIGN}"),
             "25-year risk": words.risk_words(each),
             "Concern": "yes" if each["is_concern"] else "no",
         }

@@ -47,6 +47,7 @@ def plan(options: Options) -> None:
 def _try(options: Options) -> None:
     from viability.assess.review.plans.checking import check_plan, read_plan
     from viability.assess.review.plans.tables import Subjects, goal_column_types, rated
+    from viability.report.review.decisions import later_inputs
     from viability.report.review.plan_trial import trial_lines
     from viability.report.review.reading import required_review
     from viability.store.frames import frame
@@ -56,11 +57,11 @@ def _try(options: Options) -> None:
         run = find_run(connection, options.run, "assessment")
         populations = frame(connection, "review.populations", run_id=run["run_id"])
         years = frame(connection, "review.years", run_id=run["run_id"], population_ids=None)
-        decisions = required_review(connection, run).decisions
+        decisions, lacking = required_review(connection, run).decisions, later_inputs(connection, run)
     types = goal_column_types(populations["goal_columns"].to_list())
     check_plan(tried, types, origin)
     result = rated(tried, Subjects(populations, years, types), decisions, origin=origin)
-    lines = trial_lines(tried, run, result.ratings.to_dicts(), result.measures.to_dicts())
+    lines = trial_lines(tried, run, result.ratings.to_dicts(), result.measures.to_dicts(), lacking)
     print("\n".join(map(printable, lines)))
 
 

@@ -10,7 +10,7 @@ from viability._settings import settings_from
 from viability.assess.stages import review_again
 from viability.pipelines.deciding import Request, checked_decisions
 from viability.report.review.decisions import decision_words, subject_words
-from viability.report.review.reading import required_review, review_from
+from viability.report.review.reading import Review, required_review, review_from
 from viability.report.review.trial_lines import trial_lines
 from viability.store.database import Database
 from viability.store.decisions import decisions_at, n_decisions_since, newest_decision, stamped
@@ -32,14 +32,20 @@ def tried_lines(database: Database, requests: Sequence[Request]) -> Iterator[str
         before = required_review(connection, run)
         checked = checked_decisions(requests, connection)
         new = [stamped(each) | {"decision_id": number} for number, each in enumerate(checked, newest + 1)]
-        decisions = _in_force_after(decisions_at(connection, newest), new)
+        standing = decisions_at(connection, newest)
         counts, goals = frame(connection, "loads.counts", load_id=run["load_id"]), goals_at(connection, run["load_id"])
         priors = frame(connection, "review.priors", run_id=run["run_id"])
         n_later = n_decisions_since(connection, run)
         has_newer_load = value(connection, "loads.newest") > run["load_id"]
     settings = settings_from(before.settings, f"run {run['run_id']}")
-    tables = review_again(counts, goals, decisions, settings, priors, {str(each["esu"]) for each in new})
-    after = review_from(run, lambda name: tables[f"review_{name}"].to_dicts())
+
+    def review_under(decisions: pl.DataFrame) -> Review | None:
+        tables = review_again(counts, goals, decisions, settings, priors, {str(each["esu"]) for each in new})
+        return review_from(run, lambda name: tables[f"review_{name}"].to_dicts())
+
+    if n_later:  # or their effects would pass for those of the decisions tried
+        before = review_under(standing) or before
+    after = review_under(_in_force_after(standing, new))
     for each in new:
         yield from wrapped(f"If, for {subject_words(each)}, {decision_words(each)}")
     if after:
@@ -48,8 +54,8 @@ def tried_lines(database: Database, requests: Sequence[Request]) -> Iterator[str
         )
     yield ""
     yield from wrapped(
-        f"Nothing was written. Before is run {run['run_id']}, and * marks a change. After uses that run's priors, "
-        "which a new run learns again, so its risks and outlooks can differ a little."
-        + f" It also follows {counted(n_later, 'decision')} made since that run." * bool(n_later)
-        + " Later loads are not in either." * has_newer_load
+        f"Nothing was written. Before is run {run['run_id']}"
+        + f" with the {counted(n_later, 'decision')} made since" * bool(n_later)
+        + ", and * marks a change. After uses that run's priors, which a new run learns again, so its risks and "
+        "outlooks can differ a little." + " Later loads are not in either." * has_newer_load
     )

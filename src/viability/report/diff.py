@@ -167,6 +167,11 @@ def _summary(connection: Connection, a: Row, b: Row, difference: Difference) -> 
         return
     before, after = (json.loads(value(connection, "diff.tables", run_id=run["run_id"])) for run in (a, b))
     tables = [table for table in before | after if table != "runs" and before.get(table) != after.get(table)]
+    if lacks_evidence(a) != lacks_evidence(b):
+        tables = [table for table in tables if table in (before if lacks_evidence(a) else after) and table != "units"]
+        if not tables:
+            yield f"{opening}, every result that both have is identical."
+            return
     yield f"{opening}, results differ in: {', '.join(tables)}."
     if len(causes) == 1:
         yield f"Cause: {causes[0]}. Nothing else changed."

@@ -13,7 +13,7 @@ from viability._base.addresses import with_bare_names, without_folders
 from viability._base.drafts import drafts_beside
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
-from viability._base.text import spreadsheet_safe
+from viability._base.text import spreadsheet_safe, wrapped
 from viability.report.chapter.contents import MOST_PANELS, read_esus
 from viability.report.export_signatures import readme_section, signature_files
 from viability.report.review.reading import read_review
@@ -24,7 +24,7 @@ from viability.store.database import Database
 from viability.store.decisions import decisions_at, last_decision_of
 from viability.store.frames import frame, frame_of
 from viability.store.releases import release_name
-from viability.store.runs import find_run
+from viability.store.runs import find_run, lacking_words, lacks_evidence
 from viability.store.statements import Connection, identifier, statement
 from viability.store.verify import require_unaltered
 
@@ -95,6 +95,10 @@ def export_run(database: Database, reference: str, out: Path) -> int:
             (draft / name).parent.mkdir(exist_ok=True)
             _write_text(draft / name, text)
         readme = _README.format(**run, release=release_name(run), most=MOST_PANELS)
+        if lacks_evidence(run):
+            readme += (
+                "".join(f"\n{line}" for line in wrapped(f"{lacking_words(run)} Their tables here are empty.")) + "\n"
+            )
         _write_text(draft / "README.txt", readme + readme_section(sign_offs))
         _write_text(draft / "datapackage.json", json.dumps(_data_package(draft, run, tables), indent=2))
         _write_text(draft / "SHA256SUMS", "".join(f"{digest}  {path}\n" for path, digest in _checksums(draft).items()))

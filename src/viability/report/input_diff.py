@@ -71,7 +71,7 @@ def input_differences(connection: Connection, a: Row, b: Row) -> Inputs:
         if row["year"] <= last_year
     ]
     goals = goal_differences(connection, a["load_id"], b["load_id"]) if a["kind"] == "assessment" else []
-    # How files were read acts on results through the data alone.
-    changed_settings = _changes(*({**each, "load": None} for each in settings))
+    # How files were read acts on results through the data alone, and `only` changes none that a run has.
+    changed_settings = _changes(*({**each, "load": None, "only": None} for each in settings))
     software = _changes(_software(a), _software(b))
     return Inputs(counts, goals, decision_differences(connection, a, b), changed_settings, software)

@@ -40,7 +40,8 @@ def lacking_words(run: Row) -> str:
     return (
         f"Run {run['run_id']} has only the review. It lacks the evidence: other methods and windows, classic risks, "
         "verdicts, stock-recruit curves, rapid statuses and the track record. "
-        f"`viability assess --like {run['run_id']}` computes them."
+        f"`viability assess --like {run['run_id']} --load {run['load_id']}` computes them, "
+        "under the decisions then in force."
     )
 
 

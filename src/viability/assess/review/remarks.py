@@ -159,7 +159,7 @@ class RestsOnOneCount(Note):
 
     def __str__(self) -> str:
         error = f", with a CV of {self.cv:.2g}" if self.cv else ""
-        return f"this rests on one count ({fish(self.count)} in {self.year}{error}): without it, {self.otherwise}"
+        return f"without one count ({fish(self.count)} in {self.year}{error}), {self.otherwise}"
 
 
 @dataclass(frozen=True)
@@ -233,7 +233,7 @@ class Stale(Note):
     last_year: int
 
     def __str__(self) -> str:
-        return f"it has not been counted since {self.last_year}"
+        return f"its last usable count is of {self.last_year}"
 
 
 @dataclass(frozen=True)

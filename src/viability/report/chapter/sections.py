@@ -37,6 +37,8 @@ def blocks_of(chapter: Chapter) -> Iterator[Block]:
     yield Text(f"Run {run['run_id']}{label} of {run['created_at']:%Y-%m-%d}, {age}", "Subtitle")
     if not chapter.sign_offs:
         yield Text("", lead=DRAFT)
+    elif not any(each.has_key for each in chapter.sign_offs):
+        yield Text("", lead="Unverified: this run was signed off without a key.")
     yield from _section("Summary", 1, _summary(chapter), tables.esu_table(chapter))
     for esu in chapter.esus:
         yield from _esu_blocks(chapter, esu)

@@ -45,7 +45,7 @@ def _tallies(caption: str, title: str, review: Review, groups: dict[tuple[str, s
             Column("Of concern", 0.95, True): f"{group['n_concern']:,}",
             Column("Nearly gone", 0.8, True): f"{group['n_quasi_extinct']:,}",
             Column("Median share of goal", 1, True): words.share_words(group["median_share_of_goal"]),
-            Column("Median trend a year", 1, True): words.yearly_words(group["median_trend"]),
+            Column("Median trend a year", 1, True): _yearly(group["median_trend"]),
         }
 
     rows = [row(key) for key in groups]
@@ -67,6 +67,11 @@ def group_table(review: Review, esu: Esu) -> Iterator[Table]:
     if named := {key: key[1] for key in groups_in(review, esu)}:
         whole = {(esu.name, ""): "The whole ESU"} if esu.name and (esu.name, "") in review.groups else {}
         yield _tallies(f"{esu.title}: its major population groups.", "Group", review, named | whole)
+
+
+def _yearly(trend: float | None) -> str:
+    """With a true minus sign: a line can break after a hyphen, and leave a fall looking like a rise."""
+    return words.yearly_words(trend).replace("-", "\N{MINUS SIGN}")
 
 
 def _abundance(series: Series) -> str:
@@ -174,7 +179,7 @@ def trend_table(review: Review, esu: Esu) -> Iterator[Table]:
         return "" if each["trend"] is None else words.years_words(each["trend_start_year"], last)
 
     def interval(each: PopulationRow) -> str:
-        ends = (words.yearly_words(end) for end in (each["trend_low"], each["trend_high"]))
+        ends = (_yearly(end) for end in (each["trend_low"], each["trend_high"]))
         return "" if each["trend"] is None else " to ".join(ends)
 
     usual = mode([each["outlook_year"] for each in esu.populations if each["outlook_median"] is not None] or [0])
@@ -186,7 +191,7 @@ def trend_table(review: Review, esu: Esu) -> Iterator[Table]:
     cells: _Cells = {
         Column("Trend", 1.45): _of_row(lambda each: each["trend_label"] if each["last_year"] else ""),
         Column("Years", 1.15): _of_row(years),
-        Column("A year", 0.9, True): _of_row(lambda each: words.yearly_words(each["trend"])),
+        Column("A year", 0.9, True): _of_row(lambda each: _yearly(each["trend"])),
         Column(f"{100 * review.settings['confidence']:g}% interval", 1.8, True): _of_row(interval),
         Column("25-year risk", 0.8, True): _of_row(words.risk_words),
         Column(f"Outlook for {usual}", 1.3, True): _of_row(outlook),

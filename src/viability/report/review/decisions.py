@@ -4,7 +4,7 @@ from viability._base.rows import Row
 from viability._base.text import counted, stock_label
 from viability.report.review.reading import PopulationRow, Review
 from viability.store.decisions import n_decisions_since
-from viability.store.statements import Connection
+from viability.store.statements import Connection, value
 
 
 def subject_words(decision: Row) -> str:
@@ -44,12 +44,27 @@ def decisions_on(review: Review, population: PopulationRow) -> list[Row]:
     ]
 
 
+def has_counts_left_out(review: Review, population: PopulationRow) -> bool:
+    own = [each for each in review.decisions if each["stock_id"] == population["population_id"]]
+    return any(each["kind"] == "exclude" for each in (*own, *decisions_on(review, population)))
+
+
+def no_counts_words(review: Review, population: PopulationRow) -> str:
+    return "left out" if has_counts_left_out(review, population) else "no counts"
+
+
 def decisions_on_group(review: Review, esu: str, mpg: str) -> list[Row]:
     return [
         each
         for each in review.decisions
         if each["level"] in ("mpg", "esu") and (each["esu"], each["mpg"]) == (esu, mpg)
     ]
+
+
+def later_inputs(connection: Connection, run: Row) -> list[str]:
+    """What the next run would take in, and this one did not."""
+    later = {"decision": n_decisions_since(connection, run), "load": value(connection, "loads.newest") - run["load_id"]}
+    return [counted(number, f"later {noun}") for noun, number in later.items() if number]
 
 
 def later_decisions_lines(connection: Connection, run: Row) -> list[str]:

@@ -11,7 +11,7 @@ from viability.report.review.words import measure_words
 _TITLES = {"esu": "ESUs", "mpg": "Major population groups", "population": "Populations"}
 
 
-def trial_lines(plan: Plan, run: Row, ratings: list[Row], measures: list[Row]) -> Iterator[str]:
+def trial_lines(plan: Plan, run: Row, ratings: list[Row], measures: list[Row], lacking: list[str]) -> Iterator[str]:
     yield f"{plan.title or plan.name}, tried on run {run['run_id']}"
     for level, title in _TITLES.items():
         cells: dict[tuple[object, ...], dict[str, str]] = defaultdict(dict)
@@ -30,7 +30,7 @@ def trial_lines(plan: Plan, run: Row, ratings: list[Row], measures: list[Row]) -
             yield from indented_table(
                 ["esu", *columns], [[key[0], *map(own.get, columns)] for key, own in cells.items()]
             )
-    yield from (
-        "",
-        "Nothing was written. To keep these ratings, and see how firm each is, use `viability assess --plan`.",
-    )
+    yield ""
+    if lacking:
+        yield f"Run {run['run_id']} lacks {' and '.join(lacking)}, so a new run's ratings can differ from these."
+    yield "Nothing was written. To rate a run by this plan, and see how firm each is, use `viability assess --plan`."

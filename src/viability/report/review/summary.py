@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from viability._base.text import counted
 from viability.report.review import words
+from viability.report.review.decisions import has_counts_left_out
 from viability.report.review.reading import GroupRow, PopulationRow, Review
 
 WORST_NAMED = 3
@@ -51,7 +52,7 @@ def standing_words(population: PopulationRow) -> str:
         wild is not None and wild < 0.5 and f"{words.share_words(wild)} wild",
         "nearly gone" if is_gone else population["trend"] is not None and population["trend_label"],
         not is_gone and (population["risk_25"] or 0) >= 0.25 and f"risk {words.risk_words(population)}",
-        population["is_stale"] and f"last counted in {population['last_year']}",
+        population["is_stale"] and f"as of {population['last_year']}",
     ]
     return ", ".join(part for part in parts if part)
 
@@ -79,7 +80,9 @@ def age_sentence(review: Review, populations: Sequence[PopulationRow]) -> str:
     old = [each["last_year"] for each in populations if each["last_year"] and each["is_stale"]]
     behind = f" Those of {counted(len(old), 'population')} are older, back to {min(old)}." if old else ""
     as_of = f" The review is as of {review.year}." * bool(review.year)
-    return f"{'The' if years[0] == years[-1] else 'Most'} counts end in {usual}{before}.{behind}{as_of}"
+    n_cut = sum(has_counts_left_out(review, each) for each in populations)
+    cut = f" The analyst has left out counts of {counted(n_cut, 'population')}." * bool(n_cut)
+    return f"{'The' if years[0] == years[-1] else 'Most'} counts end in {usual}{before}.{behind}{cut}{as_of}"
 
 
 def goals_sentence(populations: Sequence[PopulationRow]) -> str:
@@ -97,7 +100,11 @@ def goals_sentence(populations: Sequence[PopulationRow]) -> str:
 
 
 def summary_sentences(review: Review, populations: Sequence[PopulationRow]) -> list[str]:
-    worst = "; ".join(f"{words.name_of(each)} ({standing_words(each)})" for each in worst_of(populations))
+    has_several = len({each["esu"] for each in populations}) > 1  # one river can be in two
+    worst = "; ".join(
+        words.name_of(each) + f", of {each['esu']}" * bool(has_several and each["esu"]) + f" ({standing_words(each)})"
+        for each in worst_of(populations)
+    )
     trends = words.trends_words(populations)
     sentences = (
         f"{headline(populations)}.",

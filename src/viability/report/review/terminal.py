@@ -7,7 +7,13 @@ from itertools import groupby
 from viability._base.rows import Row
 from viability._base.text import TERMINAL_WIDTH, counted, indented_table, printable, sentence, stock_label, wrapped
 from viability.report.review import words
-from viability.report.review.decisions import decision_in_full, decisions_on, decisions_on_group, subject_words
+from viability.report.review.decisions import (
+    decision_in_full,
+    decisions_on,
+    decisions_on_group,
+    no_counts_words,
+    subject_words,
+)
 from viability.report.review.reading import PopulationRow, Review, is_overridden
 from viability.store.runs import lacking_words, lacks_evidence
 
@@ -55,7 +61,7 @@ def _columns(review: Review, members: list[PopulationRow]) -> _Columns:
         "Rating": rating,
         "Abundance": abundance,
         "Of baseline": lambda each: "" if has_goals else words.baseline_words(each),
-        "Trend": lambda each: each["trend_label"] if each["last_year"] else "no counts",
+        "Trend": lambda each: each["trend_label"] if each["last_year"] else no_counts_words(review, each),
         "A year": lambda each: words.yearly_words(each["trend"]),
         "Risk": words.risk_words,
         "Concern": lambda each: words.concern_words(review, each),
