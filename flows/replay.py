@@ -12,10 +12,9 @@ from viability._base.rows import Row
 from viability._settings import Settings, settings_from
 from viability.store.comparison import Comparison, compare_run
 from viability.store.database import Database
-from viability.store.decisions import last_decision_of
 from viability.store.differences import TOLERANCE
 from viability.store.loads import Data
-from viability.store.runs import find_run
+from viability.store.runs import find_run, last_decision_of
 from viability.studies.backtest import backtest
 from viability.studies.delisting import delisting_study
 from viability.studies.estimators import estimator_study

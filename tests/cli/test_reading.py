@@ -48,7 +48,7 @@ def test_reading_commands_import_nothing_heavy(example):
     script = (
         "import sys; from viability.cli import main;"
         "codes = [main(command) for command in (['status'], ['runs'], ['sql', 'FROM counts LIMIT 1'])];"
-        "print(codes, {'prefect', 'great_expectations', 'numba'} & set(sys.modules))"
+        "print(codes, {'prefect', 'great_expectations', 'numba', 'polars'} & set(sys.modules))"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout.splitlines()[-1] == "[0, 0, 0] set()"

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
+from viability._base.collector import first_import_of
 from viability._base.text import printable
 from viability.cli.options import Commands, Options, Parser, UsageError, add_command, add_format, database_of
 from viability.cli.reading import print_query
@@ -74,7 +75,8 @@ def _record(options: Options, requests: "Sequence[Request]") -> None:
     from viability.store.decisions import write_decisions
 
     if options.dry_run:
-        from viability.pipelines.trying import tried_lines
+        with first_import_of("numba"):
+            from viability.pipelines.trying import tried_lines
 
         print("\n".join(map(printable, tried_lines(database_of(options), requests))))
         return

@@ -11,8 +11,7 @@ from viability.cli.options import Commands, Options, UsageError, add_command, ad
 from viability.cli.output import print_rows
 from viability.report.conclusions import status_rows
 from viability.report.stock_lookup import matching_esu, matching_stocks
-from viability.store.decisions import last_decision_of
-from viability.store.runs import find_run, require_evidence
+from viability.store.runs import find_run, last_decision_of, require_evidence
 from viability.store.statements import rows
 
 _CHANGES = {

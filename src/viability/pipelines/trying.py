@@ -13,10 +13,10 @@ from viability.report.review.decisions import decision_words, subject_words
 from viability.report.review.reading import Review, required_review, review_from
 from viability.report.review.trial_lines import trial_lines
 from viability.store.database import Database
-from viability.store.decisions import decisions_at, n_decisions_since, newest_decision, stamped
+from viability.store.decisions import decisions_at, newest_decision, stamped
 from viability.store.frames import frame
 from viability.store.loads import goals_at
-from viability.store.runs import find_run
+from viability.store.runs import find_run, n_decisions_since
 from viability.store.statements import value
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from viability._base.rows import Row
-from viability.store.decisions import last_decision_of
+from viability.store.runs import last_decision_of
 from viability.store.statements import Connection, rows
 
 

@@ -20,9 +20,8 @@ from viability.report.status_words import individuals, three_answers, verdict_wo
 from viability.report.stock_lookup import full_name, matching_stocks, with_populations
 from viability.report.stock_recruit import StockRecruitResults, stock_recruit_results, what_if_command
 from viability.report.track_record import track_record_sentences
-from viability.store.decisions import last_decision_of
 from viability.store.releases import release_name
-from viability.store.runs import lacking_words, lacks_evidence
+from viability.store.runs import lacking_words, lacks_evidence, last_decision_of
 from viability.store.statements import Connection, rows
 
 _EVIDENCE = (

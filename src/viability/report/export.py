@@ -21,10 +21,10 @@ from viability.report.signatures import sign_offs_of
 from viability.report.workbook import write_workbook
 from viability.store import schema
 from viability.store.database import Database
-from viability.store.decisions import decisions_at, last_decision_of
+from viability.store.decisions import decisions_at
 from viability.store.frames import frame, frame_of
 from viability.store.releases import release_name
-from viability.store.runs import find_run, lacking_words, lacks_evidence
+from viability.store.runs import find_run, lacking_words, lacks_evidence, last_decision_of
 from viability.store.statements import Connection, identifier, statement
 from viability.store.verify import require_unaltered
 

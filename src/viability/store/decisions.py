@@ -17,15 +17,6 @@ def decisions_at(connection: Connection, last_id: int) -> pl.DataFrame:
     return frame(connection, "decisions.in_force", last_id=last_id)
 
 
-def last_decision_of(run: Row) -> int:
-    """The newest that had been made when it ran, or 0."""
-    return run.get("last_decision_id") or 0
-
-
-def n_decisions_since(connection: Connection, run: Row) -> int:
-    return newest_decision(connection) - last_decision_of(run)
-
-
 def newest_decision(connection: Connection) -> int:
     return int(value(connection, "decisions.newest"))
 

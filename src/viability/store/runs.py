@@ -32,6 +32,15 @@ def frozen_prior(connection: Connection, reference: str) -> dict[str, object]:
     return {"pooled.frozen_weights": [cell["weight"] for cell in cells], "pooled.frozen_stocks": cells[0]["n_stocks"]}
 
 
+def last_decision_of(run: Row) -> int:
+    """The newest that had been made when it ran, or 0."""
+    return run.get("last_decision_id") or 0
+
+
+def n_decisions_since(connection: Connection, run: Row) -> int:
+    return int(value(connection, "decisions.newest")) - last_decision_of(run)
+
+
 def lacks_evidence(run: Row) -> bool:
     return bool(run["kind"] == "assessment" and json.loads(run["settings"]).get("only"))
 

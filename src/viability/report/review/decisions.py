@@ -3,7 +3,7 @@
 from viability._base.rows import Row
 from viability._base.text import counted, stock_label
 from viability.report.review.reading import PopulationRow, Review
-from viability.store.decisions import n_decisions_since
+from viability.store.runs import n_decisions_since
 from viability.store.statements import Connection, value
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from viability._base.rows import Row
 from viability.report.review.decisions import decisions_on
 from viability.report.review.reading import PopulationRow, Review
-from viability.store.decisions import last_decision_of
+from viability.store.runs import last_decision_of
 from viability.store.statements import Connection, rows
 
 
