@@ -37,7 +37,10 @@ def next_release(monkeypatch, tmp_path):
 
 @pytest.mark.parametrize("release", RELEASED, ids=lambda release: f"format_{release.format}")
 def test_a_database_of_each_released_format_opens_whole(viability, folder, release):
-    """Each holds simulated counts, a withdrawal, a tag and a run of every kind."""
+    """Each holds simulated counts, a withdrawal, a tag and a run of every kind.
+
+    From format 27 it also has goals, two plans, each kind of decision, two surveys, pink lines and a signature.
+    """
     expected = restore(release.format)
     assert ask("SELECT max(version) FROM _store.migrations").item() == release.format
     assert ask("SELECT DISTINCT software_version FROM runs").item() == release.version
@@ -78,6 +81,27 @@ def test_a_correction_does_not_excuse_other_differences(viability, folder):
     printed = viability("replay", "check-in", code=1).out
     assert "is NOT reproduced: the largest other difference is 0.25" in printed
     assert "rule e_vulnerable" in printed
+
+
+@pytest.mark.parametrize(
+    ("edit", "where"),
+    [
+        ("DELETE FROM _store.review_notes WHERE kind = 'all_fish'", "a row that the run lacks"),
+        ("DELETE FROM _store.review_notes", "a row that the run lacks"),
+        (
+            "INSERT INTO _store.review_notes SELECT * REPLACE (99 AS row_id) FROM _store.review_notes LIMIT 1",
+            "a row that the replay lacks",
+        ),
+    ],
+)
+def test_a_replay_notices_an_extra_or_missing_note_after_a_migration(viability, folder, next_release, edit, where):
+    restore(27)
+    next_release("ALTER TABLE _store.review_notes ADD COLUMN later VARCHAR;")
+    with duckdb.connect("viability.duckdb") as connection:
+        connection.execute(edit)
+    printed = viability("replay", "1", code=1).out
+    assert "is NOT reproduced" in printed
+    assert [line.split()[0] for line in printed.splitlines() if where in line] == ["review_notes"]
 
 
 def test_an_upgrade_backs_up_first_and_digests_survive_new_columns(viability, example, next_release):

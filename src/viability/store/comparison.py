@@ -54,7 +54,10 @@ class _Table:
         size = statement("replay.size", table=identifier(name))
         ((n_rows, last_row),) = connection.execute(size, {"run_id": self._run_id}).fetchall()
         version = run["format_version"] or corrections.FIRST_RELEASED_FORMAT
-        self._is_older = version < max(schema.MIGRATIONS)
+        self.is_comparable = bool(n_rows) or (
+            version >= corrections.FIRST_FORMAT_WITH_ALL_ROWS and name not in corrections.tables_since(version)
+        )
+        self._may_gain_rows = version < corrections.FIRST_FORMAT_WITH_ALL_ROWS
         self._newer_columns = corrections.columns_since(version, name)
         reaches = [reach for reach in corrections.reaches_since(version) if name in reach.tables]
         self._units = {reach.units: units_of(reach.units) for reach in reaches if reach.units}
@@ -73,23 +76,25 @@ class _Table:
         return frame_of(connection, query, run_id=self._run_id, **parameters)
 
     def _paired(
-        self, stored: pl.DataFrame, fresh: pl.DataFrame, how: Literal["inner", "left"]
+        self, stored: pl.DataFrame, fresh: pl.DataFrame, how: Literal["full", "left"]
     ) -> tuple[pl.DataFrame, list[str]]:
         keys = _OWN_KEYS.get(self.result.table) or schema.keys_among(stored.columns)
         fresh = pl.concat([stored.clear(), fresh], how="diagonal_relaxed").cast(stored.schema, strict=False)
+        fresh = fresh.with_columns(row_id=0)  # so that a pair shows which sides it has
         occurrence = pl.int_range(pl.len()).over(keys) if keys else pl.int_range(pl.len())
         old, new = (side.with_columns(occurrence=occurrence) for side in (stored, fresh))
-        return old.join(new, on=[*keys, "occurrence"], how=how, nulls_equal=True, suffix="_fresh"), keys
+        return old.join(new, [*keys, "occurrence"], how, nulls_equal=True, coalesce=True, suffix="_fresh"), keys
 
     def take_in(self, connection: Connection, fresh: pl.DataFrame) -> None:
         if "unit_id" in fresh.columns:
             stored = self._stored(connection, "rows_of_units", unit_ids=fresh["unit_id"].unique().to_list())
         else:
             stored = self._stored(connection, "rows")
-        pairs, keys = self._paired(stored, fresh, "inner")
+        joined, keys = self._paired(stored, fresh, "full")
+        pairs = joined.drop_nulls(["row_id", "row_id_fresh"])
         self._is_matched[pairs["row_id"].to_numpy() - 1] = True
-        if not self._is_older:  # a later release may give more than an older run stored
-            self.result.n_unlike += fresh.height - pairs.height
+        if not self._may_gain_rows:
+            self._count_unpaired(joined.filter(pl.col("row_id").is_null()), "a row that the run lacks")
         subjects = pairs["unit_id" if "unit_id" in keys else "row_id"]
         self._subjects.update(subjects.unique())
         unlike, corrected = [pl.lit(False)], defaultdict(list)
@@ -118,15 +123,20 @@ class _Table:
         """Account for the stored rows that the replay never gave."""
         if row_ids := (np.flatnonzero(~self._is_matched) + 1).tolist():
             stored = self._stored(connection, "rows_numbered", row_ids=row_ids)
-            missing = self._paired(stored, stored.clear(), "left")[0]
-            for correction, is_reached in self._reached(None):
-                self._credit(correction, missing.filter(is_reached))
-                missing = missing.filter(~is_reached)
-            self.result.n_unlike += missing.height
+            self._count_unpaired(self._paired(stored, stored.clear(), "left")[0], "a row that the replay lacks")
         if are_too_many_on_edges(len(self._on_edges), len(self._subjects)):
             self.result.n_unlike += len(self._on_edges)
             self.result.where = "more small differences than rounding explains"
         return self.result
+
+    def _count_unpaired(self, rows: pl.DataFrame, where: str) -> None:
+        """Rows that only one side has fail the replay, unless a correction explains them."""
+        for correction, is_reached in self._reached(None):
+            self._credit(correction, rows.filter(is_reached))
+            rows = rows.filter(~is_reached)
+        self.result.n_unlike += rows.height
+        if rows.height and not self.result.where:
+            self.result.where = where
 
     def _reached(self, column: str | None) -> Iterator[tuple[str, pl.Expr]]:
         for reach in self._reaches:
@@ -174,7 +184,7 @@ def compare_run(
             for name, columns in schema.stored_tables(connection).items()
             if columns[0] == "run_id" and name != "runs"
         ]
-    kept = [table for table in every if table.result.n_rows or table.result.table in sealed]
+    kept = [table for table in every if table.is_comparable or table.result.table in sealed]
     tables = {table.result.table: table for table in sorted(kept, key=lambda table: table.follows_another)}
 
     # Tables of units come chunk by chunk, and are compared so; the others are small.
@@ -189,4 +199,5 @@ def compare_run(
     with database.reading() as connection:
         for name, frames in whole.items():
             tables[name].take_in(connection, pl.concat(frames, how="diagonal_relaxed"))
-        return [table.finish(connection) for table in kept]
+        found = [table.finish(connection) for table in kept]
+    return [each for each in found if each.n_rows or each.n_unlike or each.corrected or each.table in sealed]

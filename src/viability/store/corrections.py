@@ -11,6 +11,9 @@ from viability.store import schema
 from viability.store.releases import RELEASED, Release, release_that_brought
 
 FIRST_RELEASED_FORMAT = RELEASED[0].format
+FIRST_FORMAT_WITH_ALL_ROWS = 27
+"""From this format on, a replay must give the very rows that the run has. Earlier runs lack methods, risks and units
+that were added with no record of which, so for them only a missing row is a difference."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,14 @@ def reaches_since(format_version: int) -> Iterator[Reach]:
             yield from (Reach(entry["name"], units=entry.get("units"), **reach) for reach in entry["reaches"])
 
 
+def _migrations_since(format_version: int) -> str:
+    later = (path for number, path in schema.MIGRATIONS.items() if number > format_version)
+    return "".join(path.read_text(encoding="utf-8") for path in later)
+
+
 def columns_since(format_version: int, table: str) -> list[str]:
-    later = (path.read_text(encoding="utf-8") for number, path in schema.MIGRATIONS.items() if number > format_version)
-    return re.findall(rf"ALTER TABLE _store\.{table} ADD COLUMN (\w+)", "".join(later))
+    return re.findall(rf"ALTER TABLE _store\.{table} ADD COLUMN (\w+)", _migrations_since(format_version))
+
+
+def tables_since(format_version: int) -> list[str]:
+    return re.findall(r"CREATE TABLE _store\.(\w+)", _migrations_since(format_version))
