@@ -4,8 +4,8 @@ import numpy as np
 
 from tests.support.counts import region, stock, tidy
 from viability._settings import Settings
+from viability.assess.evidence.trends.change import changes_over
 from viability.assess.series.stock_panel import stock_panel
-from viability.assess.trends.change import changes_over
 
 YEARS, SPAN = 30, 12
 POOR_SHARE = 0.3

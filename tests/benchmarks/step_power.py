@@ -4,7 +4,7 @@ import numpy as np
 
 from tests.support.counts import correlated_logs
 from viability._settings.multistock import MultistockSettings
-from viability.assess.models.multistock.fitting import fit_together
+from viability.assess.evidence.models.multistock.fitting import fit_together
 from viability.methods.blas import single_threaded_blas
 
 YEARS, REPEATS = np.arange(1980, 2015), 200

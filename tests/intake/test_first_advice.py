@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import pytest
 
 from viability._base.errors import ViabilityError
-from viability.report.load_summary import describe_reading
+from viability.report.records.load_summary import describe_reading
 
 DAYS = [date(year, 5, 20) + timedelta(n) for year in (2010, 2011) for n in range(20)]
 BIRDS = "Route,Species,Year,Count\n" + "".join(

@@ -7,8 +7,8 @@ from scipy import stats
 from tests.support.commands import ask
 from tests.support.counts import assessed, noisy_walk, one, region, stock, tidy
 from viability import Settings
+from viability.assess.evidence.trends.pooling import learned_prior
 from viability.assess.series.stock_panel import stock_panel
-from viability.assess.trends.pooling import learned_prior
 from viability.methods import pooled
 from viability.methods.fits import Options
 from viability.methods.pooled import grid

@@ -5,6 +5,7 @@ import psutil
 import pytest
 
 from tests.support.plans import goals_of, population, rate, ratings_at, values_of
+from tests.support.processors import fake_processors
 from viability import Settings
 from viability._base.errors import ViabilityError
 from viability.assess.review.plans.checking import check_plans
@@ -126,5 +127,16 @@ def test_the_worker_does_not_hold_the_folder_that_it_was_started_in(folder, monk
     try:
         assert sys.platform == "win32" or psutil.Process(workers[0]._process.pid).cwd() != str(place)
         place.rmdir()  # which only Windows would refuse
+    finally:
+        workers[0].stop()
+
+
+@pytest.mark.parametrize("count", [64, 256])
+def test_plans_and_filters_work_on_a_machine_with_many_processors(folder, monkeypatch, count):
+    fake_processors(count, folder, monkeypatch)
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", str(count))
+    monkeypatch.setattr(sandbox, "_workers", workers := [])
+    try:
+        assert ratings_at(rate("recovery_goals", population())) == ["meets goal"]
     finally:
         workers[0].stop()

@@ -14,11 +14,11 @@ from docx.shared import Mm, Pt
 from tests.support.commands import ask, run_command
 from tests.support.manual import ROOT
 from viability._base.text import fish, stock_label
+from viability.model import formats
 from viability.report.chapter import drawing, figures, tables
 from viability.report.chapter.contents import Esu, read_chapter
 from viability.report.chapter.destination import parts_of, zipped
 from viability.report.chapter.periods import mean_count
-from viability.report.review import words
 from viability.store.database import Database
 from viability.store.runs import find_run
 
@@ -71,14 +71,14 @@ def test_its_figures_are_those_of_the_views(written, example_database):
             continue
         if each["abundance"] is not None:
             (last_period,) = (text for title, text in shown.items() if title.endswith("(abundance)"))
-            assert shown["Abundance"].split()[0] == last_period.split()[0] == words.abundance_words(each)
+            assert shown["Abundance"].split()[0] == last_period.split()[0] == formats.abundance_words(each)
         expected = {
             "Goal": fish(each["goal"]) if each["goal"] else "",
-            "Share of goal": words.share_words(each["share_of_goal"]),
-            "Lately": words.share_words(each["wild_share"]),
+            "Share of goal": formats.share_words(each["share_of_goal"]),
+            "Lately": formats.share_words(each["wild_share"]),
             "Trend": each["trend_label"],
-            "A year": words.yearly_words(each["trend"]).replace("-", "\N{MINUS SIGN}"),
-            "25-year risk": words.risk_words(each),
+            "A year": formats.yearly_words(each["trend"]).replace("-", "\N{MINUS SIGN}"),
+            "25-year risk": formats.risk_words(each),
             "Concern": "yes" if each["is_concern"] else "no",
         }
         assert {title: shown.get(title, "") for title in expected} == expected

@@ -7,7 +7,7 @@ from typing import get_type_hints
 import duckdb
 import pytest
 
-from viability.report.conclusions import StatusRow, VerdictRow, status_rows, verdict_rows
+from viability.report.evidence.conclusions import StatusRow, VerdictRow, status_rows, verdict_rows
 from viability.store.database import Database
 
 

@@ -10,7 +10,7 @@ import pytest
 from tests.support.pages import html_of
 from viability._base.text import TERMINAL_WIDTH, fish
 from viability.report.page import Choice, charts, contents, write_report
-from viability.report.page.comparison import side_by_side
+from viability.report.page.evidence.comparison import side_by_side
 from viability.store.database import Database
 
 

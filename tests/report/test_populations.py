@@ -8,7 +8,7 @@ from tests.support.commands import ask
 from tests.support.counts import region, stock
 from viability import Settings, assess_counts
 from viability._base.text import percent
-from viability.report.populations import dependence_words
+from viability.report.evidence.populations import dependence_words
 
 
 def test_the_table_shows_the_population_and_the_csv_keeps_to_stocks(viability, history):

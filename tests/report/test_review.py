@@ -11,7 +11,9 @@ from tests.support.counts import noisy_walk, stock
 from tests.support.manual import ROOT
 from tests.support.review import terminal_rows
 from viability._base.text import fish, rough_risk
-from viability.report.review.reading import GroupRow, NoteRow, PopulationRow, read_review
+from viability.model.answers import PopulationRow
+from viability.model.tables import GroupRow, NoteRow
+from viability.report.review.reading import read_review
 from viability.store.database import Database
 from viability.store.runs import find_run
 

@@ -6,8 +6,9 @@ import numpy as np
 from tests.support.counts import region, stock
 from tests.support.manual import ROOT
 from viability._base.text import TERMINAL_WIDTH
+from viability.model.goals import our_columns
+from viability.model.inputs import _SETTINGS, Input, reads_setting
 from viability.report.review.changes import changes_between
-from viability.report.review.reach import _SETTINGS, Part, is_read, parts_behind
 from viability.report.review.reading import read_review
 from viability.store.database import Database
 from viability.store.runs import find_run
@@ -68,10 +69,10 @@ def test_each_change_has_its_own_causes_and_no_others(viability, folder):
 
 
 def test_a_setting_explains_only_what_reads_it():
-    assert is_read("review.abundance_years", {Part.ABUNDANCE})
-    assert not is_read("seed", {Part.SERIES, Part.ABUNDANCE, Part.TREND})
-    assert not is_read("windows.recent_years", set(Part))
-    assert Part.JOINT not in parts_behind({"share_of_goal"})
+    assert reads_setting(Input.ABUNDANCE, "review.abundance_years")
+    assert not reads_setting(Input.SERIES | Input.ABUNDANCE | Input.TREND, "seed")
+    assert not reads_setting(~Input.NONE, "windows.recent_years")
+    assert Input.JOINT_MODEL not in our_columns()["share_of_goal"]
 
 
 def test_every_setting_that_the_review_names_can_be_a_cause():

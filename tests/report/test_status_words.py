@@ -10,7 +10,7 @@ from tests.support.commands import ask
 from tests.support.counts import assessed, noisy_walk, one, region, stock
 from viability import Settings
 from viability._base.text import share_of, signed_change
-from viability.report.status_words import tally_of, three_answers, urgency, verdict_words
+from viability.report.evidence.status_words import tally_of, three_answers, urgency, verdict_words
 
 
 @pytest.fixture(scope="module")

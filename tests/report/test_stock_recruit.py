@@ -12,8 +12,8 @@ from tests.support.counts import noisy_walk, region, stock
 from tests.support.pages import html_of
 from viability._base.text import fish, percent
 from viability.methods.recruitment.curves import Curves
-from viability.report.page import curve_charts
-from viability.report.stock_recruit import stock_recruit_results
+from viability.report.evidence.stock_recruit import stock_recruit_results
+from viability.report.page.evidence import curve_charts
 from viability.store.database import Database
 
 SETTINGS = """

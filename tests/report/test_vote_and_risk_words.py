@@ -1,10 +1,10 @@
 import pytest
 
 from viability._base.text import risk_with_interval
+from viability.report.evidence.status_table import _risk
+from viability.report.evidence.status_words import verdict_words
 from viability.report.page.wording import FILTERS
-from viability.report.rule_sets import title_of
-from viability.report.status_table import _risk
-from viability.report.status_words import verdict_words
+from viability.report.records.rule_sets import title_of
 
 
 @pytest.mark.parametrize(("is_vote", "title"), [(True, "Viability by a five-way vote"), (False, "Viability")])

@@ -5,7 +5,7 @@ import polars as pl
 
 from tests.support.commands import ask
 from viability import Settings, assess_counts
-from viability.report.goal_diff import goal_differences
+from viability.report.records.goal_diff import goal_differences
 from viability.store.database import Database
 
 

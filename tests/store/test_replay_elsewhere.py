@@ -10,7 +10,7 @@ from tests.support import entries, replay_joint_model
 from tests.support.counts import stock, tidy
 from viability._settings import Settings
 from viability.assess import resolve_settings
-from viability.report.replay import is_reproduced
+from viability.report.records.replay import is_reproduced
 from viability.store import rounding
 from viability.store.differences import difference
 from viability.store.figures import differ_in_last_digits

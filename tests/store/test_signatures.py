@@ -12,7 +12,7 @@ import polars as pl
 import pytest
 
 from tests.support.commands import ask, run_command
-from viability.report.signatures import DRAFT
+from viability.report.records.signatures import DRAFT
 from viability.store import ledger
 from viability.store.database import Database
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from viability._settings import settings_from
 from viability.assess import assess
-from viability.report.replay import is_reproduced, replay_lines
+from viability.report.records.replay import is_reproduced, replay_lines
 from viability.store.comparison import compare_run
 from viability.store.database import Database
 from viability.store.loads import read_data

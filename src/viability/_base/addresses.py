@@ -33,7 +33,7 @@ def held_back(location: str) -> str:
     if without_secrets(location) == location:
         return location
     held = json.loads(os.environ.get(_HELD, "[]"))
-    held += [location] * (location not in held)
+    held += [location] if location not in held else []
     os.environ[_HELD] = json.dumps(held)
     return f"{without_secrets(location)}#held-{held.index(location) + 1}"
 

@@ -32,5 +32,5 @@ class BacktestSettings(Section):
 
     @property
     def horizons(self) -> tuple[int, ...]:
-        """Rising, so the last is the full one."""
+        """Every horizon that is scored, in years, from the shortest to the full one."""
         return (*sorted(years for years in self.shorter_horizons if years < self.horizon), self.horizon)

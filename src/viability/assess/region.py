@@ -1,6 +1,6 @@
 """The stages that see all the counts, and how each is cut into jobs."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import chain
@@ -12,10 +12,14 @@ from viability._base.jobs import Spread
 from viability._base.tidy import AGES
 from viability._settings import Settings, with_changes
 from viability.assess.columns import Tables
+from viability.assess.evidence.models.groups import assess_groups
+from viability.assess.evidence.models.multistock import assess_together
+from viability.assess.evidence.models.rapid_status import rapid_status_jobs
+from viability.assess.evidence.models.rapid_status.latest import red_years
+from viability.assess.evidence.trends.estimates import method_options
+from viability.assess.evidence.trends.forecasts import forecast, summed_panel
+from viability.assess.evidence.trends.pooling import learned_prior, prior_rows
 from viability.assess.hindcast.track_record import brief_record
-from viability.assess.models.groups import assess_groups
-from viability.assess.models.multistock import assess_together
-from viability.assess.models.rapid_status import rapid_status_jobs
 from viability.assess.review.batch import batches, review_tables
 from viability.assess.review.decisions import placed_decisions, with_decisions
 from viability.assess.review.goals import warnings_of, with_goals
@@ -28,9 +32,6 @@ from viability.assess.series.panel import Panel
 from viability.assess.series.population_tables import population_tables, stored_units
 from viability.assess.series.populations import Populations, with_populations
 from viability.assess.series.stock_panel import stock_panel
-from viability.assess.trends.estimates import method_options
-from viability.assess.trends.forecasts import forecast, summed_panel
-from viability.assess.trends.pooling import learned_prior, prior_rows
 from viability.methods.fits import Options
 from viability.methods.pooled import DEFAULT_PRIOR, Prior
 from viability.patterns.exclusions import as_decided
@@ -117,7 +118,7 @@ class Region:
     def _roster(self) -> Roster:
         part, settings = self.populations, self.settings
         chunks = [*whole_esus(part.panel.units, self.chunk_stocks), part.panel.units.filter(esu="")]
-        jobs = [partial(populations_of, part.part(units), settings) for units in chunks if units.height]
+        jobs = [partial(_roster_of, part.part(units), settings) for units in chunks if units.height]
         rosters = list(self.spread("Listing populations", jobs))
         populations = with_staleness([each for roster in rosters for each in roster.populations], settings)
         left_out = [each for roster in rosters for each in roster.left_out]
@@ -138,12 +139,15 @@ class Region:
         shared = {"review_priors": review_prior_rows(priors), "review_left_out": left_out_rows(roster.left_out)}
         return chain([shared], with_decisions(self.spread("Reviewing populations", jobs), placed, self.as_loaded))
 
-    def review_with(self, priors: Priors, esus: Collection[str]) -> Iterable[Tables]:
-        """Of some ESUs, in brief, under priors that are already learned."""
+    def review_with(self, priors: Priors, tried: pl.DataFrame) -> Iterable[Tables]:
+        """A brief review, under priors that are already learned, of the ESUs that the ``tried`` decisions can move."""
         region, types = self._as_reviewed(), goal_column_types(self.goals["goal_columns"].to_list())
-        chosen = [each for each in region._roster.populations if each.names.esu in esus]
-        own = self.decisions.filter(pl.col("esu").is_in(list(esus)))
-        placed = placed_decisions(own, chosen, self.settings.review.definitions)
+        every, plans = region._roster.populations, self.settings.review.definitions
+        # A stock that has no ESU of its own may share one that only the goals name, or be a twin of any other.
+        esus = {*tried["esu"], *(each["esu"] for each in placed_decisions(tried, every, plans))}
+        chosen = [each for each in every if each.names.esu in esus or "" in esus] or every
+        placed = placed_decisions(self.decisions, every, plans)
+        placed = [each for each in placed if each["esu"] in esus or len(chosen) == len(every)]
         tables = review_tables(chosen, priors, types, region.settings, placed, is_brief=True)
         return with_decisions([tables | {"review_left_out": left_out_rows([])}], placed, self.as_loaded)
 
@@ -166,6 +170,10 @@ class Region:
     def find_rapid_statuses(self) -> Iterable[Tables]:
         jobs = rapid_status_jobs(self.counts, self._surveyed, self.settings, self.chunk_stocks)
         return ({"rapid_status": rows} for rows in self.spread("Finding rapid statuses", jobs)) if jobs else ()
+
+
+def _roster_of(part: Populations, settings: Settings) -> Roster:
+    return populations_of(part, settings, red_years(part.panel, settings))
 
 
 def _summed_groups(panel: Panel, settings: Settings, options: Options) -> Tables:

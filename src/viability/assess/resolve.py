@@ -13,7 +13,7 @@ from viability._settings import Settings, with_changes
 from viability._settings.file import describe_mistakes, read_toml
 from viability._settings.review import Plan
 from viability._settings.rules import RuleSet
-from viability.assess.review.plans.checking import check_plans, read_plan
+from viability.assess.review.plans.checking import check_plans, plans_of, read_plan
 from viability.methods.registry import METHODS
 
 _EVERY_METHOD = [*METHODS, "multistock", "recruitment"]
@@ -59,8 +59,7 @@ def _plans(settings: Settings, counts: pl.DataFrame, goals: pl.DataFrame) -> lis
         or counts["recovery_target"].count()
         or any(each.recovery_target for each in settings.stocks)
     )
-    plans = [*settings.review.definitions, *map(read_plan, settings.review.plans)]
-    return plans or [read_plan(DEFAULT_PLAN)] * bool(has_goals)
+    return plans_of(settings) or ([read_plan(DEFAULT_PLAN)] if has_goals else [])
 
 
 def require_known(setting: str, names: tuple[str, ...], known: list[str]) -> None:

@@ -11,14 +11,14 @@ from viability._base.jobs import Spread, one_by_one
 from viability._base.tidy import GOALS
 from viability._settings import Settings
 from viability.assess.columns import Parts, Tables, gathered
-from viability.assess.models.group_means import with_group_means
+from viability.assess.evidence.models.group_means import with_group_means
+from viability.assess.evidence.stocks import Stocks
+from viability.assess.evidence.trends.estimates import method_options
 from viability.assess.region import Jobs, Region
 from viability.assess.resolve import resolve_settings
 from viability.assess.review.schemas import DECISIONS
 from viability.assess.review.tables import priors_from
 from viability.assess.series.populations import Populations
-from viability.assess.stocks import Stocks
-from viability.assess.trends.estimates import method_options
 from viability.methods.fits import Options
 from viability.patterns.exclusions import as_decided
 
@@ -129,10 +129,10 @@ def review_again(
     decisions: pl.DataFrame,
     settings: Settings,
     priors: pl.DataFrame,
-    esus: Collection[str],
+    tried: pl.DataFrame,
 ) -> Tables:
-    """Some ESUs' review under other decisions, from a run's own settings and its rows of review_priors."""
-    parts = Region(counts, goals, decisions, settings, one_by_one, CHUNK_STOCKS).review_with(priors_from(priors), esus)
+    """The review under other decisions of the ESUs that ``tried`` are about, from a run's settings and priors."""
+    parts = Region(counts, goals, decisions, settings, one_by_one, CHUNK_STOCKS).review_with(priors_from(priors), tried)
     return {name: table for part in parts for name, table in part.items()}
 
 

@@ -13,14 +13,14 @@ import polars as pl
 
 from viability._base.tidy import COUNTS, IDENTITY
 from viability._settings import Settings
-from viability.assess.models.multistock import assess_together
+from viability.assess.evidence.models.multistock import assess_together
+from viability.assess.evidence.trends.estimates import fit_cases, method_options
+from viability.assess.evidence.trends.forecasts import forecast
+from viability.assess.evidence.trends.indicators import indicator_rows
 from viability.assess.resolve import resolve_settings
 from viability.assess.series.stock_panel import stock_panel
 from viability.assess.series.windows import cut_windows
 from viability.assess.stages import assess
-from viability.assess.trends.estimates import fit_cases, method_options
-from viability.assess.trends.forecasts import forecast
-from viability.assess.trends.indicators import indicator_rows
 from viability.methods.kernel_cache import compiled_mark
 from viability.methods.pooled import DEFAULT_PRIOR
 

@@ -15,7 +15,8 @@ from viability.cli.options import (
     database_of,
     settings_of,
 )
-from viability.report.signatures import check_line, sign_off_lines, sign_offs_of
+from viability.model.tables import TABLES
+from viability.report.records.signatures import check_line, sign_off_lines, sign_offs_of
 from viability.store import publication
 from viability.store.runs import find_run
 from viability.store.signature_checks import check_sign_offs
@@ -73,17 +74,7 @@ def explain(options: Options) -> None:
         run = find_run(connection, options.run, "assessment")
         shown = ("loads", "source_files", "source_rows", "runs", "units", "stock_status", "estimates", "criteria")
         joined = ("population_status", "population_surveys", "population_counts", "decline_categories")
-        reviewed = (
-            "review_populations",
-            "review_years",
-            "review_notes",
-            "review_groups",
-            "review_left_out",
-            "review_ratings",
-            "review_measures",
-            "review_decisions",
-        )
-        require_unaltered(connection, run["run_id"], (*shown, *joined, *reviewed, "signatures"))
+        require_unaltered(connection, run["run_id"], (*shown, *joined, *TABLES, "signatures"))
         lines = list(explanation_lines(connection, run, options.stock, options.esu, options.run_timing))
         lines += ["", *sign_off_lines(sign_offs_of(connection, run["run_id"]))]
     print("\n".join(map(printable, lines)))

@@ -223,7 +223,7 @@ def replay(options: Options) -> int:
     are listed under its name, and pass. So do the few kinds that another processor's rounding can make, unless the
     tolerance is below the usual one. Nothing is written.
     """
-    from viability.report.replay import is_reproduced, replay_lines
+    from viability.report.records.replay import is_reproduced, replay_lines
 
     database = database_of(options)
     with database.reading() as connection:

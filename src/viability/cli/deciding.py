@@ -8,6 +8,8 @@ from viability._base.collector import first_import_of
 from viability._base.text import printable
 from viability.cli.options import Commands, Options, Parser, UsageError, add_command, add_format, database_of
 from viability.cli.reading import print_query
+from viability.model.decisions import KINDS, About, Kind, decision_words, subject_words
+from viability.model.identity import LEVELS
 
 if TYPE_CHECKING:
     from viability.pipelines.deciding import Request
@@ -16,36 +18,35 @@ if TYPE_CHECKING:
 def add_commands(commands: Commands) -> None:
     parent = commands.add_parser("decide", help="Record a decision, with its reason, for later assessments to follow.")
     kinds = parent.add_subparsers(title="decisions", metavar="KIND", dest="kind", required=True)
-    parser = _add_kind(kinds, "exclude", "Leave out some of a stock's counts, or the whole stock.", "STOCK")
-    parser.add_argument("--year", default="", metavar="2019 or 1995-1999", help="the years (all of them)")
-    _add_kind(kinds, "prefer", "Make a survey its population's reference.", "STOCK")
-    parser = _add_kind(kinds, "override", "Set the rating of a population or group.", "NAME")
-    parser.add_argument("--rating", required=True, metavar="R", help="one of the plan's ratings")
-    parser.add_argument("--plan", default="", metavar="P", help="the plan's name (the newest run's first)")
-    _add_kind(kinds, "note", "Add your own words to the page of a population or group.", "NAME")
-    _add_kind(kinds, "revoke", "End an earlier decision.", "N")
+    for kind in KINDS.values():
+        _add_kind(kinds, kind)
     parser = add_command(kinds, "table", decide_table)
     parser.add_argument("file", metavar="FILE", help="with the columns kind, name and reason, and any of the options")
     _add_dry_run(parser)
     add_format(add_command(kinds, "list", list_decisions))
 
 
-def _add_kind(kinds: Commands, kind: str, summary: str, subject: str) -> Parser:
-    parser = add_command(kinds, kind, decide, summary)
-    parser.add_argument("name", metavar=subject, help="the decision's number" if subject == "N" else "its whole name")
-    if kind == "note":
-        parser.add_argument("--text", dest="reason", default="", metavar="TEXT", help="the note")
-    else:
-        parser.add_argument(
-            "--reason", default="", metavar="TEXT", help="why, for the record; only a dry run needs none"
-        )
-    if subject != "N":
+def _add_kind(kinds: Commands, kind: Kind) -> None:
+    parser, is_named = add_command(kinds, kind.name, decide, kind.summary), kind.about != About.DECISION
+    parser.add_argument(
+        "name", metavar=kind.about.value, help="its whole name" if is_named else "the decision's number"
+    )
+    why = "the note" if kind.is_text else "why, for the record; only a dry run needs none"
+    parser.add_argument(_reason_option(kind), dest="reason", default="", metavar="TEXT", help=why)
+    if is_named:
         parser.add_argument("--esu", default="", metavar="TEXT", help="part of its ESU's name")
         parser.add_argument("--run-timing", default="", metavar="TEXT", help="part of its run timing")
-    if subject == "NAME":
-        parser.add_argument("--level", default="", choices=("population", "mpg", "esu"), help="where a name is several")
+    if kind.about == About.POPULATION_OR_GROUP:
+        parser.add_argument("--level", default="", choices=LEVELS, help="where a name is several")
     _add_dry_run(parser)
-    return parser
+    for each in kind.options:
+        parser.add_argument(
+            f"--{each.name}", default="", required=each.is_required, metavar=each.placeholder, help=each.help
+        )
+
+
+def _reason_option(kind: Kind) -> str:
+    return "--text" if kind.is_text else "--reason"
 
 
 def _add_dry_run(parser: Parser) -> None:
@@ -55,10 +56,9 @@ def _add_dry_run(parser: Parser) -> None:
 def decide(options: Options) -> None:
     from viability.pipelines.deciding import Request
 
-    given = {name: value for name, value in vars(options).items() if name in Request.__dataclass_fields__}
     if not (options.reason or options.dry_run):
-        raise UsageError(f"give {'--text' if options.kind == 'note' else '--reason'}, for the record")
-    _record(options, [Request(**given | {"reason": options.reason or "only a trial"})])
+        raise UsageError(f"give {_reason_option(KINDS[options.kind])}, for the record")
+    _record(options, [Request.of(vars(options) | {"reason": options.reason or "only a trial"})])
 
 
 def decide_table(options: Options) -> None:
@@ -66,12 +66,11 @@ def decide_table(options: Options) -> None:
     from viability.intake import read_decisions
     from viability.pipelines.deciding import Request
 
-    _record(options, [Request(**row) for row in read_decisions(options.file)])
+    _record(options, [Request.of(row) for row in read_decisions(options.file)])
 
 
 def _record(options: Options, requests: "Sequence[Request]") -> None:
     from viability.pipelines.deciding import checked_decisions
-    from viability.report.review.decisions import decision_words, subject_words
     from viability.store.decisions import write_decisions
 
     if options.dry_run:

@@ -93,7 +93,7 @@ def require_goals_for_their_options(options: Options, settings: "Settings") -> N
 def dry_run(files: list[str], database: Database, settings: "Settings", replace: bool) -> None:
     from viability.pipelines.loading import check_load, read_aloud
     from viability.quality.suites import previewing
-    from viability.report.load_summary import goals_in, stocks_in
+    from viability.report.records.load_summary import goals_in, stocks_in
     from viability.store.loads import read_present
 
     sources = read_aloud(files, settings.load, print)

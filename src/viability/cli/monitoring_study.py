@@ -14,8 +14,8 @@ from viability.cli.options import (
     database_of,
     settings_of,
 )
-from viability.report.conclusions import StatusRow, status_rows
-from viability.report.stock_lookup import full_name, matching_stocks
+from viability.report.evidence.conclusions import StatusRow, status_rows
+from viability.report.evidence.stock_lookup import full_name, matching_stocks
 from viability.store.runs import find_run, frozen_prior, require_evidence
 from viability.store.statements import rows
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from viability._base.plans import BUILT_IN, plan_file
+from viability._base.progress import say
 from viability._base.text import printable
 from viability.cli.options import Commands, Options, UsageError, add_command, add_run, database_of
 from viability.cli.output import print_rows, write_as_utf8
@@ -45,7 +46,7 @@ def plan(options: Options) -> None:
 
 
 def _try(options: Options) -> None:
-    from viability.assess.review.plans.checking import check_plan, read_plan
+    from viability.assess.review.plans.checking import check_plan, hidden_column_warnings, read_plan
     from viability.assess.review.plans.tables import Subjects, goal_column_types, rated
     from viability.report.review.decisions import later_inputs
     from viability.report.review.plan_trial import trial_lines
@@ -60,6 +61,8 @@ def _try(options: Options) -> None:
         decisions, lacking = required_review(connection, run).decisions, later_inputs(connection, run)
     types = goal_column_types(populations["goal_columns"].to_list())
     check_plan(tried, types, origin)
+    for warning in hidden_column_warnings([tried], types):
+        say(warning)
     result = rated(tried, Subjects(populations, years, types), decisions, origin=origin)
     lines = trial_lines(tried, run, result.ratings.to_dicts(), result.measures.to_dicts(), lacking)
     print("\n".join(map(printable, lines)))
@@ -70,7 +73,8 @@ def require_sound_plans(options: Options, settings: "Settings", given: "Sequence
     import polars as pl
 
     from viability._base.tidy import GOALS
-    from viability.assess.review.plans.checking import check_plans
+    from viability.assess.review.plans.checking import check_plans, hidden_column_warnings, plans_of
+    from viability.assess.review.plans.tables import goal_column_types
     from viability.store.loads import goals_at
 
     database, stored = database_of(options), GOALS.to_frame()
@@ -78,4 +82,7 @@ def require_sound_plans(options: Options, settings: "Settings", given: "Sequence
         with database.reading() as connection:
             stored = goals_at(connection, getattr(options, "load", None) or value(connection, "loads.newest"))
     kept = stored.filter(~pl.col("source_file").is_in([source.name for source in given]))
-    check_plans(settings, pl.concat([kept, *(source.rows.select(GOALS.names()) for source in given)]))
+    goals = pl.concat([kept, *(source.rows.select(GOALS.names()) for source in given)])
+    check_plans(settings, goals)
+    for warning in hidden_column_warnings(plans_of(settings), goal_column_types(goals["goal_columns"].to_list())):
+        say(warning)

@@ -6,12 +6,12 @@ from pathlib import Path
 from viability._base.progress import say
 from viability.cli.options import Commands, Options, add_command, add_format, add_report_options, add_run, database_of
 from viability.cli.output import print_rows
-from viability.report.rapid_status import summary_lines
+from viability.report.evidence.rapid_status import summary_lines
+from viability.report.evidence.status_table import status_lines
+from viability.report.records.signatures import sign_off_lines, sign_offs_of
 from viability.report.review.decisions import later_decisions_lines
 from viability.report.review.reading import read_review
 from viability.report.review.terminal import review_lines
-from viability.report.signatures import sign_off_lines, sign_offs_of
-from viability.report.status_table import status_lines
 from viability.store import ready_made
 from viability.store.database import Database
 from viability.store.query import add_list_functions, run_query
@@ -126,7 +126,7 @@ def sql(options: Options) -> None:
     """Run one read-only query. It cannot touch other files."""
     with database_of(options).reading() as connection:
         if re.search(r"\bfit_\w+\W?\s*\(", options.query, re.IGNORECASE):  # numba is slow to import
-            from viability.assess.trends.list_functions import list_functions, result_types
+            from viability.assess.evidence.trends.list_functions import list_functions, result_types
 
             add_list_functions(connection, list_functions(), result_types())
         if re.search(r"\blatest\b", options.query, re.IGNORECASE) and value(

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from viability._base.progress import say
 from viability.cli.options import Commands, Options, add_command, database_of
+from viability.report.records.signatures import sign_off_lines
 from viability.report.review.decisions import later_decisions_lines
-from viability.report.signatures import sign_off_lines
 from viability.store.runs import find_run
 
 

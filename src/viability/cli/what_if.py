@@ -9,8 +9,8 @@ from viability._base.rows import Row
 from viability._base.text import printable
 from viability.cli.options import Commands, Options, UsageError, add_command, add_format, add_run, database_of
 from viability.cli.output import print_rows
-from viability.report.conclusions import status_rows
-from viability.report.stock_lookup import matching_esu, matching_stocks
+from viability.report.evidence.conclusions import status_rows
+from viability.report.evidence.stock_lookup import matching_esu, matching_stocks
 from viability.store.runs import find_run, last_decision_of, require_evidence
 from viability.store.statements import rows
 
@@ -89,10 +89,10 @@ def what_if(options: Options) -> None:
 
     from viability._settings import settings_from
     from viability._settings.recruitment import Scenario
-    from viability.assess.models.recruitment.inquiry import GOAL_RULE, Inquiry, answers, goal_of, rule_named
+    from viability.assess.evidence.models.recruitment.inquiry import GOAL_RULE, Inquiry, answers, goal_of, rule_named
     from viability.patterns.exclusions import as_decided
-    from viability.report import what_if as words
-    from viability.report.conflicting_verdicts import run_objections
+    from viability.report.evidence import what_if as words
+    from viability.report.evidence.conflicting_verdicts import run_objections
     from viability.store.decisions import decisions_at
     from viability.store.frames import frame
 
@@ -129,7 +129,7 @@ def what_if(options: Options) -> None:
         answer["status_flags"] = status_flags[answer["stock_id"]]
         passes_now = answer["tested"] and rule.is_good_news(answer["tested"]["baseline_probability"])
         answer["objection"] = objections.get(answer["stock_id"]) if passes_now and rule is not GOAL_RULE else None
-    aim = f"Rule ({'to avoid: ' * rule.meeting_is_concern}{rule.description or rule.name})"
+    aim = f"Rule ({'to avoid: ' if rule.meeting_is_concern else ''}{rule.description or rule.name})"
     if options.format != "table":
         print_rows(_COLUMNS, [_cells(answer, row) for answer in found for row in answer["rows"]], options.format)
     elif of_esu:
@@ -157,7 +157,7 @@ def _cells(answer: Row, row: Row) -> list[object]:
 
 
 def _print_elasticities(name: str, style: str) -> None:
-    from viability.report.what_if import elasticity_lines
+    from viability.report.evidence.what_if import elasticity_lines
     from viability.studies.simulators.life_tables import built_in, built_in_names, read_life_table, stage_elasticities
 
     if not name.endswith(".toml") and name not in built_in_names():

@@ -8,9 +8,10 @@ from viability.intake.formats.grid import Grid
 from viability.intake.formats.workbooks import WORKBOOK_MARKS, workbook_grids
 from viability.intake.layouts.body import with_row_faults
 from viability.intake.sources.fetch import fetch
+from viability.model.decisions import OPTIONS
 
 _NEEDED = ("kind", "name", "reason")
-_COLUMNS = (*_NEEDED, "esu", "run_timing", "level", "year", "rating", "plan")
+_COLUMNS = (*_NEEDED, "esu", "run_timing", "level", *OPTIONS)
 _ALSO = {"decision": "kind", "stock": "name", "population": "name", "text": "reason", "years": "year"}
 
 

@@ -1,6 +1,7 @@
 """What a zero count stands as where its log is needed. Leaving it out would flatter a collapse."""
 
 from viability.methods.series import Floats
+from viability.model.answers import zero_stands_as
 
 
 def stand_in(counts: Floats, is_index: bool, stated: float | None = None) -> float:
@@ -11,5 +12,4 @@ def stand_in(counts: Floats, is_index: bool, stated: float | None = None) -> flo
     (0.5, 4.0)
     """
     positive = counts[counts > 0]
-    smallest = float(positive.min()) if len(positive) else 1.0
-    return stated or (smallest if is_index else min(smallest, 1.0)) / 2
+    return zero_stands_as(float(positive.min()) if len(positive) else 1.0, is_index, stated)

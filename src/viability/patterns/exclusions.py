@@ -3,18 +3,18 @@
 import polars as pl
 
 from viability._base.tidy import VALUES
+from viability.model.decisions import KINDS, excludes
 
 _OF_THE_STOCK = ("recovery_target", "generation_years", "count_type")
 
 
 def as_decided(counts: pl.DataFrame, decisions: pl.DataFrame) -> pl.DataFrame:
-    """An excluded year is listed but not counted. A preferred survey's rows have `preferred_by`."""
-    spans = decisions.filter(kind="exclude").select("stock_id", "first_year", "last_year")
-    if spans.height:
-        is_within = pl.col("year").is_between("first_year", "last_year").fill_null(True)
-        places = counts.select("stock_id", "year").with_row_index().join(spans, on="stock_id").filter(is_within)
-        is_used = ~pl.int_range(pl.len(), dtype=pl.UInt32).is_in(places["index"].implode())
+    """The counts with every excluded year listed but not counted, and with the marks of the other decisions."""
+    of_stocks = counts.select("stock_id", "year").with_row_index().join(decisions.drop_nulls("stock_id"), "stock_id")
+    if places := [row["index"] for row in of_stocks.to_dicts() if excludes(row, row["stock_id"], row["year"])]:
+        is_used = ~pl.int_range(pl.len()).is_in(places)
         counts = counts.with_columns(pl.when(is_used).then(name) for name in VALUES if name not in _OF_THE_STOCK)
-    if preferred := dict(decisions.filter(kind="prefer")["stock_id", "decision_id"].rows()):
-        counts = counts.with_columns(preferred_by=pl.col("stock_id").replace_strict(preferred, default=None))
+    for kind in KINDS.values():
+        if kind.mark and (numbers := dict(decisions.filter(kind=kind.name)["stock_id", "decision_id"].rows())):
+            counts = counts.with_columns(pl.col("stock_id").replace_strict(numbers, default=None).alias(kind.mark))
     return counts

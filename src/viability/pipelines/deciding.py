@@ -3,20 +3,20 @@
 import json
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cached_property
 
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
 from viability._base.text import stock_label
+from viability.model.decisions import KINDS, OPTIONS, About, subject_words
+from viability.model.identity import LEVELS, subject_of
+from viability.model.tables import UNDETERMINED
 from viability.report.review.reading import Review, required_review
 from viability.store.runs import find_run
 from viability.store.statements import Connection, rows
 
-KINDS = ("exclude", "prefer", "override", "note", "revoke")
-LEVELS = ("population", "mpg", "esu")
-_TAKES = {"exclude": ("year",), "override": ("rating", "plan", "level"), "note": ("level",)}
 _CHOICES_SHOWN = 12
 _SUBSTANCE = ("kind", "level", "esu", "mpg", "population_id", "stock_id", "years", "plan", "rating", "reason")
 
@@ -30,11 +30,15 @@ class Request:
     esu: str = ""
     run_timing: str = ""
     level: str = ""
-    year: str = ""
-    rating: str = ""
-    plan: str = ""
     place: str = ""
     """Its file and row, if it comes from a table."""
+    options: Row = field(default_factory=dict)
+    """Those of its kind, such as a year or a rating."""
+
+    @classmethod
+    def of(cls, given: Row) -> "Request":
+        own = {name: value for name, value in given.items() if name in cls.__dataclass_fields__}
+        return cls(**own, options={name: given.get(name, "") for name in OPTIONS})
 
 
 def _plain(text: object) -> str:
@@ -42,16 +46,15 @@ def _plain(text: object) -> str:
 
 
 def _described(subject: Row) -> str:
-    name = subject.get("stock") or subject.get("population") or subject["mpg"] or subject["esu"]
-    within = [subject["esu"]] * (subject["level"] != "esu" and bool(subject["esu"]))
+    within = subject["esu"] if subject["level"] != "esu" else ""
     known_by = subject.get("stock_id") or subject.get("population_id")
-    return ", ".join([stock_label(name, subject.get("run_timing") or ""), *within]) + (
+    return ", ".join(filter(None, [subject_words(subject), within])) + (
         f" ({subject['level']} {known_by})" if known_by else f" ({subject['level']})"
     )
 
 
 def _one(request: Request, subjects: Sequence[tuple[Row, Sequence[object]]], noun: str) -> Row:
-    """Each subject comes with its names. Only a whole name will do, since a decision is on the record."""
+    """The one subject that the request names. Only a whole name will do, since a decision is on the record."""
     wanted = _plain(request.name)
     allowed = [
         (subject, list(map(_plain, names)))
@@ -110,31 +113,29 @@ class _Checker:
             subjects.append(({"level": group["level"], "esu": esu, "mpg": mpg}, (mpg or esu,)))
         return _one(request, subjects, "population or group")
 
-    def _stock(self, request: Request) -> tuple[Row, Row]:
+    def _stock(self, request: Request) -> Row:
         stock = _one(request, self._stocks, "stock")
         names = {name: stock[name] for name in ("level", "esu", "mpg", "stock", "run_timing", "stock_id")}
-        return stock, names | {"population": stock["stock_name"]}
+        return names | {"population": stock["stock_name"]}
 
-    def exclude(self, request: Request) -> Row:
-        stock, names = self._stock(request)
-        span = re.fullmatch(r"(\d{1,4})(?:\s*[-\u2013]\s*(\d{1,4}))?", request.year.strip())
-        if request.year and not span:
-            raise ViabilityError(
-                f"'{request.year}' is not a year. Give one such as 2019, or a range such as 1995-1999."
-            )
+    def _exclude(self, request: Request, subject: Row) -> Row:
+        stock = next(each for each, _ in self._stocks if each["stock_id"] == subject["stock_id"])
+        asked = request.options["year"]
+        span = re.fullmatch(r"(\d{1,4})(?:\s*[-\u2013]\s*(\d{1,4}))?", asked.strip())
+        if asked and not span:
+            raise ViabilityError(f"'{asked}' is not a year. Give one such as 2019, or a range such as 1995-1999.")
         first, last = (int(span[1]), int(span[2] or span[1])) if span else (None, None)
         counts = zip(stock["years"], stock["counts"], strict=True)
         ground = {year: count for year, count in counts if (first or year) <= year <= (last or year)}
         if not ground:
             raise ViabilityError(
-                f"{_described(stock)} has no count in {request.year}. "
+                f"{_described(stock)} has no count in {asked}. "
                 f"Its counts are of {stock['years'][0]}-{stock['years'][-1]}."
             )
         years = "all" if first is None else str(first) if first == last else f"{first}-{last}"
-        return names | {"first_year": first, "last_year": last, "years": years, "ground": json.dumps(ground)}
+        return {"first_year": first, "last_year": last, "years": years, "ground": json.dumps(ground)}
 
-    def prefer(self, request: Request) -> Row:
-        stock, names = self._stock(request)
+    def _prefer(self, request: Request, stock: Row) -> Row:
         surveys = rows(
             self._connection, "diff.surveys", run_a=self._review.run["run_id"], run_b=self._review.run["run_id"]
         )
@@ -143,13 +144,13 @@ class _Checker:
                 f"{_described(stock)} is not one of several surveys of a population in the newest run, so there is "
                 "nothing to prefer it to. If it is new, run `viability assess` first."
             )
-        return names
+        return {}
 
-    def override(self, request: Request) -> Row:
-        subject, plans = self._subject(request), {plan.name: plan for plan in self._review.plans}
+    def _override(self, request: Request, subject: Row) -> Row:
+        plans = {plan.name: plan for plan in self._review.plans}
         if not plans:
             raise ViabilityError("The newest run has no ratings. Load goals, or give `viability assess` a --plan.")
-        name = request.plan or next(iter(plans))
+        name = request.options["plan"] or next(iter(plans))
         if name not in plans:
             raise ViabilityError(f"The newest run has no plan '{name}'. Give one of: {', '.join(plans)}.")
         (written,) = (plan for plan in self._review.settings["review"]["definitions"] if plan["name"] == name)
@@ -159,23 +160,20 @@ class _Checker:
             raise ViabilityError(
                 f"The plan {name} gives no rating to {_described(subject)}, so there is none to override."
             )
-        choices = {_plain(rating): rating for rating in (*ratings, "undetermined")}
-        if _plain(request.rating) not in choices:
+        choices = {_plain(rating): rating for rating in (*ratings, UNDETERMINED)}
+        if _plain(request.options["rating"]) not in choices:
             listed = ", ".join(f"'{rating}'" for rating in choices.values())
             raise ViabilityError(
-                f"The plan {name} has no rating '{request.rating}' at that level. Give one of: {listed}."
+                f"The plan {name} has no rating '{request.options['rating']}' at that level. Give one of: {listed}."
             )
-        computed = plans[name].ratings[subject.get("population_id") or (subject["esu"], subject["mpg"])]
-        return subject | {
+        computed = plans[name].ratings[subject_of(subject)]
+        return {
             "plan": name,
-            "rating": choices[_plain(request.rating)],
+            "rating": choices[_plain(request.options["rating"])],
             "ground": computed["computed_rating"],
         }
 
-    def note(self, request: Request) -> Row:
-        return self._subject(request)
-
-    def revoke(self, request: Request) -> Row:
+    def _revoked(self, request: Request) -> Row:
         in_force = self._in_force
         if not (found := in_force.pop(request.name.strip(), None)):
             choices = f"Those in force are {', '.join(in_force)}" if in_force else "None is in force"
@@ -188,15 +186,23 @@ class _Checker:
     def checked(self, request: Request) -> Row:
         if request.kind not in KINDS:
             raise ViabilityError(f"'{request.kind}' is no kind of decision. Give one of: {', '.join(KINDS)}.")
+        kind = KINDS[request.kind]
         if not request.reason.strip():
-            raise ViabilityError(f"The {'text' if request.kind == 'note' else 'reason'} is blank. It must be given.")
-        for name in ("year", "rating", "plan", "level"):
-            if getattr(request, name) and name not in _TAKES.get(request.kind, ()):
-                raise ViabilityError(f"A decision to {request.kind} takes no {name}. Leave it blank.")
+            raise ViabilityError(f"The {'text' if kind.is_text else 'reason'} is blank. It must be given.")
+        taken = {option.name for option in kind.options} | (
+            {"level"} if kind.about == About.POPULATION_OR_GROUP else set()
+        )
+        for name, given in (request.options | {"level": request.level}).items():
+            if given and name not in taken:
+                raise ViabilityError(f"A decision to {kind.name} takes no {name}. Leave it blank.")
         if request.level not in ("", *LEVELS):
             raise ViabilityError(f"'{request.level}' is no level. Give one of: {', '.join(LEVELS)}.")
-        decision = {"kind": request.kind, **getattr(self, request.kind)(request), "reason": request.reason.strip()}
-        if request.kind != "revoke":
+        finders = {About.STOCK: self._stock, About.POPULATION_OR_GROUP: self._subject, About.DECISION: self._revoked}
+        subject = finders[kind.about](request)
+        # A kind that needs checks or columns of its own has a method of its name.
+        own: Row = getattr(self, f"_{kind.name}", lambda *_: {})(request, subject)
+        decision = {"kind": kind.name, **subject, **own, "reason": request.reason.strip()}
+        if kind.about != About.DECISION:
             self._refuse_a_repeat(decision)
             self._asked.append(decision)
         return decision

@@ -1,5 +1,6 @@
 """The assessment as a plain function: a frame in, frames out."""
 
+import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -10,6 +11,8 @@ import polars as pl
 from viability import assess, intake, quality
 from viability._base.tidy import COUNTS, IDENTITY
 from viability._settings import Settings
+from viability.assess.review.plans.checking import hidden_column_warnings, plans_of
+from viability.assess.review.plans.tables import goal_column_types
 from viability.assess.series.units import NAMES
 from viability.store.dictionary import answer_tables
 
@@ -55,6 +58,9 @@ def assess_counts(
     checked, findings = quality.check_rows(rows, settings.load)
     accepted = checked.filter(disposition="accepted").select(COUNTS.names())
     goal_rows = None if goals is None else intake.read_goal_frame(goals, settings.load)
+    columns = goal_column_types([] if goal_rows is None else goal_rows["goal_columns"].to_list())
+    for warning in hidden_column_warnings(plans_of(settings), columns):
+        warnings.warn(warning, stacklevel=2)
     tables = named_tables(assess.assess(accepted, settings, goals=goal_rows))
     tables |= {view: tables[table] for view, table in answer_tables().items()}
     return Assessment(tables, pl.concat([findings, quality.check_series(accepted)]))

@@ -14,7 +14,7 @@ from viability._base.resources import EXAMPLE_GOALS
 from viability._base.tidy import COUNTS, GOALS
 from viability._settings import LoadSettings, Settings
 from viability.pipelines.cyclic_findings import with_cycles_named
-from viability.report.load_summary import describe_goals, describe_load, describe_reading
+from viability.report.records.load_summary import describe_goals, describe_load, describe_reading
 from viability.store.changes import Changes, changes_from, rows_digest
 from viability.store.goal_changes import EVERY_FILE, GoalChanges, goal_changes_from, goals_digest
 from viability.store.ledger import Part

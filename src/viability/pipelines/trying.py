@@ -8,16 +8,15 @@ from viability._base.rows import Row
 from viability._base.text import counted, wrapped
 from viability._settings import settings_from
 from viability.assess.stages import review_again
+from viability.model.decisions import decision_words, subject_words
 from viability.pipelines.deciding import Request, checked_decisions
-from viability.report.review.decisions import decision_words, subject_words
 from viability.report.review.reading import Review, required_review, review_from
 from viability.report.review.trial_lines import trial_lines
 from viability.store.database import Database
 from viability.store.decisions import decisions_at, newest_decision, stamped
 from viability.store.frames import frame
 from viability.store.loads import goals_at
-from viability.store.runs import find_run, n_decisions_since
-from viability.store.statements import value
+from viability.store.runs import find_run, n_decisions_since, n_loads_since
 
 
 def _in_force_after(standing: pl.DataFrame, new: Sequence[Row]) -> pl.DataFrame:
@@ -35,12 +34,13 @@ def tried_lines(database: Database, requests: Sequence[Request]) -> Iterator[str
         standing = decisions_at(connection, newest)
         counts, goals = frame(connection, "loads.counts", load_id=run["load_id"]), goals_at(connection, run["load_id"])
         priors = frame(connection, "review.priors", run_id=run["run_id"])
-        n_later = n_decisions_since(connection, run)
-        has_newer_load = value(connection, "loads.newest") > run["load_id"]
+        n_later, n_later_loads = n_decisions_since(connection, run), n_loads_since(connection, run)
     settings = settings_from(before.settings, f"run {run['run_id']}")
+    numbers = [each.get("revokes", each["decision_id"]) for each in new]
+    tried = pl.concat([standing, _in_force_after(standing.clear(), new)]).filter(pl.col("decision_id").is_in(numbers))
 
     def review_under(decisions: pl.DataFrame) -> Review | None:
-        tables = review_again(counts, goals, decisions, settings, priors, {str(each["esu"]) for each in new})
+        tables = review_again(counts, goals, decisions, settings, priors, tried)
         return review_from(run, lambda name: tables[f"review_{name}"].to_dicts())
 
     if n_later:  # or their effects would pass for those of the decisions tried
@@ -49,13 +49,11 @@ def tried_lines(database: Database, requests: Sequence[Request]) -> Iterator[str
     for each in new:
         yield from wrapped(f"If, for {subject_words(each)}, {decision_words(each)}")
     if after:
-        yield from trial_lines(
-            before, after, [each | {"decision_id": each.get("revokes", each["decision_id"])} for each in new]
-        )
+        yield from trial_lines(before, after, tried.to_dicts())
     yield ""
     yield from wrapped(
         f"Nothing was written. Before is run {run['run_id']}"
-        + f" with the {counted(n_later, 'decision')} made since" * bool(n_later)
+        + (f" with the {counted(n_later, 'decision')} made since" if n_later else "")
         + ", and * marks a change. After uses that run's priors, which a new run learns again, so its risks and "
-        "outlooks can differ a little." + " Later loads are not in either." * has_newer_load
+        "outlooks can differ a little." + (" Later loads are not in either." if n_later_loads else "")
     )

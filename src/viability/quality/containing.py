@@ -14,7 +14,7 @@ _LONGEST_LIST = 200  # a finding quotes no more
 def _listed(names: list[str]) -> str:
     lengths = accumulate(len(name) + 2 for name in names)
     shown = [name for name, length in zip(names, lengths, strict=True) if length <= _LONGEST_LIST - 3]
-    return ", ".join(shown + ["..."] * (len(shown) < len(names)))
+    return ", ".join(shown + (["..."] if len(shown) < len(names) else []))
 
 
 def stocks_contained(series: pl.DataFrame) -> pl.DataFrame:

@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
 from viability._base.text import counted, indented_table, stock_label, wrapped
-from viability.report.conclusions import verdict_rows
-from viability.report.input_diff import Inputs, input_differences
+from viability.model.decisions import acts_on_counts
+from viability.report.evidence.conclusions import verdict_rows
+from viability.report.records.input_diff import Inputs, input_differences
+from viability.report.records.rule_sets import short_name
 from viability.report.review.change_lines import change_lines
 from viability.report.review.changes import changes_between
 from viability.report.review.reading import read_review
-from viability.report.rule_sets import short_name
 from viability.store import ready_made
 from viability.store.runs import lacking_words, lacks_evidence
 from viability.store.statements import Connection, rows, rows_of, value
@@ -39,7 +40,7 @@ def difference_of(connection: Connection, a: Row, b: Row) -> Difference:
     inputs = input_differences(connection, a, b)
     shared_causes = ["settings" if inputs.settings else None, "software" if inputs.software else None]
     revised = {row["stock_id"] for row in inputs.counts}
-    on_counts = [each.decision for each in inputs.decisions if each.decision["kind"] in ("exclude", "prefer")]
+    on_counts = [each.decision for each in inputs.decisions if acts_on_counts(each.decision)]
     surveys = defaultdict(set)
     for row in rows(connection, "diff.surveys", run_a=a["run_id"], run_b=b["run_id"]):
         surveys[row["population_id"]].add(row["member_id"])
@@ -51,9 +52,9 @@ def difference_of(connection: Connection, a: Row, b: Row) -> Difference:
         _name_the_vote(connection, run, verdicts, column)
     for status in (*statuses, *verdicts):
         stocks = {status["stock_id"], *surveys[status["stock_id"]]}
-        own = ["data"] * bool(stocks & revised)
+        own = ["data"] if stocks & revised else []
         own += [f"decision {each['decision_id']}" for each in on_counts if each["stock_id"] in stocks]
-        others = ["other stocks' data"] * bool(revised) + ["decisions on other stocks"] * bool(on_counts)
+        others = (["other stocks' data"] if revised else []) + (["decisions on other stocks"] if on_counts else [])
         status["cause"] = " or ".join(cause for cause in (*(own or others), *shared_causes) if cause)
         # Goals move no estimate, so they are named only where nothing else can be the cause.
         status["cause"] = status["cause"] or ("goals" if inputs.goals else "")

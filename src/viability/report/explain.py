@@ -8,18 +8,19 @@ from viability._base.flags import each_flag, flags_in
 from viability._base.reasons import REASONS
 from viability._base.rows import Row
 from viability._base.text import indented_table, risk_with_interval, with_interval, wrapped
-from viability.report.categories import basis_words, chances_by_criterion, other_criteria
-from viability.report.conclusions import StatusRow, VerdictRow, status_rows, verdict_rows
-from viability.report.populations import dependence_words, treatment_words
-from viability.report.rapid_status import rapid_lines
-from viability.report.review.reading import PopulationRow, Review, read_review
+from viability.model.answers import PopulationRow
+from viability.report.evidence.categories import basis_words, chances_by_criterion, other_criteria
+from viability.report.evidence.conclusions import StatusRow, VerdictRow, status_rows, verdict_rows
+from viability.report.evidence.populations import dependence_words, treatment_words
+from viability.report.evidence.rapid_status import rapid_lines
+from viability.report.evidence.status_words import individuals, three_answers, verdict_words
+from viability.report.evidence.stock_lookup import full_name, matching_stocks, with_populations
+from viability.report.evidence.stock_recruit import StockRecruitResults, stock_recruit_results, what_if_command
+from viability.report.evidence.track_record import track_record_sentences
+from viability.report.records.rule_sets import short_name
+from viability.report.review.reading import Review, read_review
 from viability.report.review.terminal import answer_lines, series_lines
 from viability.report.review.words import name_of
-from viability.report.rule_sets import short_name
-from viability.report.status_words import individuals, three_answers, verdict_words
-from viability.report.stock_lookup import full_name, matching_stocks, with_populations
-from viability.report.stock_recruit import StockRecruitResults, stock_recruit_results, what_if_command
-from viability.report.track_record import track_record_sentences
 from viability.store.releases import release_name
 from viability.store.runs import lacking_words, lacks_evidence, last_decision_of
 from viability.store.statements import Connection, rows
@@ -76,7 +77,7 @@ def _evidence_lines(
     if reviewed:
         yield from (
             f"Evidence, for {stock['level']}_id {stock['stock_id']}",
-            *wrapped(_EVIDENCE + _NEARLY_GONE * is_nearly_gone, 2),
+            *wrapped(_EVIDENCE + (_NEARLY_GONE if is_nearly_gone else ""), 2),
         )
         past = three_answers(stock, settings)[1]
         yield from ("", "Change between two years", *wrapped(past.text, 2), *wrapped(_TWO_YEARS, 2))
@@ -195,7 +196,7 @@ def _classic_risk_lines(status: StatusRow, record: Row) -> Iterator[str]:
 def _verdict_lines(verdicts: list[VerdictRow], alternatives: list[Row]) -> Iterator[str]:
     lines = []
     for row in verdicts:
-        words = verdict_words(row) + " (!)" * bool(row["is_concern"])
+        words = verdict_words(row) + (" (!)" if row["is_concern"] else "")
         lines.append((short_name(row["rule_set"]), row["rule"], words, row["rounded_value"], row["reason"]))
         ways = [way for way in alternatives if (way["rule_set"], way["rule"]) == (row["rule_set"], row["rule"])]
         if len(ways) > 1:
@@ -256,7 +257,8 @@ def _count_lines(counts: list[Row], status: StatusRow) -> Iterator[str]:
         [
             (
                 f"{row['year']}{'*' if row['year'] in window else ''}",
-                f"{row['count']:.12g}" + f" (left out by decision {row['excluded_by']})" * row["is_excluded"],
+                f"{row['count']:.12g}"
+                + (f" (left out by decision {row['excluded_by']})" if row["is_excluded"] else ""),
                 row["frac_wild"],
                 row["load_id"],
                 row["source_row"],

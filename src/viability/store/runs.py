@@ -41,6 +41,10 @@ def n_decisions_since(connection: Connection, run: Row) -> int:
     return int(value(connection, "decisions.newest")) - last_decision_of(run)
 
 
+def n_loads_since(connection: Connection, run: Row) -> int:
+    return int(value(connection, "loads.newest") - run["load_id"])
+
+
 def lacks_evidence(run: Row) -> bool:
     return bool(run["kind"] == "assessment" and json.loads(run["settings"]).get("only"))
 

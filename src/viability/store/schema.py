@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from viability._base.resources import SQL
+from viability.model.tables import TABLES
 from viability.store.derived import whole_rows
 from viability.store.dictionary import answer_tables, dictionary
 from viability.store.inlining import Inliner
@@ -23,10 +24,10 @@ def relation_meanings() -> dict[str, str]:
 
 
 def column_meaning(relation: str, column: str) -> str:
+    """The dictionary's meaning for that view, or else the model's, or else the one that all views share."""
     meanings: dict[str, str] = dictionary()["columns"]
-    view = {table: view for view, table in answer_tables().items()}.get(relation, relation)
-    keys = (f"{view}.{column}", f"{view.partition('.')[0]}.{column}")
-    return next((meanings[key] for key in keys if key in meanings), None) or meanings[column]
+    declared = TABLES.get((answer_tables() | dictionary()["columns_as"]).get(relation, relation), {}).get(column)
+    return meanings.get(f"{relation}.{column}") or (declared and declared.meaning) or meanings[column]
 
 
 def stored_tables(connection: Connection) -> dict[str, list[str]]:

@@ -12,6 +12,8 @@ from viability._base.jobs import Spread, one_by_one
 from viability._base.tidy import COUNTS, IDENTITY
 from viability._settings import Settings, with_changes
 from viability._settings.rules import RuleSet
+from viability.assess.evidence.trends.estimates import method_options
+from viability.assess.evidence.trends.pooling import learned_prior
 from viability.assess.resolve import resolve_settings
 from viability.assess.review.risk import learned_risk_prior, risks_of
 from viability.assess.review.roster import populations_of
@@ -19,8 +21,6 @@ from viability.assess.series.panel import Panel
 from viability.assess.series.populations import Populations
 from viability.assess.series.stock_panel import stock_panel
 from viability.assess.stages import assess_stocks
-from viability.assess.trends.estimates import method_options
-from viability.assess.trends.pooling import learned_prior
 from viability.methods.fits import Options
 from viability.studies.simulators.count_files import LAST_YEAR, count_rows
 from viability.studies.simulators.crowded import RISK_YEARS, simulate_crowded

@@ -14,14 +14,14 @@ from viability._base.jobs import Spread, one_by_one
 from viability._base.text import stock_label
 from viability._base.tidy import VALUES
 from viability._settings import Settings, with_changes
-from viability.assess.conclusions.trend import trend_rows
+from viability.assess.evidence.conclusions.trend import trend_rows
+from viability.assess.evidence.trends.estimates import estimate_rows, fit_cases, method_options
+from viability.assess.evidence.trends.pooling import frozen_or_default_prior
 from viability.assess.resolve import resolve_settings
 from viability.assess.series.panel import Panel
 from viability.assess.series.populations import with_populations
 from viability.assess.series.stock_panel import stock_panel
 from viability.assess.series.windows import cut_windows
-from viability.assess.trends.estimates import estimate_rows, fit_cases, method_options
-from viability.assess.trends.pooling import frozen_or_default_prior
 from viability.methods.pooled import grid
 from viability.methods.pooled.posterior import sample_posterior
 from viability.methods.series import Floats, Ints

@@ -1,6 +1,7 @@
 """Hand frames and statements to the worker, and stop it if it takes too long."""
 
 import atexit
+import os
 import pickle
 import subprocess
 import sys
@@ -16,6 +17,8 @@ import polars as pl
 SECONDS = 10.0
 """For each statement, and as much again for each million rows."""
 _SECONDS_TO_START = 120.0
+# OpenBLAS reserves about 41 MB for each thread, and each thread has a stack. Both count against the worker's limit.
+_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class SqlError(Exception):
@@ -29,7 +32,8 @@ class SqlError(Exception):
 class _Worker:
     def __init__(self) -> None:
         command, pipe = [sys.executable, "-P", str(Path(__file__).with_name("worker.py"))], subprocess.PIPE
-        self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
+        variables = os.environ | _ONE_THREAD
+        self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=variables)
         self._messages: SimpleQueue[object] = SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
         atexit.register(self.stop)

@@ -5,7 +5,7 @@ from pytest import approx
 
 from tests.support.counts import assessed, noisy_walk, one, region, stock, stock_table, tidy
 from viability import Settings, ViabilityError, assess_counts, read_settings
-from viability.report.status_words import verdict_words
+from viability.report.evidence.status_words import verdict_words
 
 THRIVING = noisy_walk(1, mu=0.08, process_sd=0.1, counting_sd=0.05, start=5000)
 FAILING = noisy_walk(1, mu=-0.25, process_sd=0.1, counting_sd=0.05, start=5000)

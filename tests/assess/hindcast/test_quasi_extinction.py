@@ -13,7 +13,7 @@ from viability.assess.review.risk import learned_risk_prior, risks_of
 from viability.assess.review.roster import populations_of
 from viability.assess.series.populations import with_populations
 from viability.assess.series.stock_panel import stock_panel
-from viability.report.track_record import backtest_sentences
+from viability.report.evidence.track_record import backtest_sentences
 
 SETTINGS = resolve_settings(Settings())
 HIGH, LOW, GAP = [300.0], [50.0], [np.nan]

@@ -11,7 +11,7 @@ from viability.assess import resolve_settings
 from viability.assess.hindcast import track_record
 from viability.assess.hindcast.cases import Hindcast
 from viability.assess.series.stock_panel import stock_panel
-from viability.report.track_record import track_record_sentences
+from viability.report.evidence.track_record import track_record_sentences
 
 QUICK = {"estimators": {"methods": ["dennis_holmes"]}, "status": {"declining_probability": 0.7}}
 COUNTED = {f"{seed:02}": noisy_walk(seed, 45, mu=-0.06 * (seed % 3)) for seed in range(12)}

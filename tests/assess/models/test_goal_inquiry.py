@@ -8,8 +8,8 @@ from tests.support.spawners import fished_ricker
 from viability._settings import Settings
 from viability._settings.recruitment import Scenario
 from viability.assess import resolve_settings
-from viability.assess.models.recruitment.inquiry import GOAL_RULE, Goal, Inquiry, answers, goal_of
-from viability.report.what_if import stock_lines
+from viability.assess.evidence.models.recruitment.inquiry import GOAL_RULE, Goal, Inquiry, answers, goal_of
+from viability.report.evidence.what_if import stock_lines
 
 SPAWNERS, RATES, _ = fished_ricker(3)
 WALK = noisy_walk(1, 17)

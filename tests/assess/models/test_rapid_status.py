@@ -7,7 +7,7 @@ from scipy.stats import norm
 from viability import Settings, ViabilityError, assess_counts, intake, quality
 from viability._base.tidy import COUNTS, IDENTITY
 from viability._settings import read_settings, settings_text
-from viability.assess.models.rapid_status import rapid_status_jobs
+from viability.assess.evidence.models.rapid_status import rapid_status_jobs
 from viability.assess.series.stock_panel import stock_panel
 from viability.intake.layouts.wsp_specs import read_wsp_units
 from viability.methods import rapid_status as method

@@ -12,7 +12,7 @@ from tests.support.spawners import fished_ricker
 from viability._settings import Settings
 from viability._settings.recruitment import Scenario
 from viability.assess import resolve_settings
-from viability.assess.models.recruitment.inquiry import Inquiry, answers
+from viability.assess.evidence.models.recruitment.inquiry import Inquiry, answers
 
 AGES = {"age_3": 0.2, "age_4": 0.6, "age_5": 0.2, "species": "Chinook"}
 SPAWNERS, RATES, _ = fished_ricker(3)

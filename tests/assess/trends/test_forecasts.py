@@ -5,8 +5,8 @@ from polars.testing import assert_frame_equal
 
 from tests.support.counts import assessed, noisy_walk, one, region, stock, tidy
 from viability import Settings
+from viability.assess.evidence.trends.forecasts import forecast
 from viability.assess.series.stock_panel import stock_panel
-from viability.assess.trends.forecasts import forecast
 from viability.methods.pooled import DEFAULT_PRIOR
 
 QUICK = {"estimators": {"methods": ["dennis_holmes"]}, "windows": {"use": ["full"]}}

@@ -21,6 +21,7 @@ from tests.support.pages import (
 )
 from tests.support.review import terminal_rows
 from viability._base.text import stock_label
+from viability.model import formats
 from viability.report.review import words
 
 
@@ -41,10 +42,10 @@ def test_the_page_the_terminal_and_the_view_agree(visit, viability, request, nam
         assert row["Population"][0] == stock_label(each["population"], each["run_timing"])
         assert row["Concern"][0].startswith("!") == is_marked == each["is_concern"]
         figures = {
-            "Abundance": words.abundance_words(each),
-            "Of goal": words.share_words(each["share_of_goal"]),
-            "Of baseline": "" if each["goal"] else words.baseline_words(each),
-            "Risk in 25 years": words.risk_words(each),
+            "Abundance": formats.abundance_words(each),
+            "Of goal": formats.share_words(each["share_of_goal"]),
+            "Of baseline": "" if each["goal"] else formats.baseline_words(each),
+            "Risk in 25 years": formats.risk_words(each),
             "Trend": each["trend_label"] if each["trend"] is not None else "",
         }
         for heading, figure in ((heading, figure) for heading, figure in figures.items() if figure):
@@ -54,11 +55,11 @@ def test_the_page_the_terminal_and_the_view_agree(visit, viability, request, nam
             assert row["Rating"][0] == each["rating"] and f"Rated '{each['rating']}'" in said
             assert any(cell.startswith(each["rating"]) for cell in cells)
         if each["trend"] is not None:
-            trend, low, high = (words.yearly_words(each[column]) for column in ("trend", "trend_low", "trend_high"))
+            trend, low, high = (formats.yearly_words(each[column]) for column in ("trend", "trend_low", "trend_high"))
             assert row["Trend"][1] == f"{trend} a year" and trend in cells
             assert float(trend.rstrip("%")) == pytest.approx(100 * each["trend"], abs=0.051)
             assert f"{trend} a year (95% interval {low} to {high})" in said
-        assert words.outlook_words(each) in said
+        assert formats.outlook_words(each) in said
 
 
 def test_noaas_charts_and_evidence_are_the_databases(visit, noaa_database):

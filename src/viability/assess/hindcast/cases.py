@@ -8,22 +8,23 @@ import polars as pl
 
 from viability._settings import Settings, with_changes
 from viability._settings.values import period_years
-from viability.assess.conclusions.trend import trend_rows
+from viability.assess.evidence.conclusions.trend import trend_rows
+from viability.assess.evidence.models.groups import assess_groups
+from viability.assess.evidence.trends.estimates import estimate_rows, fit_cases, method_options
+from viability.assess.evidence.trends.forecasts import forecast, generation_sizes, summed_panel
+from viability.assess.evidence.trends.pooling import prior_known_in
+from viability.assess.evidence.trends.risks import risk_rows
+from viability.assess.evidence.trends.starts import starts_of
+from viability.assess.futures import HORIZON
 from viability.assess.hindcast.outcomes import Outcomes
 from viability.assess.hindcast.outlook import FOLLOWED, range_cases, review_outlook_cases, what_followed
 from viability.assess.hindcast.projection import projection_cases
 from viability.assess.hindcast.quasi_extinction import quasi_extinction_cases
-from viability.assess.models.groups import assess_groups
 from viability.assess.review.roster import populations_of
 from viability.assess.series.panel import Panel
 from viability.assess.series.populations import with_populations
 from viability.assess.series.stock_panel import stock_panel
 from viability.assess.series.windows import cut_windows
-from viability.assess.trends.estimates import estimate_rows, fit_cases, method_options
-from viability.assess.trends.forecasts import HORIZON, forecast, generation_sizes, summed_panel
-from viability.assess.trends.pooling import prior_known_in
-from viability.assess.trends.risks import risk_rows
-from viability.assess.trends.starts import starts_of
 from viability.methods.fits import Options
 from viability.methods.pooled import DEFAULT_PRIOR
 from viability.methods.registry import METHODS

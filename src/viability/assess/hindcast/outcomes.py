@@ -6,10 +6,11 @@ from typing import Self
 import polars as pl
 
 from viability._settings import Settings
-from viability.assess.review.population import Basis, Population
+from viability.assess.review.population import Population
 from viability.assess.review.roster import populations_of
 from viability.assess.series.panel import Panel
 from viability.assess.series.populations import with_populations
+from viability.model.identity import Basis
 
 _Key = tuple[int | None, Basis, int]
 

@@ -6,13 +6,14 @@ import numpy as np
 import polars as pl
 
 from viability._settings import Settings
+from viability.assess.futures import HORIZON
 from viability.assess.hindcast.outcomes import Outcomes
-from viability.assess.review.outlook import generation_size, outlook_of, usable_counts
+from viability.assess.review.outlook import outlook_of, usable_counts
 from viability.assess.review.population import Population
-from viability.assess.trends.forecasts import HORIZON
 from viability.methods.pooled import Prior
 from viability.methods.pooled.ahead import generation_means
 from viability.methods.series import Floats
+from viability.model.identity import generation_size
 
 FOLLOWED = {"unit_id": pl.Int64, **dict.fromkeys(("now", "later", "lowest", "zero_stand_in"), pl.Float64)}
 _COUNTED_SHARE = 0.4  # of the years that follow; a run that returns every other year has a half
@@ -57,7 +58,9 @@ def review_outlook_cases(
             continue
         counts = dict(zip(whole.years.tolist(), whole.counted, strict=True))
         later = np.array([counts.get(origin + ahead, np.nan) for ahead in range(1, HORIZON + 1)])
-        if not len(past := usable_counts(then)) or not (followed := what_followed(past, later, generation_size(then))):
+        if not len(past := usable_counts(then)) or not (
+            followed := what_followed(past, later, generation_size(then.generation_years))
+        ):
             continue
         if (outlook := outlook_of(then, prior, settings)) and outlook.year == origin + HORIZON:
             found.append((then.names.population_id, *followed, outlook.low, outlook.median, outlook.high))

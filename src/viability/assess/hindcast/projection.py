@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from viability._settings import Settings
-from viability.assess.models.recruitment.stocks import Stock, stocks_in
+from viability.assess.evidence.models.recruitment.stocks import Stock, stocks_in
 from viability.assess.series.broods import BroodTable, wild_shares_of
 from viability.assess.series.panel import Panel
 from viability.methods.blas import single_threaded_blas

@@ -6,15 +6,16 @@ import numpy as np
 import polars as pl
 
 from viability._settings import Settings
+from viability.assess.evidence.trends.estimates import fit_cases, method_options
+from viability.assess.evidence.trends.risk_events import Chances, RiskEvent
+from viability.assess.evidence.trends.starts import starts_of
 from viability.assess.hindcast.outcomes import Outcomes
-from viability.assess.review.population import Basis, Population
+from viability.assess.review.population import Population
 from viability.assess.review.risk import is_quasi_extinct, learned_risk_prior, risks_of
 from viability.assess.series.panel import Panel
 from viability.assess.series.windows import cut_windows
-from viability.assess.trends.estimates import fit_cases, method_options
-from viability.assess.trends.risk_events import Chances, RiskEvent
-from viability.assess.trends.starts import starts_of
 from viability.methods.quasi_extinction import YEARS_RUNNING
+from viability.model.identity import Basis
 
 HORIZONS = (10, 25)
 _COUNTED_SHARE = 0.8  # of the years that follow, since a gap can hide a run of low ones

@@ -8,12 +8,12 @@ import polars as pl
 
 from viability._base.jobs import Spread
 from viability._settings import Settings
+from viability.assess.futures import HORIZON
 from viability.assess.hindcast.cases import CASES, Hindcast
 from viability.assess.hindcast.outcomes import Outcomes
 from viability.assess.hindcast.quasi_extinction import HORIZONS
 from viability.assess.series.panel import Panel
 from viability.assess.series.stock_panel import stock_panel
-from viability.assess.trends.forecasts import HORIZON
 from viability.methods.gompertz import FEWEST_COUNTS
 from viability.methods.series import Bools, Floats
 

@@ -5,20 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from viability._settings import Settings
-from viability.assess.conclusions.standing import baseline_places
 from viability.assess.review.joint import JointPath
-from viability.assess.review.population import Basis, Population, trend_years
-from viability.assess.review.schemas import Label
+from viability.assess.review.population import Population, trend_years
+from viability.assess.series.baseline import baseline_places
 from viability.methods.path import OwnPath, Path, Slope
 from viability.methods.series import Bools, Floats
-
-FEWEST_COUNTS = 3
-MOSTLY = 0.5
+from viability.model.answers import FEWEST_COUNTS, MOSTLY, Label
+from viability.model.identity import Basis, generation_size
 
 
 @dataclass(frozen=True)
 class Mean:
-    """A geometric one."""
+    """A geometric mean of counts, with the first and last years in it."""
 
     value: float
     first_year: int
@@ -31,7 +29,7 @@ class Trend:
     label: Label
     first_year: int
     change: float
-    """Along the line, over all its years."""
+    """The change along the fitted line from its first year to its last: -0.5 is a halving."""
     slope: Slope
 
 
@@ -75,14 +73,14 @@ def geometric_mean(values: Floats) -> float:
 
 
 def abundance_steps(population: Population, settings: Settings) -> Bools:
-    """Those of its last years, or of its last whole cycles."""
+    """Marks the years that abundance is from: the last five, or the last whole cycles of a cyclic population."""
     years, cycle = settings.review.abundance_years, population.cycle_years
     size = population.steps_in(cycle * max(round(years / cycle), 1) if cycle else max(years, 2 * population.step + 1))
     return np.arange(len(population.years)) >= len(population.years) - size
 
 
 def _mean(population: Population, is_used: Bools) -> Mean | None:
-    """Each line of a cycle weighs the same, and none may be missing."""
+    """exp(mean ln count) over the marked years. Each line of a cycle weighs the same; None if one has no count."""
     places = np.flatnonzero(is_used & population.is_counted)
     lines = places % (cycle := population.cycle_years or 1)
     if len(np.unique(lines)) < cycle:
@@ -101,7 +99,7 @@ def _abundance(population: Population, settings: Settings) -> Mean | None:
 
 
 def _baseline(population: Population, abundance: Mean) -> Mean | None:
-    generation = max(int(population.generation_years / population.step + 0.5), 1)
+    generation = generation_size(population.generation_years / population.step)
     counted, is_used = np.flatnonzero(population.is_counted), np.zeros(len(population.years), bool)
     is_used[baseline_places(counted, population.years, generation, population.baseline)] = True
     if not population.baseline:
@@ -121,6 +119,7 @@ def _yearly(slope: float, population: Population) -> float:
 
 
 def _trend(population: Population, path: Path, settings: Settings) -> Trend | None:
+    """exp(b) - 1, where b is the least-squares slope of the smoothed log path, labelled by the chance that b < 0."""
     is_used = trend_steps(population, settings)
     counts = population.counted[is_used]
     if (counts >= 0).sum() < FEWEST_COUNTS or not (counts > 0).any():
@@ -139,6 +138,7 @@ def _trend(population: Population, path: Path, settings: Settings) -> Trend | No
 
 
 def is_short(population: Population, settings: Settings) -> bool:
+    """Whether it has too few counts for a path of its own."""
     return bool(population.is_counted.sum() < settings.estimators.minimum_counts)
 
 

@@ -9,19 +9,19 @@ import polars as pl
 from viability._base.rows import Row
 from viability._settings import Settings
 from viability.assess.columns import Tables
-from viability.assess.review import remarks
-from viability.assess.review.firmness import chances_of
 from viability.assess.review.plans.rating import Level
 from viability.assess.review.plans.tables import Rated, Subjects, rated
 from viability.assess.review.population import Population
+from viability.assess.review.rating_chances import chances_of
 from viability.assess.review.reviewing import Priors, Reviewed, on_other_scale, reviewed, with_notes
 from viability.assess.review.schemas import MEASURES, RATINGS, group_rows
 from viability.assess.review.tables import note_rows, population_rows, year_rows
 from viability.methods.blas import single_threaded_blas
+from viability.model.notes import of_plan
 
 
 def batches(populations: Sequence[Population], size: int) -> Iterator[list[Population]]:
-    """Of about that size, splitting no ESU."""
+    """The populations in batches of about that size, each holding whole ESUs."""
     batch: list[Population] = []
     for each in populations:
         if batch and len(batch) >= size and not (each.names.esu and each.names.esu == batch[-1].names.esu):
@@ -39,7 +39,7 @@ def _subjects(review: Sequence[Reviewed], goal_types: dict[str, pl.DataType], se
 def _ratings_on_other_scales(
     review: Sequence[Reviewed], priors: Priors, goal_types: dict[str, pl.DataType], settings: Settings
 ) -> Iterator[str | None]:
-    """Under the first plan, with each other survey as the reference, in the populations' order."""
+    """Each population's rating under the first plan with each other survey as its reference, in order."""
     others = [(each, alternative) for each in review for alternative in each.population.alternatives]
     plan = next(iter(settings.review.definitions), None)
     if not (others and plan and plan.ratings):
@@ -49,7 +49,7 @@ def _ratings_on_other_scales(
         on_other_scale(each, replace(other, names=replace(other.names, population_id=number)), priors, settings)
         for number, (each, other) in enumerate(others)
     ]
-    return iter(Level(plan, "population").names_only(*_subjects(variants, goal_types, settings).as_a_plan_sees_them()))
+    return iter(Level(plan, "population").ratings_only(*_subjects(variants, goal_types, settings).as_plans_see_them()))
 
 
 def _with_all_notes(
@@ -60,11 +60,11 @@ def _with_all_notes(
     settings: Settings,
 ) -> Iterator[Reviewed]:
     rows = plans[0].ratings.filter(level="population")["population_id", "computed_rating"].rows() if plans else []
-    computed, otherwise = dict(rows), _ratings_on_other_scales(review, priors, goal_types, settings)
+    computed, on_other_scales = dict(rows), _ratings_on_other_scales(review, priors, goal_types, settings)
     for each in review:
         population_id = each.population.names.population_id
-        others = [next(otherwise) for _ in each.population.alternatives]
-        of_plans = [remarks.OfPlan(plan.notes[population_id]) for plan in plans if population_id in plan.notes]
+        others = [next(on_other_scales) for _ in each.population.alternatives]
+        of_plans = [of_plan(plan.notes[population_id]) for plan in plans if population_id in plan.notes]
         yield with_notes(each, of_plans, computed.get(population_id), others, priors, settings)
 
 

@@ -3,46 +3,61 @@
 import numpy as np
 
 from viability._settings import Settings
-from viability.assess.conclusions.concerns import Fall, Standing, concerns_in
-from viability.assess.conclusions.remarks import Concern, LikelyThreatened, RedStatus
-from viability.assess.models.red_list import VULNERABLE_DECLINE
-from viability.assess.review import remarks
-from viability.assess.review.answers import FEWEST_COUNTS, Answers, geometric_mean, is_mostly_hatchery
-from viability.assess.review.population import Basis
+from viability.assess import concerns as shared
+from viability.assess.concerns import Fall, Standing
+from viability.assess.review.answers import Answers, geometric_mean, is_mostly_hatchery
 from viability.assess.review.risk import is_quasi_extinct
-from viability.assess.review.schemas import Label
 from viability.assess.series.windows import RECENT_COUNTS
-from viability.assess.trends.change import GENERATIONS, YEARS
+from viability.model import concerns
+from viability.model.answers import FEWEST_COUNTS, Label
+from viability.model.identity import Basis
+from viability.model.notes import Note
 
-_FAR_FROM_GOAL = 0.25
-_HIGH_RISK = 0.25
-_FEWEST_SPARSE = 5
 
-
-def concerns_of(answers: Answers, risk_25: float, settings: Settings) -> list[Concern]:
+def concerns_of(answers: Answers, risk_25: float, settings: Settings) -> list[Note]:
     population, threshold = answers.population, settings.risk.quasi_extinction_threshold
     if not population.is_counted.any():
         return []
-    found: list[Concern] = []
+    found = []
     if is_nearly_gone := is_quasi_extinct(population, threshold):
-        found.append(remarks.QuasiExtinct(threshold))
-    if (share := answers.share_of_goal) is not None and share < _FAR_FROM_GOAL:
-        found.append(remarks.FarFromGoal(share, _FAR_FROM_GOAL))
-    for concern in concerns_in(population.counted, _standing(answers), settings.status):
-        worded = remarks.of_review(concern, answers)
-        if not (is_nearly_gone and isinstance(worded, remarks.LowAbundance)):
-            found.append(worded)
-    if risk_25 >= _HIGH_RISK and not is_nearly_gone:
-        found.append(remarks.HighRisk(risk_25))
+        found.append(concerns.quasi_extinct(threshold))
+    if (share := answers.share_of_goal) is not None and share < concerns.FAR_FROM_GOAL:
+        found.append(concerns.far_from_goal(share))
+    for concern in shared.concerns_in(population.counted, _standing(answers), settings.status):
+        if not (is_nearly_gone and isinstance(concern, shared.FewFish | shared.NearZero)):
+            found.append(_by_own_figures(concern, answers))
+    if risk_25 >= concerns.HIGH_RISK and not is_nearly_gone:
+        found.append(concerns.high_risk(risk_25))
     if fall := _steady_fall(answers):
         found.append(fall)
     if population.red_year:
-        found.append(RedStatus(population.red_year))
+        found.append(concerns.red_status(population.red_year))
     if not found and not population.is_salmon and answers.trend:
-        span = max(YEARS, int(GENERATIONS * population.generation_years + 0.5))
-        if (chance := answers.trend.slope.chance_below(np.log1p(-VULNERABLE_DECLINE) / span)) > 0.5:
-            found.append(LikelyThreatened(chance))
+        span = max(concerns.DECLINE_YEARS, int(concerns.DECLINE_GENERATIONS * population.generation_years + 0.5))
+        if (chance := answers.trend.slope.chance_below(np.log1p(-concerns.VULNERABLE_DECLINE) / span)) > 0.5:
+            found.append(concerns.likely_threatened(chance))
     return found
+
+
+def _by_own_figures(concern: shared.Concern, answers: Answers) -> Note:
+    """A shared test's finding, worded by the review's abundance and baseline."""
+    baseline = (answers.baseline.first_year, answers.baseline.last_year) if answers.baseline else None
+    match concern:
+        case shared.FewFish(size, "wild fish") if answers.population.basis != Basis.NATURAL:
+            return concerns.low_abundance(size, "its wild fish number")
+        case shared.FewFish(size) | shared.NearZero(_, size):
+            if answers.abundance:
+                return concerns.low_abundance(answers.abundance.value, "its abundance is")
+            return concerns.low_abundance(size, "its last counts average")
+        case shared.FewAreWild(share, limit):
+            return concerns.mostly_hatchery(share, limit)
+        case shared.BelowBaseline(share):
+            return concerns.depleted(share, baseline)
+        case shared.BelowEarlierAverage(share):
+            return concerns.depleted(share, None)
+        case shared.SmallAndDepleted(share=share):
+            return concerns.depleted(share, baseline, is_small=True)
+    return concern
 
 
 def _standing(answers: Answers) -> Standing:
@@ -68,13 +83,13 @@ def _standing(answers: Answers) -> Standing:
     )
 
 
-def _steady_fall(answers: Answers) -> Concern | None:
-    """Counts that are too few, or too far apart, for a trend to see it."""
+def _steady_fall(answers: Answers) -> Note | None:
+    """A fall in every one of its last counts, where they are too few or too far apart for a trend to see it."""
     population = answers.population
     counts, years = population.counted[population.is_counted], population.years[population.is_counted]
     first = 1 + np.flatnonzero(np.diff(counts) >= 0).max(initial=-1)
     n_counts = len(counts) - first
     is_sparse = years[-1] - years[first] >= n_counts * population.step or answers.is_path_joint or not answers.trend
-    if is_sparse and n_counts >= _FEWEST_SPARSE and counts[-1] <= counts[first] / 2:
-        return remarks.SteadyFall(n_counts, counts[first], counts[-1], int(years[first]))
+    if is_sparse and n_counts >= concerns.FEWEST_SPARSE_COUNTS and counts[-1] <= counts[first] * concerns.HALF:
+        return concerns.steady_fall(n_counts, counts[first], counts[-1], int(years[first]))
     return None

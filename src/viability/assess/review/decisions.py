@@ -10,13 +10,14 @@ from viability._base.rows import Row
 from viability._base.text import counted
 from viability._settings.review import Plan
 from viability.assess.columns import Tables
-from viability.assess.review.plans.level import UNDETERMINED
 from viability.assess.review.population import Population
 from viability.assess.review.schemas import DECISIONS
+from viability.model.identity import subject_of
+from viability.model.tables import UNDETERMINED
 
 
 def _bears_on(decision: Row, population: Population, by_name: bool) -> bool:
-    """A population's id changes when it gains a second survey, or its first counts, so its name serves too."""
+    """Whether a decision is about that population: by id, or by name, since a second survey changes its id."""
     names = population.names
     if by_name:
         known_as = {name.casefold() for name in (names.population, *population.other_names)}
@@ -47,11 +48,11 @@ def placed_decisions(decisions: pl.DataFrame, populations: Sequence[Population],
 
 
 def _newest_overrides(placed: list[Row]) -> list[Row]:
-    """A subject has one rating under a plan, so its older overrides must not read as if they applied."""
+    """The decisions, with every override but the newest of each subject and plan marked as not applied."""
     newest: dict[tuple[object, ...], int] = {}
     for row in reversed(placed):
         if row["kind"] == "override" and row["is_applied"]:
-            subject = tuple(row[name] for name in ("plan", "level", "esu", "mpg", "population_id"))
+            subject = row["plan"], subject_of(row)
             if (standing := newest.setdefault(subject, row["decision_id"])) != row["decision_id"]:
                 row |= {"is_applied": False, "another_look": f"decision {standing} has taken its place"}
     return placed
@@ -87,7 +88,7 @@ class Grounds:
             now = dict(self.counts.filter(stock_id=decision["stock_id"])["year", "count"].rows())
             then = {int(year): count for year, count in json.loads(decision["ground"]).items()}
             if revised := [year for year in then if now.get(year) != then[year]]:
-                year, others = revised[0], f", and {counted(len(revised) - 1, 'other')} too" * (len(revised) > 1)
+                year, others = revised[0], f", and {counted(len(revised) - 1, 'other')} too" if revised[1:] else ""
                 change = (
                     "withdrawn" if now.get(year) is None else f"revised from {then[year]:,.12g} to {now[year]:,.12g}"
                 )

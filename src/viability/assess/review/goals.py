@@ -12,9 +12,10 @@ import polars as pl
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
 from viability._base.text import counted, stock_label
-from viability.assess.review.population import Names, Population
+from viability.assess.review.population import Population
 from viability.assess.review.roster import Roster
 from viability.assess.series.generation import salmon_kind
+from viability.model.identity import Names
 
 _NEAR = 0.88
 _NAMES_SHOWN = 12
@@ -73,7 +74,7 @@ def with_goals(roster: Roster, goals: pl.DataFrame) -> list[Population]:
                     f"{earlier['source_row']}. Keep one of them."
                 )
             found[each.names.population_id] = goal
-        unmatched += [goal] * (not fitting and goal["goal"] is not None)
+        unmatched += [goal] if not fitting and goal["goal"] is not None else []
     populations = [
         _given(each, own) if (own := found.get(each.names.population_id)) else each for each in roster.populations
     ]
@@ -140,7 +141,7 @@ def warnings_of(populations: Sequence[Population]) -> Iterator[str]:
         names = "; ".join(
             stock_label(each.names.population, each.names.run_timing) for each in uncounted[:_NAMES_SHOWN]
         )
-        more = f" and {len(uncounted) - _NAMES_SHOWN:,} more" * (len(uncounted) > _NAMES_SHOWN)
+        more = f" and {len(uncounted) - _NAMES_SHOWN:,} more" if len(uncounted) > _NAMES_SHOWN else ""
         yield f"Kept in the roll-ups, with no counts: {counted(len(uncounted), 'goal')} ({names}{more})."
     for each in (each for each in uncounted if each.near_match):
         yield f"Warning: the goal of '{each.names.population}' nearly matches {each.near_match}. If so, correct it."

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from viability._settings import Settings
-from viability.assess.models.multistock.fitting import logged, standard_peak
 from viability.assess.review.population import Population
+from viability.methods.multistock.standard import logged, standard_peak
 from viability.methods.multistock.states import smooth
 from viability.methods.path import NormalPath
 from viability.methods.series import Floats
@@ -56,7 +56,9 @@ def joint_paths(populations: Sequence[Population], settings: Settings) -> dict[i
         places = each.years[each.is_counted] - first
         counts[row, places], errors[row, places] = each.positive[each.is_counted], each.errors[each.is_counted]
     counted = np.flatnonzero((counts > 0).any(axis=0))
-    peak = standard_peak(counts[:, : counted[-1] + 1], errors[:, : counted[-1] + 1], settings.multistock)
+    peak = standard_peak(
+        counts[:, : counted[-1] + 1], errors[:, : counted[-1] + 1], settings.multistock.likelihood == "reml"
+    )
     logs = logged(counts, errors)
     noise = peak.sigma2_nonprocess + (np.zeros(counts.shape) if logs.errors is None else logs.errors - logs.mean_error)
     states, paths = smooth(logs, peak), {}

@@ -7,13 +7,14 @@ import numpy as np
 
 from viability._base.flags import Flag, Trait
 from viability._settings import Settings
-from viability.assess.review import remarks
-from viability.assess.review.answers import MOSTLY, Answers, abundance_steps, is_mostly_hatchery, trend_steps
-from viability.assess.review.population import Basis, Population
-from viability.assess.review.remarks import Note, Otherwise
-from viability.assess.review.schemas import Label
+from viability.assess.review.answers import Answers, abundance_steps, is_mostly_hatchery, trend_steps
+from viability.assess.review.population import Population
 from viability.methods.series import Bools, Floats
 from viability.methods.zeros import stand_in
+from viability.model import notes
+from viability.model.answers import MOSTLY, Label
+from viability.model.identity import Basis
+from viability.model.notes import Note, OtherAnswers
 
 _ORDER = (Label.FELL, Label.PROBABLY_FELL, Label.UNCLEAR, Label.PROBABLY_ROSE, Label.ROSE)
 _ODD = 4.0  # times the usual scatter, in logs
@@ -37,8 +38,11 @@ def _rank(label: Label) -> int:
     return _ORDER.index(Label.UNCLEAR if label == Label.TOO_FEW else label)
 
 
-def _otherwise(usual: Judged, other: Judged, is_suspect: bool) -> Otherwise | None:
-    """Any count can tip an answer that is near a limit. That is worth a note only where the count is suspect."""
+def _differences(usual: Judged, other: Judged, is_suspect: bool) -> OtherAnswers | None:
+    """The answers that a variant changes, or None if the change is not worth a note.
+
+    Any count can tip an answer that is near a limit, so a small change is noted only where the count is suspect.
+    """
     before, after = usual.answers.abundance, other.answers.abundance
     move = np.exp(abs(np.log(after.value / before.value))) if before and after else 1
     steps = abs(_rank(usual.answers.label) - _rank(other.answers.label))
@@ -48,7 +52,7 @@ def _otherwise(usual: Judged, other: Judged, is_suspect: bool) -> Otherwise | No
     if not (has_moved or is_rerated or steps >= 2 or (is_suspect and (steps or has_flipped))):
         return None
     shows_abundance = after is not None and move >= (_LEAST_MOVE if is_rerated else _SOME_MOVE)
-    return Otherwise(
+    return OtherAnswers(
         after.value if after and shows_abundance else None,
         other.answers.share_of_goal if shows_abundance else None,
         other.answers.label if steps else None,
@@ -58,7 +62,7 @@ def _otherwise(usual: Judged, other: Judged, is_suspect: bool) -> Otherwise | No
 
 
 def _oddness(population: Population) -> Floats:
-    """How far each log count is from its neighbours, over what makes one odd."""
+    """Each log count's distance from the median of its four neighbours, scaled so that a count over 1 is odd."""
     places = np.flatnonzero(population.is_counted)
     logs, half = np.log(population.positive[places]), _NEIGHBOURS // 2
     firsts = (np.arange(len(logs)) - half).clip(0, len(logs) - _NEIGHBOURS - 1)
@@ -89,14 +93,14 @@ def _of_one_count(usual: Judged, judge: Judge, settings: Settings) -> Iterator[N
             other = replace(
                 other, answers=replace(other.answers, trend=usual.answers.trend), is_concern=usual.is_concern
             )
-        if otherwise := _otherwise(usual, other, oddness[place] > 1 or is_poor):
+        if differences := _differences(usual, other, oddness[place] > 1 or is_poor):
             year, count = int(population.years[place]), population.counted[place]
-            yield remarks.RestsOnOneCount(year, count, cvs[place] if is_poor else None, otherwise)
+            yield notes.rests_on_one_count(year, count, cvs[place] if is_poor else None, differences)
             return
 
 
 def _of_breaks(usual: Judged, judge: Judge, settings: Settings) -> Iterator[Note]:
-    """The latest that matters."""
+    """A note on the latest break in the counts that changes an answer."""
     population, years = usual.answers.population, usual.answers.population.years
     counted = years[population.is_counted]
     for flag, year, last_year in reversed(population.breaks):
@@ -109,8 +113,8 @@ def _of_breaks(usual: Judged, judge: Judge, settings: Settings) -> Iterator[Note
         if last_year >= counted[-1] + (not is_by_size and flag != Flag.ZERO_RUN) or year <= counted[0]:
             continue
         is_dropped: Bools = (years >= year) & (years <= last_year) if flag == Flag.ZERO_RUN else years < year
-        if otherwise := _otherwise(usual, judge(population.without(is_dropped)), is_suspect=True):
-            yield remarks.RestsOnBreak(flag, year, last_year, otherwise)
+        if differences := _differences(usual, judge(population.without(is_dropped)), is_suspect=True):
+            yield notes.rests_on_break(flag, year, last_year, differences)
             return
 
 
@@ -132,7 +136,7 @@ def _disagreement(population: Population, settings: Settings) -> Iterator[Note]:
         if is_odd.any():
             place = np.flatnonzero(is_shared)[is_odd][-1]
             counts = tuple((each.name, each.counts[place]) for each in (reference, other))
-            yield remarks.SurveysDisagree(int(population.years[place]), counts)
+            yield notes.surveys_disagree(int(population.years[place]), counts)
 
 
 def _of_surveys(usual: Judged, judge: Judge, ratings: Sequence[str | None], settings: Settings) -> Iterator[Note]:
@@ -144,51 +148,52 @@ def _of_surveys(usual: Judged, judge: Judge, ratings: Sequence[str | None], sett
     for alternative, rating in zip(population.alternatives, ratings, strict=True):
         other = replace(judge(alternative), rating=rating)
         is_suspect = other.is_concern != usual.is_concern
-        if otherwise := _otherwise(usual, other, is_suspect):
-            yield remarks.RestsOnReference(reference, alternative.surveys[0].name, otherwise)
+        if differences := _differences(usual, other, is_suspect):
+            yield notes.rests_on_reference(reference, alternative.surveys[0].name, differences)
     if (population.is_rescaled & trend_steps(population, settings)).any():
         alone = judge(population.without(population.is_rescaled))
-        if otherwise := _otherwise(usual, alone, is_suspect=False):
-            yield remarks.RestsOnOtherSurvey(reference, otherwise)
+        if differences := _differences(usual, alone, is_suspect=False):
+            yield notes.rests_on_other_survey(reference, differences)
 
 
-def _of_old_shares(population: Population) -> Iterator[Note]:
+def _specific(usual: Judged, judge: Judge, ratings: Sequence[str | None], settings: Settings) -> Iterator[Note]:
+    population = usual.answers.population
+    if population.is_stale and population.last_year:
+        yield notes.stale(population.last_year)
+    if population.unlike_years:
+        yield notes.unlike_counts(population.unlike_years)
     known = np.flatnonzero(population.wild_shares >= 0)
-    if population.basis == Basis.TOTAL and population.wild_share is None and len(known):
-        share = population.wild_shares[known[-1]]
-        yield from [remarks.OnceHatchery(share, int(population.years[known[-1]]))] * bool(share < MOSTLY)
+    has_old_shares = population.basis == Basis.TOTAL and population.wild_share is None and len(known)
+    if has_old_shares and (share := population.wild_shares[known[-1]]) < MOSTLY:
+        yield notes.once_hatchery(share, int(population.years[known[-1]]))
+    yield from _of_one_count(usual, judge, settings)
+    yield from _of_surveys(usual, judge, ratings, settings)
+    yield from _of_breaks(usual, judge, settings)
+    if population.cycle_years:
+        yield notes.cyclic(population.cycle_years)
 
 
 def notes_of(
     usual: Judged, judge: Judge, ratings: Sequence[str | None], may_fall_further: bool, settings: Settings
 ) -> list[Note]:
-    """From the one that matters most. ``ratings`` are those with each other survey as the reference."""
+    """A population's notes, the weightiest first. ``ratings`` are those with each other survey as the reference."""
     answers, population = usual.answers, usual.answers.population
     if not population.last_year:
         if population.left_out:
-            return [remarks.CountsLeftOut(population.left_out)]
-        return [remarks.NearMatch(population.near_match) if population.near_match else remarks.NoCounts()]
+            return [notes.counts_left_out(population.left_out)]
+        return [notes.near_match(population.near_match) if population.near_match else notes.NO_COUNTS]
     is_total, is_index = population.basis == Basis.TOTAL, population.basis == Basis.INDEX
     has_zeros = (population.counted[abundance_steps(population, settings)] == 0).any()
-    specific = [
-        *[remarks.Stale(population.last_year)] * population.is_stale,
-        *[remarks.UnlikeCounts(population.unlike_years)] * bool(population.unlike_years),
-        *_of_old_shares(population),
-        *_of_one_count(usual, judge, settings),
-        *_of_surveys(usual, judge, ratings, settings),
-        *_of_breaks(usual, judge, settings),
-        *[remarks.Cyclic(population.cycle_years)] * bool(population.cycle_years),
-    ]
     general = {
-        remarks.HatcheryTotal: is_total and is_mostly_hatchery(population),
-        remarks.AllFish: is_total and population.is_salmon and not is_mostly_hatchery(population),
-        remarks.IsIndex: is_index,
-        remarks.FewRecentCounts: answers.abundance is None,
-        remarks.JointTrend: answers.is_path_joint and answers.trend,
-        remarks.Provisional: population.is_provisional,
-        remarks.ZerosStandIn: answers.abundance and has_zeros,
-        remarks.HatcheryParents: not is_index and is_mostly_hatchery(population),
-        remarks.AssumedThreshold: not (is_index or population.is_salmon),
-        remarks.MayFallFurther: may_fall_further,
+        notes.HATCHERY_TOTAL: is_total and is_mostly_hatchery(population),
+        notes.ALL_FISH: is_total and population.is_salmon and not is_mostly_hatchery(population),
+        notes.IS_INDEX: is_index,
+        notes.FEW_RECENT_COUNTS: answers.abundance is None,
+        notes.JOINT_TREND: answers.is_path_joint and answers.trend,
+        notes.PROVISIONAL: population.is_provisional,
+        notes.ZEROS_STAND_IN: answers.abundance and has_zeros,
+        notes.HATCHERY_PARENTS: not is_index and is_mostly_hatchery(population),
+        notes.ASSUMED_THRESHOLD: not (is_index or population.is_salmon),
+        notes.MAY_FALL_FURTHER: may_fall_further,
     }
-    return [*specific, *(kind() for kind, holds in general.items() if holds)]
+    return [*_specific(usual, judge, ratings, settings), *(note for note, holds in general.items() if holds)]

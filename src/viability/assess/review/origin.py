@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from viability.assess.review.population import Basis
 from viability.methods.hatchery import filled_shares
 from viability.methods.series import Bools, Floats, Series
+from viability.model.identity import Basis
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ def _without_lone_zeros(shares: Floats) -> Floats:
 
 
 def _commoner(is_first_kind: Bools, is_counted: Bools, n_trend: int) -> bool:
-    """Whether that kind has most of the trend's counts or, in a tie, the last."""
+    """Whether most of the trend's counts are of the first kind. In a tie, the last count decides."""
     latest = is_first_kind[-n_trend:][is_counted[-n_trend:]]
     return bool(2 * latest.sum() + (latest[-1] - 0.5) > len(latest))
 

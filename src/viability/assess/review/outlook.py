@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from viability._settings import Settings
+from viability.assess.futures import HORIZON, LEANS_DOWN, futures_of, usable_history
 from viability.assess.review.population import Population
-from viability.assess.trends.forecasts import HORIZON, LEANS_DOWN, futures_of, usable_history
 from viability.methods.draws import scramble
 from viability.methods.pooled import Prior
 from viability.methods.pooled.ahead import last_generation_mean
 from viability.methods.series import Floats
+from viability.model.identity import generation_size
 
 _PATHS = 12_000
 
@@ -24,12 +25,8 @@ class Outlook:
     leans_down: bool
 
 
-def generation_size(population: Population) -> int:
-    return max(int(population.generation_years + 0.5), 1)
-
-
 def usable_counts(population: Population) -> Floats:
-    """From its first count to its last. The forecast cannot weigh counts, so it leaves out the very poor."""
+    """Its yearly counts from first to last, without the very poor ones, since the forecast cannot weigh counts."""
     is_used = population.is_counted & ~population.is_poor
     years, counts = population.years[is_used], population.counted[is_used]
     yearly = np.full(years[-1] - years[0] + 1 if len(years) else 0, np.nan)
@@ -38,14 +35,14 @@ def usable_counts(population: Population) -> Floats:
 
 
 def outlook_of(population: Population, prior: Prior, settings: Settings) -> Outlook | None:
-    """Every population gets the same random numbers, so that its name cannot matter."""
+    """The 5th, 50th and 95th percentiles of its generation mean ten years on. All get the same random numbers."""
     past = usable_counts(population)
     if not (len(past) and (history := usable_history(past, settings))):
         return None
     year = int(population.years[population.is_counted & ~population.is_poor][-1]) + HORIZON
     if year <= (settings.review.year or 0):
         return None
-    size, seeds = generation_size(population), scramble(np.array([settings.seed]), 3)
+    size, seeds = generation_size(population.generation_years), scramble(np.array([settings.seed]), 3)
     ((future, leaning),) = futures_of([past], [history], [size], prior, _PATHS, seeds)
     means = np.sort(last_generation_mean(past, future, size))
     low, median, high = means[[round(level * _PATHS) for level in (0.05, 0.5, 0.95)]].tolist()

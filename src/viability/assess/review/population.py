@@ -1,7 +1,6 @@
 """One set of fish, counted once, and the one series that all its answers rest on."""
 
 from dataclasses import dataclass, field, replace
-from enum import StrEnum
 from functools import cached_property
 from math import ceil
 from typing import Self
@@ -11,24 +10,9 @@ import numpy as np
 from viability._base.flags import Flag
 from viability.methods.series import Bools, Floats, Ints
 from viability.methods.zeros import stand_in
+from viability.model.identity import Basis, Names
 
 _POOR_CV = 1.0
-
-
-class Basis(StrEnum):
-    NATURAL = "natural"
-    TOTAL = "total"
-    INDEX = "index"
-
-
-@dataclass(frozen=True)
-class Names:
-    population_id: int
-    esu: str
-    mpg: str
-    population: str
-    run_timing: str
-    species: str
 
 
 @dataclass(frozen=True)

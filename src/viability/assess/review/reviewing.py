@@ -5,19 +5,18 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from viability._settings import Settings
-from viability.assess.conclusions.remarks import Concern
 from viability.assess.review.answers import Answers, answers_of, is_short
 from viability.assess.review.concerns import concerns_of
 from viability.assess.review.joint import JointPath, joint_paths
 from viability.assess.review.notes import Judged, notes_of
 from viability.assess.review.outlook import Outlook, outlook_of
 from viability.assess.review.population import Population
-from viability.assess.review.remarks import Note
 from viability.assess.review.risk import HORIZONS, is_quasi_extinct, risks_of
-from viability.assess.review.schemas import Label
 from viability.methods import gompertz, pooled
 from viability.methods.blas import single_threaded_blas
 from viability.methods.series import Floats
+from viability.model.answers import Label
+from viability.model.notes import Note
 
 _LARGE_FALL = -0.3
 
@@ -38,7 +37,7 @@ class Reviewed:
     is_quasi_extinct: bool | None
     risks: Floats
     outlook: Outlook | None
-    concerns: list[Concern]
+    concerns: list[Note]
     notes: tuple[Note, ...] = ()
 
     @property
@@ -75,7 +74,7 @@ def _reviewed(
 
 
 def on_other_scale(usual: Reviewed, alternative: Population, priors: Priors, settings: Settings) -> Reviewed:
-    """With another survey as the reference. The joint model is not fitted again, but only moved to that scale."""
+    """A population's review with another survey as the reference. The joint path is only moved to that scale."""
     joint = usual.joint and usual.joint.moved_to(alternative)
     return _reviewed(alternative, joint, risks_of([alternative], priors.risk, settings)[0], priors, settings)
 

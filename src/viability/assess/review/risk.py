@@ -6,10 +6,11 @@ from math import ceil
 import numpy as np
 
 from viability._settings import Settings
-from viability.assess.review.population import Basis, Population
+from viability.assess.review.population import Population
 from viability.assess.series.windows import RECENT_COUNTS
 from viability.methods import gompertz
 from viability.methods.series import Floats, Series
+from viability.model.identity import Basis
 
 HORIZONS = (10, 25, 100)
 _MOST_TO_LEARN_FROM = 1000
@@ -23,7 +24,7 @@ def is_quasi_extinct(population: Population, threshold: float) -> bool | None:
 
 
 def _history(population: Population) -> slice | None:
-    """Up to its last count, if that holds enough."""
+    """The last 50 years up to its last count, or None if they hold too few counts."""
     counted = np.flatnonzero(population.is_counted)
     counted = counted[counted > counted.max(initial=0) - ceil(gompertz.HISTORY_YEARS / population.step)]
     return slice(counted[0], counted[-1] + 1) if len(counted) >= gompertz.FEWEST_COUNTS else None

@@ -1,6 +1,6 @@
 """Which populations a review has, and each one's series."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from math import ceil
 
@@ -10,11 +10,10 @@ import polars as pl
 from viability._base.flags import Flag
 from viability._base.rows import Row
 from viability._settings import Settings
-from viability.assess.conclusions.cautions import breaks_by_unit
-from viability.assess.models.rapid_status.latest import cyclic_units, red_years
 from viability.assess.review.origin import origin_of
-from viability.assess.review.population import Basis, Names, Population, Survey, trend_years
-from viability.assess.series.cycles import cycle_years, is_pink
+from viability.assess.review.population import Population, Survey, trend_years
+from viability.assess.series.breaks import breaks_by_unit
+from viability.assess.series.cycles import cycle_years, cyclic_units
 from viability.assess.series.harvest import yearly_harvest_rates
 from viability.assess.series.joining import Surveys
 from viability.assess.series.membership import Overlaps
@@ -24,6 +23,7 @@ from viability.assess.series.survey_members import populations_in
 from viability.methods.blas import single_threaded_blas
 from viability.methods.draws import scramble
 from viability.methods.series import Bools, Floats, Ints
+from viability.model.identity import Basis, Names, generation_size, is_pink
 
 
 @dataclass(frozen=True)
@@ -50,8 +50,8 @@ class _Yearly:
 
 
 @single_threaded_blas()
-def populations_of(part: Populations, settings: Settings) -> Roster:
-    """``part`` holds whole ESUs."""
+def populations_of(part: Populations, settings: Settings, red_years: Mapping[int, int] | None = None) -> Roster:
+    """The populations of some whole ESUs. ``red_years`` has the year of each unit whose rapid status is Red."""
     panel = part.panel
     left_out, units = _left_out(part, settings), panel.units.to_dicts()
     for (population_id, name), rows in _with_uncounted_surveys(part, settings).items():
@@ -64,7 +64,7 @@ def populations_of(part: Populations, settings: Settings) -> Roster:
             if row != kept and not units[row]["n_counts"]
         }
     series, breaks = panel.series, breaks_by_unit(panel)
-    red, cyclic = red_years(panel, settings), cyclic_units(panel, settings)
+    cyclic = cyclic_units(panel, settings)
     flat = (
         panel.years,
         series.counts,
@@ -86,13 +86,13 @@ def populations_of(part: Populations, settings: Settings) -> Roster:
         of_unit = tuple((flag, at["year"], at.get("last_year") or at["year"]) for flag, at in breaks.get(unit_id, ()))
         for names, line in _lines(unit, choices[0]):
             first, *others = (_population(unit, names, each, line, of_unit, settings) for each in choices)
-            cycle = first.cycle_years or int(unit["generation_years"] + 0.5) * (unit_id in cyclic)
+            cycle = first.cycle_years or (generation_size(unit["generation_years"]) if unit_id in cyclic else 0)
             found.append(
                 replace(
                     first,
                     alternatives=tuple(each for each in others if np.array_equal(each.years, first.years)),
                     cycle_years=cycle,
-                    red_year=red.get(unit_id),
+                    red_year=(red_years or {}).get(unit_id),
                 )
             )
     listed = [(_names(units[row]), why) for row, why in left_out.items() if units[row]["unit_id"] not in part.members]
@@ -100,7 +100,7 @@ def populations_of(part: Populations, settings: Settings) -> Roster:
 
 
 def with_staleness(populations: list[Population], settings: Settings) -> list[Population]:
-    """Behind the review's year, or else behind most populations. A pink salmon line may be a year behind anyway."""
+    """Marks those behind the review's year, or else behind most populations. A pink line is allowed a year more."""
     last_years = [each.last_year for each in populations if each.last_year]
     usual = settings.review.year or float(np.median(last_years or [0]))
     return [
@@ -112,7 +112,7 @@ def with_staleness(populations: list[Population], settings: Settings) -> list[Po
 
 
 def _index_years(panel: Panel) -> Bools:
-    """A unit's own type holds for all its years, unless its file gives both types."""
+    """Marks the counts that are an index: all of an index unit's, unless its file gives each year's type."""
     series, stated = panel.series, panel.yearly(pl.col("count_type") == "index")
     is_mixed = (series.total(stated == 1) > 0) & (series.total(stated == 0) > 0)
     of_unit = panel.units["count_type"].eq_missing("index").to_numpy()
@@ -120,7 +120,7 @@ def _index_years(panel: Panel) -> Bools:
 
 
 def _left_out(part: Populations, settings: Settings) -> dict[int, str]:
-    """By row of the panel."""
+    """Why each series whose fish another counts is left out, by its row of the panel."""
     panel = part.panel
     overlaps = Overlaps(panel, settings)
     found: dict[int, str] = {}
@@ -151,7 +151,7 @@ def _names(unit: Row) -> Names:
 
 
 def _on_each_scale(joined: _Yearly, surveys: Surveys) -> Iterator[_Yearly]:
-    """With each survey in turn as the reference, the usual one first: its own numbers, and else the others'."""
+    """The series with each survey in turn as the reference, the usual one first. Its gaps take the others' counts."""
     factors, units = surveys.fit[0], surveys.panel.units
     counts, errors = (
         surveys.panel.table(yearly, surveys.rows, joined.years)
@@ -178,7 +178,7 @@ def _on_each_scale(joined: _Yearly, surveys: Surveys) -> Iterator[_Yearly]:
 
 
 def _lines(unit: Row, yearly: _Yearly) -> Iterator[tuple[Names, int | None]]:
-    """For pink salmon, each line that ever held fish, by the remainder of its years."""
+    """The unit's populations, each with its line: 0 for even years and 1 for odd if it is pink salmon, else None."""
     names, lines = _names(unit), np.unique(yearly.years[yearly.counts > 0] % 2).tolist()
     if not (lines and is_pink(unit["is_salmon"], unit["generation_years"])):
         yield names, None

@@ -1,84 +1,30 @@
-"""The columns of the review's tables, and the groups that follow from its populations."""
-
-from enum import StrEnum
+"""The model's tables as polars schemas, and the groups that follow from its populations."""
 
 import polars as pl
 
+from viability.model.answers import NamedRow
+from viability.model.columns import Column, columns_of
+from viability.model.tables import TABLES
 
-class Label(StrEnum):
-    FELL = "fell"
-    PROBABLY_FELL = "probably fell"
-    UNCLEAR = "no clear change"
-    PROBABLY_ROSE = "probably rose"
-    ROSE = "rose"
-    TOO_FEW = "too few counts"
+_TYPES = {
+    "VARCHAR": pl.String(),
+    "INTEGER": pl.Int32(),
+    "BIGINT": pl.Int64(),
+    "DOUBLE": pl.Float64(),
+    "BOOLEAN": pl.Boolean(),
+    "TIMESTAMP": pl.Datetime("us"),
+}
 
 
-def _typed(kind: pl.DataType, names: str) -> dict[str, pl.DataType]:
-    return dict.fromkeys(names.split(), kind)
+def _schema(columns: dict[str, Column]) -> dict[str, pl.DataType]:
+    return {name: _TYPES[column.sql_type] for name, column in columns.items()}
 
 
-_TEXT, _WHOLE, _REAL, _YES = pl.String(), pl.Int32(), pl.Float64(), pl.Boolean()
-NAMES = {"population_id": pl.Int64(), **_typed(_TEXT, "esu mpg population run_timing species")}
-POPULATIONS = {
-    **NAMES,
-    "basis": _TEXT,
-    "last_year": _WHOLE,
-    "is_stale": _YES,
-    **_typed(_REAL, "last_count wild_share abundance goal share_of_goal share_of_baseline trend trend_low trend_high"),
-    "trend_label": _TEXT,
-    "is_quasi_extinct": _YES,
-    **_typed(_REAL, "risk_10 risk_25 risk_100 outlook_low outlook_median outlook_high"),
-    "is_concern": _YES,
-    **_typed(_TEXT, "concern_reason notes"),
-    "joint_trend": _REAL,
-    "rating": _TEXT,
-    **_typed(
-        _WHOLE, "abundance_start_year baseline_start_year baseline_end_year trend_start_year outlook_year n_counts"
-    ),
-    "generation_years": _REAL,
-    "is_salmon": _YES,
-    "reference_survey": _TEXT,
-    "evidence_id": pl.Int64(),
-    "is_comparable": _YES,
-    "goal_columns": _TEXT,
-}
-YEARS = {
-    **NAMES,
-    **_typed(_WHOLE, "year years_back"),
-    **_typed(_REAL, "counted smoothed joint"),
-    **_typed(_YES, "is_rescaled is_extrapolated"),
-    **_typed(_REAL, "wild_share harvest_rate"),
-}
-NOTES = {
-    **NAMES,
-    "position": _WHOLE,
-    "kind": _TEXT,
-    **_typed(_YES, "is_concern is_general"),
-    "note": _TEXT,
-    "brief": _TEXT,
-}
-_RATED = {**_typed(_TEXT, "plan level esu mpg population run_timing"), "population_id": pl.Int64()}
-RATINGS = {
-    **_RATED,
-    **_typed(_TEXT, "rating computed_rating reason"),
-    "chance": _REAL,
-    "is_good": _YES,
-    "position": _WHOLE,
-}
-MEASURES = {**_RATED, **_typed(_TEXT, "measure title"), "value": _REAL, "text_value": _TEXT}
-DECISIONS = {
-    "decision_id": _WHOLE,
-    **_typed(_TEXT, "kind level esu mpg population stock run_timing"),
-    **_typed(pl.Int64(), "population_id stock_id"),
-    **_typed(_WHOLE, "first_year last_year"),
-    **_typed(_TEXT, "years plan rating reason decided_by"),
-    "decided_at": pl.Datetime("us"),
-    "evidence_id": pl.Int64(),
-    "is_applied": _YES,
-    "another_look": _TEXT,
-}
-LABELS = tuple(map(str, Label))
+NAMES = _schema(columns_of(NamedRow))
+POPULATIONS, YEARS, NOTES, LEFT_OUT, RATINGS, MEASURES, DECISIONS = (
+    _schema(TABLES[f"review_{name}"])
+    for name in ("populations", "years", "notes", "left_out", "ratings", "measures", "decisions")
+)
 
 
 def group_rows(populations: pl.DataFrame) -> pl.DataFrame:
@@ -99,6 +45,6 @@ def group_rows(populations: pl.DataFrame) -> pl.DataFrame:
             median_share_of_goal=pl.col("share_of_goal").median(),
             median_trend=pl.col("trend").median(),
         )
-        .with_columns(pl.col(pl.UInt32).cast(_WHOLE), rating=pl.lit(None, _TEXT))
+        .with_columns(pl.col(pl.UInt32).cast(pl.Int32), rating=pl.lit(None, pl.String))
         .sort("esu", "mpg")
     )

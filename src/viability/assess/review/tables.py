@@ -1,6 +1,5 @@
 """The review, as tables."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
@@ -8,17 +7,16 @@ import numpy as np
 import polars as pl
 
 from viability._base.rows import Row
-from viability.assess.conclusions.remarks import in_words
 from viability.assess.review.answers import is_comparable
-from viability.assess.review.population import Names
-from viability.assess.review.remarks import BRIEFLY
 from viability.assess.review.reviewing import Priors, Reviewed
 from viability.assess.review.risk import HORIZONS
-from viability.assess.review.schemas import NAMES, NOTES, POPULATIONS, YEARS
+from viability.assess.review.schemas import LEFT_OUT, NAMES, NOTES, POPULATIONS, YEARS
 from viability.assess.series.panel import floats
 from viability.methods import gompertz
 from viability.methods.pooled import grid
 from viability.methods.pooled.prior import prior_of
+from viability.model.identity import Names
+from viability.model.notes import in_words
 
 _LARGEST_LOG = 700.0
 
@@ -101,22 +99,20 @@ def note_rows(review: Sequence[Reviewed]) -> pl.DataFrame:
 
 def _notes(review: Sequence[Reviewed]) -> Iterator[Row]:
     for each in review:
-        for position, remark in enumerate([*each.concerns, *each.notes], 1):
+        for position, note in enumerate([*each.concerns, *each.notes], 1):
             yield {
                 **asdict(each.population.names),
                 "position": position,
-                "kind": re.sub(r"(?<=[a-z])(?=[A-Z])", "_", type(remark).__name__).lower(),
+                "kind": note.kind,
                 "is_concern": position <= len(each.concerns),
-                "is_general": getattr(remark, "is_general", False),
-                "note": str(remark),
-                "brief": BRIEFLY.get(type(remark)),
+                "is_general": note.is_general,
+                "note": note.words,
+                "brief": note.brief,
             }
 
 
 def left_out_rows(left_out: Sequence[tuple[Names, str]]) -> pl.DataFrame:
-    return pl.DataFrame(
-        [asdict(names) | {"reason": why} for names, why in left_out], schema=NAMES | {"reason": pl.String()}
-    )
+    return pl.DataFrame([asdict(names) | {"reason": why} for names, why in left_out], schema=LEFT_OUT)
 
 
 def review_prior_rows(priors: Priors) -> pl.DataFrame:
@@ -130,7 +126,7 @@ def review_prior_rows(priors: Priors) -> pl.DataFrame:
 
 
 def priors_from(rows: pl.DataFrame) -> Priors:
-    """As `review_prior_rows` gave them."""
+    """The priors that a run stored, from its rows of review_priors."""
     risk, outlook = (rows.filter(method=method) for method in ("gompertz", "pooled"))
     return Priors(
         gompertz.Prior(floats(risk["weight"]), risk["n_stocks"][0]),

@@ -1,18 +1,18 @@
-"""Salmon whose years fall into lines that hardly mix: pink salmon, and cyclic sockeye."""
+"""Cyclic salmon, whose years fall into lines that hardly mix: by their counts, or by the settings' entries."""
 
 import numpy as np
+import polars as pl
 
+from viability._settings import Settings
+from viability._settings.wsp import WspUnit
+from viability.assess.series.containment import matching_wsp_unit
+from viability.assess.series.panel import Panel
 from viability.methods.series import Floats
 
 _FEWEST_CYCLES = 4
 _LEAST_REPEAT = 0.6  # correlation with one cycle before
 _BEYOND_CHANCE = 5.0  # standard errors, since few and overlapping swings often look alike
 _LEAST_SWING = 0.5  # standard deviation of the logs about their running mean
-
-
-def is_pink(is_salmon: bool, generation_years: float) -> bool:
-    """All return at two years, so odd and even years are different fish."""
-    return is_salmon and generation_years == 2
 
 
 def cycle_years(counts: Floats, is_salmon: bool, generation_years: float) -> int:
@@ -32,3 +32,22 @@ def cycle_years(counts: Floats, is_salmon: bool, generation_years: float) -> int
         return 0
     repeat = np.corrcoef(pairs)[0, 1]
     return length if repeat >= max(_LEAST_REPEAT, np.tanh(_BEYOND_CHANCE / np.sqrt(pairs.shape[1]))) else 0
+
+
+def wsp_entries(panel: Panel, settings: Settings) -> dict[int, WspUnit]:
+    """By unit id, the entry of each stock that gets a rapid status."""
+    stocks = panel.units.filter(pl.col("n_counts") > 0, level="stock")
+    every = {
+        unit_id: WspUnit(stock=name) for unit_id, name in stocks["unit_id", "stock"].rows() if settings.wsp.all_stocks
+    }
+    return every | {
+        unit_id: entry
+        for entry in settings.wsp.units
+        for unit_id in stocks["unit_id"].filter(matching_wsp_unit(stocks, entry))
+    }
+
+
+def cyclic_units(panel: Panel, settings: Settings) -> set[int]:
+    """The ids of the stocks that the settings call cyclic."""
+    entries = wsp_entries(panel, settings) if settings.wsp.units else {}
+    return {unit_id for unit_id, entry in entries.items() if entry.is_cyclic}

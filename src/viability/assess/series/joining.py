@@ -56,7 +56,7 @@ class Surveys:
         stretches: list[list[int]] = []
         end = -1
         for i in sorted(spans, key=lambda i: spans[i][0]):
-            stretches += [[]] * bool(spans[i][0] > end)
+            stretches += [[]] if spans[i][0] > end else []
             stretches[-1].append(i)
             end = max(end, spans[i][1])
 
@@ -95,7 +95,7 @@ class Surveys:
     def joined(self) -> list[list[int]]:
         """The stretches that can be joined: all of totals, or one of indices. The latest that is long enough."""
         totals = [stretch for stretch in self.stretches if not self.is_index[stretch[0]]]
-        choices = [totals] * bool(totals) + [[stretch] for stretch in self.stretches if stretch not in totals]
+        choices = ([totals] if totals else []) + [[stretch] for stretch in self.stretches if stretch not in totals]
 
         def merit(choice: list[list[int]]) -> tuple[bool, int]:
             counted = np.flatnonzero((self.counts[[i for stretch in choice for i in stretch]] > 0).any(axis=0))

@@ -9,10 +9,10 @@ from viability._base.tidy import VALUES
 from viability._settings import Settings
 from viability._settings.model import StockSettings
 from viability.assess.series.containment import check_containment, matching_stocks
-from viability.assess.series.cycles import is_pink
 from viability.assess.series.panel import Panel
 from viability.assess.series.survey_members import check_populations, stated_surveys
 from viability.assess.series.units import describe_stocks
+from viability.model.identity import is_pink
 
 _SPAWNERS = ("count", "wild_for_abundance", "wild_for_trend")
 
@@ -40,7 +40,7 @@ def stock_panel(counts: pl.DataFrame, settings: Settings) -> Panel:
     if (is_blank := _is_in_empty_line(so_far, units)).any():
         so_far = so_far.with_columns(pl.when(~is_blank).then(pl.col(_SPAWNERS)).name.keep())
         units = describe_stocks(so_far, settings)
-    values = so_far.select("year", *VALUES, pl.col("^preferred_by$"), unit_id="stock_id")
+    values = so_far.select("year", *VALUES, pl.col("^.*_by$"), unit_id="stock_id")
     if settings.wsp.is_wanted:  # a fact of the whole file, which every part of the panel needs
         n_wild = counts["wild_for_abundance"].count() + counts["wild_for_trend"].count()
         values = values.with_columns(has_wild_series=n_wild > 0)

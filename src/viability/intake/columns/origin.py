@@ -48,6 +48,6 @@ def with_origin(table: Table, picks: Picks, place: str) -> tuple[pl.DataFrame, l
     headers = list(filter(says_natural_origin, cells["source_column"].drop_nulls().unique(maintain_order=True)))
     if not headers:
         return cells, []
-    quoted = ", ".join(f"'{header}'" for header in headers[:3]) + " and others" * (len(headers) > 3)
+    quoted = ", ".join(f"'{header}'" for header in headers[:3]) + (" and others" if len(headers) > 3 else "")
     line = f"The counts under {quoted} are of natural-origin fish only. If they are not, give --origin total."
     return cells.with_columns(is_wild_only=pl.when(pl.col("source_column").is_in(headers)).then(pl.lit("true"))), [line]

@@ -8,8 +8,8 @@ import polars as pl
 from viability._base.text import listed
 from viability._settings.load import Picks
 from viability.intake.columns.days import days_of
+from viability.intake.columns.distinctions import Distinction, distinction_of
 from viability.intake.columns.roles import NAMING, Roles
-from viability.intake.columns.telling import Tells, what_it_tells
 from viability.intake.columns.where import name_in_sql
 from viability.intake.layouts.cells import as_name
 from viability.intake.layouts.sheet import Sheet
@@ -20,7 +20,7 @@ _WELL_FILLED = 0.9
 _FEW_REPEATS = 0.02
 _MOST_VERSIONS = 40
 _DAILY = 15
-_NAMES = (Tells.NAME, Tells.STUDY, Tells.SECTION, Tells.SERIES)
+_NAMES = (Distinction.NAME, Distinction.STUDY, Distinction.SECTION, Distinction.SERIES)
 
 
 @dataclass(frozen=True)
@@ -46,10 +46,12 @@ class Search:
             for at, dated in zip(roles.unused, is_year.fill_null(False), strict=True)
             if sheet.is_text(at) or not (dated and sheet.has_years_across and sheet.headers[at][-1].isdigit())
         ]
-        self.tells = {at: tells for at in free if (tells := what_it_tells(sheet, at)) is not None}
-        self.tells |= {at: Tells.NAME for at in roles.stock if at not in self.fixed}
+        self.tells = {at: tells for at in free if (tells := distinction_of(sheet, at)) is not None}
+        self.tells |= {at: Distinction.NAME for at in roles.stock if at not in self.fixed}
         body = sheet.body.filter(pl.col("row_fault").is_null()).unique(sheet.grid.columns, maintain_order=True)
-        self.blocks = [at for at, tells in self.tells.items() if tells == Tells.NAME and self._is_in_blocks(body[at])]
+        self.blocks = [
+            at for at, tells in self.tells.items() if tells == Distinction.NAME and self._is_in_blocks(body[at])
+        ]
         columns = list(dict.fromkeys((*self.fixed, *roles.stock, *free)))
         self.texts = body.with_columns(pl.col(at).forward_fill() for at in self.blocks).select(
             "row", *(as_name(pl.col(at)).replace("", None).alias(at) for at in columns)
@@ -61,7 +63,9 @@ class Search:
         self.days = self._days(body)
         self.seasons = [at for at in self.tells if self._divides_the_season(at)]
         if self.seasons:  # and the other numbers are the day's other fish
-            self.tells = {at: of for at, of in self.tells.items() if at not in self.seasons and of != Tells.NUMBER}
+            self.tells = {
+                at: of for at, of in self.tells.items() if at not in self.seasons and of != Distinction.NUMBER
+            }
 
     def _days(self, body: pl.DataFrame) -> pl.DataFrame | None:
         """Each row's day, if most days follow one another."""
@@ -82,10 +86,10 @@ class Search:
     def _divides_the_season(self, at: str) -> bool:
         """As a dam's Chinook Run does. It labels the day, and says nothing of the other fish counted on it."""
         header = self.sheet.headers.get(at, "")
-        if self.tells[at] != Tells.SERIES or not says(header, "preferred.run"):
+        if self.tells[at] != Distinction.SERIES or not says(header, "preferred.run"):
             return False
         is_plain = all(says(word, "text.series", "rows.code") for word in words_of(header))
-        places = [each for each, tells in self.tells.items() if tells < Tells.SERIES]
+        places = [each for each, tells in self.tells.items() if tells < Distinction.SERIES]
         return (len(self.roles.count) > 1 or not is_plain) and self.is_one_to_a_day(self.rows, places)
 
     def _is_in_blocks(self, cells: pl.Series) -> bool:
@@ -105,11 +109,11 @@ class Search:
     def _length(self, rows: pl.DataFrame, columns: Sequence[str]) -> float:
         return self._n(rows, [*columns, "when"]) / self._n(rows, columns)
 
-    def _usable(self, rows: pl.DataFrame, *kinds: Tells, filled: float = _WELL_FILLED) -> list[str]:
+    def _usable(self, rows: pl.DataFrame, *kinds: Distinction, filled: float = _WELL_FILLED) -> list[str]:
         """Well filled, and lasting over years as a cruise's or a sample's name does not. The likeliest first."""
         dated = rows.drop_nulls("when")
         half = dated["when"].n_unique() / 2
-        least = {at: min(half, 1.5 if tells == Tells.NAME else 3) for at, tells in self.tells.items()}
+        least = {at: min(half, 1.5 if tells == Distinction.NAME else 3) for at, tells in self.tells.items()}
         columns = [
             at
             for at, tells in self.tells.items()
@@ -138,7 +142,7 @@ class Search:
 
     def _names(self, rows: pl.DataFrame) -> list[str]:
         names = self._usable(rows, *_NAMES)
-        if versions := self._usable(rows, Tells.VERSION):
+        if versions := self._usable(rows, Distinction.VERSION):
             # Each assessment has many descriptions. One names its stock, and the rest only tell versions apart.
             version = max(versions, key=lambda at: rows[at].n_unique())
             described = [at for at in names if rows.n_unique([version, at]) == rows[version].n_unique()]
@@ -146,11 +150,11 @@ class Search:
             return [*described[:1], *self._fewest(rows, [version], names)] or self._fewest(rows, [], names)
         names = self._fewest(rows, [], names)
         # Two studies are two series, even in different years.
-        return [*names, *self._fewest(rows, names, self._usable(rows, Tells.STUDY), by_year=False)]
+        return [*names, *self._fewest(rows, names, self._usable(rows, Distinction.STUDY), by_year=False)]
 
     def _with_other_columns(self, rows: pl.DataFrame, names: list[str]) -> list[str]:
         """Columns whose headers say nothing, or that are often blank, where they end repeats and leave long series."""
-        few, others = _FEW_REPEATS * rows.height, self._usable(rows, Tells.TEXT, Tells.NUMBER)
+        few, others = _FEW_REPEATS * rows.height, self._usable(rows, Distinction.TEXT, Distinction.NUMBER)
         sparse = self._fewest(rows, names, self._usable(rows, *_NAMES, filled=0.01))
         if self.repeats(rows, [*names, *sparse]) <= few < self.repeats(rows, names):
             return [*names, *sparse]
@@ -159,7 +163,7 @@ class Search:
             shortest = self._length(rows, have) / 2
             left = {at: self.repeats(rows, [*have, at]) for at in others if self._length(rows, [*have, at]) >= shortest}
             # A number that is no code may be a measurement, and then it ends only some of the repeats.
-            gains = [at for at in left if left[at] < n * (0.05 if self.tells[at] == Tells.NUMBER else 1)]
+            gains = [at for at in left if left[at] < n * (0.05 if self.tells[at] == Distinction.NUMBER else 1)]
             gains = [at for at in gains if self._n(rows, [*have, at, "when"]) > 1.2 * (rows.height - n) or not left[at]]
             if not gains:
                 break
@@ -170,24 +174,26 @@ class Search:
         """The columns that differ within one stock's year, but for those that only number the rows."""
         n = self._n(rows, [*stock, "when"])
         found = [at for at in among if self._n(rows, [*stock, "when", at]) > n]
-        return sorted(found, key=lambda at: self.tells.get(at, len(Tells)))
+        return sorted(found, key=lambda at: self.tells.get(at, len(Distinction)))
 
     def telling(self, stock: Sequence[str]) -> list[str]:
         """Of those, the ones that could tell places, studies, kinds or versions apart."""
         rows = self.rows.drop_nulls("when")
-        among = [at for at, tells in self.tells.items() if tells < Tells.TEXT]
-        among += [at for at, tells in self.tells.items() if tells == Tells.TEXT and rows[at].n_unique() < rows.height]
-        numbers = self._usable(rows, Tells.NUMBER)
+        among = [at for at, tells in self.tells.items() if tells < Distinction.TEXT]
+        among += [
+            at for at, tells in self.tells.items() if tells == Distinction.TEXT and rows[at].n_unique() < rows.height
+        ]
+        numbers = self._usable(rows, Distinction.NUMBER)
         among += [at for at in numbers if self._length(rows, [*stock, at]) >= self._length(rows, stock) / 2]
         return self.differing(rows, stock, among)
 
     def proposals(self, changing: Sequence[str]) -> Iterator[Proposal]:
         """The likeliest first. `changing` are columns that change within a stock."""
         rows, names = self.rows, self._names(self.rows)
-        places = [at for at in names if self.tells[at] != Tells.SERIES]
-        kinds = self._fewest(rows, places, self._usable(rows, Tells.KIND, filled=0.5), by_year=False)
-        if not self._usable(rows, Tells.VERSION):
-            kinds += self._fewest(rows, [*names, *kinds], self._usable(rows, Tells.STATE, filled=0.01))
+        places = [at for at in names if self.tells[at] != Distinction.SERIES]
+        kinds = self._fewest(rows, places, self._usable(rows, Distinction.KIND, filled=0.5), by_year=False)
+        if not self._usable(rows, Distinction.VERSION):
+            kinds += self._fewest(rows, [*names, *kinds], self._usable(rows, Distinction.STATE, filled=0.01))
         choices = [self._of_rows(*each, named=places) for each in self._kinds_of_row(kinds)]
         for proposals in choices[:1]:
             yield from proposals[:2]
@@ -201,7 +207,7 @@ class Search:
             yield from proposals[:1]
         yield from whole[1:]
         if not kinds:  # such as an origin or a type of count, of which the user may want one
-            series = [at for at in names if self.tells[at] == Tells.SERIES]
+            series = [at for at in names if self.tells[at] == Distinction.SERIES]
             for each in self._kinds_of_row(series)[:1]:
                 yield from self._of_rows(*each, named=places)[:1]
 
@@ -244,7 +250,7 @@ class Search:
             return []
         names = list(dict.fromkeys((*(self._names(rows) or named[:1]), *apart)))
         found = []
-        if versions := self._fewest(rows, names, self._usable(rows, Tells.VERSION)):
+        if versions := self._fewest(rows, names, self._usable(rows, Distinction.VERSION)):
             found = self._one_version(rows, names, conditions, max(versions, key=lambda at: rows[at].n_unique()))
             names += versions
         names = self._with_other_columns(rows, names)
@@ -253,8 +259,8 @@ class Search:
         else:
             found.append(self._proposal(names, conditions))
         # A place that changes over the years joins two series without any repeat.
-        if not self._usable(rows, Tells.VERSION) and (
-            spliced := self._fewest(rows, names, self._usable(rows, Tells.NAME), by_year=False)
+        if not self._usable(rows, Distinction.VERSION) and (
+            spliced := self._fewest(rows, names, self._usable(rows, Distinction.NAME), by_year=False)
         ):
             is_likelier = self._n(rows, [*names, *spliced]) >= 1.5 * self._n(rows, names)
             finer = replace(found[0], stock=self._proposal([*names, *spliced]).stock)
@@ -262,9 +268,11 @@ class Search:
             found = [replace(each, remark=", ".join(filter(None, [each.remark, joins]))) for each in found]
             found.insert(0 if is_likelier else 1, finer)
         parts = [
-            at for at in names if self.tells[at] == Tells.SECTION or says(self.sheet.headers.get(at, ""), "rows.part")
+            at
+            for at in names
+            if self.tells[at] == Distinction.SECTION or says(self.sheet.headers.get(at, ""), "rows.part")
         ]
-        if parts and (len(names) > 1 or self.tells[parts[0]] == Tells.SECTION):
+        if parts and (len(names) > 1 or self.tells[parts[0]] == Distinction.SECTION):
             found += self._combined(rows, [at for at in names if at != parts[-1]], conditions, ("sum",))
         return found
 
@@ -294,13 +302,16 @@ class Search:
     ) -> list[Proposal]:
         visits = [at for at in self.texts.columns[1:] if label_kind(self.sheet.headers.get(at, "")) == "circumstance"]
         across = self.differing(rows, names, [*self.tells, *visits])
-        across = [at for at in across if self.tells.get(at) != Tells.NUMBER] + [
-            at for at in across if self.tells.get(at) == Tells.NUMBER
+        across = [at for at in across if self.tells.get(at) != Distinction.NUMBER] + [
+            at for at in across if self.tells.get(at) == Distinction.NUMBER
         ]
         which = f"rows that differ in {self.sheet.quoted(across)}" if across else "rows of one stock and year"
         is_daily = rows.height >= _DAILY * self._n(rows, [*names, "when"])
         if is_daily and self.is_one_to_a_day(rows, names):
-            labels = [*self.seasons, *(at for at in across if self.tells.get(at, Tells.NUMBER) < Tells.NUMBER)]
+            labels = [
+                *self.seasons,
+                *(at for at in across if self.tells.get(at, Distinction.NUMBER) < Distinction.NUMBER),
+            ]
             which = "each year's days" + (f", which differ in {self.sheet.quoted(labels)}" if labels else "")
         are_visits = not is_daily and set(across) <= set(visits)
         found = [self._proposal(names, conditions, each_row=True)] if self.sheet.has_years_across and not rules else []
@@ -320,7 +331,7 @@ class Search:
     ) -> Proposal:
         given = self.roles.stock if self.picks.stock else ()
         stock = (*given, *sorted(set(names) - set(given), key=int))
-        if not any(self.tells.get(at, Tells.NAME) == Tells.NAME for at in stock):
+        if not any(self.tells.get(at, Distinction.NAME) == Distinction.NAME for at in stock):
             # A place or species names the stock, even where it is not needed to tell rows apart.
             own = [at for at in self.roles.stock if self.rows[at].count() >= _WELL_FILLED * self.rows.height]
             species = [at for at in [self.roles.others.get("species")] if at and self.rows[at].n_unique() > 1]

@@ -21,6 +21,6 @@ def write_chapter(
     document = open_template(template)
     with database.reading() as connection:
         chapter = read_chapter(connection, find_run(connection, run, "assessment"), since, esus)
-    footer = f"Run {chapter.review.run['run_id']}" + ", draft" * (not chapter.sign_offs)
+    footer = f"Run {chapter.review.run['run_id']}" + (", draft" if not chapter.sign_offs else "")
     save(write_blocks(document, blocks_of(chapter), title_of(chapter), footer), path)
     return path

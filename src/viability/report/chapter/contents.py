@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
-from viability.report.choices import chosen_esus, earlier_run
+from viability.model.answers import PopulationRow
+from viability.report.records.choices import chosen_esus, earlier_run
+from viability.report.records.signatures import sign_offs_of
 from viability.report.review.changes import ReviewChanges, changes_between
-from viability.report.review.reading import PopulationRow, Review, read_review
+from viability.report.review.reading import Review, read_review
 from viability.report.review.series import Series, read_series
 from viability.report.review.summary import esus_worst_first
 from viability.report.review.words import urgency
-from viability.report.signatures import sign_offs_of
 from viability.store.signatures import SignOff
 from viability.store.statements import Connection, rows
 

@@ -108,7 +108,7 @@ class _Writer:
         self._caption("Figure", block.caption)
 
     def _cell(self, text: str, style: str, width: int, is_kept: bool, layout: str = "", span: int = 1) -> str:
-        layout = "<w:keepNext/>" * is_kept + layout
+        layout = ("<w:keepNext/>" if is_kept else "") + layout
         return (
             f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="pct"/><w:gridSpan w:val="{span}"/></w:tcPr>'
             f"<w:p><w:pPr><w:pStyle w:val={quoteattr(self._ids[style])}/>{layout}</w:pPr>"
@@ -122,7 +122,7 @@ class _Writer:
         shares = [column.width / total for column in block.columns]
         # Words that follow numbers are set in, or the two would read as one cell.
         layouts = [
-            '<w:jc w:val="right"/>' if column.is_number else '<w:ind w:left="100"/>' * before.is_number
+            '<w:jc w:val="right"/>' if column.is_number else ('<w:ind w:left="100"/>' if before.is_number else "")
             for before, column in pairwise([block.columns[0], *block.columns])
         ]
         rows, last = [], len(block.rows)
@@ -136,7 +136,7 @@ class _Writer:
                     self._cell(text, style, int(5000 * share), is_kept, layout)
                     for text, layout, share in zip(row, layouts, shares, strict=True)
                 )
-            rows.append(f"<w:tr><w:trPr><w:cantSplit/>{'<w:tblHeader/>' * (not place)}</w:trPr>{cells}</w:tr>")
+            rows.append(f"<w:tr><w:trPr><w:cantSplit/>{'<w:tblHeader/>' if not place else ''}</w:trPr>{cells}</w:tr>")
         grid = "".join(f'<w:gridCol w:w="{int(Emu(self._width).twips * share)}"/>' for share in shares)
         table = parse_xml(
             f"<w:tbl {nsdecls('w')}><w:tblPr><w:tblStyle w:val={quoteattr(self._ids[TABLE_STYLE])}/>"

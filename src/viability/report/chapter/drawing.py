@@ -15,9 +15,10 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullLocator
 
 from viability._base.text import printable
+from viability.model import formats
+from viability.model.answers import PopulationRow
 from viability.report.chapter.blocks import writable
 from viability.report.review import words
-from viability.report.review.reading import PopulationRow
 from viability.report.review.series import Series
 
 _WIDTH, _ACROSS, _DPI = 6.2, 3, 200
@@ -65,7 +66,7 @@ def draw_goals(title: str, populations: Sequence[PopulationRow]) -> bytes:
         axes.axvline(1, color=_INK, linestyle="--", linewidth=0.8)
         backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
         for place, share in enumerate(shares):
-            axes.text(min(share, end) + 0.015 * end, place, words.share_words(share), va="center", bbox=backing)
+            axes.text(min(share, end) + 0.015 * end, place, formats.share_words(share), va="center", bbox=backing)
         axes.set_yticks(range(len(shares)), [_label(words.name_of(each), 44, 1) for each in populations])
         ticks = [tick for tick in (0, 0.25, 0.5, 1, 1.5, 2) if tick <= end]
         axes.set_xticks(ticks, ["Goal" if tick == 1 else f"{tick:.0%}" for tick in ticks])
@@ -124,11 +125,13 @@ def _panel(axes: Axes, series: Series, years: tuple[int, int], letters: int) -> 
         axes.axhline(math.log10(goal), color=_GREY, linestyle="--", linewidth=0.9, label="Goal")
     powers = range(low, math.floor(high) + 1, math.ceil((high - low) / 5))
     labels = [f"{10**power:,}" if 0 <= power < 6 else f"{10.0**power:g}" for power in powers]
-    axes.set_yticks([zero] * has_zeros + list(powers), ["0"] * has_zeros + labels)
+    axes.set_yticks(([zero] if has_zeros else []) + list(powers), (["0"] if has_zeros else []) + labels)
     axes.set(ylim=(zero - 0.06 * (high - low) if has_zeros else low, high), xlim=(years[0] - 1, years[1] + 1))
     axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
     axes.xaxis.set_minor_locator(NullLocator())
     axes.ticklabel_format(axis="x", useOffset=False)
     axes.tick_params(length=2, width=0.6, pad=2, labelsize=6.5)
-    kind = {"index": " (index)", "total": " (all fish)" * population["is_salmon"]}.get(population["basis"] or "", "")
+    kind = {"index": " (index)", "total": " (all fish)" if population["is_salmon"] else ""}.get(
+        population["basis"] or "", ""
+    )
     axes.set_title(_label(words.name_of(population) + kind, letters, 2), fontsize=7, pad=3, y=1)

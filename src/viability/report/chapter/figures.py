@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import TypeVar
 
+from viability.model import formats
 from viability.report.chapter.blocks import Picture
 from viability.report.chapter.contents import Esu
 from viability.report.chapter.drawing import draw_goals, draw_panels
@@ -20,20 +21,20 @@ _BARS_ON_A_PAGE, _PANELS_ON_A_PAGE = 42, 12
 def _pages(items: Sequence[_Item], most: int) -> Iterator[tuple[int, str, Sequence[_Item]]]:
     n_pages = math.ceil(len(items) / most)
     for page in range(n_pages):
-        yield page + 1, f" ({page + 1} of {n_pages})" * (n_pages > 1), items[page * most : (page + 1) * most]
+        yield page + 1, f" ({page + 1} of {n_pages})" if n_pages > 1 else "", items[page * most : (page + 1) * most]
 
 
 def _title(review: Review, esu: Esu, what: str) -> str:
     """Drawn in the figure, since its file may travel alone."""
-    return f"{what}, run {review.run['run_id']}" + f": {esu.name}" * bool(esu.name)
+    return f"{what}, run {review.run['run_id']}" + (f": {esu.name}" if esu.name else "")
 
 
 def goal_pictures(review: Review, esu: Esu) -> Iterator[Picture]:
     compared = [each for each in esu.populations if each["share_of_goal"] is not None]
     compared.sort(key=lambda each: each["share_of_goal"] or 0)
     for page, part, shown in _pages(compared, _BARS_ON_A_PAGE):
-        shares = "; ".join(f"{words.name_of(each)}, {words.share_words(each['share_of_goal'])}" for each in shown)
-        cut = " Bars stop at twice the goal." * any((each["share_of_goal"] or 0) > 2 for each in shown)
+        shares = "; ".join(f"{words.name_of(each)}, {formats.share_words(each['share_of_goal'])}" for each in shown)
+        cut = " Bars stop at twice the goal." if any((each["share_of_goal"] or 0) > 2 for each in shown) else ""
         yield Picture(
             f"goals-{page}",
             f"{esu.title}: abundance as a share of the goal, for each population that has both{part}.{cut}",
@@ -45,7 +46,7 @@ def goal_pictures(review: Review, esu: Esu) -> Iterator[Picture]:
 def _panel_words(series: Series) -> str:
     each = series.population
     trend = each["trend_label"] if each["last_year"] else "no counts that can be used"
-    return f"{words.name_of(each)}: {trend}" + f", {len(series.left_out)} left out" * bool(series.left_out)
+    return f"{words.name_of(each)}: {trend}" + (f", {len(series.left_out)} left out" if series.left_out else "")
 
 
 def count_pictures(review: Review, esu: Esu) -> Iterator[Picture]:

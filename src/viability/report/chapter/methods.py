@@ -7,8 +7,8 @@ from viability._base.rows import Row
 from viability._base.text import sentence
 from viability.report.chapter.blocks import Block, Column, Table, Text, bullet
 from viability.report.chapter.contents import Chapter
+from viability.report.records.signatures import sign_off_lines
 from viability.report.review.glossary import terms, tests_of_concern
-from viability.report.signatures import sign_off_lines
 from viability.store.releases import release_name
 from viability.store.runs import lacking_words, lacks_evidence
 
@@ -41,7 +41,7 @@ def _rules(plan: Row) -> Table:
     rows: list[list[str] | str] = []
     for whom, kind in (("A population", ""), ("A group or an ESU", "group_")):
         titles = {each["name"]: f"[{each['title']}]" for each in plan[f"{kind}measures"] if each["title"]}
-        rows += [whom] * bool(plan[f"{kind}ratings"])
+        rows += [whom] if plan[f"{kind}ratings"] else []
         for rule in plan[f"{kind}ratings"]:
             when = "".join(titles.get(part, part) for part in re.split(r"(\w+)", " ".join(rule["when"].split())))
             level = {"esu": " (an ESU only)", "mpg": " (a group only)"}.get(rule.get("level"), "")

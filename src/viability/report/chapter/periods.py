@@ -2,12 +2,12 @@
 
 from statistics import fmean, geometric_mean, median_high
 
+from viability.model.answers import FEWEST_COUNTS, zero_stands_as
 from viability.report.chapter.contents import Esu
 from viability.report.review.reading import Review
 from viability.report.review.series import Series
 
 _MOST_PERIODS = 6
-_FEWEST_COUNTS = 3
 
 
 def periods_of(review: Review, esu: Esu) -> list[range]:
@@ -23,12 +23,12 @@ def periods_of(review: Review, esu: Esu) -> list[range]:
 
 def mean_count(review: Review, series: Series, period: range) -> float | None:
     counts = [row["counted"] for row in series.years if row["year"] in period and row["counted"] is not None]
-    if len(counts) < _FEWEST_COUNTS:
+    if len(counts) < FEWEST_COUNTS:
         return None
-    # The assessment's stand-in for a zero, which reports may not import. A test holds the two together.
-    smallest = min((row["counted"] for row in series.years if row["counted"]), default=1.0)
-    small = (smallest if series.population["basis"] == "index" else min(smallest, 1.0)) / 2
-    return geometric_mean(count or review.settings["estimators"]["replace_zeros"] or small for count in counts)
+    every = [row["counted"] for row in series.years if row["counted"]]
+    stated = review.settings["estimators"]["replace_zeros"]
+    small = zero_stands_as(min(every, default=1.0), series.population["basis"] == "index", stated)
+    return geometric_mean(count or small for count in counts)
 
 
 def mean_wild_share(series: Series, period: range) -> float | None:

@@ -4,19 +4,21 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from viability._base.text import counted, sentence, stock_label
+from viability.model import notes
+from viability.model.decisions import decision_in_full, subject_words
+from viability.model.tables import is_overridden
 from viability.report.chapter import tables
 from viability.report.chapter.blocks import Block, Column, Table, Text, bullet, heading
 from viability.report.chapter.contents import MOST_PANELS, Chapter, Esu
 from viability.report.chapter.figures import count_pictures, goal_pictures
 from viability.report.chapter.methods import method_blocks, record_blocks, source_blocks
+from viability.report.records.signatures import DRAFT
 from viability.report.review import words
-from viability.report.review.decisions import decision_in_full, subject_words
-from viability.report.review.reading import Review, is_overridden
+from viability.report.review.reading import Review
 from viability.report.review.summary import summary_sentences
-from viability.report.signatures import DRAFT
 
 _MOST_NAMED = 12
-_SAID_ELSEWHERE = ("no_counts", "may_fall_further")
+_SAID_ELSEWHERE = (notes.NO_COUNTS.kind, notes.MAY_FALL_FURTHER.kind)
 
 
 def title_of(chapter: Chapter) -> str:
@@ -56,10 +58,10 @@ def _summary(chapter: Chapter) -> Iterator[Block]:
     if review.plans:
         plans = ", ".join(f"'{plan.title}'" for plan in review.plans)
         by = f"the plan {plans}" if len(review.plans) == 1 else f"the plans {plans}, of which the first leads"
-        whole = review.plans[0].ratings.get((chapter.esus[0].name, "")) if len(names) == 1 else None
-        rated = f" The ESU's rating is: {words.short_rating(whole)}." * bool(whole)
+        whole = review.rating_of((chapter.esus[0].name, "")) if len(names) == 1 else None
+        rated = f" The ESU's rating is: {words.short_rating(whole)}." if whole else ""
         n_set = sum(is_overridden(each) for each in review.plans[0].ratings.values() if each["esu"] in names)
-        overridden = f" The analyst has overridden {counted(n_set, 'rating')}." * bool(n_set)
+        overridden = f" The analyst has overridden {counted(n_set, 'rating')}." if n_set else ""
         yield Text(f"Ratings are by {by}.{rated}{overridden}")
     for each in review.decisions:
         if each["another_look"] and (each["esu"] in names or not chapter.is_extract):
@@ -95,7 +97,7 @@ def _ratings(review: Review, esu: Esu) -> Iterator[Block]:
     for plan in review.plans:
         if len(review.plans) > 1:
             rated = [(esu.name, ""), *tables.groups_in(review, esu)]
-            yield from [heading(plan.title, 3)] * any(words.rating_words(plan, key) for key in rated)
+            yield from [heading(plan.title, 3)] if any(words.rating_words(plan, key) for key in rated) else []
         if text := words.rating_words(plan, (esu.name, "")):
             yield Text(text, lead="The ESU. ")
         for key in tables.groups_in(review, esu):
@@ -105,7 +107,7 @@ def _ratings(review: Review, esu: Esu) -> Iterator[Block]:
 
 def _notes(review: Review, esu: Esu) -> Iterator[Block]:
     for each in esu.populations:
-        parts = [f"Of concern: {each['concern_reason']}."] * each["is_concern"]
+        parts = [f"Of concern: {each['concern_reason']}."] if each["is_concern"] else []
         parts += (sentence(note["note"]) for note in words.leading_notes(review, each) if not note["is_general"])
         for plan in review.plans:
             if (rating := plan.ratings.get(each["population_id"])) and is_overridden(rating):
@@ -127,16 +129,20 @@ def _changes(chapter: Chapter) -> Iterator[Block]:
     names = {esu.name for esu in chapter.esus}
     moved = [each for each in (*changes.groups, *changes.populations) if each.esu in names or not chapter.is_extract]
     if not moved:
-        yield Text("No population's abundance, trend, concern or rating has changed.")
+        yield Text("No population's answers or rating have changed.")
         return
     rows: list[list[str] | str] = []
     for esu in dict.fromkeys(each.esu for each in moved):
-        rows += [esu or "In no ESU"] * (len(names) > 1)
+        rows += [esu or "In no ESU"] if len(names) > 1 else []
         for each in (each for each in moved if each.esu == esu):
             kind = "" if each.population_id is not None else " (group)" if each.mpg else " (ESU)"
             rows.append([each.name + kind, sentence(each.what), sentence("; ".join(each.causes))])
     columns = [Column("Population or group", 1), Column("What changed", 1.7), Column("Cause", 1.7)]
-    note = "Where several causes are given, any of them may have acted." * any(len(each.causes) > 1 for each in moved)
+    note = (
+        "Where several causes are given, any of them may have acted."
+        if any(len(each.causes) > 1 for each in moved)
+        else ""
+    )
     yield Table("What changed, and why.", columns, rows, note)
 
 
@@ -146,13 +152,17 @@ def _cautions(chapter: Chapter) -> Iterator[Block]:
     for each in chapter.populations:
         for note in chapter.review.notes[each["population_id"]]:
             if note["is_general"] and not note["is_concern"] and note["kind"] not in _SAID_ELSEWHERE:
-                where = f" in {each['esu']}" * (len(chapter.esus) > 1 and bool(each["esu"]))
+                where = f" in {each['esu']}" if len(chapter.esus) > 1 and bool(each["esu"]) else ""
                 whose[note["note"]].append((where, words.name_of(each)))
     for text, found in whose.items():
         places = dict.fromkeys(where for where, _ in found)
         named = "; ".join(", ".join(name for where, name in found if where == place) + place for place in places)
-        who = counted(len(found), "population") + f" ({named})" * (len(found) <= _MOST_NAMED)
-        who = "every population" if len(found) == len(chapter.populations) else "each of " * (len(found) > 1) + who
+        who = counted(len(found), "population") + (f" ({named})" if len(found) <= _MOST_NAMED else "")
+        who = (
+            "every population"
+            if len(found) == len(chapter.populations)
+            else ("each of " if len(found) > 1 else "") + who
+        )
         yield bullet(f"For {who}, {text}.")
     if not chapter.has_panels:
         yield bullet(f"A review of over {MOST_PANELS} populations has figures only with --esu.")

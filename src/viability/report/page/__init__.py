@@ -14,9 +14,13 @@ from markupsafe import Markup
 
 from viability._base.drafts import drafts_beside
 from viability._base.errors import ViabilityError
-from viability.report.page import charts, curve_charts, power_charts, review_charts, sparks, wording
+from viability.model import formats
+from viability.model.decisions import decision_in_full
+from viability.report.page import charts, power_charts, wording
 from viability.report.page.contents import Choice, contents_of
-from viability.report.review import changes, decisions, glossary, summary, words
+from viability.report.page.evidence import curve_charts, sparks
+from viability.report.page.review import charts as review_charts
+from viability.report.review import changes, columns, decisions, glossary, summary, words
 from viability.report.studies import delisting, monitoring
 from viability.store.database import Database
 
@@ -78,7 +82,10 @@ def _environment() -> Environment:
         charts=charts, curve_charts=curve_charts, spark=sparks.spark, asset=_asset, plotly=_plotly
     )
     environment.globals.update(power_charts=power_charts, monitoring=monitoring, delisting=delisting)
-    environment.globals.update(words=words, summary=summary, decision_words=decisions, review_charts=review_charts)
+    environment.globals.update(
+        words=words, summary=summary, columns=columns, formats=formats, review_charts=review_charts
+    )
+    environment.globals.update(decisions_on=decisions.decisions_on, decision_in_full=decision_in_full)
     environment.globals.update(terms=glossary.terms, causes_words=changes.causes_words)
     return environment
 

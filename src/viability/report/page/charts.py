@@ -119,7 +119,9 @@ def moving_growth(stock: Row) -> Chart:
 
 
 def methods(as_counted: Sequence[Row], wild_only: Sequence[Row]) -> Chart:
-    labels = [method_name(row["method"]) + " (too narrow)" * (row["method"] == "regression") for row in as_counted]
+    labels = [
+        method_name(row["method"]) + (" (too narrow)" if row["method"] == "regression" else "") for row in as_counted
+    ]
     labels += [f"Wild only, e = {row['hatchery_effectiveness']:g}" for row in wild_only]
     return {
         "kind": "intervals",

@@ -9,19 +9,19 @@ from typing import Any, cast
 
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
-from viability.report.choices import chosen_esus
-from viability.report.conclusions import StatusRow, status_rows, verdict_rows
+from viability.report.evidence.conclusions import StatusRow, status_rows, verdict_rows
+from viability.report.evidence.populations import without_surveys
+from viability.report.evidence.rapid_status import rapid_contents
+from viability.report.evidence.status_words import tally_of, three_answers, urgency
+from viability.report.evidence.stock_recruit import scenarios_of, stock_recruit_results
+from viability.report.evidence.track_record import track_record_sentences
+from viability.report.page.evidence.scenarios import scenario_grid
+from viability.report.page.evidence.stock import PageStock
 from viability.report.page.other_runs import bears_on, change_since, last_year, test_results
-from viability.report.page.review_contents import review_contents
-from viability.report.page.scenarios import scenario_grid
-from viability.report.page.stock import PageStock
-from viability.report.populations import without_surveys
-from viability.report.rapid_status import rapid_contents
+from viability.report.page.review.contents import review_contents
+from viability.report.records.choices import chosen_esus
+from viability.report.records.signatures import sign_off_lines, sign_offs_of
 from viability.report.review.reading import Review, read_review
-from viability.report.signatures import sign_off_lines, sign_offs_of
-from viability.report.status_words import tally_of, three_answers, urgency
-from viability.report.stock_recruit import scenarios_of, stock_recruit_results
-from viability.report.track_record import track_record_sentences
 from viability.store.runs import find_run, lacking_words, lacks_evidence
 from viability.store.statements import Connection, rows, value
 

@@ -4,12 +4,12 @@ import json
 from collections import Counter
 
 from viability._base.rows import Row
-from viability.report.choices import earlier_run
-from viability.report.conclusions import status_rows
 from viability.report.diff import difference_of
+from viability.report.evidence.conclusions import status_rows
+from viability.report.evidence.track_record import backtest_sentences
+from viability.report.records.choices import earlier_run
 from viability.report.review.changes import ReviewChanges, changes_between
 from viability.report.review.reading import read_review
-from viability.report.track_record import backtest_sentences
 from viability.store.statements import Connection, rows
 
 _TEST_TABLES = {

@@ -12,9 +12,10 @@ from viability._base import text
 from viability._base.flags import Flag, flags_in
 from viability._base.reasons import REASONS
 from viability._base.rows import Row
-from viability.report import categories, populations, rule_sets, status_words, stock_recruit, what_if
-from viability.report.conclusions import StatusRow, VerdictRow
-from viability.report.page import caveats, comparison
+from viability.report.evidence import categories, populations, status_words, stock_recruit, what_if
+from viability.report.evidence.conclusions import StatusRow, VerdictRow
+from viability.report.page.evidence import caveats, comparison
+from viability.report.records import rule_sets
 
 _RAW_NAME = re.compile(r"(\b\w+_\w+(?:\.\w+)?)")
 _METHODS = {

@@ -16,10 +16,10 @@ def change_lines(before: Review, after: Review, changes: ReviewChanges, limit: i
     if changes.populations or changes.groups:
         yield from wrapped(f"{opening}: {counted(len(changes.populations), 'population')} changed. {concerns}")
     else:
-        yield f"{opening}: no abundance, trend label, concern or rating changed."
+        yield f"{opening}: no answer or rating changed."
     yield from _section("Populations whose trend, concern or rating changed, or that came or went", major, limit)
     yield from _section("Groups and ESUs whose rating changed", changes.groups, limit)
-    yield from _section("Populations whose abundance alone changed", minor, limit)
+    yield from _section("Populations whose figures alone changed", minor, limit)
     if changes.decisions:
         yield from ("", f"Decisions between the runs: {len(changes.decisions):,}")
         for words in changes.decisions[:limit]:

@@ -3,17 +3,23 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
-from viability._base.rows import Row
-from viability.report.decision_diff import decisions_between
-from viability.report.input_diff import input_differences
-from viability.report.review.causes import UNKNOWN, Causes, groups_of
-from viability.report.review.decisions import decision_words, subject_words
+from viability.model.answers import ANSWERS, PopulationRow
+from viability.model.columns import Column
+from viability.model.concerns import inputs_of
+from viability.model.decisions import decision_in_full
+from viability.model.formats import abundance_words
+from viability.model.identity import Group, Subject, groups_of
+from viability.model.inputs import Input
+from viability.report.records.decision_diff import decisions_between
+from viability.report.records.input_diff import input_differences
+from viability.report.review.causes import UNKNOWN, Causes
 from viability.report.review.pairing import Pair, pairs_of
-from viability.report.review.reach import Part, parts_of_concern
-from viability.report.review.reading import PopulationRow, Review, Subject
-from viability.report.review.words import abundance_words, name_of, noun_of
+from viability.report.review.reading import Review
+from viability.report.review.words import name_of, noun_of
 from viability.store.statements import Connection
 
 
@@ -30,7 +36,7 @@ class Change:
     causes: list[str]
     """Never empty. Where there are several, any of them may have acted."""
     is_major: bool
-    """More than its abundance moved."""
+    """Its trend label, concern or rating moved, and not only its figures."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +60,7 @@ def changes_between(connection: Connection, before: Review, after: Review) -> Re
     return ReviewChanges(
         sorted(populations, key=lambda each: (not each.is_major, not each.esu, each.esu, each.name)),
         sorted(_group_changes(pairs, before, after, causes), key=lambda each: (each.esu, each.mpg)),
-        list(map(_entry_words, decisions_between(connection, before.run, after.run))),
+        [f"{decision_in_full(each)}." for each in decisions_between(connection, before.run, after.run)],
     )
 
 
@@ -62,13 +68,8 @@ def causes_words(change: Change) -> str:
     return f"{'Cause' if len(change.causes) == 1 else 'Possible causes'}: {'; '.join(change.causes)}."
 
 
-def _entry_words(decision: Row) -> str:
-    made = f"Decision {decision['decision_id']} ({decision['decided_by']}, {decision['decided_at']:%Y-%m-%d})"
-    return f"{made}, on {subject_words(decision)}: {decision_words(decision)}."
-
-
 def _rated(review: Review, subject: Subject) -> _Rated:
-    found = review.plans[0].ratings.get(subject) if review.plans else None
+    found = review.rating_of(subject)
     return _Rated(found["rating"], found["computed_rating"]) if found else _Rated()
 
 
@@ -87,15 +88,15 @@ def _rating_words(then: _Rated, now: _Rated) -> Iterator[str]:
     else:
         yield f"computed rating {_quoted(then.computed)} to {_quoted(now.computed)}"
     if then.rating == now.rating:
-        yield f"still rated {_quoted(now.rating)}" + ", by an override" * (now.rating != now.computed)
+        yield f"still rated {_quoted(now.rating)}" + (", by an override" if now.rating != now.computed else "")
 
 
 def _standing(population: PopulationRow) -> str:
-    rating = [f"rating {_quoted(population['rating'])}"] * bool(population["rating"])
+    rating = [f"rating {_quoted(population['rating'])}"] if population["rating"] else []
     if population["last_year"] is None:
         return ", ".join(["no counts", *rating])
     answers = [f"abundance {abundance_words(population) or 'none'}", f"trend '{population['trend_label']}'"]
-    return ", ".join([*answers, *["a concern"] * population["is_concern"], *rating])
+    return ", ".join([*answers, *(["a concern"] if population["is_concern"] else []), *rating])
 
 
 def _population_change(pair: Pair, before: Review, after: Review, causes: Causes) -> Change | None:
@@ -107,12 +108,11 @@ def _population_change(pair: Pair, before: Review, after: Review, causes: Causes
 
     if not (then and now):
         opening = "new to the review, with" if now else "no longer in the review; it had"
-        return change([f"{opening} {_standing(own)}"], causes.of_population(pair, {Part.ROSTER}), True)
-    major: list[str] = []
-    parts: set[Part] = set()
+        return change([f"{opening} {_standing(own)}"], causes.of_population(pair, Input.ROSTER), True)
+    major, inputs = [], Input.NONE
     if then["trend_label"] != now["trend_label"]:
         major.append(f"trend '{then['trend_label']}' to '{now['trend_label']}'")
-        parts |= {Part.SERIES, Part.PATH, Part.TREND}
+        inputs |= ANSWERS["trend_label"].inputs
     if then["is_concern"] != now["is_concern"]:
         left = "no longer a concern" if now["last_year"] else "no longer listed as a concern, for want of counts"
         major.append(
@@ -120,28 +120,33 @@ def _population_change(pair: Pair, before: Review, after: Review, causes: Causes
             if now["is_concern"]
             else f"{left} (was: {then['concern_reason']})"
         )
-        parts |= parts_of_concern(after, now) if now["is_concern"] else parts_of_concern(before, then)
+        for note in (after if now["is_concern"] else before).notes[
+            (now if now["is_concern"] else then)["population_id"]
+        ]:
+            inputs |= inputs_of(note["kind"])
     old, new = _rated(before, then["population_id"]), _rated(after, now["population_id"])
     major += _rating_words(old, new)
     if old.computed != new.computed:
         # Where a run has no ratings, only the plan can be why.
-        parts |= causes.of_rating if old.computed and new.computed else {Part.PLAN, Part.GOAL}
-    minor = []
-    if abundance_words(then) != abundance_words(now):
-        is_rebased = then["basis"] != now["basis"]
-        sizes = (
-            f"{abundance_words(each)}{f' {noun_of(each)}' * is_rebased}" if abundance_words(each) else "none"
-            for each in (then, now)
-        )
-        minor.append(f"abundance {' to '.join(sizes)}")
-        parts |= {Part.SERIES, Part.ABUNDANCE}
-    if not (major or minor):
+        inputs |= causes.inputs_of_rating if old.computed and new.computed else Input.PLAN | Input.GOAL
+    moved = [each for each in ANSWERS.values() if each.has_format and each.shown(then) != each.shown(now)]
+    if not (major or moved):
         return None
+    inputs = reduce(or_, (each.inputs | Input.SERIES for each in moved), inputs | Input.SERIES if inputs else inputs)
     if then["last_year"] and not now["last_year"]:  # every answer went with its counts
-        parts = {Part.ROSTER} | parts & {Part.PLAN}
-    why = causes.of_population(pair, parts)
-    why += causes.overrides(then["population_id"], now["population_id"]) * _override_shows(old, new)
-    return change([*minor, *major], why, bool(major))
+        inputs, moved = Input.ROSTER | inputs & Input.PLAN, [ANSWERS["abundance"]] if then["abundance"] else []
+    why = causes.of_population(pair, inputs)
+    if _override_shows(old, new):
+        why += causes.overrides(then["population_id"], now["population_id"])
+    return change([*(_figure_words(each, then, now) for each in moved), *major], why, bool(major))
+
+
+def _figure_words(answer: Column, then: PopulationRow, now: PopulationRow) -> str:
+    def shown(row: PopulationRow) -> str:
+        is_rebased = answer.name == "abundance" and then["basis"] != now["basis"]
+        return "none" if not (text := answer.shown(row)) else f"{text} {noun_of(row)}" if is_rebased else text
+
+    return f"{answer.title or answer.term.lower()} {answer.change.format(shown(then), shown(now))}"
 
 
 def _override_shows(then: _Rated, now: _Rated) -> bool:
@@ -149,7 +154,7 @@ def _override_shows(then: _Rated, now: _Rated) -> bool:
 
 
 def _group_changes(pairs: Sequence[Pair], before: Review, after: Review, causes: Causes) -> Iterator[Change]:
-    members: dict[tuple[str, str], list[Pair]] = defaultdict(list)
+    members: dict[Group, list[Pair]] = defaultdict(list)
     for pair in pairs:
         for key in {key for each in pair.sides for key in groups_of(each)}:
             members[key].append(pair)
@@ -162,5 +167,6 @@ def _group_changes(pairs: Sequence[Pair], before: Review, after: Review, causes:
                 name for (of, name), (old, new) in moved.items() if of == esu and name and old.rating != new.rating
             ]
             why = causes.of_group((esu, mpg), members[esu, mpg], within)
-        why += causes.overrides((esu, mpg), (esu, mpg)) * _override_shows(then, now)
+        if _override_shows(then, now):
+            why += causes.overrides((esu, mpg), (esu, mpg))
         yield Change(esu, mpg, mpg or esu, None, "; ".join(_rating_words(then, now)), why or [UNKNOWN], True)

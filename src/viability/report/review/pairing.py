@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 
-from viability.report.review.reading import PopulationRow, Review
+from viability.model.answers import PopulationRow
+from viability.model.identity import line_of
+from viability.report.review.reading import Review
 from viability.store.statements import Connection, rows
 
 
@@ -22,12 +24,6 @@ class Pair:
     @property
     def latest(self) -> PopulationRow:
         return self.sides[-1]
-
-
-def line_of(population: PopulationRow) -> int | None:
-    """The remainder of its years, for one of a pink salmon river's two lines."""
-    is_line = population["evidence_id"] not in (None, population["population_id"])
-    return population["last_year"] % 2 if is_line and population["last_year"] else None
 
 
 def pairs_of(connection: Connection, before: Review, after: Review) -> list[Pair]:

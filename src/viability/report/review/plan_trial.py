@@ -24,7 +24,9 @@ def trial_lines(plan: Plan, run: Row, ratings: list[Row], measures: list[Row], l
                 else {"rating": row["rating"], "reason": row["reason"]}
             )
         names = [each.name for each in plan.measures_at(level)]
-        columns = ["name"] * (level != "esu") + (["rating", *names, "reason"] if plan.ratings_at(level) else names)
+        columns = (["name"] if level != "esu" else []) + (
+            ["rating", *names, "reason"] if plan.ratings_at(level) else names
+        )
         if cells:
             yield from ("", title)
             yield from indented_table(

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from viability._base.rows import Row
+from viability.model.answers import PopulationRow
+from viability.model.identity import is_own_year
 from viability.report.review.decisions import decisions_on
-from viability.report.review.reading import PopulationRow, Review
+from viability.report.review.reading import Review
 from viability.store.runs import last_decision_of
 from viability.store.statements import Connection, rows
 
@@ -29,10 +31,9 @@ def read_series(connection: Connection, review: Review, populations: Sequence[Po
         if row["count"] is not None and row["year"] <= last_year:
             excluded[row["stock_id"]].append(row)
     for each in populations:
-        own = years[each["population_id"]]
-        stocks = {decision["stock_id"] for decision in decisions_on(review, each)} | {each["population_id"]}
-        left_out = [row for stock in sorted(stocks & excluded.keys()) for row in excluded[stock]]
-        if len(own) > 1 and own[1]["year"] - own[0]["year"] == 2:  # a pink line has only its own years
-            left_out = [row for row in left_out if (row["year"] - own[0]["year"]) % 2 == 0]
-        found.append(Series(each, own, left_out))
+        stocks = {decision["stock_id"] for decision in decisions_on(review, each)}
+        left_out = (row for stock in sorted(stocks & excluded.keys()) for row in excluded[stock])
+        found.append(
+            Series(each, years[each["population_id"]], [row for row in left_out if is_own_year(each, row["year"])])
+        )
     return found

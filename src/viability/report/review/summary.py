@@ -4,9 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 
 from viability._base.text import counted
+from viability.model import formats
+from viability.model.answers import MOSTLY, PopulationRow
+from viability.model.concerns import HALF, HIGH_RISK
+from viability.model.tables import GroupRow
 from viability.report.review import words
 from viability.report.review.decisions import has_counts_left_out
-from viability.report.review.reading import GroupRow, PopulationRow, Review
+from viability.report.review.reading import Review
 
 WORST_NAMED = 3
 
@@ -27,11 +31,11 @@ def esus_worst_first(review: Review) -> list[str]:
 
     def badness(group: GroupRow) -> tuple[float, ...]:
         gone, of_concern = (n / max(n_counted[group["esu"]], 1) for n in (group["n_quasi_extinct"], group["n_concern"]))
-        of_goal = (group["median_share_of_goal"] or 0) * is_by_goal
+        of_goal = (group["median_share_of_goal"] or 0) if is_by_goal else 0
         return of_goal, -gone, -of_concern, -group["n_concern"], group["median_trend"] or 0
 
     ordered = sorted((group for group in review.groups.values() if not group["mpg"]), key=badness)
-    return [group["esu"] for group in ordered] + [""] * any(not each["esu"] for each in review.populations)
+    return [group["esu"] for group in ordered] + ([""] if any(not each["esu"] for each in review.populations) else [])
 
 
 def order_words(review: Review) -> str:
@@ -42,16 +46,16 @@ def order_words(review: Review) -> str:
 
 def standing_words(population: PopulationRow) -> str:
     """In a few words, such as "34 fish, 3% of its goal, nearly gone"."""
-    size, unit = words.abundance_words(population), " fish" * population["is_salmon"]
+    size, unit = formats.abundance_words(population), " fish" if population["is_salmon"] else ""
     is_gone, wild = population["is_quasi_extinct"], population["wild_share"]
-    is_depleted = population["share_of_goal"] is None and (population["share_of_baseline"] or 1) < 0.5
+    is_depleted = population["share_of_goal"] is None and (population["share_of_baseline"] or 1) < HALF
     parts = [
         size and size + (" on its index" if population["basis"] == "index" else unit),
-        population["share_of_goal"] is not None and f"{words.share_words(population['share_of_goal'])} of its goal",
-        is_depleted and f"{words.share_words(population['share_of_baseline'])} of its baseline",
-        wild is not None and wild < 0.5 and f"{words.share_words(wild)} wild",
+        population["share_of_goal"] is not None and f"{formats.share_words(population['share_of_goal'])} of its goal",
+        is_depleted and f"{formats.share_words(population['share_of_baseline'])} of its baseline",
+        wild is not None and wild < MOSTLY and f"{formats.share_words(wild)} wild",
         "nearly gone" if is_gone else population["trend"] is not None and population["trend_label"],
-        not is_gone and (population["risk_25"] or 0) >= 0.25 and f"risk {words.risk_words(population)}",
+        not is_gone and (population["risk_25"] or 0) >= HIGH_RISK and f"risk {formats.risk_words(population)}",
         population["is_stale"] and f"as of {population['last_year']}",
     ]
     return ", ".join(part for part in parts if part)
@@ -65,7 +69,7 @@ def headline(populations: Sequence[PopulationRow]) -> str:
     known = [each for each in populations if each["last_year"]]
     n_concern, n_gone = sum(each["is_concern"] for each in known), sum(bool(each["is_quasi_extinct"]) for each in known)
     whole = counted(len(known), "counted population" if len(known) < len(populations) else "population")
-    gone = f", and {n_gone:,} {'is' if n_gone == 1 else 'are'} nearly gone" * bool(n_gone)
+    gone = f", and {n_gone:,} {'is' if n_gone == 1 else 'are'} nearly gone" if n_gone else ""
     return (
         f"Of {whole}, {f'{n_concern:,}' if n_concern else 'none'} {'are' if n_concern > 1 else 'is'} of concern{gone}"
     )
@@ -76,12 +80,12 @@ def age_sentence(review: Review, populations: Sequence[PopulationRow]) -> str:
     if not years:
         return "There are no counts."
     usual, made = years[len(years) // 2], review.run["created_at"].year
-    before = f", {counted(made - usual, 'year')} before this run" * (made > usual)
+    before = f", {counted(made - usual, 'year')} before this run" if made > usual else ""
     old = [each["last_year"] for each in populations if each["last_year"] and each["is_stale"]]
     behind = f" Those of {counted(len(old), 'population')} are older, back to {min(old)}." if old else ""
-    as_of = f" The review is as of {review.year}." * bool(review.year)
+    as_of = f" The review is as of {review.year}." if review.year else ""
     n_cut = sum(has_counts_left_out(review, each) for each in populations)
-    cut = f" The analyst has left out counts of {counted(n_cut, 'population')}." * bool(n_cut)
+    cut = f" The analyst has left out counts of {counted(n_cut, 'population')}." if n_cut else ""
     return f"{'The' if years[0] == years[-1] else 'Most'} counts end in {usual}{before}.{behind}{cut}{as_of}"
 
 
@@ -90,7 +94,11 @@ def goals_sentence(populations: Sequence[PopulationRow]) -> str:
     n_goals, n_met = sum(each["goal"] is not None for each in populations), sum(share >= 1 for share in shares)
     if not n_goals:
         return "No goals are loaded, so this review cannot say whether a population is large enough."
-    unknown = f" {counted(n_goals - len(shares), 'goal')} cannot be compared with any counts." * (n_goals > len(shares))
+    unknown = (
+        f" {counted(n_goals - len(shares), 'goal')} cannot be compared with any counts."
+        if n_goals > len(shares)
+        else ""
+    )
     if not shares:
         return unknown.strip()
     return (
@@ -102,7 +110,9 @@ def goals_sentence(populations: Sequence[PopulationRow]) -> str:
 def summary_sentences(review: Review, populations: Sequence[PopulationRow]) -> list[str]:
     has_several = len({each["esu"] for each in populations}) > 1  # one river can be in two
     worst = "; ".join(
-        words.name_of(each) + f", of {each['esu']}" * bool(has_several and each["esu"]) + f" ({standing_words(each)})"
+        words.name_of(each)
+        + (f", of {each['esu']}" if has_several and each["esu"] else "")
+        + f" ({standing_words(each)})"
         for each in worst_of(populations)
     )
     trends = words.trends_words(populations)

@@ -1,26 +1,23 @@
 """The review as a table by ESU and group, one line for each population, that fits a terminal."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import groupby
 
 from viability._base.rows import Row
 from viability._base.text import TERMINAL_WIDTH, counted, indented_table, printable, sentence, stock_label, wrapped
+from viability.model.answers import PopulationRow
+from viability.model.decisions import decision_in_full, subject_words
+from viability.model.identity import groups_of
+from viability.model.notes import ASSUMED_THRESHOLD, JOINT_TREND
+from viability.model.tables import is_overridden
 from viability.report.review import words
-from viability.report.review.decisions import (
-    decision_in_full,
-    decisions_on,
-    decisions_on_group,
-    no_counts_words,
-    subject_words,
-)
-from viability.report.review.reading import PopulationRow, Review, is_overridden
+from viability.report.review.columns import TERMINAL, population_table
+from viability.report.review.decisions import decisions_on, decisions_on_group
+from viability.report.review.reading import Review
 from viability.store.runs import lacking_words, lacks_evidence
 
-_Columns = dict[str, Callable[[PopulationRow], str]]
-_TO_THE_RIGHT = ("Abundance", "Wild", "Of goal", "Of baseline", "A year", "Risk")
 _NARROWEST_NAME = 24
-_BASIS_MARKS = {"total": "t", "index": "i"}
 
 
 def review_lines(review: Review) -> Iterator[str]:
@@ -45,37 +42,13 @@ def review_lines(review: Review) -> Iterator[str]:
     yield from wrapped(f"{words.tally_words(populations)}. Trends: {words.trends_words(populations)}.")
 
 
-def _columns(review: Review, members: list[PopulationRow]) -> _Columns:
-    def abundance(each: PopulationRow) -> str:
-        is_plain = each["abundance"] is None or not (each["is_salmon"] or each["basis"] == "index")
-        return words.abundance_words(each) + (" " if is_plain else _BASIS_MARKS.get(each["basis"] or "", " "))
-
-    def rating(each: PopulationRow) -> str:
-        found = review.plans[0].ratings.get(each["population_id"]) if review.plans else None
-        # Both ratings would not fit, so they stand under the table.
-        return f"{found['rating']}*" if found and is_overridden(found) else words.short_rating(found)
-
-    has_goals = any(each["share_of_goal"] is not None for each in members)
-    columns: _Columns = {
-        "Of goal": lambda each: words.share_words(each["share_of_goal"]),
-        "Rating": rating,
-        "Abundance": abundance,
-        "Of baseline": lambda each: "" if has_goals else words.baseline_words(each),
-        "Trend": lambda each: each["trend_label"] if each["last_year"] else no_counts_words(review, each),
-        "A year": lambda each: words.yearly_words(each["trend"]),
-        "Risk": words.risk_words,
-        "Concern": lambda each: words.concern_words(review, each),
-    }
-    return {title: write for title, write in columns.items() if any(write(each).strip() for each in members)}
-
-
 def _esu_lines(review: Review, esu: str, members: list[PopulationRow]) -> Iterator[str]:
     yield from wrapped(f"{esu or 'No ESU'}. {words.tally_words(members)}.")
     for title, text in words.plan_answers(review, (esu, "")) if esu else ():
         yield from wrapped(f"{title}. {text}" if len(review.plans) > 1 else text)
     members = sorted(members, key=lambda each: (not each["mpg"], each["mpg"], words.urgency(each)))
-    columns = _columns(review, members)
-    cells = [list(columns), *([printable(write(each)) for write in columns.values()] for each in members)]
+    table = population_table(TERMINAL, review, members)
+    cells = [table.titles, *(list(map(printable, table.cells(each))) for each in members)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     names = ["Population", *(printable(words.name_of(each)) for each in members)]
     marks = [" ", *("!" if each["is_concern"] else " " for each in members)]
@@ -84,8 +57,8 @@ def _esu_lines(review: Review, esu: str, members: list[PopulationRow]) -> Iterat
 
     def line(row: int) -> str:
         aligned = (
-            cell.rjust(width) if title in _TO_THE_RIGHT else cell.ljust(width)
-            for cell, width, title in zip(cells[row], widths, columns, strict=True)
+            cell.rjust(width) if column.is_number else cell.ljust(width)
+            for cell, width, column in zip(cells[row], widths, table.columns, strict=True)
         )
         return _fitted(
             f"{marks[row]} {names[row] if len(names[row]) <= room else '':{room}}  {'  '.join(aligned)}".rstrip()
@@ -104,7 +77,7 @@ def _esu_lines(review: Review, esu: str, members: list[PopulationRow]) -> Iterat
         if notes := [note["note"] for note in words.leading_notes(review, each) if not note["is_general"]]:
             yield from _hanging(f"{words.name_of(each)}: {'; '.join(notes)}.")
     for each in members:
-        if review.plans and (found := review.plans[0].ratings.get(each["population_id"])) and is_overridden(found):
+        if (found := review.rating_of(each["population_id"])) and is_overridden(found):
             yield from _hanging(
                 f"* {words.name_of(each)}. {words.rating_words(review.plans[0], each['population_id'])}"
             )
@@ -129,15 +102,17 @@ def _hanging(text: str) -> Iterator[str]:
 def _key(review: Review) -> Iterator[str]:
     rules, populations = review.settings["review"], review.populations
     bases = {each["basis"] for each in populations if each["is_salmon"] or each["basis"] == "index"}
-    origin = ", of natural-origin fish" * ("natural" in bases)
-    marks = " t marks a total with any hatchery fish." * ("total" in bases) + " i marks an index." * ("index" in bases)
+    origin = ", of natural-origin fish" if "natural" in bases else ""
+    marks = (" t marks a total with any hatchery fish." if "total" in bases else "") + (
+        " i marks an index." if "index" in bases else ""
+    )
     yield f"Abundance is the geometric mean of the last {rules['abundance_years']} years{origin}.{marks}"
     if any(each["share_of_goal"] is None and each["share_of_baseline"] is not None for each in populations):
         yield "A baseline is only where the counts start, so reaching it is no sign of health."
     if review.plans:
         has_chances = any(each["chance"] is not None for each in review.plans[0].ratings.values())
-        firmness = " In brackets is the share of plausible smoothed paths that give the same." * has_chances
-        yield f"Ratings are by the plan '{review.plans[0].title}', and are no agency's official finding.{firmness}"
+        chances = " In brackets is the share of plausible smoothed paths that give the same." if has_chances else ""
+        yield f"Ratings are by the plan '{review.plans[0].title}', and are no agency's official finding.{chances}"
     yield (
         f"Trend is over the last {rules['trend_years']} years, or three generations if longer, and is no forecast. "
         f"Risk is the chance of four years running at {review.threshold:g} or fewer within 25 years; a population that "
@@ -147,7 +122,7 @@ def _key(review: Review) -> Iterator[str]:
         note["note"]
         for notes in review.notes.values()
         for note in notes
-        if note["kind"] in ("joint_trend", "assumed_threshold")
+        if note["kind"] in (JOINT_TREND.kind, ASSUMED_THRESHOLD.kind)
     )
     yield from (f"For {counted(number, 'population')}, {note}." for note, number in general.items())
     if lacks_evidence(review.run):
@@ -170,21 +145,25 @@ def answer_lines(review: Review, population: PopulationRow) -> Iterator[str]:
     if notes := words.leading_notes(review, population):
         yield "Notes"
         yield from (line for note in notes for line in _hanging(sentence(note["note"])))
-    groups = dict.fromkeys([(esu, mpg), (esu, "")])
-    overrides = [each for group in groups for each in decisions_on_group(review, *group) if each["kind"] == "override"]
+    overrides = [
+        each
+        for group in groups_of(population)
+        for each in decisions_on_group(review, *group)
+        if each["kind"] == "override"
+    ]
     if decisions := [*decisions_on(review, population), *overrides]:
         yield "The analyst's decisions"
         yield from (line for decision in decisions for line in _hanging(decision_in_full(decision)))
 
 
 def series_lines(population: PopulationRow, years: list[Row]) -> Iterator[str]:
-    key = " (* is another survey's count, rescaled)" * any(row["is_rescaled"] for row in years)
+    key = " (* is another survey's count, rescaled)" if any(row["is_rescaled"] for row in years) else ""
     yield from ("", f"The review's series for {words.name_of(population)}{key}")
     yield from indented_table(
         ("year", "counted", "smoothed"),
         [
             (
-                f"{row['year']}{'*' * row['is_rescaled']}",
+                f"{row['year']}{'*' if row['is_rescaled'] else ''}",
                 row["counted"],
                 row["smoothed"] and float(f"{row['smoothed']:.3g}"),
             )

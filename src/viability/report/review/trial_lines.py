@@ -1,26 +1,15 @@
 """A review before and after some decisions, as the terminal shows it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from viability._base.rows import Row
 from viability._base.text import indented_table, wrapped
+from viability.model.answers import PopulationRow
+from viability.model.identity import Group, Subject
 from viability.report.review import words
+from viability.report.review.columns import TRIAL, Table, group_table, population_table
 from viability.report.review.decisions import decisions_on
-from viability.report.review.reading import GroupRow, PopulationRow, Review, Subject
-
-_OF_POPULATION: dict[str, Callable[[PopulationRow], str]] = {
-    "Last count in": lambda each: str(each["last_year"] or ""),
-    "Abundance": words.abundance_words,
-    "Of goal": lambda each: words.share_words(each["share_of_goal"]),
-    "Trend": lambda each: f"{each['trend_label']} {words.yearly_words(each['trend'])}".strip(),
-    "Risk": words.risk_words,
-    "Outlook": words.outlook_words,
-    "Concern": lambda each: "yes" if each["is_concern"] else "no" if each["last_year"] else "",
-}
-_OF_GROUP: dict[str, Callable[[GroupRow], str]] = {
-    "Of concern": lambda each: f"{each['n_concern']:,} of {each['n_populations']:,}",
-    "Median share of goal": lambda each: words.share_words(each["median_share_of_goal"]),
-}
+from viability.report.review.reading import Review
 
 
 def _ratings(review: Review, subject: Subject) -> dict[str, str]:
@@ -28,21 +17,31 @@ def _ratings(review: Review, subject: Subject) -> dict[str, str]:
     return {title: words.short_rating(rating and {**rating, "chance": None}) for title, rating in found.items()}
 
 
+def _cells(table: Table) -> dict[str, str]:
+    return {each.titles[TRIAL]: each.text(table, *table.rows) for each in table.every if TRIAL in each.titles}
+
+
 def _of_population(review: Review, row: PopulationRow | None) -> dict[str, str]:
     if row is None:
         return {}
-    return {name: write(row) for name, write in _OF_POPULATION.items()} | _ratings(review, row["population_id"])
+    return (
+        {"Last count in": ""} | _cells(population_table(TRIAL, review, [row])) | _ratings(review, row["population_id"])
+    )
 
 
-def _of_group(review: Review, key: tuple[str, str]) -> dict[str, str]:
-    if key not in review.groups:
-        return {}
-    return _ratings(review, key) | {name: write(review.groups[key]) for name, write in _OF_GROUP.items()}
+def _of_group(review: Review, key: Group) -> dict[str, str]:
+    return (
+        _ratings(review, key) | _cells(group_table(TRIAL, review, [review.groups[key]])) if key in review.groups else {}
+    )
 
 
 def _compared(title: str, before: dict[str, str], after: dict[str, str]) -> Iterator[str]:
     pairs = ((name, before.get(name, ""), after.get(name, "")) for name in before | after)
-    rows = [(name, then or "none", (now or "none") + " *" * (then != now)) for name, then, now in pairs if then or now]
+    rows = [
+        (name, then or "none", (now or "none") + (" *" if then != now else ""))
+        for name, then, now in pairs
+        if then or now
+    ]
     yield from ("", *wrapped(title))
     yield from indented_table(("", "before", "after"), rows)
 
@@ -50,7 +49,7 @@ def _compared(title: str, before: dict[str, str], after: dict[str, str]) -> Iter
 def trial_lines(before: Review, after: Review, tried: Sequence[Row]) -> Iterator[str]:
     """``after`` has only the ESUs that the decisions are about. Others in them are shown if their standing moves."""
     numbers, groups = {each["decision_id"] for each in tried}, {}
-    esus = {each["esu"] for each in tried}
+    esus = {each["esu"] for each in after.populations}
     then, now = (
         {row["population_id"]: row for row in each.populations if row["esu"] in esus} for each in (before, after)
     )
@@ -63,7 +62,8 @@ def trial_lines(before: Review, after: Review, tried: Sequence[Row]) -> Iterator
             yield from _compared(words.name_of(row), old, new)
             groups[row["esu"], row["mpg"]] = True
     groups |= {(each["esu"], each["mpg"]): True for each in tried if each["level"] == "mpg"}
-    for esu, mpg in (*(key for key in groups if key[1]), *((esu, "") for esu in sorted(esus))):
+    shown = {esu for esu, _ in groups} | {each["esu"] for each in tried}
+    for esu, mpg in (*(key for key in groups if key[1]), *((esu, "") for esu in sorted(shown))):
         if (esu, mpg) in before.groups or (esu, mpg) in after.groups:
             title = f"The group {mpg}" if mpg else f"The ESU {esu}"
             yield from _compared(title, _of_group(before, (esu, mpg)), _of_group(after, (esu, mpg)))

@@ -1,38 +1,31 @@
-"""The review's figures as people read them, rounded to what is steady, and each answer as a sentence."""
+"""Each of the review's answers and ratings as a sentence."""
 
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from viability._base.rows import Row
-from viability._base.text import counted, fish, percent, rough_risk, roughly, sentence, share_of, stock_label
-from viability.report.review.reading import (
-    NoteRow,
-    PlanResults,
-    PopulationRow,
-    RatingRow,
-    Review,
-    Subject,
-    is_overridden,
+from viability._base.text import counted, fish, percent, sentence, stock_label
+from viability.model.answers import Label, PopulationRow
+from viability.model.formats import (
+    abundance_words,
+    baseline_words,
+    forecast_words,
+    outlook_words,
+    risk_words,
+    share_words,
+    yearly_words,
+    years_words,
 )
+from viability.model.identity import Subject, line_of
+from viability.model.notes import KINDS, Note
+from viability.model.tables import NoteRow, RatingRow, is_overridden
+from viability.report.review.reading import PlanResults, Review
 
 MOST_NOTES = 3
 ENOUGH = "Is that enough?"
-LABELS = ("fell", "probably fell", "no clear change", "probably rose", "rose", "too few counts")
-_LIMITS = (0.25, 0.5)
-GENERAL_NOTES = {
-    "provisional": "Provisional last count",
-    "hatchery_total": "Mostly hatchery fish",
-    "all_fish": "Hatchery fish included",
-    "is_index": "Only an index",
-    "joint_trend": "Trend from the ESU's model",
-    "zeros_stand_in": "Zeros among the counts",
-    "hatchery_parents": "Assumes hatchery spawners",
-    "assumed_threshold": "Assumed threshold",
-    "may_fall_further": "Heed the outlook's low end",
-}
-"""Short names, by kind, for the notes that a page spells out only once."""
 
 
 class Answer(NamedTuple):
@@ -42,55 +35,6 @@ class Answer(NamedTuple):
 
 def name_of(population: PopulationRow) -> str:
     return stock_label(population["population"], population["run_timing"])
-
-
-def years_words(first: int, last: int) -> str:
-    return str(last) if first == last else f"{first}-{last}"
-
-
-def abundance_words(population: PopulationRow) -> str:
-    if (abundance := population["abundance"]) is None:
-        return ""
-    return "<1" if abundance < 1 and population["basis"] != "index" else fish(abundance)
-
-
-def share_words(share: float | None) -> str:
-    """Never rounded up onto a quarter, a half or the whole, which ratings and concerns turn on."""
-    if share is None:
-        return ""
-    return share_of(next((limit - 0.01 for limit in _LIMITS if limit - 0.01 < share < limit), share))
-
-
-def baseline_words(population: PopulationRow) -> str:
-    if population["share_of_baseline"] is None:
-        return ""
-    years = years_words(population["baseline_start_year"], population["baseline_end_year"])
-    share = round(population["share_of_baseline"], 9)
-    # How far above would read as good news.
-    return f"above {years}" if share > 1 else f"{share_words(share)} of {years}"
-
-
-def yearly_words(trend: float | None) -> str:
-    return "" if trend is None else f"{trend:+,.1%}".replace("-0.0%", "0.0%").replace("+0.0%", "0.0%")
-
-
-def risk_words(population: PopulationRow) -> str:
-    if population["is_quasi_extinct"]:
-        return "now"
-    return "" if population["risk_25"] is None else rough_risk(population["risk_25"])
-
-
-def outlook_words(population: PopulationRow) -> str:
-    if population["outlook_median"] is None:
-        return ""
-    ends = (_foreseen(end, population) for end in (population["outlook_low"], population["outlook_high"]))
-    return " to ".join(dict.fromkeys(ends))
-
-
-def _foreseen(number: float, population: PopulationRow) -> str:
-    if population["basis"] == "index":
-        return fish(float(f"{number:.2g}"))
-    return "<1" if number < 1 else roughly(round(number))
 
 
 def noun_of(population: PopulationRow) -> str:
@@ -103,10 +47,10 @@ def noun_of(population: PopulationRow) -> str:
 
 def measure_words(measure: Row) -> str:
     value = measure["value"]
-    return measure["text_value"] or "" if value is None else "-" * (value < 0) + fish(abs(value))
+    return measure["text_value"] or "" if value is None else ("-" if value < 0 else "") + fish(abs(value))
 
 
-def firmness_words(rating: RatingRow) -> str:
+def chance_words(rating: RatingRow) -> str:
     return "" if rating["chance"] is None else percent(round(rating["chance"] * 20) / 20)
 
 
@@ -115,7 +59,7 @@ def rating_words(plan: PlanResults, subject: Subject) -> str:
     if not (rating := plan.ratings.get(subject)):
         known = (each for each in plan.measures[subject] if measure_words(each))
         return sentence("; ".join(f"{each['title'].lower()}: {measure_words(each)}" for each in known))
-    firmness = f" {firmness_words(rating)} of plausible paths give that rating." * (rating["chance"] is not None)
+    chance = f" {chance_words(rating)} of plausible paths give that rating." if rating["chance"] is not None else ""
     if is_overridden(rating):
         opening = f"Rated '{rating['rating']}' by the analyst's decision. The plan gives '{rating['computed_rating']}'"
     else:
@@ -124,16 +68,18 @@ def rating_words(plan: PlanResults, subject: Subject) -> str:
     n_set = sum(
         is_overridden(each) for each in within if each["mpg"] == rating["mpg"] != "" or rating["level"] == "esu"
     )
-    rests = f" It takes in {counted(n_set, 'rating')} set by the analyst." * bool(n_set and isinstance(subject, tuple))
-    return f"{opening}: {rating['reason']}.{firmness}{rests}"
+    rests = (
+        f" It takes in {counted(n_set, 'rating')} set by the analyst." if n_set and isinstance(subject, tuple) else ""
+    )
+    return f"{opening}: {rating['reason']}.{chance}{rests}"
 
 
 def short_rating(rating: RatingRow | None) -> str:
-    """For a table. An override never hides the computed rating."""
+    """A rating for a table's cell. An override never hides the computed rating."""
     if rating and is_overridden(rating):
         return f"{rating['rating']} (computed: {rating['computed_rating']})"
-    firmness = firmness_words(rating) if rating else ""
-    return (rating["rating"] if rating else "") + f" ({firmness})" * bool(firmness)
+    chance = chance_words(rating) if rating else ""
+    return (rating["rating"] if rating else "") + (f" ({chance})" if chance else "")
 
 
 def plan_answers(review: Review, subject: Subject) -> list[Answer]:
@@ -141,7 +87,7 @@ def plan_answers(review: Review, subject: Subject) -> list[Answer]:
 
 
 def urgency(population: PopulationRow) -> tuple[bool | float, ...]:
-    """Worst first, by figures that are shown."""
+    """A key that sorts the worst first: concerns, the nearly gone, and then by share of goal, risk and trend."""
     share, risk = population["share_of_goal"], population["risk_25"]
     return (
         not population["is_concern"],
@@ -160,10 +106,11 @@ def leading_notes(review: Review, population: PopulationRow) -> list[NoteRow]:
     return [note for note in review.notes[population["population_id"]] if not note["is_concern"]][:MOST_NOTES]
 
 
-def general_notes(review: Review) -> dict[str, str]:
-    """The words of each kind that the review has."""
+def general_notes(review: Review) -> dict[str, Note]:
+    """The notes in this review that a page spells out only once, by kind."""
+    stored = {note["kind"]: note["note"] for own in review.notes.values() for note in own}
     return {
-        note["kind"]: note["note"] for own in review.notes.values() for note in own if note["kind"] in GENERAL_NOTES
+        kind: replace(KINDS[kind], words=words) for kind, words in stored.items() if kind in KINDS and KINDS[kind].title
     }
 
 
@@ -172,7 +119,7 @@ def concern_words(review: Review, population: PopulationRow) -> str:
 
 
 def leading_answers(review: Review, population: PopulationRow) -> list[Answer]:
-    """With its ratings. They follow its size and its goal."""
+    """Its answers, with its ratings after the first two, which are its size and its goal."""
     answers = answers_of(review, population)
     return [*answers[:2], *plan_answers(review, population["population_id"]), *answers[2:]]
 
@@ -196,7 +143,7 @@ def answers_of(review: Review, population: PopulationRow) -> list[Answer]:
 
 def _how_many(review: Review, population: PopulationRow) -> str:
     last_year, wild = population["last_year"] or 0, population["wild_share"]
-    survey = f" Its reference survey is {population['reference_survey']}." * bool(population["reference_survey"])
+    survey = f" Its reference survey is {population['reference_survey']}." if population["reference_survey"] else ""
     share = "" if wild is None or wild > 0.995 else f" {sentence(share_words(wild) + ' of its spawners are wild')}"
     last = f"{fish(population['last_count'])} in {last_year}"
     if population["abundance"] is None:
@@ -233,14 +180,12 @@ def _which_way(review: Review, population: PopulationRow) -> str:
 
 
 def _risk(review: Review, population: PopulationRow) -> str:
-    run = (
-        f"four {'generations' if population['is_salmon'] and population['generation_years'] == 2 else 'years'} running"
-    )
+    run = f"four {'years' if line_of(population) is None else 'generations'} running"
     if population["is_quasi_extinct"]:
         return f"It is nearly gone now: it has been at {review.threshold:g} or fewer for {run}."
     if population["risk_25"] is None:
         return "" if population["basis"] == "index" else "It has too few counts to say."
-    since = f" of {population['last_year']}" * population["is_stale"]
+    since = f" of {population['last_year']}" if population["is_stale"] else ""
     return f"The chance of {run} at {review.threshold:g} or fewer within 25 years{since} is {risk_words(population)}."
 
 
@@ -249,7 +194,7 @@ def _range(population: PopulationRow) -> str:
         return ""
     return (
         f"{outlook_words(population)} {noun_of(population)}: the 90% range of a generation's arithmetic mean in "
-        f"{population['outlook_year']}. The median is {_foreseen(population['outlook_median'], population)}."
+        f"{population['outlook_year']}. The median is {forecast_words(population['outlook_median'], population)}."
     )
 
 
@@ -268,7 +213,9 @@ def tally_words(populations: Sequence[PopulationRow]) -> str:
 def trends_words(populations: Sequence[PopulationRow]) -> str:
     tally = Counter(each["trend_label"] for each in populations if each["last_year"])
     return ", ".join(
-        f"{tally[label]:,} {'with ' * (label in (LABELS[2], LABELS[-1]))}{label}" for label in LABELS if tally[label]
+        f"{tally[label]:,} {'with ' if label in (Label.UNCLEAR, Label.TOO_FEW) else ''}{label}"
+        for label in Label
+        if tally[label]
     )
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from viability._base.rows import Row
-from viability._base.text import paragraph, table_lines
+from viability._base.text import counted, paragraph, table_lines
 from viability._settings import Settings
-from viability.report.track_record import backtest_sentences
+from viability.report.evidence.track_record import backtest_sentences
 from viability.store.statements import Connection, rows
 
 _BASELINES = {"random_walk": "the random walk", "base_rate": "the base rate"}
@@ -64,7 +64,7 @@ def _scores_lines(scores: list[Row], settings: Settings) -> Iterator[str]:
         yield paragraph("There are too few stocks and years to measure the uncertainty of these figures.")
         return
     caution = (
-        f" The forecast years make up only {first['n_periods']} separate period{'s' * (first['n_periods'] > 1)}, "
+        f" The forecast years make up only {counted(first['n_periods'], 'separate period')}, "
         "so other years could give results outside them."
     )
     yield paragraph(

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from viability._base.rows import Row
 from viability._base.text import indented_table, percent, wrapped
-from viability.report.rule_sets import title_of
+from viability.report.records.rule_sets import title_of
 
 CAPTION = "% that pass / are undetermined / fail. Failing stocks should fail, and recovered ones pass"
 

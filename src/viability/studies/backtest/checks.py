@@ -36,7 +36,7 @@ _COLUMNS = {
 
 
 def check_table(whole: Series, options: Options) -> pl.DataFrame:
-    lengths = [*SEGMENT_YEARS, *[_SHORT_YEARS] * (options.running_sum_years == options.largest_lag == 4)]
+    lengths = [*SEGMENT_YEARS, *([_SHORT_YEARS] if options.running_sum_years == options.largest_lag == 4 else [])]
     return pl.DataFrame([row for years in lengths for row in _checks(whole, years, options)], schema=_COLUMNS)
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from viability._settings import Settings
+from viability.assess.evidence.trends.estimates import method_options
+from viability.assess.evidence.trends.pooling import prior_known_in
 from viability.assess.series.panel import Panel
-from viability.assess.trends.estimates import method_options
-from viability.assess.trends.pooling import prior_known_in
 from viability.methods.pooled import forecast_paths
 from viability.studies.backtest.forecasters import (
     BASELINES,

@@ -11,11 +11,11 @@ from viability._base.jobs import Spread, one_by_one
 from viability._base.reasons import Reason
 from viability._base.tidy import AGES
 from viability._settings import Settings
+from viability.assess.evidence.trends.estimates import method_options
 from viability.assess.hindcast.track_record import full_record
 from viability.assess.resolve import require_known, resolve_settings
 from viability.assess.series.panel import Panel
 from viability.assess.series.stock_panel import stock_panel
-from viability.assess.trends.estimates import method_options
 from viability.methods.dennis_holmes import FEWEST_YEARS, LONGEST_GAP
 from viability.methods.registry import METHODS
 from viability.methods.series import Floats

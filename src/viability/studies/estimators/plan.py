@@ -9,7 +9,7 @@ import polars as pl
 
 from viability._base.jobs import Spread, one_by_one
 from viability._settings import Settings
-from viability.assess.trends.estimates import method_options
+from viability.assess.evidence.trends.estimates import method_options
 from viability.studies.estimators.conditions import CONDITIONS, simulated_series
 from viability.studies.estimators.diffusion import Truth
 from viability.studies.estimators.performance import MEASURES, performance

@@ -14,7 +14,6 @@ from viability._settings.review import Measure, Rating
 from viability.user_sql import Expression, SqlError, evaluate, expression_of, quoted
 
 KEY = "_key"
-UNDETERMINED = "undetermined"
 
 
 @dataclass(frozen=True)
@@ -26,7 +25,7 @@ class Entry:
 
 
 def entry_of(origin: str, level: str, owner: Measure | Rating, key: str) -> Entry:
-    section = "group_" * (level != "population") + ("measures" if isinstance(owner, Measure) else "ratings")
+    section = ("group_" if level != "population" else "") + ("measures" if isinstance(owner, Measure) else "ratings")
     place = f"{origin}: [[{section}]] '{owner.name}', {key}"
     try:
         return Entry(place, expression_of(getattr(owner, key)))
@@ -56,7 +55,7 @@ def _values(entry: Entry, subjects: Sequence[str], members: Sequence[str], membe
     return f"SELECT {KEY}, {expression.sql} AS value FROM ({rows}) GROUP BY {', '.join(own)}"
 
 
-def worked_out(
+def evaluated(
     subjects: pl.DataFrame,
     members: pl.DataFrame,
     member_noun: str,

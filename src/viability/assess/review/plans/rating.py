@@ -8,8 +8,9 @@ import polars as pl
 
 from viability._base.rows import Row
 from viability._settings.review import Measure, Plan, Rating
-from viability.assess.review.plans.level import UNDETERMINED, Entry, deciding, entry_of, worked_out
+from viability.assess.review.plans.level import Entry, deciding, entry_of, evaluated
 from viability.assess.review.plans.reasons import Shortfall, Wording
+from viability.model.tables import UNDETERMINED
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class Level:
     """population, mpg or esu."""
     origin: str = ""
     """The plan's file, where that is known."""
+    of_goals: frozenset[str] = frozenset()
+    """Names of ours that mean a column of the goals instead."""
 
     @cached_property
     def ratings(self) -> list[Rating]:
@@ -64,11 +67,11 @@ class Level:
             names |= set(entry.expression.columns) if name in names else set()
         return names
 
-    def names_only(self, subjects: pl.DataFrame, members: pl.DataFrame) -> list[str]:
+    def ratings_only(self, subjects: pl.DataFrame, members: pl.DataFrame) -> list[str]:
         """Each subject's rating, with no work beyond that."""
         used = self.uses(len(self.conditions))
         measures = {name: entry for name, entry in self.measures.items() if name in used}
-        values = worked_out(subjects, members, self._member_noun, measures, self.conditions)[1]
+        values = evaluated(subjects, members, self._member_noun, measures, self.conditions)[1]
         first, is_true = deciding(self.conditions, values)
         return [
             self.ratings[place].name if holds else UNDETERMINED for place, holds in zip(first, is_true, strict=True)
@@ -80,7 +83,7 @@ class Level:
             return subjects, []
         parts = list(self._parts())
         entries = [*self.conditions, *self.texts.values(), *(entry for _, three in parts for entry in three)]
-        measured, values = worked_out(subjects, members, self._member_noun, self.measures, entries)
+        measured, values = evaluated(subjects, members, self._member_noun, self.measures, entries)
         if not self.conditions:
             return measured, []
         first, is_true = deciding(self.conditions, values[: len(self.conditions)])
@@ -113,7 +116,8 @@ class Level:
     @cached_property
     def _wording(self) -> Wording:
         measures = self.plan.measures_at(self.name)
-        return Wording({each.name.lower(): (each, self.measures[each.name.lower()].expression) for each in measures})
+        named = {each.name.lower(): (each, self.measures[each.name.lower()].expression) for each in measures}
+        return Wording(named, self.of_goals)
 
     def _missing(self, place: int, row: Row) -> str:
         if place == len(self.conditions):

@@ -7,23 +7,10 @@ from decimal import Decimal
 from viability._base.rows import Row
 from viability._base.text import fish
 from viability._settings.review import Measure
+from viability.model.tables import TABLES
 from viability.user_sql import Expression
 
-_WORDS = {
-    "risk_10": "10-year risk",
-    "risk_25": "25-year risk",
-    "risk_100": "100-year risk",
-    "n_populations": "populations",
-    "n_concern": "populations of concern",
-    "n_quasi_extinct": "populations that are nearly gone",
-    "is_quasi_extinct": "nearly gone",
-    "is_concern": "of concern",
-    "is_stale": "old counts",
-    **{
-        name: name.replace("_", " ")
-        for name in ("share_of_goal", "share_of_baseline", "wild_share", "trend_label", "joint_trend", "last_year")
-    },
-}
+_COLUMNS = TABLES["review_groups"] | TABLES["review_populations"]
 _MADE_OF = {"share_of_goal": ("abundance", "goal")}
 
 
@@ -45,15 +32,17 @@ def _shown(value: object, beside: object = None) -> str:
         return "missing" if value is None else f"'{value}'"
     text = fish(abs(float(value)))
     is_hidden = isinstance(beside, int | float | Decimal) and value != beside and text == fish(abs(float(beside)))
-    return f"{float(value):,.6g}" if is_hidden else "-" * (value < 0) + text
+    return f"{float(value):,.6g}" if is_hidden else ("-" if value < 0 else "") + text
 
 
 @dataclass(frozen=True)
 class Wording:
     measures: Mapping[str, tuple[Measure, Expression]]
+    of_goals: frozenset[str]
 
     def _title(self, name: str) -> str:
-        title = self.measures[name][0].title if name in self.measures else _WORDS.get(name)
+        ours = _COLUMNS[name].title if name in _COLUMNS and name not in self.of_goals else ""
+        title = self.measures[name][0].title if name in self.measures else ours
         return name if not title else title if title[1:2].isupper() else title[0].lower() + title[1:]
 
     def missing(self, condition: Expression, row: Row) -> str:

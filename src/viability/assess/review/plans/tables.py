@@ -1,6 +1,5 @@
 """A plan worked on a review: its populations first, then their groups, then their ESUs."""
 
-import json
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -10,20 +9,21 @@ from viability._base.rows import Row
 from viability._settings.review import Plan
 from viability.assess.review.plans.level import KEY
 from viability.assess.review.plans.rating import Level, Outcome
-from viability.assess.review.schemas import MEASURES, NAMES, POPULATIONS, RATINGS, YEARS, group_rows
+from viability.assess.review.schemas import MEASURES, NAMES, RATINGS, group_rows
+from viability.model.goals import hidden_by, names_in_plans, other_columns
+from viability.model.identity import Subject, subject_of
 
 Chances = Callable[[Level, pl.DataFrame, pl.DataFrame, list[Outcome]], Sequence[float | None]]
 """Given the populations and their years as a plan sees them, how firm each outcome is."""
 
 _HIDDEN = ("notes", "concern_reason", "rating", "goal_columns", "is_comparable")
-_OURS = {*POPULATIONS, *YEARS, "has_goal", "has_exclusion", "mpg_rating", "level", KEY}
 _OF_COUNTS = ("is_concern", "is_stale", "trend_label")
 
 
 def goal_column_types(texts: Sequence[str | None]) -> dict[str, pl.DataType]:
-    """From the goals' other columns, as JSON. One holds numbers only if every file's does."""
+    """The type of each of the goals' other columns: a number only if it is one in every row that has it."""
     is_text: dict[str, bool] = {}
-    for columns in (json.loads(text) for text in texts if text):
+    for columns in map(other_columns, texts):
         for name, value in columns.items():
             is_text[name] = is_text.get(name, False) or isinstance(value, str)
     return {name: pl.String() if holds else pl.Float64() for name, holds in is_text.items()}
@@ -37,17 +37,13 @@ class Subjects:
     years: pl.DataFrame
     goal_types: dict[str, pl.DataType]
 
-    def _name_for(self, column: str) -> str:
-        name = column
-        while name in _OURS or (name != column and name in self.goal_types):
-            name = f"goal_{name}"
-        return name
-
-    def as_a_plan_sees_them(self, decisions: Sequence[Row] = ()) -> tuple[pl.DataFrame, pl.DataFrame]:
+    def as_plans_see_them(self, decisions: Sequence[Row] = ()) -> tuple[pl.DataFrame, pl.DataFrame]:
+        """The populations, with the goals' other columns, and their years."""
         excluded = pl.Series([each["evidence_id"] for each in decisions if each["kind"] == "exclude"], dtype=pl.Int64)
-        given = [json.loads(text or "{}") for text in self.populations["goal_columns"]]
+        given = [other_columns(text) for text in self.populations["goal_columns"]]
+        names, hidden = names_in_plans(self.goal_types), hidden_by(self.goal_types)
         more = (
-            pl.Series(self._name_for(name), [row.get(name) for row in given], kind, strict=False)
+            pl.Series(names[name], [row.get(name) for row in given], kind, strict=False)
             for name, kind in self.goal_types.items()
         )
         populations = (
@@ -63,7 +59,8 @@ class Subjects:
             .with_columns(more)
         )
         keys = populations.select("population_id", KEY)
-        return populations, self.years.join(keys, on="population_id", maintain_order="left").drop(list(NAMES))
+        years = self.years.join(keys, on="population_id", maintain_order="left")
+        return populations, years.drop(*NAMES, *hidden, strict=False)
 
 
 @dataclass(frozen=True)
@@ -74,25 +71,22 @@ class Rated:
     """By population_id."""
 
 
-def _subject_of(row: Row) -> tuple[object, ...]:
-    return (row["population_id"],) if row["level"] == "population" else (row["esu"], row["mpg"])
-
-
 def rated(
     plan: Plan, subjects: Subjects, decisions: Sequence[Row] = (), chances: Chances | None = None, origin: str = ""
 ) -> Rated:
-    """``decisions`` are oldest first, so the newest override of a subject stands."""
+    """A plan's ratings and measures at every level, after the overrides among ``decisions``."""
     overrides = {
-        _subject_of(each): each["rating"]
+        subject_of(each): each["rating"]
         for each in decisions
         if each["kind"] == "override" and each["plan"] == plan.name and each["is_applied"]
     }
-    populations, years = subjects.as_a_plan_sees_them(decisions)
-    level = Level(plan, "population", origin)
+    populations, years = subjects.as_plans_see_them(decisions)
+    hidden = frozenset(hidden_by(subjects.goal_types))
+    level = Level(plan, "population", origin, hidden)
     members, outcomes = level.rate(populations, years)
-    firmness = chances(level, populations, years, outcomes) if chances and outcomes else [None] * len(outcomes)
+    rating_chances = chances(level, populations, years, outcomes) if chances and outcomes else [None] * len(outcomes)
     names = subjects.populations.select(list(NAMES)).drop("species")
-    ratings = list(_rating_rows(level, names, outcomes, firmness, overrides))
+    ratings = list(_rating_rows(level, names, outcomes, rating_chances, overrides))
     measures = list(_measure_rows(level, names, members))
     notes = {
         each: outcome.note for each, outcome in zip(names["population_id"], outcomes, strict=False) if outcome.note
@@ -105,7 +99,7 @@ def rated(
     )
     groups = group_rows(subjects.populations).drop("rating")
     for name, keys in (("mpg", ["esu", "mpg"]), ("esu", ["esu"])):
-        level, own = Level(plan, name, origin), groups.filter(level=name).with_row_index(KEY)
+        level, own = Level(plan, name, origin, hidden), groups.filter(level=name).with_row_index(KEY)
         within = members.join(own.select(*keys, KEY), on=keys, maintain_order="left").drop(keys)
         measured, outcomes = level.rate(own, within)
         names = own.select("esu", "mpg")
@@ -123,12 +117,12 @@ def _rating_rows(
     names: pl.DataFrame,
     outcomes: list[Outcome],
     chances: Sequence[float | None],
-    overrides: dict[tuple[object, ...], str],
+    overrides: dict[Subject, str],
 ) -> Iterator[Row]:
     order = list(dict.fromkeys(each.name for each in level.ratings))
     is_good = {each.name: each.is_good for each in reversed(level.ratings) if each.is_good is not None}
     for row, outcome, chance in zip(names.iter_rows(named=True), outcomes, chances, strict=False):
-        rating = overrides.get(_subject_of(row | {"level": level.name}), outcome.rating)
+        rating = overrides.get(subject_of(row | {"level": level.name}), outcome.rating)
         yield row | {
             "plan": level.plan.name,
             "level": level.name,

@@ -1,0 +1,1 @@
+"""The evidence behind the review: every other method and window."""

@@ -1,5 +1,0 @@
-"""Each ESU's stocks in one model: its ranking, estimates, risks, smoothed states and review tables."""
-
-from viability.assess.models.multistock.tables import assess_together
-
-__all__ = ["assess_together"]

@@ -1,0 +1,140 @@
+"""Each of a population's answers, declared once.
+
+The frames' schemas, the data dictionary, the glossary and what `diff` reports and blames all follow from this.
+"""
+
+from enum import StrEnum
+from typing import Annotated, TypedDict
+
+from viability.model import formats
+from viability.model.columns import Column, NullWithOthers, columns_of
+from viability.model.inputs import OF_CONCERN, Input
+
+FEWEST_COUNTS = 3
+"""For a mean or a trend."""
+MOSTLY = 0.5
+"""A population with a lower wild share is mostly of hatchery fish."""
+_OF_TREND = Input.PATH | Input.TREND
+
+
+def zero_stands_as(smallest: float, is_index: bool, stated: float | None) -> float:
+    """Half a fish, or half the smallest positive count if that is less or the counts are an index; unless stated."""
+    return stated or (smallest if is_index else min(smallest, 1.0)) / 2
+
+
+class Label(StrEnum):
+    FELL = "fell"
+    PROBABLY_FELL = "probably fell"
+    UNCLEAR = "no clear change"
+    PROBABLY_ROSE = "probably rose"
+    ROSE = "rose"
+    TOO_FEW = "too few counts"
+
+
+class NamedRow(TypedDict):
+    population_id: Annotated[
+        int, Column("The population's identifier, which stays the same from run to run.", sql_type="BIGINT")
+    ]
+    esu: str
+    mpg: str
+    population: Annotated[str, Column("The population's name.")]
+    run_timing: str
+    species: str
+
+
+# fmt: off
+class PopulationRow(NamedRow):
+    basis: Annotated[str | None, Column(
+        "What its series counts: natural (natural-origin fish), total (all fish) or index. NULL without counts.")]
+    last_year: Annotated[int | None, Column(title="last year")]
+    is_stale: Annotated[bool, Column(
+        "Whether its last count is over two years behind the review's year, or else behind most populations'.",
+        Input.STALENESS, "old counts", term="Old counts", is_optional=True,
+        definition="The last count is over {stale_years} years behind the review. The answers are for that time, and "
+        "still count in its group's rating.")]
+    last_count: Annotated[float | NullWithOthers, Column("Its series' last value.")]
+    wild_share: Annotated[float | None, Column(
+        "The share of its spawners that are wild: the mean of the last five known, within the trend's years.",
+        title="wild share")]
+    abundance: Annotated[float | None, Column(
+        "How many: the geometric mean of the last five years' counts, from at least three. Of whole cycles, if it is "
+        "cyclic.", Input.ABUNDANCE, "abundance", row_format=formats.abundance_words, term="Abundance",
+        definition="The geometric mean of the last {abundance_years} years' counts, from at least three. For a cyclic "
+        "population it is of whole cycles. A zero stands as a small number.")]
+    goal: Annotated[float | None, Column(
+        "Its goal, in natural-origin fish.", Input.GOAL, term="Goal", is_optional=True,
+        definition="The abundance that the agency's table of goals asks for. It is never compared with an index, or "
+        "with counts that are known to be mostly hatchery fish.")]
+    share_of_goal: Annotated[float | None, Column(
+        "abundance / goal. NULL for an index, and for counts that are mostly of hatchery fish.",
+        Input.ABUNDANCE | Input.GOAL, "share of goal", formats.share_words)]
+    share_of_baseline: Annotated[float | None, Column(
+        "abundance over the geometric mean of its baseline years. A baseline is only where the counts start.",
+        Input.ABUNDANCE | Input.LIMITS, "share of baseline", term="Baseline",
+        row_format=lambda row: formats.baseline_words(row) if row["share_of_goal"] is None else "",
+        definition="The level of a population's first three generations of counts, or of the years that the settings "
+        "name. It may have been depleted by then, so being above it is no sign of health.")]
+    trend: Annotated[float | None, Column(
+        "The yearly change of the least-squares line through its smoothed log path: -0.05 is a fall of 5% a year.",
+        _OF_TREND, "trend", formats.yearly_words, change="{} to {} a year", term="Trend",
+        definition="The yearly change along the smoothed path over the last {trend_years} years, or three generations "
+        "if longer. It fell, or rose, if its {confidence} interval excludes zero, and probably did at a chance of "
+        "{probable}. It describes the past, and no clear change does not mean safe.")]
+    trend_low: Annotated[float | NullWithOthers, Column(
+        "Lower end of the interval on trend (95% by default).", _OF_TREND)]
+    trend_high: Annotated[float | NullWithOthers, Column("Upper end of the interval on trend.", _OF_TREND)]
+    trend_label: Annotated[str, Column(
+        "fell, probably fell, no clear change, probably rose, rose or too few counts.", _OF_TREND, "trend label")]
+    is_quasi_extinct: Annotated[bool | None, Column(
+        "Whether its last four years' counts were all 50 or fewer. NULL if one is missing, or for an index.",
+        Input.LIMITS, "nearly gone", term="Nearly gone",
+        definition="Quasi-extinct: the last four counts, in years running, were {threshold} or fewer.")]
+    risk_10: Annotated[float | NullWithOthers, Column(
+        "The chance of four years running at 50 or fewer within 10 years of its last count, by gompertz. 1 if it is "
+        "so now.", Input.FUTURES, "10-year risk")]
+    risk_25: Annotated[float | None, Column(
+        "The same within 25 years. This is the one that pages show.", Input.FUTURES, "25-year risk",
+        row_format=lambda row: "nearly gone" if row["is_quasi_extinct"] else formats.risk_words(row), term="Risk",
+        definition="The chance of being nearly gone at some time within 25 years of the last count, by a Gompertz "
+        "model, in which a population tends back to its own long-run level. It assumes that the future resembles the "
+        "years counted, and foresees no change in climate, habitat or management.")]
+    risk_100: Annotated[float | NullWithOthers, Column(
+        "The same within 100 years, which no counts can check.", Input.FUTURES, "100-year risk")]
+    outlook_low: Annotated[float | NullWithOthers, Column(
+        "Lower end of the 90% range of its generation mean in outlook_year.", Input.FUTURES)]
+    outlook_median: Annotated[float | None, Column(
+        "The median of that mean.", Input.FUTURES, row_format=formats.outlook_words, change="was {} and is {}",
+        term="Outlook", definition="The 90% range of a generation's arithmetic mean, ten years after the last count. "
+        "It leans to no change, so it understates a fall that goes on.")]
+    outlook_high: Annotated[float | NullWithOthers, Column("Upper end of that range.", Input.FUTURES)]
+    is_concern: Annotated[bool, Column(
+        "Whether it needs attention.", OF_CONCERN | Input.FUTURES, "of concern", term="Concern",
+        definition="A screen, and no finding. A population is of concern if {tests_of_concern}.")]
+    concern_reason: Annotated[str | None, Column("Why it is a concern.")]
+    notes: Annotated[str | None, Column(
+        "Why it is a concern, and then what its answers rest on, separated by semicolons.")]
+    joint_trend: Annotated[float | None, Column(
+        "exp(drift) - 1 in its ESU's joint model, over all its years.", Input.JOINT_MODEL, "joint trend")]
+    rating: Annotated[str | None, Column("Its rating under the run's first plan, after any override.")]
+    abundance_start_year: Annotated[int | NullWithOthers, Column(
+        "The first of the years that abundance is from.", Input.ABUNDANCE)]
+    baseline_start_year: Annotated[int | NullWithOthers, Column(
+        "First year of its baseline: its first three generations, or the years that the settings name.", Input.LIMITS)]
+    baseline_end_year: Annotated[int | NullWithOthers, Column(inputs=Input.LIMITS)]
+    trend_start_year: Annotated[int | NullWithOthers, Column("The first of the trend's years.", _OF_TREND)]
+    outlook_year: Annotated[int | NullWithOthers, Column("Ten years after its last count.", Input.FUTURES)]
+    n_counts: int
+    generation_years: float | None
+    is_salmon: bool
+    reference_survey: Annotated[str | None, Column(
+        "Where several surveys count it, the one whose own numbers its series takes.")]
+    evidence_id: Annotated[int | None, Column(
+        "The stock_id, or population_id, of its rows in the other views.", sql_type="BIGINT")]
+    is_comparable: Annotated[bool | None, Column(
+        "Whether its counts can be compared with a goal: they are no index, and not mostly of hatchery fish.")]
+    goal_columns: Annotated[str | None, Column(
+        "The other columns of its row among the goals, as JSON: goal_columns ->> 'role' reads one.")]
+# fmt: on
+
+
+ANSWERS = columns_of(PopulationRow)

@@ -1,0 +1,68 @@
+"""The review's figures as people read them, rounded to what is steady. An unknown figure is empty text."""
+
+from typing import TYPE_CHECKING
+
+from viability._base.text import fish, rough_risk, roughly, share_of
+
+if TYPE_CHECKING:
+    from viability.model.answers import PopulationRow
+
+_LIMITS = (0.25, 0.5)
+
+
+def years_words(first: int, last: int) -> str:
+    return str(last) if first == last else f"{first}-{last}"
+
+
+def percent_of(share: float) -> str:
+    return "under 1%" if share < 0.01 else f"{share:.0%}"
+
+
+def percent_under(share: float, limit: float) -> str:
+    """A share that is under a limit, never rounded up onto it."""
+    return f"just under {limit:.0%}" if percent_of(share) == percent_of(limit) else percent_of(share)
+
+
+def share_words(share: float | None) -> str:
+    """A percentage, never rounded up onto a quarter, a half or the whole, which ratings and concerns turn on."""
+    if share is None:
+        return ""
+    return share_of(next((limit - 0.01 for limit in _LIMITS if limit - 0.01 < share < limit), share))
+
+
+def yearly_words(trend: float | None) -> str:
+    return "" if trend is None else f"{trend:+,.1%}".replace("-0.0%", "0.0%").replace("+0.0%", "0.0%")
+
+
+def abundance_words(population: "PopulationRow") -> str:
+    if (abundance := population["abundance"]) is None:
+        return ""
+    return "<1" if abundance < 1 and population["basis"] != "index" else fish(abundance)
+
+
+def baseline_words(population: "PopulationRow") -> str:
+    if population["share_of_baseline"] is None:
+        return ""
+    years = years_words(population["baseline_start_year"], population["baseline_end_year"])
+    share = round(population["share_of_baseline"], 9)
+    # How far above would read as good news.
+    return f"above {years}" if share > 1 else f"{share_words(share)} of {years}"
+
+
+def risk_words(population: "PopulationRow") -> str:
+    if population["is_quasi_extinct"]:
+        return "now"
+    return "" if population["risk_25"] is None else rough_risk(population["risk_25"])
+
+
+def outlook_words(population: "PopulationRow") -> str:
+    if population["outlook_median"] is None:
+        return ""
+    ends = (forecast_words(end, population) for end in (population["outlook_low"], population["outlook_high"]))
+    return " to ".join(dict.fromkeys(ends))
+
+
+def forecast_words(number: float, population: "PopulationRow") -> str:
+    if population["basis"] == "index":
+        return fish(float(f"{number:.2g}"))
+    return "<1" if number < 1 else roughly(round(number))

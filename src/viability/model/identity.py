@@ -1,0 +1,62 @@
+"""What a row of the review is about: a population, one line of a pink salmon river, or a group."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+LEVELS = ("population", "mpg", "esu")
+
+Group = tuple[str, str]
+"""An ESU and one of its major population groups, which is empty for the ESU itself."""
+Subject = int | Group
+"""What a plan rates: a population by its id, or a group."""
+
+
+class Basis(StrEnum):
+    """What a population's series counts."""
+
+    NATURAL = "natural"
+    TOTAL = "total"
+    INDEX = "index"
+
+
+@dataclass(frozen=True)
+class Names:
+    population_id: int
+    esu: str
+    mpg: str
+    population: str
+    run_timing: str
+    species: str
+
+
+def subject_of(row: Mapping[str, Any]) -> Subject:
+    """The population or group that a rating, measure or decision is about."""
+    return row["population_id"] if row["level"] == "population" else (row["esu"], row["mpg"])
+
+
+def groups_of(population: Mapping[str, Any]) -> list[Group]:
+    """A population's major population group, if it has one, and then its ESU."""
+    return list(dict.fromkeys([(population["esu"], population["mpg"]), (population["esu"], "")]))
+
+
+def generation_size(generation_years: float) -> int:
+    """The number of yearly counts in a generation: its length rounded, and at least 1."""
+    return max(int(generation_years + 0.5), 1)
+
+
+def is_pink(is_salmon: bool, generation_years: float | None) -> bool:
+    """Whether all its fish return at two years, so that its odd and even years are two populations."""
+    return is_salmon and generation_years == 2
+
+
+def line_of(population: Mapping[str, Any]) -> int | None:
+    """1 for a pink salmon population of odd years, 0 for one of even years, and None for any other population."""
+    is_line = population["last_year"] and is_pink(population["is_salmon"], population["generation_years"])
+    return population["last_year"] % 2 if is_line else None
+
+
+def is_own_year(population: Mapping[str, Any], year: int) -> bool:
+    """False only for a year of a pink salmon population's other line."""
+    return line_of(population) in (None, year % 2)

@@ -1,0 +1,177 @@
+"""Each note on a population: its stored kind, which never changes, and its words."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import wraps
+from typing import ParamSpec
+
+from viability._base.flags import Flag
+from viability._base.text import fish, share_of
+from viability.model.answers import Label
+from viability.model.formats import percent_of
+from viability.model.inputs import Input
+
+_Facts = ParamSpec("_Facts")
+
+
+@dataclass(frozen=True)
+class Note:
+    """What must be read with a population's answers, or a reason why it is a concern."""
+
+    kind: str
+    words: str = ""
+    is_general: bool = False
+    """Whether its words are the same for every population that has it, so that a page can say them once."""
+    title: str = ""
+    """What such a page shows in their place."""
+    brief: str | None = None
+    inputs: Input = Input.NONE
+    """For a concern: its name in tables, and what its test rests on."""
+
+    def __str__(self) -> str:
+        return self.words
+
+
+KINDS: dict[str, Note] = {}
+
+
+def worded(note: Note) -> Callable[[Callable[_Facts, str]], Callable[_Facts, Note]]:
+    """Declare a kind of note by the function that gives its words. That function then gives the whole note."""
+    KINDS[note.kind] = note
+    return lambda words: wraps(words)(lambda *facts, **named: replace(note, words=words(*facts, **named)))
+
+
+def _general(kind: str, words: str, title: str = "") -> Note:
+    return KINDS.setdefault(kind, Note(kind, words, True, title))
+
+
+def in_words(notes: Iterable[object]) -> str | None:
+    return "; ".join(dict.fromkeys(map(str, notes))) or None
+
+
+@dataclass(frozen=True)
+class OtherAnswers:
+    """The answers that come out differently when something is left out. Those that do not are None."""
+
+    abundance: float | None = None
+    share_of_goal: float | None = None
+    label: Label | None = None
+    is_concern: bool | None = None
+    rating: str | None = None
+
+    def __str__(self) -> str:
+        parts = []
+        if self.abundance is not None:
+            of_goal = "" if self.share_of_goal is None else f" ({share_of(self.share_of_goal)} of its goal)"
+            parts.append(f"its abundance is {fish(self.abundance)}{of_goal}")
+        if self.label:
+            parts.append(
+                "it has too few counts for a trend" if self.label == Label.TOO_FEW else f"its trend is '{self.label}'"
+            )
+        if self.is_concern is not None:
+            parts.append(f"it is {'a' if self.is_concern else 'no'} concern")
+        if self.rating:
+            parts.append(f"it is rated '{self.rating}'")
+        return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+@worded(Note("rests_on_one_count"))
+def rests_on_one_count(year: int, count: float, cv: float | None, without: OtherAnswers) -> str:
+    error = f", with a CV of {cv:.2g}" if cv else ""
+    return f"without one count ({fish(count)} in {year}{error}), {without}"
+
+
+@worded(Note("rests_on_break"))
+def rests_on_break(flag: Flag, year: int, last_year: int, without: OtherAnswers) -> str:
+    if flag == Flag.ZERO_RUN:
+        return f"if the zeros of {year}-{last_year} were years without a survey, {without}"
+    return f"{flag.brief} in {year}: on the counts from then on, {without}"
+
+
+@worded(Note("surveys_disagree"))
+def surveys_disagree(year: int, counts: Sequence[tuple[str, float]]) -> str:
+    found = " and ".join(f"{fish(count)} ({name})" for name, count in counts)
+    return f"its surveys disagree more than usual, with {found} in {year}"
+
+
+@worded(Note("rests_on_reference"))
+def rests_on_reference(reference: str, other: str, by_other: OtherAnswers) -> str:
+    return f"by {other} in place of {reference}, {by_other}"
+
+
+@worded(Note("rests_on_other_survey"))
+def rests_on_other_survey(reference: str, without: OtherAnswers) -> str:
+    return f"years that {reference} lacks come from another survey, rescaled: without them, {without}"
+
+
+@worded(Note("of_plan"))
+def of_plan(words: str) -> str:
+    return words
+
+
+@worded(Note("near_match"))
+def near_match(other: str) -> str:
+    return f"its goal has no counts, but nearly matches {other}"
+
+
+@worded(Note("counts_left_out"))
+def counts_left_out(reason: str) -> str:
+    return f"its counts are not used, as {reason}"
+
+
+@worded(Note("stale"))
+def stale(last_year: int) -> str:
+    return f"its last usable count is of {last_year}"
+
+
+@worded(Note("unlike_counts"))
+def unlike_counts(years: Sequence[int]) -> str:
+    which = f"{len(years)} counts of {years[0]}-{years[-1]} are" if years[1:] else f"its count of {years[0]} is"
+    return f"{which} left out, as an index, a total and a count of wild fish cannot be mixed"
+
+
+@worded(Note("once_hatchery"))
+def once_hatchery(share: float, year: int) -> str:
+    return f"when the wild share was last known, in {year}, it was only {percent_of(share)}"
+
+
+@worded(Note("cyclic"))
+def cyclic(years: int) -> str:
+    return f"it is cyclic, with a large run every {years} years, so its abundance is over whole cycles"
+
+
+NO_COUNTS = _general("no_counts", "it has no counts")
+FEW_RECENT_COUNTS = _general("few_recent_counts", "it has too few recent counts for an abundance")
+PROVISIONAL = _general("provisional", "its last count is provisional", "Provisional last count")
+HATCHERY_TOTAL = _general(
+    "hatchery_total",
+    "its counts are mostly of hatchery fish, with too few wild shares to take them out, and meet no goal",
+    "Mostly hatchery fish",
+)
+ALL_FISH = _general(
+    "all_fish",
+    "its counts are of all fish, with too few wild shares to take out any from hatcheries",
+    "Hatchery fish included",
+)
+IS_INDEX = _general(
+    "is_index", "its counts are an index, which is never compared with a number of fish", "Only an index"
+)
+JOINT_TREND = _general(
+    "joint_trend",
+    "the counts are few, so the path and trend come from the ESU's joint model",
+    "Trend from the ESU's model",
+)
+ZEROS_STAND_IN = _general("zeros_stand_in", "its abundance takes each zero as a small number", "Zeros among the counts")
+HATCHERY_PARENTS = _general(
+    "hatchery_parents",
+    "its risk and outlook assume that hatchery fish go on spawning in the river",
+    "Assumes hatchery spawners",
+)
+ASSUMED_THRESHOLD = _general(
+    "assumed_threshold",
+    "the threshold for quasi-extinction is that of salmon, and only an assumption for this species",
+    "Assumed threshold",
+)
+MAY_FALL_FURTHER = _general(
+    "may_fall_further", "its outlook leans to no change, so heed the low end of the range", "Heed the outlook's low end"
+)

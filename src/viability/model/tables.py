@@ -1,0 +1,103 @@
+"""The rows of the review's other tables."""
+
+from typing import Annotated, TypedDict
+
+from viability.model.answers import ANSWERS, NamedRow
+from viability.model.columns import Column, columns_of
+from viability.model.decisions import DecisionRow
+from viability.model.inputs import Input
+
+UNDETERMINED = "undetermined"
+"""The rating where a plan needs something that is not known."""
+_Level = Annotated[str, Column("population, mpg (major population group) or esu.")]
+
+
+# fmt: off
+class YearRow(NamedRow):
+    year: int
+    years_back: Annotated[int, Column("Years before its last count, or before the review's year if one was given.")]
+    counted: Annotated[float | None, Column(
+        "Its series: the reference survey's own count, times the wild share where basis is natural.")]
+    smoothed: Annotated[float | None, Column(
+        "Its own smoothed path. With 5 to 9 counts, the joint model's.", Input.PATH)]
+    joint: Annotated[float | None, Column("Its path in its ESU's joint model.", Input.JOINT_MODEL)]
+    is_rescaled: Annotated[bool, Column("Whether counted is another survey's, put on the reference survey's scale.")]
+    is_extrapolated: Annotated[bool, Column("Whether the year is after its last count.")]
+    wild_share: Annotated[float | None, Column(
+        "The year's wild share. Gaps are filled where the series rests on shares.")]
+    harvest_rate: float | None
+
+
+class NoteRow(NamedRow):
+    position: Annotated[int, Column("1 for the one that matters most, and so on.")]
+    kind: Annotated[str, Column("A code for what was found, such as rests_on_one_count.")]
+    is_concern: Annotated[bool, Column("Whether this is a reason for concern, and not only a note.")]
+    is_general: Annotated[bool, Column("Whether the words are the same for every population that has this note.")]
+    note: Annotated[str, Column("What was found, in words.")]
+    brief: Annotated[str | None, Column("A reason for concern in a word or two. NULL for a note.")]
+
+
+class LeftOutRow(NamedRow):
+    reason: Annotated[str, Column("Which series counts its fish.")]
+
+
+class GroupRow(TypedDict):
+    level: _Level
+    esu: str
+    mpg: str
+    n_populations: Annotated[int, Column(
+        "Number of its populations, those without counts included.", title="populations")]
+    n_concern: Annotated[int, Column("Number of them that are a concern.", title="populations of concern")]
+    n_quasi_extinct: Annotated[int, Column(
+        "Number of them whose last four counts were 50 or fewer.", title="populations that are nearly gone")]
+    n_stale: Annotated[int, Column("Number of them whose counts are behind.")]
+    median_share_of_goal: Annotated[float | None, Column("The median share_of_goal of those that have one.")]
+    median_trend: Annotated[float | None, Column("The median trend of those that have one.")]
+    rating: Annotated[str | None, ANSWERS["rating"]]
+
+
+class _RatedRow(TypedDict):
+    plan: str
+    level: _Level
+    esu: str
+    mpg: str
+    population: Annotated[str | None, Column("The population's name. NULL for a group.")]
+    run_timing: str | None
+    population_id: Annotated[int | None, ANSWERS["population_id"]]
+
+
+class RatingRow(_RatedRow):
+    rating: Annotated[str, Column("The rating, after any override. It is undetermined where a condition has no value.")]
+    computed_rating: Annotated[str, Column("The rating that the plan's rules give.")]
+    reason: Annotated[str, Column("The values that decided computed_rating, or what is missing.")]
+    chance: Annotated[float | None, Column(
+        "How firm a population's computed_rating is: the share of draws of the smoothed paths that give the same. "
+        "NULL if it uses no path.")]
+    is_good: Annotated[bool | None, Column("Whether the plan calls the rating good news. NULL if it does not say.")]
+    position: Annotated[int | None, Column("The rating's place among the plan's, from 1.")]
+
+
+class MeasureRow(_RatedRow):
+    measure: Annotated[str, Column("The measure's name in the plan.")]
+    title: Annotated[str, Column("What pages call it.")]
+    value: Annotated[float | None, Column(
+        "Its value: 1 and 0 for true and false. NULL if it has none, or is not finite.")]
+    text_value: Annotated[str | None, Column("Its value, if that is no number.")]
+# fmt: on
+
+
+TABLES = {
+    "review_populations": ANSWERS,
+    "review_years": columns_of(YearRow),
+    "review_notes": columns_of(NoteRow),
+    "review_left_out": columns_of(LeftOutRow),
+    "review_groups": columns_of(GroupRow),
+    "review_ratings": columns_of(RatingRow),
+    "review_measures": columns_of(MeasureRow),
+    "review_decisions": columns_of(DecisionRow),
+}
+"""Each stored table's columns. A test holds the migrations to these."""
+
+
+def is_overridden(rating: RatingRow) -> bool:
+    return rating["rating"] != rating["computed_rating"]

@@ -1,0 +1,85 @@
+"""The review, arranged for its pages: ESUs worst first, each with its groups and populations."""
+
+from dataclasses import dataclass
+from itertools import count, groupby
+
+from viability._base.rows import Row
+from viability.model.answers import PopulationRow
+from viability.model.tables import GroupRow
+from viability.report.page.evidence.stock import PageStock
+from viability.report.review import summary, words
+from viability.report.review.decisions import decisions_on
+from viability.report.review.reading import Review
+from viability.report.review.series import read_series
+from viability.store.statements import Connection
+
+
+@dataclass(frozen=True)
+class EsuPage:
+    number: int
+    name: str
+    group: GroupRow | None
+    """None for the populations that have no ESU."""
+    members: list[PopulationRow]
+    """Worst first."""
+    evidence: Row | None
+
+    @property
+    def by_group(self) -> list[tuple[str, list[PopulationRow]]]:
+        ordered = sorted(self.members, key=lambda each: (not each["mpg"], each["mpg"]))
+        return [(mpg, list(members)) for mpg, members in groupby(ordered, lambda each: each["mpg"])]
+
+
+@dataclass(frozen=True)
+class PopulationPage:
+    row: PopulationRow
+    esu_number: int
+    years: list[Row]
+    left_out: list[Row]
+    """The counts that decisions leave out."""
+    decisions: list[Row]
+    evidence: PageStock | None
+    shares_evidence: bool
+    """An earlier page holds it, as for a pink salmon river's second line."""
+
+
+def review_contents(connection: Connection, review: Review, evidence: Row, is_whole: bool) -> Row:
+    """``evidence`` has the ESUs and series that the report covers. An ESU with only goals is in no extract."""
+    of_esus, numbers = {esu["name"]: esu for esu in evidence["esus"]}, evidence["esu_numbers"]
+    names = [name for name in summary.esus_worst_first(review) if is_whole or name in numbers]
+    spare = count(max(numbers.values()) + 1)
+    esus = [
+        EsuPage(
+            numbers.get(name) or next(spare),
+            name,
+            review.groups.get((name, "")),
+            summary.members_of(review, name),
+            of_esus.get(name),
+        )
+        for name in names
+    ]
+    pages = _population_pages(connection, review, esus, evidence["series"]) if evidence["has_pages"] else []
+    return {
+        "esu_pages": esus,
+        "general_notes": words.general_notes(review),
+        "populations": [each for esu in esus for each in esu.members],
+        "population_pages": pages,
+        "population_ids": {page.row["population_id"] for page in pages},
+        "reviewed_ids": {page.row["evidence_id"] for page in pages if page.evidence and page.evidence["last_year"]}
+        | {page.row["population_id"] for page in pages},
+        "decisions": [each for each in review.decisions if is_whole or each["esu"] in numbers],
+    }
+
+
+def _population_pages(
+    connection: Connection, review: Review, esus: list[EsuPage], series: list[PageStock]
+) -> list[PopulationPage]:
+    numbers, members = {esu.name: esu.number for esu in esus}, [each for esu in esus for each in esu.members]
+    stocks: dict[int | None, PageStock] = {stock["stock_id"]: stock for stock in series}
+    pages, shown = [], set()
+    for each, own in zip(members, read_series(connection, review, members), strict=True):
+        evidence = stocks.get(each["evidence_id"]), each["evidence_id"] in shown
+        decisions = decisions_on(review, each)
+        pages.append(PopulationPage(each, numbers[each["esu"]], own.years, own.left_out, decisions, *evidence))
+        shown.add(each["evidence_id"])
+    return pages
