@@ -8,6 +8,8 @@ from viability._settings.rules import Rule
 from viability._settings.section import Section, require_distinct_names
 from viability._settings.values import Distinct, Period, Positive, Probability, Share, Years
 
+SALMON_THRESHOLD = 50
+
 
 class RiskSettings(Section):
     """Which risks are computed."""
@@ -20,8 +22,11 @@ class RiskSettings(Section):
     """The horizon shown in the status and used for moving windows."""
     extinction_threshold: Positive = 1
     """The number of fish that counts as extinct."""
-    quasi_extinction_threshold: Positive = 50
+    quasi_extinction_threshold: Positive = SALMON_THRESHOLD
     """Yearly spawners at or below this for four years running are quasi-extinct."""
+    is_threshold_assumed: bool = True
+    """Whether a threshold of 50 is only assumed for species other than salmon. One that has never been above it then
+    gets no risk in the review. It is false if you give a threshold and leave this out."""
     extinction_horizons: Annotated[tuple[Years, ...], Distinct] = (24, 100)
     """Horizons of extinction and quasi-extinction."""
     recovery_horizons: Annotated[tuple[Annotated[Years, Field(ge=8)], ...], Distinct] = (48, 100)
@@ -34,6 +39,17 @@ class RiskSettings(Section):
     """Stratified parameter draws behind each interval on a risk."""
     paths: int = Field(2048, ge=1024, le=100_000)
     """Simulated paths behind each quasi-extinction risk."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_given_threshold_is_not_assumed(cls, given: object) -> object:
+        """So it is in runs from before this setting, which all state a threshold."""
+        is_stated = isinstance(given, dict) and "quasi_extinction_threshold" in given
+        return {"is_threshold_assumed": False, **given} if isinstance(given, dict) and is_stated else given
+
+    @property
+    def assumes_threshold(self) -> bool:
+        return self.is_threshold_assumed and self.quasi_extinction_threshold == SALMON_THRESHOLD
 
     @property
     def usual_rule(self) -> Rule:

@@ -24,10 +24,10 @@ from viability.assess.review.batch import batches, review_tables
 from viability.assess.review.decisions import placed_decisions, with_decisions
 from viability.assess.review.goals import warnings_of, with_goals
 from viability.assess.review.plans.tables import goal_column_types
-from viability.assess.review.reviewing import Priors
+from viability.assess.review.priors import Priors, review_prior_rows
 from viability.assess.review.risk import learned_risk_prior
 from viability.assess.review.roster import Roster, populations_of, with_staleness
-from viability.assess.review.tables import left_out_rows, review_prior_rows
+from viability.assess.review.tables import left_out_rows
 from viability.assess.series.panel import Panel
 from viability.assess.series.population_tables import population_tables, stored_units
 from viability.assess.series.populations import Populations, with_populations

@@ -16,8 +16,8 @@ from viability.assess.evidence.stocks import Stocks
 from viability.assess.evidence.trends.estimates import method_options
 from viability.assess.region import Jobs, Region
 from viability.assess.resolve import resolve_settings
+from viability.assess.review.priors import priors_from
 from viability.assess.review.schemas import DECISIONS
-from viability.assess.review.tables import priors_from
 from viability.assess.series.populations import Populations
 from viability.methods.fits import Options
 from viability.patterns.exclusions import as_decided

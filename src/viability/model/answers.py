@@ -134,6 +134,24 @@ class PopulationRow(NamedRow):
         "Whether its counts can be compared with a goal: they are no index, and not mostly of hatchery fish.")]
     goal_columns: Annotated[str | None, Column(
         "The other columns of its row among the goals, as JSON: goal_columns ->> 'role' reads one.")]
+    review_year: Annotated[int | None, Column(
+        "The year that its answers are as of: the run's, if one was given, or else that of its last stored count, even "
+        "if a decision excludes it.")]
+    is_current: Annotated[bool | None, Column(
+        "Whether it has three counts in the review's last five years, or two for a pink salmon line. Those years end "
+        "at the run's review year, or else at the latest in which a tenth of the populations were counted.",
+        Input.STALENESS, "counted lately")]
+    goal_doubt: Annotated[str | None, Column(
+        "Why its counts cannot show that a goal is met, though they can show that one is missed. NULL if they can.",
+        Input.ABUNDANCE | Input.GOAL | Input.STALENESS, "doubt about its goal", term="Not shown to be met",
+        is_optional=True,
+        definition="Counts that are old, few or doubtful can show that a goal is missed, but not that it is met. Such "
+        "a population is undetermined, however large its share of the goal, and a note says why.")]
+    trend_doubt: Annotated[str | None, Column(
+        "Why its trend_label is no clear change, though its smoothed path rises.", _OF_TREND)]
+    may_have_goal: Annotated[bool | None, Column(
+        "Whether it has no row among the goals while some goal found no counts, so that a name may be misspelt.",
+        Input.GOAL)]
 # fmt: on
 
 

@@ -26,6 +26,7 @@ class YearRow(NamedRow):
     wild_share: Annotated[float | None, Column(
         "The year's wild share. Gaps are filled where the series rests on shares.")]
     harvest_rate: float | None
+    is_share_filled: Annotated[bool | None, Column("Whether wild_share was filled in from other years.")]
 
 
 class NoteRow(NamedRow):
@@ -54,6 +55,9 @@ class GroupRow(TypedDict):
     median_share_of_goal: Annotated[float | None, Column("The median share_of_goal of those that have one.")]
     median_trend: Annotated[float | None, Column("The median trend of those that have one.")]
     rating: Annotated[str | None, ANSWERS["rating"]]
+    n_with_share: Annotated[int | None, Column("Number of its populations that have a share_of_goal.")]
+    n_not_shown: Annotated[int | None, Column("Number of those that are at their goal, but are not shown to meet it.")]
+    n_with_trend: Annotated[int | None, Column("Number of its populations that have a trend.")]
 
 
 class _RatedRow(TypedDict):
@@ -66,6 +70,11 @@ class _RatedRow(TypedDict):
     population_id: Annotated[int | None, ANSWERS["population_id"]]
 
 
+_NRated = Annotated[int | None, Column(
+    "For a group: how many of its populations this rests on. The others lack a rating or a figure that it needs.")]
+_NMembers = Annotated[int | None, Column("For a group: how many populations it has.")]
+
+
 class RatingRow(_RatedRow):
     rating: Annotated[str, Column("The rating, after any override. It is undetermined where a condition has no value.")]
     computed_rating: Annotated[str, Column("The rating that the plan's rules give.")]
@@ -73,8 +82,14 @@ class RatingRow(_RatedRow):
     chance: Annotated[float | None, Column(
         "How firm a population's computed_rating is: the share of draws of the smoothed paths that give the same. "
         "NULL if it uses no path.")]
-    is_good: Annotated[bool | None, Column("Whether the plan calls the rating good news. NULL if it does not say.")]
+    is_good: Annotated[bool | None, Column(
+        "Whether the plan calls the rating good news. NULL if it does not say, or if good news is in doubt.")]
     position: Annotated[int | None, Column("The rating's place among the plan's, from 1.")]
+    n_rated: _NRated
+    n_members: _NMembers
+    caveat: Annotated[str | None, Column("What a group's rating lacks, or why a good rating is in doubt.")]
+    rating_on_all_counts: Annotated[str | None, Column(
+        "The computed rating if no counts were excluded. NULL where that is the same.")]
 
 
 class MeasureRow(_RatedRow):
@@ -83,6 +98,8 @@ class MeasureRow(_RatedRow):
     value: Annotated[float | None, Column(
         "Its value: 1 and 0 for true and false. NULL if it has none, or is not finite.")]
     text_value: Annotated[str | None, Column("Its value, if that is no number.")]
+    n_rated: _NRated
+    n_members: _NMembers
 # fmt: on
 
 

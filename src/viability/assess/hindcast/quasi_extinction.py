@@ -11,11 +11,11 @@ from viability.assess.evidence.trends.risk_events import Chances, RiskEvent
 from viability.assess.evidence.trends.starts import starts_of
 from viability.assess.hindcast.outcomes import Outcomes
 from viability.assess.review.population import Population
-from viability.assess.review.risk import is_quasi_extinct, learned_risk_prior, risks_of
+from viability.assess.review.risk import learned_risk_prior, risks_of
+from viability.assess.review.threshold import has_threshold, is_quasi_extinct
 from viability.assess.series.panel import Panel
 from viability.assess.series.windows import cut_windows
 from viability.methods.quasi_extinction import YEARS_RUNNING
-from viability.model.identity import Basis
 
 HORIZONS = (10, 25)
 _COUNTED_SHARE = 0.8  # of the years that follow, since a gap can hide a run of low ones
@@ -41,7 +41,7 @@ def quasi_extinction_cases(
     followed = [
         (each, events)
         for each in populations
-        if each.last_year == origin and each.basis != Basis.INDEX and not is_quasi_extinct(each, threshold)
+        if each.last_year == origin and has_threshold(each, settings) and not is_quasi_extinct(each, settings)
         if set(events := [_occurred(each, outcomes.whole(each), years, threshold) for years in HORIZONS]) != {None}
     ]
     if not followed:

@@ -12,8 +12,9 @@ from viability.assess.columns import Tables
 from viability.assess.review.plans.rating import Level
 from viability.assess.review.plans.tables import Rated, Subjects, rated
 from viability.assess.review.population import Population
+from viability.assess.review.priors import Priors
 from viability.assess.review.rating_chances import chances_of
-from viability.assess.review.reviewing import Priors, Reviewed, on_other_scale, reviewed, with_notes
+from viability.assess.review.reviewing import Reviewed, on_other_scale, reviewed, with_notes
 from viability.assess.review.schemas import MEASURES, RATINGS, group_rows
 from viability.assess.review.tables import note_rows, population_rows, year_rows
 from viability.methods.blas import single_threaded_blas

@@ -6,7 +6,7 @@ from viability._settings import Settings
 from viability.assess import concerns as shared
 from viability.assess.concerns import Fall, Standing
 from viability.assess.review.answers import Answers, geometric_mean, is_mostly_hatchery
-from viability.assess.review.risk import is_quasi_extinct
+from viability.assess.review.threshold import is_quasi_extinct
 from viability.assess.series.windows import RECENT_COUNTS
 from viability.model import concerns
 from viability.model.answers import FEWEST_COUNTS, Label
@@ -19,7 +19,7 @@ def concerns_of(answers: Answers, risk_25: float, settings: Settings) -> list[No
     if not population.is_counted.any():
         return []
     found = []
-    if is_nearly_gone := is_quasi_extinct(population, threshold):
+    if is_nearly_gone := is_quasi_extinct(population, settings):
         found.append(concerns.quasi_extinct(threshold))
     if (share := answers.share_of_goal) is not None and share < concerns.FAR_FROM_GOAL:
         found.append(concerns.far_from_goal(share))

@@ -15,6 +15,7 @@ class Origin:
     factors: Floats
     """What each count is multiplied by. NaN for one that is of another kind than the rest."""
     shares: Floats
+    is_filled: Bools
     recent_share: float | None
 
 
@@ -50,8 +51,9 @@ def origin_of(
     is_of_index = _commoner(is_index, is_counted, n_trend)
     alike = only(is_index == is_of_index)
     if has_enough and not is_wild_only[is_counted].all() and (shares >= 0).any():
-        return Origin(Basis.INDEX if is_of_index else Basis.NATURAL, alike * wild_factors, filled, recent_share)
+        basis = Basis.INDEX if is_of_index else Basis.NATURAL
+        return Origin(basis, alike * wild_factors, filled, np.isnan(shares), recent_share)
     # Without shares, counts of wild fish and counts of all fish cannot be one series.
     is_of_wild = _commoner(is_wild_only, is_counted, n_trend)
     basis = Basis.INDEX if is_of_index else Basis.NATURAL if is_of_wild else Basis.TOTAL
-    return Origin(basis, alike * only(is_wild_only == is_of_wild), shares, recent_share)
+    return Origin(basis, alike * only(is_wild_only == is_of_wild), shares, np.zeros(len(shares), bool), recent_share)

@@ -48,6 +48,7 @@ class Population:
     wild_shares: Floats = field(default_factory=_blank)
     harvest_rates: Floats = field(default_factory=_blank)
     is_rescaled: Bools = field(default_factory=lambda: np.zeros(0, bool))
+    is_share_filled: Bools = field(default_factory=lambda: np.zeros(0, bool))
     wild_share: float | None = None
     """Of its spawners lately, where that is known."""
     goal: float | None = None

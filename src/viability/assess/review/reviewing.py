@@ -11,22 +11,15 @@ from viability.assess.review.joint import JointPath, joint_paths
 from viability.assess.review.notes import Judged, notes_of
 from viability.assess.review.outlook import Outlook, outlook_of
 from viability.assess.review.population import Population
-from viability.assess.review.risk import HORIZONS, is_quasi_extinct, risks_of
-from viability.methods import gompertz, pooled
+from viability.assess.review.priors import Priors
+from viability.assess.review.risk import HORIZONS, risks_of
+from viability.assess.review.threshold import is_quasi_extinct
 from viability.methods.blas import single_threaded_blas
 from viability.methods.series import Floats
 from viability.model.answers import Label
 from viability.model.notes import Note
 
 _LARGE_FALL = -0.3
-
-
-@dataclass(frozen=True)
-class Priors:
-    """What is learned from all populations at once."""
-
-    risk: gompertz.Prior
-    outlook: pooled.Prior
 
 
 @dataclass(frozen=True)
@@ -66,7 +59,7 @@ def _reviewed(
         answers,
         answers.trend_interval(settings.confidence),
         joint,
-        is_quasi_extinct(population, settings.risk.quasi_extinction_threshold),
+        is_quasi_extinct(population, settings),
         risks,
         outlook_of(population, priors.outlook, settings),
         concerns_of(answers, risks[HORIZONS.index(25)], settings),

@@ -7,20 +7,12 @@ import numpy as np
 
 from viability._settings import Settings
 from viability.assess.review.population import Population
-from viability.assess.series.windows import RECENT_COUNTS
+from viability.assess.review.threshold import has_threshold, is_quasi_extinct
 from viability.methods import gompertz
 from viability.methods.series import Floats, Series
-from viability.model.identity import Basis
 
 HORIZONS = (10, 25, 100)
 _MOST_TO_LEARN_FROM = 1000
-
-
-def is_quasi_extinct(population: Population, threshold: float) -> bool | None:
-    latest = population.counted[-RECENT_COUNTS:]
-    if population.basis == Basis.INDEX or (latest >= 0).sum() < RECENT_COUNTS:
-        return None
-    return bool((latest <= threshold).all())
 
 
 def _history(population: Population) -> slice | None:
@@ -58,9 +50,9 @@ def risks_of(
 ) -> Floats:
     """A row for each population, and a column for each horizon, in years from its last count. NaN without a risk."""
     threshold, risks = settings.risk.quasi_extinction_threshold, np.full((len(populations), len(horizons)), np.nan)
-    rows = [row for row, each in enumerate(populations) if each.basis != Basis.INDEX and _history(each)]
+    rows = [row for row, each in enumerate(populations) if has_threshold(each, settings) and _history(each)]
     if chosen := [populations[row] for row in rows]:
         steps = np.array(horizons, np.int64) // np.array([[each.step] for each in chosen])
         risks[rows] = gompertz.risks(_series(chosen), prior, threshold, steps, settings.seed)
-    risks[[bool(is_quasi_extinct(each, threshold)) for each in populations]] = 1
+    risks[[bool(is_quasi_extinct(each, settings)) for each in populations]] = 1
     return risks

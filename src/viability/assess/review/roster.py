@@ -243,6 +243,7 @@ def _population(
         wild_shares=carried_on(origin.shares),
         harvest_rates=carried_on(yearly.harvest_rates[own]),
         is_rescaled=carried_on(yearly.is_rescaled[own] * 1.0) == 1,
+        is_share_filled=carried_on(origin.is_filled * 1.0) == 1,
         wild_share=origin.recent_share,
         cycle_years=cycle_years(counts, unit["is_salmon"], generation) if line is None else 0,
         breaks=breaks,

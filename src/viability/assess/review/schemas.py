@@ -44,7 +44,11 @@ def group_rows(populations: pl.DataFrame) -> pl.DataFrame:
             n_stale=pl.col("is_stale").sum(),
             median_share_of_goal=pl.col("share_of_goal").median(),
             median_trend=pl.col("trend").median(),
+            n_with_share=pl.col("share_of_goal").count(),
+            n_not_shown=((pl.col("share_of_goal") >= 1) & pl.col("goal_doubt").is_not_null()).sum(),
+            n_with_trend=pl.col("trend").count(),
         )
         .with_columns(pl.col(pl.UInt32).cast(pl.Int32), rating=pl.lit(None, pl.String))
         .sort("esu", "mpg")
+        .select(list(TABLES["review_groups"]))
     )

@@ -8,13 +8,9 @@ import polars as pl
 
 from viability._base.rows import Row
 from viability.assess.review.answers import is_comparable
-from viability.assess.review.reviewing import Priors, Reviewed
+from viability.assess.review.reviewing import Reviewed
 from viability.assess.review.risk import HORIZONS
 from viability.assess.review.schemas import LEFT_OUT, NAMES, NOTES, POPULATIONS, YEARS
-from viability.assess.series.panel import floats
-from viability.methods import gompertz
-from viability.methods.pooled import grid
-from viability.methods.pooled.prior import prior_of
 from viability.model.identity import Names
 from viability.model.notes import in_words
 
@@ -86,6 +82,7 @@ def year_rows(review: Sequence[Reviewed], names: pl.DataFrame, review_year: int 
                 "is_extrapolated": population.years > last_year,
                 "wild_share": population.wild_shares,
                 "harvest_rate": population.harvest_rates,
+                "is_share_filled": population.is_share_filled,
             }
         )
     columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
@@ -113,22 +110,3 @@ def _notes(review: Sequence[Reviewed]) -> Iterator[Row]:
 
 def left_out_rows(left_out: Sequence[tuple[Names, str]]) -> pl.DataFrame:
     return pl.DataFrame([asdict(names) | {"reason": why} for names, why in left_out], schema=LEFT_OUT)
-
-
-def review_prior_rows(priors: Priors) -> pl.DataFrame:
-    of_outlook = [(part, label) for part, labels in grid.LABELS.items() for label in labels]
-    return pl.concat(
-        pl.DataFrame(cells, schema=["part", "cell"], orient="row").with_columns(
-            method=pl.lit(method), weight=prior.weights, n_stocks=pl.lit(prior.n_stocks, pl.Int32)
-        )
-        for method, cells, prior in (("gompertz", gompertz.LABELS, priors.risk), ("pooled", of_outlook, priors.outlook))
-    )
-
-
-def priors_from(rows: pl.DataFrame) -> Priors:
-    """The priors that a run stored, from its rows of review_priors."""
-    risk, outlook = (rows.filter(method=method) for method in ("gompertz", "pooled"))
-    return Priors(
-        gompertz.Prior(floats(risk["weight"]), risk["n_stocks"][0]),
-        prior_of(floats(outlook["weight"]), outlook["n_stocks"][0]),
-    )
