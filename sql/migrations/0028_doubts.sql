@@ -17,3 +17,4 @@ ALTER TABLE _store.review_ratings ADD COLUMN rating_on_all_counts VARCHAR;
 
 ALTER TABLE _store.review_measures ADD COLUMN n_rated INTEGER;
 ALTER TABLE _store.review_measures ADD COLUMN n_members INTEGER;
+ALTER TABLE _store.review_measures ADD COLUMN caveat VARCHAR;

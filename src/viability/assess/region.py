@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from viability._base.jobs import Spread
+from viability._base.rows import Row
 from viability._base.tidy import AGES
 from viability._settings import Settings, with_changes
 from viability.assess.columns import Tables
@@ -23,10 +24,12 @@ from viability.assess.hindcast.track_record import brief_record
 from viability.assess.review.batch import batches, review_tables
 from viability.assess.review.decisions import placed_decisions, with_decisions
 from viability.assess.review.goals import warnings_of, with_goals
+from viability.assess.review.neighbours import among_neighbours
 from viability.assess.review.plans.tables import goal_column_types
+from viability.assess.review.population import Population
 from viability.assess.review.priors import Priors, review_prior_rows
 from viability.assess.review.risk import learned_risk_prior
-from viability.assess.review.roster import Roster, populations_of, with_staleness
+from viability.assess.review.roster import Roster, populations_of
 from viability.assess.review.tables import left_out_rows
 from viability.assess.series.panel import Panel
 from viability.assess.series.population_tables import population_tables, stored_units
@@ -120,9 +123,23 @@ class Region:
         chunks = [*whole_esus(part.panel.units, self.chunk_stocks), part.panel.units.filter(esu="")]
         jobs = [partial(_roster_of, part.part(units), settings) for units in chunks if units.height]
         rosters = list(self.spread("Listing populations", jobs))
-        populations = with_staleness([each for roster in rosters for each in roster.populations], settings)
+        populations = among_neighbours([each for roster in rosters for each in roster.populations], settings)
         left_out = [each for roster in rosters for each in roster.left_out]
         return Roster(with_goals(Roster(populations, left_out), self.goals), left_out)
+
+    @cached_property
+    def _without_exclusions(self) -> "Region":
+        return replace(self, decisions=self.decisions.filter(pl.col("kind") != "exclude"))
+
+    def _on_all_counts(self, some: Sequence[Population], placed: Sequence[Row]) -> list[Population]:
+        """Those of their ESUs that have exclusions, as they would be without. One in no ESU stands alone."""
+        cut = {each["esu"] for each in placed if each["kind"] == "exclude"}
+        esus = cut & {each.names.esu for each in some} - {""}
+        alone = {each.names.population_id for each in some if each.excluded_years}
+        if not ((esus or alone) and self.settings.review.definitions):
+            return []
+        every = self._without_exclusions._roster.populations
+        return [each for each in every if each.names.esu in esus or each.names.population_id in alone]
 
     @property
     def goal_warnings(self) -> list[str]:
@@ -135,7 +152,10 @@ class Region:
         priors = Priors(of_risk, region._prior)
         placed = placed_decisions(self.decisions, roster.populations, self.settings.review.definitions)
         work = partial(review_tables, priors=priors, goal_types=types, settings=region.settings, decisions=placed)
-        jobs = [partial(work, some) for some in batches(roster.populations, self.chunk_stocks // 2)]
+        jobs = [
+            partial(work, some, on_all_counts=region._on_all_counts(some, placed))
+            for some in batches(roster.populations, self.chunk_stocks // 2)
+        ]
         shared = {"review_priors": review_prior_rows(priors), "review_left_out": left_out_rows(roster.left_out)}
         return chain([shared], with_decisions(self.spread("Reviewing populations", jobs), placed, self.as_loaded))
 

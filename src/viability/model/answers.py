@@ -124,7 +124,8 @@ class PopulationRow(NamedRow):
     trend_start_year: Annotated[int | NullWithOthers, Column("The first of the trend's years.", _OF_TREND)]
     outlook_year: Annotated[int | NullWithOthers, Column("Ten years after its last count.", Input.FUTURES)]
     n_counts: int
-    generation_years: float | None
+    generation_years: Annotated[float | None, Column(
+        "Its generation time: as given, or from its own ages, or else the usual one for its species.")]
     is_salmon: bool
     reference_survey: Annotated[str | None, Column(
         "Where several surveys count it, the one whose own numbers its series takes.")]
@@ -143,10 +144,7 @@ class PopulationRow(NamedRow):
         Input.STALENESS, "counted lately")]
     goal_doubt: Annotated[str | None, Column(
         "Why its counts cannot show that a goal is met, though they can show that one is missed. NULL if they can.",
-        Input.ABUNDANCE | Input.GOAL | Input.STALENESS, "doubt about its goal", term="Not shown to be met",
-        is_optional=True,
-        definition="Counts that are old, few or doubtful can show that a goal is missed, but not that it is met. Such "
-        "a population is undetermined, however large its share of the goal, and a note says why.")]
+        Input.ABUNDANCE | Input.GOAL | Input.STALENESS, "doubt about its goal")]
     trend_doubt: Annotated[str | None, Column(
         "Why its trend_label is no clear change, though its smoothed path rises.", _OF_TREND)]
     may_have_goal: Annotated[bool | None, Column(
@@ -156,3 +154,8 @@ class PopulationRow(NamedRow):
 
 
 ANSWERS = columns_of(PopulationRow)
+
+
+def is_not_shown(population: PopulationRow) -> bool:
+    """Whether its abundance is at its goal, and yet does not show that the goal is met."""
+    return (population["share_of_goal"] or 0) >= 1 and population["goal_doubt"] is not None

@@ -61,6 +61,11 @@ def halved(change: float, since: int, is_of_wild: bool) -> str:
     return f"{'wild fish have' if is_of_wild else 'it has'} fallen by {min(-change, 0.99):.0%} since {since}"
 
 
+@worded(_concern("newer_counts_halved", "newer counts halved", Input.SERIES))
+def newer_counts_halved(first: float, first_year: int, last: float, last_year: int) -> str:
+    return f"its newer counts fell from {fish(first)} in {first_year} to {fish(last)} in {last_year}"
+
+
 @worded(_concern("low_abundance", "few"))
 def low_abundance(size: float, subject: str) -> str:
     return f"{subject} only {fish(size)}"
@@ -125,6 +130,10 @@ def tests_of_concern(limits: Row, is_salmon: Collection[bool], kinds: Collection
             f"it is not a salmon, and more likely than not falls at {VULNERABLE_DECLINE:.0%} in ten years or three "
             "generations (Red List decline)"
         )
+    if "newer_counts_halved" in kinds:
+        tests.append("newer counts that its series leaves out have fallen by half (newer counts halved)")
+    if "always_few" in kinds:
+        tests.append("it is not a salmon, and has never been above the assumed threshold (few)")
     if "red_status" in kinds:
         tests.append("its rapid status is Red (Red status)")
     return tests

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from viability._base.text import fish, rough_risk, roughly, share_of
+from viability._base.text import counted, fish, rough_risk, roughly, share_of
 
 if TYPE_CHECKING:
     from viability.model.answers import PopulationRow
@@ -30,6 +30,13 @@ def share_words(share: float | None) -> str:
     return share_of(next((limit - 0.01 for limit in _LIMITS if limit - 0.01 < share < limit), share))
 
 
+def coverage_words(n_used: int | None, n_members: int | None) -> str:
+    """Such as "2 of its 5 populations". Empty where a group's figure leaves none out."""
+    if n_used is None or n_members is None or n_used == n_members:
+        return ""
+    return f"{n_used:,} of its {counted(n_members, 'population')}"
+
+
 def yearly_words(trend: float | None) -> str:
     return "" if trend is None else f"{trend:+,.1%}".replace("-0.0%", "0.0%").replace("+0.0%", "0.0%")
 
@@ -45,8 +52,10 @@ def baseline_words(population: "PopulationRow") -> str:
         return ""
     years = years_words(population["baseline_start_year"], population["baseline_end_year"])
     share = round(population["share_of_baseline"], 9)
-    # How far above would read as good news.
-    return f"above {years}" if share > 1 else f"{share_words(share)} of {years}"
+    if share <= 1:
+        return f"{share_words(share)} of {years}"
+    # How far above would read as good news, and so would being above at all where the other news is bad.
+    return "" if population["is_concern"] or population["trend_label"].endswith("fell") else f"above {years}"
 
 
 def risk_words(population: "PopulationRow") -> str:

@@ -41,6 +41,11 @@ def groups_of(population: Mapping[str, Any]) -> list[Group]:
     return list(dict.fromkeys([(population["esu"], population["mpg"]), (population["esu"], "")]))
 
 
+def is_mostly_known(n_known: int, n_members: int) -> bool:
+    """Whether enough of a group is known for its figure to be good news, or to be ranked: half of it."""
+    return 2 * n_known >= n_members
+
+
 def generation_size(generation_years: float) -> int:
     """The number of yearly counts in a generation: its length rounded, and at least 1."""
     return max(int(generation_years + 0.5), 1)

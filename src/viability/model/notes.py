@@ -6,9 +6,9 @@ from functools import wraps
 from typing import ParamSpec
 
 from viability._base.flags import Flag
-from viability._base.text import fish, share_of
+from viability._base.text import counted, fish, share_of
 from viability.model.answers import Label
-from viability.model.formats import percent_of
+from viability.model.formats import percent_of, yearly_words, years_words
 from viability.model.inputs import Input
 
 _Facts = ParamSpec("_Facts")
@@ -140,6 +140,78 @@ def cyclic(years: int) -> str:
     return f"it is cyclic, with a large run every {years} years, so its abundance is over whole cycles"
 
 
+@worded(Note("not_current"))
+def not_current(n_counts: int, first_year: int, last_year: int) -> str:
+    how_many = f"only {counted(n_counts, 'count')}" if n_counts else "no count"
+    return f"it has {how_many} in {first_year}-{last_year}, the review's last years"
+
+
+@worded(Note("under_goal_lately"))
+def under_goal_lately(first_year: int, last_year: int) -> str:
+    return f"its counts of {first_year}-{last_year}, the review's last years, are under its goal"
+
+
+@worded(Note("hatchery_on_record"))
+def hatchery_on_record(share: float, year: int) -> str:
+    return f"its counts are of all fish, and only {percent_of(share)} were wild in {year}"
+
+
+@worded(Note("rests_on_filled_shares"))
+def rests_on_filled_shares(first_year: int, last_year: int) -> str:
+    return f"it reaches its goal in {first_year}-{last_year} only by wild shares that were filled in from other years"
+
+
+@worded(Note("newer_counts_left_out"))
+def newer_counts_left_out(survey: str, first_year: int, last_year: int) -> str:
+    which = ", ".join(filter(None, [survey, years_words(first_year, last_year)]))
+    return f"its newer counts ({which}) are left out, as they cannot be put on the scale of the older ones"
+
+
+@worded(Note("doubtful_goal"))
+def doubtful_goal(times: float) -> str:
+    return f"it is at {times:,.0f} times its goal, so check the goal's units"
+
+
+@worded(Note("may_have_goal"))
+def may_have_goal() -> str:
+    return "it has no row among the goals, while some goal found no counts, so check how its name is spelt there"
+
+
+@worded(Note("trend_on_one_count"))
+def trend_on_one_count(year: int, count: float, without: float) -> str:
+    return (
+        f"its {'rise' if without < 0 else 'fall'} rests on one count ({fish(count)} in {year}), "
+        f"without which its trend is {yearly_words(without)} a year"
+    )
+
+
+@worded(Note("rise_among_zeros"))
+def rise_among_zeros(n_zeros: int, n_counts: int) -> str:
+    return f"{n_zeros} of its trend's {n_counts} counts are zero, so they show no rise"
+
+
+@worded(Note("rise_across_surveys"))
+def rise_across_surveys(year: int) -> str:
+    return f"its survey changed in {year} with no overlap, so its counts cannot show a rise"
+
+
+@worded(Note("rise_without_low_years"))
+def rise_without_low_years(n_missed: int) -> str:
+    return f"its counts miss {counted(n_missed, 'low year')} of its cycle, so they cannot show a rise"
+
+
+@worded(Note("zero_share_as_blank"))
+def zero_share_as_blank(year: int) -> str:
+    return f"its wild share of 0 in {year} is taken for a blank, so check whether any wild fish came back"
+
+
+@worded(Note("may_have_moved"))
+def may_have_moved(year: int, other: str, has_lost: bool) -> str:
+    if has_lost:
+        return f"{other} gains about as many as it loses in {year}, so its counts may only have moved to that name"
+    return f"it gains about as many as {other} loses in {year}, so those counts may only have moved to its name"
+
+
 NO_COUNTS = _general("no_counts", "it has no counts")
 FEW_RECENT_COUNTS = _general("few_recent_counts", "it has too few recent counts for an abundance")
 PROVISIONAL = _general("provisional", "its last count is provisional", "Provisional last count")
@@ -171,6 +243,12 @@ ASSUMED_THRESHOLD = _general(
     "assumed_threshold",
     "the threshold for quasi-extinction is that of salmon, and only an assumption for this species",
     "Assumed threshold",
+)
+ALWAYS_FEW = _general(
+    "always_few",
+    "it has never been above the threshold that is assumed for its species, so it is not called nearly gone, and has "
+    "no risk",
+    "Never above the threshold",
 )
 MAY_FALL_FURTHER = _general(
     "may_fall_further", "its outlook leans to no change, so heed the low end of the range", "Heed the outlook's low end"

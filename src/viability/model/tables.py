@@ -15,7 +15,7 @@ _Level = Annotated[str, Column("population, mpg (major population group) or esu.
 # fmt: off
 class YearRow(NamedRow):
     year: int
-    years_back: Annotated[int, Column("Years before its last count, or before the review's year if one was given.")]
+    years_back: Annotated[int, Column("Years before its review_year.")]
     counted: Annotated[float | None, Column(
         "Its series: the reference survey's own count, times the wild share where basis is natural.")]
     smoothed: Annotated[float | None, Column(
@@ -100,6 +100,7 @@ class MeasureRow(_RatedRow):
     text_value: Annotated[str | None, Column("Its value, if that is no number.")]
     n_rated: _NRated
     n_members: _NMembers
+    caveat: Annotated[str | None, Column("What a group's figure lacks, and how many of its populations are in doubt.")]
 # fmt: on
 
 

@@ -12,6 +12,7 @@ from viability.methods.path import OwnPath, Path, Slope
 from viability.methods.series import Bools, Floats
 from viability.model.answers import FEWEST_COUNTS, MOSTLY, Label
 from viability.model.identity import Basis, generation_size
+from viability.model.notes import Note
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class Trend:
     change: float
     """The change along the fitted line from its first year to its last: -0.5 is a halving."""
     slope: Slope
+    doubt: Note | None = None
+    """Why a rise is not called one."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,9 @@ class Answers:
         return self.trend.label if self.trend else Label.TOO_FEW
 
     def trend_interval(self, confidence: float) -> list[float]:
-        return [_yearly(end, self.population) for end in self.trend.slope.interval(confidence)] if self.trend else []
+        return (
+            [yearly_change(end, self.population) for end in self.trend.slope.interval(confidence)] if self.trend else []
+        )
 
     @property
     def share_of_goal(self) -> float | None:
@@ -114,7 +119,7 @@ def trend_steps(population: Population, settings: Settings) -> Bools:
     return np.asarray(has_begun & (np.arange(len(has_begun)) >= len(has_begun) - size))
 
 
-def _yearly(slope: float, population: Population) -> float:
+def yearly_change(slope: float, population: Population) -> float:
     return float(np.expm1(min(slope / population.step, 100)))
 
 
@@ -134,7 +139,7 @@ def _trend(population: Population, path: Path, settings: Settings) -> Trend | No
         Label.UNCLEAR: True,
     }
     label, change = next(label for label, holds in tests.items() if holds), np.expm1(slope.mean * (len(counts) - 1))
-    return Trend(_yearly(slope.mean, population), label, int(population.years[is_used][0]), float(change), slope)
+    return Trend(yearly_change(slope.mean, population), label, int(population.years[is_used][0]), float(change), slope)
 
 
 def is_short(population: Population, settings: Settings) -> bool:

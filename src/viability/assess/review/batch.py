@@ -32,9 +32,9 @@ def batches(populations: Sequence[Population], size: int) -> Iterator[list[Popul
     yield batch
 
 
-def _subjects(review: Sequence[Reviewed], goal_types: dict[str, pl.DataType], settings: Settings) -> Subjects:
+def _subjects(review: Sequence[Reviewed], goal_types: dict[str, pl.DataType]) -> Subjects:
     populations = population_rows(review)
-    return Subjects(populations, year_rows(review, populations, settings.review.year), goal_types)
+    return Subjects(populations, year_rows(review, populations), goal_types)
 
 
 def _ratings_on_other_scales(
@@ -50,7 +50,7 @@ def _ratings_on_other_scales(
         on_other_scale(each, replace(other, names=replace(other.names, population_id=number)), priors, settings)
         for number, (each, other) in enumerate(others)
     ]
-    return iter(Level(plan, "population").ratings_only(*_subjects(variants, goal_types, settings).as_plans_see_them()))
+    return iter(Level(plan, "population").ratings_only(*_subjects(variants, goal_types).as_plans_see_them()))
 
 
 def _with_all_notes(
@@ -69,6 +69,14 @@ def _with_all_notes(
         yield with_notes(each, of_plans, computed.get(population_id), others, priors, settings)
 
 
+def _beside(ratings: pl.DataFrame, on_all_counts: pl.DataFrame) -> pl.DataFrame:
+    """The ratings, each marked with what it would be on all counts, if that differs."""
+    keys = ["plan", "level", "esu", "mpg", "population_id"]
+    other = ratings.select(keys).join(on_all_counts, keys, "left", nulls_equal=True, maintain_order="left")
+    theirs = pl.lit(other["computed_rating"])
+    return ratings.with_columns(rating_on_all_counts=pl.when(theirs != pl.col("computed_rating")).then(theirs))
+
+
 @single_threaded_blas()
 def review_tables(
     populations: Sequence[Population],
@@ -77,14 +85,24 @@ def review_tables(
     settings: Settings,
     decisions: Sequence[Row] = (),
     is_brief: bool = False,
+    on_all_counts: Sequence[Population] = (),
 ) -> Tables:
-    """``is_brief`` leaves out the slow parts that no answer or rating rests on: notes, and how firm ratings are."""
+    """``is_brief`` leaves out the slow parts that no answer or rating rests on: notes, and how firm ratings are.
+
+    ``on_all_counts`` are those that exclusions bear on, with their ESUs, as they would be without them.
+    """
     review = reviewed(populations, priors, settings)
-    subjects = _subjects(review, goal_types, settings)
+    subjects = _subjects(review, goal_types)
     chances = None if is_brief else partial(chances_of, review, settings)
     plans = [rated(plan, subjects, decisions, chances) for plan in settings.review.definitions]
     ratings = pl.concat([pl.DataFrame(schema=RATINGS), *(each.ratings for each in plans)])
     leading = plans[0].ratings if plans else ratings
+    if on_all_counts and plans:
+        whole = _subjects(reviewed(on_all_counts, priors, settings), goal_types)
+        overrides = [each for each in decisions if each["kind"] == "override"]
+        ratings = _beside(
+            ratings, pl.concat(rated(plan, whole, overrides).ratings for plan in settings.review.definitions)
+        )
     noted = review if is_brief else list(_with_all_notes(review, plans, priors, goal_types, settings))
     rows = population_rows(noted)
 

@@ -6,8 +6,10 @@ from viability._settings import Settings
 from viability.assess import concerns as shared
 from viability.assess.concerns import Fall, Standing
 from viability.assess.review.answers import Answers, geometric_mean, is_mostly_hatchery
-from viability.assess.review.threshold import is_quasi_extinct
+from viability.assess.review.population import NewerCounts
+from viability.assess.review.threshold import is_always_few, is_quasi_extinct
 from viability.assess.series.windows import RECENT_COUNTS
+from viability.methods.zeros import stand_in
 from viability.model import concerns
 from viability.model.answers import FEWEST_COUNTS, Label
 from viability.model.identity import Basis
@@ -30,6 +32,9 @@ def concerns_of(answers: Answers, risk_25: float, settings: Settings) -> list[No
         found.append(concerns.high_risk(risk_25))
     if fall := _steady_fall(answers):
         found.append(fall)
+    found += [fall for each in population.newer_counts if (fall := _halving(each))][:1]
+    if is_always_few(population, settings) and not any(each.brief in ("few", "zeros") for each in found):
+        found.append(concerns.low_abundance(float(np.nanmax(population.counted)), "its largest count is"))
     if population.red_year:
         found.append(concerns.red_status(population.red_year))
     if not found and not population.is_salmon and answers.trend:
@@ -81,6 +86,17 @@ def _standing(answers: Answers) -> Standing:
         falls=(Fall(trend.change, trend.first_year),) if trend and trend.label == Label.FELL else (),
         is_cyclic=bool(population.cycle_years),
     )
+
+
+def _halving(newer: NewerCounts) -> Note | None:
+    """A fall by half or more along the least-squares line through the logs."""
+    years, counts = newer.years - newer.years[0], newer.counts
+    if len(years) < 2 or not counts[0] > counts[-1]:
+        return None
+    slope = np.polyfit(years, np.log(np.where(counts > 0, counts, stand_in(counts, is_index=True))), 1)[0]
+    if np.exp(slope * years[-1]) > concerns.HALF and counts[-1] > 0:
+        return None
+    return concerns.newer_counts_halved(counts[0], int(newer.years[0]), counts[-1], int(newer.years[-1]))
 
 
 def _steady_fall(answers: Answers) -> Note | None:

@@ -82,7 +82,15 @@ def with_goals(roster: Roster, goals: pl.DataFrame) -> list[Population]:
     uncounted = {
         each.names.population_id: each for each in (_uncounted(goal, populations, spare, roster) for goal in unmatched)
     }
+    if any(not each.left_out for each in uncounted.values()):
+        populations = [
+            each if each.goal or each.names.population_id in found else _perhaps_misspelt(each) for each in populations
+        ]
     return sorted([*populations, *uncounted.values()], key=lambda each: (not each.names.esu, each.names.esu))
+
+
+def _perhaps_misspelt(population: Population) -> Population:
+    return replace(population, may_have_goal=True, alternatives=tuple(map(_perhaps_misspelt, population.alternatives)))
 
 
 def _given(population: Population, goal: Row) -> Population:

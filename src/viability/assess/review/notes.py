@@ -7,9 +7,13 @@ import numpy as np
 
 from viability._base.flags import Flag, Trait
 from viability._settings import Settings
+from viability._settings.risk import SALMON_THRESHOLD
 from viability.assess.review.answers import Answers, abundance_steps, is_mostly_hatchery, trend_steps
+from viability.assess.review.goal_doubts import goal_doubts, hatchery_doubt
 from viability.assess.review.population import Population
-from viability.methods.series import Bools, Floats
+from viability.assess.review.threshold import has_threshold, is_always_few
+from viability.assess.review.trend_doubts import NEIGHBOURS, odd_beyond, oddness_of
+from viability.methods.series import Bools
 from viability.methods.zeros import stand_in
 from viability.model import notes
 from viability.model.answers import MOSTLY, Label
@@ -17,9 +21,6 @@ from viability.model.identity import Basis
 from viability.model.notes import Note, OtherAnswers
 
 _ORDER = (Label.FELL, Label.PROBABLY_FELL, Label.UNCLEAR, Label.PROBABLY_ROSE, Label.ROSE)
-_ODD = 4.0  # times the usual scatter, in logs
-_LEAST_ODD = np.log(2.5)
-_NEIGHBOURS = 4
 _LEAST_MOVE, _SOME_MOVE, _LARGE_MOVE = 1.01, 1.25, 2.0
 _FEWEST_SHARED_YEARS = 4
 
@@ -29,6 +30,8 @@ class Judged:
     answers: Answers
     is_concern: bool
     rating: str | None = None
+    one_count: Note | None = None
+    """On the count that its fall rests on."""
 
 
 Judge = Callable[[Population], Judged]
@@ -61,23 +64,11 @@ def _differences(usual: Judged, other: Judged, is_suspect: bool) -> OtherAnswers
     )
 
 
-def _oddness(population: Population) -> Floats:
-    """Each log count's distance from the median of its four neighbours, scaled so that a count over 1 is odd."""
-    places = np.flatnonzero(population.is_counted)
-    logs, half = np.log(population.positive[places]), _NEIGHBOURS // 2
-    firsts = (np.arange(len(logs)) - half).clip(0, len(logs) - _NEIGHBOURS - 1)
-    around = firsts[:, None] + np.arange(_NEIGHBOURS + 1)
-    others = around[around != np.arange(len(logs))[:, None]].reshape(-1, _NEIGHBOURS)
-    gaps, oddness = abs(logs - np.median(logs[others], axis=1)), np.zeros(len(population.years))
-    oddness[places] = gaps / max(_ODD * 1.48 * np.median(gaps), _LEAST_ODD)
-    return oddness
-
-
 def _of_one_count(usual: Judged, judge: Judge, settings: Settings) -> Iterator[Note]:
     population = usual.answers.population
-    if population.cycle_years or population.is_counted.sum() <= _NEIGHBOURS:
+    if population.cycle_years or population.is_counted.sum() <= NEIGHBOURS:
         return
-    oddness, cvs = _oddness(population), np.sqrt(np.expm1(population.errors))
+    oddness, cvs = oddness_of(population), np.sqrt(np.expm1(population.errors))
     in_trend, is_recent = trend_steps(population, settings), abundance_steps(population, settings)
     last = np.flatnonzero(population.is_counted)[-1]
     candidates = {int((oddness * in_trend).argmax()), int((oddness * is_recent).argmax()), int(last)}
@@ -93,6 +84,8 @@ def _of_one_count(usual: Judged, judge: Judge, settings: Settings) -> Iterator[N
             other = replace(
                 other, answers=replace(other.answers, trend=usual.answers.trend), is_concern=usual.is_concern
             )
+        elif usual.one_count or (usual.answers.trend and usual.answers.trend.doubt):  # which has a note of its own
+            other = replace(other, answers=replace(other.answers, trend=usual.answers.trend))
         if differences := _differences(usual, other, oddness[place] > 1 or is_poor):
             year, count = int(population.years[place]), population.counted[place]
             yield notes.rests_on_one_count(year, count, cvs[place] if is_poor else None, differences)
@@ -130,9 +123,7 @@ def _disagreement(population: Population, settings: Settings) -> Iterator[Note]:
         small = [[stand_in(counts, population.basis == Basis.INDEX)] for counts in pair]
         ratios = np.diff(np.log(np.where(pair == 0, small, pair)[:, is_shared]), axis=0)[0]
         gaps = abs(ratios - np.median(ratios))
-        is_odd = (gaps > max(_ODD * 1.48 * np.median(gaps), _LEAST_ODD)) & abundance_steps(population, settings)[
-            is_shared
-        ]
+        is_odd = (gaps > odd_beyond(gaps)) & abundance_steps(population, settings)[is_shared]
         if is_odd.any():
             place = np.flatnonzero(is_shared)[is_odd][-1]
             counts = tuple((each.name, each.counts[place]) for each in (reference, other))
@@ -157,15 +148,32 @@ def _of_surveys(usual: Judged, judge: Judge, ratings: Sequence[str | None], sett
 
 
 def _specific(usual: Judged, judge: Judge, ratings: Sequence[str | None], settings: Settings) -> Iterator[Note]:
-    population = usual.answers.population
+    answers, population = usual.answers, usual.answers.population
+    # Newer counts matter to every answer, and the other doubts only where the goal seems to be met.
+    doubts = list(goal_doubts(answers, settings))[
+        : None if (answers.share_of_goal or 0) >= 1 else len(population.newer_counts)
+    ]
+    yield from doubts
+    if population.may_have_goal:
+        yield notes.may_have_goal()
+    yield from filter(None, [answers.trend and answers.trend.doubt])
+    if population.move:
+        yield notes.may_have_moved(*population.move)
     if population.is_stale and population.last_year:
         yield notes.stale(population.last_year)
+    recent = population.years[abundance_steps(population, settings)]
+    yield from (notes.zero_share_as_blank(year) for year in population.zero_share_years[-1:] if year in recent)
     if population.unlike_years:
         yield notes.unlike_counts(population.unlike_years)
     known = np.flatnonzero(population.wild_shares >= 0)
     has_old_shares = population.basis == Basis.TOTAL and population.wild_share is None and len(known)
-    if has_old_shares and (share := population.wild_shares[known[-1]]) < MOSTLY:
+    if (
+        has_old_shares
+        and (share := population.wild_shares[known[-1]]) < MOSTLY
+        and hatchery_doubt(population) not in doubts
+    ):
         yield notes.once_hatchery(share, int(population.years[known[-1]]))
+    yield from filter(None, [usual.one_count])
     yield from _of_one_count(usual, judge, settings)
     yield from _of_surveys(usual, judge, ratings, settings)
     yield from _of_breaks(usual, judge, settings)
@@ -193,7 +201,10 @@ def notes_of(
         notes.PROVISIONAL: population.is_provisional,
         notes.ZEROS_STAND_IN: answers.abundance and has_zeros,
         notes.HATCHERY_PARENTS: not is_index and is_mostly_hatchery(population),
-        notes.ASSUMED_THRESHOLD: not (is_index or population.is_salmon),
+        notes.ALWAYS_FEW: is_always_few(population, settings),
+        notes.ASSUMED_THRESHOLD: has_threshold(population, settings)
+        and not population.is_salmon
+        and settings.risk.quasi_extinction_threshold == SALMON_THRESHOLD,
         notes.MAY_FALL_FURTHER: may_fall_further,
     }
     return [*_specific(usual, judge, ratings, settings), *(note for note, holds in general.items() if holds)]

@@ -16,10 +16,11 @@ class Origin:
     """What each count is multiplied by. NaN for one that is of another kind than the rest."""
     shares: Floats
     is_filled: Bools
+    """Marks the years whose count is multiplied by a share from other years."""
     recent_share: float | None
 
 
-def _without_lone_zeros(shares: Floats) -> Floats:
+def without_lone_zeros(shares: Floats) -> Floats:
     """Between shares above zero, a zero is more likely a blank than a year without wild fish."""
     known = np.flatnonzero(shares >= 0)
     is_zero = np.pad(shares[known] == 0, 1)
@@ -38,7 +39,7 @@ def origin_of(
     counts: Floats, shares: Floats, is_wild_only: Bools, is_index: Bools, n_trend: int, n_generation: int, n_recent: int
 ) -> Origin:
     """The arrays end at the last count. The sizes are those of the trend, a generation and the abundance, in steps."""
-    shares, is_counted = _without_lone_zeros(shares), counts >= 0
+    shares, is_counted = without_lone_zeros(shares), counts >= 0
     latest = shares[-n_trend:][shares[-n_trend:] >= 0][-n_recent:]
     recent_share = float(latest.mean()) if len(latest) else None
 
@@ -52,7 +53,7 @@ def origin_of(
     alike = only(is_index == is_of_index)
     if has_enough and not is_wild_only[is_counted].all() and (shares >= 0).any():
         basis = Basis.INDEX if is_of_index else Basis.NATURAL
-        return Origin(basis, alike * wild_factors, filled, np.isnan(shares), recent_share)
+        return Origin(basis, alike * wild_factors, filled, ~is_known, recent_share)
     # Without shares, counts of wild fish and counts of all fish cannot be one series.
     is_of_wild = _commoner(is_wild_only, is_counted, n_trend)
     basis = Basis.INDEX if is_of_index else Basis.NATURAL if is_of_wild else Basis.TOTAL

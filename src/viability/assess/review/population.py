@@ -26,6 +26,15 @@ class Survey:
     """What it counts for each one that the reference does."""
 
 
+@dataclass(frozen=True)
+class NewerCounts:
+    """Counts from after a population's series ends, which cannot be joined to it."""
+
+    survey: str
+    years: Ints
+    counts: Floats
+
+
 def _blank() -> Floats:
     return np.zeros(0)
 
@@ -62,6 +71,19 @@ class Population:
     baseline: str | None = None
     unlike_years: tuple[int, ...] = ()
     """Whose counts are left out for being of another kind: an index among totals, or all fish among wild ones."""
+    newer_counts: tuple[NewerCounts, ...] = ()
+    excluded_years: tuple[int, ...] = ()
+    zero_share_years: tuple[int, ...] = ()
+    """Whose lone wild share of 0 is taken for a blank."""
+    survey_changes: tuple[int, ...] = ()
+    """The first year of each survey that overlaps no earlier one."""
+    move: tuple[int, str, bool] | None = None
+    """A year in which one population lost as many as another gained, the other's name, and whether this one lost."""
+    review_year: int | None = None
+    """The year that its answers are as of."""
+    shared_year: int = 0
+    """The last of the years in which every population must have been counted to be current."""
+    may_have_goal: bool = False
     cycle_years: int = 0
     breaks: tuple[tuple[Flag, int, int], ...] = ()
     """Each with its first and last year."""

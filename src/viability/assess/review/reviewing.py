@@ -7,6 +7,7 @@ from itertools import groupby
 from viability._settings import Settings
 from viability.assess.review.answers import Answers, answers_of, is_short
 from viability.assess.review.concerns import concerns_of
+from viability.assess.review.goal_doubts import goal_doubts, is_current
 from viability.assess.review.joint import JointPath, joint_paths
 from viability.assess.review.notes import Judged, notes_of
 from viability.assess.review.outlook import Outlook, outlook_of
@@ -14,6 +15,7 @@ from viability.assess.review.population import Population
 from viability.assess.review.priors import Priors
 from viability.assess.review.risk import HORIZONS, risks_of
 from viability.assess.review.threshold import is_quasi_extinct
+from viability.assess.review.trend_doubts import count_behind_trend, without_doubtful_rise
 from viability.methods.blas import single_threaded_blas
 from viability.methods.series import Floats
 from viability.model.answers import Label
@@ -31,6 +33,8 @@ class Reviewed:
     risks: Floats
     outlook: Outlook | None
     concerns: list[Note]
+    is_current: bool
+    goal_doubt: Note | None
     notes: tuple[Note, ...] = ()
 
     @property
@@ -51,10 +55,14 @@ def reviewed(populations: Sequence[Population], priors: Priors, settings: Settin
     ]
 
 
+def _answers(population: Population, joint: JointPath | None, settings: Settings) -> Answers:
+    return without_doubtful_rise(answers_of(population, joint, settings), joint, settings)
+
+
 def _reviewed(
     population: Population, joint: JointPath | None, risks: Floats, priors: Priors, settings: Settings
 ) -> Reviewed:
-    answers = answers_of(population, joint, settings)
+    answers = _answers(population, joint, settings)
     return Reviewed(
         answers,
         answers.trend_interval(settings.confidence),
@@ -63,6 +71,8 @@ def _reviewed(
         risks,
         outlook_of(population, priors.outlook, settings),
         concerns_of(answers, risks[HORIZONS.index(25)], settings),
+        is_current(population, settings),
+        next(goal_doubts(answers, settings), None),
     )
 
 
@@ -84,7 +94,7 @@ def with_notes(
 
     def judge(variant: Population) -> Judged:
         joint = each.joint.on_counts_of(variant) if each.joint and is_short(variant, settings) else None
-        other = answers_of(variant, joint, settings)
+        other = _answers(variant, joint, settings)
         # The risk is the slow part, and matters only if nothing else makes it a concern.
         is_concern = concerns_of(other, 0, settings) or concerns_of(
             other, risks_of([variant], priors.risk, settings, (25,))[0, 0], settings
@@ -93,5 +103,7 @@ def with_notes(
 
     has_fallen = answers.trend is not None and answers.label != Label.UNCLEAR and answers.trend.change <= _LARGE_FALL
     may_fall = outlook is not None and ((outlook.leans_down and not population.cycle_years) or has_fallen)
-    notes = notes_of(Judged(answers, bool(each.concerns), rating), judge, other_ratings, may_fall, settings)
+    is_fall = answers.label in (Label.FELL, Label.PROBABLY_FELL) and not population.cycle_years
+    one_count = count_behind_trend(answers, each.joint, settings) if is_fall else None
+    notes = notes_of(Judged(answers, bool(each.concerns), rating, one_count), judge, other_ratings, may_fall, settings)
     return replace(each, notes=(*of_plans, *notes))

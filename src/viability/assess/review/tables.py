@@ -43,6 +43,10 @@ def population_row(each: Reviewed) -> Row:
         "evidence_id": population.unit_id,
         "is_comparable": is_comparable(population),
         "goal_columns": population.goal_columns,
+        "review_year": population.review_year,
+        "is_current": each.is_current,
+        "goal_doubt": each.goal_doubt and each.goal_doubt.words,
+        "may_have_goal": population.may_have_goal,
     }
     if mean := answers.abundance:
         row |= {"abundance": mean.value, "abundance_start_year": mean.first_year}
@@ -50,7 +54,7 @@ def population_row(each: Reviewed) -> Row:
         row |= {"baseline_start_year": mean.first_year, "baseline_end_year": mean.last_year}
     if trend := answers.trend:
         row |= {"trend": trend.yearly, "trend_low": each.trend_interval[0], "trend_high": each.trend_interval[1]}
-        row["trend_start_year"] = trend.first_year
+        row |= {"trend_start_year": trend.first_year, "trend_doubt": trend.doubt and trend.doubt.words}
     if outlook := each.outlook:
         row |= {f"outlook_{name}": getattr(outlook, name) for name in ("year", "low", "median", "high")}
     return row
@@ -64,7 +68,7 @@ def in_fish(logs: np.ndarray) -> np.ndarray:
     return np.asarray(np.exp(np.minimum(logs, _LARGEST_LOG)))
 
 
-def year_rows(review: Sequence[Reviewed], names: pl.DataFrame, review_year: int | None) -> pl.DataFrame:
+def year_rows(review: Sequence[Reviewed], names: pl.DataFrame) -> pl.DataFrame:
     """``names`` has a row for each of ``review``."""
     parts = []
     for row, each in enumerate(review):
@@ -74,7 +78,7 @@ def year_rows(review: Sequence[Reviewed], names: pl.DataFrame, review_year: int 
             {
                 "row": np.full(len(unknown), row),
                 "year": population.years,
-                "years_back": (review_year or last_year) - population.years,
+                "years_back": (population.review_year or 0) - population.years,
                 "counted": population.counted,
                 "smoothed": in_fish(path.logs) if path else unknown,
                 "joint": in_fish(each.joint.path.logs) if each.joint else unknown,

@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from viability._base.resources import SCHEMAS
+from viability._base.rows import Row
 from viability._base.tidy import AGES
 
 _SPECIES: dict[str, dict[str, Any]] = tomllib.loads((SCHEMAS / "species.toml").read_text(encoding="utf-8"))
@@ -26,6 +27,14 @@ def salmon_kind(species: str, esu: str) -> str | None:
         if bare in facts.get("exact", ()) or any(f" {name} " in f" {text} " for name in facts["names"]):
             return kind
     return None
+
+
+def own_generation_years(unit: Row) -> float:
+    """A unit's generation time, but its species' usual one in place of what other stocks' ages give."""
+    if unit["generation_source"] != "esu_ages":
+        return float(unit["generation_years"])
+    kind = salmon_kind(unit["species"], unit["esu"])
+    return float(_SPECIES[kind]["generation_years"]) if kind else _ASSUMED_YEARS
 
 
 def usable_ages(slack: float = 0) -> list[pl.Expr]:

@@ -40,7 +40,7 @@ def stock_panel(counts: pl.DataFrame, settings: Settings) -> Panel:
     if (is_blank := _is_in_empty_line(so_far, units)).any():
         so_far = so_far.with_columns(pl.when(~is_blank).then(pl.col(_SPAWNERS)).name.keep())
         units = describe_stocks(so_far, settings)
-    values = so_far.select("year", *VALUES, pl.col("^.*_by$"), unit_id="stock_id")
+    values = so_far.select("year", *VALUES, pl.col("^(.*_by|is_excluded)$"), unit_id="stock_id")
     if settings.wsp.is_wanted:  # a fact of the whole file, which every part of the panel needs
         n_wild = counts["wild_for_abundance"].count() + counts["wild_for_trend"].count()
         values = values.with_columns(has_wild_series=n_wild > 0)

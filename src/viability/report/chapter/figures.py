@@ -7,12 +7,14 @@ from functools import partial
 from typing import TypeVar
 
 from viability.model import formats
+from viability.model.answers import is_not_shown
 from viability.report.chapter.blocks import Picture
 from viability.report.chapter.contents import Esu
 from viability.report.chapter.drawing import draw_goals, draw_panels
 from viability.report.review import words
 from viability.report.review.reading import Review
 from viability.report.review.series import Series
+from viability.report.review.summary import measured
 
 _Item = TypeVar("_Item")
 _BARS_ON_A_PAGE, _PANELS_ON_A_PAGE = 42, 12
@@ -30,14 +32,13 @@ def _title(review: Review, esu: Esu, what: str) -> str:
 
 
 def goal_pictures(review: Review, esu: Esu) -> Iterator[Picture]:
-    compared = [each for each in esu.populations if each["share_of_goal"] is not None]
-    compared.sort(key=lambda each: each["share_of_goal"] or 0)
-    for page, part, shown in _pages(compared, _BARS_ON_A_PAGE):
+    doubted = " Those that are in doubt are not drawn." if any(map(is_not_shown, esu.populations)) else ""
+    for page, part, shown in _pages(measured(esu.populations), _BARS_ON_A_PAGE):
         shares = "; ".join(f"{words.name_of(each)}, {formats.share_words(each['share_of_goal'])}" for each in shown)
         cut = " Bars stop at twice the goal." if any((each["share_of_goal"] or 0) > 2 for each in shown) else ""
         yield Picture(
             f"goals-{page}",
-            f"{esu.title}: abundance as a share of the goal, for each population that has both{part}.{cut}",
+            f"{esu.title}: abundance as a share of the goal, for each population that has both{part}.{cut}{doubted}",
             f"Bar chart of abundance as a share of the goal. {shares}.",
             partial(draw_goals, _title(review, esu, "Shares of goals"), shown),
         )

@@ -110,7 +110,7 @@ def _notes(review: Review, esu: Esu) -> Iterator[Block]:
         parts = [f"Of concern: {each['concern_reason']}."] if each["is_concern"] else []
         parts += (sentence(note["note"]) for note in words.leading_notes(review, each) if not note["is_general"])
         for plan in review.plans:
-            if (rating := plan.ratings.get(each["population_id"])) and is_overridden(rating):
+            if (rating := plan.ratings.get(each["population_id"])) and words.rating_marks(rating):
                 parts.append(words.rating_words(plan, each["population_id"]))
         if parts:
             yield bullet(" ".join(parts), f"{words.name_of(each)}. ")

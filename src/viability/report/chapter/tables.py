@@ -14,7 +14,7 @@ from viability.report.chapter.periods import mean_count, mean_wild_share, period
 from viability.report.review import columns, words
 from viability.report.review.reading import PlanResults, Review
 from viability.report.review.series import Series
-from viability.report.review.summary import order_words
+from viability.report.review.summary import UNRANKED, order_words, unranked_esus
 
 _Cells = dict[Column, Callable[[Series], str]]
 _NAME = Column("Population", 2.3)
@@ -56,7 +56,10 @@ def _tallies(caption: str, title: str, review: Review, groups: dict[tuple[str, s
 def esu_table(chapter: Chapter) -> Iterator[Table]:
     named = {(esu.name, ""): esu.title for esu in chapter.esus if (esu.name, "") in chapter.review.groups}
     if len(named) > 1:
-        yield _tallies(f"The ESUs, worst first by {order_words(chapter.review)}.", "ESU", chapter.review, named)
+        unranked = unranked_esus(chapter.review)
+        for caption, is_apart in ((f"The ESUs, worst first by {order_words(chapter.review)}", False), (UNRANKED, True)):
+            if some := {key: title for key, title in named.items() if (key[0] in unranked) == is_apart}:
+                yield _tallies(f"{caption}.", "ESU", chapter.review, some)
 
 
 def groups_in(review: Review, esu: Esu) -> list[tuple[str, str]]:

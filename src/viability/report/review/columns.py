@@ -9,8 +9,8 @@ from typing import Any
 
 from viability._base.text import fish
 from viability.model import formats
-from viability.model.answers import ANSWERS, PopulationRow
-from viability.model.tables import GroupRow, is_overridden
+from viability.model.answers import ANSWERS, PopulationRow, is_not_shown
+from viability.model.tables import GroupRow
 from viability.report.review import words
 from viability.report.review.decisions import no_counts_words
 from viability.report.review.reading import Review
@@ -115,12 +115,19 @@ def _baseline(table: Table, row: PopulationRow) -> str:
 
 def _rating(table: Table, row: PopulationRow) -> str:
     found = table.review.rating_of(row["population_id"])
-    # Both ratings would not fit a terminal, so they stand under its table.
-    return (
-        f"{found['rating']}*"
-        if found and is_overridden(found) and table.place == TERMINAL
-        else words.short_rating(found)
-    )
+    # What stands beside a rating would not fit a terminal, so it stands under its table.
+    is_marked = found and words.rating_marks(found) and table.place == TERMINAL
+    return f"{found['rating']}*" if found and is_marked else words.short_rating(found)
+
+
+def _share_of_goal(table: Table, row: PopulationRow) -> str:
+    text = formats.share_words(row["share_of_goal"])
+    return f"{text} (in doubt)" if is_not_shown(row) and table.place != PAGE else text
+
+
+def _of_goal(table: Table, row: PopulationRow) -> list[str]:
+    goal = [f"goal\N{NO-BREAK SPACE}{_goal(table, row)}"] if row["goal"] else []
+    return [*goal, "in doubt"] if is_not_shown(row) else goal
 
 
 def _yearly(table: Table, trend: float | None) -> str:
@@ -138,7 +145,7 @@ def _label(table: Table, row: PopulationRow) -> str:
 
 
 def _trend_years(table: Table, row: PopulationRow) -> str:
-    last = table.review.year or row["last_year"] or 0
+    last = words.end_year(table.review, row)
     return "" if row["trend"] is None else formats.years_words(row["trend_start_year"], last)
 
 
@@ -167,6 +174,20 @@ def _lacking(table: Table, group: GroupRow) -> list[str]:
     return [f"{number} {what}" for what, number in tallies.items() if number]
 
 
+def _behind_share(_: Table, group: GroupRow) -> list[str]:
+    covered = formats.coverage_words(group["n_with_share"] or None, group["n_populations"])
+    return list(filter(None, [covered, f"{group['n_not_shown']:,} in doubt" if group["n_not_shown"] else ""]))
+
+
+def _behind_trend(_: Table, group: GroupRow) -> list[str]:
+    return list(filter(None, [formats.coverage_words(group["n_with_trend"] or None, group["n_populations"])]))
+
+
+def _with(table: Table, text: str, details: list[str]) -> str:
+    """The page has small type for these."""
+    return f"{text} ({'; '.join(details)})" if details and table.place != PAGE else text
+
+
 def _n_concern(table: Table, group: GroupRow) -> str:
     return f"{group['n_concern']:,}" + (f" of {group['n_populations']:,}" if table.place == TRIAL else "")
 
@@ -178,8 +199,7 @@ POPULATION_COLUMNS = (
            width=0.7),
     Column("goal", {CHAPTER: "Goal"}, _goal, width=0.75),
     Column("share_of_goal", {TERMINAL: "Of goal", PAGE: "Of goal", CHAPTER: "Share of goal", TRIAL: "Of goal"},
-           lambda _, row: formats.share_words(row["share_of_goal"]),
-           lambda table, row: [f"goal\N{NO-BREAK SPACE}{_goal(table, row)}"] if row["goal"] else [], 0.75),
+           _share_of_goal, _of_goal, 0.75),
     Column("share_of_baseline", {TERMINAL: "Of baseline", PAGE: "Of baseline", CHAPTER: "Against baseline"}, _baseline,
            width=1.2),
     Column("rating", dict.fromkeys((TERMINAL, PAGE, CHAPTER), "Rating"), _rating, width=1.6, is_number=False),
@@ -205,9 +225,11 @@ GROUP_COLUMNS = (
     Column("n_quasi_extinct", {PAGE: "Nearly gone", CHAPTER: "Nearly gone"},
            lambda _, row: f"{row['n_quasi_extinct']:,}", width=0.8),
     Column("median_share_of_goal", dict.fromkeys((PAGE, CHAPTER, TRIAL), "Median share of goal"),
-           lambda _, row: formats.share_words(row["median_share_of_goal"])),
+           lambda table, row: _with(table, formats.share_words(row["median_share_of_goal"]), _behind_share(table, row)),
+           _behind_share),
     Column("median_trend", {PAGE: "Median trend", CHAPTER: "Median trend a year"},
-           lambda table, row: _yearly(table, row["median_trend"])),
+           lambda table, row: _with(table, _yearly(table, row["median_trend"]), _behind_trend(table, row)),
+           _behind_trend),
 )
 # fmt: on
 _LEADING = ("share_of_goal", "rating")

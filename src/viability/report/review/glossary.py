@@ -1,7 +1,7 @@
 """The review's terms, with the limits that a run used. The page and the chapter both give these."""
 
 from viability.model import concerns
-from viability.model.answers import ANSWERS
+from viability.model.answers import ANSWERS, is_not_shown
 from viability.report.review.reading import Review
 
 # Any other answer's term follows these.
@@ -51,6 +51,9 @@ def terms(review: Review) -> dict[str, str]:
         "Index": "index" in bases and "Counts that follow a population but are not its size. They have no risk.",
         **dict.fromkeys(_ORDER, "") | of_answers,
         "Smoothed path": "The counts with their counting error taken out, by a state-space model.",
+        "In doubt": any(map(is_not_shown, populations))
+        and "Counts that are old, few or doubtful can show that a goal is missed, but not that it is met. A note says "
+        "what the doubt is.",
         "Rating": bool(review.plans)
         and "What a plan's rules give. It is undetermined where they need something that is not known, and it is no "
         "agency's official finding."

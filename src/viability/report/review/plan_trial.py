@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from viability._base.rows import Row
 from viability._base.text import indented_table, stock_label
 from viability._settings.review import Plan
-from viability.report.review.words import measure_words
+from viability.report.review.words import covered, measure_words
 
 _TITLES = {"esu": "ESUs", "mpg": "Major population groups", "population": "Populations"}
 
@@ -19,9 +19,9 @@ def trial_lines(plan: Plan, run: Row, ratings: list[Row], measures: list[Row], l
             own = cells[row["esu"], row["mpg"], row["population_id"]]
             own["name"] = stock_label(row["population"], row["run_timing"]) if row["population"] else row["mpg"]
             own |= (
-                {row["measure"]: measure_words(row)}
+                {row["measure"]: measure_words(row) + (f" ({covered(row)})" if covered(row) else "")}
                 if "measure" in row
-                else {"rating": row["rating"], "reason": row["reason"]}
+                else {"rating": row["rating"], "reason": "; ".join(filter(None, [row["reason"], row["caveat"]]))}
             )
         names = [each.name for each in plan.measures_at(level)]
         columns = (["name"] if level != "esu" else []) + (

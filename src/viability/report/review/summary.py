@@ -5,18 +5,41 @@ from collections.abc import Sequence
 
 from viability._base.text import counted
 from viability.model import formats
-from viability.model.answers import MOSTLY, PopulationRow
+from viability.model.answers import MOSTLY, PopulationRow, is_not_shown
 from viability.model.concerns import HALF, HIGH_RISK
+from viability.model.identity import is_mostly_known
 from viability.model.tables import GroupRow
 from viability.report.review import words
 from viability.report.review.decisions import has_counts_left_out
 from viability.report.review.reading import Review
 
 WORST_NAMED = 3
+UNRANKED = "ESUs that are not ranked, as too little is known of most of their populations"
 
 
 def _is_by_goal(review: Review) -> bool:
-    return all(group["median_share_of_goal"] is not None for group in review.groups.values() if not group["mpg"])
+    esus = [group for group in review.groups.values() if not group["mpg"]]
+    return 2 * sum(group["median_share_of_goal"] is not None for group in esus) > len(esus)
+
+
+def unranked_esus(review: Review) -> set[str]:
+    """Those in which under half of the populations have the figure that ESUs are ranked by, or have a rating."""
+    is_by_goal = _is_by_goal(review)
+
+    def is_known(each: PopulationRow) -> bool:
+        if is_by_goal:
+            return each["share_of_goal"] is not None and not is_not_shown(each)
+        return each["is_concern"] or (each["abundance"] is not None and each["is_current"] is not False)
+
+    known = Counter(each["esu"] for each in review.populations if is_known(each))
+    for (esu, mpg), group in review.groups.items():
+        if is_by_goal and not mpg and (rating := review.rating_of((esu, ""))) and rating["n_rated"] is not None:
+            known[group["esu"]] = min(known[esu], rating["n_rated"])
+    return {
+        esu
+        for (esu, mpg), group in review.groups.items()
+        if not mpg and not is_mostly_known(known[esu], group["n_populations"])
+    }
 
 
 def members_of(review: Review, esu: str) -> list[PopulationRow]:
@@ -25,14 +48,14 @@ def members_of(review: Review, esu: str) -> list[PopulationRow]:
 
 
 def esus_worst_first(review: Review) -> list[str]:
-    """By figures that `order_words` names. Populations without an ESU come last, as the empty name."""
+    """By figures that `order_words` names. Those that cannot be ranked follow, and last the empty name, for no ESU."""
     n_counted = Counter(each["esu"] for each in review.populations if each["last_year"])
-    is_by_goal = _is_by_goal(review)
+    is_by_goal, unranked = _is_by_goal(review), unranked_esus(review)
 
     def badness(group: GroupRow) -> tuple[float, ...]:
         gone, of_concern = (n / max(n_counted[group["esu"]], 1) for n in (group["n_quasi_extinct"], group["n_concern"]))
         of_goal = (group["median_share_of_goal"] or 0) if is_by_goal else 0
-        return of_goal, -gone, -of_concern, -group["n_concern"], group["median_trend"] or 0
+        return group["esu"] in unranked, of_goal, -gone, -of_concern, -group["n_concern"], group["median_trend"] or 0
 
     ordered = sorted((group for group in review.groups.values() if not group["mpg"]), key=badness)
     return [group["esu"] for group in ordered] + ([""] if any(not each["esu"] for each in review.populations) else [])
@@ -51,7 +74,9 @@ def standing_words(population: PopulationRow) -> str:
     is_depleted = population["share_of_goal"] is None and (population["share_of_baseline"] or 1) < HALF
     parts = [
         size and size + (" on its index" if population["basis"] == "index" else unit),
-        population["share_of_goal"] is not None and f"{formats.share_words(population['share_of_goal'])} of its goal",
+        population["share_of_goal"] is not None
+        and not is_not_shown(population)
+        and f"{formats.share_words(population['share_of_goal'])} of its goal",
         is_depleted and f"{formats.share_words(population['share_of_baseline'])} of its baseline",
         wild is not None and wild < MOSTLY and f"{formats.share_words(wild)} wild",
         "nearly gone" if is_gone else population["trend"] is not None and population["trend_label"],
@@ -59,6 +84,12 @@ def standing_words(population: PopulationRow) -> str:
         population["is_stale"] and f"as of {population['last_year']}",
     ]
     return ", ".join(part for part in parts if part)
+
+
+def measured(populations: Sequence[PopulationRow]) -> list[PopulationRow]:
+    """Those whose share of their goal can be drawn, from the lowest."""
+    known = (each for each in populations if each["share_of_goal"] is not None and not is_not_shown(each))
+    return sorted(known, key=lambda each: each["share_of_goal"] or 0)
 
 
 def worst_of(populations: Sequence[PopulationRow]) -> list[PopulationRow]:
@@ -92,6 +123,8 @@ def age_sentence(review: Review, populations: Sequence[PopulationRow]) -> str:
 def goals_sentence(populations: Sequence[PopulationRow]) -> str:
     shares = [each["share_of_goal"] for each in populations if each["share_of_goal"] is not None]
     n_goals, n_met = sum(each["goal"] is not None for each in populations), sum(share >= 1 for share in shares)
+    n_met -= (n_doubted := sum(map(is_not_shown, populations)))
+    doubted = f" Another {n_doubted:,} would, but for counts that are old or in doubt." if n_doubted else ""
     if not n_goals:
         return "No goals are loaded, so this review cannot say whether a population is large enough."
     unknown = (
@@ -103,7 +136,7 @@ def goals_sentence(populations: Sequence[PopulationRow]) -> str:
         return unknown.strip()
     return (
         f"Of {counted(len(shares), 'population')} measured against a goal, {f'{n_met:,}' if n_met else 'none'} "
-        f"{'reach' if n_met > 1 else 'reaches'} it.{unknown}"
+        f"{'reach' if n_met > 1 else 'reaches'} it.{doubted}{unknown}"
     )
 
 

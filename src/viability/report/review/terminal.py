@@ -8,9 +8,9 @@ from viability._base.rows import Row
 from viability._base.text import TERMINAL_WIDTH, counted, indented_table, printable, sentence, stock_label, wrapped
 from viability.model.answers import PopulationRow
 from viability.model.decisions import decision_in_full, subject_words
-from viability.model.identity import groups_of
-from viability.model.notes import ASSUMED_THRESHOLD, JOINT_TREND
-from viability.model.tables import is_overridden
+from viability.model.identity import groups_of, is_mostly_known
+from viability.model.notes import ALWAYS_FEW, ASSUMED_THRESHOLD, JOINT_TREND
+from viability.model.tables import UNDETERMINED, RatingRow
 from viability.report.review import words
 from viability.report.review.columns import TERMINAL, population_table
 from viability.report.review.decisions import decisions_on, decisions_on_group
@@ -31,15 +31,21 @@ def review_lines(review: Review) -> Iterator[str]:
     for paragraph in _key(review):
         yield from wrapped(paragraph)
     yield ""
-    of_esus = Counter(group["rating"] for (_, mpg), group in review.groups.items() if not mpg and group["rating"])
+    of_esus = Counter(
+        _tallied(found) for esu, mpg in review.groups if not mpg and (found := review.rating_of((esu, "")))
+    )
     if of_esus:
-        yield from wrapped(
-            "ESUs: " + ", ".join(f"{n:,} rated '{rating}'" for rating, n in sorted(of_esus.items())) + "."
-        )
+        yield from wrapped("ESUs: " + ", ".join(f"{n:,} rated {rating}" for rating, n in sorted(of_esus.items())) + ".")
     for decision in (each for each in review.decisions if each["another_look"]):
         on = f"Decision {decision['decision_id']}, on {subject_words(decision)}"
         yield from wrapped(f"{on}, needs another look: {decision['another_look']}.")
     yield from wrapped(f"{words.tally_words(populations)}. Trends: {words.trends_words(populations)}.")
+
+
+def _tallied(rating: RatingRow) -> str:
+    is_thin = rating["caveat"] and not is_mostly_known(rating["n_rated"] or 0, rating["n_members"] or 0)
+    on = " on under half of the populations" if is_thin and rating["rating"] != UNDETERMINED else ""
+    return f"'{rating['rating']}'{on}"
 
 
 def _esu_lines(review: Review, esu: str, members: list[PopulationRow]) -> Iterator[str]:
@@ -77,7 +83,7 @@ def _esu_lines(review: Review, esu: str, members: list[PopulationRow]) -> Iterat
         if notes := [note["note"] for note in words.leading_notes(review, each) if not note["is_general"]]:
             yield from _hanging(f"{words.name_of(each)}: {'; '.join(notes)}.")
     for each in members:
-        if (found := review.rating_of(each["population_id"])) and is_overridden(found):
+        if (found := review.rating_of(each["population_id"])) and words.rating_marks(found):
             yield from _hanging(
                 f"* {words.name_of(each)}. {words.rating_words(review.plans[0], each['population_id'])}"
             )
@@ -122,7 +128,7 @@ def _key(review: Review) -> Iterator[str]:
         note["note"]
         for notes in review.notes.values()
         for note in notes
-        if note["kind"] in (JOINT_TREND.kind, ASSUMED_THRESHOLD.kind)
+        if note["kind"] in (JOINT_TREND.kind, ALWAYS_FEW.kind, ASSUMED_THRESHOLD.kind)
     )
     yield from (f"For {counted(number, 'population')}, {note}." for note, number in general.items())
     if lacks_evidence(review.run):
@@ -142,7 +148,7 @@ def answer_lines(review: Review, population: PopulationRow) -> Iterator[str]:
             yield from wrapped(f"Its {name}. {text}", 2)
     for answer in (each for each in answers if each not in of_goal):
         yield from (answer.question, *wrapped(answer.text, 2))
-    if notes := words.leading_notes(review, population):
+    if notes := words.notes_beside_ratings(review, population):
         yield "Notes"
         yield from (line for note in notes for line in _hanging(sentence(note["note"])))
     overrides = [

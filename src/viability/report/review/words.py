@@ -1,17 +1,18 @@
 """Each of the review's answers and ratings as a sentence."""
 
 import math
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from viability._base.rows import Row
 from viability._base.text import counted, fish, percent, sentence, stock_label
-from viability.model.answers import Label, PopulationRow
+from viability.model.answers import Label, PopulationRow, is_not_shown
 from viability.model.formats import (
     abundance_words,
     baseline_words,
+    coverage_words,
     forecast_words,
     outlook_words,
     risk_words,
@@ -20,7 +21,7 @@ from viability.model.formats import (
     years_words,
 )
 from viability.model.identity import Subject, line_of
-from viability.model.notes import KINDS, Note
+from viability.model.notes import ALWAYS_FEW, KINDS, Note
 from viability.model.tables import NoteRow, RatingRow, is_overridden
 from viability.report.review.reading import PlanResults, Review
 
@@ -57,8 +58,11 @@ def chance_words(rating: RatingRow) -> str:
 def rating_words(plan: PlanResults, subject: Subject) -> str:
     """Its rating and what decided it; or its measures, where the plan gives it no rating."""
     if not (rating := plan.ratings.get(subject)):
-        known = (each for each in plan.measures[subject] if measure_words(each))
-        return sentence("; ".join(f"{each['title'].lower()}: {measure_words(each)}" for each in known))
+        by_caveat = defaultdict(list)
+        for each in filter(measure_words, plan.measures[subject]):
+            by_caveat[each["caveat"]].append(f"{each['title'].lower()}: {measure_words(each)}")
+        parts = (text for caveat, figures in by_caveat.items() for text in ("; ".join(figures), caveat))
+        return " ".join(map(sentence, filter(None, parts)))
     chance = f" {chance_words(rating)} of plausible paths give that rating." if rating["chance"] is not None else ""
     if is_overridden(rating):
         opening = f"Rated '{rating['rating']}' by the analyst's decision. The plan gives '{rating['computed_rating']}'"
@@ -71,15 +75,37 @@ def rating_words(plan: PlanResults, subject: Subject) -> str:
     rests = (
         f" It takes in {counted(n_set, 'rating')} set by the analyst." if n_set and isinstance(subject, tuple) else ""
     )
-    return f"{opening}: {rating['reason']}.{chance}{rests}"
+    caveat = f" {sentence(_caveat(rating))}" if rating["caveat"] else ""
+    whole = rating["rating_on_all_counts"]
+    excluded = f" With the counts that the analyst left out, it would be rated '{whole}'." if whole else ""
+    return f"{opening}: {rating['reason']}.{chance}{caveat}{rests}{excluded}"
+
+
+def covered(row: Mapping[str, Any]) -> str:
+    return coverage_words(row["n_rated"], row["n_members"])
+
+
+def _caveat(rating: RatingRow) -> str | None:
+    return f"that is in doubt, as {rating['caveat']}" if rating["level"] == "population" else rating["caveat"]
+
+
+def rating_marks(rating: RatingRow) -> list[str]:
+    """What must stand beside a rating wherever it is shown, in a few words each."""
+    whole = rating["rating_on_all_counts"]
+    marks = [
+        is_overridden(rating) and f"computed: {rating['computed_rating']}",
+        whole and f"with every count: {whole}",
+        rating["caveat"] and (covered(rating) or "in doubt"),
+    ]
+    return [mark for mark in marks if mark]
 
 
 def short_rating(rating: RatingRow | None) -> str:
     """A rating for a table's cell. An override never hides the computed rating."""
-    if rating and is_overridden(rating):
-        return f"{rating['rating']} (computed: {rating['computed_rating']})"
-    chance = chance_words(rating) if rating else ""
-    return (rating["rating"] if rating else "") + (f" ({chance})" if chance else "")
+    if not rating:
+        return ""
+    beside = "; ".join(rating_marks(rating)) or chance_words(rating)
+    return f"{rating['rating']} ({beside})" if beside else rating["rating"]
 
 
 def plan_answers(review: Review, subject: Subject) -> list[Answer]:
@@ -104,6 +130,18 @@ def worst_first(populations: Sequence[PopulationRow]) -> list[PopulationRow]:
 
 def leading_notes(review: Review, population: PopulationRow) -> list[NoteRow]:
     return [note for note in review.notes[population["population_id"]] if not note["is_concern"]][:MOST_NOTES]
+
+
+def notes_beside_ratings(review: Review, population: PopulationRow) -> list[NoteRow]:
+    """Its leading notes, less the one that a rating has just given as its reason or caveat."""
+    ratings = [found for plan in review.plans if (found := plan.ratings.get(population["population_id"]))]
+    said = " ".join(f"{each['reason']} {each['caveat']}" for each in ratings)
+    return [note for note in leading_notes(review, population) if note["note"] not in said]
+
+
+def end_year(review: Review, population: PopulationRow) -> int:
+    """The year that its answers are as of. Older runs did not store it."""
+    return population["review_year"] or review.year or population["last_year"] or 0
 
 
 def general_notes(review: Review) -> dict[str, Note]:
@@ -158,8 +196,10 @@ def _how_many(review: Review, population: PopulationRow) -> str:
 def _enough(population: PopulationRow) -> str:
     goal = population["goal"]
     if goal and population["share_of_goal"] is not None:
-        return f"It is at {share_words(population['share_of_goal'])} of its goal of {fish(goal)}."
+        doubt = ", but that does not show that the goal is met" if is_not_shown(population) else ""
+        return f"It is at {share_words(population['share_of_goal'])} of its goal of {fish(goal)}{doubt}."
     opening = f"Its counts cannot be compared with its goal of {fish(goal)}." if goal else "It has no goal."
+    opening = "No goal was found for it." if population["may_have_goal"] else opening
     if not (baseline := baseline_words(population)):
         return opening
     return f"{opening} Against its baseline it is {baseline}, but that is only where its counts start."
@@ -170,8 +210,13 @@ def _which_way(review: Review, population: PopulationRow) -> str:
         return (
             "It has no trend, which needs ten counts, or five and others in its ESU, and some fish in its last years."
         )
-    label, last = population["trend_label"], review.year or population["last_year"] or 0
+    label, last = population["trend_label"], end_year(review, population)
     interval = f"{yearly_words(population['trend_low'])} to {yearly_words(population['trend_high'])}"
+    if population["trend_doubt"]:
+        return (
+            f"There was no clear change over {years_words(population['trend_start_year'], last)}. Its smoothed path "
+            f"changes by {yearly_words(population['trend'])} a year, but see the note."
+        )
     return (
         f"{'There was' if label == 'no clear change' else 'It'} {label} over "
         f"{years_words(population['trend_start_year'], last)}: {yearly_words(population['trend'])} a year "
@@ -184,7 +229,11 @@ def _risk(review: Review, population: PopulationRow) -> str:
     if population["is_quasi_extinct"]:
         return f"It is nearly gone now: it has been at {review.threshold:g} or fewer for {run}."
     if population["risk_25"] is None:
-        return "" if population["basis"] == "index" else "It has too few counts to say."
+        if population["basis"] == "index":
+            return ""
+        if any(note["kind"] == ALWAYS_FEW.kind for note in review.notes[population["population_id"]]):
+            return f"It has never been above {review.threshold:g}. For a risk, set a threshold that suits its species."
+        return "It has too few counts to say."
     since = f" of {population['last_year']}" if population["is_stale"] else ""
     return f"The chance of {run} at {review.threshold:g} or fewer within 25 years{since} is {risk_words(population)}."
 

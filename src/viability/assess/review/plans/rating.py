@@ -1,6 +1,6 @@
 """One plan's ratings and measures at one level."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -62,7 +62,11 @@ class Level:
 
     def uses(self, n_conditions: int) -> set[str]:
         """Every column and measure that the first so many conditions rest on."""
-        names = {name for entry in self.conditions[:n_conditions] for name in entry.expression.columns}
+        return self.behind(name for entry in self.conditions[:n_conditions] for name in entry.expression.columns)
+
+    def behind(self, given: Iterable[str]) -> set[str]:
+        """These names, with every column and measure that the measures among them rest on."""
+        names = set(given)
         for name, entry in reversed(self.measures.items()):
             names |= set(entry.expression.columns) if name in names else set()
         return names

@@ -7,6 +7,7 @@ import polars as pl
 
 from viability._base.rows import Row
 from viability._settings.review import Plan
+from viability.assess.review.plans.caveats import Coverage, Members, doubts_under
 from viability.assess.review.plans.level import KEY
 from viability.assess.review.plans.rating import Level, Outcome
 from viability.assess.review.schemas import MEASURES, NAMES, RATINGS, group_rows
@@ -86,8 +87,16 @@ def rated(
     members, outcomes = level.rate(populations, years)
     rating_chances = chances(level, populations, years, outcomes) if chances and outcomes else [None] * len(outcomes)
     names = subjects.populations.select(list(NAMES)).drop("species")
-    ratings = list(_rating_rows(level, names, outcomes, rating_chances, overrides))
-    measures = list(_measure_rows(level, names, members))
+    doubts = doubts_under(level, subjects.populations)
+    ratings = [
+        (_in_doubt(row) | {"caveat": doubt} if doubt and row["is_good"] else row) | {"chance": chance}
+        for row, chance, doubt in zip(
+            _rating_rows(level, names, outcomes, overrides), rating_chances, doubts, strict=False
+        )
+    ]
+    measures = list(_measure_rows(level, names, members, {}))
+    is_doubted = pl.Series([bool(row.get("caveat")) for row in ratings]) if ratings else doubts.is_not_null()
+    of_populations = level
     notes = {
         each: outcome.note for each, outcome in zip(names["population_id"], outcomes, strict=False) if outcome.note
     }
@@ -96,32 +105,47 @@ def rated(
         names["mpg"],
         rating=pl.Series([row["rating"] for row in ratings] or [None] * members.height, dtype=pl.String),
         mpg_rating=pl.lit(None, pl.String),
+        _is_doubted=is_doubted,
+        _may_have_goal=subjects.populations["may_have_goal"],
     )
     groups = group_rows(subjects.populations).drop("rating")
     for name, keys in (("mpg", ["esu", "mpg"]), ("esu", ["esu"])):
         level, own = Level(plan, name, origin, hidden), groups.filter(level=name).with_row_index(KEY)
         within = members.join(own.select(*keys, KEY), on=keys, maintain_order="left").drop(keys)
-        measured, outcomes = level.rate(own, within)
+        measured, outcomes = level.rate(own, within.drop("_is_doubted", "_may_have_goal"))
         names = own.select("esu", "mpg")
-        found = list(_rating_rows(level, names, outcomes, [None] * len(outcomes), overrides))
-        ratings += found
-        measures += _measure_rows(level, names, measured)
+        cover = Members(within, of_populations).coverage
+        pairs = zip(
+            _rating_rows(level, names, outcomes, overrides), cover(level.uses(len(level.conditions))), strict=False
+        )
+        ratings += (found := [_with_coverage(row, coverage) for row, coverage in pairs])
+        measures += _measure_rows(
+            level, names, measured, {each: cover(level.behind([each])) for each in level.measures}
+        )
         if name == "mpg" and found:
             of_groups = names.with_columns(mpg_rating=pl.Series([row["rating"] for row in found]))
             members = members.drop("mpg_rating").join(of_groups, on=keys, how="left", maintain_order="left")
     return Rated(pl.DataFrame(ratings, schema=RATINGS), pl.DataFrame(measures, schema=MEASURES), notes)
 
 
+def _in_doubt(row: Row) -> Row:
+    """Its rating stands, but is not shown as good unless the analyst has set it."""
+    return row | {"is_good": None} if row["is_good"] and row["rating"] == row["computed_rating"] else row
+
+
+def _with_coverage(row: Row, coverage: Coverage) -> Row:
+    return (row if coverage.is_enough else _in_doubt(row)) | coverage.columns(bool(row["is_good"]))
+
+
 def _rating_rows(
     level: Level,
     names: pl.DataFrame,
     outcomes: list[Outcome],
-    chances: Sequence[float | None],
     overrides: dict[Subject, str],
 ) -> Iterator[Row]:
     order = list(dict.fromkeys(each.name for each in level.ratings))
     is_good = {each.name: each.is_good for each in reversed(level.ratings) if each.is_good is not None}
-    for row, outcome, chance in zip(names.iter_rows(named=True), outcomes, chances, strict=False):
+    for row, outcome in zip(names.iter_rows(named=True), outcomes, strict=False):
         rating = overrides.get(subject_of(row | {"level": level.name}), outcome.rating)
         yield row | {
             "plan": level.plan.name,
@@ -129,14 +153,17 @@ def _rating_rows(
             "rating": rating,
             "computed_rating": outcome.rating,
             "reason": outcome.reason,
-            "chance": chance,
             "is_good": is_good.get(rating),
             "position": order.index(rating) + 1 if rating in order else None,
         }
 
 
-def _measure_rows(level: Level, names: pl.DataFrame, measured: pl.DataFrame) -> Iterator[Row]:
-    for row, values in zip(names.iter_rows(named=True), measured.iter_rows(named=True), strict=True):
+def _measure_rows(
+    level: Level, names: pl.DataFrame, measured: pl.DataFrame, coverage: dict[str, list[Coverage]]
+) -> Iterator[Row]:
+    for place, (row, values) in enumerate(
+        zip(names.iter_rows(named=True), measured.iter_rows(named=True), strict=True)
+    ):
         for measure in level.plan.measures_at(level.name):
             value, kind = values[measure.name.lower()], measured.schema[measure.name.lower()]
             is_number = kind.is_numeric() or kind == pl.Boolean
@@ -147,4 +174,5 @@ def _measure_rows(level: Level, names: pl.DataFrame, measured: pl.DataFrame) -> 
                 "title": measure.title or measure.name,
                 "value": float(value) if is_number and value is not None else None,
                 "text_value": None if is_number or value is None else str(value),
+                **(coverage[measure.name.lower()][place].columns(True) if coverage else {}),
             }
