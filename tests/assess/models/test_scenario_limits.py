@@ -1,7 +1,5 @@
 """Stock-recruit estimates, rapid statuses and what-ifs at the edges of what they can say."""
 
-import math
-
 import numpy as np
 import polars as pl
 import pytest
@@ -46,18 +44,23 @@ def test_what_a_scenario_states_is_used_or_flagged(changes, flag, stocks):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
-    "changes",
+    ("changes", "by_trend"),
     [
-        {"survival": 5e-324},
-        {"capacity": 5e-324},
-        {"capacity": 1e-300, "hatchery_spawners": 1e9},
-        {"survival": 5e-324, "harvest_rate": 1 - 1e-16, "present_harvest_rate": 0},
+        ({"survival": 5e-324}, "ok"),
+        ({"capacity": 5e-324}, "needs_a_curve"),
+        ({"capacity": 1e-300, "hatchery_spawners": 1e9}, "needs_a_curve"),
+        ({"survival": 5e-324, "harvest_rate": 1 - 1e-16, "present_harvest_rate": 0}, "ok"),
     ],
 )
-def test_a_change_to_nearly_nothing_leaves_no_fish(changes):
-    for row in (row for rows in rows_for(**changes).values() for row in rows if row["status"] == "ok"):
-        assert math.isfinite(row["median_spawners"] or 0)
-        assert row["probability"] == 1 or row["horizon_years"] < 24
+def test_a_change_to_nearly_nothing_leaves_no_fish(changes, by_trend):
+    found = rows_for(**changes)
+    statuses = {name: {row["status"] for row in rows} for name, rows in found.items()}
+    assert statuses == {"catch": {"ok"}, "curve": {"ok"}, "trend": {by_trend}}
+    for row in found["catch"] + found["curve"]:
+        assert 0 <= row["median_spawners"] < 1
+        assert row["probability"] == 1
+    if by_trend == "ok":
+        assert {(row["probability"], row["median_spawners"]) for row in found["trend"]} == {(1, None)}
 
 
 def test_no_estimate_of_a_curve_lies_outside_its_interval():
