@@ -96,7 +96,7 @@ def test_a_correction_does_not_excuse_other_differences(viability, folder):
 )
 def test_a_replay_notices_an_extra_or_missing_note_after_a_migration(viability, folder, next_release, edit, where):
     restore(27)
-    next_release("ALTER TABLE _store.review_notes ADD COLUMN later VARCHAR;")
+    next_release("ALTER TABLE _store.review_notes ADD COLUMN catch DOUBLE;")
     with duckdb.connect("viability.duckdb") as connection:
         connection.execute(edit)
     printed = viability("replay", "1", code=1).out
