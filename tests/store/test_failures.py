@@ -33,8 +33,18 @@ def small(viability, made_once, folder):
     shutil.copy(made_once("small", make), folder)
 
 
-def write(source, target, moment):
-    return subprocess.run([sys.executable, WRITER, source, target, str(moment)], capture_output=True, text=True)
+@pytest.fixture
+def write(example_database, folder):
+    """Writes the example again, to MOMENT.duckdb, in a process that dies at that moment."""
+    with subprocess.Popen([sys.executable, WRITER, example_database], stdin=-1, stdout=-1, text=True) as writers:
+
+        def write(moment):
+            print(moment, file=writers.stdin, flush=True)
+            code = int(writers.stdout.readline())
+            said = (Path(f"{moment}.{ending}").read_text() for ending in ("out", "err"))
+            return subprocess.CompletedProcess(moment, code, *said)
+
+        yield write
 
 
 def n_rows(table, path):
@@ -60,11 +70,11 @@ def start(prefect_server, *arguments):
     )
 
 
-def test_a_kill_at_any_point_of_a_write(viability, example_database, folder):
-    calls = int(write(example_database, "whole.duckdb", "never").stdout)
+def test_a_kill_at_any_point_of_a_write(viability, example_database, write):
+    calls = int(write("never").stdout)
     in_python = [calls * share // 100 for share in (5, 30, 55, 65, 72, 80, 90, 99)]
     for moment in (*in_python, 0.002, 0.02, 0.06):
-        done = write(example_database, f"{moment}.duckdb", moment)
+        done = write(moment)
         assert done.returncode == -signal.SIGKILL, done.stderr
         assert_sound(viability, f"{moment}.duckdb", example_database)
 
@@ -77,14 +87,14 @@ def test_a_kill_of_the_whole_command(viability, prefect_server, example_database
     assert_sound(viability, "viability.duckdb", example_database)
 
 
-def test_a_full_disk(viability, example_database, folder):
+def test_a_full_disk(viability, example_database, write):
     outcomes = []
     for limit in (20_000, 700_000, 1_100_000):
-        done = write(example_database, f"{limit}.duckdb", f"limit={limit}")
+        done = write(f"limit={limit}")
         outcomes.append(done.returncode)
         assert "Traceback" not in done.stderr
         assert done.returncode == 0 or "free space on the disk" in done.stderr
-        assert_sound(viability, f"{limit}.duckdb", example_database)
+        assert_sound(viability, f"limit={limit}.duckdb", example_database)
     assert outcomes[:2] == [1, 1]
 
 

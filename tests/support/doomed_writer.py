@@ -1,7 +1,8 @@
-"""Writes a load and a run to a new database, and dies at a chosen moment.
+"""Writes a load and a run to new databases, each in a forked process that dies at a chosen moment.
 
-Usage: doomed_writer.py SOURCE TARGET MOMENT. A whole number is the call in the store at which to be killed,
-a fraction the seconds into a commit, and "limit=N" a cap on the size of files. Prints the number of calls.
+Usage: doomed_writer.py SOURCE, then a MOMENT on each line of input. A whole number is the call in the store at which
+to be killed, a fraction the seconds into a commit, and "limit=N" a cap on the size of files. The database is
+MOMENT.duckdb, the number of calls goes to MOMENT.out and errors to MOMENT.err. Prints each writer's exit code.
 """
 
 import os
@@ -12,6 +13,7 @@ import threading
 from pathlib import Path
 
 import duckdb
+import polars as pl
 
 from viability import ViabilityError
 from viability.store import loads, schema
@@ -19,17 +21,30 @@ from viability.store.database import Database, _empty_files
 from viability.store.derived import whole_rows
 from viability.store.pending import pending_run
 
-source, target, moment = sys.argv[1:]
-with duckdb.connect(source, read_only=True) as connection:
+# As Arrow, since polars starts its threads at first use, and a fork would lose them.
+with duckdb.connect(sys.argv[1], read_only=True) as connection:
     query = "SELECT * EXCLUDE ({}, row_id, row_check) FROM {} ORDER BY row_id"
-    of_load, of_run = (
-        {name: connection.sql(query.format(owner, whole_rows(name))).pl() for name in names}
+    tables = [
+        {name: connection.sql(query.format(owner, whole_rows(name))).to_arrow_table() for name in names}
         for owner, names in (
             ("load_id", ["source_files", "source_rows", "goal_rows", "quality_findings"]),
             ("run_id", schema.result_views("assessment")),
         )
-    )
+    ]
     ((settings,),) = connection.execute("SELECT settings FROM runs").fetchall()
+Database(Path("unused"))._empty_file()  # slow, and made elsewhere, so a kill within it would test nothing
+
+for line in sys.stdin:
+    moment = line.strip()
+    if not (writer := os.fork()):
+        break
+    print(os.waitstatus_to_exitcode(os.waitpid(writer, 0)[1]), flush=True)
+else:
+    sys.exit()
+
+for stream, ending in enumerate(("out", "err"), 1):
+    os.dup2(os.open(f"{moment}.{ending}", os.O_WRONLY | os.O_CREAT), stream)
+of_load, of_run = ({name: pl.DataFrame(table) for name, table in each.items()} for each in tables)
 calls = commits = 0
 
 
@@ -49,14 +64,11 @@ def watch(frame, event, argument):
                 threading.Timer(float(moment), die).start()
 
 
-database = Database(Path(target))
+database = Database(Path(f"{moment}.duckdb"))
 if moment.startswith("limit="):
+    _empty_files.clear()  # a full disk can stop that too
     resource.setrlimit(resource.RLIMIT_FSIZE, (int(moment[6:]),) * 2)
 else:
-    # A new database's first bytes are made elsewhere, so a kill within that would test nothing. It is slow.
-    if not (empty := Path("empty.bytes")).exists():
-        empty.write_bytes(database._empty_file())
-    _empty_files[max(schema.MIGRATIONS)] = empty.read_bytes()
     sys.setprofile(watch)
 try:
     load = loads.write_load(database, 0, {"replaces_all": False}, list(of_load.items()))
