@@ -1,6 +1,8 @@
 import os
+import shutil
 import subprocess
 import sys
+from contextlib import chdir
 
 import duckdb
 import polars as pl
@@ -19,10 +21,15 @@ ANOTHER_PROCESSOR = {"OPENBLAS_CORETYPE": "Sandybridge", "NUMBA_CPU_NAME": "gene
 
 
 @pytest.fixture
-def snake_river(noaa_counts, folder):
+def snake_river(noaa_counts, made_once, folder):
     """One of its stocks has almost no drift, so its median years magnify the fit's last digits."""
-    entries.load(noaa_counts.filter(pl.col("ESU").str.starts_with("Snake River Spring")))
-    entries.add_run(stages=replay_joint_model.STAGES, settings=Settings())
+
+    def make(path):
+        with chdir(path.parent):
+            entries.load(noaa_counts.filter(pl.col("ESU").str.starts_with("Snake River Spring")))
+            entries.add_run(stages=replay_joint_model.STAGES, settings=Settings())
+
+    shutil.copy(made_once("snake_river", make), folder)
 
 
 def test_real_counts_replay_on_another_processor(snake_river):

@@ -23,6 +23,16 @@ OTHER_VALUE = {
     "BOOLEAN": "NOT coalesce({0}, false)",
     "TIMESTAMP": "'2001-01-01'",
 }
+# No change to a row touches what these read.
+READ_ONCE = {
+    (module, name): cache(getattr(module, name))
+    for module, name in (
+        (verifying, "_table_definitions"),
+        (verifying, "_view_definitions"),
+        (verifying, "publication_of"),
+        (schema, "stored_tables"),
+    )
+}
 
 
 def tamper(change):
@@ -43,13 +53,8 @@ def open_history(history_database, tmp_path_factory):
 
 @pytest.fixture
 def connection(open_history, monkeypatch):
-    # No change here touches what these read.
-    for module, slow in (
-        (verifying, "_table_definitions"),
-        (verifying, "_view_definitions"),
-        (schema, "stored_tables"),
-    ):
-        monkeypatch.setattr(module, slow, cache(getattr(module, slow)))
+    for (module, name), remembered in READ_ONCE.items():
+        monkeypatch.setattr(module, name, remembered)
     yield open_history
     open_history.rollback().begin()
 
