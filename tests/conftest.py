@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from contextlib import nullcontext
@@ -5,6 +6,7 @@ from pathlib import Path
 
 import polars as pl
 import pytest
+import trustme
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
@@ -29,6 +31,14 @@ settings.load_profile("seeded")
 SHARED = Path(__file__).parents[2] / "shared"
 NOT_QUICK = ("cli", "flows", "store", "studies", "test_api.py")
 NOT_QUICK += tuple(f"assess/{name}" for name in ("hindcast", "models", "series", "trends", "test_stages.py"))
+WITH_GREAT_EXPECTATIONS = ("tests/cli", "tests/docs", "tests/flows", "tests/quality", "tests/test_api.py")
+WITH_GREAT_EXPECTATIONS += ("tests/intake/test_real_files.py", "src")
+
+
+def pytest_configure():
+    # For the processes started from here. OpenBLAS's idle threads spin, on the core that the other tests need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000)  # or much time goes in scanning the large libraries' objects
 
 
 def pytest_addoption(parser):
@@ -49,8 +59,11 @@ def pytest_collection_modifyitems(config, items):
 
 
 @pytest.fixture(autouse=True)
-def checks_as_in_a_dry_run_if_quick(request):
-    with previewing() if request.config.getoption("quick") else nullcontext():
+def checks_as_in_a_dry_run(request):
+    """Except where checks or whole commands are the subject. test_preview.py holds the two judges to each other."""
+    is_subject = request.node.nodeid.startswith(WITH_GREAT_EXPECTATIONS)
+    is_subject = is_subject or request.node.get_closest_marker("great_expectations")
+    with nullcontext() if is_subject and not request.config.getoption("quick") else previewing():
         yield
 
 
@@ -71,9 +84,12 @@ def noaa_file(shared):
 def prefect_server(tmp_path_factory):
     """One real server for every command that the tests run, as PREFECT_API_URL selects it."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PREFECT_HOME", os.fspath(tmp_path_factory.mktemp("prefect")))
+        home = tmp_path_factory.mktemp("prefect")
+        patch.setenv("PREFECT_HOME", os.fspath(home))
+        # Each of Prefect's many clients would parse every public authority's certificate, even for plain HTTP.
+        trustme.CA().cert_pem.write_to_path(authority := os.fspath(home / "authority.pem"))
         with private_server() as variables:
-            yield variables
+            yield variables | {"PREFECT_API_SSL_CERT_FILE": authority}
 
 
 @pytest.fixture(scope="session")

@@ -70,7 +70,8 @@ def watched(*arguments):
 _Worker.attempt = watched
 sys.exit(main(["assess", "--like", "1"]))
 """
-    threads = {"POLARS_MAX_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "VIABILITY_THREADS": "3"}
+    threads = {"POLARS_MAX_THREADS": "1", "VIABILITY_THREADS": "3"}
+    threads["OPENBLAS_NUM_THREADS"] = "2" if os.environ["OPENBLAS_NUM_THREADS"] == "1" else "1"
     environment = os.environ | prefect_server | threads
     said = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True).stderr
     assert "done there" in said and "failed there" not in said, said
