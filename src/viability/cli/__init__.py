@@ -19,46 +19,30 @@ __all__ = ["main"]
 def _parser() -> argparse.ArgumentParser:
     from viability.cli import (
         auditing,
-        backtesting,
         computing,
         deciding,
-        delisting_study,
-        estimator_study,
-        indicator_study,
-        monitoring_study,
         planning,
         reading,
         scheduling,
         signing,
         simulating,
+        studying,
         what_if,
     )
-    from viability.cli.options import ShowVersion
+    from viability.store.releases import VERSION
 
     parser = argparse.ArgumentParser(
         prog="viability",
         description="Growth rates, decline risks and an audit trail for salmon stocks and other wildlife counts.",
         epilog="Start with: viability run --example",
     )
-    parser.add_argument("--version", action=ShowVersion, nargs=0, help="show the version")
+    parser.add_argument("--version", action="version", version=f"viability {VERSION}", help="show the version")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (
-        computing,
-        backtesting,
-        reading,
-        planning,
-        deciding,
-        what_if,
-        auditing,
-        signing,
-        simulating,
-        scheduling,
-    ):
+    computing.add_commands(commands)
+    studying.add_backtest(commands)
+    for module in (reading, planning, deciding, what_if, auditing, signing, simulating, scheduling):
         module.add_commands(commands)
-    study = commands.add_parser("study", help="Test monitoring, rule sets or methods on simulated stocks.")
-    studies = study.add_subparsers(title="studies", metavar="STUDY", required=True)
-    for module in (monitoring_study, delisting_study, estimator_study, indicator_study):
-        module.add_command_to(studies)
+    studying.add_studies(commands)
     return parser
 
 

@@ -23,6 +23,7 @@ from viability.cli.options import (
     add_report_options,
     add_run_options,
     add_scheduler,
+    add_setting,
     database_of,
     files_named,
     settings_of,
@@ -77,26 +78,12 @@ def _add_prior_choice(parser: Parser) -> None:
 def _add_assess_options(parser: Parser) -> None:
     add_only(parser)
     _add_prior_choice(parser)
-    parser.add_argument(
-        "--window",
-        dest="windows.use",
-        action="append",
-        metavar="1995-2014",
-        help="replaces the default windows; repeatable, and the first gives the status",
-    )
-    parser.add_argument(
-        "--as-of", dest="windows.as_of", type=int, metavar="YEAR", help="ignore everything after this year"
-    )
-    parser.add_argument(
-        "--review-year", dest="review.year", type=int, metavar="YEAR", help="one last year for all of the review"
-    )
-    parser.add_argument(
-        "--plan",
-        dest="review.plans",
-        action="append",
-        metavar="NAME_OR_FILE",
-        help="rate by this plan; repeatable, and the first leads (recovery_goals, where there are goals)",
-    )
+    windows = "replaces the default windows; repeatable, and the first gives the status"
+    add_setting(parser, "windows.use", "1995-2014", windows, "--window", action="append")
+    add_setting(parser, "windows.as_of", "YEAR", "ignore everything after this year", type=int)
+    add_setting(parser, "review.year", "YEAR", "one last year for all of the review", "--review-year", type=int)
+    plans = "rate by this plan; repeatable, and the first leads (recovery_goals, where there are goals)"
+    add_setting(parser, "review.plans", "NAME_OR_FILE", plans, "--plan", action="append")
     parser.add_argument(
         "--wsp-specs", type=Path, metavar="FILE", help="DFO's metric specifications, for rapid statuses"
     )

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from viability.cli.options import Options, Parser, UsageError
+from viability.cli.options import Options, Parser, UsageError, add_setting, add_switch
 from viability.cli.output import print_rows
 from viability.store.database import Database
 
@@ -23,16 +23,8 @@ def add_load_options(parser: Parser) -> None:
         help="set aside earlier counts if counts are given, and earlier goals if goals are",
     )
     parser.add_argument("--dry-run", action="store_true", help="show how the files would be read, and write nothing")
-    parser.add_argument(
-        "--strict", dest="load.strict", action="store_const", const=True, help="refuse a file with any row in error"
-    )
-    parser.add_argument(
-        "--overwrite",
-        dest="load.overwrite",
-        action="store_const",
-        const=True,
-        help="let a file replace a stored series with unrelated values",
-    )
+    add_switch(parser, "load.strict", "refuse a file with any row in error")
+    add_switch(parser, "load.overwrite", "let a file replace a stored series with unrelated values")
     add_goal_options(parser)
     reading = parser.add_argument_group("where a file is unclear")
     for name, metavar, action, text in (
@@ -58,30 +50,18 @@ def add_load_options(parser: Parser) -> None:
         ("layouts", "FILE", "append", "a TOML file that describes your own layout; repeatable"),
         ("encoding", "NAME", "store", "of text that is not Unicode (cp1252)"),
     ):
-        reading.add_argument(
-            f"--{name.replace('_', '-')}", dest=f"load.{name}", metavar=metavar, action=action, help=text
-        )
-    reading.add_argument(
-        "--each-row",
-        dest="load.each_row",
-        action="store_const",
-        const=True,
-        help="with years across, keep every row as a stock of its own",
-    )
-    reading.add_argument("--scale", dest="load.scale", type=int, metavar="N", help="1000 for counts in thousands")
+        add_setting(reading, f"load.{name}", metavar, text, action=action)
+    add_switch(reading, "load.each_row", "with years across, keep every row as a stock of its own")
+    add_setting(reading, "load.scale", "N", "1000 for counts in thousands", type=int)
 
 
 def add_goal_options(parser: Parser) -> None:
     goals = parser.add_argument_group("goals")
-    for name, metavar, action, text in (
-        ("goals", "FILE", "append", "a table with one row for each population, or its https address; repeatable"),
-        ("goal", "COL", "store", "its column of the main goal, where the headers do not say"),
-        ("goal_name", "COL", "store", "its column that names the population, where they do not"),
-        ("goal_sheet", "NAME", "store", "its sheet, where a workbook has goals on several"),
-    ):
-        goals.add_argument(
-            f"--{name.replace('_', '-')}", dest=f"load.{name}", metavar=metavar, action=action, help=text
-        )
+    table = "a table with one row for each population, or its https address; repeatable"
+    add_setting(goals, "load.goals", "FILE", table, action="append")
+    add_setting(goals, "load.goal", "COL", "its column of the main goal, where the headers do not say")
+    add_setting(goals, "load.goal_name", "COL", "its column that names the population, where they do not")
+    add_setting(goals, "load.goal_sheet", "NAME", "its sheet, where a workbook has goals on several")
 
 
 def require_goals_for_their_options(options: Options, settings: "Settings") -> None:

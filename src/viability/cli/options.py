@@ -5,12 +5,11 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from glob import glob
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from viability._base.addresses import is_address, without_secrets
 from viability._base.errors import ViabilityError
 from viability.store.database import Database
-from viability.store.releases import VERSION
 from viability.store.runs import find_run, frozen_prior
 
 if TYPE_CHECKING:
@@ -23,12 +22,6 @@ Commands: TypeAlias = "argparse._SubParsersAction[Parser]"
 
 class UsageError(Exception):
     """Arguments that do not go together."""
-
-
-class ShowVersion(argparse.Action):
-    def __call__(self, parser: Parser, *_: object, **__: object) -> None:
-        print(f"viability {VERSION}")
-        parser.exit()
 
 
 def add_command(commands: Commands, name: str, handler: Callable[[Options], int | None], words: str = "") -> Parser:
@@ -54,6 +47,18 @@ def add_command(commands: Commands, name: str, handler: Callable[[Options], int 
     return parser
 
 
+def add_setting(
+    parser: argparse._ActionsContainer, setting: str, metavar: str | None, words: str, flag: str = "", **how: Any
+) -> None:
+    """An option that `settings_of` lays over a dotted setting. Unless a flag is given, it has the setting's name."""
+    flag = flag or f"--{setting.rpartition('.')[2].replace('_', '-')}"
+    parser.add_argument(flag, dest=setting, metavar=metavar, help=words, **how)
+
+
+def add_switch(parser: argparse._ActionsContainer, setting: str, words: str) -> None:
+    add_setting(parser, setting, None, words, action="store_const", const=True)
+
+
 def add_config(parser: Parser) -> None:
     parser.add_argument("--config", type=Path, metavar="FILE", help="settings, in TOML; see `viability settings`")
 
@@ -75,9 +80,7 @@ def add_run_options(parser: Parser) -> None:
 
 
 def add_only(parser: Parser) -> None:
-    parser.add_argument(
-        "--only", dest=".only", choices=["review"], help="the review alone, without the evidence: faster"
-    )
+    add_setting(parser, ".only", None, "the review alone, without the evidence: faster", choices=["review"])
 
 
 def add_load_choice(parser: Parser) -> None:

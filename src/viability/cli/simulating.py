@@ -85,22 +85,20 @@ def _rows(kind: str, options: Options) -> "pl.DataFrame":
     from viability.studies.simulators.life_tables import built_in, read_life_table
     from viability.studies.simulators.region import simulate_region
     from viability.studies.simulators.salmon import simulate_salmon
-    from viability.studies.simulators.sockeye import sockeye_counts
+    from viability.studies.simulators.sockeye import sockeye_logs
     from viability.studies.simulators.walk import miscounted, walk
 
     if kind == "region":
         return simulate_region(options.seed)
-    size, stocks, random = (
-        (options.stocks, options.years),
-        numbered(options.stocks),
-        np.random.default_rng(options.seed),
-    )
+    size, stocks = (options.stocks, options.years), numbered(options.stocks)
+    random = np.random.default_rng(options.seed)
     if kind == "walk":
         fish = walk(*size, options.start, options.mu, options.process_variance, random)
         return count_rows("Simulated walk", stocks, "", miscounted(fish, options.counting_variance, random))
     if kind == "sockeye":
         noise = options.process_variance, options.counting_variance, options.autocorrelation
-        return count_rows("Simulated sockeye", stocks, "Sockeye", sockeye_counts(*size, *noise, options.seed))
+        _, logs = sockeye_logs(*size, *noise, options.seed)
+        return count_rows("Simulated sockeye", stocks, "Sockeye", np.exp(logs))
     table = read_life_table(options.life_table) if options.life_table else built_in(options.model)
     if options.no_density_dependence:
         table = table.model_copy(update={"density_dependence": False})

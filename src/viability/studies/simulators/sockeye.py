@@ -46,9 +46,3 @@ def sockeye_logs(
         parents = logs[:, year - GENERATION_YEARS]
         logs[:, year] = np.log(productivity) + parents - crowding * np.exp(parents) + luck
     return logs, logs + np.sqrt(counting_variance) * errors
-
-
-def sockeye_counts(
-    n_stocks: int, n_years: int, process_variance: float, counting_variance: float, autocorrelation: float, seed: int
-) -> Floats:
-    return np.exp(sockeye_logs(n_stocks, n_years, process_variance, counting_variance, autocorrelation, seed)[1])
