@@ -52,7 +52,7 @@ def test_each_correction_belongs_to_one_release():
 
 
 def test_a_correction_of_some_units_reaches_no_run_without_them():
-    (query,) = {reach.units for reach in corrections.reaches_since(19) if reach.correction == "empty_pink_lines"}
+    (query,) = {reach.units for reach in corrections.affected_since(19) if reach.correction == "empty_pink_lines"}
     tables = """
         WITH counts AS (FROM (VALUES (1, 2000, 0), (1, 2001, 9), (2, 2000, 5), (2, 2002, 0)) t(stock_id, year, count),
             (SELECT $species AS species, '' AS esu)),

@@ -59,9 +59,9 @@ class _Table:
         )
         self._may_gain_rows = version < corrections.FIRST_FORMAT_WITH_ALL_ROWS
         self._newer_columns = corrections.columns_since(version, name)
-        reaches = [reach for reach in corrections.reaches_since(version) if name in reach.tables]
-        self._units = {reach.units: units_of(reach.units) for reach in reaches if reach.units}
-        self._reaches = [reach for reach in reaches if not reach.units or self._units[reach.units]]
+        affected = [each for each in corrections.affected_since(version) if name in each.tables]
+        self._units = {each.units: units_of(each.units) for each in affected if each.units}
+        self._affected = [each for each in affected if not each.units or self._units[each.units]]
         self._is_matched = np.zeros(last_row, bool)
         self._subjects: set[int] = set()
         self._on_edges: set[int] = set()
@@ -69,7 +69,7 @@ class _Table:
 
     @property
     def follows_another(self) -> bool:
-        return any(reach.follows for reach in self._reaches)
+        return any(each.follows for each in self._affected)
 
     def _stored(self, connection: Connection, which: str, **parameters: object) -> pl.DataFrame:
         query = statement(f"replay.{which}", rows=whole_rows(self.result.table))
@@ -105,9 +105,9 @@ class _Table:
                 gap = difference(self.result.table, name)
                 in_kind = (old.is_null() != new.is_null()) | ~old.is_finite().fill_null(True)
             is_open = pl.lit(True)
-            for correction, is_reached in self._reached(name):
-                corrected[correction].append(is_open & is_reached & (in_kind | (gap > _ROUNDING).fill_null(False)))
-                is_open &= ~is_reached
+            for correction, is_affected in self._corrected_rows(name):
+                corrected[correction].append(is_open & is_affected & (in_kind | (gap > _ROUNDING).fill_null(False)))
+                is_open &= ~is_affected
             for kind, is_explained in self._rounding.explains(self.result.table, name, stored[name].dtype):
                 if (explained := pairs.select(is_open & is_explained).to_series()).any():
                     self.result.rounded[kind] += int(explained.sum())
@@ -131,22 +131,22 @@ class _Table:
 
     def _count_unpaired(self, rows: pl.DataFrame, where: str) -> None:
         """Rows that only one side has fail the replay, unless a correction explains them."""
-        for correction, is_reached in self._reached(None):
-            self._credit(correction, rows.filter(is_reached))
-            rows = rows.filter(~is_reached)
+        for correction, is_affected in self._corrected_rows(None):
+            self._credit(correction, rows.filter(is_affected))
+            rows = rows.filter(~is_affected)
         self.result.n_unlike += rows.height
         if rows.height and not self.result.where:
             self.result.where = where
 
-    def _reached(self, column: str | None) -> Iterator[tuple[str, pl.Expr]]:
-        for reach in self._reaches:
-            if reach.columns is None or column in reach.columns:
-                rows = pl.sql_expr(reach.where).fill_null(False)
-                if reach.follows:
-                    rows &= pl.col("unit_id").is_in(sorted(self._changed_units[reach.follows]))
-                if reach.units and not reach.is_run_wide:
-                    rows &= pl.col("unit_id").is_in(self._units[reach.units])
-                yield reach.correction, rows
+    def _corrected_rows(self, column: str | None) -> Iterator[tuple[str, pl.Expr]]:
+        for each in self._affected:
+            if each.columns is None or column in each.columns:
+                rows = pl.sql_expr(each.where).fill_null(False)
+                if each.follows:
+                    rows &= pl.col("unit_id").is_in(sorted(self._changed_units[each.follows]))
+                if each.units and not each.is_run_wide:
+                    rows &= pl.col("unit_id").is_in(self._units[each.units])
+                yield each.correction, rows
 
     def _credit(self, correction: str, rows: pl.DataFrame) -> None:
         if rows.height:

@@ -17,7 +17,7 @@ that were added with no record of which, so for them only a missing row is a dif
 
 
 @dataclass(frozen=True)
-class Reach:
+class AffectedValues:
     """Some of the stored values that one correction can change."""
 
     correction: str
@@ -29,9 +29,9 @@ class Reach:
     follows: str | None = None
     """Only for units whose rows in this table differ."""
     units: str | None = None
-    """Its correction's query for the units that it bears on. It reaches only those, and no run without one."""
+    """Its correction's query for the units that it bears on. It affects only those, and no run without one."""
     is_run_wide: bool = False
-    """In a run that has such a unit, it reaches the others too, as whatever is learned from all stocks does."""
+    """In a run that has such a unit, it affects the others too, as whatever is learned from all stocks does."""
 
 
 def _listed() -> list[dict[str, Any]]:
@@ -47,10 +47,12 @@ def brought_by(release: Release) -> list[str]:
     return [entry["name"] for entry in _listed() if release_that_brought(entry["format"]) == release]
 
 
-def reaches_since(format_version: int) -> Iterator[Reach]:
+def affected_since(format_version: int) -> Iterator[AffectedValues]:
     for entry in _listed():
         if entry["format"] > format_version:
-            yield from (Reach(entry["name"], units=entry.get("units"), **reach) for reach in entry["reaches"])
+            yield from (
+                AffectedValues(entry["name"], units=entry.get("units"), **values) for values in entry["reaches"]
+            )
 
 
 def _migrations_since(format_version: int) -> str:
