@@ -4,7 +4,8 @@ A set of flags is a Python integer, and many sets are an array of such objects, 
 In a table a set is its codes, parted by commas, in this order.
 """
 
-from enum import Enum, IntEnum, auto
+import enum
+from enum import IntEnum, auto
 from functools import cache
 from typing import Self
 
@@ -12,7 +13,8 @@ from typing import Self
 _FIRST_BIT = 64
 
 
-class Trait(Enum):
+class Trait(enum.Flag):
+    NONE = 0
     BREAK = auto()
     """A break in the counts, which can pass for a trend. It puts good news in doubt."""
     SIZE_JUMP = auto()
@@ -26,13 +28,13 @@ class Trait(Enum):
 
 class Flag(IntEnum):
     words: str
-    traits: frozenset[Trait]
+    traits: Trait
     brief: str
 
-    def __new__(cls, words: str, traits: tuple[Trait, ...] = (), brief: str = "") -> Self:
+    def __new__(cls, words: str, traits: Trait = Trait.NONE, brief: str = "") -> Self:
         bit = 1 << _FIRST_BIT + len(cls.__members__)
         flag = int.__new__(cls, bit)
-        flag._value_, flag.words, flag.traits, flag.brief = bit, words, frozenset(traits), brief
+        flag._value_, flag.words, flag.traits, flag.brief = bit, words, traits, brief
         return flag
 
     @property
@@ -46,40 +48,32 @@ class Flag(IntEnum):
     GAPS_FILLED = "Gaps of one or two years were filled by straight lines."
     ZEROS_LEFT_OUT = (
         "Zero counts were left out, which flatters a collapsing stock.",
-        (Trait.IN_STATUS_TABLE,),
+        Trait.IN_STATUS_TABLE,
         "zeros left out",
     )
     ZEROS_REPLACED = "Zero counts were replaced by the value in the settings."
     NO_RECENT_FISH = (
         "The last four counts are zero; this growth rate describes earlier years.",
-        (Trait.WEAKENS_PROJECTION,),
+        Trait.WEAKENS_PROJECTION,
     )
     STALE = (
         "The stock's last count is well behind that of most stocks.",
-        (Trait.WEAKENS_PROJECTION,),
+        Trait.WEAKENS_PROJECTION,
     )
     PROCESS_VARIANCE_FLOORED = (
         "The process variance came out below 0.00001 and was raised to that, so risks are overconfident.",
-        (
-            Trait.NO_VARIANCE,
-            Trait.WEAKENS_PROJECTION,
-            Trait.IN_STATUS_TABLE,
-        ),
+        Trait.NO_VARIANCE | Trait.WEAKENS_PROJECTION | Trait.IN_STATUS_TABLE,
         "variance floored",
     )
     PROCESS_VARIANCE_ZERO = (
         "The process variance came out as zero, so the interval and point risks are overconfident.",
-        (
-            Trait.NO_VARIANCE,
-            Trait.WEAKENS_PROJECTION,
-            Trait.IN_STATUS_TABLE,
-        ),
+        Trait.NO_VARIANCE | Trait.WEAKENS_PROJECTION | Trait.IN_STATUS_TABLE,
         "variance zero",
     )
     NONPROCESS_VARIANCE_ZERO = "The non-process variance came out as zero."
     PROVISIONAL_COUNTS = (
         "Some counts are provisional.",
-        (Trait.IN_STATUS_TABLE,),
+        Trait.IN_STATUS_TABLE,
         "provisional",
     )
     ZEROS_IN_SUMS = "Zero counts are in the running sums, but were left out of the non-process variance."
@@ -89,7 +83,7 @@ class Flag(IntEnum):
     WILD_SHARE_RAISED = "A wild share of 0 was raised to 0.01."
     GENERATION_TIME_ASSUMED = (
         "The species is unknown, and this rests on an assumed generation time of 4 years.",
-        (Trait.WEAKENS_PROJECTION,),
+        Trait.WEAKENS_PROJECTION,
     )
     MEAN_AGES_USED = "Mean age shares stood in for years without usable ones."
     TOTAL_COUNT_ASSUMED = "The file does not say whether these are total counts or an index; totals were assumed."
@@ -112,23 +106,17 @@ class Flag(IntEnum):
     ZEROS_AS_HALF = "Zero counts stand as half a fish, or half an index's least value, so that their logs exist."
     UNIT_JUMP = (
         "The level of the counts jumps, as a change of units or survey method would make it.",
-        (
-            Trait.BREAK,
-            Trait.SIZE_JUMP,
-        ),
+        Trait.BREAK | Trait.SIZE_JUMP,
         "the level of the counts jumps",
     )
     ISOLATED_JUMP = (
         "One count is far from those on both sides, as a slip in its digits would make it.",
-        (
-            Trait.BREAK,
-            Trait.SIZE_JUMP,
-        ),
+        Trait.BREAK | Trait.SIZE_JUMP,
     )
-    MIXED_COUNT_TYPES = ("The counts change between totals and an index.", (Trait.BREAK,), "the type of count changes")
+    MIXED_COUNT_TYPES = ("The counts change between totals and an index.", Trait.BREAK, "the type of count changes")
     ZERO_RUN = (
         "Several counts in a row are zero, which may stand for years without a survey.",
-        (Trait.BREAK,),
+        Trait.BREAK,
     )
     OVERLAP_INFERRED = (
         "One series seems to contain others, so they were not counted together. The group's members say which."
@@ -147,12 +135,12 @@ class Flag(IntEnum):
     )
     WILD_FISH_ONLY = (
         "Only wild-born fish are counted. Hatchery parents are unknown, so growth cannot be corrected for their young.",
-        (Trait.WEAKENS_PROJECTION,),
+        Trait.WEAKENS_PROJECTION,
     )
     SOME_MEMBERS_WILD_ONLY = "Some members count only wild-born fish, and others all spawners."
     METHOD_CHANGE = (
         "The way of estimating the count changes, which can pass for a trend.",
-        (Trait.BREAK,),
+        Trait.BREAK,
         "the survey method changes",
     )
     CATCH_UNKNOWN = (
@@ -160,68 +148,68 @@ class Flag(IntEnum):
     )
     HARVEST_RATE_UNCERTAIN = (
         "The present harvest rate is taken from earlier years, or inferred from the given recruits.",
-        (Trait.WEAKENS_PROJECTION,),
+        Trait.WEAKENS_PROJECTION,
     )
     HARVEST_EXPLAINS_TREND = "A change in harvest explains the trend in spawners, or hides one in the run."
     WILD_SHARES_UNKNOWN = (
         "Wild shares are unknown, so all fish are taken as wild. Any hatchery fish make productivity look higher.",
-        (Trait.WEAKENS_PROJECTION,),
+        Trait.WEAKENS_PROJECTION,
     )
     NARROW_SPAWNER_RANGE = (
         "The most spawners seen are under four times the fewest, which is too little to tell the curve's shape.",
-        (Trait.WEAKENS_PROJECTION,),
+        Trait.WEAKENS_PROJECTION,
     )
     CONSTANT_FITS_AS_WELL = (
         "Recruits that do not depend on spawners fit as well as any curve, so productivity at low numbers is a guess.",
-        (Trait.WEAKENS_PROJECTION,),
+        Trait.WEAKENS_PROJECTION,
     )
     CURVE_AT_BOUND = "The best curve of this shape has no bend among the spawners seen, so it has no benchmarks."
     MAY_NOT_REPLACE_ITSELF = (
         "There is over a 10% chance that the stock does not replace itself even when scarce. Benchmarks' intervals "
         "assume that it does.",
-        (Trait.WEAKENS_BENCHMARKS,),
+        Trait.WEAKENS_BENCHMARKS,
     )
     PRODUCTIVITY_HAS_FALLEN = (
         "The latest broods were over a third less productive than the average. Most curves project a return to that"
         " average.",
-        (Trait.WEAKENS_PROJECTION,),
+        Trait.WEAKENS_PROJECTION,
     )
     BEYOND_SPAWNERS_SEEN = (
         "The spawners for the greatest yield lie outside the range that was fitted, so they are an extrapolation.",
-        (Trait.WEAKENS_BENCHMARKS,),
+        Trait.WEAKENS_BENCHMARKS,
     )
     KNOWN_ERRORS = "Each count was weighted by its known error, so a poor count weighs less."
     IMPLAUSIBLY_PRODUCTIVE = (
         "A sustainable harvest rate over 85% is seldom real. Check whether the catch includes hatchery fish, and "
         "how well the lowest years were counted.",
-        (Trait.WEAKENS_BENCHMARKS,),
+        Trait.WEAKENS_BENCHMARKS,
     )
     INTERVAL_WIDENED = (
         "A best-fitting value lay outside its posterior interval, which was widened to reach it. The broods hardly fix "
         "that value.",
-        (Trait.WEAKENS_BENCHMARKS,),
+        Trait.WEAKENS_BENCHMARKS,
     )
     PRESENT_RATE_NOT_USED = (
         "The present harvest rate that was given is not used, since the stock's own data give one.",
-        (Trait.WEAKENS_PROJECTION,),
+        Trait.WEAKENS_PROJECTION,
     )
     FROM_YEAR_HAS_PASSED = (
         "The year given for the change has passed, so it begins in the year after the last count.",
-        (Trait.WEAKENS_PROJECTION,),
+        Trait.WEAKENS_PROJECTION,
     )
     EFFECTIVENESS_NOT_USED = (
         "The hatchery effectiveness that was given is not used, since the scenario adds no hatchery spawners.",
-        (Trait.WEAKENS_PROJECTION,),
+        Trait.WEAKENS_PROJECTION,
     )
     CYCLIC = (
         "The stock is cyclic, so a trend or change depends on where in the cycle it starts and ends.",
-        (Trait.BREAK,),
+        Trait.BREAK,
     )
 
 
 @cache
-def flags_with(trait: Trait) -> int:
-    return sum(flag for flag in Flag if trait in flag.traits)
+def flags_with(traits: Trait) -> int:
+    return sum(flag for flag in Flag if traits & flag.traits)
 
 
 @cache

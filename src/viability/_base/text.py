@@ -4,8 +4,9 @@ import re
 import shlex
 import sys
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
+from difflib import get_close_matches
 
 from viability._base.flags import Trait, flags_in, flags_with
 
@@ -38,9 +39,18 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def listed(items: Sequence[object], most: int) -> str:
+def listed(items: Sequence[object], most: int, separator: str = ", ") -> str:
     rest = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(map(str, items[:most])) + rest
+    return separator.join(map(str, items[:most])) + rest
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """A question about the nearest known name, with a space before it. Empty if none is near."""
+    return "".join(f" Did you mean '{close}'?" for close in get_close_matches(name, known, 1))
+
+
+def or_blank(write: Callable[[float], str], number: float | None) -> str:
+    return "" if number is None else write(number)
 
 
 def percent(probability: float) -> str:
@@ -125,6 +135,14 @@ def signed_change(change: float) -> str:
     if change >= 99:
         return f"x{roughly(1 + change)}"
     return f"{max(change, -0.999):+.1%}" if -1 < change < -0.99 else f"{change:+,.0%}"
+
+
+def signed_range(low: float | None, high: float | None) -> str:
+    return "" if low is None or high is None else f"{signed_change(low)} to {signed_change(high)}"
+
+
+def change_with_interval(change: float, low: float | None, high: float | None) -> str:
+    return signed_change(change) + (f" ({interval})" if (interval := signed_range(low, high)) else "")
 
 
 def sentence(text: str | None) -> str:

@@ -87,12 +87,12 @@ class Fall:
 
 @dataclass(frozen=True)
 class Standing:
-    """What the tests of concern read, besides the counts."""
+    """A stock's recent size and its shares of earlier levels: what the tests of concern read, besides the counts."""
 
     is_index: bool
     is_salmon: bool
     level: float
-    """Of its latest counts."""
+    """The mean of its latest counts."""
     size: float
     wild_size: float | None
     share_of_baseline: float | None
@@ -104,7 +104,7 @@ class Standing:
 
 
 def concerns_in(counts: Floats, stock: Standing, settings: StatusSettings) -> list[Concern]:
-    """The tests that the counts and their standing meet, from the plainest."""
+    """Each concern that the counts and their standing raise, the most direct first."""
     counts = counts[~np.isnan(counts)]
     if len(counts) == 0:
         return []
@@ -126,7 +126,7 @@ def concerns_in(counts: Floats, stock: Standing, settings: StatusSettings) -> li
 
 
 def _falls(counts: Floats, stock: Standing, settings: StatusSettings) -> Iterator[Concern]:
-    """Ways of being far below what it was, from the plainest."""
+    """Each way in which the stock is far below an earlier level, the most direct first."""
     for share, is_of_wild in ((stock.share_of_baseline, False), (stock.wild_share_of_baseline, True)):
         if share is not None and share <= settings.far_below_share:
             yield BelowBaseline(share, is_of_wild)
@@ -155,7 +155,7 @@ def _few_wild(stock: Standing, settings: StatusSettings) -> Concern | None:
 
 
 def _small_and_depleted(stock: Standing, settings: StatusSettings) -> Concern | None:
-    """Neither is a concern alone: some rivers never held many fish, and a large run can halve and stay large."""
+    """A concern where a salmon stock is both small and under half its baseline. Neither is one alone."""
     if stock.is_index or not stock.is_salmon or (stock.share_of_target or 0) >= 1:
         return None
     size, share, noun = stock.wild_size, stock.wild_share_of_baseline, "wild fish"

@@ -1,6 +1,5 @@
 """Spell out what settings leave to defaults and to other files, so that a stored run stands alone."""
 
-from difflib import get_close_matches
 from pathlib import Path
 
 import polars as pl
@@ -9,6 +8,7 @@ from pydantic import ValidationError
 from viability._base.errors import ViabilityError
 from viability._base.plans import DEFAULT_PLAN
 from viability._base.resources import SCHEMAS
+from viability._base.text import did_you_mean
 from viability._settings import Settings, with_changes
 from viability._settings.file import describe_mistakes, read_toml
 from viability._settings.review import Plan
@@ -65,7 +65,7 @@ def _plans(settings: Settings, counts: pl.DataFrame, goals: pl.DataFrame) -> lis
 def require_known(setting: str, names: tuple[str, ...], known: list[str]) -> None:
     for name in names:
         if name not in known:
-            hint = "".join(f" Did you mean '{close}'?" for close in get_close_matches(name, known, 1))
+            hint = did_you_mean(name, known)
             raise ViabilityError(f"settings: {setting}: '{name}' is not one of {', '.join(known)}.{hint}")
 
 

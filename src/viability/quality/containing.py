@@ -32,16 +32,9 @@ def stocks_contained(series: pl.DataFrame) -> pl.DataFrame:
     rows = []
     for found in likely_containers(with_same_fish(stocks, series), series):
         parts = [json.dumps(name, ensure_ascii=False) for name in sorted({names[part] for part in found.parts})]
-        rows.append(
-            (
-                found.stock_id,
-                len(found.parts),
-                found.evidence,
-                "They are not added together" if found.is_clear else "They may be counted twice in sums",
-                json.dumps(names[found.stock_id], ensure_ascii=False),
-                _listed(parts),
-            )
-        )
+        effect = "They are not added together" if found.is_clear else "They may be counted twice in sums"
+        name = json.dumps(names[found.stock_id], ensure_ascii=False)
+        rows.append((found.stock_id, len(found.parts), found.evidence, effect, name, _listed(parts)))
     texts = dict.fromkeys(("evidence", "effect", "name", "parts"), pl.String)
     details = pl.DataFrame(rows, {"stock_id": pl.Int64, "value": pl.Int64, **texts}, orient="row")
     return details.join(stocks.select("stock_id", "year"), "stock_id")

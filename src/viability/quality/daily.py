@@ -3,6 +3,7 @@
 import polars as pl
 
 from viability._base.tidy import FINDINGS
+from viability.quality.suites import findings_of
 
 _KEY = ("stock_id", "year")
 _COUNT = pl.col("count")
@@ -13,11 +14,6 @@ def is_net_passage() -> pl.Expr:
     """More fish may fall back in a day than pass, but -9999 is a code."""
     is_code = pl.col("count_text").str.contains(r"^\D9{4,}([.,]0+)?$")
     return (pl.col("day").is_not_null() & (pl.col("duplicates") == "sum") & (_COUNT < 0) & ~is_code).fill_null(False)
-
-
-def _warnings(rows: pl.DataFrame, rule: str, message: pl.Expr) -> pl.DataFrame:
-    worded = rows.with_columns(severity=pl.lit("warning"), rule=pl.lit(rule), message=message)
-    return worded.select(pl.col(name).cast(dtype) for name, dtype in FINDINGS.items())
 
 
 def short_years(rows: pl.DataFrame) -> pl.DataFrame:
@@ -37,13 +33,13 @@ def short_years(rows: pl.DataFrame) -> pl.DataFrame:
         "{} in {} has counts on {} days, where {} is usual. If the season was cut short, its count is too low.",
         *("stock", "year", "n_days", "usual"),
     )
-    return _warnings(years.filter(pl.col("n_days") < _FAR_FEWER * pl.col("usual")), "few_days", message)
+    return findings_of(years.filter(pl.col("n_days") < _FAR_FEWER * pl.col("usual")), "few_days", message)
 
 
 def without_negative_sums(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     is_negative = (_COUNT < 0) & (pl.col("disposition") == "accepted")
     message = pl.format("{} has no count for {}, since its days add up to {}.", "stock", "year", "count")
-    findings = _warnings(rows.filter(is_negative), "negative_sum", message)
+    findings = findings_of(rows.filter(is_negative), "negative_sum", message)
     if findings.height:
         rows = rows.with_columns(pl.when(~is_negative.fill_null(False)).then(name) for name in ("count", "count_cv"))
     return rows, findings

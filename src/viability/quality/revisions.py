@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from viability._base.tidy import AGES, FINDINGS
+from viability._base.tidy import AGES
+from viability.quality.suites import findings_of
 
 _KEY = ["stock_id", "year"]
 _SIDE_VALUES = {
@@ -27,21 +28,11 @@ def check_revisions(rows: pl.DataFrame, before: pl.DataFrame, after: pl.DataFram
         .join(had, on=_KEY, maintain_order="left")
         .with_columns(lost=pl.concat_str(lost, separator=", ", ignore_nulls=True))
         .filter(pl.col("lost") != "")
-        .with_columns(
-            rule=pl.lit("side_values_dropped"),
-            message=pl.format("This row replaces one that also gave {}. Add that to the file to keep it.", "lost"),
-        )
     )
-    blanked = (
-        accepted.filter(pl.col("count").is_null())
-        .join(after.select(*_KEY, kept="count").drop_nulls(), on=_KEY, maintain_order="left")
-        .with_columns(
-            rule=pl.lit("blank_over_count"),
-            message=pl.format(
-                "This row has no count, so the earlier count of {} stands. --replace removes it.", "kept"
-            ),
-        )
-    )
+    still_counted = after.select(*_KEY, kept="count").drop_nulls()
+    blanked = accepted.filter(pl.col("count").is_null()).join(still_counted, on=_KEY, maintain_order="left")
+    of_dropped = pl.format("This row replaces one that also gave {}. Add that to the file to keep it.", "lost")
+    of_blanked = pl.format("This row has no count, so the earlier count of {} stands. --replace removes it.", "kept")
     return pl.concat(
-        found.with_columns(severity=pl.lit("warning")).select(FINDINGS.names()) for found in (dropped, blanked)
+        [findings_of(dropped, "side_values_dropped", of_dropped), findings_of(blanked, "blank_over_count", of_blanked)]
     )

@@ -40,9 +40,12 @@ class Failure:
                 parts.append(pl.lit(f"{value:g}" if isinstance(value, float) else str(value)))
             elif name:
                 parts.append(pl.col(name).cast(pl.String).fill_null("").str.head(_LONGEST_QUOTE))
-        return rows.with_columns(
-            severity=pl.lit(self.severity), rule=pl.lit(self.meta["rule"]), message=pl.concat_str(parts)
-        ).select(pl.col(name).cast(dtype) for name, dtype in FINDINGS.items())
+        return findings_of(rows, self.meta["rule"], pl.concat_str(parts), self.severity)
+
+
+def findings_of(rows: pl.DataFrame, rule: str, message: pl.Expr, severity: str = "warning") -> pl.DataFrame:
+    worded = rows.with_columns(severity=pl.lit(severity), rule=pl.lit(rule), message=message)
+    return worded.select(pl.col(name).cast(dtype) for name, dtype in FINDINGS.items())
 
 
 def collect_findings(parts: Iterable[pl.DataFrame]) -> pl.DataFrame:

@@ -37,19 +37,13 @@ def interrupts_explained() -> Iterator[None]:
 
 @contextmanager
 def committing() -> Iterator[None]:
-    with _uninterrupted(f"A write that had begun was finished first: {_WHERE_TO_LOOK}"):
-        yield
-        _commits.append(None)
-
-
-@contextmanager
-def _uninterrupted(outcome: str) -> Iterator[None]:
-    """Put off Ctrl-C until the block has ended, so that what became of it is known and can be said."""
+    """Put off Ctrl-C until the commit has ended, so that what became of it is known and can be said."""
     pressed = []
     with _on_ctrl_c(lambda _: pressed.append(True)):
         yield
+        _commits.append(None)
     if pressed:
-        raise KeyboardInterrupt(outcome)
+        raise KeyboardInterrupt(f"A write that had begun was finished first: {_WHERE_TO_LOOK}")
 
 
 @contextmanager

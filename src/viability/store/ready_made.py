@@ -1,9 +1,8 @@
 """The queries in sql/queries/. Each file's first line says what it answers."""
 
-from difflib import get_close_matches
-
 from viability._base.errors import ViabilityError
 from viability._base.resources import SQL
+from viability._base.text import did_you_mean
 from viability.store.query import Answer, run_query
 from viability.store.runs import find_run, require_evidence
 from viability.store.statements import Connection, value
@@ -13,8 +12,7 @@ _FILES = {path.stem: path for path in sorted((SQL / "queries").glob("*.sql"))}
 
 def text_of(name: str) -> str:
     if (path := _FILES.get(name.replace("-", "_"))) is None:
-        hint = "".join(f" Did you mean '{close}'?" for close in get_close_matches(name, _FILES, 1))
-        raise ViabilityError(f"There is no query '{name}'.{hint} `viability query` lists them.")
+        raise ViabilityError(f"There is no query '{name}'.{did_you_mean(name, _FILES)} `viability query` lists them.")
     return path.read_text(encoding="utf-8")
 
 

@@ -32,6 +32,11 @@ def frozen_prior(connection: Connection, reference: str) -> dict[str, object]:
     return {"pooled.frozen_weights": [cell["weight"] for cell in cells], "pooled.frozen_stocks": cells[0]["n_stocks"]}
 
 
+def last_year(run: Row) -> int:
+    """The run's as-of year, or 9999 if it has none."""
+    return json.loads(run["settings"])["windows"]["as_of"] or 9999
+
+
 def last_decision_of(run: Row) -> int:
     """The newest that had been made when it ran, or 0."""
     return run.get("last_decision_id") or 0

@@ -78,4 +78,4 @@ class Stocks:
         return status_rows(self.part, self._past, self._ahead, self.given["decline_categories"], self.settings)
 
     def judge_criteria(self) -> Parts:
-        return criteria_rows(self._panel.units, self._past, self._evidence, self._recruitment.by_rule, self.settings)
+        return criteria_rows(self._panel, self._past, self._evidence, self._recruitment.by_rule, self.settings)

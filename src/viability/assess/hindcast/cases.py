@@ -11,7 +11,7 @@ from viability._settings.values import period_years
 from viability.assess.evidence.conclusions.trend import trend_rows
 from viability.assess.evidence.models.groups import assess_groups
 from viability.assess.evidence.trends.estimates import estimate_rows, fit_cases, method_options
-from viability.assess.evidence.trends.forecasts import forecast, generation_sizes, summed_panel
+from viability.assess.evidence.trends.forecasts import forecast, summed_panel
 from viability.assess.evidence.trends.pooling import prior_known_in
 from viability.assess.evidence.trends.risks import risk_rows
 from viability.assess.evidence.trends.starts import starts_of
@@ -127,7 +127,7 @@ def _settings_as_of(settings: Settings, origin: int) -> Settings:
 
 def _followed(panel: Panel, later: Floats) -> tuple[Panel, pl.DataFrame]:
     """The units whose later counts tell what became of their generation mean, and what did."""
-    each = zip(panel.unit_ids, panel.series.split(panel.series.counts), later, generation_sizes(panel), strict=True)
+    each = zip(panel.unit_ids, panel.series.split(panel.series.counts), later, panel.generation_sizes, strict=True)
     found = [
         (unit_id, *followed) for unit_id, past, ahead, size in each if (followed := what_followed(past, ahead, size))
     ]

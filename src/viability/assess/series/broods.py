@@ -27,7 +27,7 @@ class Ages:
 
 
 def ages_of(panel: Panel, slack: float = 0) -> Ages:
-    """A year without a usable sample takes the stock's mean shares, or its ESU's."""
+    """Each year's age shares. A year without a usable sample takes the stock's mean shares, or its ESU's."""
     owner = panel.series.owner
     yearly = np.column_stack([panel.yearly(share) for share in usable_ages(slack)])
     lacks_ages = np.isnan(yearly[:, 0]) | panel.units["ages_distrusted"].to_numpy()[owner]
@@ -36,7 +36,7 @@ def ages_of(panel: Panel, slack: float = 0) -> Ages:
 
 
 def recruits_of(panel: Panel, returns: Floats, ages: Ages, as_of: int | None) -> tuple[Floats, Floats]:
-    """As given, for a stock that has any, and else rebuilt from ``returns``; and the years that those wait for."""
+    """Each brood's recruits, as given or else rebuilt from ``returns``, and the years until they have all returned."""
     series, given = panel.series, panel.yearly(pl.col("recruits"))
     if as_of is not None:  # a brood's recruits are counted years after it
         given[panel.years + np.ceil(series.generation_years)[series.owner] + _YEARS_BEYOND_MEAN_AGE > as_of] = np.nan
@@ -64,8 +64,7 @@ def wild_shares_of(panel: Panel) -> tuple[Floats, Bools]:
 def runs_of(panel: Panel, wild_shares: Floats) -> tuple[Floats, Floats]:
     """The wild run and its harvest rate, by year. A column of catches that are all zero is taken as unfilled."""
     series, catch = panel.series, panel.yearly(pl.col("catch"))
-    is_total = panel.units["count_type"].ne_missing("index").to_numpy()
-    catch[~((series.total(catch > 0) > 0) & is_total)[series.owner]] = np.nan
+    catch[~((series.total(catch > 0) > 0) & ~panel.is_index)[series.owner]] = np.nan
     others = (panel.yearly(pl.col(name)) for name in ("harvest_rate", "wild_broodstock"))
     return wild_run(series.counts * wild_shares, catch, *others)
 

@@ -1,10 +1,9 @@
 """What the settings say about which stocks contain which."""
 
-from difflib import get_close_matches
-
 import polars as pl
 
 from viability._base.errors import ViabilityError
+from viability._base.text import did_you_mean
 from viability._settings import Settings
 from viability._settings.model import StockSettings
 from viability._settings.wsp import WspUnit, plain_id
@@ -63,9 +62,8 @@ def all_within(whole: int, parts: dict[int, set[int]]) -> set[int]:
 def check_containment(stocks: pl.DataFrame, settings: Settings) -> None:
     def require(name: str, among: pl.DataFrame, problem: str) -> None:
         if named(among, name).is_empty():
-            close = get_close_matches(name, among["stock"].to_list(), 1)
-            hint = f"Did you mean '{close[0]}'?" if close else "Correct or remove the name."
-            raise ViabilityError(f"settings: {problem}. {hint}")
+            hint = did_you_mean(name, among["stock"]) or " Correct or remove the name."
+            raise ViabilityError(f"settings: {problem}.{hint}")
 
     for name in settings.multistock.separate_stocks:
         require(name, stocks, f"multistock.separate_stocks has '{name}', which is no stock being assessed")

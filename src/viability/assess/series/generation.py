@@ -49,7 +49,7 @@ def _mean_age(prefix: str = "") -> pl.Expr:
     return reduce(add, (pl.col(prefix + name) * age for age, name in enumerate(AGES, 1))).round(9)
 
 
-def _in_fixed_order(column: str) -> pl.Expr:
+def _exact_mean(column: str) -> pl.Expr:
     """A mean of shares by whole-number sums, which no thread count or row order can change."""
     return ((pl.col(column) * 2**40).round().cast(pl.Int64).sum() / 2**40 / pl.col(column).count()).fill_nan(None)
 
@@ -58,7 +58,7 @@ def with_generation_times(stocks: pl.DataFrame, counts: pl.DataFrame) -> pl.Data
     """Complete ``generation_years`` and add its source, the mean age shares and ``is_salmon``."""
     kinds = [salmon_kind(*names) for names in stocks.select("species", "esu").iter_rows()]
     facts = [_SPECIES[kind] if kind else _UNKNOWN for kind in kinds]
-    own_ages = counts.select("stock_id", *usable_ages()).group_by("stock_id").agg(_in_fixed_order(age) for age in AGES)
+    own_ages = counts.select("stock_id", *usable_ages()).group_by("stock_id").agg(_exact_mean(age) for age in AGES)
     stocks = stocks.join(own_ages, on="stock_id", how="left", maintain_order="left").with_columns(
         kind=pl.Series(kinds, dtype=pl.String),
         default=pl.Series([entry["generation_years"] for entry in facts], dtype=pl.Float64),
@@ -71,7 +71,7 @@ def with_generation_times(stocks: pl.DataFrame, counts: pl.DataFrame) -> pl.Data
         *(pl.when(trusted).then(pl.col(age)).alias(age) for age in AGES),
         ages_distrusted=~trusted.fill_null(True),
     ).with_columns(
-        pl.when(pl.col("esu") != "").then(_in_fixed_order(age).over(relatives)).alias(f"esu_{age}") for age in AGES
+        pl.when(pl.col("esu") != "").then(_exact_mean(age).over(relatives)).alias(f"esu_{age}") for age in AGES
     )
     sources = {
         "given": pl.col("generation_years"),

@@ -20,7 +20,7 @@ def yearly_harvest_rates(panel: Panel) -> Floats:
 
 
 def gains_if_unfished(rates: Floats, windows: Cases) -> Floats:
-    """What each window's mu would gain. NaN unless half its years have a harvest rate: a blank is not a zero."""
+    """Each window's gain in mu without harvest, mean(-ln(1 - h)) / T. NaN unless half its years have a rate h."""
     series, losses = windows.series, -np.log1p(-rates[windows.places])
     n_known = series.total(losses >= 0)
     mean = series.total(np.nan_to_num(losses)) / np.where(2 * n_known >= np.maximum(series.lengths, 1), n_known, np.nan)

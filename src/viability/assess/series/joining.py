@@ -17,7 +17,7 @@ _JARA_FLOORS = {True: 0.01, False: 0.15}
 _UNSTATED_ERROR = 0.01
 _IN_FISH = ("catch", "recruits", "wild_broodstock")
 _RECENT_YEARS = 20
-_OTHER_GROUND = 20  # totals that differ by more than this factor can hardly count the same fish
+_LARGEST_SCALE_RATIO = 20  # totals that differ by more than this factor can hardly count the same fish
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Surveys:
 
     @cached_property
     def errors(self) -> Floats:
-        """Variances of the log counts. NaN where none is stated."""
+        """Variances of the log counts, ln(1 + cv^2). NaN where no CV is stated."""
         return np.where(self.counts >= 0, np.log1p(self.table(self.panel.count_cvs) ** 2), np.nan)
 
     @cached_property
@@ -71,7 +71,7 @@ class Surveys:
         return [sorted(stretch, key=preference) for stretch in stretches]
 
     def sightings(self, counts: Floats, scales: dict[int, int], margins: tuple[int, int] = (0, 0)) -> Sightings:
-        """Of the surveys that have a scale. ``margins`` are years without counts to add before and after."""
+        """The positive log counts of the surveys in ``scales``. ``margins`` are blank years to add before and after."""
         survey, year = np.nonzero((counts > 0) & np.isin(np.arange(len(counts)), list(scales))[:, None])
         errors = self.errors[survey, year]
         has_errors, floor = bool((errors >= 0).any()), self.settings.surveys.least_error
@@ -87,13 +87,13 @@ class Surveys:
         return min(int(self.years[0] - min(listed)), most), min(int(max(listed) - self.years[-1]), most)
 
     def scales_of(self, stretches: list[list[int]]) -> dict[int, int]:
-        """Totals that follow each other share scale 0. Every other survey has its own."""
+        """Each survey's scale number. Totals that follow each other share scale 0, and every other has its own."""
         shared = [stretch[0] for stretch in stretches if not self.is_index[stretch[0]]] or [stretches[-1][0]]
         return {i: 0 if i in shared else i + 1 for stretch in stretches for i in stretch}
 
     @cached_property
     def joined(self) -> list[list[int]]:
-        """The stretches that can be joined: all of totals, or one of indices. The latest that is long enough."""
+        """The stretches to join: all those of totals, or one of indices, whichever is latest with enough counts."""
         totals = [stretch for stretch in self.stretches if not self.is_index[stretch[0]]]
         choices = ([totals] if totals else []) + [[stretch] for stretch in self.stretches if stretch not in totals]
 
@@ -105,7 +105,7 @@ class Surveys:
 
     @cached_property
     def fit(self) -> tuple[dict[int, float], float]:
-        """Each joined survey's count for one of the population's, and the counting variance that is not known."""
+        """Each joined survey's count divided by the population's, and the counting variance beyond known errors."""
         scales = self.scales_of(self.joined) if self.joined else {}
         numbers = sorted({*scales.values()})
         factors, remaining = np.ones(1), 1.0
@@ -124,17 +124,17 @@ class Surveys:
 
     @cached_property
     def out_of_scale(self) -> dict[int, float]:
-        """Supposed totals that are far from the reference, with their scales."""
+        """The scales of surveys given as totals that differ from the reference more than twentyfold."""
         factors = self.fit[0]
         return {
             i: factors[i]
             for first, *others in self.joined
             for i in others
-            if not (self.is_index[first] or self.is_index[i]) and abs(np.log(factors[i])) > np.log(_OTHER_GROUND)
+            if not (self.is_index[first] or self.is_index[i]) and abs(np.log(factors[i])) > np.log(_LARGEST_SCALE_RATIO)
         }
 
     def series(self, unit_id: int) -> pl.DataFrame:
-        """Each year's mean of the rescaled log counts, by their precision. Other values are the first to be given."""
+        """Each year's precision-weighted geometric mean of the rescaled counts. Other values are the first given."""
         factors, remaining = self.fit
         used, scales = list(factors), np.array(list(factors.values()))[:, None]
         counts, errors = self.counts[used] / scales, self.errors[used]

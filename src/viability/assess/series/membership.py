@@ -27,14 +27,14 @@ class Choice:
 
 
 class Overlaps:
-    """Stocks are rows of the panel. A family is all the series of the same fish, known by the one that counts."""
+    """Which stocks, as rows of the panel, count the same fish. A family is all the series of the same fish."""
 
     def __init__(self, panel: Panel, settings: Settings) -> None:
         units = panel.units
         row_of = {stock_id: row for row, stock_id in enumerate(units["stock_id"])}
         leaders = units.select(pl.coalesce("same_fish_as", "stock_id")).to_series()
         self._family = [row_of.get(leader, row) for row, leader in enumerate(leaders)]
-        self._names, self._is_index = units["stock"].to_list(), units["count_type"].eq_missing("index").to_numpy()
+        self._names, self._is_index = units["stock"].to_list(), panel.is_index
         self._fewest = settings.estimators.minimum_counts
 
         def family(stock_id: int) -> int:
@@ -94,7 +94,7 @@ class Overlaps:
         return Choice(left_out, choice.flags | Flag.MOST_STOCKS_LEFT_OUT.when(is_partial))
 
     def for_tally(self, rows: Ints, counts: Floats) -> Choice:
-        """For means and numbers of stocks. Parts are preferred to their whole, if two have enough counts to assess."""
+        """The stocks to leave out of means and tallies. Parts replace their whole if two have enough counts."""
         n_counted = dict(zip(rows.tolist(), (counts >= 0).sum(axis=1), strict=True))
         assessable = {self._family[row] for row in rows[(counts > 0).sum(axis=1) >= self._fewest]}
 

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from viability.methods.series import Bools, Floats, Ints, Series, spans
+from viability.model.identity import generation_size
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class Panel:
 
     @cached_property
     def wild_shares(self) -> Floats:
-        """Of all spawners. Unknown where only the wild-born are counted."""
+        """The wild-born share of all spawners in each year. NaN where only the wild-born are counted."""
         return self.yearly(pl.when(pl.col("is_wild_only").is_null()).then("frac_wild"))
 
     @cached_property
@@ -75,8 +76,17 @@ class Panel:
     def is_index(self) -> Bools:
         return self.units["count_type"].eq_missing("index").to_numpy()
 
+    @cached_property
+    def is_generation_assumed(self) -> Bools:
+        return (self.units["generation_source"] == "assumed").to_numpy()
+
+    @cached_property
+    def generation_sizes(self) -> list[int]:
+        """The number of yearly counts in each unit's generation mean."""
+        return list(map(generation_size, self.series.generation_years))
+
     def shares_for(self, effectiveness: float) -> Floats:
-        """Counts of wild-born fish alone are just what an effectiveness of 0 asks for, and say nothing of any other."""
+        """Yearly wild shares for a hatchery correction. Wild-only counts have 1 at effectiveness 0, or else NaN."""
         return self.wild_shares if effectiveness > 0 else self._shares_of_counted
 
     @cached_property
@@ -115,5 +125,5 @@ class Panel:
 
 
 def floats(column: pl.Series) -> Floats:
-    """A writable copy: a read-only array would make numba compile every kernel a second time."""
+    """The column as a writable array, since a read-only one would make numba compile every kernel again."""
     return np.array(column.cast(pl.Float64).to_numpy(), dtype=np.float64)

@@ -18,7 +18,7 @@ _SURVEYS = {
 
 
 def stored_units(units: pl.DataFrame) -> pl.DataFrame:
-    """As for any group, a population's row names no stock."""
+    """The units as they are stored: a population has its own name and id, and none of a stock."""
     is_population = pl.col("level") == "population"
     return units.with_columns(
         pl.when(~is_population).then(pl.col("stock_id", "stock", "stock_name")),

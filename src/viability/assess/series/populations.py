@@ -75,7 +75,7 @@ def _described(surveys: Surveys, series: pl.DataFrame, name: str, usual_end: flo
 
 
 def _with_leaders(units: pl.DataFrame, surveys: dict[int, Surveys]) -> pl.DataFrame:
-    """A population takes over from the survey that stood for the rest. A twin under another name may stand for both."""
+    """The units with `same_fish_as` set so that a population stands for its surveys, unless a twin stands for it."""
     leader = dict(units.select("stock_id", pl.coalesce("same_fish_as", "stock_id")).iter_rows())
     owner = {int(survey): unit_id for unit_id, each in surveys.items() for survey in each.panel.unit_ids}
     for unit_id, each in surveys.items():

@@ -48,7 +48,7 @@ def stock_panel(counts: pl.DataFrame, settings: Settings) -> Panel:
 
 
 def _is_in_empty_line(counts: pl.DataFrame, units: pl.DataFrame) -> pl.Series:
-    """The rows of a pink salmon line that never held fish. Its zeros say no more than blanks would."""
+    """Whether each row is of a pink salmon line (odd or even years) that never held fish."""
     pinks = [unit for unit, *facts in units["stock_id", "is_salmon", "generation_years"].rows() if is_pink(*facts)]
     most = pl.max_horizontal(_SPAWNERS).max()
     is_empty = (most.over("stock_id", pl.col("year") % 2) == 0) & (most.over("stock_id") > 0)
@@ -65,7 +65,7 @@ def _require_stocks_or_esus(names: list[str], stocks: pl.DataFrame) -> None:
 
 
 def _entries_then(now: pl.DataFrame, so_far: pl.DataFrame, settings: Settings) -> tuple[StockSettings, ...]:
-    """The entries of the stocks that had begun, by the names they had: a later survey can add to a name."""
+    """The [[stocks]] entries of stocks counted by the as-of year, under the names that they had then."""
     then = describe_stocks(so_far, settings.model_copy(update={"stocks": ()}))
     begun = {name.lower() for name, ids in stated_surveys(then, settings).items() if ids}
     return tuple(entry for entry in settings.stocks if entry.stock.lower() in begun) + tuple(

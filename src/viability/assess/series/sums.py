@@ -27,6 +27,7 @@ class Sum:
 
 
 def _drift(counts: Floats) -> float:
+    """The least-squares slope of the log positive counts on year, or 0 with fewer than two."""
     seen = np.flatnonzero(counts > 0)
     years = seen - seen.mean() if len(seen) > 1 else None
     return 0.0 if years is None else float((years * np.log(counts[seen])).sum() / (years**2).sum())

@@ -1,11 +1,11 @@
 """Which stocks are surveys of one population."""
 
 import hashlib
-from difflib import get_close_matches
 
 import polars as pl
 
 from viability._base.errors import ViabilityError
+from viability._base.text import did_you_mean
 from viability._settings import Settings
 from viability.assess.series.containment import named
 from viability.patterns.same_fish import survey_families
@@ -26,8 +26,8 @@ def check_populations(stocks: pl.DataFrame, settings: Settings) -> None:
     for entry, ids in zip(settings.surveys.populations, stated_surveys(stocks, settings).values(), strict=True):
         place = f"settings: surveys.populations, '{entry.name}':"
         for name in (name for name in entry.stocks if named(stocks, name).is_empty()):
-            hint = "".join(f" Did you mean '{each}'?" for each in get_close_matches(name, stocks["stock"], 1))
-            raise ViabilityError(f"{place} '{name}' is no stock being assessed.{hint or ' Correct or remove it.'}")
+            hint = did_you_mean(name, stocks["stock"]) or " Correct or remove it."
+            raise ViabilityError(f"{place} '{name}' is no stock being assessed.{hint}")
         if stocks.filter(pl.col("stock_id").is_in(ids))["esu"].n_unique() > 1 or taken & set(ids):
             raise ViabilityError(f"{place} list its stocks, all of one ESU, and none that another population has.")
         taken.update(ids)

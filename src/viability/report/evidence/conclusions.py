@@ -141,7 +141,7 @@ def verdict_rows(connection: Connection, run_id: int, esus: Collection[str]) -> 
 
 
 def _vote_note(row: VerdictRow, ways: dict[str, str]) -> str | None:
-    """The stored note counts an undetermined way by where it leans, which its verdict does not show."""
+    """A vote's note. Where undetermined ways swayed it, a tally of the ways' verdicts replaces the stored reason."""
     tally = Counter(ways.values())
     is_by_vote = row["verdict"] == "not met" or (
         row["verdict"] == "undetermined" and ways.get("stated") != row["verdict"]

@@ -11,7 +11,7 @@ from viability.store.statements import Connection
 def run_objections(
     connection: Connection, run_id: int, rule_sets: Iterable[RuleSet], rule: Rule, esus: Iterable[str]
 ) -> dict[int, str]:
-    """By stock_id, for each stock whose stored verdict on the same test is anything but robust good news."""
+    """By stock_id, a sentence for each stock whose stored verdict on the same test is not robust good news."""
     names = [
         f"{rule_set.name} {name}"
         for rule_set in rule_sets
@@ -20,16 +20,10 @@ def run_objections(
         for name in each.verdict_names.values()
     ]
     verdicts = verdict_rows(connection, run_id, list(esus)) if names else []
-    found = [row for row in verdicts if f"{row['rule_set']} {row['rule']}" in names and _objects(row)]
-    return {row["stock_id"]: _words(row) for row in sorted(found, key=_gravity)}  # a stock's gravest comes last
-
-
-def _objects(verdict: VerdictRow) -> bool:
-    return verdict["is_concern"] is not False or verdict["is_robust"] is False
-
-
-def _gravity(verdict: VerdictRow) -> tuple[int, str]:
-    return (False, None, True).index(verdict["is_concern"]), verdict["rule"]
+    found = [row for row in verdicts if f"{row['rule_set']} {row['rule']}" in names]
+    found = [row for row in found if row["is_concern"] is not False or row["is_robust"] is False]
+    found.sort(key=lambda row: ((False, None, True).index(row["is_concern"]), row["rule"]))  # the gravest comes last
+    return {row["stock_id"]: _words(row) for row in found}
 
 
 def _words(verdict: VerdictRow) -> str:

@@ -1,19 +1,18 @@
 """How a population's surveys were joined, and how much rests on that, in words."""
 
 from collections.abc import Iterable
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from viability._base.rows import Row
-from viability._base.text import signed_change
+from viability._base.text import change_with_interval
 from viability.report.evidence.conclusions import StatusRow
-from viability.report.evidence.status_words import signed_range
 
 _UNLIKE = 4
 _Stock = TypeVar("_Stock", bound=StatusRow)
 
 
 def without_surveys(series: Iterable[_Stock]) -> list[_Stock]:
-    """A population stands for its surveys."""
+    """The stocks and populations, less the surveys that make up a population."""
     return [stock for stock in series if stock["survey_of"] is None]
 
 
@@ -32,29 +31,17 @@ def treatment_words(survey: Row) -> str:
 def dependence_words(population: StatusRow) -> str:
     if population["change"] is None or population["change_own_scales"] is None:
         return "The results take the surveys' scales as known. How much the change rests on that could not be measured."
-    joined = _Change(population["change"], population["change_low"], population["change_high"])
-    free = _Change(
-        population["change_own_scales"], population["change_own_scales_low"], population["change_own_scales_high"]
-    )
+    joined = population["change"], population["change_low"], population["change_high"]
+    free = population["change_own_scales"], population["change_own_scales_low"], population["change_own_scales_high"]
     lesson = ""
-    if joined.direction:
-        rests = "does not rest" if free.direction == joined.direction else "may rest"
-        lesson = f" So the {joined.direction} {rests} on the joining."
+    if direction := _direction(*joined[1:]):
+        rests = "does not rest" if _direction(*free[1:]) == direction else "may rest"
+        lesson = f" So the {direction} {rests} on the joining."
     return (
-        f"The results take the surveys' scales as known, and give a change of {joined.words}. "
-        f"Fitted again with every survey on an unknown scale, it is {free.words}.{lesson}"
+        f"The results take the surveys' scales as known, and give a change of {change_with_interval(*joined)}. "
+        f"Fitted again with every survey on an unknown scale, it is {change_with_interval(*free)}.{lesson}"
     )
 
 
-class _Change(NamedTuple):
-    middle: float
-    low: float
-    high: float
-
-    @property
-    def words(self) -> str:
-        return f"{signed_change(self.middle)} ({signed_range(self.low, self.high)})"
-
-    @property
-    def direction(self) -> str:
-        return "clear fall" if self.high < 0 else "clear rise" if self.low > 0 else ""
+def _direction(low: float, high: float) -> str:
+    return "clear fall" if high < 0 else "clear rise" if low > 0 else ""

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from viability._base.rows import Row
-from viability._base.text import indented_table, percent, wrapped
+from viability._base.text import indented_table, listed, percent, wrapped
 from viability.report.evidence.conclusions import StatusRow
 from viability.report.evidence.stock_lookup import full_name
 from viability.store.statements import Connection, rows
@@ -58,7 +58,7 @@ class Timeline:
 
     @property
     def metrics(self) -> list[tuple[str, str, str | None]]:
-        """The last year's: name, value and own colour."""
+        """The name, value and colour of each metric in the last year."""
         last = self.last
         found = {
             name: "not available" if last[column] is None else form.format(last[column])
@@ -73,7 +73,7 @@ class Timeline:
 
 
 def timelines(connection: Connection, run: Row, settings: Row, stock_id: int | None = None) -> dict[int, Timeline]:
-    """By stock_id, worst first."""
+    """Each stock's yearly rapid statuses, by stock_id, with the worst last status first."""
     if not (wanted := settings.get("wsp")) or not (wanted["units"] or wanted["all_stocks"]):
         return {}
     found: defaultdict[int, Timeline] = defaultdict(lambda: Timeline({}))
@@ -127,8 +127,7 @@ def summary_lines(connection: Connection, run: Row, settings: Row) -> Iterator[s
         yield ""
         yield from wrapped(f"{_tally(found)}. Its rules are not those of the concerns above.")
         if red := [full_name(each.last) for each in found if each.last["status"] == "Red"]:
-            more = len(red) - _YEARS_SHOWN
-            yield from wrapped(f"Red: {'; '.join(red[:_YEARS_SHOWN])}{f' and {more:,} more' if more > 0 else ''}.", 2)
+            yield from wrapped(f"Red: {listed(red, _YEARS_SHOWN, '; ')}.", 2)
 
 
 def rapid_lines(connection: Connection, run: Row, settings: Row, stock_id: int) -> Iterator[str]:

@@ -8,6 +8,7 @@ from itertools import groupby
 from viability._base import text
 from viability._base.flags import Trait, each_flag, flags_in, flags_with
 from viability._base.rows import Row
+from viability._base.text import or_blank
 from viability.report.evidence import status_words
 from viability.report.evidence.conclusions import StatusRow, status_rows
 from viability.report.evidence.populations import without_surveys
@@ -45,14 +46,6 @@ def _name(stock: StatusRow) -> str:
     return text.printable(text.stock_label(stock["stock"], stock["run_timing"]))
 
 
-def _shown(write: Callable[[float], str], number: float | None) -> str:
-    return "" if number is None else write(number)
-
-
-def _percents(*chances: float | None) -> list[str]:
-    return [_shown(text.percent, chance) for chance in chances]
-
-
 def _columns(has_answers: bool, settings: Row) -> dict[_Cell, Callable[[StatusRow], _Cell]]:
     """Each column's two headings, and what writes its two lines."""
     trend, risk = {("Past trend", "lambda"): _trend}, {("Classic risk", "interval"): _risk}
@@ -60,14 +53,14 @@ def _columns(has_answers: bool, settings: Row) -> dict[_Cell, Callable[[StatusRo
         return {**trend, ("P(<1)", ""): _chance, ("Wild-only lambda", "pooled lambda"): _other_growth, **risk}
     return {
         ("Mean", "wild"): lambda s: (
-            _shown(text.fish, s["recent_abundance"]),
-            _shown(text.fish, s["recent_wild_abundance"]),
+            or_blank(text.fish, s["recent_abundance"]),
+            or_blank(text.fish, s["recent_wild_abundance"]),
         ),
         ("Baseline", "target"): lambda s: (
-            _shown(text.share_of, s["share_of_baseline"]),
-            _shown(text.share_of, s["share_of_target"]),
+            or_blank(text.share_of, s["share_of_baseline"]),
+            or_blank(text.share_of, s["share_of_target"]),
         ),
-        ("Change", "interval"): lambda s: (_shown(text.signed_change, s["change"]), status_words.change_range(s)),
+        ("Change", "interval"): lambda s: (or_blank(text.signed_change, s["change"]), status_words.change_range(s)),
         **trend,
         ("Outlook", f"P(<{settings['risk']['quasi_extinction_threshold']:g}), target"): _outlook,
         **risk,
@@ -76,16 +69,16 @@ def _columns(has_answers: bool, settings: Row) -> dict[_Cell, Callable[[StatusRo
 
 def _trend(stock: StatusRow) -> _Cell:
     if stock["lambda_median"] is None:
-        return "none seen lately" if stock["status"] == "no_recent_fish" and not stock["is_salmon"] else stock[
-            "status"
-        ].replace("_", " "), ""
+        is_unseen = stock["status"] == "no_recent_fish" and not stock["is_salmon"]
+        return "none seen lately" if is_unseen else stock["status"].replace("_", " "), ""
     status = stock["status"] + ("?" if status_words.is_doubtful_growth(stock) else "")
     growth = text.with_interval(stock["lambda_median"], stock["lambda_low"], stock["lambda_high"])
     return f"{status} {stock['start_year']}-{stock['end_year']}", growth
 
 
 def _outlook(stock: StatusRow) -> _Cell:
-    few, short = _percents(stock["outlook_p_under_threshold"], stock["outlook_p_under_target"])
+    few = or_blank(text.percent, stock["outlook_p_under_threshold"])
+    short = or_blank(text.percent, stock["outlook_p_under_target"])
     return status_words.outlook_range(stock), f"{few or '-'}, {short}" if short else few
 
 
@@ -97,7 +90,7 @@ def _risk(stock: StatusRow) -> _Cell:
 
 
 def _chance(stock: StatusRow) -> _Cell:
-    chance = _shown(text.percent, stock["p_declining"])
+    chance = or_blank(text.percent, stock["p_declining"])
     is_close = stock["status"] == "uncertain" and chance in ("80%", "20%")  # just short of the usual limits
     return f"{stock['p_declining']:.1%}" if is_close else chance, ""
 

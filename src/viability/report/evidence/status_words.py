@@ -12,7 +12,17 @@ from typing import NamedTuple
 
 from viability._base.flags import Flag, flags_in
 from viability._base.rows import Row
-from viability._base.text import fish, percent, roughly, sentence, share_of, signed_change
+from viability._base.text import (
+    change_with_interval,
+    fish,
+    percent,
+    roughly,
+    sentence,
+    share_of,
+    signed_change,
+    signed_range,
+)
+from viability.model.formats import years_words
 from viability.report.evidence.conclusions import StatusRow, VerdictRow
 
 STATUSES = ("no_recent_fish", "declining", "uncertain", "growing", "unclassified")
@@ -48,10 +58,6 @@ def _known(numbers: Iterable[float | None]) -> list[float]:
     return [number for number in numbers if number is not None]
 
 
-def _years(first: int, last: int) -> str:
-    return str(last) if first == last else f"{first}-{last}"
-
-
 def _standing(stock: StatusRow) -> str:
     if stock["last_year"] is None:
         return "It has no counts."
@@ -59,14 +65,14 @@ def _standing(stock: StatusRow) -> str:
     old = f" These are old data: it has no count after {stock['last_year']}." if stock["is_stale"] else ""
     if mean is None:
         return f"The last count was {_amount(fish(stock['last_count']), stock)}, in {stock['last_year']}.{old}"
-    text = f"In {_years(stock['recent_start_year'], stock['last_year'])} it averaged {_amount(fish(mean), stock)}"
+    text = f"In {years_words(stock['recent_start_year'], stock['last_year'])} it averaged {_amount(fish(mean), stock)}"
     if flags_in(stock["flags"]) & Flag.WILD_FISH_ONLY:
         text += " (only the wild-born are counted)"
     elif wild is not None:
         text += " (all wild-born)" if 0 < mean <= wild else f" ({fish(wild)} wild-born)"
     shares = []
     if (share := stock["share_of_baseline"]) is not None:
-        years = _years(stock["baseline_start_year"], stock["baseline_end_year"])
+        years = years_words(stock["baseline_start_year"], stock["baseline_end_year"])
         of_wild = stock["wild_share_of_baseline"]
         aside = "" if of_wild is None or share_of(of_wild) == share_of(share) else f" (wild-born: {share_of(of_wild)})"
         shares.append(f"{share_of(share)} of its {years} baseline of {fish(stock['baseline_abundance'])}{aside}")
@@ -78,12 +84,7 @@ def _standing(stock: StatusRow) -> str:
 
 
 def change_range(row: StatusRow | Row) -> str:
-    """Of a stock, or a row of `decline_categories`."""
     return signed_range(row["change_low"], row["change_high"])
-
-
-def signed_range(low: float | None, high: float | None) -> str:
-    return "" if low is None or high is None else f"{signed_change(low)} to {signed_change(high)}"
 
 
 def _change(stock: StatusRow, settings: Row) -> str:
@@ -95,8 +96,8 @@ def _change(stock: StatusRow, settings: Row) -> str:
         doubt = ", so it may have risen or fallen" if stock["change_low"] < 0 < stock["change_high"] else ""
         text += f" ({100 * settings['confidence']:g}% interval {interval}{doubt})"
     if stock["wild_change"] is not None and signed_change(stock["wild_change"]) != signed_change(stock["change"]):
-        interval = signed_range(stock["wild_change_low"], stock["wild_change_high"])
-        text += f", and the wild-born by {signed_change(stock['wild_change'])}" + (f" ({interval})" if interval else "")
+        of_wild = change_with_interval(stock["wild_change"], stock["wild_change_low"], stock["wild_change_high"])
+        text += f", and the wild-born by {of_wild}"
     return f"{text}. {sentence(note)}".rstrip()
 
 
@@ -105,7 +106,7 @@ def _trend(stock: StatusRow) -> str:
         return f"It has no past trend, as {stock['reason']}." if stock["reason"] else "It has no past trend."
     growth = f"{stock['lambda_median']:.2f} a year ({stock['lambda_low']:.2f} to {stock['lambda_high']:.2f})"
     doubt = ", which is not plain good news" if is_doubtful_growth(stock) else ""
-    years = _years(stock["start_year"], stock["end_year"])
+    years = years_words(stock["start_year"], stock["end_year"])
     return f"Its past trend, over {years}, was {stock['status']}{doubt}: a growth factor of {growth}."
 
 
@@ -115,7 +116,7 @@ def _outlook(stock: StatusRow, settings: Row) -> str:
         return sentence(note) or "This run has no outlook for it."
     text = (
         f"For the generation ending in {stock['outlook_year']}, the 90% range of its mean is "
-        f"{_amount(outlook_range(stock), stock)} (median {_foreseen(stock['outlook_median'], stock)})"
+        f"{_amount(outlook_range(stock), stock)} (median {_forecast_words(stock['outlook_median'], stock)})"
     )
     few = f"{fish(settings['risk']['quasi_extinction_threshold'])} {individuals(stock)}"
     limits = {few: stock["outlook_p_under_threshold"], "its target": stock["outlook_p_under_target"]}
@@ -124,13 +125,12 @@ def _outlook(stock: StatusRow, settings: Row) -> str:
     return f"{text} {sentence(note)}".rstrip()
 
 
-def _foreseen(number: float, row: StatusRow | Row) -> str:
+def _forecast_words(number: float, row: StatusRow | Row) -> str:
     return "<1" if number < 1 and row.get("count_type") != "index" else roughly(number)
 
 
 def outlook_range(row: StatusRow | Row) -> str:
-    """Of a stock or a group."""
-    ends = [_foreseen(end, row) for end in _known((row["outlook_low"], row["outlook_high"]))]
+    ends = [_forecast_words(end, row) for end in _known((row["outlook_low"], row["outlook_high"]))]
     return " to ".join(dict.fromkeys(ends))
 
 
@@ -139,7 +139,7 @@ def is_doubtful_growth(stock: StatusRow) -> bool:
 
 
 def verdict_words(verdict: VerdictRow) -> str:
-    """A verdict that its alternatives do not share, or that a break in the counts could explain, says so."""
+    """The verdict, marked where its alternatives disagree or a break in the counts could explain it."""
     words = [verdict["verdict"]]
     if verdict.get("is_outvoted"):
         words = ["not met by the vote, though its value passes"]
@@ -151,12 +151,12 @@ def verdict_words(verdict: VerdictRow) -> str:
 
 
 def lowest_share(stock: StatusRow) -> float | None:
-    """Of its baseline, in all or wild-born."""
+    """The lesser of its total and wild-born shares of the baseline."""
     return min(_known((stock["share_of_baseline"], stock["wild_share_of_baseline"])), default=None)
 
 
 def urgency(stock: StatusRow) -> tuple[bool | float, ...]:
-    """Worst first, as in the query worst_stocks."""
+    """A sort key that puts the worst stock first, as the query worst_stocks does."""
     left = lowest_share(stock)
     if left is None:
         left = math.inf if stock["change"] is None else 1 + stock["change"]

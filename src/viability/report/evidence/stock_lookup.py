@@ -1,12 +1,11 @@
 """The stocks that a name on the command line means."""
 
 import re
-from difflib import get_close_matches
 from typing import cast
 
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
-from viability._base.text import stock_label
+from viability._base.text import did_you_mean, stock_label
 from viability.model.answers import PopulationRow
 from viability.report.evidence.conclusions import StatusRow
 
@@ -18,7 +17,7 @@ def full_name(stock: StatusRow | Row) -> str:
 
 
 def with_populations(stocks: list[StatusRow], populations: list[PopulationRow]) -> list[StatusRow]:
-    """Adds the names of those that are no stock: a pink salmon line, or a goal without counts."""
+    """The stocks, plus rows of names for populations that are no stock: pink salmon lines, and goals without counts."""
     ids = {stock["stock_id"] for stock in stocks}
     more = [
         {"stock_id": each["population_id"], "survey_of": each["evidence_id"] if ids else None, "esu": each["esu"]}
@@ -52,9 +51,7 @@ def matching_stocks(stocks: list[StatusRow], name: str, esu: str, run_timing: st
     if partial:
         listed = "".join(f"\n  {full_name(stock)}" for stock in partial[:20])
         raise ViabilityError(f"'{name}' is part of {len(partial)} stocks' names. Give more of it, or --esu:{listed}")
-    hint = "".join(
-        f" Did you mean '{close}'?" for close in get_close_matches(name, [s["stock"] for s in candidates], 1)
-    )
+    hint = did_you_mean(name, [stock["stock"] for stock in candidates])
     raise ViabilityError(f"The run has no stock '{name}'.{hint} `viability status` lists them.")
 
 

@@ -37,7 +37,6 @@ def model_name(code: str) -> str:
 
 
 def benchmark_words(row: Row, name: str) -> str:
-    """With its interval, if it has one."""
     value, low, high = (row[name + end] for end in ("", "_low", "_high"))
     if value is None:
         return ""
@@ -76,7 +75,7 @@ class StockRecruitResults:
     scenarios: Sequence[Scenario]
     goal: Rule
     objection: str | None
-    """To be heard if the projection, or a scenario's baseline, reaches the goal."""
+    """The run's contrary verdict, shown if the projection or a scenario's baseline reaches the goal."""
     fits: list[Row]
     """Best first. A stock without a curve has one row, with the reason."""
     benchmarks: list[Row]
@@ -113,7 +112,7 @@ class StockRecruitResults:
 
     @cached_property
     def outcomes(self) -> dict[str, Outcome]:
-        """Of the scenarios that apply to the stock."""
+        """By name, the outcome of each scenario that applies to the stock."""
         outcomes = {}
         for scenario in self.scenarios:
             if found := [row for row in self.what_ifs if row["scenario"] == scenario.name]:
@@ -210,8 +209,7 @@ class StockRecruitResults:
         found = flags_in(*(row["flags"] for row in sources if row))
         if not self.preferred:  # its wording is about benchmarks
             found &= ~Flag.MAY_NOT_REPLACE_ITSELF
-        grave = flags_with(Trait.WEAKENS_PROJECTION) | flags_with(Trait.WEAKENS_BENCHMARKS)
-        return each_flag(found & grave)
+        return each_flag(found & flags_with(Trait.WEAKENS_PROJECTION | Trait.WEAKENS_BENCHMARKS))
 
     @property
     def objections(self) -> list[str]:
@@ -227,7 +225,7 @@ def scenarios_of(settings: Row) -> list[Scenario]:
 def stock_recruit_results(
     connection: Connection, run_id: int, settings: Row, esus: Collection[str]
 ) -> dict[int, StockRecruitResults]:
-    """By stock_id, in the window that verdicts and what-ifs use. A run from before there were curves has none."""
+    """By stock_id, the results in the window that verdicts and what-ifs use. Empty for a run without curves."""
     if "recruitment" not in settings:
         return {}
     window = next((name for name in settings["windows"]["use"] if name not in ("recent", "moving")), "recent")
@@ -248,5 +246,4 @@ def stock_recruit_results(
 
 
 def what_if_command(stock: StatusRow, run: Row) -> str:
-    """By stock_id, as names repeat."""
-    return f"viability what-if {stock['stock_id']} --run {run['run_id']}"
+    return f"viability what-if {stock['stock_id']} --run {run['run_id']}"  # by id, since names repeat

@@ -14,7 +14,7 @@ _Record = dict[tuple[str, str], Row]
 
 
 def track_record_sentences(connection: Connection, run_id: int) -> dict[str, str]:
-    """Under the keys outlook, status and risk."""
+    """How the outlook, status and risk have fared: a paragraph under each of those keys."""
     record = _record(connection, run_id)
     if record or value(connection, "track_record.has_outlook", run_id=run_id):
         return _sentences(record)
@@ -42,7 +42,7 @@ def _quasi_extinction(connection: Connection, run_id: int) -> Iterator[str]:
         ours, classic = found
         event = f"quasi-extinction within {years} years"
         if ours["n_cases"] < FEWEST_CASES or ours["n_units"] < _FEWEST_UNITS:
-            yield _shortfall(ours, f"how the risk of {event} has fared")
+            yield _too_few(ours, f"how the risk of {event} has fared")
             continue
         happened = round(ours["observed_share"] * ours["n_cases"])
         yield (
@@ -70,11 +70,7 @@ def _enough(record: _Record, claim: str, subset: str) -> Row | None:
     return row if row and row["n_cases"] >= FEWEST_CASES and row["n_units"] >= _FEWEST_UNITS else None
 
 
-def _too_few(record: _Record, claim: str, subset: str, question: str) -> str:
-    return _shortfall(record.get((claim, subset)), question)
-
-
-def _shortfall(row: Row | None, question: str) -> str:
+def _too_few(row: Row | None, question: str) -> str:
     found = f"{counted(row['n_cases'], 'case')} from {counted(row['n_units'], 'stock')}" if row else "none"
     return (
         f"These counts hold too few earlier cases to tell {question}: {found}, "
@@ -89,7 +85,7 @@ def _basis(row: Row, unit: str = "stock") -> str:
     return f"{counted(row['n_cases'], 'case')}: {sample}{counted(row['n_units'], unit)}, starting in {years}"
 
 
-def _held(row: Row, unit: str) -> str:
+def _coverage(row: Row, unit: str) -> str:
     low, high, held = row["lowest_origin_share"], row["highest_origin_share"], row["observed_share"]
     spread = f" By starting year it held {low:.0%} to {high:.0%}." if low != high else ""
     verdict = (
@@ -108,7 +104,7 @@ def _held(row: Row, unit: str) -> str:
     return text
 
 
-def _telling(row: Row | None, what: str) -> str:
+def _auc_words(row: Row | None, what: str) -> str:
     if row is None or (auc := row["auc"]) is None:
         return ""
     skill = "did not tell" if auc < 0.55 else "barely told" if auc < 0.7 else "helped to tell"
@@ -117,31 +113,31 @@ def _telling(row: Row | None, what: str) -> str:
 
 def _outlook(record: _Record) -> str:
     if not (row := _enough(record, "outlook_range", "stocks")):
-        return _too_few(record, "outlook_range", "stocks", "how well the outlook's range holds")
-    halving = _telling(record.get(("outlook_halving", "stocks")), "which stocks would halve")
-    return f"On earlier years of these counts, the outlook's {_held(row, 'stock')}{halving}"
+        return _too_few(record.get(("outlook_range", "stocks")), "how well the outlook's range holds")
+    halving = _auc_words(record.get(("outlook_halving", "stocks")), "which stocks would halve")
+    return f"On earlier years of these counts, the outlook's {_coverage(row, 'stock')}{halving}"
 
 
 def _of_review(record: _Record) -> str:
     if not (row := _enough(record, "outlook_range", "populations")):
         return ""
-    return f"For the review's outlook, the {_held(row, 'population')} The scores that follow are of the evidence."
+    return f"For the review's outlook, the {_coverage(row, 'population')} The scores that follow are of the evidence."
 
 
 def _groups(record: _Record) -> str:
     if not (row := _enough(record, "outlook_range", "groups")):
         return ""
-    halving = _telling(record.get(("outlook_halving", "groups")), "which groups would halve")
-    return f"For the summed counts of groups, the {_held(row, 'group')}{halving}"
+    halving = _auc_words(record.get(("outlook_halving", "groups")), "which groups would halve")
+    return f"For the summed counts of groups, the {_coverage(row, 'group')}{halving}"
 
 
 def _projection(record: _Record) -> str:
     if not (row := _enough(record, "projection_range", "stocks")):
-        return _too_few(record, "projection_range", "stocks", "how well the stock-recruit projection holds")
+        return _too_few(record.get(("projection_range", "stocks")), "how well the stock-recruit projection holds")
     halving = record["projection_halving", "stocks"]
     return (
-        f"For stocks with few or no known hatchery spawners, the stock-recruit projection's {_held(row, 'stock')} "
-        f"Of halvings it {_tally(halving)}.{_telling(halving, 'which')}"
+        f"For stocks with few or no known hatchery spawners, the stock-recruit projection's {_coverage(row, 'stock')} "
+        f"Of halvings it {_tally(halving)}.{_auc_words(halving, 'which')}"
     )
 
 
@@ -157,7 +153,7 @@ def _chances(record: _Record, subset: str) -> str:
             limit = f"{row['threshold']:g} fish" if row["threshold"] else "its target"
             parts.append(
                 f"Of falls to under {limit}, in {counted(row['n_cases'], 'case')} of a stock not yet under it, "
-                f"the outlook {_tally(row)}.{_telling(row, 'which')}"
+                f"the outlook {_tally(row)}.{_auc_words(row, 'which')}"
             )
     return " ".join(parts)
 
@@ -165,7 +161,7 @@ def _chances(record: _Record, subset: str) -> str:
 def _status(record: _Record) -> str:
     opening = "The status is the past trend, not a forecast."
     if not (every := _enough(record, "status", "all")):
-        return f"{opening} {_too_few(record, 'status', 'all', 'what has followed it')}"
+        return f"{opening} {_too_few(record.get(('status', 'all')), 'what has followed it')}"
     shares = [
         f'{row["observed_share"]:.0%} of the {row["n_cases"]:,} called "{status}"'
         for status in ("declining", "growing")
@@ -181,9 +177,9 @@ def _status(record: _Record) -> str:
 def _risk(record: _Record) -> str:
     opening = "The risk assumes that the past trend goes on."
     if not (row := _enough(record, "decline_risk", "stocks")):
-        return f"{opening} {_too_few(record, 'decline_risk', 'stocks', 'how it has fared')}"
+        return f"{opening} {_too_few(record.get(('decline_risk', 'stocks')), 'how it has fared')}"
     return (
         f"{opening} Of {100 * (1 - row['threshold']):g}% declines within {row['horizon_years']} years, on earlier "
-        f"years of these counts, it {_tally(row)} ({_basis(row)}).{_telling(row, 'which stocks would fall')} "
+        f"years of these counts, it {_tally(row)} ({_basis(row)}).{_auc_words(row, 'which stocks would fall')} "
         "Stocks that stopped being counted are not among the cases."
     )

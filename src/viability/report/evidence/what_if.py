@@ -7,6 +7,7 @@ from viability._base.reasons import REASONS
 from viability._base.rows import Row
 from viability._base.text import counted, fish, indented_table, percent, roughly, sentence, stock_label, wrapped
 from viability._settings.recruitment import Scenario
+from viability.report.evidence.stock_lookup import full_name
 
 _BY_METHOD = {
     True: "A projection of wild-born spawners from stock-recruit curves, with no hatchery input unless the scenario "
@@ -65,14 +66,14 @@ def obstacle(answer: Row) -> str:
 
 
 def _grave_flags(answers: Sequence[Row]) -> list[Flag]:
-    """The rest say how the fit was made, and are in the run's views."""
+    """The flags for breaks in the counts, and those that weaken the projection."""
     found = flags_in(*(row["flags"] for answer in answers for row in answer["rows"]))
     of_status = flags_in(*(answer["status_flags"] for answer in answers))
     return [*each_flag(of_status & flags_with(Trait.BREAK)), *each_flag(found & flags_with(Trait.WEAKENS_PROJECTION))]
 
 
 def _chance(chance: float, answer: Row) -> str:
-    """With decimals where rounding would hide on which side of the rule's limit it is."""
+    """The chance as a percentage, with decimals where rounding would hide its side of the rule's limit."""
     n_decimals = next((n for n in range(3) if f"{chance:.{n}%}" != f"{answer['limit']:.{n}%}"), 0)
     return f"{chance:.{n_decimals}%}" if n_decimals and 0 < answer["limit"] < 1 else percent(chance)
 
@@ -111,8 +112,7 @@ _LEVERS = {"survival": "least gain in survival", "harvest-rate": "highest harves
 
 
 def stock_lines(answer: Row, scenario: Scenario, aim: str, levers: Sequence[str]) -> Iterator[str]:
-    name = ", ".join(filter(None, [stock_label(answer["stock"], answer["run_timing"]), answer["esu"]]))
-    yield from _title(name, scenario)
+    yield from _title(full_name(answer), scenario)
     rows = [row for row in answer["rows"] if row.get("metric") != "decline_at"]
     if rows[0]["status"] != "ok" or (answer["asks_for_goal"] and not answer["tested"]):
         yield from wrapped(sentence(f"there is no answer, as {obstacle(answer)}"))
@@ -164,9 +164,8 @@ def _goal_cell(answer: Row, scenario: Scenario) -> str:
         return ""
     if answer["asks_for_goal"]:
         return fish(answer["goal"])
-    return (f"{percent(row['baseline_probability'])} to " if not is_as_now(scenario) else "") + percent(
-        row["probability"]
-    )
+    now = "" if is_as_now(scenario) else f"{percent(row['baseline_probability'])} to "
+    return now + percent(row["probability"])
 
 
 def esu_lines(answers: Sequence[Row], scenario: Scenario, aim: str, levers: Sequence[str]) -> Iterator[str]:
@@ -203,11 +202,8 @@ def esu_lines(answers: Sequence[Row], scenario: Scenario, aim: str, levers: Sequ
         for each in sorted(tested, key=lambda each: each["tested"]["probability"] * (1 if asks_for_goal else -1))
     ]
     if table:
-        yield from _table(
-            ("stock", "from", "as now", "what if", *map(_LEVERS.__getitem__, levers), *goal_column, "notes"),
-            table,
-            scenario,
-        )
+        columns = "stock", "from", "as now", "what if", *map(_LEVERS.__getitem__, levers), *goal_column, "notes"
+        yield from _table(columns, table, scenario)
     if goal_column and not asks_for_goal:
         years = next(each["at_goal"]["horizon_years"] for each in tested if each["at_goal"])
         yield f"The chance at goal is that of being there in {years} years. To solve for it, give --rule goal."

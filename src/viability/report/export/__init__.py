@@ -24,7 +24,7 @@ from viability.store.database import Database
 from viability.store.decisions import decisions_at
 from viability.store.frames import frame, frame_of
 from viability.store.releases import release_name
-from viability.store.runs import find_run, lacking_words, lacks_evidence, last_decision_of
+from viability.store.runs import find_run, lacking_words, lacks_evidence, last_decision_of, last_year
 from viability.store.statements import Connection, identifier, statement
 from viability.store.verify import require_unaltered
 
@@ -82,12 +82,8 @@ def export_run(database: Database, reference: str, out: Path) -> int:
             for name, content in figure_files(review, esus):
                 (draft / "figures" / name).write_bytes(content)
         for source in sources.iter_rows(named=True):
-            path = (
-                draft
-                / "sources"
-                / f"load-{source['load_id']}"
-                / f"{source['file_number']}-{_safe_name(source['source_file'])}"
-            )
+            name = f"{source['file_number']}-{_safe_name(source['source_file'])}"
+            path = draft / "sources" / f"load-{source['load_id']}" / name
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(source["content"])
         _write_text(draft / "settings.json", json.dumps(settings, indent=2))
@@ -118,9 +114,8 @@ def _tables(connection: Connection, run: Row) -> dict[str, pl.DataFrame]:
         order += schema.keys_among(table.columns)
         tables[view] = table.sort(order, maintain_order=True) if order else table
     if run["load_id"]:
-        as_of = json.loads(run["settings"])["windows"]["as_of"] or 9999
         counts = frame(connection, "loads.counts_at", load_id=run["load_id"], last_id=last_decision_of(run))
-        tables["counts"] = counts.filter(pl.col("year") <= as_of)
+        tables["counts"] = counts.filter(pl.col("year") <= last_year(run))
         tables["quality_findings"] = frame(connection, "loads.findings_at", load_id=run["load_id"])
         if (goals := frame(connection, "loads.goals_at", load_id=run["load_id"])).height:
             tables["goals"] = goals

@@ -83,8 +83,8 @@ def outlook(stock: Row, with_forecast: bool = True) -> Chart:
         series.append(fan | {"inner": series_of("", "", forecasts, x="year", low="q25", high="q75")})
     highest = max(row["count"] for row in counts)
     # The top of a wide fan would flatten the counts.
-    reach = [min(row["q95"], max(1.5 * highest, row["q50"])) for row in forecasts]
-    top = max(highest, *reach, stock["recovery_target"] or 0) * 1.08 or 1
+    fan_tops = [min(row["q95"], max(1.5 * highest, row["q50"])) for row in forecasts]
+    top = max(highest, *fan_tops, stock["recovery_target"] or 0) * 1.08 or 1
     title = "Index" if stock["count_type"] == "index" else "Count"
     axes = {"y": title, "y_range": [-top / 40, top], "is_yearly": True, "has_log": True, "height": 340}
     return {"kind": "lines", **axes, "series": series}

@@ -9,7 +9,7 @@ from typing import Any, cast
 
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
-from viability.report.evidence.conclusions import StatusRow, status_rows, verdict_rows
+from viability.report.evidence.conclusions import status_rows, verdict_rows
 from viability.report.evidence.populations import without_surveys
 from viability.report.evidence.rapid_status import rapid_contents
 from viability.report.evidence.status_words import tally_of, three_answers, urgency
@@ -17,12 +17,12 @@ from viability.report.evidence.stock_recruit import scenarios_of, stock_recruit_
 from viability.report.evidence.track_record import track_record_sentences
 from viability.report.page.evidence.scenarios import scenario_grid
 from viability.report.page.evidence.stock import PageStock
-from viability.report.page.other_runs import bears_on, change_since, last_year, test_results
+from viability.report.page.other_runs import bears_on, change_since, test_results
 from viability.report.page.review.contents import review_contents
 from viability.report.records.choices import chosen_esus
 from viability.report.records.signatures import sign_off_lines, sign_offs_of
 from viability.report.review.reading import Review, read_review
-from viability.store.runs import find_run, lacking_words, lacks_evidence
+from viability.store.runs import find_run, lacking_words, lacks_evidence, last_year
 from viability.store.statements import Connection, rows, value
 
 MOST_STOCK_PAGES = 2_000
@@ -146,14 +146,13 @@ def _assessment(connection: Connection, run: Row, settings: Row, choice: Choice,
         "findings": findings,
         "has_pages": has_pages,
         "is_extract": len(names) < len(members),
-        "long_window": long_window,
         "tally": tally_of(stocks),
         "has_answers": any(stock["recent_abundance"] is not None for stock in stocks),
         "record": track_record_sentences(connection, run["run_id"]),
         "rapid": rapid_contents(connection, run, settings, series),
         "worst_esus": sorted(esus, key=_esu_urgency),
-        "worst_stocks": sorted(stocks, key=urgency),
-        "worrying": sorted(filter(_is_worrying, stocks), key=urgency),
+        "worst_stocks": (worst := sorted(stocks, key=urgency)),
+        "worrying": [each for each in worst if each["is_concern"] or each["status"] in ("declining", "no_recent_fish")],
         "change": change_since(connection, run, choice.since, set(names) if choice.esus else None),
     }
 
@@ -248,10 +247,6 @@ def _without_repeats(found: list[Row], stocks: list[PageStock]) -> list[Row]:
     """A major population group that is the whole ESU would only repeat it, apart from its random draws."""
     is_one_group = len({stock["mpg"] for stock in stocks}) == 1
     return [row for row in found if not (is_one_group and row.get("level") == "mpg")]
-
-
-def _is_worrying(stock: StatusRow) -> bool:
-    return bool(stock["is_concern"]) or stock["status"] in ("declining", "no_recent_fish")
 
 
 def _esu_urgency(esu: Row) -> tuple[float, ...]:

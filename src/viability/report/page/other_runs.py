@@ -10,6 +10,7 @@ from viability.report.evidence.track_record import backtest_sentences
 from viability.report.records.choices import earlier_run
 from viability.report.review.changes import ReviewChanges, changes_between
 from viability.report.review.reading import read_review
+from viability.store.runs import last_year
 from viability.store.statements import Connection, rows
 
 _TEST_TABLES = {
@@ -38,10 +39,6 @@ def bears_on(connection: Connection, test: Row, run: Row) -> bool:
         for each in (test, run)
     )
     return tested <= assessed and last_year(test) <= last_year(run)
-
-
-def last_year(run: Row) -> int:
-    return json.loads(run["settings"])["windows"]["as_of"] or 9999
 
 
 def _review_changes(connection: Connection, earlier: Row, run: Row, esus: set[str] | None) -> ReviewChanges | None:

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable
+from functools import partial
 
 from jinja2 import pass_context
 from jinja2.runtime import Context
@@ -98,19 +99,9 @@ def _tested(verdict: VerdictRow, quantity: str, limit: float) -> str:
     more = next((n for n in range(4) if round(share, 3 + n) != limit), 0)
     if quantity == "lambda_median":
         return f"{share:.{3 + more}f}"
-    return (
-        "growth"
-        if share < 0
-        else "<0.1%"
-        if share < 0.0005
-        else ">99.9%"
-        if share > 0.9995
-        else f"{share:.{1 + more}%}"
-    )
-
-
-def _optional(write: Callable[[float], str]) -> Callable[[float | None], str]:
-    return lambda number: "" if number is None else write(number)
+    if share < 0:
+        return "growth"
+    return "<0.1%" if share < 0.0005 else ">99.9%" if share > 0.9995 else f"{share:.{1 + more}%}"
 
 
 FILTERS: dict[str, Callable[..., object]] = {
@@ -137,9 +128,9 @@ FILTERS: dict[str, Callable[..., object]] = {
     "tested": _tested,
     "reason": lambda code: REASONS.get(code, code),
     "sentence": text.sentence,
-    "share": _optional(text.share_of),
-    "change": _optional(text.signed_change),
-    "roughly": _optional(text.roughly),
+    "share": partial(text.or_blank, text.share_of),
+    "change": partial(text.or_blank, text.signed_change),
+    "roughly": partial(text.or_blank, text.roughly),
     "change_range": status_words.change_range,
     "outlook": status_words.outlook_range,
     "doubtful": status_words.is_doubtful_growth,
@@ -158,9 +149,9 @@ FILTERS: dict[str, Callable[..., object]] = {
     "scenario": what_if.scenario_words,
     "projected_event": what_if.event_words,
     "wild_only": lambda stock: text.hatchery_range(stock["lambda_hatchery_20"], stock["lambda_hatchery_80"]),
-    "percent": _optional(text.percent),
+    "percent": partial(text.or_blank, text.percent),
     "setting": lambda share: f"{100 * share:g}%",
-    "fish": _optional(text.fish),
+    "fish": partial(text.or_blank, text.fish),
     "shown": lambda number, style: "" if number is None else format(number, style),
     "counted": text.counted,
     "json": lambda item: json.dumps(item, ensure_ascii=False),

@@ -23,7 +23,7 @@ def goal_differences(connection: Connection, load_a: int, load_b: int) -> list[R
 
 
 def _by_population(connection: Connection, load_id: int) -> dict[tuple[str, ...], Row]:
-    """The newest row wins."""
+    """The newest row of goals for each population."""
     rows = goals_at(connection, load_id).iter_rows(named=True)
     return {tuple(row[name].casefold() for name in _NAMES): row for row in rows}
 

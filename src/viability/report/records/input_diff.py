@@ -10,6 +10,7 @@ from viability.report.records.decision_diff import DecisionChange, decision_diff
 from viability.report.records.goal_diff import goal_differences
 from viability.report.records.rule_sets import title_of
 from viability.store.releases import release_name
+from viability.store.runs import last_year
 from viability.store.statements import Connection, rows
 
 Change = tuple[str, object, object]
@@ -64,12 +65,9 @@ def input_differences(connection: Connection, a: Row, b: Row) -> Inputs:
     settings = [json.loads(run["settings"]) for run in (a, b)]
     for rule_set in (rule_set for each in settings for rule_set in each["criteria"]["definitions"]):
         rule_set["title"] = title_of(rule_set)
-    last_year = max(each["windows"]["as_of"] or 9999 for each in settings)
-    counts = [
-        row
-        for row in rows(connection, "diff.counts", load_a=a["load_id"], load_b=b["load_id"])
-        if row["year"] <= last_year
-    ]
+    until = max(map(last_year, (a, b)))
+    counts = rows(connection, "diff.counts", load_a=a["load_id"], load_b=b["load_id"])
+    counts = [row for row in counts if row["year"] <= until]
     goals = goal_differences(connection, a["load_id"], b["load_id"]) if a["kind"] == "assessment" else []
     # How files were read acts on results through the data alone, and `only` changes none that a run has.
     changed_settings = _changes(*({**each, "load": None, "only": None} for each in settings))

@@ -20,12 +20,12 @@ def describe_reading(name: str, reading: Sequence[str]) -> str:
 
 
 def _shortened(line: str) -> str:
-    """A list of rows is stored whole, but would fill the screen."""
+    """The line, with a list of row numbers cut to twenty."""
     return re.sub(r"(: (?:[\d-]+, ){19}[\d-]+), [-\d, ]+\.$", r"\1 and more; source_files.reading lists all.", line)
 
 
 def describe_load(path: Path | None, load_id: int, changes: Changes, findings: pl.DataFrame) -> str:
-    """Without a path, nothing was written."""
+    """What a load of counts did or, without a path, would do."""
     return "\n".join(map(printable, _lines(path, load_id, changes, findings)))
 
 
@@ -84,10 +84,10 @@ def _lines(path: Path | None, load_id: int, changes: Changes, findings: pl.DataF
 
 
 def stocks_in(changes: Changes) -> pl.DataFrame:
-    """Enough of each stock to see whether the file was read as meant."""
+    """Each stock's number of counts and its first and last, to show whether the file was read as meant."""
     count = pl.col("count").drop_nulls()
     years = pl.col("year").filter(pl.col("count").is_not_null())
-    return (
+    stocks = (
         changes.rows.filter(disposition="accepted")
         .sort("year")
         .group_by("stock", "run_timing", "species", "esu", "survey_method")
@@ -99,15 +99,11 @@ def stocks_in(changes: Changes) -> pl.DataFrame:
             last_count=count.last(),
         )
         .sort("esu", "stock", "run_timing", "species", "survey_method")
-        .pipe(
-            lambda stocks: stocks.select(
-                column.name for column in stocks if column.dtype != pl.String or (column != "").any()
-            )
-        )
     )
+    return stocks.select(column.name for column in stocks if column.dtype != pl.String or (column != "").any())
 
 
 def goals_in(changes: GoalChanges) -> pl.DataFrame:
-    """Enough of each row to see whether the file was read as meant."""
+    """Each goal with its population's names, to show whether the file was read as meant."""
     names = [name for name in ("population", "run_timing", "species", "esu", "mpg") if (changes.rows[name] != "").any()]
     return changes.rows.select(*names, "goal")

@@ -1,17 +1,25 @@
 """What a replay found."""
 
+import textwrap
 from collections import Counter
 from collections.abc import Iterator
 
 from viability._base.rows import Row
 from viability._base.text import counted, table_lines
-from viability.report.records.corrections import correction_lines
 from viability.store.comparison import Comparison
+from viability.store.corrections import descriptions
 from viability.store.releases import release_name
 
 
 def is_reproduced(comparisons: list[Comparison], tolerance: float) -> bool:
     return all(each.largest <= tolerance and not each.n_unlike for each in comparisons)
+
+
+def _correction_lines(comparisons: list[Comparison]) -> Iterator[str]:
+    for name, description in descriptions().items():
+        if tables := [f"{counted(n, 'row')} of {each.table}" for each in comparisons if (n := each.corrected[name])]:
+            text = f"Correction {name} ({', '.join(tables)}): {description}"
+            yield textwrap.fill(text, 118, initial_indent="  ", subsequent_indent="    ")
 
 
 def _rounding_lines(comparisons: list[Comparison]) -> Iterator[str]:
@@ -25,7 +33,7 @@ def replay_lines(run: Row, comparisons: list[Comparison], tolerance: float) -> I
     yield from table_lines(columns, [(c.table, c.n_rows, c.n_unlike, c.largest, c.where) for c in comparisons])
     largest, n_unlike = max(c.largest for c in comparisons), sum(c.n_unlike for c in comparisons)
     passed = is_reproduced(comparisons, tolerance)
-    corrected = list(correction_lines({c.table: c.corrected for c in comparisons}))
+    corrected = list(_correction_lines(comparisons))
     if corrected:
         yield from ("\nThat leaves out what these corrections, made since the run, have changed:", *corrected, "")
     rounded = list(_rounding_lines(comparisons))

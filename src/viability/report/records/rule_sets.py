@@ -1,4 +1,4 @@
-"""What people read a rule set as. The vote's code has NOAA's name, but the vote is not NOAA's."""
+"""Names and titles of rule sets. The vote's code has NOAA's name, but the vote is not NOAA's."""
 
 import re
 
@@ -8,7 +8,7 @@ _VOTE_CODE, _FORMER_TITLE = "noaa_viability", "NOAA viability"
 
 
 def short_name(code: str) -> str:
-    """For tables that otherwise show the code."""
+    """The rule set's code as tables show it."""
     return "viability" if code == _VOTE_CODE else code
 
 
@@ -18,7 +18,7 @@ def rule_name(code: str) -> str:
 
 
 def title_of(rule_set: Row) -> str:
-    """Of a rule set as a run's settings hold it. The oldest runs took no vote."""
+    """The title of a rule set in a run's settings. A former title is reworded by whether the run took a vote."""
     if rule_set["title"] != _FORMER_TITLE:
         return str(rule_set["title"] or short_name(rule_set["name"]))
     is_vote = any(rule.get("needs_agreement") for rule in rule_set["rules"])

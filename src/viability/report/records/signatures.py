@@ -22,7 +22,7 @@ _OUTCOMES = {
 
 
 def sign_offs_of(connection: Connection, run_id: int) -> list[SignOff]:
-    """Oldest first; none for a draft. One whose statement is about something else is no sign-off of this run."""
+    """The sign-offs whose statements are about this run, oldest first."""
     return [each for each in read_sign_offs(connection, run_id) if each.fits_its_run]
 
 

@@ -64,10 +64,9 @@ class Bootstrap:
         if low is None or high is None:
             return None, None
         pull = float(ndtri((1 + self._confidence) / 2)) ** 2 / size
-        centre, reach = share + pull / 2, (pull * share * (1 - share) + pull**2 / 4) ** 0.5
-        return max(min(low, (centre - reach) / (1 + pull), share), 0), min(
-            max(high, (centre + reach) / (1 + pull), share), 1
-        )
+        centre, half_width = share + pull / 2, (pull * share * (1 - share) + pull**2 / 4) ** 0.5
+        wilson_low, wilson_high = (centre - half_width) / (1 + pull), (centre + half_width) / (1 + pull)
+        return max(min(low, wilson_low, share), 0), min(max(high, wilson_high, share), 1)
 
 
 def _times_drawn(random: np.random.Generator, size: int, block: int, resamples: int) -> Floats:

@@ -44,5 +44,5 @@ def regime_table(panel: Panel, options: Options) -> pl.DataFrame:
         .filter(pl.col("n_stocks") >= FEWEST_STOCKS)
         .sort("year")
     )
-    reach = years["error"] * pl.Series(stdtrit(years["n_stocks"].to_numpy() - 1.0, 0.975))
-    return years.drop("error").with_columns(chance_low=-reach, chance_high=reach)
+    half_width = years["error"] * pl.Series(stdtrit(years["n_stocks"].to_numpy() - 1.0, 0.975))
+    return years.drop("error").with_columns(chance_low=-half_width, chance_high=half_width)

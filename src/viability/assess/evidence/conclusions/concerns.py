@@ -15,7 +15,9 @@ from viability.model.concerns import ends_in_zero, likely_threatened, red_status
 
 
 def concerns_of(panel: Panel, stocks: list[Facts], categories: pl.DataFrame, settings: Settings) -> list[list[Concern]]:
-    red, threatened, found = red_years(panel, settings), threats_in(categories), []
+    red, found = red_years(panel, settings), []
+    unsafe = categories.filter(pl.col("probability") < 0.5, criterion="A2", category="LC")
+    threatened = {unit_id: likely_threatened(1 - chance) for unit_id, chance in unsafe["unit_id", "probability"].rows()}
     for counts, facts in zip(panel.series.split(panel.series.counts), stocks, strict=True):
         concerns = concerns_in(counts, _standing(counts[counts >= 0], facts), settings.status)
         if year := red.get(facts["unit_id"]):
@@ -27,11 +29,6 @@ def concerns_of(panel: Panel, stocks: list[Facts], categories: pl.DataFrame, set
             concerns.append(threatened[facts["unit_id"]])
         found.append(concerns)
     return found
-
-
-def threats_in(categories: pl.DataFrame) -> dict[int, Concern]:
-    safe = categories.filter(pl.col("probability") < 0.5, criterion="A2", category="LC")
-    return {unit_id: likely_threatened(1 - chance) for unit_id, chance in safe["unit_id", "probability"].rows()}
 
 
 def _standing(counts: Floats, facts: Facts) -> Standing:

@@ -1,4 +1,4 @@
-"""Each stock's verdict under each rule, and whether it survives the alternatives that a critic would try."""
+"""Each stock's verdict under each rule, and whether it holds under other methods, windows and assumptions."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -15,6 +15,7 @@ from viability.assess.evidence.conclusions.status import Past
 from viability.assess.evidence.conclusions.trend import Trend
 from viability.assess.evidence.trends.evidence import Evidence, RuleValues
 from viability.assess.evidence.trends.risks import horizon_column
+from viability.assess.series.panel import Panel
 from viability.methods.flag_sets import have_any
 from viability.methods.series import Bools
 
@@ -34,13 +35,13 @@ _IN_WORDS = {
 
 @dataclass(frozen=True)
 class _Judged:
-    """One way of working a rule out. One entry per stock."""
+    """A rule's value and outcome for each stock, by one choice of method, window and hatchery effectiveness."""
 
     tested: RuleValues
     is_met: Bools
-    """Where the value points, even if an obstacle keeps that from being a verdict."""
+    """Whether the value meets the limit, even if an obstacle leaves the verdict undetermined."""
     obstacle: np.ndarray
-    has_say: Bools
+    has_vote: Bools
 
     @property
     def is_decided(self) -> Bools:
@@ -67,14 +68,9 @@ def _verdicts(is_met: Bools, is_decided: Bools) -> pl.Series:
 
 class _Judge:
     def __init__(
-        self,
-        units: pl.DataFrame,
-        past: Past,
-        evidence: Evidence,
-        projected: Mapping[Rule, RuleValues],
-        settings: Settings,
+        self, panel: Panel, past: Past, evidence: Evidence, projected: Mapping[Rule, RuleValues], settings: Settings
     ) -> None:
-        self._ids, self._evidence, self._settings = units["unit_id"], evidence, settings
+        self._ids, self._evidence, self._settings = panel.units["unit_id"], evidence, settings
         self._projected = projected
         self._method = past.rows["method"].fill_null("").to_numpy()
         self._no_fish = (past.rows["status"] == Trend.NO_RECENT_FISH).to_numpy()
@@ -82,18 +78,18 @@ class _Judge:
         self._has_break = np.array(list(map(bool, breaks)))
         self._doubts = [_IN_DOUBT_BY_CYCLE if each == Flag.CYCLIC else _IN_DOUBT for each in breaks]
         self._why_uncorrected = np.select(
-            [~evidence.is_wild_only, evidence.has_known_shares],
+            [~panel.is_wild_only, evidence.has_known_shares],
             ["wild shares are too few to correct the growth rate", _AS_COUNTED],
             f"{_AS_COUNTED}, whose share is unknown",
         )
-        self._has_target = units["recovery_target"].is_not_null().to_numpy()
-        self._is_assumed = (units["generation_source"] == "assumed").to_numpy()
+        self._has_target = panel.units["recovery_target"].is_not_null().to_numpy()
+        self._is_assumed, self._is_wild_only = panel.is_generation_assumed, panel.is_wild_only
 
     def _judged(self, rule: Rule, share: float | None, tested: RuleValues, lacking: dict[str, Bools]) -> _Judged:
-        """``lacking`` holds the reasons for which this way says nothing at all."""
+        """The values against the rule's limit. ``lacking`` marks, by reason, the stocks that get no vote this way."""
         is_met = rule.is_met(tested.value)
         is_uncorrected = np.isnan(tested.effectiveness) & (share is not None)
-        has_hatchery_fish = is_uncorrected & bool(share) & ~self._evidence.is_wild_only
+        has_hatchery_fish = is_uncorrected & bool(share) & ~self._is_wild_only
         lacking = lacking | {"wild shares are too few to correct for hatchery fish": has_hatchery_fish}
         is_probability = rule.quantity not in ("lambda_median", "past_decline")
         obstacles = lacking | {
@@ -141,20 +137,16 @@ class _Judge:
             ways["hatchery"] = work(rule, window, own, (max(ends, key=lambda end: (abs(end - share), end)),))
         if rule in self._projected:
             ways["recruitment"] = self._projected[rule]
-        return {
-            name: self._judged(
-                rule,
-                share,
-                tested,
-                {
-                    "the stock has no recent fish": self._no_fish,
-                    "the stock is unclassified": ~tested.applies,
-                    "the stock has no recovery target": ~self._has_target & (rule.quantity == "recovery"),
-                    "numbers of fish do not apply to an index": np.isnan(tested.value),
-                },
-            )
-            for name, tested in ways.items()
-        }
+        judged = {}
+        for name, tested in ways.items():
+            lacking = {
+                "the stock has no recent fish": self._no_fish,
+                "the stock is unclassified": ~tested.applies,
+                "the stock has no recovery target": ~self._has_target & (rule.quantity == "recovery"),
+                "numbers of fish do not apply to an index": np.isnan(tested.value),
+            }
+            judged[name] = self._judged(rule, share, tested, lacking)
+        return judged
 
     def tables(self, rule: Rule, share: float | None) -> Iterator[tuple[str, pl.DataFrame]]:
         ways = (self._past_ways if rule.quantity == "past_decline" else self._fitted_ways)(rule, share)
@@ -163,17 +155,17 @@ class _Judge:
         for name, way in ways.items():
             rows = pl.DataFrame([self._ids, *way.columns(), _verdicts(way.is_met, way.is_decided)])
             rows = rows.with_columns(_texts("reason", way.obstacle), alternative=pl.lit(name))
-            yield "criteria_alternatives", rows.filter(way.has_say & ways["stated"].has_say & is_subject)
+            yield "criteria_alternatives", rows.filter(way.has_vote & ways["stated"].has_vote & is_subject)
 
     def _concluded(self, rule: Rule, share: float | None, ways: dict[str, _Judged]) -> pl.DataFrame:
         stated = ways["stated"]
         is_met, is_decided, reason = stated.is_met, stated.is_decided, stated.obstacle
-        meets = np.array([way.has_say & way.is_met for way in ways.values()])
-        fails = np.array([way.has_say & ~way.is_met for way in ways.values()])
+        meets = np.array([way.has_vote & way.is_met for way in ways.values()])
+        fails = np.array([way.has_vote & ~way.is_met for way in ways.values()])
         is_split = meets.any(axis=0) & fails.any(axis=0)
         if rule.needs_agreement:
             n_failing = (fails & [way.is_decided for way in ways.values()]).sum(axis=0)
-            is_failed = stated.has_say & (n_failing > meets.sum(axis=0))
+            is_failed = stated.has_vote & (n_failing > meets.sum(axis=0))
             is_met, is_decided = is_met & ~is_failed, is_failed | (is_decided & is_met & ~is_split)
             is_explained = np.where(is_decided, is_split | ~stated.is_decided, stated.is_decided)
             words = np.array([_IN_WORDS[name] for name in ways])
@@ -206,9 +198,9 @@ class _Judge:
 
 
 def criteria_rows(
-    units: pl.DataFrame, past: Past, evidence: Evidence, projected: Mapping[Rule, RuleValues], settings: Settings
+    panel: Panel, past: Past, evidence: Evidence, projected: Mapping[Rule, RuleValues], settings: Settings
 ) -> Iterator[tuple[str, pl.DataFrame]]:
-    judge = _Judge(units, past, evidence, projected, settings)
+    judge = _Judge(panel, past, evidence, projected, settings)
     for rule_set in settings.criteria.definitions:
         for rule in rule_set.rules:
             for share, name in rule.verdict_names.items():

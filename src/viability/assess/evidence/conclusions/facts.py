@@ -18,7 +18,7 @@ _HATCHERY_RANGE = {"lambda_hatchery_20": 0.2, "lambda_hatchery_80": 0.8}
 
 
 class Facts(TypedDict):
-    """Those that a judgement reads. The years of a window or of a change are None where it has none."""
+    """The columns that concerns and cautions read. The years of a window or of a change are None where it has none."""
 
     unit_id: int
     count_type: str | None
@@ -63,10 +63,8 @@ def fact_rows(
 ) -> pl.DataFrame:
     """A row for each unit of the panel. A stock without a trend has no growth rate or risk."""
     threshold, horizon = settings.risk.decline_thresholds[0], settings.risk.headline_horizon
-    in_window, as_counted = (
-        pl.col("window_name") == settings.headline_window,
-        pl.col("hatchery_effectiveness").is_null(),
-    )
+    in_window = pl.col("window_name") == settings.headline_window
+    as_counted = pl.col("hatchery_effectiveness").is_null()
     decline = risks.filter(
         in_window, as_counted, metric="decline_within", threshold=threshold, horizon_years=horizon
     ).select(

@@ -21,7 +21,7 @@ _COLUMNS = {
 
 
 def _wild_mean(counts: Floats, shares: Floats, places: Ints, margin: int) -> float:
-    """Unknown shares come from those known within ``margin`` years of the places. NaN if there are none."""
+    """Mean of count times wild share at ``places``. Shares are interpolated within ``margin`` years, or else NaN."""
     near = np.arange(max(places[0] - margin, 0), min(places[-1] + margin + 1, len(counts)))
     known = near[shares[near] >= 0]
     # A lone zero is more likely a blank than a year without wild fish.
@@ -52,9 +52,8 @@ def _standing(counts: Floats, shares: Floats, years: Ints, generation: int, name
 
 def standing_columns(panel: Panel) -> pl.DataFrame:
     series, units = panel.series, panel.units
-    generations = np.maximum(np.floor(series.generation_years + 0.5), 1).astype(int).tolist()
     yearly = (series.split(values) for values in (series.counts, panel.shares_for(0), panel.years))  # type: ignore[arg-type]
-    rows = [_standing(*facts) for facts in zip(*yearly, generations, units["baseline"], strict=True)]  # type: ignore[call-arg,unused-ignore]
+    rows = [_standing(*facts) for facts in zip(*yearly, panel.generation_sizes, units["baseline"], strict=True)]  # type: ignore[call-arg,unused-ignore]
 
     def share(part: pl.Expr, whole: pl.Expr | pl.Series) -> pl.Expr:
         return pl.when((part / whole).is_finite()).then(part / whole)

@@ -8,10 +8,9 @@ from viability._base.flags import flag_codes
 from viability._base.reasons import REASONS
 from viability._settings import Settings
 from viability.assess.columns import Parts
-from viability.assess.evidence.conclusions.cautions import cautions_of, flags_of, joining_cautions
+from viability.assess.evidence.conclusions.cautions import Caution, cautions_of, flags_of, joining_cautions
 from viability.assess.evidence.conclusions.concerns import concerns_of
 from viability.assess.evidence.conclusions.facts import Facts, each_stock, fact_rows
-from viability.assess.evidence.conclusions.remarks import Caution
 from viability.assess.evidence.conclusions.trend import Trend
 from viability.assess.evidence.models.survey_scales import OwnScales, change_on_own_scales
 from viability.assess.evidence.trends.evidence import Evidence
@@ -28,7 +27,7 @@ _OWN_SCALES = dict.fromkeys(("change_own_scales", "change_own_scales_low", "chan
 
 @dataclass(frozen=True)
 class Past:
-    """What has happened to each unit of a panel, and what else could explain it."""
+    """Each unit's past trend, standing and change, as a frame and as rows, with its cautions."""
 
     rows: pl.DataFrame
     stocks: list[Facts]
@@ -53,7 +52,7 @@ def status_rows(part: Populations, past: Past, ahead: Forecast, categories: pl.D
                 scales = change_on_own_scales(surveys, facts["last_year"] - facts["change_start_year"])
             own_scales.append(scales or (None,) * len(OwnScales._fields))
             found = [*found, *joining_cautions(surveys, facts, scales)]
-        cautions.append(in_words(found))
+        cautions.append(in_words(caution.words for caution in found))
         flags.append(",".join(filter(None, [facts["flags"], flag_codes(flags_of(found))])))
     rows = past.rows.drop(_WORKING).with_columns(
         pl.Series("reason", [_reason(facts, settings) for facts in past.stocks], pl.String),
@@ -78,7 +77,7 @@ def _reason(facts: Facts, settings: Settings) -> str | None:
 
 
 def _with_outlook(statuses: pl.DataFrame, ahead: Forecast) -> pl.DataFrame:
-    """The outlook leans to no change, which must be said wherever the stock has been falling."""
+    """The rows with the outlook's columns, and a warning for falling stocks, since the outlook leans to no change."""
     has_fallen = (pl.col("status") == Trend.DECLINING) | (pl.col("change_high") < 0)
     needs_warning = has_fallen & pl.col("outlook_median").is_not_null() & ~pl.col("leans_down")
     warning = pl.lit(f"the outlook leans to no change and understates a fall that goes on, {HEED}")

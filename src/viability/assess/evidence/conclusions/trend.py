@@ -59,7 +59,7 @@ def trend_rows(estimates: pl.DataFrame, settings: Settings) -> pl.DataFrame:
 
 
 def trend_of(counts: Floats, settings: Settings, options: Options) -> tuple[Trend, float]:
-    """The trend and lambda of some yearly counts, as they would be of a stock that had no others."""
+    """The trend class and lambda = exp(mu) of some yearly counts, by the headline method or else its fallback."""
     counted = np.flatnonzero(counts >= 0)
     for method in (settings.status.method, settings.status.fallback_method) if len(counted) else ():
         fits = METHODS[method].fit(Series.of(counts[counted[0] : counted[-1] + 1]), options)

@@ -21,7 +21,7 @@ _RISK_KEYS = [*_KEYS, "metric", "threshold", "horizon_years"]
 def with_group_means(
     chunks: Iterable[tuple[pl.DataFrame, Tables]], panel: Panel, settings: Settings
 ) -> Iterator[Tables]:
-    """Stocks come in ESU order, so only the results of an unfinished ESU have to be held."""
+    """Each chunk of results, and an ESU's group means once its last stock has passed. Stocks come in ESU order."""
     held: list[Tables] = []
     n_done = n_averaged = 0
     esus = panel.units["esu"]
@@ -41,14 +41,12 @@ def with_group_means(
             if (finished["esu"] != "").any():
                 yield _means(panel.part(finished), results, settings)
             is_waiting = ~pl.col("unit_id").is_in(finished["unit_id"].implode())
-            held, n_averaged = (
-                [{name: rows.filter(is_waiting) for name, rows in results.items()}],
-                n_averaged + finished.height,
-            )
+            held = [{name: rows.filter(is_waiting) for name, rows in results.items()}]
+            n_averaged += finished.height
 
 
 def _memberships(panel: Panel, settings: Settings) -> pl.DataFrame:
-    """Each group's stocks in each window, one for each set of fish, and how closely they move together."""
+    """Each group's distinct stocks in each window, and the mean pairwise correlation of their yearly log changes."""
     groups, overlaps, frames = groups_in(panel), Overlaps(panel, settings), []
     for group, recent_end in zip(groups, describe_groups(panel, groups)["recent_end"], strict=True):
         for window in settings.windows.named:

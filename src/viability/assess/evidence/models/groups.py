@@ -24,7 +24,7 @@ from viability.methods.flag_sets import flags_where
 
 
 def assess_groups(panel: Panel, settings: Settings, options: Options) -> Tables:
-    """``panel`` holds whole ESUs."""
+    """Estimates and risks for each ESU's and major population group's summed counts. ``panel`` holds whole ESUs."""
     groups = groups_in(panel)
     units = describe_groups(panel, groups)
     with single_threaded_blas():
@@ -68,7 +68,7 @@ def _group_results(
 
 
 def _with_outgrowth(rows: pl.DataFrame, outgrown_in: pl.Expr, settings: Settings) -> pl.DataFrame:
-    """A row without a horizon of its own is judged at the headline one."""
+    """The rows, flagged where one member would dominate the sum within their horizon, or else the headline one."""
     horizon = pl.coalesce(*({"horizon_years"} & set(rows.columns)), pl.lit(settings.risk.headline_horizon))
     flagged = (pl.col("flags") + "," + Flag.ONE_MEMBER_OUTGROWS.code).str.strip_prefix(",")
     return rows.with_columns(flags=pl.when(outgrown_in <= horizon).then(flagged).otherwise("flags"))

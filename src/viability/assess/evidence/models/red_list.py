@@ -36,7 +36,7 @@ def category_rows(populations: Populations, settings: Settings) -> pl.DataFrame:
 
 
 def _wild_shares(surveys: Surveys, span: int) -> Floats | None:
-    """As for the rule A2: where half the span's years have one."""
+    """Yearly wild shares, averaged over surveys and interpolated. None unless half the span's years have one."""
     shares = surveys.table(surveys.panel.wild_shares)
     n_known = (shares >= 0).sum(axis=0)
     known = np.nansum(shares, axis=0) / np.where(n_known > 0, n_known, np.nan)
@@ -45,15 +45,11 @@ def _wild_shares(surveys: Surveys, span: int) -> Floats | None:
 
 
 def _rows(surveys: Surveys, unit: dict[str, Any], settings: Settings) -> Iterator[dict[str, Any]]:
-    span, is_positive = (
-        max(int(DECLINE_GENERATIONS * unit["generation_years"] + 0.5), DECLINE_YEARS),
-        surveys.counts > 0,
-    )
+    span = max(int(DECLINE_GENERATIONS * unit["generation_years"] + 0.5), DECLINE_YEARS)
+    is_positive = surveys.counts > 0
     n_surveys = is_positive.any(axis=1).sum()
-    if (
-        is_positive.any(axis=0).sum() < max(settings.estimators.minimum_counts, n_surveys + 3)
-        or not is_positive[:, -span:].any()
-    ):
+    fewest = max(settings.estimators.minimum_counts, n_surveys + 3)
+    if is_positive.any(axis=0).sum() < fewest or not is_positive[:, -span:].any():
         return
     shares = _wild_shares(surveys, span)
     counts = surveys.counts * (1 if shares is None else shares)

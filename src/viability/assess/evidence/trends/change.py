@@ -53,7 +53,9 @@ def _without_zeros(series: Series, is_index: Bools, stated: float | None) -> Ser
 
 
 def changes_over(panel: Panel, span: Ints, effectiveness: float | None, settings: Settings) -> Changes:
-    """With a hatchery effectiveness, a stock whose wild shares allow it is corrected; the others are as counted."""
+    """Posterior median and interval of N(t) / N(t - span) - 1 on the smoothed path, where t is the last count's year.
+    Given a hatchery effectiveness, stocks with enough wild shares are corrected (Holmes 2004, Eqs. 17 to 19).
+    """
     whole = panel.series
     years = np.clip(whole.lengths - 1, 0, span)
     tail, places = _tails(whole, years)
@@ -80,7 +82,7 @@ def changes_over(panel: Panel, span: Ints, effectiveness: float | None, settings
 
 
 def _unusual_start(counts: Floats, years_back: int, change: float) -> str:
-    """A fall from a peak, or a rise from a low, owes much to the year from which it is measured."""
+    """A note if a fall starts from a peak, or a rise from a low, three times off its neighbours' median."""
     at = len(counts) - 1 - years_back
     sides = [side[side >= 0] for side in (counts[max(at - _NEIGHBOURS, 0) : at], counts[at + 1 :][:_NEIGHBOURS])]
     if not all(map(len, sides)):
@@ -98,7 +100,7 @@ def change_columns(panel: Panel, total: Changes, wild: Changes) -> pl.DataFrame:
     has_change = ~np.isnan(total.median)
     limits = {
         "the counts span less than the longer of 10 years and 3 generations": total.is_short,
-        "the generation time is only assumed": (panel.units["generation_source"] == "assumed").to_numpy(),
+        "the generation time is only assumed": panel.is_generation_assumed,
         "zero counts stand as a small number, so that their logs exist": tail.total(tail.counts == 0) > 0,
         "under half of those years were counted": 2 * tail.total(tail.counts >= 0) < total.years,
     }

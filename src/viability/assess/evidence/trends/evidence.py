@@ -45,7 +45,7 @@ class RuleValues:
 
 
 class Evidence:
-    """Fits are made when first asked for, so a critic's alternatives do not depend on what the run was set to store."""
+    """Fits and changes, each computed when first asked for, whichever methods the run stores."""
 
     def __init__(self, panel: Panel, windows: Cases, settings: Settings, options: Options) -> None:
         self._panel, self._settings, self._options = panel, settings, options
@@ -55,7 +55,7 @@ class Evidence:
         self._changes: dict[tuple[bytes, float | None], Changes] = {}
 
     def window(self, name: str) -> tuple[Cases, Starts]:
-        """A case for each stock, in order."""
+        """The window's cases, one for each stock in order, and their starting numbers."""
         if name not in self._windows:
             cases = self._cut.take(np.flatnonzero((self._cut.keys["window_name"] == name).to_numpy()))
             cases = cases if len(cases) else cut_windows(self._panel, self._settings, (name,))
@@ -77,22 +77,18 @@ class Evidence:
         return span_of(self._panel.series.generation_years, rule.years or 0, rule.generations or 0, rule.most_years)
 
     def changes(self, effectiveness: float | None, rule: Rule | None = None) -> Changes:
-        """Over the rule's span, or else the usual one."""
+        """Realised changes over the rule's span, or else the longer of 10 years and 3 generations."""
         usual = span_of(self._panel.series.generation_years, DECLINE_YEARS, DECLINE_GENERATIONS)
         span = usual if rule is None else self.horizon(rule)
         if (key := (span.tobytes(), effectiveness)) not in self._changes:
             self._changes[key] = changes_over(self._panel, span, effectiveness, self._settings)
         return self._changes[key]
 
-    @property
-    def is_wild_only(self) -> Bools:
-        return self._panel.is_wild_only
-
     @cached_property
     def _known_shares(self) -> Floats:
-        """With those given beside counts of wild fish alone, which no correction uses."""
+        """Yearly wild shares, including those given beside counts of wild fish alone, which no correction uses."""
         panel = self._panel
-        return np.where(self.is_wild_only[panel.series.owner], panel.yearly(pl.col("frac_wild")), panel.wild_shares)
+        return np.where(panel.is_wild_only[panel.series.owner], panel.yearly(pl.col("frac_wild")), panel.wild_shares)
 
     @cached_property
     def has_known_shares(self) -> Bools:
@@ -100,7 +96,9 @@ class Evidence:
 
     @cached_property
     def is_mostly_hatchery(self) -> Bools:
-        """By the known shares in the headline window, or in its last generation. A lone zero is more likely a blank."""
+        """Whether known wild shares average under half, in the headline window or its last generation. A lone zero is
+        taken for a blank.
+        """
         cases = self.window(self._settings.headline_window)[0]
         series, shares = cases.series, self._known_shares[cases.places]
         is_late = series.years >= (series.lengths - series.generation_years)[series.owner]

@@ -1,4 +1,4 @@
-"""What may come: the one forecast that users get and that the track record scores."""
+"""Forecasts of counts and generation means, as users get them and as the track record scores them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -22,7 +22,6 @@ from viability.methods.pooled.ahead import (
     generation_means,
 )
 from viability.methods.series import Floats
-from viability.model.identity import generation_size
 
 QUANTITIES = ("count", "generation_mean")
 _LEVELS = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
@@ -42,13 +41,8 @@ class Forecast:
     """For each unit with a forecast, the chance that its generation mean ends under half of what it is."""
 
 
-def generation_sizes(panel: Panel) -> list[int]:
-    """How many counts each unit's generation mean takes."""
-    return list(map(generation_size, panel.series.generation_years))
-
-
 def forecast(panel: Panel, settings: Settings, prior: Prior) -> Forecast:
-    """Of the counts as they are. No unit's forecast depends on which others share the panel."""
+    """Ten-year forecasts of each unit's counts, hatchery fish included. None depends on the panel's other units."""
     units = panel.units
     pasts = panel.series.split(panel.series.counts)
     histories = [usable_history(past, settings) for past in pasts]
@@ -59,7 +53,7 @@ def forecast(panel: Panel, settings: Settings, prior: Prior) -> Forecast:
     marks = {
         Flag.STALE: units["is_stale"].to_numpy()[chosen],
         Flag.TOTAL_COUNT_ASSUMED: units["count_type"].is_null().to_numpy()[chosen],
-        Flag.GENERATION_TIME_ASSUMED: (units["generation_source"] == "assumed").to_numpy()[chosen],
+        Flag.GENERATION_TIME_ASSUMED: panel.is_generation_assumed[chosen],
         Flag.DEFAULT_PRIOR: np.full(len(chosen), prior.n_stocks == 0),
     }
     place, quantity, ahead = np.indices(values.shape[1:]).reshape(3, -1)
@@ -97,26 +91,19 @@ def _summaries(
     panel: Panel, histories: dict[int, History], settings: Settings, prior: Prior
 ) -> tuple[Floats, Floats, Floats]:
     """Quantiles and chances by unit, quantity and year; chances of halving; and where the model alone leans."""
-    pasts, sizes, rows = panel.series.split(panel.series.counts), generation_sizes(panel), list(histories)
+    pasts, sizes, rows = panel.series.split(panel.series.counts), panel.generation_sizes, list(histories)
     seeds = scramble(scramble(panel.unit_ids, settings.seed) ^ (panel.first_year + panel.series.lengths), 3)
-    is_index = (panel.units["count_type"] == "index").fill_null(False).to_numpy()
     limits = np.column_stack(
         [np.full(len(pasts), settings.risk.quasi_extinction_threshold), floats(panel.units["recovery_target"])]
     )
-    limits[is_index] = np.nan
+    limits[panel.is_index] = np.nan
     ranks = [round(level * _PATHS) for level in _LEVELS.values()]
     values = np.empty((len(_LEVELS) + len(_CHANCES), len(rows), len(QUANTITIES), HORIZON))
     halving, leanings = np.empty(len(rows)), np.full(len(pasts), np.nan)
     for first in range(0, len(rows), _BATCH):
         batch = rows[first : first + _BATCH]
-        futures = futures_of(
-            [pasts[row] for row in batch],
-            [histories[row] for row in batch],
-            [sizes[row] for row in batch],
-            prior,
-            _PATHS,
-            seeds[batch],
-        )
+        of_batch = [pasts[row] for row in batch], [histories[row] for row in batch], [sizes[row] for row in batch]
+        futures = futures_of(*of_batch, prior, _PATHS, seeds[batch])
         for place, (row, (future, leaning)) in enumerate(zip(batch, futures, strict=True), first):
             past, limit = pasts[row], limits[row, :, None, None]
             paths, leanings[row] = np.sort([future, generation_means(past, future, sizes[row])]), leaning

@@ -14,7 +14,7 @@ def indicator_rows(panel: Panel) -> pl.DataFrame:
     series = panel.series
     values = declines(series, panel.is_index)
     place, column = np.nonzero(~np.isnan(values))
-    is_assumed = (panel.units["generation_source"] == "assumed").to_numpy()[series.owner]
+    is_assumed = panel.is_generation_assumed[series.owner]
     gaps, zeros = stand_ins(series)
     flags = flags_where({Flag.GENERATION_TIME_ASSUMED: is_assumed, Flag.GAPS_FILLED: gaps, Flag.ZEROS_AS_HALF: zeros})
     return pl.DataFrame(

@@ -18,11 +18,7 @@ from viability.methods.fits import Options
 from viability.methods.flag_sets import flags_where
 from viability.methods.recruitment.broods import recruits_by_age
 from viability.methods.registry import METHODS
-from viability.methods.series import Bools, Series
-
-
-def _generation_is_assumed(panel: Panel, cases: Cases) -> Bools:
-    return (panel.units["generation_source"] == "assumed").to_numpy()[cases.unit]
+from viability.methods.series import Series
 
 
 def with_recruits(panel: Panel, cases: Cases, settings: Settings) -> Cases:
@@ -32,13 +28,13 @@ def with_recruits(panel: Panel, cases: Cases, settings: Settings) -> Cases:
     recruits = np.where(series.years + wait[places] < series.lengths[series.owner], recruits[places], np.nan)
     marks = {
         Flag.MEAN_AGES_USED: series.total((ages.are_means & (wait > 0) & (whole.counts > 0))[places]) > 0,
-        Flag.GENERATION_TIME_ASSUMED: _generation_is_assumed(panel, cases),
+        Flag.GENERATION_TIME_ASSUMED: panel.is_generation_assumed[cases.unit],
     }
     return replace(cases, series=replace(series, recruits=recruits), flags=cases.flags | flags_where(marks))
 
 
 def _variance_columns(series: Series, options: Options) -> list[pl.Series]:
-    """What lies behind the variances of dennis and oear."""
+    """The dennis variance by maximum likelihood, its interval, and the autocorrelation and lag that oear uses."""
     series = series.with_zeros_as(options.replace_zeros)
     fits = dennis.fit_without_interval(series)
     low, high = dennis.variance_interval(fits, options.confidence)
@@ -50,8 +46,8 @@ def _variance_columns(series: Series, options: Options) -> list[pl.Series]:
     ]
 
 
-def with_recruits_by_age(panel: Panel, cases: Cases, settings: Settings) -> Cases:
-    """The wild-born that came back to spawn, inside the window."""
+def with_recruits_by_age(panel: Panel, cases: Cases) -> Cases:
+    """The cases with each brood's wild-born spawners by age, for broods that had returned by the window's end."""
     series, places, ages = cases.series, cases.places, ages_of(panel)
     (shares, has_shares), known = wild_shares_of(panel), panel.shares_for(0)[places]
     recruits, wait = recruits_by_age(panel.series, panel.series.counts * shares, ages.shares)
@@ -64,11 +60,8 @@ def with_recruits_by_age(panel: Panel, cases: Cases, settings: Settings) -> Case
         Flag.WILD_SHARE_RAISED: has_shares[cases.unit] & (series.total(known == 0) > 0),
     }
     series = replace(series, recruits=np.where(is_complete[:, None], recruits[places], np.nan))
-    return replace(
-        cases,
-        series=series,
-        flags=cases.flags | flags_where({flag: where & is_rebuilt for flag, where in marks.items()}),
-    )
+    flags = flags_where({flag: where & is_rebuilt for flag, where in marks.items()})
+    return replace(cases, series=series, flags=cases.flags | flags)
 
 
 def with_diagnostics(cases: Cases, options: Options) -> tuple[Cases, pl.DataFrame]:
@@ -96,7 +89,7 @@ def hatchery_corrected(panel: Panel, cases: Cases, effectiveness: float) -> Case
     marks = {
         Flag.WILD_SHARES_FILLED: enough & (series.total(np.isnan(known)) > 0),
         Flag.WILD_SHARE_RAISED: enough & (series.total(known == 0) > 0),
-        Flag.GENERATION_TIME_ASSUMED: enough & (corrected.mu_shift != 0) & _generation_is_assumed(panel, cases),
+        Flag.GENERATION_TIME_ASSUMED: enough & (corrected.mu_shift != 0) & panel.is_generation_assumed[cases.unit],
     }
     keys = cases.keys.with_columns(hatchery_effectiveness=pl.lit(effectiveness, pl.Float64))
     return replace(cases, keys=keys, series=corrected, flags=cases.flags | flags_where(marks), reason=reason)
@@ -114,9 +107,10 @@ class MethodCases:
 
     def cases_for(self, name: str) -> Cases:
         method, settings = METHODS[name], self._settings
+        if method.takes == "recruits_by_age":
+            return with_recruits_by_age(self._panel, self._windows)
         if method.uses_recruits:
-            prepare = with_recruits_by_age if method.takes == "recruits_by_age" else with_recruits
-            return prepare(self._panel, self._windows, settings)
+            return with_recruits(self._panel, self._windows, settings)
         if name == settings.moving_method:
             return self._every
         cases = self._corrected_if_named if name in settings.hatchery.methods else self._windows

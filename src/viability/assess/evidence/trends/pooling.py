@@ -27,7 +27,7 @@ def frozen_or_default_prior(settings: Settings) -> Prior:
 
 
 def learned_prior(panel: Panel, settings: Settings, last_year: int) -> Prior:
-    """From each stock's latest counts up to ``last_year``, and from nothing later; unless the settings hold one."""
+    """The frozen prior if the settings hold one, or else one learned from the stocks' counts up to ``last_year``."""
     if settings.pooled.frozen_weights:
         return frozen_or_default_prior(settings)
     whole = panel.series
@@ -49,7 +49,7 @@ def learned_prior(panel: Panel, settings: Settings, last_year: int) -> Prior:
 
 
 def prior_known_in(panel: Panel, settings: Settings, year: int) -> Prior:
-    """Never a frozen one, which may have been learned from the very years being forecast."""
+    """The prior learned from counts up to that year. A frozen one is ignored, as it may rest on later years."""
     return learned_prior(panel, settings.model_copy(update={"pooled": Settings().pooled}), year)
 
 

@@ -20,7 +20,7 @@ _MOVING_DRAWS = 128
 
 
 def unit_results(panel: Panel, windows: Cases, settings: Settings, options: Options) -> Parts:
-    """Windows by hatchery effectivenesses by methods. ``settings`` are resolved."""
+    """Estimates and risks for every window, hatchery effectiveness and method. ``settings`` are resolved."""
     starts, method_cases = starts_of(panel, windows), MethodCases(panel, windows, settings)
     gains = gains_if_unfished(yearly_harvest_rates(panel), windows)
     estimates, risks = [], []

@@ -19,7 +19,7 @@ EventValues = tuple[Ints, RiskEvent, FlagSets, dict[str, Floats]]
 
 
 def horizon_column(horizons: Ints) -> pl.Series:
-    """0 stands for no horizon."""
+    """The column horizon_years, NULL where the horizon is 0."""
     return pl.Series("horizon_years", np.where(horizons > 0, horizons, np.nan), nan_to_null=True).cast(pl.Int32)
 
 
@@ -38,13 +38,15 @@ def chance_rows(keys: pl.DataFrame, answered: list[EventValues]) -> pl.DataFrame
 
 
 def risk_rows(fitted: Fitted, starts: Starts, central: Draws, draws: Draws | None, settings: Settings) -> pl.DataFrame:
-    """Each risk is averaged over ``central``. Without ``draws``, as for moving windows, only bare declines."""
+    """Each risk's mean over ``central`` and interval over ``draws``. Without ``draws``, only declines, with no
+    interval.
+    """
     events = standard_events(starts.take(fitted.cases.window), settings, named=draws is not None)
     return chance_rows(fitted.keys, [_event_values(event, fitted, central, draws, settings) for event in events])
 
 
 def _wz_risks(fitted: Fitted, chosen: Ints, event: RiskEvent, settings: Settings) -> Floats:
-    """A hatchery correction has an error of its own, so the limits would no longer be exact."""
+    """The risk and its w-z limits. NaN under a hatchery correction, whose own error would make the limits inexact."""
     results = np.full((3, len(chosen)), np.nan)
     if fitted.method in METHODS and (variance_of := METHODS[fitted.method].wz_variance):
         counted = np.flatnonzero(fitted.cases.keys["hatchery_effectiveness"].is_null().to_numpy()[chosen])

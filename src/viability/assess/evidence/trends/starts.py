@@ -29,7 +29,7 @@ class Starts:
 
 
 def starts_of(panel: Panel, windows: Cases) -> Starts:
-    """For the named windows, from wild-born fish where the shares are known."""
+    """The starting numbers of each named window, in wild-born fish where the shares are known."""
     series, units = windows.series, panel.units[windows.unit]
     known = panel.shares_for(0)[windows.places]
     is_late = series.years >= (series.lengths - series.generation_years)[series.owner]
@@ -39,7 +39,7 @@ def starts_of(panel: Panel, windows: Cases) -> Starts:
     known = np.where(has_enough[series.owner] | (has_late[series.owner] & (known > 0)), known, np.nan)
     wild = series.counts * np.nan_to_num(hatchery.filled_shares(series, known), nan=1.0)
     ages = np.column_stack([floats(units[age]) for age in AGES])
-    is_salmon, is_total = units["is_salmon"].to_numpy(), units["count_type"].ne_missing("index").to_numpy()
+    is_salmon, is_total = units["is_salmon"].to_numpy(), ~panel.is_index[windows.unit]
     living, yearly = np.full((2, len(windows)), np.nan)
     is_old = np.zeros(len(windows), bool)
     for i in np.flatnonzero(windows.is_named & is_total & (series.lengths > 0)):

@@ -46,27 +46,23 @@ def _time_bands(years: tuple[int, ...], starts: Starts, draws: Draws, seeds: Int
 def support_rows(
     fitted: Fitted, starts: Starts, settings: Settings, options: Options
 ) -> Iterator[tuple[str, pl.DataFrame]]:
-    cases = fitted.cases
+    cases, starts = fitted.cases, starts.take(fitted.cases.window)
     for chosen_prior in settings.support.priors:
         ranges = chosen_prior.mu, chosen_prior.sigma2_process, chosen_prior.sigma2_nonprocess
         prior = Prior(*ranges, is_lognormal=chosen_prior.process_shape == "lognormal")
         support = data_support(cases.series, fitted.fits, options, prior, Strata(cases.seeds, settings.risk.draws))
         keys = fitted.keys.with_columns(prior=pl.lit(chosen_prior.name))
         flags = fitted.fits.flags | flags_where({Flag.PRIOR_BOUND: support.is_piled})
-        yield (
-            "data_support",
-            keys.with_columns(*numbers(**dict(zip(BANDS, support.bands.T, strict=True))), flag_text(flags)),
-        )
+        by_band = numbers(**dict(zip(BANDS, support.bands.T, strict=True)))
+        yield "data_support", keys.with_columns(*by_band, flag_text(flags))
         for action in settings.support.actions:
             bands = support.bands
             if action.decline_years:
-                bands = _time_bands(
-                    action.decline_years, starts.take(cases.window), support.draws, cases.seeds, settings
-                )
+                bands = _time_bands(action.decline_years, starts, support.draws, cases.seeds, settings)
             chance = numbers(probability=chance_sufficient(bands, action.chance_sufficient))
             yield "decisions", keys.with_columns(pl.lit(action.name).alias("action"), *chance, flag_text(flags))
         answered = []
-        for asked in standard_events(starts.take(cases.window), settings, named=True):
+        for asked in standard_events(starts, settings, named=True):
             chosen = asked.applies
             event = asked.take(chosen)
             answers = Chances(event, support.draws.take(chosen), cases.seeds[chosen], settings)
@@ -83,7 +79,7 @@ def support_rows(
 
 
 def integrated_rows(fitted: Fitted, panel: Panel, options: Options) -> pl.DataFrame:
-    """For the counts as they are, of stocks that have a baseline period."""
+    """P(declining) times P(below baseline), after Hyun in NOAA's 2003 workshop report, for uncorrected counts."""
     cases, fits, whole = fitted.cases, fitted.fits, panel.series
     baselines = panel.units["baseline"].gather(cases.unit)
     chosen = np.flatnonzero((baselines.is_not_null() & cases.keys["hatchery_effectiveness"].is_null()).to_numpy())

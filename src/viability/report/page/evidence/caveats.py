@@ -19,12 +19,11 @@ def flag_label(flag: Flag) -> str:
 
 
 def shared_flags(found: Sequence[Row]) -> list[Flag]:
-    """Those that every row has."""
     return [flag for flag in flags_of(found) if all(flag & flags_in(row["flags"]) for row in found)]
 
 
 def stock_flags(stock: PageStock) -> tuple[Flag, ...]:
-    """Of its past trend, and of what its own method made from that."""
+    """The flags of a stock's status, data support, and its own method's risks and hatchery corrections."""
     if stock["status"] == "no_recent_fish":
         return ()
     corrected = [row for row in stock["estimates"] if row["hatchery_effectiveness"] is not None]
@@ -50,7 +49,7 @@ def verdict_notes(series: Sequence[PageStock]) -> dict[str, int]:
 
 
 def verdict_tally(verdicts: Sequence[Row]) -> dict[str, int]:
-    """Each verdict counts once, under the gravest heading that fits it."""
+    """The number of verdicts under each heading. Each counts once, under the gravest that fits."""
     tally = dict.fromkeys(("bad news", "good but in doubt", "good but not robust", "good", "undetermined"), 0)
     for row in verdicts:
         if row["is_concern"] is not False:

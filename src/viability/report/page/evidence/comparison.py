@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from viability._base.rows import Row
-from viability._base.text import fish, percent, risk_with_interval, signed_change
+from viability._base.text import change_with_interval, fish, percent, risk_with_interval
 from viability.model.answers import PopulationRow
 from viability.model.formats import abundance_words, risk_words, yearly_words, years_words
-from viability.report.evidence.status_words import change_range
 from viability.report.page.evidence.stock import PageStock
 
 _REVIEW_HORIZON = 25
@@ -30,7 +29,7 @@ class Question(NamedTuple):
 
 
 def side_by_side(stock: PageStock, population: PopulationRow) -> list[Question]:
-    """Those that another model answers too."""
+    """The review's abundance, trend and risk, each beside other models' answers, where there are any."""
     questions = (_abundance(stock, population), _trend(stock, population), _risk(stock, population))
     return [question for question in questions if question.lines[1:]]
 
@@ -49,8 +48,10 @@ def _why(subject: str, causes: list[str]) -> str:
     return f"{subject} {', '.join(causes[:-1])}{' and ' if causes[1:] else ''}{causes[-1]}."
 
 
-def _other_fish(stock: PageStock, population: PopulationRow, since: int | None, ending: str = "") -> Iterator[str]:
-    """How the evidence's series differs from the review's. The ending makes each verb singular."""
+def _series_differences(
+    stock: PageStock, population: PopulationRow, since: int | None, ending: str = ""
+) -> Iterator[str]:
+    """Phrases for how the evidence's series differs from the review's. An ``ending`` of s makes the verbs singular."""
     counts = [row for row in stock["counts"] if row["year"] >= (since or 0) and row["wild"] is not None]
     wild, total = (sum(row[name] for row in counts) for name in ("wild", "count"))
     if population["basis"] == "natural" and wild < _MOSTLY_WILD * total:
@@ -69,7 +70,7 @@ def _abundance(stock: PageStock, population: PopulationRow) -> Question:
     if (mean := stock["recent_abundance"]) is not None:
         lines.append(Line("Generation mean", _years(stock["recent_start_year"], stock["last_year"]), fish(mean)))
         if (abundance := population["abundance"]) is not None and lines[0].answer != lines[1].answer:
-            causes += _other_fish(stock, population, stock["recent_start_year"], "s")
+            causes += _series_differences(stock, population, stock["recent_start_year"], "s")
             causes += ["covers other years"] if years != lines[1].years else []
             causes += ["gives big years more weight"] if mean > abundance else []
     return Question("Abundance", "two-means", lines, _why("The generation mean", causes))
@@ -87,16 +88,17 @@ def _trend(stock: PageStock, population: PopulationRow) -> Question:
         lines.append(Line("Past trend, λ", _years(stock["start_year"], stock["end_year"]), answer))
         starts.append(stock["start_year"])
     if stock["change"] is not None:
-        answer = _in_all(stock["change"], change_range(stock))
+        answer = change_with_interval(stock["change"], stock["change_low"], stock["change_high"])
         lines.append(Line("Change between two years", _years(stock["change_start_year"], stock["last_year"]), answer))
         starts.append(stock["change_start_year"])
     if stock["categories"]:
         first = stock["categories"][0]
         model = "Red List change" + (", wild-born" if first["hatchery_effectiveness"] is not None else "")
-        lines.append(Line(model, f"{first['span_years']} years", _in_all(first["change"], change_range(first))))
+        answer = change_with_interval(first["change"], first["change_low"], first["change_high"])
+        lines.append(Line(model, f"{first['span_years']} years", answer))
     why = []
     if population["trend"] is not None and starts:
-        causes = list(_other_fish(stock, population, min(starts)))
+        causes = list(_series_differences(stock, population, min(starts)))
         causes += ["cover other years"] if any(line.years != years for line in lines[1 : 1 + len(starts)]) else []
         names = [name for name, at in (("λ", growth), ("the change", stock["change"])) if at is not None]
         subject = "λ and the change" if names[1:] else f"The counts behind {names[0]}"
@@ -104,10 +106,6 @@ def _trend(stock: PageStock, population: PopulationRow) -> Question:
     if stock["change"] is not None and (note := stock["change_start_note"]):
         why.append(f"{note[0].upper()}{note[1:]}.")
     return Question("Trend", "four-trends", lines, " ".join(filter(None, why)))
-
-
-def _in_all(change: float, interval: str) -> str:
-    return signed_change(change) + (f" ({interval})" if interval else "")
 
 
 def _nearest(risks: list[Row]) -> Row | None:
@@ -121,7 +119,7 @@ def _risk(stock: PageStock, population: PopulationRow) -> Question:
         ends = classic["probability_low"], classic["probability_high"]
         answer = risk_with_interval(classic["probability"], *ends, classic["flags"])
         lines.append(Line("Classic", f"next {classic['horizon_years']}", answer))
-        causes = list(_other_fish(stock, population, stock["start_year"], "s"))
+        causes = list(_series_differences(stock, population, stock["start_year"], "s"))
         if (growth := stock["lambda_median"]) is not None:
             causes.append(f"carries on {yearly_words(growth - 1)} a year without limit")
         why.append(_why("The classic risk", causes))

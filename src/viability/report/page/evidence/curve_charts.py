@@ -10,7 +10,9 @@ _STEPS = 40
 
 
 def recruits_on(fit: Row, parents: float) -> float:
-    """On the stored curve."""
+    """Median recruits for S parents: a S exp(-b S) (Ricker 1954), a S / (1 + b S) (Beverton and Holt 1957), a S / max(b
+    S, 1) (the hockey stick of Barrowman and Myers 2000), or a constant.
+    """
     if fit["curve"] == "constant":
         return float(fit["peak_recruits"])
     density = fit["beta"] * parents
@@ -33,13 +35,9 @@ def _curve(fit: Row, style: str, right: float) -> Chart:
     return _line(name, style, parents, [recruits_on(fit, each) for each in parents])
 
 
-def _benchmarks(results: StockRecruitResults) -> dict[str, float]:
-    row = results.preferred or {}
-    return {name: row[column] for name, column in (("Smsy", "s_msy"), ("Sgen", "s_gen")) if row.get(column)}
-
-
 def curve(results: StockRecruitResults) -> Chart:
-    broods, best, marks = results.broods, results.fits[0], _benchmarks(results)
+    broods, best, preferred = results.broods, results.fits[0], results.preferred or {}
+    marks = {name: preferred[at] for name, at in (("Smsy", "s_msy"), ("Sgen", "s_gen")) if preferred.get(at)}
     most = max(row["parents"] for row in broods)
     right = 1.05 * max([most, *(mark for mark in marks.values() if mark < 3 * most)])
     top = 1.08 * max(row["recruits"] for row in broods)
@@ -51,12 +49,8 @@ def curve(results: StockRecruitResults) -> Chart:
     if best is not results.ricker:
         series.append(_curve(best, "second", right))
     axes = {"x": "Spawners", "y": "Recruits", "y_range": [0, top], "height": 340}
-    return {
-        "kind": "lines",
-        **axes,
-        "marks": {k: rounded(at) for k, at in marks.items() if at < right},
-        "series": series,
-    }
+    shown = {name: rounded(at) for name, at in marks.items() if at < right}
+    return {"kind": "lines", **axes, "marks": shown, "series": series}
 
 
 def productivity(results: StockRecruitResults) -> Chart:

@@ -8,7 +8,7 @@ from viability.report.page.evidence.stock import PageStock
 
 
 def scenario_grid(stocks: Sequence[PageStock], scenarios: Sequence[Scenario], acceptable_risk: float) -> Row | None:
-    """For the stocks that have a risk of quasi-extinction under some scenario, the highest first."""
+    """Each stock's risk of quasi-extinction under each scenario, highest first, and a tally for each scenario."""
     lines: list[Row] = []
     for stock in stocks:
         answered = stock["stock_recruit"].answered if stock["stock_recruit"] else []

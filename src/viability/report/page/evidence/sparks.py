@@ -22,6 +22,6 @@ def spark(stock: Row, years: tuple[int, int]) -> dict[str, str]:
 
 
 def _path(counts: list[Row], column: str, place: Callable[[int, float], str]) -> str:
-    """Broken at gaps. A line of no length makes a lone count show as a dot."""
+    """An SVG path through the counts, broken at gaps. A lone count shows as a dot."""
     known = {row["year"]: row[column] for row in counts if row[column] is not None}
     return "".join(f"L{place(year, n)}" if year - 1 in known else f"M{place(year, n)}h0" for year, n in known.items())

@@ -25,7 +25,7 @@ from viability.methods.multistock.search import Peak
 from viability.methods.series import Floats, Ints
 
 
-def _put(fits: Fits, rows: Ints, joint: Joint, peak: Peak, mu: Floats | float, mu_se: Floats | float) -> None:
+def _fill_fits(fits: Fits, rows: Ints, joint: Joint, peak: Peak, mu: Floats | float, mu_se: Floats | float) -> None:
     if status_of(peak) != "ok":
         fits.reason[rows] = Reason[status_of(peak).upper()]
         return
@@ -51,12 +51,12 @@ def _rows(panel: Panel, cases: Cases, fits: Fits, settings: Settings) -> Iterato
 def stock_rows(
     panel: Panel, joints: list[Joint], window: str, settings: Settings
 ) -> Iterator[tuple[str, pl.DataFrame]]:
-    """The panel's ``recent_end`` is that of each stock's ESU."""
+    """Each stock's estimates and risks from its ESU's joint fit. The panel's ``recent_end`` is the ESU's."""
     cases, fits = cut_windows(panel, settings, (window,)), Fits.blank(panel.units.height)
     too_few = np.where(cases.series.lengths > 0, Reason.TOO_FEW_COUNTS, Reason.NO_COUNTS)
     fits.reason[:] = np.where((panel.units["esu"] == "").to_numpy(), Reason.NO_ESU, too_few)
     for joint in joints:
-        _put(fits, joint.stocks, joint, joint.peak, joint.states.mu, joint.states.mu_se)
+        _fill_fits(fits, joint.stocks, joint, joint.peak, joint.states.mu, joint.states.mu_se)
         fits.sigma2_nonprocess[joint.stocks] += joint.extra_noise
     return _rows(panel, cases, fits, settings)
 
@@ -64,7 +64,7 @@ def stock_rows(
 def common_drift_rows(
     stocks: Panel, esus: pl.DataFrame, joints: Mapping[int, Joint], window: str, settings: Settings
 ) -> Iterator[tuple[str, pl.DataFrame]]:
-    """``joints`` are by row of ``esus``. The risks are those of a typical stock, which has no number of fish."""
+    """Each ESU's common drift, and the decline risks of a typical stock. ``joints`` are by row of ``esus``."""
     years: list[Ints] = [np.arange(0)] * esus.height
     for row, joint in joints.items():
         years[row] = np.intersect1d(joint.years, stocks.counted_years(joint.stocks))
@@ -86,6 +86,6 @@ def common_drift_rows(
     fits.reason[:] = Reason.TOO_FEW_COUNTS
     for row, joint in joints.items():
         if peak := joint.common_drift:
-            _put(fits, np.array([row]), joint, peak, peak.effect, peak.effect_se)
+            _fill_fits(fits, np.array([row]), joint, peak, peak.effect, peak.effect_se)
             fits.flags[row] |= member_flags(stocks, joint, settings)
     return _rows(panel, cut_windows(panel, settings, (window,)), fits, settings)

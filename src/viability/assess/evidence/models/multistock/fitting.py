@@ -40,7 +40,7 @@ class Joint:
 
     @property
     def df(self) -> float:
-        """Stocks that move together tell no more about their drift than their years do."""
+        """Degrees of freedom of a drift: counted years less 2, and at least 2. Correlated stocks add none."""
         return max(self.n_counted_years - 2.0, 2.0)
 
 
@@ -78,14 +78,8 @@ def fit_together(
     n_variances = 2 + can_correlate
     rows = [_row("standard", 2 * n + n_variances, *peaks["standard"], [each.mu.mean() for each in states])]
     if "common_drift" in settings.alternatives and n > 1:
-        rows.append(
-            _row(
-                "common_drift",
-                n + 1 + n_variances,
-                *peaks["common_drift"],
-                [peak.effect for peak in peaks["common_drift"]],
-            )
-        )
+        drifts = [peak.effect for peak in peaks["common_drift"]]
+        rows.append(_row("common_drift", n + 1 + n_variances, *peaks["common_drift"], drifts))
     rows += _alternatives(search, years, peaks["standard"], rows[0]["n_parameters"], settings)
     rows += _richer_models(search, years, peaks["standard"], settings)
     if not can_correlate:
@@ -121,13 +115,13 @@ def _alternatives(
 
 
 def _can_step(counts: Counts, is_after: Bools) -> bool:
-    """A stock counted on one side only cannot tell a step from its own drift."""
+    """Whether some stock has enough counts on both sides of a step to tell it from its own drift."""
     sides = [(~np.isnan(counts.logs[:, side])).sum(axis=1) for side in (~is_after, is_after)]
     return bool(np.minimum(*sides).max() >= _YEARS_EACH_SIDE)
 
 
 def _obstacle(counts: Counts, standard: tuple[Peak, Peak], most_stocks: float = math.inf) -> str | None:
-    """What rules out a model of how the stocks move together."""
+    """The status code of what prevents fitting a model of correlation between the stocks, or None."""
     if not counts.can_correlate:
         return "too_few_years_in_common"
     if counts.n_stocks > most_stocks:
@@ -138,7 +132,7 @@ def _obstacle(counts: Counts, standard: tuple[Peak, Peak], most_stocks: float = 
 def _richer_models(
     search: Search | WeighedSearch, years: Ints, standard: tuple[Peak, Peak], settings: MultistockSettings
 ) -> Iterator[dict[str, Any]]:
-    """Hinrichsen's. A row that was fitted carries its ``terms``."""
+    """A row for each model of Hinrichsen (2002) that the settings ask for. A fitted one carries its ``terms``."""
     counts, chosen = search.counts, int(settings.likelihood == "reml")
     no_scatter = "no_scatter" if "no_scatter" in map(status_of, standard) else None
 
@@ -198,7 +192,7 @@ def _pairs(counts: Counts, standard: tuple[Peak, Peak], chosen: int) -> dict[str
 
 
 def peak_flags(peak: Peak) -> int:
-    """Where the best fit lies at an end of the search."""
+    """Flags for a fit on a boundary: a variance of 0, or a correlation of 1."""
     return (
         Flag.PROCESS_VARIANCE_ZERO.when(peak.sigma2_process == 0)
         | Flag.NONPROCESS_VARIANCE_ZERO.when(peak.sigma2_nonprocess == 0)
@@ -220,17 +214,15 @@ def _row(
         return row
     for prefix, each, mu in zip(("", "reml_"), (peak, restricted), mean_mu or (math.nan,), strict=False):
         if each is not None:
-            values = {
-                "sigma2_process": each.sigma2_process,
-                "correlation": each.correlation,
-                "sigma2_nonprocess": each.sigma2_nonprocess,
-                "mean_mu": mu,
+            row |= {
+                prefix + name: getattr(each, name) for name in ("sigma2_process", "correlation", "sigma2_nonprocess")
             }
-            row |= {prefix + name: value for name, value in values.items()}
+            row[f"{prefix}mean_mu"] = mu
     return row | {"log_likelihood": peak.log_likelihood, "flags": flag_codes(peak_flags(peak))}
 
 
 def _ranked(rows: list[dict[str, Any]], n_counts: int) -> list[dict[str, Any]]:
+    """The rows, ranked by AICc = -2 ln L + 2kn / (n - k - 1) for k parameters and n counts (Hurvich and Tsai 1989)."""
     for row in rows:
         if "log_likelihood" in row and (spare := n_counts - row["n_parameters"] - 1) > 0:
             row["aicc"] = -2 * row["log_likelihood"] + 2 * row["n_parameters"] * n_counts / spare

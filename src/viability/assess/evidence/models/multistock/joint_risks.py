@@ -21,7 +21,7 @@ from viability.methods.series import Bools, Floats, Ints
 
 
 def _projected(joint: Joint, counts: Floats, is_short: Bools, settings: Settings) -> tuple[Floats, Floats, Floats]:
-    """Each stock's start, its drift, and how far that moves at the end of the drifts' joint interval."""
+    """Each stock's log start, its drift, and the drift's shift at an end of the drifts' joint interval."""
     states, t = joint.states, stdtrit(joint.df, (1 + settings.confidence) / 2)
     log_starts, mu, shift = states.log_state[:, -1], states.mu, t * np.maximum(states.mu_together, 0)
     if (common := joint.common_drift) is None or status_of(common) != "ok":
@@ -37,7 +37,7 @@ def _projected(joint: Joint, counts: Floats, is_short: Bools, settings: Settings
 def joint_risk_rows(
     panel: Panel, joint: Joint, stocks: Ints, years: Ints, overlaps: Overlaps, seed: int, settings: Settings
 ) -> pl.DataFrame | None:
-    """``stocks`` and ``years`` are all those of the ESU and its window, so that the sum has the usual members."""
+    """The risks that the sum, or at least k stocks, decline. ``stocks`` and ``years`` are all of the ESU's window."""
     if joint.n_counted_years < settings.estimators.minimum_counts:
         return None
     counts = panel.table(panel.series.counts, joint.stocks, joint.years)
@@ -77,30 +77,24 @@ def joint_risk_rows(
         "stocks_below": of_tally | Flag.TOTAL_COUNT_ASSUMED.when(count_types.has_nulls()),
     }
     frames = []
-    each_outcome = (_answers(lows, log_starts, int(summed.sum()), tallied, totals, settings) for lows in outcomes)
+    each_outcome = (_chances(lows, log_starts, int(summed.sum()), tallied, totals, settings) for lows in outcomes)
     for answers in zip(*each_outcome, strict=True):
         metric, threshold, n_stocks, risks = answers[0]
         at_least = None if metric == "sum_declines" else np.tile(np.arange(1, n_stocks + 1), len(horizons))
-        frames.append(
-            pl.DataFrame(
-                {
-                    "metric": metric,
-                    "threshold": float(threshold),
-                    "horizon_years": np.repeat(horizons, risks.shape[1]),
-                    "at_least": pl.Series([None] * len(horizons) if at_least is None else at_least, dtype=pl.Int64),
-                    "n_stocks": n_stocks,
-                    "flags": flag_text(np.full(risks.size, flags_by_metric[metric], object)),
-                    **{
-                        f"probability{end}": each[3].ravel()
-                        for end, each in zip(("", "_low", "_high"), answers, strict=True)
-                    },
-                }
-            )
-        )
+        columns = {
+            "metric": metric,
+            "threshold": float(threshold),
+            "horizon_years": np.repeat(horizons, risks.shape[1]),
+            "at_least": pl.Series([None] * len(horizons) if at_least is None else at_least, dtype=pl.Int64),
+            "n_stocks": n_stocks,
+            "flags": flag_text(np.full(risks.size, flags_by_metric[metric], object)),
+            **{f"probability{end}": each[3].ravel() for end, each in zip(("", "_low", "_high"), answers, strict=True)},
+        }
+        frames.append(pl.DataFrame(columns))
     return pl.concat(frames)
 
 
-def _answers(
+def _chances(
     lows: Lows, log_starts: Floats, n_summed: int, tallied: Bools, totals: Bools, settings: Settings
 ) -> Iterator[tuple[str, float, int, Floats]]:
     def at_least(fallen: np.ndarray) -> Floats:
@@ -115,9 +109,5 @@ def _answers(
         yield "stocks_decline", share, int(tallied.sum()), at_least(lows.stocks[:, tallied] <= math.log(share))
     if n_totals:
         fish = settings.risk.quasi_extinction_threshold
-        yield (
-            "stocks_below",
-            fish,
-            n_totals,
-            at_least((lows.stocks + log_starts[:, None])[:, totals] <= math.log(fish)),
-        )
+        is_below = (lows.stocks + log_starts[:, None])[:, totals] <= math.log(fish)
+        yield "stocks_below", fish, n_totals, at_least(is_below)

@@ -26,6 +26,6 @@ def member_flags(panel: Panel, joint: Joint, settings: Settings) -> int:
 
 
 def are_stale(counts: Floats, settings: Settings) -> Bools:
-    """Their last state is only an old trend carried on, which can outgrow every stock that is still counted."""
+    """Whether each stock's last positive count is over ``stale_years`` older than the median stock's."""
     years_since = (counts[:, ::-1] > 0).argmax(axis=1)
     return np.asarray(years_since - np.median(years_since) > settings.windows.stale_years)

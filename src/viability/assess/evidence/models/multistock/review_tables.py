@@ -60,7 +60,7 @@ def _bands(
     smoothed: dict[str, Floats],
     settings: Settings,
 ) -> Iterator[Columns]:
-    """In ``smoothed``, a log of minus infinity is a year without fish."""
+    """Geometric means of raw and smoothed abundance by band of years. In ``smoothed``, -inf is a year without fish."""
     rules, raw = settings.multistock, _raw(counts, shares)
     starts = years - (years - rules.band_start) % rules.band_years
     series, zeros = {}, {}
@@ -108,7 +108,7 @@ class _Review:
 
     @cached_property
     def _states(self) -> dict[str, Floats]:
-        """The model smooths over a year without fish as if it were a gap, so such years are put back, as log 0."""
+        """Smoothed log abundance, total and wild. Years without fish, which the model takes for gaps, are -inf."""
         counts = self._counts
         is_after_end = (_carried_forward(counts) == 0) & ~self._has_counts
         total = np.where((counts == 0) | is_after_end, -np.inf, self._joint.states.log_state)
@@ -119,7 +119,7 @@ class _Review:
 
     @cached_property
     def _logs(self) -> dict[str, Floats]:
-        """The review tables use no state from beyond a stock's own data."""
+        """The same, but NaN outside the span of each stock's own data."""
         has_data = self._has_counts | (np.isneginf(self._states["total"]) & _between_first_and_last(self._counts >= 0))
         has_wild = has_data & (self._has_shares | (self._counts == 0))
         return {
@@ -141,10 +141,8 @@ class _Review:
         wild, raw = self._logs["wild"], _raw(self._counts, self._shares)["wild"]
         offspring = _logs_with_zeros(wild, np.isneginf(wild), raw, self._is_index, self._settings)
         productivity = offspring - np.where(np.isneginf(parents), np.nan, parents)
-        yield (
-            "review_productivity",
-            _flat(self._ids, ~np.isnan(productivity), year=self._joint.years, productivity=productivity),
-        )
+        is_known = ~np.isnan(productivity)
+        yield "review_productivity", _flat(self._ids, is_known, year=self._joint.years, productivity=productivity)
 
     def _abundance(self) -> Columns:
         states = self._joint.states
@@ -192,17 +190,14 @@ class _Review:
                         np.isnan(slope), "too_few_counts_at_an_end" if is_inside else "outside_the_window", "ok"
                     ),
                 }
-                edges = {"start_year": first, "end_year": last}
-                yield _flat(
-                    self._ids,
-                    np.ones(len(slope), bool),
-                    **edges,
-                    abundance=name,
-                    **{key: values[:, None] for key, values in columns.items()},
-                )
+                by_stock = {key: values[:, None] for key, values in columns.items()}
+                every = np.ones(len(slope), bool)
+                yield _flat(self._ids, every, start_year=first, end_year=last, abundance=name, **by_stock)
 
     def _drift_se(self, n_steps: int) -> float:
-        """Of a least-squares slope through this many steps of the walk and its noise."""
+        """Standard error of a least-squares slope through n years of a random walk (variance Q) with noise (R): sqrt((6
+        Q (n^2 + 1) / 5 + 12 R) / (n (n^2 - 1))).
+        """
         n, peak = n_steps + 1, self._joint.peak
         walk = 6 * (n**2 + 1) / (5 * n * (n**2 - 1))
         return float(np.sqrt(peak.sigma2_process * walk + peak.sigma2_nonprocess * 12 / (n * (n**2 - 1))))
@@ -211,7 +206,7 @@ class _Review:
 def review_rows(
     panel: Panel, joints: list[Joint], unmodelled: list[tuple[Ints, Ints]], window: str, settings: Settings
 ) -> Iterator[tuple[str, pl.DataFrame]]:
-    """``unmodelled`` are stocks, with their window's years, that have too few counts to smooth: they get raw bands."""
+    """The status-review tables. ``unmodelled`` stocks, with their years, are too short to smooth and get raw bands."""
     parts: dict[str, list[Columns]] = defaultdict(list)
     for stocks, years in unmodelled:
         counts, shares = (panel.table(yearly, stocks, years) for yearly in (panel.series.counts, panel.wild_shares))

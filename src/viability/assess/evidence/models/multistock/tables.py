@@ -86,25 +86,20 @@ def _results(
             for model in models:
                 if terms := model.pop("terms", None):
                     labels = pl.DataFrame([{**keys, "model": model["model"]}])
-                    yield (
-                        "multistock_terms",
-                        labels.join(term_rows(panel, stocks, terms), how="cross", maintain_order="right"),
-                    )
+                    rows = term_rows(panel, stocks, terms)
+                    yield "multistock_terms", labels.join(rows, how="cross", maintain_order="right")
             fits += [
                 {**keys, **model, "start_year": years[0], "end_year": years[-1], "n_stocks": len(stocks)}
                 for model in models
             ]
+            if status_of(joints[row].peak) != "ok":
+                continue
             window_years = group_years(panel, group, panel.recent_end[stocks[0]], window, settings)
             seed = zlib.crc32(f"{settings.seed} {group.unit_id} {window}".encode())
-            if (
-                status_of(joints[row].peak) == "ok"
-                and (risks := joint_risk_rows(panel, joints[row], group.stocks, window_years, overlaps, seed, settings))
-                is not None
-            ):
-                yield (
-                    "multistock_risks",
-                    risks.with_columns(unit_id=pl.lit(group.unit_id, pl.Int64), window_name=pl.lit(window)),
-                )
+            risks = joint_risk_rows(panel, joints[row], group.stocks, window_years, overlaps, seed, settings)
+            if risks is not None:
+                risks = risks.with_columns(unit_id=pl.lit(group.unit_id, pl.Int64), window_name=pl.lit(window))
+                yield "multistock_risks", risks
         alone = [
             fit_alone(int(stocks[0]), years, counts[0], settings.multistock, panel.errors_table(stocks, years)[0])
             for stocks, years, counts in (_usable(panel, loner, window, settings) for loner in loners)

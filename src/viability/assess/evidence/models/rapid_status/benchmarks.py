@@ -24,7 +24,7 @@ class Benchmarks:
     values: Floats
     """Lower and upper. Both are NaN unless both are known."""
     draws: Floats
-    """A row for each of the two."""
+    """Draws of the lower and of the upper, a row each."""
     source: str | None = None
     note: str = ""
 
@@ -33,18 +33,19 @@ class Benchmarks:
         return cls(np.full(2, np.nan), np.full((2, 1), np.nan), note=note)
 
 
-def log_spread(cv: Floats | float) -> Floats:
+def log_sd(cv: Floats | float) -> Floats:
+    """Standard deviation of the log of a lognormal variable: sqrt(ln(1 + cv^2))."""
     return np.asarray(np.sqrt(np.log1p(np.square(cv))))
 
 
 def benchmarks_of(panel: Panel, entry: WspUnit, settings: Settings, random: np.random.Generator) -> Benchmarks:
-    """``panel`` holds one stock."""
+    """The benchmarks of the panel's one stock: as given, or else Sgen and 80% of Smsy from its Ricker curve."""
     if not entry.relative_abundance:
         return Benchmarks.none()
     given, wanted = _given(panel, entry, settings), settings.wsp
     is_given = ~np.isnan(given)
     # Both come from one analysis, so they err together.
-    draws = given[:, None] * np.exp(log_spread(wanted.benchmark_cv) * random.standard_normal(wanted.draws))
+    draws = given[:, None] * np.exp(log_sd(wanted.benchmark_cv) * random.standard_normal(wanted.draws))
     if is_given.all():
         found = Benchmarks(given, draws, "given")
     elif entry.is_cyclic:

@@ -8,6 +8,7 @@ import polars as pl
 
 from viability._base.errors import ViabilityError
 from viability._base.progress import say
+from viability._base.text import listed
 from viability._settings import Settings
 from viability._settings.wsp import WspUnit
 from viability.assess.evidence.models.rapid_status.rows import rapid_status_rows
@@ -37,10 +38,8 @@ def _entries(stocks: pl.DataFrame, settings: Settings) -> dict[int, WspUnit]:
     entries: dict[int, WspUnit] = {}
     without_counts = []
     for entry in settings.wsp.units:
-        found, place = (
-            stocks.filter(matching_wsp_unit(stocks, entry)),
-            f"settings: [[wsp.units]] entry '{entry.stock or entry.id}'",
-        )
+        found = stocks.filter(matching_wsp_unit(stocks, entry))
+        place = f"settings: [[wsp.units]] entry '{entry.stock or entry.id}'"
         if found.height > 1:
             choices = "; ".join(", ".join(filter(None, row)) for row in found["stock", "esu", "run_timing"].rows())
             raise ViabilityError(f"{place} matches several stocks ({choices}). Give its stock, esu or run_timing.")
@@ -69,5 +68,4 @@ def _entries(stocks: pl.DataFrame, settings: Settings) -> dict[int, WspUnit]:
 
 
 def _listed(names: list[str]) -> str:
-    more = len(names) - _NAMES_SHOWN
-    return "; ".join(names[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
+    return listed(names, _NAMES_SHOWN, "; ")

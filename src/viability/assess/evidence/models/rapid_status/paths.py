@@ -5,8 +5,8 @@ from math import isnan
 from viability.methods.rapid_status import FEW, HIGH_TREND, LOW_TREND, STEEP_FALL, VERY_FEW, WELL_ABOVE
 
 
-def _beside(value: float, *limits: float) -> str:
-    """With enough decimals that it does not read as a limit that it misses."""
+def _told_apart(value: float, *limits: float) -> str:
+    """The value, with enough decimals to tell it from each limit."""
     decimals = 2 if 0 < abs(value) < 10 else 0
     while decimals < 6 and any(value != limit and round(value, decimals) == round(limit, decimals) for limit in limits):
         decimals += 1
@@ -21,21 +21,23 @@ def path_in_words(
     else:
         band = f"under {VERY_FEW:,}" if absolute < VERY_FEW else f"at least {VERY_FEW:,} but under {FEW:,}"
         band = f"at least {FEW:,}" if absolute >= FEW else band
-        steps = [f"The last generation's geometric mean, {_beside(absolute, VERY_FEW, FEW)}, is {band}"]
+        steps = [f"The last generation's geometric mean, {_told_apart(absolute, VERY_FEW, FEW)}, is {band}"]
     if absolute < VERY_FEW:
         pass
     elif isnan(relative + lower + upper):
         steps += ["There is no relative abundance", *_trends(long_term, change, absolute < FEW)]
     else:
         name = "The dominant line's count" if is_cyclic else "The last generation's geometric mean"
-        subject = f"{name}, {_beside(relative, lower, WELL_ABOVE * upper)}," if is_cyclic or isnan(absolute) else "It"
+        subject = (
+            f"{name}, {_told_apart(relative, lower, WELL_ABOVE * upper)}," if is_cyclic or isnan(absolute) else "It"
+        )
         steps.append(f"{subject} is {_against_benchmarks(relative, lower, upper, absolute < FEW)}")
     return ". ".join(steps) + "."
 
 
 def _against_benchmarks(relative: float, lower: float, upper: float, is_few: bool) -> str:
-    of_lower = f"the lower benchmark of {_beside(lower, relative)}"
-    of_upper = f"{WELL_ABOVE} times the upper benchmark of {_beside(upper)}"
+    of_lower = f"the lower benchmark of {_told_apart(lower, relative)}"
+    of_upper = f"{WELL_ABOVE} times the upper benchmark of {_told_apart(upper)}"
     if relative < lower:
         return f"under {of_lower}"
     if is_few:
@@ -51,7 +53,7 @@ def _trends(long_term: float, change: float, is_few: bool) -> list[str]:
         return [f"{level}, under {LOW_TREND}%"]
     if is_few:
         return [f"{level}, not under {LOW_TREND}%"]
-    recent = f"The percent change, {_beside(change, STEEP_FALL)}%, is"
+    recent = f"The percent change, {_told_apart(change, STEEP_FALL)}%, is"
     if change < STEEP_FALL:
         return [f"{level}, not under {LOW_TREND}%", f"{recent} below {STEEP_FALL}%"]
     band = f"at least {HIGH_TREND}%" if long_term >= HIGH_TREND else f"at least {LOW_TREND}% but under {HIGH_TREND}%"

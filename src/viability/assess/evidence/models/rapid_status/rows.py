@@ -10,7 +10,7 @@ from viability._base.text import percent
 from viability._settings import Settings
 from viability._settings.wsp import WspUnit
 from viability.assess.columns import numbers
-from viability.assess.evidence.models.rapid_status.benchmarks import benchmarks_of, log_spread
+from viability.assess.evidence.models.rapid_status.benchmarks import benchmarks_of, log_sd
 from viability.assess.evidence.models.rapid_status.paths import path_in_words
 from viability.assess.evidence.models.rapid_status.spawners import Spawners, spawners_of
 from viability.assess.series.panel import Panel
@@ -52,7 +52,7 @@ def _window(entry: WspUnit, spawners: Spawners) -> int:
 
 
 def _metrics(entry: WspUnit, spawners: Spawners, benchmarks: Floats, errors: Floats | None = None) -> method.Metrics:
-    """Of the counts as they are, or of the counts times each row of ``errors``."""
+    """The four metrics of Pestal et al. (2023), for the counts as they are or times each row of ``errors``."""
     factors = 1 if errors is None else errors
     abundance, trend = spawners.for_abundance * factors, spawners.for_trend * factors
     generation, window = spawners.runs_in(spawners.generation_years), _window(entry, spawners)
@@ -114,7 +114,7 @@ def _rows(stock: Panel, entry: WspUnit, spawners: Spawners, settings: Settings) 
     benchmarks = benchmarks_of(stock, entry, settings, for_benchmarks)
     metrics = _metrics(entry, spawners, benchmarks.values)
     # Drawn year by year, so that a new count leaves earlier years' draws as they were.
-    errors = np.exp(for_counts.standard_normal((n_years, settings.wsp.draws)).T * log_spread(spawners.cv))
+    errors = np.exp(for_counts.standard_normal((n_years, settings.wsp.draws)).T * log_sd(spawners.cv))
     nodes = method.nodes(metrics).tolist()
     chances, without_colour = _chances(entry, spawners, metrics, benchmarks.draws, errors)
     notes = [*_notes(entry, spawners), benchmarks.note]

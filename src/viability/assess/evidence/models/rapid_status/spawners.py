@@ -31,7 +31,7 @@ class Spawners:
 
 
 def spawners_of(panel: Panel, entry: WspUnit, wanted: WspSettings, last_year: int) -> Spawners:
-    """``panel`` holds one stock. DFO's unit with no wild series gets none: its totals do not stand in."""
+    """The wild spawners of the panel's one stock. For a DFO unit, totals never stand in for a missing wild series."""
     counts, notes = panel.counts, []
     series = [pl.col("wild_for_abundance"), pl.col("wild_for_trend")]
     if not (entry.id and counts["has_wild_series"].any()) and not counts.select(pl.coalesce(series).count()).item():
@@ -46,7 +46,7 @@ def spawners_of(panel: Panel, entry: WspUnit, wanted: WspSettings, last_year: in
         series = [pl.when(pl.col("count") == 0).then(0.0).otherwise(pl.col("count") * share)] * 2
     counts = counts.select("year", "count_cv", abundance=series[0], trend=series[1])
 
-    generation = entry.generation_years or max(int(panel.units["generation_years"][0] + 0.5), 1)
+    generation = entry.generation_years or panel.generation_sizes[0]
     if not entry.id:  # DFO's units end together, but one newer count must not leave a whole region data deficient
         last_year = counts.select(pl.coalesce(pl.col("year").filter(_IS_KNOWN).max(), pl.max("year"))).item()
     years = np.arange(min(wanted.first_year, *counts["year"]), last_year + 1, dtype=np.int64)

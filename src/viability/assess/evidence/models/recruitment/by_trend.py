@@ -1,7 +1,6 @@
 """What-ifs for a stock without a curve: a change in survival or harvest shifts its growth rate."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -10,7 +9,6 @@ import numpy as np
 from viability._base.flags import Flag
 from viability._base.reasons import Reason
 from viability._base.rows import Row
-from viability._settings import Settings
 from viability._settings.recruitment import Scenario
 from viability.assess.evidence.models.recruitment.stocks import LEAST_MULTIPLIER, Stock
 from viability.assess.evidence.models.recruitment.what_ifs import Event
@@ -37,13 +35,11 @@ class ByTrend:
         return RiskEvent.about(replace(self.starts, target=np.array([asked.threshold], float)), *asked)
 
     def flags(self, asked: Event) -> int:
-        is_assumed: bool = self.stock.facts["generation_source"] == "assumed"
-        return int(self.fitted.fits.flags[0] | self._risk_event(asked).flags[0]) | Flag.GENERATION_TIME_ASSUMED.when(
-            is_assumed
-        )
+        assumed = Flag.GENERATION_TIME_ASSUMED.when(self.stock.facts["generation_source"] == "assumed")
+        return int(self.fitted.fits.flags[0] | self._risk_event(asked).flags[0]) | assumed
 
-    def unheeded(self, scenario: Scenario) -> int:
-        return self.stock.unheeded(scenario, self.fitted.keys["end_year"][0])
+    def unused_input_flags(self, scenario: Scenario) -> int:
+        return self.stock.unused_input_flags(scenario, self.fitted.keys["end_year"][0])
 
     def obstacle(self, scenario: Scenario) -> Reason:
         is_delayed = (scenario.from_year or 0) > self.fitted.keys["end_year"][0] + 1
@@ -56,27 +52,22 @@ class ByTrend:
         survival = scenario.survival
         if scenario.harvest_rate is not None:
             survival *= (1 - scenario.harvest_rate) / (1 - (self.stock.present_harvest_rate(scenario) or 0))
-        shifted = replace(
-            self.draws,
-            mu=self.draws.mu + math.log(max(survival, LEAST_MULTIPLIER)) / self.stock.facts["generation_years"],
-        )
+        gain = math.log(max(survival, LEAST_MULTIPLIER)) / self.stock.facts["generation_years"]
+        shifted = replace(self.draws, mu=self.draws.mu + gain)
         return float(Chances(self._risk_event(asked), shifted, self.fitted.cases.seeds, self.stock.settings).mean()[0])
 
     def spawners(self, scenario: Scenario, horizon: int) -> float | None:
         return None
 
 
-def _candidates(evidence: Evidence, settings: Settings) -> Iterator[tuple[Fitted, Draws]]:
-    """As for a rule: the headline method or its fallback, on wild-born fish where shares allow."""
-    for method, share in product((settings.status.method, settings.status.fallback_method), (0.0, None)):
-        yield evidence.fitted(method, settings.headline_window, share)
-
-
 def by_trend(stock: Stock, evidence: Evidence) -> ByTrend | Reason:
-    for fitted, draws in _candidates(evidence, stock.settings):
+    """The first fit that the stock has, by the headline method or its fallback, of wild-born fish or else of all."""
+    status, window = stock.settings.status, stock.settings.headline_window
+    for method, share in product((status.method, status.fallback_method), (0.0, None)):
+        fitted, draws = evidence.fitted(method, window, share)
         if len(chosen := np.flatnonzero(fitted.cases.unit == stock.row)):
             if fitted.fits.flags[chosen[0]] & Flag.NO_RECENT_FISH:
                 return Reason.NEEDS_A_CURVE
-            starts = evidence.window(stock.settings.headline_window)[1].take(np.array([stock.row]))
+            starts = evidence.window(window)[1].take(np.array([stock.row]))
             return ByTrend(stock, fitted.take(chosen), draws.take(chosen), starts)
     return Reason.TOO_FEW_COUNTS

@@ -17,43 +17,34 @@ _DOUBTFUL_SHARE = 0.1
 _HIGHEST_LIKELY_RATE = 0.85
 
 
-def _ends(draws: Floats, confidence: float) -> Floats:
+def _quantiles(draws: Floats, confidence: float) -> Floats:
     """For each row: the interval's lower end, the median and the upper end."""
     levels = np.array([(1 - confidence) / 2, 0.5, (1 + confidence) / 2])
     return np.sort(draws, axis=1)[:, (levels * draws.shape[1]).astype(int)]
 
 
 def _widen(row: Row, names: Sequence[str]) -> int:
-    """Make each interval reach its estimate, and give the flag if one had to grow. The estimate is the likelihood's
-    peak and the interval the posterior's, which part where the likelihood is level.
-    """
+    """Widen each posterior interval, in place, to hold its maximum-likelihood estimate. Gives the flag if one grew."""
     outside = [name for name in names if row[name] < row[f"{name}_low"] or row[name] > row[f"{name}_high"]]
     for name in outside:
-        row[f"{name}_low"], row[f"{name}_high"] = (
-            min(row[f"{name}_low"], row[name]),
-            max(row[f"{name}_high"], row[name]),
-        )
+        row[f"{name}_low"] = min(row[f"{name}_low"], row[name])
+        row[f"{name}_high"] = max(row[f"{name}_high"], row[name])
     return Flag.INTERVAL_WIDENED.when(outside)
 
 
 def _flags(stock: Stock, fit: Fit, more: int = 0) -> str:
     may_not_replace = fit.best.shape != "constant" and (fit.draws.log_alpha <= 0).mean() > _DOUBTFUL_SHARE
-    return flag_codes(
-        stock.flags
-        | more
-        | Flag.CURVE_AT_BOUND.when(fit.is_at_bound)
-        | Flag.MAY_NOT_REPLACE_ITSELF.when(may_not_replace)
-    )
+    of_fit = Flag.CURVE_AT_BOUND.when(fit.is_at_bound) | Flag.MAY_NOT_REPLACE_ITSELF.when(may_not_replace)
+    return flag_codes(stock.flags | more | of_fit)
 
 
 def fit_rows(stock: Stock) -> Iterator[Row]:
     n = len(stock.broods)
     for rank, (fit, weight) in enumerate(zip(stock.fits, akaike_weights(stock.fits, n), strict=True), 1):
         names = ["sigma", "peak_recruits"]
-        names += (["log_alpha", "beta"] if fit.best.shape != "constant" else []) + (
-            ["phi"] if fit.model.endswith("_ar1") else []
-        )
-        ends = _ends(np.array([getattr(fit.draws, name) for name in names]), stock.settings.confidence).tolist()
+        names += ["log_alpha", "beta"] if fit.best.shape != "constant" else []
+        names += ["phi"] if fit.model.endswith("_ar1") else []
+        ends = _quantiles(np.array([getattr(fit.draws, name) for name in names]), stock.settings.confidence).tolist()
         row: Row = {"model": fit.model, "curve": fit.best.shape, "n_broods": n, "status": "ok", "rank": rank}
         for name, (low, _, high) in zip(names, ends, strict=True):
             row |= {name: float(getattr(fit.best, name)[0]), f"{name}_low": low, f"{name}_high": high}
@@ -74,13 +65,13 @@ def _has_benchmarks(fit: Fit) -> bool:
 
 
 def preferred_fit(stock: Stock) -> Fit | None:
-    """Agencies' goals rest on the Ricker curve: the others seldom fix the slope at the origin."""
+    """The best-ranked Ricker (1954) fit without drift, if it has benchmarks. Agencies' goals rest on that curve."""
     rickers = [fit for fit in stock.fits if fit.best.shape == "ricker" and fit.model != drift.MODEL]
     return rickers[0] if _has_benchmarks(rickers[0]) else None
 
 
 def benchmark_rows(stock: Stock, may_be_preferred: bool) -> Iterator[Row]:
-    """Without a catch, recruits are what the fishery left, and only the equilibrium under that fishery is known."""
+    """Smsy, Sgen, Umsy and the equilibrium for each curve. Without a catch, only the fished equilibrium is known."""
     preferred = preferred_fit(stock) if may_be_preferred and stock.includes_catch else None
     for fit in (fit for fit in stock.fits if fit.best.shape != "constant"):
         viable = fit.draws.take(np.flatnonzero(fit.draws.log_alpha > 0))
@@ -89,7 +80,7 @@ def benchmark_rows(stock: Stock, may_be_preferred: bool) -> Iterator[Row]:
             row["is_preferred"] = fit is preferred and is_corrected == stock.settings.recruitment.bias_correction
             if _has_benchmarks(fit) and len(viable.beta):
                 best = benchmarks.benchmarks(fit.best, is_corrected)[:, 0].tolist()
-                ends = _ends(benchmarks.benchmarks(viable, is_corrected), stock.settings.confidence).tolist()
+                ends = _quantiles(benchmarks.benchmarks(viable, is_corrected), stock.settings.confidence).tolist()
                 for name, value, (low, median, high) in zip(benchmarks.NAMES, best, ends, strict=True):
                     if stock.includes_catch or name not in benchmarks.NEED_CATCH:
                         row |= {name: value, f"{name}_low": low, f"{name}_median": median, f"{name}_high": high}
@@ -97,14 +88,13 @@ def benchmark_rows(stock: Stock, may_be_preferred: bool) -> Iterator[Row]:
                 is_extreme = row.get("u_msy", 0) > _HIGHEST_LIKELY_RATE
                 is_beyond = stock.includes_catch and not parents.min() <= best[0] <= parents.max()
                 more = Flag.BEYOND_SPAWNERS_SEEN.when(is_beyond) | Flag.IMPLAUSIBLY_PRODUCTIVE.when(is_extreme)
-                row["flags"] = _flags(
-                    stock, fit, more | _widen(row, [name for name in benchmarks.NAMES if name in row])
-                )
+                more |= _widen(row, [name for name in benchmarks.NAMES if name in row])
+                row["flags"] = _flags(stock, fit, more)
             yield row
 
 
 def yield_rows(stock: Stock) -> Iterator[Row]:
-    """For the preferred curve, and for the one that Alaska's goals use."""
+    """Yield profiles of the preferred curve, and of the Ricker with AR(1) errors, which Alaska's goals use."""
     is_corrected, preferred = stock.settings.recruitment.bias_correction, preferred_fit(stock)
     for fit in stock.fits if stock.includes_catch else ():
         if (fit is preferred or fit.model == "ricker_ar1") and _has_benchmarks(fit):
@@ -119,9 +109,9 @@ def yield_rows(stock: Stock) -> Iterator[Row]:
 
 def productivity_rows(stock: Stock) -> Iterator[Row]:
     (fit, smoothed, error), broods = stock.drifting, stock.broods
-    reach = error * ndtri((1 + stock.settings.confidence) / 2)
+    half_width = error * ndtri((1 + stock.settings.confidence) / 2)
     seen = broods.log_ratios + fit.best.beta * broods.parents
     names = ("parents", "log_alpha_seen", "log_alpha", "log_alpha_low", "log_alpha_high")
-    values = np.column_stack([broods.parents, seen, smoothed, smoothed - reach, smoothed + reach]).tolist()
+    values = np.column_stack([broods.parents, seen, smoothed, smoothed - half_width, smoothed + half_width]).tolist()
     for year, each in zip(broods.years.tolist(), values, strict=True):
         yield {"year": year, **dict(zip(names, each, strict=True))}

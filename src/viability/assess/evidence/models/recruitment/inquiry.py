@@ -59,7 +59,6 @@ _NOT_REVIEWED = Goal(None, "only the review's populations have goals")
 
 
 def goal_of(population: Mapping[str, Any]) -> Goal:
-    """From its row of the review."""
     fish = population["goal"]
     if not fish:
         return Goal(None, "no goal was given")
@@ -149,7 +148,7 @@ def answers(counts: pl.DataFrame, settings: Settings, stock_ids: Sequence[int], 
 
 
 def _is_beyond_capacity(stock: Stock, aim: Aim, inquiry: Inquiry, survival: Solution | None) -> bool:
-    """No gain in survival is enough, and crowding is why: a late start, say, would fail without it too."""
+    """Whether no gain in survival reaches the goal, though it would be reached without density dependence."""
     if not (inquiry.rule is GOAL_RULE and stock.can_project and survival and survival.value is None):
         return False
     return aim.is_reached(inquiry.scenario.model_copy(update=_WITHOUT_CROWDING))

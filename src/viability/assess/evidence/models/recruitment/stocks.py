@@ -28,7 +28,7 @@ _FALL_IN_PRODUCTIVITY = np.log(1.5)
 
 
 def window_names(settings: Settings) -> tuple[str, ...]:
-    """Twenty years seldom hold enough broods, so `recent` is fitted only where no other window is assessed."""
+    """The windows in which curves are fitted. `recent` seldom has enough broods, so is used only if it is alone."""
     return tuple(name for name in settings.windows.named if name != "recent") or ("recent",)
 
 
@@ -60,7 +60,7 @@ class Stock:
 
     @cached_property
     def _generation(self) -> int:
-        return max(int(self.table.panel.series.generation_years[self.row] + 0.5), 1)
+        return self.table.panel.generation_sizes[self.row]
 
     @cached_property
     def _counts(self) -> Floats:
@@ -73,7 +73,7 @@ class Stock:
 
     @cached_property
     def _recruits(self) -> Floats:
-        """Of the broods that had returned by the window's end."""
+        """Each brood year's recruits. NaN unless the whole brood had returned by the window's end."""
         n_years = len(self._counts)
         is_complete = np.arange(n_years) + self.table.wait[self._years] < n_years
         return np.where(is_complete, self.table.recruits[self._years], np.nan)
@@ -97,7 +97,7 @@ class Stock:
 
     @cached_property
     def can_project(self) -> bool:
-        """Not where given recruits are in other units than the spawners, such as young fish beside tonnes."""
+        """Whether it has curves, and recruits that seem to be in the same units as its spawners."""
         if self.reason != Reason.OK:
             return False
         if np.nanmax(self.table.wait[self._years]) > 0:  # rebuilt from the spawners themselves
@@ -114,7 +114,7 @@ class Stock:
 
     @cached_property
     def drifting(self) -> tuple[Fit, Floats, Floats]:
-        """That fit, and each brood's productivity and its standard error."""
+        """The Ricker fit with drifting ln(alpha) (Peterman, Pyper and Grout 2000), and each brood's value and error."""
         fit = next(fit for fit in self.fits if fit.model == drift.MODEL)
         return fit, *drift.productivity(self.broods, fit)
 
@@ -140,7 +140,7 @@ class Stock:
 
     @cached_property
     def _maturing(self) -> tuple[Floats, bool]:
-        """And whether it is only spread about the generation time, for want of ages."""
+        """The share that returns at each age, and whether it was assumed from the generation time for want of ages."""
         shares = self.table.ages.shares[self._years]
         if len(known := shares[~np.isnan(shares[:, 0])]):
             return np.trim_zeros(known.mean(axis=0), "b"), False
@@ -155,7 +155,7 @@ class Stock:
 
     @cached_property
     def harvest(self) -> tuple[float | None, int]:
-        """The mean rate of the last two generations that have one, and its flags."""
+        """The mean harvest rate of the last two generations that have one, and its flags."""
         rates, span = self.table.harvest_rate[self._years], 2 * self._generation
         is_in_fit = self.includes_catch and self.can_project
         if len(known := np.flatnonzero((rates >= 0) & (rates < 1))):
@@ -202,7 +202,7 @@ class Stock:
         )
 
     def change(self, scenario: Scenario) -> Change | None:
-        """None for a new harvest rate where the present one is unknown."""
+        """The scenario as the projection takes it. None if it sets a harvest rate and the present one is unknown."""
         escaping = None
         if scenario.harvest_rate is not None:
             now = 0.0 if self.includes_catch else self.present_harvest_rate(scenario)
@@ -214,7 +214,7 @@ class Stock:
         survival, capacity = (max(each, LEAST_MULTIPLIER) for each in (scenario.survival, scenario.capacity))
         return Change(survival, capacity, escaping, hatchery_parents, years_until)
 
-    def unheeded(self, scenario: Scenario, last_year: int) -> int:
+    def unused_input_flags(self, scenario: Scenario, last_year: int) -> int:
         """Flags for what a scenario states and its answer does not use."""
         return (
             Flag.PRESENT_RATE_NOT_USED.when(scenario.present_harvest_rate is not None and self.harvest[0] is not None)
@@ -223,7 +223,7 @@ class Stock:
         )
 
     def present_harvest_rate(self, scenario: Scenario) -> float | None:
-        """A stated rate serves only where the data give none."""
+        """The harvest rate in the data, or else the one that the scenario states."""
         return scenario.present_harvest_rate if self.harvest[0] is None else self.harvest[0]
 
 

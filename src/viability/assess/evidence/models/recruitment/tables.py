@@ -74,7 +74,7 @@ _SCHEMAS: dict[str, dict[str, Any]] = {
 
 
 class Recruitment:
-    """The projection is a critic's alternative even in a run that stores none of this."""
+    """Each stock's curves and projection. Rules are tested on the projection even if the run stores no curves."""
 
     def __init__(self, panel: Panel, settings: Settings, evidence: Evidence) -> None:
         self._panel, self._settings, self._evidence = panel, settings, evidence

@@ -58,7 +58,7 @@ class Model(Protocol):
 
     def flags(self, asked: Event) -> int: ...
 
-    def unheeded(self, scenario: Scenario) -> int: ...
+    def unused_input_flags(self, scenario: Scenario) -> int: ...
 
     def obstacle(self, scenario: Scenario) -> Reason: ...
 
@@ -83,8 +83,8 @@ class Projected:
         is_assumed = self._stock.facts["count_type"] is None and not asked.metric.startswith("decline")
         return self._flags | Flag.TOTAL_COUNT_ASSUMED.when(is_assumed)
 
-    def unheeded(self, scenario: Scenario) -> int:
-        return self._stock.unheeded(scenario, self._stock.present.last_year)
+    def unused_input_flags(self, scenario: Scenario) -> int:
+        return self._stock.unused_input_flags(scenario, self._stock.present.last_year)
 
     def obstacle(self, scenario: Scenario) -> Reason:
         return Reason.OK if self._stock.change(scenario) else Reason.HARVEST_RATE_UNKNOWN
@@ -106,7 +106,7 @@ class Projected:
 
 
 def what_if_rows(model: Model | Reason, scenario: Scenario, events: Sequence[Event]) -> Iterator[Row]:
-    """A stock that cannot answer has one row, with the reason."""
+    """A row for each event, under the scenario and as now. A stock without an answer has one row, with the reason."""
     obstacle = model if isinstance(model, Reason) else model.obstacle(scenario)
     head = {"scenario": scenario.name, "status": obstacle.name.lower()}
     if isinstance(model, Reason) or obstacle != Reason.OK:
@@ -121,7 +121,7 @@ def what_if_rows(model: Model | Reason, scenario: Scenario, events: Sequence[Eve
             "baseline_probability": model.chance(AS_NOW, asked),
             "median_spawners": model.spawners(scenario, asked.horizon_years),
             "baseline_median_spawners": model.spawners(AS_NOW, asked.horizon_years),
-            "flags": flag_codes(model.flags(asked) | model.unheeded(scenario)),
+            "flags": flag_codes(model.flags(asked) | model.unused_input_flags(scenario)),
         }
 
 
@@ -148,14 +148,14 @@ class Aim:
         return self.rule.is_good_news(self.model.chance(scenario, self.asked))
 
     def least_survival(self, scenario: Scenario) -> Solution:
-        """To the next 1%, with the rest of the scenario, and tenfold at most."""
+        """The least survival multiplier that reaches the aim, to the next 1% and at most tenfold."""
         return self._first(_SURVIVAL_PERCENTS, lambda value: scenario.model_copy(update={"survival": value}))
 
     def highest_harvest_rate(self, scenario: Scenario) -> Solution:
         return self._first((99, *range(90, -1, -10)), lambda value: scenario.model_copy(update={"harvest_rate": value}))
 
     def _first(self, percents: Sequence[int], scenario_at: Callable[[float], Scenario]) -> Solution:
-        """A scan before the halving: under a Ricker curve, too many spawners are a risk too."""
+        """The first value that reaches the aim, by a scan and then bisection: Ricker risks are not monotonic."""
         failing, missed = percents[0], []
         for passing in percents:
             chance = self.model.chance(scenario_at(passing / 100), self.asked)
