@@ -11,6 +11,7 @@ from viability.assess import assess, resolve_settings
 from viability.assess.stages import CHUNK_STOCKS
 from viability.store import loads
 from viability.store.database import Database
+from viability.store.guard import COUNTS, Guard
 
 from .wiring import spread_over_processes, step, store_run, thread_pool
 
@@ -25,6 +26,8 @@ def assessment(data: loads.Data, settings: Settings) -> Iterator[Mapping[str, pl
 
 
 def assess_data(database: Database, settings: Settings, load_id: int | None, label: str | None) -> int:
+    with database.reading() as connection:  # or edited counts would gain a sound digest
+        Guard(connection).require([], COUNTS)
     data = read_data(database, load_id)
     settings = resolve_settings(settings, data.counts, data.goals)
     return store_run(database, "assessment", assessment(data, settings), settings, data, label)

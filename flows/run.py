@@ -6,6 +6,7 @@ from prefect import flow
 
 from viability._settings import Settings
 from viability.assess import resolve_settings
+from viability.pipelines import reporting
 from viability.report import page, writing
 from viability.store.database import Database
 
@@ -13,7 +14,7 @@ from .assess import assess_data
 from .load import ReadAhead, load_files
 from .wiring import step, thread_pool
 
-write_report = step(writing.write_report)
+write_report = step(reporting.write_report)
 
 
 @flow(name="viability-run", task_runner=thread_pool(), validate_parameters=False, persist_result=False)

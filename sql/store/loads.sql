@@ -54,3 +54,10 @@ SELECT source_file FROM _store.source_files SEMI JOIN _store.files_in_force(2147
 -- name: files_withdrawn
 SELECT sha256, max(load_id) FROM _store.source_files
 WHERE load_id IN (SELECT withdrawn_load_id FROM _store.loads) GROUP BY sha256;
+
+-- name: changes_since
+-- A load that came and was withdrawn again is no change.
+WITH withdrawn AS (SELECT withdrawn_load_id AS load_id FROM _store.loads WHERE load_id > $load_id AND withdrawn_load_id IS NOT NULL)
+SELECT DISTINCT is_goals IS NOT NULL AS is_goals, load_id <= $load_id AS is_withdrawn FROM _store.source_files
+WHERE (load_id > $load_id) <> (load_id IN (FROM withdrawn))
+ORDER BY is_withdrawn, is_goals;

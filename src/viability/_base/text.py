@@ -4,6 +4,7 @@ import re
 import shlex
 import sys
 import textwrap
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from difflib import get_close_matches
@@ -13,6 +14,13 @@ from viability._base.flags import Trait, flags_in, flags_with
 TERMINAL_WIDTH = 120
 _PROSE_WIDTH = 110
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_FILLERS = "\u115f\u1160\u2800\u3164\uffa0\ufffc\U0001d159"
+"""Letters and symbols that are drawn as nothing."""
+
+
+def is_invisible(text: str) -> bool:
+    """Whether it has only spaces, controls, formatting, fillers and marks with no letter to sit on."""
+    return all(each in _FILLERS or unicodedata.category(each)[0] in "CMZ" for each in text)
 
 
 def printable(text: str) -> str:

@@ -15,9 +15,9 @@ from viability.cli.options import (
     database_of,
     settings_of,
 )
-from viability.model.tables import TABLES
 from viability.report.records.signatures import check_line, sign_off_lines, sign_offs_of
 from viability.store import publication
+from viability.store.guard import Guard
 from viability.store.runs import find_run
 from viability.store.signature_checks import check_sign_offs
 from viability.store.signatures import read_sign_offs
@@ -68,13 +68,9 @@ def add_commands(commands: Commands) -> None:
 def explain(options: Options) -> None:
     """Give a population's review, and trace it back through the evidence and the counts to the source rows."""
     from viability.report.explain import explanation_lines
-    from viability.store.verify import require_unaltered
 
     with database_of(options).reading() as connection:
-        run = find_run(connection, options.run, "assessment")
-        shown = ("loads", "source_files", "source_rows", "runs", "units", "stock_status", "estimates", "criteria")
-        joined = ("population_status", "population_surveys", "population_counts", "decline_categories")
-        require_unaltered(connection, run["run_id"], (*shown, *joined, *TABLES, "signatures"))
+        run = Guard(connection).run(options.run, "assessment")
         lines = list(explanation_lines(connection, run, options.stock, options.esu, options.run_timing))
         lines += ["", *sign_off_lines(sign_offs_of(connection, run["run_id"]))]
     print("\n".join(map(printable, lines)))
@@ -85,7 +81,9 @@ def diff(options: Options) -> None:
     from viability.report.diff import diff_lines
 
     with database_of(options).reading() as connection:
+        guard = Guard(connection)
         a, b = find_run(connection, options.a), find_run(connection, options.b)
+        guard.require([a["run_id"], b["run_id"]])
         lines = list(diff_lines(connection, a, b, None if options.all else 20))
     print("\n".join(map(printable, lines)))
 

@@ -31,7 +31,7 @@ from viability.cli.options import (
 from viability.cli.output import write_as_utf8
 from viability.cli.planning import require_sound_plans
 from viability.cli.reading import print_status
-from viability.store.runs import find_run
+from viability.store.guard import Guard
 from viability.store.statements import rows
 
 if TYPE_CHECKING:
@@ -153,7 +153,7 @@ def run(options: Options) -> None:
         database.require()
     if options.since:
         with database.reading() as connection:
-            find_run(connection, options.since, "assessment")
+            Guard(connection).run(options.since, "assessment", ())
     read = None
     if settings.review.plans or settings.review.definitions:
         read = _read_ahead(
@@ -214,7 +214,7 @@ def replay(options: Options) -> int:
 
     database = database_of(options)
     with database.reading() as connection:
-        run = find_run(connection, options.run)
+        run = Guard(connection).run(options.run, tables=())  # its results are what a replay compares
     with launching(options.scheduler) as launch:
         from viability.flows.replay import replay_flow
 

@@ -10,6 +10,7 @@ from viability.cli.options import Commands, Options, Parser, UsageError, add_com
 from viability.cli.reading import print_query
 from viability.model.decisions import KINDS, About, Kind, decision_words, subject_words
 from viability.model.identity import LEVELS
+from viability.store.guard import COUNTS, REVIEW
 
 if TYPE_CHECKING:
     from viability.pipelines.deciding import Request
@@ -70,17 +71,24 @@ def decide_table(options: Options) -> None:
 
 
 def _record(options: Options, requests: "Sequence[Request]") -> None:
-    from viability.pipelines.deciding import checked_decisions
+    from viability.pipelines.deciding import checked_decisions, warnings_before
     from viability.store.decisions import write_decisions
 
+    database = database_of(options)
+    if not options.dry_run:
+        database.require_original()
+    with database.reading() as connection:
+        warnings = warnings_before(requests, connection)
     if options.dry_run:
         with first_import_of("numba"):
             from viability.pipelines.trying import tried_lines
 
-        print("\n".join(map(printable, tried_lines(database_of(options), requests))))
+        print("\n".join(map(printable, [*tried_lines(database, requests), *warnings])))
         return
-    for row in write_decisions(database_of(options), partial(checked_decisions, requests)):
+    for row in write_decisions(database, partial(checked_decisions, requests)):
         print(printable(f"Decision {row['decision_id']}, on {subject_words(row)}: {decision_words(row)}"))
+    for line in warnings:
+        print(printable(line))
     print(
         "It applies from the next `viability assess`."
         if len(requests) == 1
@@ -92,4 +100,4 @@ def list_decisions(options: Options) -> None:
     """List the decisions in force."""
     from viability.store.statements import statement
 
-    print_query(options, statement("decisions.listing"))
+    print_query(options, statement("decisions.listing"), (*REVIEW, *COUNTS))

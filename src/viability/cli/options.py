@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from viability._base.addresses import is_address, without_secrets
 from viability._base.errors import ViabilityError
 from viability.store.database import Database
-from viability.store.runs import find_run, frozen_prior
+from viability.store.guard import Guard
+from viability.store.runs import frozen_prior
 
 if TYPE_CHECKING:
     from viability._settings import Settings
@@ -131,13 +132,14 @@ def settings_of(options: Options) -> "Settings":
         if options.config:
             raise UsageError("give either --like or --config")
         with database_of(options).reading() as connection:
-            settings = Settings.model_validate_json(find_run(connection, options.like)["settings"])
+            settings = Settings.model_validate_json(Guard(connection).run(options.like, tables=())["settings"])
         settings = settings.model_copy(update={"only": None})  # or its evidence could never be had
     changes = {name.lstrip("."): value for name, value in vars(options).items() if "." in name and value is not None}
     for address in filter(is_address, changes.get("load.layouts", ())):  # before a flow could store its secrets
         raise UsageError(f"--layouts takes a file, not an address. Download {without_secrets(address)} first")
     if getattr(options, "prior_from", None):
         with database_of(options).reading() as connection:
+            Guard(connection).run(options.prior_from, "assessment", ("pooled_prior",))
             changes |= frozen_prior(connection, options.prior_from)
     if getattr(options, "wsp_specs", None):
         from viability.intake.layouts.wsp_specs import read_wsp_units

@@ -8,7 +8,7 @@ from viability._base.progress import say
 from viability._base.text import printable
 from viability.cli.options import Commands, Options, UsageError, add_command, add_run, database_of
 from viability.cli.output import print_rows, write_as_utf8
-from viability.store.runs import find_run
+from viability.store.guard import REVIEW, Guard
 from viability.store.statements import value
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ def _try(options: Options) -> None:
 
     tried, origin = read_plan(options.name), "" if options.name in BUILT_IN else options.name
     with database_of(options).reading() as connection:
-        run = find_run(connection, options.run, "assessment")
+        run = Guard(connection).run(options.run, "assessment", REVIEW)
         populations = frame(connection, "review.populations", run_id=run["run_id"])
         years = frame(connection, "review.years", run_id=run["run_id"], population_ids=None)
         decisions, lacking = required_review(connection, run).decisions, later_inputs(connection, run)

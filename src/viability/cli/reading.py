@@ -9,11 +9,12 @@ from viability.cli.output import print_rows
 from viability.report.evidence.rapid_status import summary_lines
 from viability.report.evidence.status_table import status_lines
 from viability.report.records.signatures import sign_off_lines, sign_offs_of
-from viability.report.review.decisions import later_decisions_lines
+from viability.report.review.decisions import later_input_lines
 from viability.report.review.reading import read_review
 from viability.report.review.terminal import review_lines
 from viability.store import ready_made
 from viability.store.database import Database
+from viability.store.guard import REVIEW, STATUS, Guard
 from viability.store.query import add_list_functions, run_query
 from viability.store.runs import find_run, lacking_words, lacks_evidence, require_evidence
 from viability.store.statements import rows, statement, value
@@ -56,15 +57,17 @@ def add_commands(commands: Commands) -> None:
     add_format(parser)
 
 
-def print_query(options: Options, text: str) -> None:
+def print_query(options: Options, text: str, tables: tuple[str, ...] = ()) -> None:
+    """``tables`` are those that it reads, besides the ones that are always checked."""
     with database_of(options).reading() as connection:
+        Guard(connection).require_newest(tables)
         answer = run_query(connection, text)
         print_rows(answer.columns, answer.rows, options.format)
 
 
 def print_status(database: Database, reference: str | None, style: str = "table", is_evidence: bool = False) -> None:
     with database.reading() as connection:
-        run = find_run(connection, reference, "assessment")
+        run = Guard(connection).run(reference, "assessment", (*REVIEW, *STATUS))
         review = read_review(connection, run)
         if is_evidence:
             require_evidence(run)
@@ -81,7 +84,7 @@ def print_status(database: Database, reference: str | None, style: str = "table"
             stocks = rows(connection, "runs.status", run_id=run["run_id"])
             print_rows(list(stocks[0]), (list(stock.values()) for stock in stocks), style)
         if style == "table":
-            print("".join(f"{line}\n" for line in later_decisions_lines(connection, run)), end="")
+            print("".join(f"{line}\n" for line in later_input_lines(connection, run)), end="")
             print("\n".join(sign_off_lines(sign_offs_of(connection, run["run_id"]))))
 
 
@@ -97,13 +100,13 @@ def runs(options: Options) -> None:
 
 def loads(options: Options) -> None:
     """List the loads and withdrawals: the versions of the data."""
-    print_query(options, statement("loads.listing"))
+    print_query(options, statement("loads.listing"), ("source_files",))
 
 
 def report(options: Options) -> None:
     """Write a run's report, as one HTML file or as a Word document."""
+    from viability.pipelines.reporting import write_report
     from viability.report.page import Choice
-    from viability.report.writing import write_report
 
     choice = Choice(options.run, options.since, tuple(options.esu))
     path = write_report(database_of(options), choice, options.out, options.template)

@@ -5,7 +5,7 @@ from pathlib import Path
 from viability._base.progress import say
 from viability.cli.options import Commands, Options, add_command, database_of
 from viability.report.records.signatures import sign_off_lines
-from viability.report.review.decisions import later_decisions_lines
+from viability.report.review.decisions import later_input_lines
 from viability.store.runs import find_run
 
 
@@ -31,5 +31,5 @@ def sign(options: Options) -> None:
     say(f"{done} run {sign_off.run_id}, whose digest is {sign_off.run_digest}.")
     say(sign_off_lines([sign_off])[0])
     with database_of(options).reading() as connection:
-        for line in later_decisions_lines(connection, find_run(connection, str(sign_off.run_id))):
+        for line in later_input_lines(connection, find_run(connection, str(sign_off.run_id))):
             say(line)

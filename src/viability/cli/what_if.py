@@ -11,7 +11,8 @@ from viability.cli.options import Commands, Options, UsageError, add_command, ad
 from viability.cli.output import print_rows
 from viability.report.evidence.conclusions import status_rows
 from viability.report.evidence.stock_lookup import matching_esu, matching_stocks
-from viability.store.runs import find_run, last_decision_of, require_evidence
+from viability.store.guard import COUNTS, REVIEW, STATUS, Guard
+from viability.store.runs import last_decision_of, require_evidence
 from viability.store.statements import rows
 
 _CHANGES = {
@@ -23,6 +24,7 @@ _CHANGES = {
     "hatchery_effectiveness": ("SHARE", "their breeding success, relative to wild fish (1)"),
     "from_year": ("YEAR", "when the change begins (the year after the last count)"),
 }
+_VERDICTS = ("criteria", "criteria_alternatives")
 _COLUMNS = [
     "esu",
     "stock",
@@ -109,7 +111,7 @@ def what_if(options: Options) -> None:
     if "present_harvest_rate" in changes and scenario.harvest_rate is None and "harvest-rate" not in levers:
         raise UsageError("--present-harvest-rate changes nothing alone: give --harvest-rate or --solve harvest-rate")
     with database_of(options).reading() as connection:
-        run = find_run(connection, options.run, "assessment")
+        run = Guard(connection).run(options.run, "assessment", (*REVIEW, *STATUS, *COUNTS, *_VERDICTS))
         require_evidence(run)
         stocks = status_rows(connection, run["run_id"])
         loaded = frame(connection, "loads.counts", load_id=run["load_id"])

@@ -9,16 +9,17 @@ from functools import cached_property
 
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
-from viability._base.text import stock_label
+from viability._base.text import is_invisible, stock_label
 from viability.model.decisions import KINDS, OPTIONS, About, subject_words
 from viability.model.identity import LEVELS, subject_of
 from viability.model.tables import UNDETERMINED
+from viability.pipelines.repeats import refuse_a_repeat, still_in_force_lines
 from viability.report.review.reading import Review, required_review
+from viability.store.guard import COUNTS, REVIEW, Guard
 from viability.store.runs import find_run
 from viability.store.statements import Connection, rows
 
 _CHOICES_SHOWN = 12
-_SUBSTANCE = ("kind", "level", "esu", "mpg", "population_id", "stock_id", "years", "plan", "rating", "reason")
 
 
 @dataclass(frozen=True)
@@ -187,7 +188,7 @@ class _Checker:
         if request.kind not in KINDS:
             raise ViabilityError(f"'{request.kind}' is no kind of decision. Give one of: {', '.join(KINDS)}.")
         kind = KINDS[request.kind]
-        if not request.reason.strip():
+        if is_invisible(request.reason):
             raise ViabilityError(f"The {'text' if kind.is_text else 'reason'} is blank. It must be given.")
         taken = {option.name for option in kind.options} | (
             {"level"} if kind.about == About.POPULATION_OR_GROUP else set()
@@ -203,17 +204,9 @@ class _Checker:
         own: Row = getattr(self, f"_{kind.name}", lambda *_: {})(request, subject)
         decision = {"kind": kind.name, **subject, **own, "reason": request.reason.strip()}
         if kind.about != About.DECISION:
-            self._refuse_a_repeat(decision)
+            refuse_a_repeat(decision, [*self._in_force.values(), *self._asked])
             self._asked.append(decision)
         return decision
-
-    def _refuse_a_repeat(self, decision: Row) -> None:
-        """Revoking one of two alike would seem to do nothing."""
-        for earlier in (*self._in_force.values(), *self._asked):
-            if all(earlier.get(name) == decision.get(name) for name in _SUBSTANCE):
-                if number := earlier.get("decision_id"):
-                    raise ViabilityError(f"That is decision {number}, which is in force. To renew it, revoke it first.")
-                raise ViabilityError("It repeats an earlier row. Remove one.")
 
 
 def checked_decisions(requests: Sequence[Request], connection: Connection) -> list[Row]:
@@ -227,3 +220,21 @@ def checked_decisions(requests: Sequence[Request], connection: Connection) -> li
                 raise
             raise ViabilityError(f"{request.place}: {error}\nNone of the table's decisions was recorded.") from None
     return decisions
+
+
+def warnings_before(requests: Sequence[Request], connection: Connection) -> list[str]:
+    """Check the counts and the review that the decisions rest on, and say what their revocations would leave."""
+    Guard(connection).require_newest((*REVIEW, *COUNTS, "review_priors", "population_surveys"))
+    if not any(each.kind == "revoke" for each in requests):
+        return []
+    revoked = {each["revokes"] for each in checked_decisions(requests, connection) if "revokes" in each}
+    standing = [row for row in rows(connection, "decisions.every") if row["is_in_force"]]
+    left = [each for each in standing if each["decision_id"] not in revoked]
+    years = {row["stock_id"]: row["years"] for row in rows(connection, "decisions.stocks")}
+    lines = (
+        line
+        for each in standing
+        if each["decision_id"] in revoked
+        for line in still_in_force_lines(each, years.get(each["stock_id"], ()), left)
+    )
+    return list(dict.fromkeys(lines))

@@ -5,6 +5,7 @@ import re
 import polars as pl
 
 from viability._base.errors import ViabilityError
+from viability._base.text import is_invisible
 from viability.store import ledger
 from viability.store.database import Database
 from viability.store.provenance import stamp
@@ -13,6 +14,8 @@ from viability.store.statements import rows, value
 
 
 def withdraw_load(database: Database, load_id: int, reason: str | None) -> ledger.Sealed:
+    if reason and is_invisible(reason):
+        raise ViabilityError("The reason is blank. Give it in words, or leave out --reason.")
     database.require()
     with database.writing() as connection:
         found = rows(connection, "loads.one", load_id=load_id)

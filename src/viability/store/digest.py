@@ -7,14 +7,16 @@ A column that is NULL throughout is left out, so adding a column changes no earl
 
 import hashlib
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
 Words = NDArray[np.uint64]
+Manifest = Mapping[str, Mapping[str, int | str]]
 
 BOOKKEEPING = ("row_id", "row_check")
 HASHED = pa.binary(16)
@@ -24,6 +26,33 @@ _CELLS_IN_A_BATCH = 3_000_000
 
 def sha256_of(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+
+
+def entry_digest(entry_id: int, kind: str, subject_id: int, manifest: Manifest, previous_digest: str) -> str:
+    return sha256_of([entry_id, kind, subject_id, manifest, previous_digest])
+
+
+def results_digest(kind: str, manifest: Manifest) -> str | None:
+    """Leaves out the row that says who ran it and when."""
+    return (
+        sha256_of({table: summary for table, summary in manifest.items() if table != "runs"}) if kind == "run" else None
+    )
+
+
+def _numbers(column: pa.Array, dtype: str) -> NDArray[Any]:
+    """Of a column without NULLs. Arrow's own conversion imports pandas, which takes as long as `status` does."""
+    cast = column.cast(pa.from_numpy_dtype(np.dtype(dtype)))
+    return np.frombuffer(cast.buffers()[1] or b"", dtype, cast.offset + len(cast))[cast.offset :]
+
+
+def _are_present(column: pa.Array) -> NDArray[np.bool_]:
+    return _numbers(column.is_valid(), "u1").view(bool)
+
+
+def whole_numbers(column: pa.Array, for_null: int) -> NDArray[np.int64]:
+    numbers = np.full(len(column), for_null, np.int64)
+    numbers[_are_present(column)] = _numbers(column.drop_null(), "i8")
+    return numbers
 
 
 def _text_words(values: Iterable[str | bytes | memoryview]) -> Words:
@@ -42,17 +71,17 @@ def _words(column: pa.Array) -> Words:
     present = column.drop_null() if column.null_count else column
     if pa.types.is_floating(present.type):
         # Adding zero turns -0.0 into 0.0; storage does not always keep them apart.
-        numbers: Words = (present.to_numpy().astype("<f8") + 0.0).view("<u8")[:, None]
+        numbers: Words = (_numbers(present, "f8").astype("<f8") + 0.0).view("<u8")[:, None]
         return numbers
     if pa.types.is_integer(present.type) or pa.types.is_boolean(present.type) or pa.types.is_timestamp(present.type):
-        integers: Words = present.cast(pa.int64()).to_numpy().astype("<i8").view("<u8")[:, None]
+        integers: Words = _numbers(present, "i8").astype("<i8").view("<u8")[:, None]
         return integers
     if present.type == HASHED:
         return np.frombuffer(b"".join(present.to_pylist()), "<u8").reshape(-1, 2)
     if pa.types.is_binary(present.type) or pa.types.is_large_binary(present.type):  # whole files
         return _text_words(_without_copying(present.cast(pa.large_binary())))
     encoded = present.dictionary_encode()
-    halves: Words = _text_words(encoded.dictionary.to_pylist()).take(encoded.indices.to_numpy(), axis=0)
+    halves: Words = _text_words(encoded.dictionary.to_pylist()).take(_numbers(encoded.indices, "i4"), axis=0)
     return halves
 
 
@@ -74,7 +103,7 @@ class TableDigest:
         """Take in content columns, and give each row's checksum."""
         checks = _mixed(np.zeros(batch.num_rows, np.uint64) if row_ids is None else row_ids.astype(np.uint64))
         for name, column in zip(batch.schema.names, batch.columns, strict=True):
-            present = column.is_valid().to_numpy(zero_copy_only=False)
+            present = _are_present(column)
             self._nulls.setdefault(name, hashlib.sha256()).update(present.tobytes())
             if present.any():
                 words = _words(column)

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -11,11 +11,10 @@ import polars as pl
 import pyarrow as pa
 
 from viability.store.derived import formulas
-from viability.store.digest import BOOKKEEPING, TableDigest, rows_in_a_batch, sha256_of
+from viability.store.digest import BOOKKEEPING, TableDigest, entry_digest, results_digest, rows_in_a_batch
 from viability.store.statements import Connection, identifier, statement
 
 Part = tuple[str, pl.DataFrame]
-Manifest = Mapping[str, Mapping[str, int | str]]
 
 
 @dataclass(frozen=True)
@@ -24,17 +23,6 @@ class Sealed:
     digest: str
     results_digest: str | None
     is_new: bool = True
-
-
-def entry_digest(entry_id: int, kind: str, subject_id: int, manifest: Manifest, previous_digest: str) -> str:
-    return sha256_of([entry_id, kind, subject_id, manifest, previous_digest])
-
-
-def results_digest(kind: str, manifest: Manifest) -> str | None:
-    """Leaves out the row that says who ran it and when."""
-    return (
-        sha256_of({table: summary for table, summary in manifest.items() if table != "runs"}) if kind == "run" else None
-    )
 
 
 def content_schema(connection: Connection, table: str) -> pa.Schema:

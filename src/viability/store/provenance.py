@@ -27,10 +27,11 @@ def stamp() -> dict[str, object]:
 @cache
 def software() -> dict[str, str]:
     libraries = {"python": platform.python_version(), **{name: version(name) for name in _LIBRARIES}}
-    return {"software_digest": _own_files_digest(), "library_versions": json.dumps(libraries)}
+    return {"software_digest": own_files_digest(), "library_versions": json.dumps(libraries)}
 
 
-def _own_files_digest() -> str:
+@cache
+def own_files_digest() -> str:
     """The same for a checkout and for the wheel built from it."""
     files = {path.relative_to(PACKAGE).as_posix(): path for path in PACKAGE.rglob("*.py")}
     for folder, pattern in (("flows", "*.py"), ("sql", "*.sql"), ("schemas", "*.*")):

@@ -14,6 +14,7 @@ from viability._base.rows import Row
 from viability._base.text import counted
 from viability.store import schema
 from viability.store.database import Database, HeldError, publication_of
+from viability.store.guard import Guard
 from viability.store.provenance import stamp
 from viability.store.statements import Connection, identifier, literal, rows, statement, value
 
@@ -71,6 +72,10 @@ def publish(database: Database, out: Path, is_tagged_only: bool = False, has_sou
         with database.reading() as original:
             if earlier := publication_of(original):
                 raise ViabilityError(f"{database.path}: is itself {description(earlier)}. Give that database as --db.")
+            guard = Guard(original)
+            guard.require(
+                [row["run_id"] for row in rows(original, "publication.tagged_runs")] if is_tagged_only else None
+            )
             with draft.writing(is_draft=True) as connection:
                 n_runs = _fill(connection, database.path, record)
                 left_out = tuple(row["run_id"] for row in rows(connection, "signatures.of_absent_runs"))

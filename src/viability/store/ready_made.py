@@ -3,6 +3,7 @@
 from viability._base.errors import ViabilityError
 from viability._base.resources import SQL
 from viability._base.text import did_you_mean
+from viability.store.guard import Guard
 from viability.store.query import Answer, run_query
 from viability.store.runs import find_run, require_evidence
 from viability.store.statements import Connection, value
@@ -31,6 +32,7 @@ def run(connection: Connection, name: str, reference: str | None, since: str | N
     for option, given in (("run", reference), ("since", since)):
         if given is not None and f"${option}" not in text:
             raise ViabilityError(f"The query '{name}' does not take --{option}. Leave it out.")
+    guard = Guard(connection)
     if "$run" in text:
         parameters["run"] = _with_evidence(connection, reference)
     if "$since" in text:
@@ -38,4 +40,8 @@ def run(connection: Connection, name: str, reference: str | None, since: str | N
         if earlier is None:
             raise ViabilityError(f"The query '{name}' compares two runs, and none is earlier. Give --since.")
         parameters["since"] = _with_evidence(connection, str(earlier))
+    if parameters:
+        guard.require(list(parameters.values()))
+    else:
+        guard.require_newest()
     return run_query(connection, text, parameters)

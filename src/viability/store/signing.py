@@ -7,14 +7,14 @@ from typing import cast
 import polars as pl
 
 from viability._base.errors import ViabilityError
-from viability._base.text import printable
+from viability._base.text import is_invisible, printable
 from viability.store import ledger
 from viability.store.database import Database
+from viability.store.guard import Guard
 from viability.store.openssh import Keygen
 from viability.store.provenance import stamp
 from viability.store.runs import find_run
 from viability.store.signatures import LONGEST_TEXT, SignOff, is_plain, read_sign_offs, statement_of
-from viability.store.verify import require_unaltered
 
 
 def sign_run(database: Database, reference: str, signer: str, role: str, key: Path | None) -> tuple[SignOff, bool]:
@@ -30,8 +30,7 @@ def sign_run(database: Database, reference: str, signer: str, role: str, key: Pa
     keygen = Keygen() if key else None
     database.require_original()
     with database.reading() as connection:
-        run = find_run(connection, reference)
-        require_unaltered(connection, run["run_id"])
+        run = Guard(connection).run(reference)
 
     # The database is free meanwhile, since a passphrase can take any time.
     made = stamp()
@@ -56,7 +55,7 @@ def sign_run(database: Database, reference: str, signer: str, role: str, key: Pa
 
 
 def _checked(text: str, option: str) -> str:
-    if not is_plain(text.strip()):
+    if is_invisible(text) or not is_plain(text.strip()):
         raise ViabilityError(
             f"{option} cannot be '{printable(text)}'. Give one line of 1 to {LONGEST_TEXT} characters, none invisible."
         )

@@ -5,18 +5,25 @@ import json
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 
-from viability._base.errors import ViabilityError
 from viability._base.rows import Row
 from viability._base.text import counted
 from viability.store import schema
-from viability.store.database import empty_database, migrations_are_whole, publication_of
-from viability.store.digest import BOOKKEEPING, HASHED, TableDigest
-from viability.store.ledger import Manifest, entry_digest, results_digest
+from viability.store.database import migrations_are_whole, publication_of
+from viability.store.definitions import definitions_in, expected_definitions
+from viability.store.digest import (
+    BOOKKEEPING,
+    HASHED,
+    Manifest,
+    TableDigest,
+    entry_digest,
+    results_digest,
+    whole_numbers,
+)
 from viability.store.statements import Connection, identifier, rows, statement
 
 _ROWS_NAMED = 5
@@ -35,35 +42,9 @@ class Verification:
 
 def verify(connection: Connection, tables: Collection[str] | None = None, only_run: int | None = None) -> Verification:
     """Check the chain, and the rows of ``tables`` or of them all; with ``only_run``, no other run's."""
-    checker = _Checker(connection, only_run)
-    problems = list(checker.problems(tables))
+    checker = Checker(connection)
+    problems = [*checker.frame_problems(), *checker.row_problems(tables, None if only_run is None else [only_run])]
     return Verification(problems, checker.entries, checker.n_rows, checker.copy, len(checker.left_out))
-
-
-def require_unaltered(connection: Connection, run_id: int, tables: Collection[str] | None = None) -> None:
-    """Before showing rows under a run's digest."""
-    if problems := verify(connection, tables, run_id).problems:
-        raise ViabilityError(
-            f"The database is not as it was written ({problems[0]}). See `viability verify`, and restore a backup."
-        )
-
-
-def _table_definitions(connection: Connection) -> dict[str, str]:
-    return dict(connection.execute(statement("ledger.table_definitions")).fetchall())
-
-
-def _view_definitions(connection: Connection) -> dict[str, str]:
-    def in_order(names: re.Match[str]) -> str:  # DuckDB prints an EXCLUDE list in no fixed order
-        return str(sorted(names[0].split(", ")))
-
-    definitions = connection.execute(statement("ledger.view_definitions")).fetchall()
-    return {name: re.sub(r"(?<=EXCLUDE \()[^)]*", in_order, text) for name, text in definitions}
-
-
-@cache
-def _expected_definitions(version: int) -> tuple[dict[str, str], dict[str, str]]:
-    with empty_database() as reference:
-        return _table_definitions(reference), _view_definitions(reference)
 
 
 def _with_hashed_content(files: pa.RecordBatch) -> pa.RecordBatch:
@@ -81,9 +62,9 @@ def _hashed_location(text: str) -> bytes:
     return (bytes.fromhex(withheld[1]) if withheld else hashlib.sha256(text.encode()).digest())[:16]
 
 
-class _Checker:
-    def __init__(self, connection: Connection, only_run: int | None) -> None:
-        self._only_run = only_run
+class Checker:
+    def __init__(self, connection: Connection) -> None:
+        self._intact: set[str] = set()
         self._connection = connection
         self._manifests: dict[tuple[str, int], Manifest] = {}
         self.entries: list[Row] = []
@@ -91,16 +72,16 @@ class _Checker:
         self.copy: Row | None = None
         self.left_out: set[tuple[str, int]] = set()
 
-    def problems(self, tables: Collection[str] | None) -> Iterator[str]:
-        found = _table_definitions(self._connection)
-        expected, expected_views = _expected_definitions(max(schema.MIGRATIONS))
+    def frame_problems(self, may_remember: bool = False) -> Iterator[str]:
+        """Those of the tables' columns, the views and the chain. The rows can be checked only after these."""
+        found, views = definitions = definitions_in(self._connection)
+        expected, expected_views = expected_definitions(definitions, may_remember)
         self._intact = {table for table in found if found[table] == expected.get(table)}
         for table in sorted((found.keys() | expected.keys()) - self._intact):
             change = "was added" if table not in expected else "has other columns" if table in found else "is gone"
             yield f"{table}: the table {change}"
         if "ledger" not in self._intact:
             return
-        views = _view_definitions(self._connection)
         yield from (
             f"{name}: the view or macro was changed or removed"
             for name, text in expected_views.items()
@@ -111,9 +92,14 @@ class _Checker:
         yield from self._chain_problems()
         if {"publication", "tags"} <= self._intact:
             yield from self._copy_problems()
-        for table, columns in schema.stored_tables(self._connection).items():
+
+    def row_problems(self, tables: Collection[str] | None, runs: Collection[int] | None) -> Iterator[str]:
+        """None stands for all. The rows that belong to no run are checked whatever ``runs`` is."""
+        if "ledger" not in self._intact:
+            return
+        for table, columns in self._tables.items():
             if table in self._intact - {"ledger", "migrations", "publication"} and (tables is None or table in tables):
-                yield from self._table_problems(table, columns[0])
+                yield from self._table_problems(table, columns[0], runs)
 
     def _chain_problems(self) -> Iterator[str]:
         self.entries = rows(self._connection, "ledger.entries")
@@ -149,20 +135,20 @@ class _Checker:
                 if (kind == "run" and number not in tagged) or (kind == "load" and number > needed)
             }
 
-    def _table_problems(self, table: str, owner: str) -> Iterator[str]:
+    def _table_problems(self, table: str, owner: str, runs: Collection[int] | None) -> Iterator[str]:
         kind = owner.removesuffix("_id")
         quoted = {"table": identifier(table), "owner": identifier(owner)}
         present = {number for (number,) in self._connection.execute(statement("ledger.owners", **quoted)).fetchall()}
         sealed = {number for (of, number), manifest in self._manifests.items() if of == kind and table in manifest}
         sealed -= {number for of, number in self.left_out if of == kind}
         for number in sorted(present | sealed, key=lambda number: number or 0):
-            if kind == "run" and self._only_run not in (None, number):
+            if kind == "run" and runs is not None and number not in runs:
                 continue
             summary = self._manifests.get((kind, number), {}).get(table, {"rows": 0})
-            for problem in self._row_problems(statement("ledger.owned_rows", **quoted), number, dict(summary)):
+            for problem in self._owned_problems(statement("ledger.owned_rows", **quoted), number, dict(summary)):
                 yield f"{table}, {kind} {number}: {problem}"
 
-    def _row_problems(self, query: str, number: int | None, sealed: dict[str, int | str]) -> Iterator[str]:
+    def _owned_problems(self, query: str, number: int | None, sealed: dict[str, int | str]) -> Iterator[str]:
         n_sealed, digest = int(sealed["rows"]), TableDigest()
         is_found = np.zeros(n_sealed + 1, bool)
         suspects: list[tuple[str, Row]] = []
@@ -170,12 +156,12 @@ class _Checker:
         for batch in self._connection.sql(query, params={"number": number}).to_arrow_reader(250_000):
             if self.copy and not self.copy["has_source_files"] and "content" in batch.schema.names:
                 batch = _with_hashed_content(batch)
-            ids = batch["row_id"].fill_null(0).to_numpy()
+            ids = whole_numbers(batch["row_id"], 0)
             checks = digest.add(batch.drop_columns([batch.schema.names[0], *BOOKKEEPING]), ids)
             is_added = (ids < 1) | (ids > n_sealed) | np.append(False, ids[1:] == ids[:-1])
             is_added |= is_found[np.where(is_added, 0, ids)]
             is_found[ids[~is_added]] = True
-            stored_checks = batch["row_check"].cast("int64").fill_null(-1).to_numpy()
+            stored_checks = whole_numbers(batch["row_check"], -1)
             wrong = np.flatnonzero(is_added | (checks != stored_checks))
             n_suspects += len(wrong)
             for i in wrong[: _ROWS_NAMED - len(suspects)]:
@@ -200,6 +186,10 @@ class _Checker:
             if row[column] is not None
         ]
         return f" ({', '.join(facts)})" if facts else ""
+
+    @cached_property
+    def _tables(self) -> dict[str, list[str]]:
+        return schema.stored_tables(self._connection)
 
     @cached_property
     def _unit_names(self) -> dict[int, str]:

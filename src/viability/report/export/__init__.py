@@ -23,10 +23,10 @@ from viability.store import schema
 from viability.store.database import Database
 from viability.store.decisions import decisions_at
 from viability.store.frames import frame, frame_of
+from viability.store.guard import Guard
 from viability.store.releases import release_name
 from viability.store.runs import find_run, lacking_words, lacks_evidence, last_decision_of, last_year
 from viability.store.statements import Connection, identifier, statement
-from viability.store.verify import require_unaltered
 
 _README = """\
 Run {run_id} ({kind}) of viability {release}, made {created_at:%Y-%m-%d %H:%M} UTC.
@@ -50,8 +50,7 @@ def export_run(database: Database, reference: str, out: Path) -> int:
     if out.exists() and (not out.is_dir() or any(out.iterdir())):
         raise ViabilityError(f"{out}: already exists and is not an empty folder. Give another --out.")
     with database.reading() as connection:
-        run = find_run(connection, reference)
-        require_unaltered(connection, run["run_id"])
+        run = Guard(connection).run(reference)
         tables = _tables(connection, run)
         sign_offs = sign_offs_of(connection, run["run_id"])
         review = read_review(connection, run)

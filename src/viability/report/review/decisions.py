@@ -1,4 +1,4 @@
-"""The decisions that bear on a population or group, and those that a run has not followed."""
+"""The decisions that bear on a population or group, and the decisions and loads that came after a run."""
 
 from viability._base.rows import Row
 from viability._base.text import counted
@@ -6,7 +6,7 @@ from viability.model.answers import PopulationRow
 from viability.model.identity import subject_of
 from viability.report.review.reading import Review
 from viability.store.runs import n_decisions_since, n_loads_since
-from viability.store.statements import Connection
+from viability.store.statements import Connection, rows
 
 
 def decisions_on(review: Review, population: PopulationRow) -> list[Row]:
@@ -37,8 +37,19 @@ def later_inputs(connection: Connection, run: Row) -> list[str]:
     return [counted(number, f"later {noun}") for noun, number in later.items() if number]
 
 
-def later_decisions_lines(connection: Connection, run: Row) -> list[str]:
-    """A warning, if there are decisions that the run has not followed."""
-    n_later = n_decisions_since(connection, run)
-    lacking = f"This run lacks {counted(n_later, 'later decision')}. `viability assess` makes one that follows them."
-    return [lacking] if n_later and run["load_id"] else []
+def later_input_lines(connection: Connection, run: Row) -> list[str]:
+    """A warning for each kind of input that has changed since the run."""
+    if not run["load_id"]:
+        return []
+    lines = []
+    for change in rows(connection, "loads.changes_since", load_id=run["load_id"]):
+        what = "goals" if change["is_goals"] else "counts"
+        lines.append(
+            f"This run uses {what} that were later withdrawn. `viability assess` makes one without them."
+            if change["is_withdrawn"]
+            else f"This run lacks {what} that were loaded later. `viability assess` makes one that uses them."
+        )
+    if n_later := n_decisions_since(connection, run):
+        lacking = counted(n_later, "later decision")
+        lines.append(f"This run lacks {lacking}. `viability assess` makes one that follows them.")
+    return lines

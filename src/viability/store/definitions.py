@@ -1,0 +1,55 @@
+"""Whether a database's tables, views and macros are defined as shipped."""
+
+import re
+from contextlib import suppress
+from functools import cache
+from typing import NamedTuple
+
+import duckdb
+from platformdirs import user_cache_path
+
+from viability.store import schema
+from viability.store.database import empty_database
+from viability.store.digest import sha256_of
+from viability.store.provenance import own_files_digest
+from viability.store.statements import Connection, statement
+
+
+class Definitions(NamedTuple):
+    tables: dict[str, str]
+    views: dict[str, str]
+
+
+def definitions_in(connection: Connection) -> Definitions:
+    def in_order(names: re.Match[str]) -> str:  # DuckDB prints an EXCLUDE list in no fixed order
+        return str(sorted(names[0].split(", ")))
+
+    views = connection.execute(statement("ledger.view_definitions")).fetchall()
+    return Definitions(
+        dict(connection.execute(statement("ledger.table_definitions")).fetchall()),
+        {name: re.sub(r"(?<=EXCLUDE \()[^)]*", in_order, text) for name, text in views},
+    )
+
+
+@cache
+def _shipped(version: int) -> Definitions:
+    with empty_database() as reference:
+        return definitions_in(reference)
+
+
+def expected_definitions(found: Definitions, may_remember: bool) -> Definitions:
+    """Making the shipped ones takes seconds, so an empty file in the user's cache records that some matched them."""
+    version = max(schema.MIGRATIONS)
+    if not may_remember:
+        return _shipped(version)
+    name = sha256_of([own_files_digest(), duckdb.__version__, version, found])
+    record = user_cache_path("viability", appauthor=False) / "definitions" / name
+    with suppress(OSError):
+        if record.exists():
+            return found
+    shipped = _shipped(version)
+    if found.tables == shipped.tables and found.views.items() >= shipped.views.items():
+        with suppress(OSError):  # then it is only slower
+            record.parent.mkdir(parents=True, exist_ok=True)
+            record.touch()
+    return shipped
