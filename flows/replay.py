@@ -1,6 +1,5 @@
 """Compute a stored run again, and compare."""
 
-import json
 from collections.abc import Callable, Iterable, Mapping
 
 import polars as pl
@@ -9,11 +8,12 @@ from prefect import flow
 from viability._base.errors import ViabilityError
 from viability._base.jobs import Spread
 from viability._base.rows import Row
-from viability._settings import Settings, settings_from
+from viability._settings import Settings
 from viability.store.comparison import Comparison, compare_run
 from viability.store.database import Database
 from viability.store.differences import TOLERANCE
 from viability.store.loads import Data
+from viability.store.run_settings import stored_settings
 from viability.store.runs import find_run, last_decision_of
 from viability.studies.backtest import backtest
 from viability.studies.delisting import delisting_study
@@ -54,5 +54,5 @@ def replay_flow(database: Database, run_id: int, tolerance: float = TOLERANCE) -
         run = find_run(connection, str(run_id))
     if run["kind"] not in _BY_KIND:
         raise ViabilityError(f"This release cannot replay a run of kind {run['kind']}. Install the one that wrote it.")
-    settings = settings_from(json.loads(run["settings"]), f"run {run_id}")
+    settings = stored_settings(run)
     return compare_run(database, run, _BY_KIND[run["kind"]](database, run, settings), tolerance)

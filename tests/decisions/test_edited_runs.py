@@ -84,8 +84,15 @@ def test_an_earlier_run_is_checked_only_where_it_is_shown(reviewed):
 
 @pytest.mark.parametrize(
     "arguments",
-    [["status"], ["status", "--evidence"], ["explain", "Cedar"], ["what-if", "Alder"], ["decide", "list"]]
-    + [["plan", "recovery_goals", "--try"], ["decide", "prefer", "Cedar [redds]", "--dry-run"]],
+    [
+        ["status"],
+        ["status", "--evidence"],
+        ["explain", "Cedar"],
+        ["what-if", "Alder"],
+        ["decide", "list"],
+        ["plan", "recovery_goals", "--try"],
+        ["decide", "prefer", "Cedar [redds]", "--dry-run"],
+    ],
     ids=" ".join,
 )
 def test_a_command_reads_no_table_that_it_leaves_unchecked(reviewed, monkeypatch, arguments):

@@ -11,7 +11,7 @@ from viability.quality.suites import previewing
 
 def table(header, *columns):
     return f"year,{header}\n" + "".join(
-        f"{2001 + n},{','.join(map(str, row))}\n" for n, row in enumerate(zip(*columns))
+        f"{2001 + n},{','.join(map(str, row))}\n" for n, row in enumerate(zip(*columns, strict=False))
     )
 
 
@@ -20,8 +20,23 @@ LOGS, FISH, FEW = (6.5, -0.5, 0.0), (812, 640, 955), (8, 0, 5)
 
 @pytest.mark.parametrize(
     "header",
-    ["index", "Redd Index", "density", "CPUE", "fish per km", "fish/100m2", "birds per hectare", "area", "Area (ha)"]
-    + ["area_km2", "Area (m²)", "colony area", "RelativeAbundance", "Alder Creek index", "encounter rate"],
+    [
+        "index",
+        "Redd Index",
+        "density",
+        "CPUE",
+        "fish per km",
+        "fish/100m2",
+        "birds per hectare",
+        "area",
+        "Area (ha)",
+        "area_km2",
+        "Area (m²)",
+        "colony area",
+        "RelativeAbundance",
+        "Alder Creek index",
+        "encounter rate",
+    ],
 )
 def test_a_header_that_suggests_an_index_is_taken_so_unless_overruled(read, header):
     taken, overruled = (read(table(header, FISH), count=header, count_type=kind) for kind in (None, "total"))
@@ -34,8 +49,21 @@ def test_a_header_that_suggests_an_index_is_taken_so_unless_overruled(read, head
 @pytest.mark.parametrize("values", [FISH, FEW])
 @pytest.mark.parametrize(
     "name",
-    ["Logan River", "logbook", "Log Creek", "Log Cabin Creek", "Area 4", "Area B", "Index Creek", "Bay Area"]
-    + ["Ha Ha Creek", "Alder/Day Creek", "Spawners per year", "Area under the curve", "Loggerhead"],
+    [
+        "Logan River",
+        "logbook",
+        "Log Creek",
+        "Log Cabin Creek",
+        "Area 4",
+        "Area B",
+        "Index Creek",
+        "Bay Area",
+        "Ha Ha Creek",
+        "Alder/Day Creek",
+        "Spawners per year",
+        "Area under the curve",
+        "Loggerhead",
+    ],
 )
 def test_a_real_name_is_neither_an_index_nor_a_logarithm(read, name, values):
     for rows in (read(table(name, values), count=name), read(table(f"{name},Elm", values, FISH), count=(name, "Elm"))):

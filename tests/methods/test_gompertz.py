@@ -19,9 +19,14 @@ HORIZONS = np.array([[4, 10, 25]])
 def dense(counts, errors, cell, n_ahead):
     """The log likelihood of the changes from the first count, and the mean and covariance of later log counts."""
     years = np.arange(len(counts) + n_ahead)
+    # The changing drift is stationary while there are counts, and from the last one on it only fades.
+    known, later = np.minimum(years, len(counts) - 1), np.maximum(years - len(counts) + 1, 0)
+    changing = np.exp(-(np.abs(np.subtract.outer(known, known)) + np.add.outer(later, later)) / 15)
+    earlier_steps = np.tri(len(years), k=-1)
     covariance = (
         grid.WALK_VARIANCE[cell] * np.minimum.outer(years, years)
         + grid.DRIFT_VARIANCE[cell] * np.outer(years, years)
+        + grid.CHANGING_VARIANCE[cell] * earlier_steps @ changing @ earlier_steps.T
         + grid.DEPARTURE_VARIANCE[cell] * grid.CARRY[cell] ** np.abs(np.subtract.outer(years, years))
         + np.diag(grid.NOISE_VARIANCE[cell] + np.append(np.nan_to_num(errors), np.zeros(n_ahead)))
     )
@@ -45,10 +50,15 @@ def test_the_likelihood_is_exact(repeats):
         assert state.log_likelihood[cell] == pytest.approx(dense(counts, errors, cell, 0)[0], rel=1e-8)
 
 
-@pytest.mark.parametrize("last", [[140, 75], [50, 31]])
-def test_risks_match_paths_drawn_from_dense_matrices(last):
+@pytest.mark.parametrize(
+    ("last", "drifts"),
+    [([140, 75], None), ([50, 31], None), ([400, 900], [0, 0, 0, 0, 0, 1]), ([140, 75], [0, 0, 0, 0, 1, 0])],
+)
+def test_risks_match_paths_drawn_from_dense_matrices(last, drifts):
     counts, random = np.append(COUNTS[:-2], last), np.random.default_rng(0)
     prior = learn_prior(region(10, 0.6))
+    if drifts:
+        prior = replace(prior, weights=np.append(prior.weights[: -len(drifts)], np.add(drifts, 1e-12)))
     cells = [dense(counts, ERRORS, cell, 25) for cell in range(grid.N_CELLS)]
     sizes = random.multinomial(60_000, softmax(np.log(prior.cells) + [cell[0] for cell in cells]))
     logs = np.vstack(

@@ -105,7 +105,8 @@ class HatcherySettings(Section):
 
 
 class PooledSettings(Section):
-    """The prior of the pooled method. It is learned from the stocks, unless one is frozen here."""
+    """The prior of the pooled method. It is learned from the stocks, unless one is frozen here. The review's outlook
+    uses it only if the review's prior is learned."""
 
     frozen_weights: tuple[Annotated[float, Field(gt=1e-30, le=1)], ...] = ()
     """An earlier run's prior, as `viability settings --prior-from RUN` writes it."""

@@ -88,6 +88,9 @@ class ReviewSettings(Section):
     """Abundance is the geometric mean of the counts in this many last years."""
     trend_years: int = Field(15, ge=5, le=100)
     """The trend is over this many last years, or three generations if that is longer."""
+    prior: Literal["shipped", "learned"] = "shipped"
+    """What the risk and the outlook assume before they see a population's counts: the weights that ship with the
+    product, or weights learned from all the run's populations. With an as-of year they are always learned."""
     plans: Annotated[tuple[str, ...], Distinct] = Field((), examples=[["washington", "our_plan.toml"]])
     """Built-in plans, or files relative to this one. The first leads. Where there are goals, recovery_goals unless
     given."""

@@ -27,7 +27,7 @@ from viability.assess.review.goals import warnings_of, with_goals
 from viability.assess.review.neighbours import among_neighbours
 from viability.assess.review.plans.tables import goal_column_types
 from viability.assess.review.population import Population
-from viability.assess.review.priors import Priors, review_prior_rows
+from viability.assess.review.priors import BySpecies, Priors, review_prior_rows, shipped_priors
 from viability.assess.review.risk import learned_risk_prior
 from viability.assess.review.roster import Roster, populations_of
 from viability.assess.review.tables import left_out_rows
@@ -145,11 +145,18 @@ class Region:
     def goal_warnings(self) -> list[str]:
         return list(warnings_of(self._as_reviewed()._roster.populations))
 
+    @property
+    def review_priors(self) -> Priors:
+        if self.settings.review.prior == "shipped":
+            return shipped_priors()
+        region = self._as_reviewed()
+        (of_risk,) = self.spread("Learning the risk's prior", [partial(learned_risk_prior, region._roster.populations)])
+        return Priors(BySpecies.for_all(of_risk), BySpecies.for_all(region._prior))
+
     def review(self) -> Iterable[Tables]:
         region = self._as_reviewed()
         roster, types = region._roster, goal_column_types(self.goals["goal_columns"].to_list())
-        (of_risk,) = self.spread("Learning the risk's prior", [partial(learned_risk_prior, roster.populations)])
-        priors = Priors(of_risk, region._prior)
+        priors = region.review_priors
         placed = placed_decisions(self.decisions, roster.populations, self.settings.review.definitions)
         work = partial(review_tables, priors=priors, goal_types=types, settings=region.settings, decisions=placed)
         jobs = [

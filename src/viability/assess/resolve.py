@@ -47,6 +47,8 @@ def resolve_settings(
         "criteria.rule_sets": [],
         "criteria.definitions": rule_sets,
     }
+    if settings.windows.as_of is not None:  # the shipped priors know later years
+        changes["review.prior"] = "learned"
     if counts is not None and goals is not None:
         changes |= {"review.plans": [], "review.definitions": _plans(settings, counts, goals)}
     return with_changes(settings, changes, "settings")

@@ -16,7 +16,7 @@ from viability.assess.evidence.stocks import Stocks
 from viability.assess.evidence.trends.estimates import method_options
 from viability.assess.region import Jobs, Region
 from viability.assess.resolve import resolve_settings
-from viability.assess.review.priors import priors_from
+from viability.assess.review.priors import Priors
 from viability.assess.review.schemas import DECISIONS
 from viability.assess.series.populations import Populations
 from viability.methods.fits import Options
@@ -56,7 +56,7 @@ _AVERAGING = Stage(
 STAGES = (
     _of_region(Region.describe_units, needs="", gives="units population_surveys population_counts"),
     _of_region(Region.learn_prior, needs="units", gives="pooled_prior"),
-    _of_region(Region.review, needs="pooled_prior", gives=f"{_REVIEW} review_ratings review_measures review_decisions"),
+    _of_region(Region.review, needs="units", gives=f"{_REVIEW} review_ratings review_measures review_decisions"),
     _of_region(Region.check_earlier_years, needs="units", gives="track_record"),
     _of_stocks(Stocks.fit_trends, needs="pooled_prior", gives=_FITS),
     _of_stocks(Stocks.find_indicators, needs="units", gives="indicators"),
@@ -101,7 +101,6 @@ def assess(
     ``only`` names the stages or tables that are wanted, if not all are.
     """
     only = only or ([settings.only] if settings.only else ())
-    stages = stages_for(only) if only else list(STAGES)
     goals = pl.DataFrame(schema=GOALS) if goals is None else goals
     decisions = pl.DataFrame(schema=DECISIONS) if decisions is None else decisions
     decided = as_decided(counts, decisions)
@@ -111,6 +110,9 @@ def assess(
             "See `viability decide list`, and end one with `viability decide revoke`."
         )
     settings = resolve_settings(settings, decided, goals)
+    stages = stages_for(only) if only else list(STAGES)
+    if settings.review.prior == "learned" and any(stage.of_region is Region.review for stage in stages):
+        stages = stages_for(["pooled_prior", *(stage.name for stage in stages)])
     region = Region(counts, goals, decisions, settings, spread, chunk_stocks)
     first_of_stocks = next((stage for stage in stages if stage.of_stocks), None)
     # All are handed over before any result is awaited, so that no worker idles between them.
@@ -123,16 +125,21 @@ def assess(
         yield from results
 
 
+def review_priors(counts: pl.DataFrame, goals: pl.DataFrame, decisions: pl.DataFrame, settings: Settings) -> Priors:
+    """Those that a review with these resolved settings would use."""
+    return Region(counts, goals, decisions, settings, one_by_one, CHUNK_STOCKS).review_priors
+
+
 def review_again(
     counts: pl.DataFrame,
     goals: pl.DataFrame,
     decisions: pl.DataFrame,
     settings: Settings,
-    priors: pl.DataFrame,
+    priors: Priors,
     tried: pl.DataFrame,
 ) -> Tables:
     """The review under other decisions of the ESUs that ``tried`` are about, from a run's settings and priors."""
-    parts = Region(counts, goals, decisions, settings, one_by_one, CHUNK_STOCKS).review_with(priors_from(priors), tried)
+    parts = Region(counts, goals, decisions, settings, one_by_one, CHUNK_STOCKS).review_with(priors, tried)
     return {name: table for part in parts for name, table in part.items()}
 
 

@@ -72,7 +72,7 @@ def add_commands(commands: Commands) -> None:
 
 
 def _add_prior_choice(parser: Parser) -> None:
-    parser.add_argument("--prior-from", metavar="RUN", help="freeze the pooled prior as an earlier run had it")
+    parser.add_argument("--prior-from", metavar="RUN", help="freeze the evidence's prior as an earlier run had it")
 
 
 def _add_assess_options(parser: Parser) -> None:

@@ -126,13 +126,14 @@ def database_of(options: Options) -> Database:
 def settings_of(options: Options) -> "Settings":
     """The settings file, with every option whose destination is a dotted setting laid over it."""
     from viability._settings import Settings, read_settings, with_changes
+    from viability.store.run_settings import stored_settings
 
     settings = read_settings(options.config) if options.config else Settings()
     if getattr(options, "like", None):
         if options.config:
             raise UsageError("give either --like or --config")
         with database_of(options).reading() as connection:
-            settings = Settings.model_validate_json(Guard(connection).run(options.like, tables=())["settings"])
+            settings = stored_settings(Guard(connection).run(options.like, tables=()))
         settings = settings.model_copy(update={"only": None})  # or its evidence could never be had
     changes = {name.lstrip("."): value for name, value in vars(options).items() if "." in name and value is not None}
     for address in filter(is_address, changes.get("load.layouts", ())):  # before a flow could store its secrets

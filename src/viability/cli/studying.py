@@ -1,6 +1,5 @@
 """The commands that test the methods: the backtest on stored counts, and the studies on simulated stocks."""
 
-import json
 from pathlib import Path
 
 from viability._base.errors import ViabilityError
@@ -21,7 +20,7 @@ from viability.cli.options import (
 from viability.cli.simulating import SALMON_MODELS
 from viability.report.evidence.conclusions import StatusRow, status_rows
 from viability.report.evidence.stock_lookup import full_name, matching_stocks
-from viability.store.runs import find_run, frozen_prior, require_evidence
+from viability.store.runs import find_run, frozen_prior, require_evidence, setting_values
 from viability.store.statements import rows
 
 _FROM_STOCK = ("process_variance", "counting_variance", "years_counted")
@@ -107,7 +106,7 @@ def study_monitoring(options: Options) -> None:
 
         run_id = launch(monitoring_study_flow)(database, settings, load_id, options.label)
     with database.reading() as connection:
-        stored = json.loads(find_run(connection, str(run_id))["settings"])
+        stored = setting_values(find_run(connection, str(run_id)))
         powers = rows(connection, "design_studies.powers", run_id=run_id)
     print("\n".join(monitoring_lines(powers, stored)))
 
@@ -142,7 +141,7 @@ def study_delisting(options: Options) -> None:
 
         run_id = launch(delisting_study_flow)(database, settings_of(options), options.label)
     with database.reading() as connection:
-        stored = json.loads(find_run(connection, str(run_id))["settings"])
+        stored = setting_values(find_run(connection, str(run_id)))
         delistings, totals = (
             rows(connection, f"design_studies.{name}", run_id=run_id) for name in ("delistings", "delisting_totals")
         )

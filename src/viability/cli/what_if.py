@@ -1,6 +1,5 @@
 """The command that asks what would help a stock."""
 
-import json
 from pathlib import Path
 
 from viability._base.collector import first_import_of
@@ -89,7 +88,6 @@ def what_if(options: Options) -> None:
         raise UsageError("give a STOCK, an ESU or --life-table")
     from pydantic import ValidationError
 
-    from viability._settings import settings_from
     from viability._settings.recruitment import Scenario
     from viability.assess.evidence.models.recruitment.inquiry import GOAL_RULE, Inquiry, answers, goal_of, rule_named
     from viability.patterns.exclusions import as_decided
@@ -97,6 +95,7 @@ def what_if(options: Options) -> None:
     from viability.report.evidence.conflicting_verdicts import run_objections
     from viability.store.decisions import decisions_at
     from viability.store.frames import frame
+    from viability.store.run_settings import stored_settings
 
     try:
         scenario = Scenario(name="what if", **changes)
@@ -116,7 +115,7 @@ def what_if(options: Options) -> None:
         stocks = status_rows(connection, run["run_id"])
         loaded = frame(connection, "loads.counts", load_id=run["load_id"])
         counts = as_decided(loaded, decisions_at(connection, last_decision_of(run)))
-        settings = settings_from(json.loads(run["settings"]), f"run {run['run_id']}")
+        settings = stored_settings(run)
         of_esu = matching_esu(stocks, options.name, options.esu)
         chosen = of_esu or matching_stocks(stocks, options.name, options.esu, options.run_timing)
         rule, esus = rule_named(options.rule, settings), {stock["esu"] for stock in chosen}

@@ -14,6 +14,8 @@ class Input(Flag):
     JOINT_MODEL = auto()
     FUTURES = auto()
     """The simulated futures behind the risk and the outlook."""
+    LEARNED_PRIORS = auto()
+    """No answer declares it. The futures rest on it only in a run that does not use the shipped priors."""
     LIMITS = auto()
     """The threshold, the baseline's years and the limits of concern."""
     STALENESS = auto()
@@ -22,7 +24,7 @@ class Input(Flag):
 
 
 OF_CONCERN = Input.ABUNDANCE | Input.PATH | Input.TREND | Input.LIMITS | Input.GOAL
-OF_OTHER_POPULATIONS = Input.JOINT_MODEL | Input.FUTURES | Input.STALENESS
+OF_OTHER_POPULATIONS = Input.JOINT_MODEL | Input.LEARNED_PRIORS | Input.STALENESS
 """Those that learn from other populations' counts."""
 
 # The settings that each reads, by name or section.
@@ -34,7 +36,8 @@ _SETTINGS = {
     Input.PATH: "estimators.minimum_counts",
     Input.TREND: "review.trend_years confidence status.declining_probability status.growing_probability",
     Input.JOINT_MODEL: "multistock.likelihood multistock.minimum_counts",
-    Input.FUTURES: "seed risk.quasi_extinction_threshold pooled",
+    Input.FUTURES: "seed risk.quasi_extinction_threshold review.prior",
+    Input.LEARNED_PRIORS: "pooled",
     Input.LIMITS: "risk.quasi_extinction_threshold risk.baseline wsp status.near_zero_count status.far_below_share "
     "status.few_wild_count status.few_wild_share status.ample_wild_count status.small_wild_count",
     Input.STALENESS: "windows.stale_years",

@@ -11,17 +11,18 @@ import numpy as np
 import polars as pl
 
 from viability._base.rows import Row
-from viability._settings import settings_from
 from viability.store import corrections, schema
 from viability.store.database import Database
 from viability.store.derived import whole_rows
 from viability.store.differences import TOLERANCE, difference, sides
 from viability.store.frames import frame_of
 from viability.store.rounding import ON_EDGES, Rounding, are_too_many_on_edges
+from viability.store.run_settings import stored_settings
 from viability.store.statements import Connection, identifier, statement, value
 
 # A verdict's method and window are results, and not what tells it from the others.
 _OWN_KEYS = {"criteria": ["unit_id", "rule_set", "rule"], "stock_status": ["unit_id"], "population_status": ["unit_id"]}
+_OWN_KEYS["review_notes"] = ["population_id", "kind"]  # or one new note would shift all that follow it
 _ROUNDING = 1e-9
 
 
@@ -175,7 +176,7 @@ def compare_run(
 ) -> list[Comparison]:
     """Tables and columns that the stored run never had, being newer than it, are passed over."""
     changed_units: dict[str, set[int]] = defaultdict(set)
-    rounding = Rounding(settings_from(json.loads(run["settings"]), f"run {run['run_id']}"), tolerance)
+    rounding = Rounding(stored_settings(run), tolerance)
     with database.reading() as connection:
         sealed = json.loads(value(connection, "diff.tables", run_id=run["run_id"]))
         units_of = cache(partial(_units_of, connection, run))

@@ -29,7 +29,7 @@ class AffectedValues:
     follows: str | None = None
     """Only for units whose rows in this table differ."""
     units: str | None = None
-    """Its correction's query for the units that it bears on. It affects only those, and no run without one."""
+    """Its own or its correction's query for the units that it bears on. It affects those, and no run without one."""
     is_run_wide: bool = False
     """In a run that has such a unit, it affects the others too, as whatever is learned from all stocks does."""
 
@@ -50,9 +50,8 @@ def brought_by(release: Release) -> list[str]:
 def affected_since(format_version: int) -> Iterator[AffectedValues]:
     for entry in _listed():
         if entry["format"] > format_version:
-            yield from (
-                AffectedValues(entry["name"], units=entry.get("units"), **values) for values in entry["reaches"]
-            )
+            for values in entry["reaches"]:
+                yield AffectedValues(entry["name"], **{"units": entry.get("units")} | values)
 
 
 def _migrations_since(format_version: int) -> str:

@@ -24,11 +24,18 @@ def find_run(connection: Connection, reference: str | None, kind: str | None = N
     return found[0]
 
 
+def setting_values(run: Row) -> Row:
+    """Its settings as plain values. A run from before the review's priors were shipped learned its own."""
+    values: Row = json.loads(run["settings"])
+    values.setdefault("review", {}).setdefault("prior", "learned")
+    return values
+
+
 def frozen_prior(connection: Connection, reference: str) -> dict[str, object]:
     """The settings that reuse a run's pooled prior."""
     cells = rows(connection, "runs.prior", run_id=find_run(connection, reference, "assessment")["run_id"])
     if not cells:
-        raise ViabilityError(f"Run {reference} did not use the pooled method, so it has no prior. Name another run.")
+        raise ViabilityError(f"Run {reference} learned no prior for the pooled method. Name another run.")
     return {"pooled.frozen_weights": [cell["weight"] for cell in cells], "pooled.frozen_stocks": cells[0]["n_stocks"]}
 
 

@@ -20,6 +20,7 @@ from viability.assess.hindcast.outcomes import Outcomes
 from viability.assess.hindcast.outlook import FOLLOWED, range_cases, review_outlook_cases, what_followed
 from viability.assess.hindcast.projection import projection_cases
 from viability.assess.hindcast.quasi_extinction import quasi_extinction_cases
+from viability.assess.review.priors import BySpecies, Priors
 from viability.assess.review.roster import populations_of
 from viability.assess.series.panel import Panel
 from viability.assess.series.populations import with_populations
@@ -50,6 +51,8 @@ class Hindcast:
     """Whether groups and the projection are scored too."""
     outcomes: Outcomes | None = None
     """For the review's outlook and risk."""
+    priors: Priors | None = None
+    """For the same, in place of those learned as of each origin. They must not have been taught by these counts."""
 
     def cases(self, origin: int, claims: tuple[str, ...]) -> pl.DataFrame:
         """A row for each claim about each unit that was counted in the origin year and at the claim's horizon."""
@@ -76,10 +79,11 @@ class Hindcast:
             part = with_populations(then, settings)
             populations = populations_of(part, settings).populations
             if "outlook" in claims:
-                prior = options.pooled_prior or DEFAULT_PRIOR
+                prior = self.priors.outlook if self.priors else BySpecies.for_all(options.pooled_prior or DEFAULT_PRIOR)
                 parts.append(review_outlook_cases(populations, self.outcomes, prior, settings, origin))
             if "quasi_extinction" in claims:
-                parts.append(quasi_extinction_cases(part.panel, populations, self.outcomes, settings, origin))
+                of_risk = self.priors.risk if self.priors else None
+                parts.append(quasi_extinction_cases(part.panel, populations, self.outcomes, of_risk, settings, origin))
         rows = pl.concat([pl.DataFrame(schema=CASES), *parts], how="diagonal_relaxed")
         return rows.with_columns(origin_year=origin).select(CASES.names()).cast(CASES)
 

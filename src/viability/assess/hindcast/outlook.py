@@ -10,6 +10,7 @@ from viability.assess.futures import HORIZON
 from viability.assess.hindcast.outcomes import Outcomes
 from viability.assess.review.outlook import outlook_of, usable_counts
 from viability.assess.review.population import Population
+from viability.assess.review.priors import BySpecies
 from viability.methods.pooled import Prior
 from viability.methods.pooled.ahead import generation_means
 from viability.methods.series import Floats
@@ -49,9 +50,9 @@ def range_cases(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def review_outlook_cases(
-    populations: Sequence[Population], outcomes: Outcomes, prior: Prior, settings: Settings, origin: int
+    populations: Sequence[Population], outcomes: Outcomes, priors: BySpecies[Prior], settings: Settings, origin: int
 ) -> pl.DataFrame:
-    """The populations, the prior and the settings are as of the origin."""
+    """The populations and the settings are as of the origin."""
     found = []
     for then in populations:
         if then.last_year != origin or not (whole := outcomes.whole(then)):
@@ -62,7 +63,7 @@ def review_outlook_cases(
             followed := what_followed(past, later, generation_size(then.generation_years))
         ):
             continue
-        if (outlook := outlook_of(then, prior, settings)) and outlook.year == origin + HORIZON:
+        if (outlook := outlook_of(then, priors, settings)) and outlook.year == origin + HORIZON:
             found.append((then.names.population_id, *followed, outlook.low, outlook.median, outlook.high))
     schema = FOLLOWED | dict.fromkeys(("outlook_low", "outlook_median", "outlook_high"), pl.Float64)
     return range_cases(pl.DataFrame(found, schema, orient="row")).with_columns(subset=pl.lit("populations"))

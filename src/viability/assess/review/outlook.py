@@ -7,6 +7,7 @@ import numpy as np
 from viability._settings import Settings
 from viability.assess.futures import HORIZON, LEANS_DOWN, futures_of, usable_history
 from viability.assess.review.population import Population
+from viability.assess.review.priors import BySpecies
 from viability.methods.draws import scramble
 from viability.methods.pooled import Prior
 from viability.methods.pooled.ahead import last_generation_mean
@@ -34,7 +35,7 @@ def usable_counts(population: Population) -> Floats:
     return yearly
 
 
-def outlook_of(population: Population, prior: Prior, settings: Settings) -> Outlook | None:
+def outlook_of(population: Population, priors: BySpecies[Prior], settings: Settings) -> Outlook | None:
     """The 5th, 50th and 95th percentiles of its generation mean ten years on. All get the same random numbers."""
     past = usable_counts(population)
     if not (len(past) and (history := usable_history(past, settings))):
@@ -43,7 +44,7 @@ def outlook_of(population: Population, prior: Prior, settings: Settings) -> Outl
     if year <= (settings.review.year or 0):
         return None
     size, seeds = generation_size(population.generation_years), scramble(np.array([settings.seed]), 3)
-    ((future, leaning),) = futures_of([past], [history], [size], prior, _PATHS, seeds)
+    ((future, leaning),) = futures_of([past], [history], [size], priors.of(population), _PATHS, seeds)
     means = np.sort(last_generation_mean(past, future, size))
     low, median, high = means[[round(level * _PATHS) for level in (0.05, 0.5, 0.95)]].tolist()
     return Outlook(year, low, median, high, leaning < LEANS_DOWN)

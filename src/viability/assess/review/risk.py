@@ -7,6 +7,7 @@ import numpy as np
 
 from viability._settings import Settings
 from viability.assess.review.population import Population
+from viability.assess.review.priors import BySpecies
 from viability.assess.review.threshold import has_threshold, is_quasi_extinct
 from viability.methods import gompertz
 from viability.methods.series import Floats, Series
@@ -46,13 +47,16 @@ def learned_risk_prior(populations: Sequence[Population]) -> gompertz.Prior:
 
 
 def risks_of(
-    populations: Sequence[Population], prior: gompertz.Prior, settings: Settings, horizons: Sequence[int] = HORIZONS
+    populations: Sequence[Population],
+    priors: BySpecies[gompertz.Prior],
+    settings: Settings,
+    horizons: Sequence[int] = HORIZONS,
 ) -> Floats:
     """A row for each population, and a column for each horizon, in years from its last count. NaN without a risk."""
     threshold, risks = settings.risk.quasi_extinction_threshold, np.full((len(populations), len(horizons)), np.nan)
-    rows = [row for row, each in enumerate(populations) if has_threshold(each, settings) and _history(each)]
-    if chosen := [populations[row] for row in rows]:
-        steps = np.array(horizons, np.int64) // np.array([[each.step] for each in chosen])
-        risks[rows] = gompertz.risks(_series(chosen), prior, threshold, steps, settings.seed)
+    for row, each in enumerate(populations):
+        if has_threshold(each, settings) and _history(each):
+            steps = np.array([horizons], np.int64) // each.step
+            (risks[row],) = gompertz.risks(_series([each]), priors.of(each), threshold, steps, settings.seed)
     risks[[bool(is_quasi_extinct(each, settings)) for each in populations]] = 1
     return risks

@@ -1,7 +1,7 @@
 """The risk of quasi-extinction for a stock that returns to a level which itself wanders.
 
-A log count is a random walk with drift, plus a departure that fades, plus independent noise. The likelihood is
-exact on a grid of their variances, the grid's weights are learned from all stocks, and risks average over it.
+A log count is a random walk whose drift may change, plus a departure that fades, plus independent noise. The likelihood
+is exact on a grid of their variances, the grid's weights are learned from many stocks, and risks average over it.
 """
 
 from viability.methods.gompertz.grid import LABELS

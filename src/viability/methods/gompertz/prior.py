@@ -1,6 +1,7 @@
 """The weights of the grid, and how they are learned."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -19,7 +20,7 @@ class Prior:
     """One for each of ``LABELS``. Those of each part add up to 1."""
     n_stocks: int
 
-    @property
+    @cached_property
     def cells(self) -> Floats:
         return np.asarray(self.weights[grid.PLACES].prod(axis=0))
 

@@ -1,10 +1,12 @@
 """Future counts drawn from the posterior, and how soon they stay low for four steps running.
 
 Every series gets the same random numbers. Paths come in pairs that mirror each other about their cell's mean,
-and the pairs are shared among the cells in proportion to the posterior.
+and the pairs are shared among the cells in proportion to the posterior. The changing part of the drift fades and
+gets no new shocks, so no new decline begins in any path.
 """
 
 import math
+from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -22,15 +24,17 @@ _BLOCK = 256  # pairs that are advanced together, in the processor's nearest cac
 _BLOCKS = 32
 _PAIRS = _BLOCK * _BLOCKS
 _USUAL_STEPS = 100
-# Rows of a block: the mean state, a draw's offset from it, the cell's parameters, and each path's run of low steps.
-_X, _A, _D, _OFF_X, _OFF_A, _OFF_D, _CARRY, _WALK, _RENEWAL, _NOISE, _RUN, _MIRROR_RUN = range(0, 12 * _BLOCK, _BLOCK)
+# Rows of a block: the mean state, a draw's offset from it, and the cell's parameters.
+_X, _A, _D, _G, _OFF_X, _OFF_A, _OFF_D, _OFF_G, _CARRY, _WALK, _RENEWAL, _NOISE = range(0, 12 * _BLOCK, _BLOCK)
+_STATE_STEPS = 2  # the first two steps' random numbers draw the state
+_FADE = grid.FADE
 _PARAMETERS = np.stack([grid.CARRY, *np.sqrt([grid.WALK_VARIANCE, grid.RENEWAL_VARIANCE, grid.NOISE_VARIANCE])])
 
 
 @lru_cache(maxsize=2)
 def _normals(seed: int, n_steps: int) -> Floats:
-    """By block, step, kind and pair; step 0 draws the state. Hashed, so the same for any ``n_steps`` and any numpy."""
-    normals = np.empty((_BLOCKS, n_steps + 1, 3, _BLOCK), np.float32)
+    """By block, step, kind and pair. Hashed, so the same for any ``n_steps`` and any numpy."""
+    normals = np.empty((_BLOCKS, _STATE_STEPS + n_steps, 3, _BLOCK), np.float32)
     places = np.arange(normals[0].size).reshape(normals[0].shape)
     for block in range(_BLOCKS):
         normals[block] = ndtri(((scramble(scramble(places, seed), block) >> 11) + 0.5) / 2**52)
@@ -38,50 +42,72 @@ def _normals(seed: int, n_steps: int) -> Floats:
 
 
 @kernel
-def _simulate(table: Floats, cells: Ints, normals: Floats, limit: float, run_so_far: int, n_low: Ints) -> None:
-    """Adds to ``n_low[step]`` the paths that have had their run by that step."""
-    work = np.empty(_MIRROR_RUN + _BLOCK)
-    for block in range(_BLOCKS):
+def _simulate(table: Floats, cells: Ints, normals: Floats, logs: Floats) -> None:
+    """Fills ``logs``, by step and path, for one block."""
+    work = np.empty(_NOISE + _BLOCK)
+    for p in range(_BLOCK):
+        c = cells[p]
+        first, second, third, fourth = normals[0, 0, p], normals[0, 1, p], normals[0, 2, p], normals[1, 0, p]
+        work[_X + p], work[_A + p], work[_D + p], work[_G + p] = table[0, c], table[1, c], table[2, c], table[3, c]
+        work[_OFF_X + p] = table[4, c] * first
+        work[_OFF_A + p] = table[5, c] * first + table[8, c] * second
+        work[_OFF_D + p] = table[6, c] * first + table[9, c] * second + table[11, c] * third
+        work[_OFF_G + p] = table[7, c] * first + table[10, c] * second + table[12, c] * third + table[13, c] * fourth
+        work[_CARRY + p], work[_WALK + p] = table[14, c], table[15, c]
+        work[_RENEWAL + p], work[_NOISE + p] = table[16, c], table[17, c]
+    for step in range(len(logs)):
+        drawn, row = normals[_STATE_STEPS + step], logs[step]
         for p in range(_BLOCK):
-            c = cells[block * _BLOCK + p]
-            first, second, third = normals[block, 0, 0, p], normals[block, 0, 1, p], normals[block, 0, 2, p]
-            work[_X + p], work[_A + p], work[_D + p] = table[0, c] - limit, table[1, c], table[2, c]
-            work[_OFF_X + p] = table[3, c] * first
-            work[_OFF_A + p] = table[4, c] * first + table[6, c] * second
-            work[_OFF_D + p] = table[5, c] * first + table[7, c] * second + table[8, c] * third
-            work[_CARRY + p], work[_WALK + p] = table[9, c], table[10, c]
-            work[_RENEWAL + p], work[_NOISE + p] = table[11, c], table[12, c]
-            work[_RUN + p] = work[_MIRROR_RUN + p] = run_so_far
-        for step in range(1, len(n_low)):
-            total = 0
-            for p in range(_BLOCK):
-                x, a = work[_X + p] + work[_D + p], work[_CARRY + p] * work[_A + p]
-                off_x = work[_OFF_X + p] + work[_OFF_D + p] + work[_WALK + p] * normals[block, step, 0, p]
-                off_a = work[_CARRY + p] * work[_OFF_A + p] + work[_RENEWAL + p] * normals[block, step, 1, p]
-                work[_X + p], work[_A + p], work[_OFF_X + p], work[_OFF_A + p] = x, a, off_x, off_a
-                offset = off_x + off_a + work[_NOISE + p] * normals[block, step, 2, p]
-                run, mirror_run = work[_RUN + p], work[_MIRROR_RUN + p]
-                run = run + 1 if (x + a + offset <= 0) | (run >= YEARS_RUNNING) else 0.0
-                mirror_run = mirror_run + 1 if (x + a - offset <= 0) | (mirror_run >= YEARS_RUNNING) else 0.0
-                work[_RUN + p], work[_MIRROR_RUN + p] = run, mirror_run
-                total += (run >= YEARS_RUNNING) + (mirror_run >= YEARS_RUNNING)
-            n_low[step] += total
+            g, off_g = work[_G + p], work[_OFF_G + p]
+            x, a = work[_X + p] + work[_D + p] + g, work[_CARRY + p] * work[_A + p]
+            off_x = work[_OFF_X + p] + work[_OFF_D + p] + off_g + work[_WALK + p] * drawn[0, p]
+            off_a = work[_CARRY + p] * work[_OFF_A + p] + work[_RENEWAL + p] * drawn[1, p]
+            work[_X + p], work[_A + p], work[_G + p] = x, a, _FADE * g
+            work[_OFF_X + p], work[_OFF_A + p], work[_OFF_G + p] = off_x, off_a, _FADE * off_g
+            offset = off_x + off_a + work[_NOISE + p] * drawn[2, p]
+            row[p], row[_BLOCK + p] = x + a + offset, x + a - offset
+
+
+@kernel
+def _count_runs(logs: Floats, limit: float, run_so_far: int, n_low: Ints) -> None:
+    """Adds to ``n_low[step]`` the paths that have had their run by that step."""
+    runs = np.full(logs.shape[1], run_so_far)
+    for step in range(len(logs)):
+        total, row = 0, logs[step]
+        for p in range(len(runs)):
+            run = runs[p] + 1 if (row[p] <= limit) | (runs[p] >= YEARS_RUNNING) else 0
+            runs[p] = run
+            total += run >= YEARS_RUNNING
+        n_low[step + 1] += total
 
 
 def _roots(covariances: Floats) -> list[Floats]:
-    """Each cell's Cholesky factor, column by column. No cell is without noise, so none is near singular."""
-    xx, xa, xd, aa, ad, dd = covariances
+    """Each cell's Cholesky factor, column by column. Only g can be without variance, and nothing is divided by it."""
+    xx, xa, xd, xg, aa, ad, ag, dd, dg, gg = covariances
     x = np.sqrt(xx)
-    a_by_x, d_by_x = xa / x, xd / x
+    a_by_x, d_by_x, g_by_x = xa / x, xd / x, xg / x
     a = np.sqrt(aa - a_by_x**2)
-    d_by_a = (ad - a_by_x * d_by_x) / a
-    return [x, a_by_x, d_by_x, a, d_by_a, np.sqrt(dd - d_by_x**2 - d_by_a**2)]
+    d_by_a, g_by_a = (ad - a_by_x * d_by_x) / a, (ag - a_by_x * g_by_x) / a
+    d = np.sqrt(dd - d_by_x**2 - d_by_a**2)
+    g_by_d = (dg - d_by_x * g_by_x - d_by_a * g_by_a) / d
+    g = np.sqrt(gg - g_by_x**2 - g_by_a**2 - g_by_d**2)
+    return [x, a_by_x, d_by_x, g_by_x, a, d_by_a, g_by_a, d, g_by_d, g]
 
 
-def _cells_of_pairs(state: Filtered, prior_cells: Floats) -> Ints:
-    cumulative = np.cumsum(state.likelihood * prior_cells)
+def _cells_of_pairs(state: Filtered, prior: Prior) -> Ints:
+    cumulative = np.cumsum(state.likelihood * prior.cells)
     taken = np.rint(cumulative / cumulative[-1] * _PAIRS).astype(np.int64)
     return np.repeat(np.arange(grid.N_CELLS), np.diff(taken, prepend=0))
+
+
+def _blocks(state: Filtered, prior: Prior, n_steps: int, seed: int) -> Iterator[Floats]:
+    """Future log counts by step and path, a block of paths at a time."""
+    table = np.vstack([state.means, *_roots(state.covariances), _PARAMETERS])
+    cells = _cells_of_pairs(state, prior).reshape(_BLOCKS, _BLOCK)
+    for own_cells, normals in zip(cells, _normals(seed, max(_USUAL_STEPS, n_steps)), strict=True):
+        logs = np.empty((n_steps, 2 * _BLOCK))
+        _simulate(table, own_cells, normals, logs)
+        yield logs
 
 
 def risks(series: Series, prior: Prior, threshold: float, horizons: Ints, seed: int) -> Floats:
@@ -89,14 +115,13 @@ def risks(series: Series, prior: Prior, threshold: float, horizons: Ints, seed: 
 
     Low counts at a series' end are the start of a run. Known errors blur past counts only, not future ones.
     """
-    found, prior_cells = np.ones(horizons.shape), prior.cells
+    found = np.ones(horizons.shape)
     limit = math.log(threshold) if threshold > 0 else -math.inf
     for i, (counts, state) in enumerate(zip(series.split(series.counts), filtered(series), strict=True)):
         run_so_far = int(np.cumprod(counts[::-1] <= threshold).sum())
         if run_so_far < YEARS_RUNNING:
             n_low = np.zeros(horizons[i].max(initial=0) + 1, np.int64)
-            normals = _normals(seed, max(_USUAL_STEPS, int(horizons.max(initial=0))))
-            table = np.vstack([state.means, *_roots(state.covariances), _PARAMETERS])
-            _simulate(table, _cells_of_pairs(state, prior_cells), normals, limit, run_so_far, n_low)
+            for logs in _blocks(state, prior, len(n_low) - 1, seed):
+                _count_runs(logs, limit, run_so_far, n_low)
             found[i] = n_low[horizons[i]] / (2 * _PAIRS)
     return found

@@ -47,8 +47,9 @@ def _quasi_extinction(connection: Connection, run_id: int) -> Iterator[str]:
         happened = round(ours["observed_share"] * ours["n_cases"])
         yield (
             f"Among populations not yet there, {event} (four years running at {ours['threshold']:g} fish or fewer) "
-            f"happened in {happened:,} of {_basis(ours, 'population')}. The review's risk, by gompertz, "
-            f"{_scored(ours)}; Dennis-Holmes {_scored(classic)}. A lower Brier score and a higher AUC are better."
+            f"happened in {happened:,} of {_basis(ours, 'population')}. The review's risk, by gompertz with a "
+            f"prior learned from these counts up to each year, {_scored(ours)}; Dennis-Holmes {_scored(classic)}. "
+            "A lower Brier score and a higher AUC are better."
         )
 
 

@@ -25,7 +25,7 @@ from viability.store.decisions import decisions_at
 from viability.store.frames import frame, frame_of
 from viability.store.guard import Guard
 from viability.store.releases import release_name
-from viability.store.runs import find_run, lacking_words, lacks_evidence, last_decision_of, last_year
+from viability.store.runs import lacking_words, lacks_evidence, last_decision_of, last_year
 from viability.store.statements import Connection, identifier, statement
 
 _README = """\

@@ -1,6 +1,5 @@
 """What a report takes from other runs: the changes since one, and the tests of the methods."""
 
-import json
 from collections import Counter
 
 from viability._base.rows import Row
@@ -10,7 +9,7 @@ from viability.report.evidence.track_record import backtest_sentences
 from viability.report.records.choices import earlier_run
 from viability.report.review.changes import ReviewChanges, changes_between
 from viability.report.review.reading import read_review
-from viability.store.runs import last_year
+from viability.store.runs import last_year, setting_values
 from viability.store.statements import Connection, rows
 
 _TEST_TABLES = {
@@ -27,7 +26,7 @@ def test_results(connection: Connection, run: Row) -> Row:
         name.partition(".")[2]: rows(connection, name, run_id=run["run_id"]) for name in _TEST_TABLES[run["kind"]]
     }
     claims = backtest_sentences(connection, run["run_id"])
-    return {"run": run, "settings": json.loads(run["settings"]), "claims": claims, **tables}
+    return {"run": run, "settings": setting_values(run), "claims": claims, **tables}
 
 
 def bears_on(connection: Connection, test: Row, run: Row) -> bool:

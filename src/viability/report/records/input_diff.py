@@ -10,7 +10,7 @@ from viability.report.records.decision_diff import DecisionChange, decision_diff
 from viability.report.records.goal_diff import goal_differences
 from viability.report.records.rule_sets import title_of
 from viability.store.releases import release_name
-from viability.store.runs import last_year
+from viability.store.runs import last_year, setting_values
 from viability.store.statements import Connection, rows
 
 Change = tuple[str, object, object]
@@ -62,7 +62,7 @@ def _software(run: Row) -> dict[str, str]:
 
 
 def input_differences(connection: Connection, a: Row, b: Row) -> Inputs:
-    settings = [json.loads(run["settings"]) for run in (a, b)]
+    settings = [setting_values(run) for run in (a, b)]
     for rule_set in (rule_set for each in settings for rule_set in each["criteria"]["definitions"]):
         rule_set["title"] = title_of(rule_set)
     until = max(map(last_year, (a, b)))

@@ -20,6 +20,7 @@ from viability.report.records.input_diff import Inputs
 from viability.report.review.pairing import Pair
 from viability.report.review.reading import Review
 from viability.report.review.words import name_of
+from viability.store.runs import setting_values
 
 UNKNOWN = "none on record"
 _MOST_NAMED = 6
@@ -73,6 +74,8 @@ class Causes:
     def __init__(self, before: Review, after: Review, changed: Inputs) -> None:
         self._reviews, self._changed = (before, after), changed
         self._last_year = max(each.year or each.settings["windows"]["as_of"] or 9999 for each in self._reviews)
+        # Where only one of them learned, the change of setting is the cause.
+        self._both_learned = all(setting_values(each.run)["review"]["prior"] == "learned" for each in self._reviews)
         self._counts: dict[int, list[Row]] = defaultdict(list)
         for row in changed.counts:
             is_unused = _is_excluded(after, row) or (row["change"] == "removed" and _is_excluded(before, row))
@@ -104,6 +107,8 @@ class Causes:
         fewest = max(each.settings["estimators"]["minimum_counts"] for each in self._reviews)
         borrows = Input.PATH in inputs and any(0 < each["n_counts"] < fewest for each in pair.sides)
         inputs = inputs | Input.JOINT_MODEL if borrows else inputs
+        if Input.FUTURES in inputs and self._both_learned:
+            inputs |= Input.LEARNED_PRIORS
         own = list(self._own_counts(pair, self._first_year(pair, inputs)))
         stated = [*self._goal(pair, inputs), *(self.plan("population") if Input.PLAN in inputs else ())]
         stated += self._settings(pair, inputs)
@@ -146,10 +151,10 @@ class Causes:
                 yield _decided(each, with_subject=len(pair.stock_ids) > 1)
 
     def _others(self, pair: Pair, inputs: Input) -> list[str]:
-        """Changes to other populations that can matter: its ESU's for the joint model, and any for the priors."""
+        """Changes to other populations that can matter: its ESU's for the joint model, and any for learned priors."""
 
         def bears(row: Row) -> bool:
-            is_near = bool(inputs & (Input.FUTURES | Input.STALENESS)) or row["esu"] == pair.latest["esu"]
+            is_near = bool(inputs & (Input.LEARNED_PRIORS | Input.STALENESS)) or row["esu"] == pair.latest["esu"]
             return is_near and row["stock_id"] not in pair.stock_ids
 
         found = ["other populations' counts"] if any(bears(changed[0]) for changed in self._counts.values()) else []

@@ -47,11 +47,20 @@ def note(delistings: list[Row], settings: Row) -> str:
         f"{percent(row['mean_true_risk'])} for the {row['n_stocks']:,} {condition.replace('_', ' ')}"
         for condition, row in {row["scenario"]: row for row in delistings}.items()
     )
+    prior = (
+        "the shipped prior, as a review does"
+        if settings["review"]["prior"] == "shipped"
+        else "a prior learned from these simulated stocks, which flatters it, since real ones are less steady"
+    )
+    is_tried = any(row["rule_set"] == "gompertz" for row in delistings) and all(
+        each["name"] != "gompertz" for each in settings["criteria"]["definitions"]
+    )
     return (
         f"The stocks are simulated {plan['life_history']}, with a counting variance of {plan['counting_variance']:g}. "
         f"Their true risk of quasi-extinction in 100 years averages {truths}. A stock passes when every verdict of "
         "the rule set is good news; with the robustness test each must also be robust. The rates belong to these "
         "conditions: a stock nearer the line is misjudged more often."
+        + (f" The gompertz risk uses {prior}." if is_tried else "")
     )
 
 
