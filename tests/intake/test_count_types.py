@@ -3,10 +3,14 @@ import math
 import polars as pl
 import pytest
 
+from tests.support.commands import run_command
 from viability import Settings, assess_counts, intake
 from viability._base.errors import ViabilityError
 from viability._settings.load import LoadSettings
+from viability.pipelines import loading
 from viability.quality.suites import previewing
+from viability.store.database import Database
+from viability.store.loads import read_present
 
 
 def table(header, *columns):
@@ -151,3 +155,40 @@ def test_footnote_marks_leave_a_goals_name_unless_they_are_part_of_it():
     rows, (line,) = intake.without_marks(goals, counts, settings)
     assert rows["population"].to_list() == [*marked.values(), *kept]
     assert "'Cedar*', 'Dogwood 2/'" in line
+
+
+@pytest.fixture
+def flattering(shared):
+    return shared / "data/flattering"
+
+
+def reviewed(path, **load):
+    with previewing():
+        return assess_counts(pl.read_csv(path), Settings(only="review", load=load)).tables["answers.populations"]
+
+
+def test_a_plain_index_has_no_risk_and_is_not_nearly_gone(flattering):
+    with pytest.warns(UserWarning, match="'index' are taken as an index"):
+        found = reviewed(flattering / "plain_index.csv")
+    assert found.height == 2 and found["risk_25"].is_null().all() and not found["is_concern"].any()
+
+
+def test_logged_counts_are_asked_about_and_then_steady(flattering, folder):
+    path = flattering / "logged_counts.csv"
+    assert "'log_abundance' suggests" in run_command(["load", path, "--dry-run"], 1).err
+    assert "are unlogged" in run_command(["load", path, "--dry-run", "--count-type", "log"], 0).out
+    found = reviewed(path, count_type="log").filter(population="South Spit").row(0, named=True)
+    assert found["abundance"] == pytest.approx(3000, rel=0.15) and abs(found["trend"]) < 0.02
+
+
+def test_marked_goals_find_their_counts_and_an_abbreviation_is_only_offered(flattering, folder):
+    settings = Settings(load={"goals": str(flattering / "match_goals.csv")})
+    with previewing():
+        sources = loading.read_aloud([str(flattering / "match.csv")], settings.load)
+        checked = loading.check_load(sources, read_present(Database(folder / "none.duckdb")), settings, False)
+    assert {"Cedar Creek", "Dogwood Creek", "Elm Cr."} <= set(checked.goals.goals["population"])
+    dropped, *others = checked.goal_warnings
+    assert "'Cedar Creek*', 'Dogwood Creek 2/'" in dropped and dropped in checked.description(None, 0)
+    assert dropped in checked.goals.files["reading"][0]
+    assert any("Elm Cr." in line and "Elm Creek" in line for line in others)
+    assert not any("Cedar" in line or "Dogwood" in line for line in others)

@@ -56,6 +56,8 @@ class Picks(Section):
     """The ESU, where a file gives none."""
     origin: Literal["natural", "total"] | None = Field(None, examples=["natural"])
     """Which fish are counted: natural (natural-origin only) or total. As the header says, unless given."""
+    count_type: Literal["total", "index", "log", "log10"] | None = Field(None, examples=["index"])
+    """What the counts are: total (animals), index, or logarithms (log or log10). As the header says, unless given."""
     blank_names: Literal["above", "empty"] | None = Field(None, examples=["above"])
     """What a blank in a column of names means: the name above, as in merged cells, or empty."""
     blank_counts: Literal["zero", "missing"] | None = Field(None, examples=["zero"])

@@ -38,6 +38,7 @@ def add_load_options(parser: Parser) -> None:
         ("species", "TEXT", "store", "the species, where the file gives none"),
         ("esu", "TEXT", "store", "the ESU, where the file gives none"),
         ("origin", "KIND", "store", "of the fish counted: natural (natural-origin only) or total"),
+        ("count_type", "KIND", "store", "of the counts: total (animals), index, or logarithms to undo (log or log10)"),
         ("blank_names", "MEANING", "store", "of a blank among names: above (as in merged cells) or empty"),
         ("blank_counts", "MEANING", "store", "of a blank count, such as a day's: zero or missing"),
         ("absent", "MEANING", "store", "of a species with no row in a surveyed year: zero or missing"),

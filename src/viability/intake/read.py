@@ -9,6 +9,7 @@ import polars as pl
 
 from viability._base.errors import ViabilityError
 from viability._settings.load import LoadSettings, Picks
+from viability.intake.columns.count_types import LOG_UNITS
 from viability.intake.columns.error_join import with_errors, with_headers_of
 from viability.intake.columns.file_rows import Source, require_same_labels, source_of
 from viability.intake.columns.read_table import read_table
@@ -85,7 +86,9 @@ def _with_error_file(
 ) -> list[Source]:
     """The last source with its errors, and the file of errors as a source that has no rows of its own."""
     counts, picks = sources[-1], settings.picks_for(counts_name)
-    picks = picks.model_copy(update={"blank_counts": "missing", "absent": "missing"})  # an error is never filled in
+    log_unit = LOG_UNITS.get(picks.count_type or "")
+    # An error is never filled in, nor unlogged as a count is.
+    picks = picks.model_copy(update={"blank_counts": "missing", "absent": "missing", "count_type": "total"})
     name, headers = _unused_name(file.name, {source.name for source in sources}), set(counts.rows["source_column"])
     if file.content.startswith(WORKBOOK_MARKS):
         # Under the counts' name, which a stock takes where the file names none.
@@ -95,7 +98,7 @@ def _with_error_file(
         grid = with_headers_of(grid, of_counts[0][0], headers)
         tables = [(grid, read_table(grid, picks, Path(counts_name).stem, settings))]
     errors = source_of(file, tables, (), len(sources) + 1, picks)
-    rows, meaning = with_errors(counts.rows, errors.rows, picks.error_kind, picks.scale)
+    rows, meaning = with_errors(counts.rows, errors.rows, picks.error_kind, picks.scale, log_unit)
     hint = "" if picks.error_kind else " If they are not, give --error-kind."
     return [
         replace(counts, rows=rows, reading=(*counts.reading, f"Counting error is from {name}.")),

@@ -54,12 +54,16 @@ def assess_counts(
     """
     settings = settings or Settings()
     no_stocks = pl.DataFrame(schema=COUNTS).select("stock_id", *IDENTITY)
-    rows = intake.identify([intake.read_frame(counts, settings.load)], no_stocks, settings.load)
+    source = intake.read_frame(counts, settings.load)
+    rows = intake.identify([source], no_stocks, settings.load)
     checked, findings = quality.check_rows(rows, settings.load)
     accepted = checked.filter(disposition="accepted").select(COUNTS.names())
     goal_rows = None if goals is None else intake.read_goal_frame(goals, settings.load)
+    if goal_rows is not None:
+        goal_rows, _ = intake.without_marks(goal_rows, accepted, settings.load)
     columns = goal_column_types([] if goal_rows is None else goal_rows["goal_columns"].to_list())
-    for warning in hidden_column_warnings(plans_of(settings), columns):
+    on_indices = [line.removeprefix("Warning: ") for line in source.reading if intake.TAKEN_AS_INDEX in line]
+    for warning in (*on_indices, *hidden_column_warnings(plans_of(settings), columns)):
         warnings.warn(warning, stacklevel=2)
     tables = named_tables(assess.assess(accepted, settings, goals=goal_rows))
     tables |= {view: tables[table] for view, table in answer_tables().items()}

@@ -1,5 +1,6 @@
 """Check files against the present data: all of a load but the writing."""
 
+import dataclasses
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -73,12 +74,22 @@ def check_load(sources: Sources, present: Present, settings: Settings, replace: 
     has_new_counts = counts is not None and not counts.files.is_empty()
     # A user's goals outlast the counts that they came with. The example's must not.
     set_aside = EVERY_FILE if sources.goals else EXAMPLE_GOALS.name if has_new_counts else None
-    goals = _check_goals(sources, present, set_aside if replace else None)
     all_counts = counts.counts if counts else present.counts
-    warnings: list[str] = []
+    sources, warnings = _without_marks(sources, all_counts, settings.load)
+    goals = _check_goals(sources, present, set_aside if replace else None)
     if all_counts["count"].count() and goals.goals.height and (goals.files.height or has_new_counts):
-        warnings = _goal_warnings(all_counts, goals, settings)
+        warnings += _goal_warnings(all_counts, goals, settings)
     return CheckedLoad(counts, findings, goals, warnings)
+
+
+def _without_marks(sources: Sources, counts: pl.DataFrame, settings: LoadSettings) -> tuple[Sources, list[str]]:
+    """Not done as a file is read, since only the counts can show that a mark is part of a name."""
+    goals, said = [], []
+    for source in sources.goals:
+        rows, lines = intake.without_marks(source.rows, counts, settings)
+        goals.append(dataclasses.replace(source, rows=rows, reading=(*source.reading, *lines)))
+        said += lines
+    return Sources(sources.counts, goals), said
 
 
 def _goal_warnings(counts: pl.DataFrame, goals: GoalChanges, settings: Settings) -> list[str]:

@@ -45,7 +45,7 @@ def with_headers_of(errors: Grid, counts: Grid, count_headers: set[str]) -> Grid
 
 
 def with_errors(
-    counts: pl.DataFrame, errors: pl.DataFrame, kind: str | None, scale: int | None
+    counts: pl.DataFrame, errors: pl.DataFrame, kind: str | None, scale: int | None, log_unit: float | None
 ) -> tuple[pl.DataFrame, str]:
     """The counts' rows with ``count_cv``, and what the errors were taken to be. Both files were read as counts."""
     name, counts_name = errors["source_file"][0], counts["source_file"][0]
@@ -70,10 +70,12 @@ def with_errors(
     if rows["error_text"].str.ends_with("%").any():
         kind = "cv"
     kind = _settled_kind(kind, name, size, share)
+    if log_unit and kind == "se" and (size or 0) <= _LARGEST_RELATIVE:
+        kind = "log_sd"  # the standard error of a logarithm
     cv = {
         "cv": error,
         "se": pl.when(count > 0).then(error / count),
-        "log_sd": error.sign() * ((error**2).exp() - 1).sqrt(),
+        "log_sd": error.sign() * (((error * (log_unit or 1)) ** 2).exp() - 1).sqrt(),
     }[kind]
     is_counted = pl.col("count").is_not_null()
     rows = rows.with_columns(

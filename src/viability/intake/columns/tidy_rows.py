@@ -13,6 +13,7 @@ import polars as pl
 from viability._base.errors import ViabilityError
 from viability._base.tidy import AGES, IDENTITY, VALUES, with_free_blanks
 from viability._settings.load import Picks
+from viability.intake.columns.count_types import LOG_UNITS, with_count_type
 from viability.intake.columns.counting_error import ERROR_COLUMNS, as_fraction, with_count_cv
 from viability.intake.columns.occasions import with_occasions
 from viability.intake.columns.origin import with_origin
@@ -67,10 +68,17 @@ def tidy_rows(grid: Grid, table: Table, file_number: int, picks: Picks) -> tuple
         ),
         pl.col("year", *values).name.suffix("_text"),
     )
+    place = f"{grid.name}, sheet {grid.sheet}" if grid.sheet else grid.name
+    if picks.count_type in LOG_UNITS and not table.has_count:
+        raise ViabilityError(
+            f"{place}: the count is wild plus hatchery fish, and logarithms cannot be added. "
+            "Give the counts themselves, or choose one column with --count."
+        )
+    rows, on_type = with_count_type(rows, picks.count_type, place)
     rows, lines = with_wild_share(rows, given, table.has_count, picks.share_units, grid.name)
     rows, on_error = with_count_cv(rows, given)
     rows, on_harvest = as_fraction(rows, "harvest_rate")
-    lines += [*on_origin, *on_error, *on_harvest]
+    lines += [*on_origin, *on_type, *on_error, *on_harvest]
     if picks.scale not in (None, 1):
         rows = rows.with_columns(pl.col(_FISH) * picks.scale)
         lines.append(f"Counts, catches and recruits are multiplied by {picks.scale:,}.")
@@ -90,7 +98,7 @@ def _with_missing_codes(cells: pl.DataFrame, columns: list[str], picks: Picks, p
     coded = cells.filter(pl.col("count") == "-1")
     # Among days that are added up, -2 and -3 show that -1 is net passage too.
     is_net = picks.duplicates == "sum" and cells["count"].is_in(["-2", "-3", "-4"]).any()
-    if coded.height > max(1, cells.height / 20) and not is_net:
+    if coded.height > max(1, cells.height / 20) and not is_net and picks.count_type not in LOG_UNITS:
         raise ViabilityError(
             f"{place}, row {coded['source_row'][0]}: the count is -1, here and {coded.height - 1:,} more times. "
             "If that means no survey, as it does in TRIM's files, give --missing -1."

@@ -13,7 +13,7 @@ from viability.intake.layouts.comments import is_comment
 from viability.intake.layouts.vocabulary import is_unit
 from viability.intake.layouts.years import is_plausible_year, read_year
 
-_FOOTNOTE = re.compile(
+FOOTNOTE = re.compile(
     r"(?<!\S)(\d{1,2}|[a-z])/(?!\w)|\[(\d{1,2}|[a-z])\]|[*\u2020\u2021\u00b9\u00b2\u00b3\u2074-\u2079]+(?=\s|$)"
 )
 
@@ -22,7 +22,7 @@ _KEY_COLUMNS = ("stock", "year", "count")
 
 
 def without_footnotes(header: str) -> str:
-    return " ".join(_FOOTNOTE.sub("", header).split()) or header
+    return " ".join(FOOTNOTE.sub("", header).split()) or header
 
 
 def _are_years_across(cells: Sequence[str | None]) -> bool:
