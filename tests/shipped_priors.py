@@ -11,12 +11,12 @@ import polars as pl
 from tests.support.counts import accepted_counts
 from viability import Settings
 from viability.assess import resolve_settings
-from viability.assess.evidence.trends.pooling import learned_prior
-from viability.assess.review.priors import CELLS, SHIPPED
+from viability.assess.review.priors import PARTS, SHIPPED
 from viability.assess.review.risk import learned_risk_prior
 from viability.assess.review.roster import populations_of
 from viability.assess.series.populations import with_populations
 from viability.assess.series.stock_panel import stock_panel
+from viability.methods.gompertz import LABELS
 from viability.quality.suites import previewing
 
 SHARED = Path(__file__).parents[2] / "shared"
@@ -44,29 +44,25 @@ def teaching_counts(species, shared=SHARED):
 
 
 def learned_from(counts):
-    """By method: the prior that a review of these counts would learn."""
+    """The prior that a review of these counts would learn."""
     panel = stock_panel(counts, SETTINGS)
-    populations = populations_of(with_populations(panel, SETTINGS), SETTINGS).populations
-    return {
-        "gompertz": learned_risk_prior(populations),
-        "pooled": learned_prior(panel, SETTINGS, int(panel.years.max())),
-    }
+    return learned_risk_prior(populations_of(with_populations(panel, SETTINGS), SETTINGS).populations)
 
 
 def file_text(species):
     heading = (
-        f"The review's priors for {species}: gompertz for the risk, and pooled for the outlook. They were learned from "
-        f"{SOURCES[species][1]}. Each list weighs one part of the method's grid, in the grid's order. "
+        f"The gompertz prior for {species}, behind the review's risk and outlook. It was learned from "
+        f"{SOURCES[species][1]}. Each list weighs one part of the grid, in the grid's order. "
         "Written by `python -m tests.shipped_priors`. Other weights would change what stored runs replay to."
     )
+    prior = learned_from(teaching_counts(species))
     lines = textwrap.wrap(heading, 120, initial_indent="# ", subsequent_indent="# ")
-    for method, prior in learned_from(teaching_counts(species)).items():
-        lines += ["", f"[{method}]", f"n_stocks = {prior.n_stocks}"]
-        for part in dict.fromkeys(part for part, _ in CELLS[method]):
-            weights = [weight for (own, _), weight in zip(CELLS[method], prior.weights, strict=True) if own == part]
-            listed = " ".join(f"{weight:.6g}," for weight in weights)
-            indent = dict.fromkeys(("initial_indent", "subsequent_indent"), "    ")
-            lines += [f"{part} = [", *textwrap.wrap(listed, 120, break_on_hyphens=False, **indent), "]"]
+    lines += ["", f"n_stocks = {prior.n_stocks}"]
+    for part in PARTS:
+        weights = [weight for (own, _), weight in zip(LABELS, prior.weights, strict=True) if own == part]
+        listed = " ".join(f"{weight:.6g}," for weight in weights)
+        indent = dict.fromkeys(("initial_indent", "subsequent_indent"), "    ")
+        lines += [f"{part} = [", *textwrap.wrap(listed, 120, break_on_hyphens=False, **indent), "]"]
     return "\n".join([*lines, ""])
 
 

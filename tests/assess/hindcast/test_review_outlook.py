@@ -21,7 +21,7 @@ def cases_of(counts, origin=2000):
 def test_the_outlook_scored_is_that_of_a_review_without_later_counts_and_is_judged_on_its_wild_fish():
     frame = region(*(stock(str(seed), noisy_walk(seed, 30), 1981) for seed in range(12)))
     counts = tidy(frame).with_columns(frac_wild=pl.when(pl.col("year") > 2000).then(0.3).otherwise(0.8))
-    parts = assess(counts.filter(pl.col("year") <= 2000), SETTINGS, only=["review"])
+    parts = assess(counts.filter(pl.col("year") <= 2000), Settings(review={"prior": "learned"}), only=["review"])
     said = pl.concat(part["review_populations"] for part in parts if "review_populations" in part)
     wild = counts.filter(pl.col("year").is_between(2007, 2010)).group_by("stock_id").agg(later=0.3 * pl.mean("count"))
     rows = cases_of(counts).join(said, left_on="unit_id", right_on="population_id")

@@ -14,24 +14,26 @@ from viability.assess.review.priors import priors_from, review_prior_rows, shipp
 from viability.store.run_settings import stored_settings
 
 FUTURES = ["risk_10", "risk_25", "risk_100", "outlook_low", "outlook_median", "outlook_high"]
+TREND = ["trend", "trend_low", "trend_high", "trend_label"]
 STOCKS = region(*(stock(str(seed), noisy_walk(seed, 30), species="Coho") for seed in range(12)))
 
 
 @pytest.mark.parametrize(("species", "field"), [("salmon", "salmon"), ("other species", "other")])
 def test_the_shipped_weights_are_what_the_script_learns(shared, species, field):
-    learned, priors = learned_from(teaching_counts(species, shared)), shipped_priors()
-    for method, shipped in (("gompertz", getattr(priors.risk, field)), ("pooled", getattr(priors.outlook, field))):
-        assert shipped.n_stocks == learned[method].n_stocks
-        assert shipped.weights == pytest.approx(learned[method].weights, rel=1e-4)
+    learned, shipped = learned_from(teaching_counts(species, shared)), getattr(shipped_priors().risk, field)
+    assert shipped.n_stocks == learned.n_stocks
+    assert shipped.weights == pytest.approx(learned.weights, rel=1e-4)
 
 
-def test_a_noaa_population_has_the_same_futures_alone_as_with_the_rest(noaa_tidy):
-    counts, settings = noaa_tidy.with_columns(generation_years=4.0), {"review": {"year": 2013}}
-    together = review_of(counts, settings)["populations"].drop_nulls(FUTURES).unique("esu", maintain_order=True)
+def test_a_noaa_population_has_the_same_answers_alone_as_with_the_rest(noaa_tidy):
+    settings = {"review": {"year": 2013}}
+    together = review_of(noaa_tidy, settings)["populations"].drop_nulls(FUTURES).unique("esu", maintain_order=True)
     assert together.height > 10
     for row in together.to_dicts():
-        own = counts.filter(esu=row["esu"], stock=row["population"], run_timing=row["run_timing"])
-        assert review_of(own, settings)["populations"].select(FUTURES).rows() == [tuple(row[name] for name in FUTURES)]
+        own = noaa_tidy.filter(esu=row["esu"], stock=row["population"], run_timing=row["run_timing"])
+        (alone,) = review_of(own, settings)["populations"].to_dicts()
+        names = ["abundance", *FUTURES, *(TREND if own["count"].count() >= 10 else [])]
+        assert {name: alone[name] for name in names} == {name: row[name] for name in names}
 
 
 @pytest.mark.parametrize("species", [None, "Chinook"])
@@ -41,15 +43,21 @@ def test_a_steady_fall_after_a_long_rise_is_a_risk(shared, species):
     assert row["is_salmon"] == bool(species)
     assert row["risk_25"] >= 0.2
     assert row["outlook_low"] < 120
+    assert row["outlook_median"] < counts["count"][-1]
 
 
 def test_each_population_gets_the_prior_of_its_own_kind():
-    kinds = [stock(name, noisy_walk(1, 30), species=name, generation_years=4.0) for name in ("Coho", "Otter")]
-    together = review_of(region(*kinds))
-    coho, otter = (row_of(together, name) for name in ("Coho", "Otter"))
-    assert all(coho[name] != otter[name] for name in FUTURES)
-    for own, row in zip(kinds, (coho, otter), strict=True):
-        assert review_of(own)["populations"].select(FUTURES).row(0) == tuple(row[name] for name in FUTURES)
+    def counts(name, seed, species):
+        return stock(name, noisy_walk(seed, 30), species=species, generation_years=4.0)
+
+    def futures(name, *stocks):
+        row = row_of(review_of(region(*stocks)), name)
+        return np.array([row[each] for each in FUTURES])
+
+    coho, otter = counts("A", 1, "Coho"), counts("B", 2, "Otter")
+    assert np.all(futures("A", coho) != futures("A", counts("A", 1, "Otter")))
+    for name, own in (("A", coho), ("B", otter)):
+        assert np.all(futures(name, own) == futures(name, coho, otter))
 
 
 @pytest.mark.parametrize(

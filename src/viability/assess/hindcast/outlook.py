@@ -11,7 +11,6 @@ from viability.assess.hindcast.outcomes import Outcomes
 from viability.assess.review.outlook import outlook_of, usable_counts
 from viability.assess.review.population import Population
 from viability.assess.review.priors import BySpecies
-from viability.methods.pooled import Prior
 from viability.methods.pooled.ahead import generation_means
 from viability.methods.series import Floats
 from viability.model.identity import generation_size
@@ -50,7 +49,7 @@ def range_cases(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def review_outlook_cases(
-    populations: Sequence[Population], outcomes: Outcomes, priors: BySpecies[Prior], settings: Settings, origin: int
+    populations: Sequence[Population], outcomes: Outcomes, priors: BySpecies, settings: Settings, origin: int
 ) -> pl.DataFrame:
     """The populations and the settings are as of the origin."""
     found = []

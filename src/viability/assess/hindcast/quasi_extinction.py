@@ -12,11 +12,10 @@ from viability.assess.evidence.trends.starts import starts_of
 from viability.assess.hindcast.outcomes import Outcomes
 from viability.assess.review.population import Population
 from viability.assess.review.priors import BySpecies
-from viability.assess.review.risk import learned_risk_prior, risks_of
+from viability.assess.review.risk import risks_of
 from viability.assess.review.threshold import has_threshold, is_quasi_extinct
 from viability.assess.series.panel import Panel
 from viability.assess.series.windows import cut_windows
-from viability.methods.gompertz import Prior
 from viability.methods.quasi_extinction import YEARS_RUNNING
 
 HORIZONS = (10, 25)
@@ -39,14 +38,11 @@ def quasi_extinction_cases(
     panel: Panel,
     populations: Sequence[Population],
     outcomes: Outcomes,
-    priors: BySpecies[Prior] | None,
+    priors: BySpecies,
     settings: Settings,
     origin: int,
 ) -> pl.DataFrame:
-    """A row for each method, on the cases that both can judge. All but the outcomes are as of the origin.
-
-    Without ``priors``, one is learned from these populations.
-    """
+    """A row for each method, on the cases that both can judge. All but the outcomes are as of the origin."""
     threshold = settings.risk.quasi_extinction_threshold
     followed = [
         (each, events)
@@ -57,7 +53,7 @@ def quasi_extinction_cases(
     if not followed:
         return pl.DataFrame()
     chosen = [each for each, _ in followed]
-    risks = risks_of(chosen, priors or BySpecies.for_all(learned_risk_prior(populations)), settings, HORIZONS)
+    risks = risks_of(chosen, priors, settings, HORIZONS)
     rows = pl.DataFrame(
         [
             (each.names.population_id, each.unit_id, years, event, risk)

@@ -1,4 +1,4 @@
-"""Might it go? The one risk that leads, by `gompertz`."""
+"""Might it go? The one risk that leads, and the futures that it is counted from, by `gompertz`."""
 
 from collections.abc import Sequence
 from math import ceil
@@ -46,9 +46,20 @@ def learned_risk_prior(populations: Sequence[Population]) -> gompertz.Prior:
     )
 
 
+def futures_of(population: Population, priors: BySpecies, settings: Settings, n_years: int) -> Floats | None:
+    """Its counts by year after its last count, and by path. NaN between a pink salmon line's years."""
+    if not _history(population):
+        return None
+    step = population.step
+    (counts,) = gompertz.future_counts(_series([population]), priors.of(population), n_years // step, settings.seed)
+    yearly = np.full((n_years, counts.shape[1]), np.nan)
+    yearly[step - 1 :: step] = counts
+    return yearly
+
+
 def risks_of(
     populations: Sequence[Population],
-    priors: BySpecies[gompertz.Prior],
+    priors: BySpecies,
     settings: Settings,
     horizons: Sequence[int] = HORIZONS,
 ) -> Floats:

@@ -24,6 +24,7 @@ _BLOCK = 256  # pairs that are advanced together, in the processor's nearest cac
 _BLOCKS = 32
 _PAIRS = _BLOCK * _BLOCKS
 _USUAL_STEPS = 100
+_LARGEST_LOG = 690.0  # only absurd counts reach it
 # Rows of a block: the mean state, a draw's offset from it, and the cell's parameters.
 _X, _A, _D, _G, _OFF_X, _OFF_A, _OFF_D, _OFF_G, _CARRY, _WALK, _RENEWAL, _NOISE = range(0, 12 * _BLOCK, _BLOCK)
 _STATE_STEPS = 2  # the first two steps' random numbers draw the state
@@ -108,6 +109,12 @@ def _blocks(state: Filtered, prior: Prior, n_steps: int, seed: int) -> Iterator[
         logs = np.empty((n_steps, 2 * _BLOCK))
         _simulate(table, own_cells, normals, logs)
         yield logs
+
+
+def future_counts(series: Series, prior: Prior, n_steps: int, seed: int) -> Iterator[Floats]:
+    """For each series, by step and path: the first steps of the futures that its risks are counted from."""
+    for state in filtered(series):
+        yield np.exp(np.minimum(np.hstack(list(_blocks(state, prior, n_steps, seed))), _LARGEST_LOG))
 
 
 def risks(series: Series, prior: Prior, threshold: float, horizons: Ints, seed: int) -> Floats:
