@@ -12,7 +12,7 @@ from tests.shipped_priors import SETTINGS, SOURCES, learned_from, teaching_count
 from viability.assess.hindcast import track_record
 from viability.assess.hindcast.cases import Hindcast
 from viability.assess.hindcast.outcomes import Outcomes
-from viability.assess.review.priors import BySpecies
+from viability.assess.review.priors import Priors
 from viability.assess.series.stock_panel import stock_panel
 
 
@@ -22,7 +22,7 @@ def held_out_record(counts):
     halves = [counts.filter(pl.col("stock_id").is_in(ids[first::2].implode())) for first in (0, 1)]
     cases = []
     for taught, scored in (halves, halves[::-1]):
-        priors = BySpecies.for_all(learned_from(taught))
+        priors = Priors.for_all(learned_from(taught))
         panel = stock_panel(scored, SETTINGS)
         hindcast = Hindcast(scored, panel, SETTINGS, False, Outcomes.of(panel, SETTINGS), priors)
         years = track_record._followed_years(panel, SETTINGS.backtest.step, 10)

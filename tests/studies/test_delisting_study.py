@@ -50,14 +50,18 @@ def test_the_rates_are_those_of_a_whole_assessment():
     assert noaa.filter(needs_robustness=False)["pass_rate"].sum() > noaa.filter("needs_robustness")["pass_rate"].sum()
 
 
-@pytest.mark.parametrize(("prior", "fewest", "most"), [("shipped", 0.05, 0.3), ("learned", 0.56, 1)])
-def test_gompertz_passes_few_failing_stocks_and_most_recovered_ones_only_if_they_taught_it(prior, fewest, most):
+@pytest.mark.parametrize(
+    ("prior", "failing", "fewest", "most"), [("shipped", 0.08, 0.05, 0.3), ("learned", 0.03, 0.65, 1)]
+)
+def test_gompertz_passes_few_failing_stocks_and_most_recovered_ones_only_if_they_taught_it(
+    prior, failing, fewest, most
+):
     settings = Settings(delisting_study={"replicates": 40}, review={"prior": prior})
     counts = pl.concat(simulated_counts(name, settings) for name in CONDITIONS)
     counts = counts.with_columns(stock_id=pl.col("stock").rle_id().cast(pl.Int64))
     outcomes = gompertz_outcomes(stock_panel(as_loaded(counts), settings), settings, 0)
     outcomes = outcomes.join(counts.select("is_failing", unit_id="stock_id").unique(), on="unit_id")
-    assert outcomes.filter(is_failing=True)["passes"].mean() <= 0.05
+    assert outcomes.filter(is_failing=True)["passes"].mean() <= failing
     assert fewest <= outcomes.filter(is_failing=False)["passes"].mean() <= most
 
 

@@ -27,7 +27,7 @@ from viability.assess.review.goals import warnings_of, with_goals
 from viability.assess.review.neighbours import among_neighbours
 from viability.assess.review.plans.tables import goal_column_types
 from viability.assess.review.population import Population
-from viability.assess.review.priors import BySpecies, Priors, review_prior_rows, shipped_priors
+from viability.assess.review.priors import Priors, review_prior_rows, shipped_priors
 from viability.assess.review.risk import learned_risk_prior
 from viability.assess.review.roster import Roster, populations_of
 from viability.assess.review.tables import left_out_rows
@@ -151,7 +151,7 @@ class Region:
             return shipped_priors()
         region = self._as_reviewed()
         (of_risk,) = self.spread("Learning the risk's prior", [partial(learned_risk_prior, region._roster.populations)])
-        return Priors(BySpecies.for_all(of_risk), BySpecies.for_all(region._prior))
+        return Priors.for_all(of_risk)
 
     def review(self) -> Iterable[Tables]:
         region = self._as_reviewed()

@@ -111,8 +111,6 @@ def assess(
         )
     settings = resolve_settings(settings, decided, goals)
     stages = stages_for(only) if only else list(STAGES)
-    if settings.review.prior == "learned" and any(stage.of_region is Region.review for stage in stages):
-        stages = stages_for(["pooled_prior", *(stage.name for stage in stages)])
     region = Region(counts, goals, decisions, settings, spread, chunk_stocks)
     first_of_stocks = next((stage for stage in stages if stage.of_stocks), None)
     # All are handed over before any result is awaited, so that no worker idles between them.

@@ -96,8 +96,8 @@ class PopulationRow(NamedRow):
         "The same within 25 years. This is the one that pages show.", Input.FUTURES, "25-year risk",
         row_format=lambda row: "nearly gone" if row["is_quasi_extinct"] else formats.risk_words(row), term="Risk",
         definition="The chance of being nearly gone at some time within 25 years of the last count, by a Gompertz "
-        "model, in which a population tends back to its own long-run level. It assumes that the future resembles the "
-        "years counted, and foresees no change in climate, habitat or management.")]
+        "model, in which a population tends back to its own long-run level. It assumes that a present fall fades and "
+        "that no new decline begins, so it foresees no change in climate, habitat or management.")]
     risk_100: Annotated[float | NullWithOthers, Column(
         "The same within 100 years, which no counts can check.", Input.FUTURES, "100-year risk")]
     outlook_low: Annotated[float | NullWithOthers, Column(
@@ -105,7 +105,7 @@ class PopulationRow(NamedRow):
     outlook_median: Annotated[float | None, Column(
         "The median of that mean.", Input.FUTURES, row_format=formats.outlook_words, change="was {} and is {}",
         term="Outlook", definition="The 90% range of a generation's arithmetic mean, ten years after the last count. "
-        "It leans to no change, so it understates a fall that goes on.")]
+        "It comes from the same simulated futures as the risk.")]
     outlook_high: Annotated[float | NullWithOthers, Column("Upper end of that range.", Input.FUTURES)]
     is_concern: Annotated[bool, Column(
         "Whether it needs attention.", OF_CONCERN | Input.FUTURES, "of concern", term="Concern",

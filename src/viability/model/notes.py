@@ -251,5 +251,5 @@ ALWAYS_FEW = _general(
     "Never above the threshold",
 )
 MAY_FALL_FURTHER = _general(
-    "may_fall_further", "its outlook leans to no change, so heed the low end of the range", "Heed the outlook's low end"
+    "may_fall_further", "its fall may go on, so heed the low end of its outlook", "Heed the outlook's low end"
 )

@@ -11,6 +11,7 @@ import numpy as np
 import polars as pl
 
 from viability._base.rows import Row
+from viability.model.tables import TABLES
 from viability.store import corrections, schema
 from viability.store.database import Database
 from viability.store.derived import whole_rows
@@ -22,7 +23,8 @@ from viability.store.statements import Connection, identifier, statement, value
 
 # A verdict's method and window are results, and not what tells it from the others.
 _OWN_KEYS = {"criteria": ["unit_id", "rule_set", "rule"], "stock_status": ["unit_id"], "population_status": ["unit_id"]}
-_OWN_KEYS["review_notes"] = ["population_id", "kind"]  # or one new note would shift all that follow it
+_REVIEW_KEYS = ("plan", "level", "esu", "mpg", "name", "population_id", "year", "measure", "kind", "decision_id")
+_OWN_KEYS |= {table: [key for key in _REVIEW_KEYS if key in columns] for table, columns in TABLES.items()}
 _ROUNDING = 1e-9
 
 
@@ -67,6 +69,8 @@ class _Table:
         self._subjects: set[int] = set()
         self._on_edges: set[int] = set()
         self.result = Comparison(name, n_rows)
+        self.populations = pl.DataFrame()
+        """The review's populations, stored beside fresh."""
 
     @property
     def follows_another(self) -> bool:
@@ -80,11 +84,15 @@ class _Table:
         self, stored: pl.DataFrame, fresh: pl.DataFrame, how: Literal["full", "left"]
     ) -> tuple[pl.DataFrame, list[str]]:
         keys = _OWN_KEYS.get(self.result.table) or schema.keys_among(stored.columns)
+        keys = [key for key in keys if key not in self._newer_columns or self.result.table not in TABLES]
         fresh = pl.concat([stored.clear(), fresh], how="diagonal_relaxed").cast(stored.schema, strict=False)
         fresh = fresh.with_columns(row_id=0)  # so that a pair shows which sides it has
         occurrence = pl.int_range(pl.len()).over(keys) if keys else pl.int_range(pl.len())
         old, new = (side.with_columns(occurrence=occurrence) for side in (stored, fresh))
         return old.join(new, [*keys, "occurrence"], how, nulls_equal=True, coalesce=True, suffix="_fresh"), keys
+
+    def beside(self, connection: Connection, fresh: pl.DataFrame) -> pl.DataFrame:
+        return self._paired(self._stored(connection, "rows"), fresh, "full")[0]
 
     def take_in(self, connection: Connection, fresh: pl.DataFrame) -> None:
         if "unit_id" in fresh.columns:
@@ -147,7 +155,17 @@ class _Table:
                     rows &= pl.col("unit_id").is_in(sorted(self._changed_units[each.follows]))
                 if each.units and not each.is_run_wide:
                     rows &= pl.col("unit_id").is_in(self._units[each.units])
+                if each.populations:
+                    rows &= self._is_about(each.populations, each.is_esu_wide)
                 yield each.correction, rows
+
+    def _is_about(self, where: str, is_esu_wide: bool) -> pl.Expr:
+        found = self.populations.filter(pl.sql_expr(where))
+        in_esu = pl.col("esu").is_in(found["esu"].implode()) & (pl.col("esu") != "")
+        if "population_id" not in TABLES[self.result.table]:
+            return in_esu
+        is_own = pl.col("population_id").is_in(found["population_id"].implode()).fill_null(False)
+        return is_own | (in_esu & (pl.col("population_id").is_null() | is_esu_wide))
 
     def _credit(self, correction: str, rows: pl.DataFrame) -> None:
         if rows.height:
@@ -198,6 +216,10 @@ def compare_run(
                 elif part[name].height:
                     tables[name].take_in(connection, part[name])
     with database.reading() as connection:
+        if fresh := whole.get("review_populations"):
+            populations = tables["review_populations"].beside(connection, pl.concat(fresh, how="diagonal_relaxed"))
+            for table in kept:
+                table.populations = populations
         for name, frames in whole.items():
             tables[name].take_in(connection, pl.concat(frames, how="diagonal_relaxed"))
         found = [table.finish(connection) for table in kept]

@@ -11,6 +11,7 @@ from viability.store import schema
 from viability.store.releases import RELEASED, Release, release_that_brought
 
 FIRST_RELEASED_FORMAT = RELEASED[0].format
+_OF_ENTRY = ("units", "populations")
 FIRST_FORMAT_WITH_ALL_ROWS = 27
 """From this format on, a replay must give the very rows that the run has. Earlier runs lack methods, risks and units
 that were added with no record of which, so for them only a missing row is a difference."""
@@ -32,6 +33,10 @@ class AffectedValues:
     """Its own or its correction's query for the units that it bears on. It affects those, and no run without one."""
     is_run_wide: bool = False
     """In a run that has such a unit, it affects the others too, as whatever is learned from all stocks does."""
+    populations: str | None = None
+    """Like ``where``, but on the review's populations. It affects only their rows, and those of their ESUs' groups."""
+    is_esu_wide: bool = False
+    """It affects the other populations of those ESUs too, as a change to the joint model does."""
 
 
 def _listed() -> list[dict[str, Any]]:
@@ -51,7 +56,7 @@ def affected_since(format_version: int) -> Iterator[AffectedValues]:
     for entry in _listed():
         if entry["format"] > format_version:
             for values in entry["reaches"]:
-                yield AffectedValues(entry["name"], **{"units": entry.get("units")} | values)
+                yield AffectedValues(entry["name"], **{key: entry.get(key) for key in _OF_ENTRY} | values)
 
 
 def _migrations_since(format_version: int) -> str:

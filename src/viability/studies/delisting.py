@@ -15,7 +15,7 @@ from viability._settings.rules import RuleSet
 from viability.assess.evidence.trends.estimates import method_options
 from viability.assess.evidence.trends.pooling import learned_prior
 from viability.assess.resolve import resolve_settings
-from viability.assess.review.priors import BySpecies, shipped_priors
+from viability.assess.review.priors import Priors, shipped_priors
 from viability.assess.review.risk import learned_risk_prior, risks_of
 from viability.assess.review.roster import populations_of
 from viability.assess.series.panel import Panel
@@ -136,7 +136,7 @@ def gompertz_outcomes(panel: Panel, settings: Settings, number: int) -> pl.DataF
     """The review's own risk, as one more rule set. It is one number, so has no robustness test."""
     populations = populations_of(Populations(panel, {}), settings).populations
     is_shipped = settings.review.prior == "shipped"
-    priors = shipped_priors().risk if is_shipped else BySpecies.for_all(learned_risk_prior(populations))
+    priors = shipped_priors() if is_shipped else Priors.for_all(learned_risk_prior(populations))
     risks = risks_of(populations, priors, settings, [RISK_YEARS])[:, 0]
     return pl.DataFrame(
         {

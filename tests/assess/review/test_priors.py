@@ -20,7 +20,7 @@ STOCKS = region(*(stock(str(seed), noisy_walk(seed, 30), species="Coho") for see
 
 @pytest.mark.parametrize(("species", "field"), [("salmon", "salmon"), ("other species", "other")])
 def test_the_shipped_weights_are_what_the_script_learns(shared, species, field):
-    learned, shipped = learned_from(teaching_counts(species, shared)), getattr(shipped_priors().risk, field)
+    learned, shipped = learned_from(teaching_counts(species, shared)), getattr(shipped_priors(), field)
     assert shipped.n_stocks == learned.n_stocks
     assert shipped.weights == pytest.approx(learned.weights, rel=1e-4)
 
@@ -79,8 +79,8 @@ def test_priors_are_learned_only_when_asked_for_or_as_of_a_year(settings, learns
 
     parts = assess(tidy(STOCKS), Settings(**settings), spread, only=["review"])
     tables = {name: rows for part in parts for name, rows in part.items()}
-    assert sum("prior" in title for title in steps) == 2 * learns
-    assert ("pooled_prior" in tables) == learns
+    assert sum("prior" in title for title in steps) == learns
+    assert "pooled_prior" not in tables
     assert (set(tables["review_priors"]["n_stocks"]) == {12}) == learns
     assert review_prior_rows(priors_from(tables["review_priors"])).equals(tables["review_priors"])
 

@@ -20,7 +20,7 @@ from viability.assess.hindcast.outcomes import Outcomes
 from viability.assess.hindcast.outlook import FOLLOWED, range_cases, review_outlook_cases, what_followed
 from viability.assess.hindcast.projection import projection_cases
 from viability.assess.hindcast.quasi_extinction import quasi_extinction_cases
-from viability.assess.review.priors import BySpecies
+from viability.assess.review.priors import Priors
 from viability.assess.review.risk import learned_risk_prior
 from viability.assess.review.roster import populations_of
 from viability.assess.series.panel import Panel
@@ -52,7 +52,7 @@ class Hindcast:
     """Whether groups and the projection are scored too."""
     outcomes: Outcomes | None = None
     """For the review's outlook and risk."""
-    priors: BySpecies | None = None
+    priors: Priors | None = None
     """For the same, in place of those learned as of each origin. They must not have been taught by these counts."""
 
     def cases(self, origin: int, claims: tuple[str, ...]) -> pl.DataFrame:
@@ -79,7 +79,7 @@ class Hindcast:
         if self.outcomes and {"outlook", "quasi_extinction"} & set(claims):
             part = with_populations(then, settings)
             populations = populations_of(part, settings).populations
-            priors = self.priors or BySpecies.for_all(learned_risk_prior(populations))
+            priors = self.priors or Priors.for_all(learned_risk_prior(populations))
             if "outlook" in claims:
                 parts.append(review_outlook_cases(populations, self.outcomes, priors, settings, origin))
             if "quasi_extinction" in claims:

@@ -10,7 +10,7 @@ from viability.assess.futures import HORIZON
 from viability.assess.hindcast.outcomes import Outcomes
 from viability.assess.review.outlook import outlook_of, usable_counts
 from viability.assess.review.population import Population
-from viability.assess.review.priors import BySpecies
+from viability.assess.review.priors import Priors
 from viability.methods.pooled.ahead import generation_means
 from viability.methods.series import Floats
 from viability.model.identity import generation_size
@@ -49,7 +49,7 @@ def range_cases(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def review_outlook_cases(
-    populations: Sequence[Population], outcomes: Outcomes, priors: BySpecies, settings: Settings, origin: int
+    populations: Sequence[Population], outcomes: Outcomes, priors: Priors, settings: Settings, origin: int
 ) -> pl.DataFrame:
     """The populations and the settings are as of the origin."""
     found = []

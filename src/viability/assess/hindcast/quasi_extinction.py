@@ -11,7 +11,7 @@ from viability.assess.evidence.trends.risk_events import Chances, RiskEvent
 from viability.assess.evidence.trends.starts import starts_of
 from viability.assess.hindcast.outcomes import Outcomes
 from viability.assess.review.population import Population
-from viability.assess.review.priors import BySpecies
+from viability.assess.review.priors import Priors
 from viability.assess.review.risk import risks_of
 from viability.assess.review.threshold import has_threshold, is_quasi_extinct
 from viability.assess.series.panel import Panel
@@ -38,7 +38,7 @@ def quasi_extinction_cases(
     panel: Panel,
     populations: Sequence[Population],
     outcomes: Outcomes,
-    priors: BySpecies,
+    priors: Priors,
     settings: Settings,
     origin: int,
 ) -> pl.DataFrame:

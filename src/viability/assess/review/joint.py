@@ -32,7 +32,7 @@ class JointPath:
         path = self.with_drift
         for step in np.flatnonzero(~np.isnan(self.seen) & ~population.is_counted).tolist():
             path = path.without(step, self.seen[step], self.noise[step])
-        return replace(self, with_drift=path)
+        return replace(self, with_drift=path, seen=np.where(population.is_counted, self.seen, np.nan))
 
     @property
     def path(self) -> NormalPath:

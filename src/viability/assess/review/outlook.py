@@ -7,7 +7,7 @@ import numpy as np
 from viability._settings import Settings
 from viability.assess.futures import HORIZON, LEANS_DOWN, usable_history
 from viability.assess.review.population import Population
-from viability.assess.review.priors import BySpecies
+from viability.assess.review.priors import Priors
 from viability.assess.review.risk import futures_of
 from viability.methods.pooled.ahead import last_generation_mean
 from viability.methods.series import Floats
@@ -32,7 +32,7 @@ def usable_counts(population: Population) -> Floats:
     return yearly
 
 
-def outlook_of(population: Population, priors: BySpecies, settings: Settings) -> Outlook | None:
+def outlook_of(population: Population, priors: Priors, settings: Settings) -> Outlook | None:
     """The 5th, 50th and 95th percentiles of its generation mean ten years after its last count."""
     past, year = usable_counts(population), (population.last_year or 0) + HORIZON
     if not (len(past) and usable_history(past, settings)) or year <= (settings.review.year or 0):

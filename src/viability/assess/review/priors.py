@@ -21,7 +21,7 @@ _BY_SPECIES = tuple(f"{_FOR_ALL}, {species}" for species in SHIPPED)
 
 
 @dataclass(frozen=True)
-class BySpecies:
+class Priors:
     salmon: Prior
     other: Prior
 
@@ -33,16 +33,6 @@ class BySpecies:
         return self.salmon if population.is_salmon else self.other
 
 
-@dataclass(frozen=True)
-class Priors:
-    risk: BySpecies
-    unused: object = None
-
-    @property
-    def outlook(self) -> BySpecies:
-        return self.risk
-
-
 def _shipped(path: Path) -> Prior:
     """Each part's weights sum to 1 again after rounding."""
     given = tomllib.loads(path.read_text(encoding="utf-8"))
@@ -52,11 +42,11 @@ def _shipped(path: Path) -> Prior:
 
 @cache
 def shipped_priors() -> Priors:
-    return Priors(BySpecies(*map(_shipped, SHIPPED.values())))
+    return Priors(*map(_shipped, SHIPPED.values()))
 
 
 def review_prior_rows(priors: Priors) -> pl.DataFrame:
-    salmon, other = priors.risk.salmon, priors.risk.other
+    salmon, other = priors.salmon, priors.other
     named = {_FOR_ALL: salmon} if salmon is other else dict(zip(_BY_SPECIES, (salmon, other), strict=True))
     return pl.concat(
         pl.DataFrame(LABELS, schema=["part", "cell"], orient="row").with_columns(
@@ -70,4 +60,4 @@ def priors_from(rows: pl.DataFrame) -> Priors | None:
     """The priors that a run stored, from its rows of review_priors. None if they weigh an earlier release's grid."""
     found = (rows.filter(method=name) for name in (_FOR_ALL, *_BY_SPECIES))
     stored = [Prior(floats(each["weight"]), each["n_stocks"][0]) for each in found if each.height == len(LABELS)]
-    return Priors(BySpecies(stored[0], stored[-1])) if stored else None
+    return Priors(stored[0], stored[-1]) if stored else None

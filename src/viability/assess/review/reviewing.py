@@ -51,7 +51,7 @@ def reviewed(populations: Sequence[Population], priors: Priors, settings: Settin
             joints |= joint_paths(together, settings)
     return [
         _reviewed(each, joints.get(each.names.population_id), risks, priors, settings)
-        for each, risks in zip(populations, risks_of(populations, priors.risk, settings), strict=True)
+        for each, risks in zip(populations, risks_of(populations, priors, settings), strict=True)
     ]
 
 
@@ -69,7 +69,7 @@ def _reviewed(
         joint,
         is_quasi_extinct(population, settings),
         risks,
-        outlook_of(population, priors.outlook, settings),
+        outlook_of(population, priors, settings),
         concerns_of(answers, risks[HORIZONS.index(25)], settings),
         is_current(population, settings),
         next(goal_doubts(answers, settings), None),
@@ -79,7 +79,7 @@ def _reviewed(
 def on_other_scale(usual: Reviewed, alternative: Population, priors: Priors, settings: Settings) -> Reviewed:
     """A population's review with another survey as the reference. The joint path is only moved to that scale."""
     joint = usual.joint and usual.joint.moved_to(alternative)
-    return _reviewed(alternative, joint, risks_of([alternative], priors.risk, settings)[0], priors, settings)
+    return _reviewed(alternative, joint, risks_of([alternative], priors, settings)[0], priors, settings)
 
 
 def with_notes(
@@ -97,7 +97,7 @@ def with_notes(
         other = _answers(variant, joint, settings)
         # The risk is the slow part, and matters only if nothing else makes it a concern.
         is_concern = concerns_of(other, 0, settings) or concerns_of(
-            other, risks_of([variant], priors.risk, settings, (25,))[0, 0], settings
+            other, risks_of([variant], priors, settings, (25,))[0, 0], settings
         )
         return Judged(other, bool(is_concern))
 

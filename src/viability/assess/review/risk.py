@@ -7,7 +7,7 @@ import numpy as np
 
 from viability._settings import Settings
 from viability.assess.review.population import Population
-from viability.assess.review.priors import BySpecies
+from viability.assess.review.priors import Priors
 from viability.assess.review.threshold import has_threshold, is_quasi_extinct
 from viability.methods import gompertz
 from viability.methods.series import Floats, Series
@@ -46,7 +46,7 @@ def learned_risk_prior(populations: Sequence[Population]) -> gompertz.Prior:
     )
 
 
-def futures_of(population: Population, priors: BySpecies, settings: Settings, n_years: int) -> Floats | None:
+def futures_of(population: Population, priors: Priors, settings: Settings, n_years: int) -> Floats | None:
     """Its counts by year after its last count, and by path. NaN between a pink salmon line's years."""
     if not _history(population):
         return None
@@ -59,7 +59,7 @@ def futures_of(population: Population, priors: BySpecies, settings: Settings, n_
 
 def risks_of(
     populations: Sequence[Population],
-    priors: BySpecies,
+    priors: Priors,
     settings: Settings,
     horizons: Sequence[int] = HORIZONS,
 ) -> Floats:
