@@ -21,3 +21,9 @@ GROUP BY severity, message ORDER BY severity, message;
 -- name: alternatives
 SELECT rule_set, rule, alternative, verdict, round(value, 4) AS value, reason FROM criteria_alternatives
 WHERE run_id = $run_id AND coalesce(stock_id, population_id) = $stock_id ORDER BY rule_set, rule, alternative <> 'stated', alternative;
+
+-- name: counts_of_year
+SELECT coalesce(s.population_id, c.stock_id) AS evidence_id, c.*
+FROM _store.marked_counts($load_id, $last_id) AS c
+LEFT JOIN population_surveys AS s ON s.run_id = $run_id AND s.member_id = c.stock_id
+WHERE c.year = $year AND c.count IS NOT NULL ORDER BY c.stock_id;

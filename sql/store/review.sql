@@ -3,7 +3,7 @@ SELECT * EXCLUDE (run_id) FROM review_populations WHERE run_id = $run_id
 ORDER BY esu = '', esu, population, run_timing, population_id;
 
 -- name: groups
-SELECT * EXCLUDE (run_id) FROM review_groups WHERE run_id = $run_id ORDER BY esu, mpg;
+SELECT * EXCLUDE (run_id) FROM review_groups WHERE run_id = $run_id ORDER BY esu, mpg, level, name;
 
 -- name: notes
 SELECT population_id, kind, is_concern, is_general, note, brief FROM review_notes WHERE run_id = $run_id
@@ -32,3 +32,9 @@ WHERE is_excluded ORDER BY stock_id, year;
 
 -- name: priors
 SELECT method, weight, n_stocks FROM _store.review_priors WHERE run_id = $run_id ORDER BY row_id;
+
+-- name: totals
+SELECT * EXCLUDE (run_id, row_id, row_check) FROM _store.review_totals WHERE run_id = $run_id ORDER BY row_id;
+
+-- name: total_members
+SELECT * EXCLUDE (run_id, row_id, row_check) FROM _store.review_total_members WHERE run_id = $run_id ORDER BY row_id;

@@ -91,6 +91,8 @@ class ReviewSettings(Section):
     prior: Literal["shipped", "learned"] = "shipped"
     """What the risk and the outlook assume before they see a population's counts: the weights that ship with the
     product, or weights learned from all the run's populations. With an as-of year they are always learned."""
+    total_by: Annotated[tuple[str, ...], Distinct] = Field((), examples=[["basin"]])
+    """Columns of the goals. Each of their values gets a total, as each group and ESU does."""
     plans: Annotated[tuple[str, ...], Distinct] = Field((), examples=[["washington", "our_plan.toml"]])
     """Built-in plans, or files relative to this one. The first leads. Where there are goals, recovery_goals unless
     given."""

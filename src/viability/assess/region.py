@@ -31,6 +31,7 @@ from viability.assess.review.priors import Priors, review_prior_rows, shipped_pr
 from viability.assess.review.risk import learned_risk_prior
 from viability.assess.review.roster import Roster, populations_of
 from viability.assess.review.tables import left_out_rows
+from viability.assess.review.totals.by_column import with_totals_by
 from viability.assess.series.panel import Panel
 from viability.assess.series.population_tables import population_tables, stored_units
 from viability.assess.series.populations import Populations, with_populations
@@ -164,7 +165,8 @@ class Region:
             for some in batches(roster.populations, self.chunk_stocks // 2)
         ]
         shared = {"review_priors": review_prior_rows(priors), "review_left_out": left_out_rows(roster.left_out)}
-        return chain([shared], with_decisions(self.spread("Reviewing populations", jobs), placed, self.as_loaded))
+        parts = with_totals_by(self.spread("Reviewing populations", jobs), roster.populations, region.settings)
+        return chain([shared], with_decisions(parts, placed, self.as_loaded))
 
     def review_with(self, priors: Priors, tried: pl.DataFrame) -> Iterable[Tables]:
         """A brief review, under priors that are already learned, of the ESUs that the ``tried`` decisions can move."""

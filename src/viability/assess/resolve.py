@@ -14,6 +14,7 @@ from viability._settings.file import describe_mistakes, read_toml
 from viability._settings.review import Plan
 from viability._settings.rules import RuleSet
 from viability.assess.review.plans.checking import check_plans, plans_of, read_plan
+from viability.assess.review.totals.by_column import checked_columns
 from viability.methods.registry import METHODS
 
 _EVERY_METHOD = [*METHODS, "multistock", "recruitment"]
@@ -51,6 +52,7 @@ def resolve_settings(
         changes["review.prior"] = "learned"
     if counts is not None and goals is not None:
         changes |= {"review.plans": [], "review.definitions": _plans(settings, counts, goals)}
+        changes["review.total_by"] = checked_columns(settings.review.total_by, goals)
     return with_changes(settings, changes, "settings")
 
 

@@ -20,6 +20,7 @@ from viability.assess.review.priors import Priors
 from viability.assess.review.schemas import DECISIONS
 from viability.assess.series.populations import Populations
 from viability.methods.fits import Options
+from viability.model.tables import TABLES
 from viability.patterns.exclusions import as_decided
 
 CHUNK_STOCKS = 100
@@ -48,7 +49,6 @@ _FITS = "diagnostics estimates risks data_support decisions risk_support integra
 _CURVES = "brood_table recruitment_fits benchmarks yield_profiles brood_productivity"
 _JOINT = "multistock_fits multistock_terms multistock_risks smoothed_abundance"
 _BANDS = "review_bands review_trends review_productivity"
-_REVIEW = "review_populations review_years review_notes review_groups review_left_out review_priors"
 _AVERAGING = Stage(
     "average_groups", ("estimates", "recruitment_fits", "group_members"), ("group_estimates", "group_risks")
 )
@@ -56,7 +56,7 @@ _AVERAGING = Stage(
 STAGES = (
     _of_region(Region.describe_units, needs="", gives="units population_surveys population_counts"),
     _of_region(Region.learn_prior, needs="units", gives="pooled_prior"),
-    _of_region(Region.review, needs="units", gives=f"{_REVIEW} review_ratings review_measures review_decisions"),
+    _of_region(Region.review, needs="units", gives=" ".join([*TABLES, "review_priors"])),
     _of_region(Region.check_earlier_years, needs="units", gives="track_record"),
     _of_stocks(Stocks.fit_trends, needs="pooled_prior", gives=_FITS),
     _of_stocks(Stocks.find_indicators, needs="units", gives="indicators"),

@@ -25,9 +25,12 @@ from viability.store.signatures import read_sign_offs
 
 def add_commands(commands: Commands) -> None:
     parser = add_command(commands, "explain", explain)
-    parser.add_argument("stock", metavar="STOCK", help="its name, part of its name, or its stock_id")
+    parser.add_argument(
+        "stock", metavar="NAME", help="a population, group or ESU: its name or a part of it, or a stock's id"
+    )
     parser.add_argument("--esu", default="", metavar="TEXT", help="part of its ESU's name")
     parser.add_argument("--run-timing", default="", metavar="TEXT", help="part of its run timing")
+    parser.add_argument("--year", type=int, help="the year to trace, in place of the last")
     add_run(parser)
 
     parser = add_command(commands, "diff", diff)
@@ -66,12 +69,12 @@ def add_commands(commands: Commands) -> None:
 
 
 def explain(options: Options) -> None:
-    """Give a population's review, and trace it back through the evidence and the counts to the source rows."""
+    """Give the review of a population, group or ESU, and trace it back to the source rows."""
     from viability.report.explain import explanation_lines
 
     with database_of(options).reading() as connection:
         run = Guard(connection).run(options.run, "assessment")
-        lines = list(explanation_lines(connection, run, options.stock, options.esu, options.run_timing))
+        lines = list(explanation_lines(connection, run, options.stock, options.esu, options.run_timing, options.year))
         lines += ["", *sign_off_lines(sign_offs_of(connection, run["run_id"]))]
     print("\n".join(map(printable, lines)))
 

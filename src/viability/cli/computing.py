@@ -82,6 +82,8 @@ def _add_assess_options(parser: Parser) -> None:
     add_setting(parser, "windows.use", "1995-2014", windows, "--window", action="append")
     add_setting(parser, "windows.as_of", "YEAR", "ignore everything after this year", type=int)
     add_setting(parser, "review.year", "YEAR", "one last year for all of the review", "--review-year", type=int)
+    totals = "a total for each value of this column of the goals, such as a basin; repeatable"
+    add_setting(parser, "review.total_by", "COL", totals, "--total-by", action="append")
     plans = "rate by this plan; repeatable, and the first leads (recovery_goals, where there are goals)"
     add_setting(parser, "review.plans", "NAME_OR_FILE", plans, "--plan", action="append")
     parser.add_argument(

@@ -3,8 +3,9 @@
 The frames' schemas, the data dictionary, the glossary and what `diff` reports and blames all follow from this.
 """
 
+from collections.abc import Mapping
 from enum import StrEnum
-from typing import Annotated, TypedDict
+from typing import Annotated, Any, TypedDict
 
 from viability.model import formats
 from viability.model.columns import Column, NullWithOthers, columns_of
@@ -156,6 +157,6 @@ class PopulationRow(NamedRow):
 ANSWERS = columns_of(PopulationRow)
 
 
-def is_not_shown(population: PopulationRow) -> bool:
-    """Whether its abundance is at its goal, and yet does not show that the goal is met."""
+def is_not_shown(population: Mapping[str, Any]) -> bool:
+    """Whether a population or a total is at its goal, and yet does not show that the goal is met."""
     return (population["share_of_goal"] or 0) >= 1 and population["goal_doubt"] is not None

@@ -69,6 +69,13 @@ KINDS = {
             mark="preferred_by",
         ),
         Kind(
+            "keep",
+            "Make a population of a series that was taken for another's twin or container.",
+            About.STOCK,
+            lambda _: "it is a population of its own",
+            mark="kept_by",
+        ),
+        Kind(
             "override",
             "Set the rating of a population or group.",
             About.POPULATION_OR_GROUP,

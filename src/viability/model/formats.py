@@ -14,6 +14,11 @@ def years_words(first: int, last: int) -> str:
     return str(last) if first == last else f"{first}-{last}"
 
 
+def whole(number: float) -> str:
+    """A number of animals."""
+    return "fewer than 1" if 0 < number < 1 else f"{number:,.0f}"
+
+
 def percent_of(share: float) -> str:
     return "under 1%" if share < 0.01 else f"{share:.0%}"
 

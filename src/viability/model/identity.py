@@ -1,14 +1,34 @@
-"""What a row of the review is about: a population, one line of a pink salmon river, or a group."""
+"""What a row of the review is about: a population, one line of a pink salmon river, a group, or a total."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 LEVELS = ("population", "mpg", "esu")
 
 Group = tuple[str, str]
 """An ESU and one of its major population groups, which is empty for the ESU itself."""
+
+
+class Total(NamedTuple):
+    """The sum of a group or an ESU, or of the populations that share a value in a column of the goals."""
+
+    level: str
+    """mpg, esu, or that column's name."""
+    esu: str
+    mpg: str
+    name: str
+
+    @classmethod
+    def of(cls, row: Mapping[str, Any]) -> "Total":
+        return cls(row["level"], row["esu"], row["mpg"], row["name"])
+
+    @classmethod
+    def of_group(cls, esu: str, mpg: str = "") -> "Total":
+        return cls("mpg" if mpg else "esu", esu, mpg, mpg or esu)
+
+
 Subject = int | Group
 """What a plan rates: a population by its id, or a group."""
 

@@ -6,6 +6,7 @@ from viability.model.answers import ANSWERS, NamedRow
 from viability.model.columns import Column, columns_of
 from viability.model.decisions import DecisionRow
 from viability.model.inputs import Input
+from viability.model.totals import MemberRow, TotalAnswers, TotalYearRow
 
 UNDETERMINED = "undetermined"
 """The rating where a plan needs something that is not known."""
@@ -42,8 +43,8 @@ class LeftOutRow(NamedRow):
     reason: Annotated[str, Column("Which series counts its fish.")]
 
 
-class GroupRow(TypedDict):
-    level: _Level
+class GroupRow(TotalAnswers):
+    level: Annotated[str, Column("mpg (major population group), esu, or a column of the goals, for a total by that.")]
     esu: str
     mpg: str
     n_populations: Annotated[int, Column(
@@ -110,6 +111,8 @@ TABLES = {
     "review_notes": columns_of(NoteRow),
     "review_left_out": columns_of(LeftOutRow),
     "review_groups": columns_of(GroupRow),
+    "review_totals": columns_of(TotalYearRow),
+    "review_total_members": columns_of(MemberRow),
     "review_ratings": columns_of(RatingRow),
     "review_measures": columns_of(MeasureRow),
     "review_decisions": columns_of(DecisionRow),

@@ -147,6 +147,20 @@ class _Checker:
             )
         return {}
 
+    def _keep(self, request: Request, stock: Row) -> Row:
+        run_id = self._review.run["run_id"]
+        surveys = rows(self._connection, "diff.surveys", run_a=run_id, run_b=run_id)
+        ids = {stock["stock_id"], *(row["population_id"] for row in surveys if row["member_id"] == stock["stock_id"])}
+        is_left_out = ids & {each["population_id"] for each in self._review.left_out}
+        if not is_left_out and not any(
+            each["kind"] == "keep" and each["stock_id"] in ids for each in self._review.decisions
+        ):
+            raise ViabilityError(
+                f"{_described(stock)} is not left out of the newest run as a twin or a container, so there is nothing "
+                "to keep. If it is new, run `viability assess` first."
+            )
+        return {}
+
     def _override(self, request: Request, subject: Row) -> Row:
         plans = {plan.name: plan for plan in self._review.plans}
         if not plans:

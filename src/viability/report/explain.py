@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import cast
 
+from viability._base.errors import ViabilityError
 from viability._base.flags import each_flag, flags_in
 from viability._base.reasons import REASONS
 from viability._base.rows import Row
@@ -14,12 +15,13 @@ from viability.report.evidence.conclusions import StatusRow, VerdictRow, status_
 from viability.report.evidence.populations import dependence_words, treatment_words
 from viability.report.evidence.rapid_status import rapid_lines
 from viability.report.evidence.status_words import individuals, three_answers, verdict_words
-from viability.report.evidence.stock_lookup import full_name, matching_stocks, with_populations
+from viability.report.evidence.stock_lookup import MOST_PARTIAL_MATCHES, full_name, matching_stocks, with_populations
 from viability.report.evidence.stock_recruit import StockRecruitResults, stock_recruit_results, what_if_command
 from viability.report.evidence.track_record import track_record_sentences
 from viability.report.records.rule_sets import short_name
-from viability.report.review.reading import Review, read_review
+from viability.report.review.reading import Review, TotalSeries, read_review
 from viability.report.review.terminal import answer_lines, series_lines
+from viability.report.review.total_trace import totals_named, trace_lines
 from viability.report.review.words import name_of
 from viability.store.releases import release_name
 from viability.store.runs import lacking_words, lacks_evidence, last_decision_of
@@ -36,11 +38,30 @@ _TWO_YEARS = (
 )
 
 
-def explanation_lines(connection: Connection, run: Row, name: str, esu: str, run_timing: str) -> Iterator[str]:
+def _meant(
+    stocks: list[StatusRow], review: Review | None, name: str, esu: str, run_timing: str
+) -> tuple[list[StatusRow], list[TotalSeries]]:
+    """A whole name wins over a part of one, and then a stock over a group."""
+    whole, partial = (totals_named(review, name, esu, is_whole) if review else [] for is_whole in (True, False))
+    try:
+        found = matching_stocks(stocks, name, esu, run_timing)
+    except ViabilityError:
+        if whole or 0 < len(partial) <= MOST_PARTIAL_MATCHES:
+            return [], whole or partial
+        raise
+    return [each for each in found if not whole or each["stock_name"].casefold() == whole[0].key.name.casefold()], whole
+
+
+def explanation_lines(
+    connection: Connection, run: Row, name: str, esu: str, run_timing: str, year: int | None = None
+) -> Iterator[str]:
     stocks, review = status_rows(connection, run["run_id"]), read_review(connection, run)
     populations = review.populations if review else []
     by_id = {stock["stock_id"]: stock for stock in stocks}
-    for found in matching_stocks(with_populations(stocks, populations), name, esu, run_timing):
+    matches, totals = _meant(with_populations(stocks, populations), review, name, esu, run_timing)
+    for total in totals:
+        yield from trace_lines(connection, cast(Review, review), total, year)
+    for found in matches:
         own = [each for each in populations if found["stock_id"] in (each["population_id"], each["evidence_id"])]
         stock = by_id.get(own[0]["evidence_id"] or 0) if own else by_id[found["stock_id"]]
         for population in own if review else ():

@@ -94,7 +94,7 @@ def _mean(population: Population, is_used: Bools) -> Mean | None:
     return Mean(float(np.exp(logs.mean())), *population.years[places[[0, -1]]].tolist())
 
 
-def _abundance(population: Population, settings: Settings) -> Mean | None:
+def abundance_of(population: Population, settings: Settings) -> Mean | None:
     is_recent = abundance_steps(population, settings)
     if cycle := population.cycle_years:  # a line that was missed lately takes its count from the cycle before
         is_recent[:-cycle] |= (is_recent & ~population.is_counted)[cycle:]
@@ -148,7 +148,7 @@ def is_short(population: Population, settings: Settings) -> bool:
 
 
 def answers_of(population: Population, joint: JointPath | None, settings: Settings) -> Answers:
-    abundance, path = _abundance(population, settings), None
+    abundance, path = abundance_of(population, settings), None
     has_own = not is_short(population, settings) and (population.counted > 0).any()
     if has_own:
         path = OwnPath(population.positive, population.errors)

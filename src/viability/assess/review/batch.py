@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 import polars as pl
 
@@ -15,8 +16,11 @@ from viability.assess.review.population import Population
 from viability.assess.review.priors import Priors
 from viability.assess.review.rating_chances import chances_of
 from viability.assess.review.reviewing import Reviewed, on_other_scale, reviewed, with_notes
-from viability.assess.review.schemas import MEASURES, RATINGS, group_rows
+from viability.assess.review.schemas import MEASURES, RATINGS, TotalTables, group_rows
 from viability.assess.review.tables import note_rows, population_rows, year_rows
+from viability.assess.review.totals.members import candidates_of
+from viability.assess.review.totals.summing import of_esus
+from viability.assess.review.totals.tables import total_tables
 from viability.methods.blas import single_threaded_blas
 from viability.model.notes import of_plan
 
@@ -35,6 +39,12 @@ def batches(populations: Sequence[Population], size: int) -> Iterator[list[Popul
 def _subjects(review: Sequence[Reviewed], goal_types: dict[str, pl.DataType]) -> Subjects:
     populations = population_rows(review)
     return Subjects(populations, year_rows(review, populations), goal_types)
+
+
+def _with_totals(review: Sequence[Reviewed], goal_types: dict[str, pl.DataType], settings: Settings) -> Subjects:
+    subjects = _subjects(review, goal_types)
+    candidates = candidates_of([each.population for each in review], subjects.populations)
+    return replace(subjects, totals=total_tables(of_esus(candidates, settings), settings))
 
 
 def _ratings_on_other_scales(
@@ -92,13 +102,14 @@ def review_tables(
     ``on_all_counts`` are those that exclusions bear on, with their ESUs, as they would be without them.
     """
     review = reviewed(populations, priors, settings)
-    subjects = _subjects(review, goal_types)
+    subjects = _with_totals(review, goal_types, settings)
+    totals = cast(TotalTables, subjects.totals)
     chances = None if is_brief else partial(chances_of, review, settings)
     plans = [rated(plan, subjects, decisions, chances) for plan in settings.review.definitions]
     ratings = pl.concat([pl.DataFrame(schema=RATINGS), *(each.ratings for each in plans)])
     leading = plans[0].ratings if plans else ratings
     if on_all_counts and plans:
-        whole = _subjects(reviewed(on_all_counts, priors, settings), goal_types)
+        whole = _with_totals(reviewed(on_all_counts, priors, settings), goal_types, settings)
         overrides = [each for each in decisions if each["kind"] == "override"]
         ratings = _beside(
             ratings, pl.concat(rated(plan, whole, overrides).ratings for plan in settings.review.definitions)
@@ -114,7 +125,9 @@ def review_tables(
         "review_populations": with_rating(rows, ["population_id"]),
         "review_years": subjects.years,
         "review_notes": note_rows(noted),
-        "review_groups": with_rating(group_rows(rows), ["level", "esu", "mpg"]),
+        "review_groups": with_rating(group_rows(rows, totals.answers), ["level", "esu", "mpg"]),
+        "review_totals": totals.years,
+        "review_total_members": totals.members,
         "review_ratings": ratings,
         "review_measures": pl.concat([pl.DataFrame(schema=MEASURES), *(each.measures for each in plans)]),
     }

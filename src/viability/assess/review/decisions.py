@@ -104,7 +104,7 @@ def with_decisions(parts: Iterable[Tables], placed: Sequence[Row], counts: pl.Da
     """The review's parts, and then its decisions, which must wait for its ratings."""
     ratings = []
     for part in parts:
-        ratings.append(part["review_ratings"])
+        ratings += [part["review_ratings"]] if "review_ratings" in part else []
         yield part
     yield {"review_decisions": decision_rows(placed, Grounds(counts, pl.concat(ratings)))}
 

@@ -91,6 +91,8 @@ class Population:
     """The reference first."""
     alternatives: tuple["Population", ...] = ()
     """As it would be with each other survey as the reference."""
+    is_kept: bool = False
+    """Whether a decision makes it a population, though it looks like another's twin or container."""
     is_stale: bool = False
     is_provisional: bool = False
     red_year: int | None = None

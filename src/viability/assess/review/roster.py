@@ -34,8 +34,10 @@ class Roster:
 def populations_of(part: Populations, settings: Settings, red_years: Mapping[int, int] | None = None) -> Roster:
     """The populations of some whole ESUs. ``red_years`` has the year of each unit whose rapid status is Red."""
     panel = part.panel
-    left_out, units = _left_out(part, settings), panel.units.to_dicts()
     surveys = {unit_id: set(each.panel.unit_ids.tolist()) for unit_id, each in part.surveys.items()}
+    kept_units = set(panel.counts.drop_nulls("kept_by")["unit_id"]) if "kept_by" in panel.counts else set()
+    kept_units |= {unit_id for unit_id, own in surveys.items() if own & kept_units}
+    left_out, units = _left_out(part, kept_units, settings), panel.units.to_dicts()
     for (population_id, name), rows in _with_uncounted_surveys(part, settings).items():
         kept = None if population_id in part.surveys else max(rows, key=lambda row: units[row]["n_counts"])
         if kept is not None:
@@ -64,6 +66,7 @@ def populations_of(part: Populations, settings: Settings, red_years: Mapping[int
                     first,
                     alternatives=tuple(each for each in others if np.array_equal(each.years, first.years)),
                     cycle_years=cycle,
+                    is_kept=unit_id in kept_units,
                     red_year=(red_years or {}).get(unit_id),
                 )
             )
@@ -77,17 +80,18 @@ def _excluded_years(panel: Panel) -> dict[int, list[int]]:
     return dict(panel.counts.filter("is_excluded").group_by("unit_id").agg("year").rows())
 
 
-def _left_out(part: Populations, settings: Settings) -> dict[int, str]:
+def _left_out(part: Populations, kept: set[int], settings: Settings) -> dict[int, str]:
     """Why each series whose fish another counts is left out, by its row of the panel."""
     panel = part.panel
-    overlaps = Overlaps(panel, settings)
+    overlaps, passed_over = Overlaps(panel, settings), {*part.members, *kept}
     found: dict[int, str] = {}
     for (rows,) in (
         panel.units.with_row_index().group_by("esu", maintain_order=True).agg("index").select("index").rows()
     ):
         # A population stands for its surveys, even where one of them has more counts.
-        own = np.array([row for row in rows if panel.unit_ids[row] not in part.members], np.int64)
-        found |= overlaps.for_review(own, _counts_of(panel, own), settings.multistock.minimum_counts)
+        own = np.array([row for row in rows if panel.unit_ids[row] not in passed_over], np.int64)
+        if len(own):
+            found |= overlaps.for_review(own, _counts_of(panel, own), settings.multistock.minimum_counts)
     return dict(sorted(found.items()))
 
 

@@ -1,10 +1,14 @@
 """The model's tables as polars schemas, and the groups that follow from its populations."""
 
+from typing import NamedTuple
+
 import polars as pl
 
 from viability.model.answers import NamedRow
 from viability.model.columns import Column, columns_of
+from viability.model.identity import Total
 from viability.model.tables import TABLES
+from viability.model.totals import TotalAnswers
 
 _TYPES = {
     "VARCHAR": pl.String(),
@@ -27,28 +31,43 @@ POPULATIONS, YEARS, NOTES, LEFT_OUT, RATINGS, MEASURES, DECISIONS = (
 )
 
 
-def group_rows(populations: pl.DataFrame) -> pl.DataFrame:
+TOTALS, TOTAL_MEMBERS, GROUPS = (_schema(TABLES[f"review_{name}"]) for name in ("totals", "total_members", "groups"))
+TOTAL_KEYS, TOTAL_ANSWERS = {name: GROUPS[name] for name in Total._fields}, _schema(columns_of(TotalAnswers))
+
+
+class TotalTables(NamedTuple):
+    years: pl.DataFrame
+    members: pl.DataFrame
+    answers: pl.DataFrame
+
+
+def tallies(members: pl.DataFrame) -> pl.DataFrame:
+    """``members`` are rows of populations, each with the keys of a total that it belongs to."""
+    return members.group_by(list(TOTAL_KEYS)).agg(
+        n_populations=pl.len(),
+        n_concern=pl.col("is_concern").sum(),
+        n_quasi_extinct=pl.col("is_quasi_extinct").sum(),
+        n_stale=pl.col("is_stale").sum(),
+        median_share_of_goal=pl.col("share_of_goal").median(),
+        median_trend=pl.col("trend").median(),
+        n_with_share=pl.col("share_of_goal").count(),
+        n_not_shown=((pl.col("share_of_goal") >= 1) & pl.col("goal_doubt").is_not_null()).sum(),
+        n_with_trend=pl.col("trend").count(),
+    )
+
+
+def with_answers(groups: pl.DataFrame, of_totals: pl.DataFrame | None) -> pl.DataFrame:
+    """Whole rows of groups, from their tallies and their totals' answers."""
+    groups = groups if of_totals is None else groups.join(of_totals, list(TOTAL_KEYS), "left")
+    whole = pl.concat([pl.DataFrame(schema=GROUPS), groups], how="diagonal_relaxed")
+    return whole.cast(pl.Schema(GROUPS)).sort("esu", "mpg", "level", "name")
+
+
+def group_rows(populations: pl.DataFrame, of_totals: pl.DataFrame | None = None) -> pl.DataFrame:
     """Each ESU, followed by its major population groups."""
     members = populations.filter(pl.col("esu") != "")
     levels = [
-        members.with_columns(level=pl.lit("esu"), mpg=pl.lit("")),
-        members.filter(pl.col("mpg") != "").with_columns(level=pl.lit("mpg")),
+        members.with_columns(level=pl.lit("esu"), mpg=pl.lit(""), name="esu"),
+        members.filter(pl.col("mpg") != "").with_columns(level=pl.lit("mpg"), name="mpg"),
     ]
-    return (
-        pl.concat(levels)
-        .group_by("level", "esu", "mpg")
-        .agg(
-            n_populations=pl.len(),
-            n_concern=pl.col("is_concern").sum(),
-            n_quasi_extinct=pl.col("is_quasi_extinct").sum(),
-            n_stale=pl.col("is_stale").sum(),
-            median_share_of_goal=pl.col("share_of_goal").median(),
-            median_trend=pl.col("trend").median(),
-            n_with_share=pl.col("share_of_goal").count(),
-            n_not_shown=((pl.col("share_of_goal") >= 1) & pl.col("goal_doubt").is_not_null()).sum(),
-            n_with_trend=pl.col("trend").count(),
-        )
-        .with_columns(pl.col(pl.UInt32).cast(pl.Int32), rating=pl.lit(None, pl.String))
-        .sort("esu", "mpg")
-        .select(list(TABLES["review_groups"]))
-    )
+    return with_answers(tallies(pl.concat(levels)), of_totals)

@@ -17,12 +17,14 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from viability._base.text import printable
 from viability.model import formats
 from viability.model.answers import PopulationRow
+from viability.model.totals import TotalYearRow, is_mostly_filled
 from viability.report.chapter.blocks import writable
 from viability.report.review import words
 from viability.report.review.series import Series
+from viability.report.review.total_words import top_of
 
 _WIDTH, _ACROSS, _DPI = 6.2, 3, 200
-_INK, _BLUE, _RED, _GREY = "#222222", "#1f5c99", "#b3401d", "#8a8a8a"
+_INK, _BLUE, _PALE, _RED, _GREY = "#222222", "#1f5c99", "#c3d7ea", "#b3401d", "#8a8a8a"
 _STYLE = {
     "font.size": 7,
     "axes.spines.top": False,
@@ -72,6 +74,33 @@ def draw_goals(title: str, populations: Sequence[PopulationRow]) -> bytes:
         axes.set_xticks(ticks, ["Goal" if tick == 1 else f"{tick:.0%}" for tick in ticks])
         axes.set(xlim=(0, end * 1.12), ylim=(len(shares) - 0.4, -0.6), xlabel="Abundance as a share of the goal")
         axes.tick_params(axis="y", length=0)
+    return png.getvalue()
+
+
+def draw_total(title: str, noun: str, rows: Sequence[TotalYearRow]) -> bytes:
+    height, png, known = 2.6, io.BytesIO(), [each for each in rows if each["total"] is not None]
+    with _figure(height, png) as figure:
+        figure.text(0.01, 1 - 0.06 / height, _label(title, 95, 1), va="top", weight="bold")
+        axes = figure.add_axes((0.11, 0.2, 0.87, 0.7))
+        axes.bar([each["year"] for each in known], [each["counted"] for each in known], color=_BLUE, label="Counted")
+        for label, hatch, is_mostly in (("Filled in", "", False), ("Over half filled", "/////", True)):
+            if some := [each for each in known if each["share_filled"] and is_mostly_filled(each) == is_mostly]:
+                years, counted = [each["year"] for each in some], [each["counted"] for each in some]
+                filled = [(each["total"] or 0) - each["counted"] for each in some]
+                colour = "white" if is_mostly else _PALE
+                axes.bar(years, filled, bottom=counted, color=colour, edgecolor=_GREY, lw=0.3, hatch=hatch, label=label)
+        if ranged := [each for each in known if each["share_filled"] and each["total_low"] is not None]:
+            ends = ([each["total_low"] or 0 for each in ranged], [each["total_high"] or 0 for each in ranged])
+            axes.vlines([each["year"] for each in ranged], *ends, color=_INK, linewidth=0.6, label="90% range")
+        if any(each["goal"] for each in rows):
+            goals = [each["goal"] or math.nan for each in rows]
+            axes.plot(
+                [each["year"] for each in rows], goals, "--", color=_INK, lw=0.9, ds="steps-mid", label="Summed goal"
+            )
+        axes.set(ylabel=noun.capitalize(), ylim=(0, top_of(rows)))
+        axes.xaxis.set_major_locator(MaxNLocator(10, integer=True, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_formatter("{x:,.12g}")
+        figure.legend(loc="lower center", ncols=5)
     return png.getvalue()
 
 

@@ -10,9 +10,9 @@ from viability.model import formats
 from viability.model.answers import is_not_shown
 from viability.report.chapter.blocks import Picture
 from viability.report.chapter.contents import Esu
-from viability.report.chapter.drawing import draw_goals, draw_panels
-from viability.report.review import words
-from viability.report.review.reading import Review
+from viability.report.chapter.drawing import draw_goals, draw_panels, draw_total
+from viability.report.review import total_words, words
+from viability.report.review.reading import Review, TotalSeries
 from viability.report.review.series import Series
 from viability.report.review.summary import measured
 
@@ -29,6 +29,18 @@ def _pages(items: Sequence[_Item], most: int) -> Iterator[tuple[int, str, Sequen
 def _title(review: Review, esu: Esu, what: str) -> str:
     """Drawn in the figure, since its file may travel alone."""
     return f"{what}, run {review.run['run_id']}" + (f": {esu.name}" if esu.name else "")
+
+
+def total_picture(review: Review, total: TotalSeries) -> Picture:
+    title, noun = total_words.title_of(total), total_words.noun_of(review, total)
+    span = formats.years_words(total.years[0]["year"], total.years[-1]["year"])
+    latest = total_words.year_words(review, total, total_words.leading_year(total))
+    return Picture(
+        "total",
+        f"{title}: the yearly total of {noun}. {total_words.CHART_KEY}",
+        f"Bar chart of the yearly total, {span}. {latest}",
+        partial(draw_total, f"Total, run {review.run['run_id']}: {title}", noun, total.years),
+    )
 
 
 def goal_pictures(review: Review, esu: Esu) -> Iterator[Picture]:
@@ -67,7 +79,8 @@ def figure_files(review: Review, esus: Sequence[Esu]) -> Iterator[tuple[str, byt
     captions = []
     for number, esu in enumerate(esus, 1):
         stem = "-".join([str(number), *re.findall("[a-z0-9]+", esu.name.lower()[:60])])
-        for picture in (*goal_pictures(review, esu), *count_pictures(review, esu)):
+        totals = [total_picture(review, total) for total in [review.total_of(esu.name)] if total]
+        for picture in (*totals, *goal_pictures(review, esu), *count_pictures(review, esu)):
             yield (name := f"{stem}-{picture.name}.png"), picture.draw()
             captions.append(f"{name}\n{picture.caption}\n{picture.alt_text}\n")
     yield "captions.txt", "\n".join(captions).encode()

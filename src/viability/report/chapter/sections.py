@@ -10,12 +10,14 @@ from viability.model.tables import is_overridden
 from viability.report.chapter import tables
 from viability.report.chapter.blocks import Block, Column, Table, Text, bullet, heading
 from viability.report.chapter.contents import MOST_PANELS, Chapter, Esu
-from viability.report.chapter.figures import count_pictures, goal_pictures
+from viability.report.chapter.figures import count_pictures, goal_pictures, total_picture
 from viability.report.chapter.methods import method_blocks, record_blocks, source_blocks
 from viability.report.records.signatures import DRAFT
 from viability.report.review import words
 from viability.report.review.reading import Review
 from viability.report.review.summary import summary_sentences
+from viability.report.review.total_words import title_of as total_title
+from viability.report.review.total_words import total_words
 
 _MOST_NAMED = 12
 _SAID_ELSEWHERE = (notes.NO_COUNTS.kind, notes.MAY_FALL_FURTHER.kind)
@@ -44,6 +46,7 @@ def blocks_of(chapter: Chapter) -> Iterator[Block]:
     yield from _section("Summary", 1, _summary(chapter), tables.esu_table(chapter))
     for esu in chapter.esus:
         yield from _esu_blocks(chapter, esu)
+    yield from _section("Further totals", 1, _further_totals(chapter))
     if chapter.earlier:
         yield from _section(f"Changes since run {chapter.earlier['run_id']}", 1, _changes(chapter))
     yield from _section("Cautions", 1, _cautions(chapter))
@@ -72,6 +75,8 @@ def _summary(chapter: Chapter) -> Iterator[Block]:
 def _esu_blocks(chapter: Chapter, esu: Esu) -> Iterator[Block]:
     review = chapter.review
     yield heading(esu.title if esu.name or len(chapter.esus) > 1 else "Populations", 1)
+    if total := review.total_of(esu.name):
+        yield from (Text(total_words(review, total)), total_picture(review, total))
     if len(chapter.esus) > 1:
         yield Text(" ".join(summary_sentences(review, esu.populations)))
     yield from _section(
@@ -91,6 +96,13 @@ def _esu_blocks(chapter: Chapter, esu: Esu) -> Iterator[Block]:
     decisions = (bullet(decision_in_full(each)) for each in review.decisions if each["esu"] == esu.name)
     yield from _section("The analyst's decisions and notes", 2, decisions)
     yield from _section("Series left out", 2, _left_out(review, esu))
+
+
+def _further_totals(chapter: Chapter) -> Iterator[Block]:
+    review, shown = chapter.review, {each["population_id"] for each in chapter.populations}
+    for total in review.further_totals:
+        if total.years and shown & {each["population_id"] for each in total.members}:
+            yield from (heading(total_title(total), 2), Text(total_words(review, total)), total_picture(review, total))
 
 
 def _ratings(review: Review, esu: Esu) -> Iterator[Block]:
@@ -127,7 +139,11 @@ def _changes(chapter: Chapter) -> Iterator[Block]:
         yield Text("That run has no review, so nothing here can be compared with it.")
         return
     names = {esu.name for esu in chapter.esus}
-    moved = [each for each in (*changes.groups, *changes.populations) if each.esu in names or not chapter.is_extract]
+    moved = [
+        each
+        for each in (*changes.groups, *changes.totals, *changes.populations)
+        if each.esu in names or not chapter.is_extract
+    ]
     if not moved:
         yield Text("No population's answers or rating have changed.")
         return
@@ -136,6 +152,7 @@ def _changes(chapter: Chapter) -> Iterator[Block]:
         rows += [esu or "In no ESU"] if len(names) > 1 else []
         for each in (each for each in moved if each.esu == esu):
             kind = "" if each.population_id is not None else " (group)" if each.mpg else " (ESU)"
+            kind = " (total)" if each.is_total else kind
             rows.append([each.name + kind, sentence(each.what), sentence("; ".join(each.causes))])
     columns = [Column("Population or group", 1), Column("What changed", 1.7), Column("Cause", 1.7)]
     note = (

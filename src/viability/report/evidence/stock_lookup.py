@@ -9,7 +9,7 @@ from viability._base.text import did_you_mean, stock_label
 from viability.model.answers import PopulationRow
 from viability.report.evidence.conclusions import StatusRow
 
-_MOST_PARTIAL_MATCHES = 3
+MOST_PARTIAL_MATCHES = 3
 
 
 def full_name(stock: StatusRow | Row) -> str:
@@ -46,7 +46,7 @@ def matching_stocks(stocks: list[StatusRow], name: str, esu: str, run_timing: st
     exact = [stock for stock, names in zip(candidates, labels, strict=True) if wanted in map(str.casefold, names)]
     partial = [stock for stock in candidates if wanted in stock["stock"].casefold()]
     exact, partial = _populations_first(exact), _populations_first(partial)
-    if exact or 0 < len(partial) <= _MOST_PARTIAL_MATCHES:
+    if exact or 0 < len(partial) <= MOST_PARTIAL_MATCHES:
         return exact or partial
     if partial:
         listed = "".join(f"\n  {full_name(stock)}" for stock in partial[:20])

@@ -1,4 +1,4 @@
-"""What each chart plots. static/charts.js draws the four kinds: lines, intervals, bars and grid."""
+"""What each chart plots. static/charts.js draws each kind: lines, intervals, bars, total and grid."""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -44,10 +44,11 @@ def _review_changes(connection: Connection, earlier: Row, run: Row, esus: set[st
     if not ((before := read_review(connection, earlier)) and (after := read_review(connection, run))):
         return None
     found = changes_between(connection, before, after)
-    populations, groups = (
-        [each for each in some if esus is None or each.esu in esus] for some in (found.populations, found.groups)
+    populations, groups, totals = (
+        [each for each in some if esus is None or each.esu in esus]
+        for some in (found.populations, found.groups, found.totals)
     )
-    return ReviewChanges(populations, groups, found.decisions)
+    return ReviewChanges(populations, groups, totals, found.decisions)
 
 
 def change_since(connection: Connection, run: Row, since: str | None, esus: set[str] | None) -> Row | None:

@@ -8,7 +8,7 @@ from itertools import groupby
 from operator import or_
 
 from viability._base.rows import Row
-from viability._base.text import fish, listed
+from viability._base.text import counted, fish, listed
 from viability.model.answers import PopulationRow
 from viability.model.decisions import acts_on_counts, decision_words, excludes, subject_words
 from viability.model.formats import years_words
@@ -241,6 +241,26 @@ class Causes:
         # Under another plan every member's rating differs, which says nothing.
         is_same_plan = len({each.plans[0].name if each.plans else None for each in self._reviews}) == 1
         return [*(members if is_same_plan else ()), *self.plan(level)] or self.software
+
+    def of_total(
+        self, members: Sequence[Pair], joined: Sequence[Pair], left: Sequence[Pair], has_new_goal: bool
+    ) -> list[str]:
+        """The members that came or went, and what changed for those of either run."""
+
+        def names(pairs: Sequence[Pair]) -> str:
+            if len(pairs) > _MOST_NAMED:
+                return counted(len(pairs), "population")
+            return listed(sorted(name_of(each.latest) for each in pairs), _MOST_NAMED)
+
+        whose, settings = defaultdict(list), dict[str, None]()
+        for pair in members:
+            for cause in (*self._own_counts(pair, 0), *self._goal(pair, Input.GOAL if has_new_goal else Input.NONE)):
+                whose[cause].append(pair)
+            settings |= dict.fromkeys(self._settings(pair, Input.ROSTER | Input.SERIES | Input.ABUNDANCE | Input.TREND))
+        found = [f"{names(pairs)} {verb} the total" for verb, pairs in (("joined", joined), ("left", left)) if pairs]
+        found += [*(f"{names(pairs)}: {cause}" for cause, pairs in whose.items()), *settings, *self.software]
+        # The review's last five years, and a group with no count, rest on other populations.
+        return found or (["other populations' counts"] if self._counts or self._on_counts else [])
 
     def _seen(self, side: int, population: PopulationRow, read: set[str]) -> Row:
         plans = self._reviews[side].plans

@@ -13,12 +13,13 @@ def change_lines(before: Review, after: Review, changes: ReviewChanges, limit: i
     then, now = (sum(each["is_concern"] for each in review.populations) for review in (before, after))
     concerns = f"Of concern: {then:,} then, {now:,} now."
     opening = f"The review, from run {before.run['run_id']} to run {after.run['run_id']}"
-    if changes.populations or changes.groups:
+    if changes.populations or changes.groups or changes.totals:
         yield from wrapped(f"{opening}: {counted(len(changes.populations), 'population')} changed. {concerns}")
     else:
         yield f"{opening}: no answer or rating changed."
     yield from _section("Populations whose trend, concern or rating changed, or that came or went", major, limit)
     yield from _section("Groups and ESUs whose rating changed", changes.groups, limit)
+    yield from _section("Totals that changed", changes.totals, limit)
     yield from _section("Populations whose figures alone changed", minor, limit)
     if changes.decisions:
         yield from ("", f"Decisions between the runs: {len(changes.decisions):,}")
@@ -33,7 +34,7 @@ def _section(title: str, changes: Sequence[Change], limit: int | None) -> Iterat
     for esu, of_esu in groupby(changes[:limit], lambda each: each.esu):
         yield from wrapped(esu or "In no ESU", 2)
         for each in of_esu:
-            name = each.name if each.population_id is not None or each.mpg else "The whole ESU"
+            name = each.name if each.population_id is not None or each.mpg or not each.esu else "The whole ESU"
             yield from _hanging(f"{name}: {each.what}.", 4)
             yield from wrapped(causes_words(each), 6)
     yield from _rest(len(changes), limit)

@@ -1,26 +1,31 @@
 """What moved between two reviews, and why."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from operator import or_
+from operator import attrgetter, or_
 from typing import NamedTuple
 
+from viability._base.text import counted
 from viability.model.answers import ANSWERS, PopulationRow
 from viability.model.columns import Column
 from viability.model.concerns import inputs_of
 from viability.model.decisions import decision_in_full
-from viability.model.formats import abundance_words
+from viability.model.formats import abundance_words, whole
 from viability.model.identity import Group, Subject, groups_of
 from viability.model.inputs import Input
+from viability.model.tables import GroupRow
 from viability.report.records.decision_diff import decisions_between
 from viability.report.records.input_diff import input_differences
 from viability.report.review.causes import UNKNOWN, Causes
 from viability.report.review.pairing import Pair, pairs_of
-from viability.report.review.reading import Review
+from viability.report.review.reading import Review, TotalSeries
+from viability.report.review.total_words import share_words, title_of
 from viability.report.review.words import name_of, noun_of
 from viability.store.statements import Connection
+
+_SIDES = (attrgetter("then"), attrgetter("now"))
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,7 @@ class Change:
     """Never empty. Where there are several, any of them may have acted."""
     is_major: bool
     """Its trend label, concern or rating moved, and not only its figures."""
+    is_total: bool = False
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,7 @@ class ReviewChanges:
     populations: list[Change]
     """The major ones first."""
     groups: list[Change]
+    totals: list[Change]
     decisions: list[str]
     """Those made or revoked between the runs."""
 
@@ -60,6 +67,7 @@ def changes_between(connection: Connection, before: Review, after: Review) -> Re
     return ReviewChanges(
         sorted(populations, key=lambda each: (not each.is_major, not each.esu, each.esu, each.name)),
         sorted(_group_changes(pairs, before, after, causes), key=lambda each: (each.esu, each.mpg)),
+        list(_total_changes(pairs, before, after, causes)),
         [f"{decision_in_full(each)}." for each in decisions_between(connection, before.run, after.run)],
     )
 
@@ -170,3 +178,39 @@ def _group_changes(pairs: Sequence[Pair], before: Review, after: Review, causes:
         if _override_shows(then, now):
             why += causes.overrides((esu, mpg), (esu, mpg))
         yield Change(esu, mpg, mpg or esu, None, "; ".join(_rating_words(then, now)), why or [UNKNOWN], True)
+
+
+def _total_changes(pairs: Sequence[Pair], before: Review, after: Review, causes: Causes) -> Iterator[Change]:
+    of_side = [{own["population_id"]: pair for pair in pairs if (own := side(pair))} for side in _SIDES]
+    for key in (key for key in after.totals if key in before.totals):
+        then, now = before.totals[key], after.totals[key]
+        if what := list(_total_words(then, now)):
+            old, new = (
+                {id(known[each["population_id"]]): known[each["population_id"]] for each in total.members}
+                for known, total in zip(of_side, (then, now), strict=True)
+            )
+            joined, left = (
+                [pair for at, pair in one.items() if at not in other] for one, other in ((new, old), (old, new))
+            )
+            why = causes.of_total(list((old | new).values()), joined, left, then.group["goal"] != now.group["goal"])
+            is_major = then.group["trend_label"] != now.group["trend_label"] or bool(joined or left)
+            yield Change(key.esu, key.mpg, title_of(now), None, "; ".join(what), why or [UNKNOWN], is_major, True)
+
+
+def _total_words(then: TotalSeries, now: TotalSeries) -> Iterator[str]:
+    def fish(number: float | None) -> str:
+        return "none" if number is None else whole(number)
+
+    old, new = ({each["year"]: fish(each["total"]) for each in total.years} for total in (then, now))
+    if moved := [year for year in new if old.get(year, new[year]) != new[year]]:
+        others = f", and those of {counted(len(moved) - 1, 'earlier year')} moved too" if moved[1:] else ""
+        yield f"the total for {moved[-1]} went from {old[moved[-1]]} to {new[moved[-1]]}{others}"
+    figures: dict[str, Callable[[GroupRow], str]] = {
+        "its abundance": lambda group: fish(group["abundance"]),
+        "its summed goal": lambda group: fish(group["goal"]),
+        "its share of that goal": lambda group: share_words(group) or "none",
+        "its trend": lambda group: _quoted(group["trend_label"]),
+    }
+    for title, shown in figures.items():
+        if shown(then.group) != shown(now.group):
+            yield f"{title} went from {shown(then.group)} to {shown(now.group)}"

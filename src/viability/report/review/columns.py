@@ -14,6 +14,7 @@ from viability.model.tables import GroupRow
 from viability.report.review import words
 from viability.report.review.decisions import no_counts_words
 from viability.report.review.reading import Review
+from viability.report.review.total_words import share_details
 
 
 class Place(Enum):
@@ -59,7 +60,8 @@ class Table:
         own = [each for each in self.every if self.place in each.titles]
         kept = _ALWAYS_ON_PAGE if self.place == PAGE else ()
         filled = [each for each in own if each.name in kept or any(self._fills(each, row) for row in self.rows)]
-        return sorted(filled, key=lambda each: self.place in (TERMINAL, PAGE) and each.name not in _LEADING)
+        leads = self.place in (TERMINAL, PAGE) and self.every is POPULATION_COLUMNS
+        return sorted(filled, key=lambda each: leads and each.name not in _LEADING)
 
     def _fills(self, column: Column, row: Any) -> bool:
         return bool(column.text(self, row).strip() or (self.place == PAGE and column.details(self, row)))
@@ -224,6 +226,11 @@ GROUP_COLUMNS = (
            _n_concern, width=0.95),
     Column("n_quasi_extinct", {PAGE: "Nearly gone", CHAPTER: "Nearly gone"},
            lambda _, row: f"{row['n_quasi_extinct']:,}", width=0.8),
+    Column("abundance", dict.fromkeys((PAGE, CHAPTER, TRIAL), "Total abundance"),
+           lambda _, row: "" if row["abundance"] is None else formats.whole(row["abundance"]), width=1.15),
+    Column("share_of_goal", dict.fromkeys((PAGE, CHAPTER, TRIAL), "Total against its goal"),
+           lambda table, row: _with(table, formats.share_words(row["share_of_goal"]), share_details(row)),
+           lambda _, row: share_details(row), 1.15),
     Column("median_share_of_goal", dict.fromkeys((PAGE, CHAPTER, TRIAL), "Median share of goal"),
            lambda table, row: _with(table, formats.share_words(row["median_share_of_goal"]), _behind_share(table, row)),
            _behind_share),

@@ -51,6 +51,10 @@ def terms(review: Review) -> dict[str, str]:
         "Index": "index" in bases and "Counts that follow a population but are not its size. They have no risk.",
         **dict.fromkeys(_ORDER, "") | of_answers,
         "Smoothed path": "The counts with their counting error taken out, by a state-space model.",
+        "Total": any(each.years for each in review.totals.values())
+        and "The yearly sum of a group's populations, less any that are an index or have no fish. A missing count is "
+        "filled in as the same multiple of that population's usual size as the counted ones are of theirs. Its goal is "
+        "the sum of the same populations' goals.",
         "In doubt": any(map(is_not_shown, populations))
         and "Counts that are old, few or doubtful can show that a goal is missed, but not that it is met. A note says "
         "what the doubt is.",
@@ -63,7 +67,7 @@ def terms(review: Review) -> dict[str, str]:
             else ""
         ),
         "Decision": bool(review.decisions)
-        and "An analyst's recorded choice, with its reason: to leave counts out, prefer a survey, set a rating or add "
-        "a note. The computed rating is shown beside one that was set.",
+        and "An analyst's recorded choice, with its reason: to leave counts out, prefer a survey, keep a series, "
+        "set a rating or add a note. The computed rating is shown beside one that was set.",
     }
     return {term: meaning for term, meaning in meanings.items() if meaning}

@@ -3,14 +3,15 @@
 import json
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import cast
 
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
 from viability.model.answers import PopulationRow
-from viability.model.identity import Group, Subject, subject_of
+from viability.model.identity import LEVELS, Group, Subject, Total, subject_of
 from viability.model.tables import GroupRow, NoteRow, RatingRow
+from viability.model.totals import MemberRow, TotalYearRow
 from viability.store.statements import Connection, rows
 
 
@@ -20,6 +21,22 @@ class PlanResults:
     title: str
     ratings: dict[Subject, RatingRow]
     measures: dict[Subject, list[Row]]
+
+
+@dataclass(frozen=True)
+class TotalSeries:
+    group: GroupRow
+    years: list[TotalYearRow] = field(default_factory=list)
+    populations: list[MemberRow] = field(default_factory=list)
+    """Its members, and those that are not."""
+
+    @property
+    def key(self) -> Total:
+        return Total.of(self.group)
+
+    @property
+    def members(self) -> list[MemberRow]:
+        return [each for each in self.populations if each["is_member"]]
 
 
 @dataclass(frozen=True)
@@ -35,6 +52,18 @@ class Review:
     """The first leads."""
     decisions: list[Row]
     """Those in force for the run, oldest first."""
+    totals: dict[Total, TotalSeries]
+    """Empty in a run from before there were totals."""
+
+    def total_of(self, esu: str, mpg: str = "") -> TotalSeries | None:
+        """None if it has no member."""
+        found = self.totals.get(Total.of_group(esu, mpg))
+        return found if found and found.years else None
+
+    @property
+    def further_totals(self) -> list[TotalSeries]:
+        """Those by a column of the goals."""
+        return [each for key, each in self.totals.items() if key.level not in LEVELS]
 
     @property
     def year(self) -> int | None:
@@ -80,13 +109,20 @@ def review_from(run: Row, read: Callable[[str], list[Row]]) -> Review | None:
         plans[row["plan"]].ratings[subject_of(row)] = cast(RatingRow, row)
     for row in read("measures"):
         plans[row["plan"]].measures[subject_of(row)].append(row)
+    groups = cast(list[GroupRow], read("groups"))
+    totals = {Total.of(group): TotalSeries(group) for group in groups if group["name"]}
+    for year in cast(list[TotalYearRow], read("totals")):
+        totals[Total.of(year)].years.append(year)
+    for member in cast(list[MemberRow], read("total_members")):
+        totals[Total.of(member)].populations.append(member)
     return Review(
         run,
         settings,
         cast(list[PopulationRow], populations),
-        {(group["esu"], group["mpg"]): group for group in cast(list[GroupRow], read("groups"))},
+        {(group["esu"], group["mpg"]): group for group in groups if group["level"] in LEVELS},
         notes,
         read("left_out"),
         list(plans.values()),
         read("decisions"),
+        totals,
     )

@@ -15,6 +15,7 @@ from viability.report.review import words
 from viability.report.review.columns import TERMINAL, population_table
 from viability.report.review.decisions import decisions_on, decisions_on_group
 from viability.report.review.reading import Review
+from viability.report.review.total_words import title_of, total_words
 from viability.store.runs import lacking_words, lacks_evidence
 
 _NARROWEST_NAME = 24
@@ -27,6 +28,8 @@ def review_lines(review: Review) -> Iterator[str]:
     for esu, members in groupby(populations, lambda each: each["esu"]):
         yield ""
         yield from _esu_lines(review, esu, list(members))
+    for total in (each for each in review.further_totals if each.years):
+        yield from ("", *wrapped(f"{title_of(total)}. {total_words(review, total)}"))
     yield ""
     for paragraph in _key(review):
         yield from wrapped(paragraph)
@@ -52,6 +55,8 @@ def _esu_lines(review: Review, esu: str, members: list[PopulationRow]) -> Iterat
     yield from wrapped(f"{esu or 'No ESU'}. {words.tally_words(members)}.")
     for title, text in words.plan_answers(review, (esu, "")) if esu else ():
         yield from wrapped(f"{title}. {text}" if len(review.plans) > 1 else text)
+    if total := review.total_of(esu):
+        yield from wrapped(total_words(review, total))
     members = sorted(members, key=lambda each: (not each["mpg"], each["mpg"], words.urgency(each)))
     table = population_table(TERMINAL, review, members)
     cells = [table.titles, *(list(map(printable, table.cells(each))) for each in members)]

@@ -10,7 +10,7 @@ from viability._settings.review import Plan
 from viability.assess.review.plans.caveats import Coverage, Members, doubts_under
 from viability.assess.review.plans.level import KEY
 from viability.assess.review.plans.rating import Level, Outcome
-from viability.assess.review.schemas import MEASURES, NAMES, RATINGS, group_rows
+from viability.assess.review.schemas import MEASURES, NAMES, RATINGS, TotalTables, group_rows
 from viability.model.goals import hidden_by, names_in_plans, other_columns
 from viability.model.identity import Subject, subject_of
 
@@ -37,6 +37,7 @@ class Subjects:
     populations: pl.DataFrame
     years: pl.DataFrame
     goal_types: dict[str, pl.DataType]
+    totals: TotalTables | None = None
 
     def as_plans_see_them(self, decisions: Sequence[Row] = ()) -> tuple[pl.DataFrame, pl.DataFrame]:
         """The populations, with the goals' other columns, and their years."""
@@ -108,7 +109,7 @@ def rated(
         _is_doubted=is_doubted,
         _may_have_goal=subjects.populations["may_have_goal"],
     )
-    groups = group_rows(subjects.populations).drop("rating")
+    groups = group_rows(subjects.populations, subjects.totals and subjects.totals.answers).drop("rating")
     for name, keys in (("mpg", ["esu", "mpg"]), ("esu", ["esu"])):
         level, own = Level(plan, name, origin, hidden), groups.filter(level=name).with_row_index(KEY)
         within = members.join(own.select(*keys, KEY), on=keys, maintain_order="left").drop(keys)

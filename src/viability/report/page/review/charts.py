@@ -1,10 +1,15 @@
-"""What the review's two charts plot."""
+"""What the review's charts plot."""
 
 from collections.abc import Sequence
 
+from viability._base.rows import Row
 from viability.model.answers import PopulationRow
+from viability.model.totals import MOST_FILLED, is_mostly_filled
 from viability.report.page.charts import Chart, rounded, series_of
 from viability.report.page.review.contents import PopulationPage
+from viability.report.review import total_words
+from viability.report.review.reading import Review, TotalSeries
+from viability.report.review.total_words import top_of
 from viability.report.review.words import name_of, noun_of
 
 
@@ -38,3 +43,42 @@ def trends(populations: Sequence[PopulationRow]) -> Chart:
     series = series_of("Trend", "main", percents, value="value", low="low", high="high")
     labels = list(map(name_of, populations))
     return {"kind": "intervals", "x": "Change, % a year", "level": 0, "labels": labels, "series": [series]}
+
+
+def total(review: Review, total: TotalSeries) -> Chart:
+    known = [each for each in total.years if each["total"] is not None]
+    rows: list[Row] = [{**each, "filled": (each["total"] or 0) - each["counted"]} for each in known]
+    gaps = [each for each in rows if each["share_filled"]]
+    kinds = (
+        ("Counted", "counted", rows, "counted"),
+        ("Filled in", "filled", [each for each in gaps if each["share_filled"] <= MOST_FILLED], "filled"),
+        ("Over half filled", "mostly", [each for each in gaps if each["share_filled"] > MOST_FILLED], "filled"),
+    )
+    series = [series_of(name, style, found, x="year", y=column) for name, style, found, column in kinds if found]
+    ranges = series_of("Total", "range", gaps, x="year", y="total", low="total_low", high="total_high")
+    goal = series_of("Summed goal", "target", [dict(each) for each in total.years], x="year", y="goal")
+    axes = {"y": total_words.noun_of(review, total).capitalize(), "top": top_of(total.years), "height": 300}
+    return {"kind": "total", **axes, "series": series, "ranges": ranges, "goal": goal}
+
+
+def small_total(total: TotalSeries) -> dict[str, str]:
+    """The same chart as SVG paths in a box of 100 by 30, by their class."""
+    first, top = total.years[0]["year"], top_of(total.years)
+    width, paths = (
+        100 / (total.years[-1]["year"] - first + 1),
+        dict.fromkeys(("counted", "filled", "mostly", "goal"), ""),
+    )
+    for each in total.years:
+        left = (each["year"] - first) * width
+        counted, whole = (30 * (1 - (size or 0) / top) for size in (each["counted"], each["total"]))
+        for kind, low, high in (
+            ("counted", 30, counted),
+            ("mostly" if is_mostly_filled(each) else "filled", counted, whole),
+        ):
+            if low > high:
+                paths[kind] += f"M{left:.1f} {low:.1f}V{high:.1f}h{0.85 * width:.2f}V{low:.1f}z"
+        if each["goal"]:
+            paths["goal"] += (
+                f"{'L' if paths['goal'] else 'M'}{left:.1f} {30 * (1 - each['goal'] / top):.1f}h{width:.2f}"
+            )
+    return {kind: path for kind, path in paths.items() if path}

@@ -134,6 +134,27 @@ const drawChart = (() => {
     return [traces, { xaxis: axis(chart.x), yaxis: axis(chart.y, { tickformat: ".0%", range: [0, 1.09] }) }];
   }
 
+  function total({ series, ranges, goal, top, y }) {
+    const fills = {
+      counted: { color: STYLES.main.color },
+      filled: { color: "#b9d3e8" },
+      mostly: { color: "#fff", pattern: { shape: "/", fgcolor: "#8795a3", size: 4 }, line: { color: "#8795a3", width: 0.5 } },
+    };
+    const traces = series.map((one) => ({ type: "bar", name: one.name, x: one.x, y: one.y, marker: fills[one.style], hoverinfo: "x+y+name" }));
+    const reach = (ends) => ends.map((end, at) => (end === null ? null : Math.abs(end - ranges.y[at])));
+    traces.push({
+      name: ranges.name, x: ranges.x, y: ranges.y, mode: "markers", marker: { size: 1, color: "#1d242b" }, showlegend: false,
+      text: withInterval(ranges.y, ranges), hoverinfo: "x+text+name",
+      error_y: { array: reach(ranges.high), arrayminus: reach(ranges.low), color: "#1d242b", width: 0, thickness: 1 },
+    });
+    if (goal.y.some(Boolean))
+      traces.push({ name: goal.name, x: goal.x, y: goal.y, mode: "lines", line: { ...STYLES.target, width: 2, shape: "hvh" }, hoverinfo: "y+name" });
+    return [traces, {
+      barmode: "stack", showlegend: true, xaxis: axis("", yearTicks(goal.x)), yaxis: axis(y, { range: [0, top], tickformat: ",~f" }),
+      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
+    }];
+  }
+
   function grid(chart, width) {
     const x = chart.values[0].map((_, at) => chart.first + at);
     const colours = chart.worst > 0 ? ["#0063a6", "#f3f3f0", "#b34700"] : ["#b34700", "#f3f3f0", "#0063a6"];
@@ -153,7 +174,7 @@ const drawChart = (() => {
   const isOnLogScale = (figure) => figure.querySelector("[aria-pressed]")?.ariaPressed === "true";
 
   function plotOf(chart, width, isLog) {
-    const [data, layout] = { lines, intervals, bars, grid }[chart.kind](structuredClone(chart), width, isLog);
+    const [data, layout] = { lines, intervals, bars, total, grid }[chart.kind](structuredClone(chart), width, isLog);
     return { data, layout: {
       width, height: chart.height ?? 290, margin: { t: 8, r: 14, b: 30, l: 40 }, dragmode: false, hovermode: "closest",
       font: { family: "system-ui, sans-serif", size: 12, color: "#1d242b" },

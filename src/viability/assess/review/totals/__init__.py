@@ -1,0 +1,1 @@
+"""The yearly totals of groups and ESUs, and of the populations that share a value in a column of the goals."""
