@@ -7,13 +7,14 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.benchmarks import commands, fits, known_error, step_power
+from tests.benchmarks import commands, fits, known_error, step_power, totals
 
 BENCHMARKS = {
     "kalman": fits.kalman_fits,
     "multistock": fits.multistock_fits,
     "run": commands.whole_run,
     "review": commands.review_loop,
+    "totals": totals.totals,
     "recruitment": commands.recruitment,
     "tenfold": commands.tenfold,
     "hundredfold": commands.hundredfold,

@@ -86,7 +86,12 @@ def test_one_truth_never_looks_better_for_lacking_data(cases, folder):
     assert "no overlap" in tripled["notes"]
     assert not ask("FROM answers.years WHERE population = 'Survey triple named'")["is_rescaled"].any()
 
+    at_goal = ask("FROM answers.groups WHERE share_of_goal >= 1")
+    assert {"Lost Chinook", "Sparse Chinook"} & set(at_goal["esu"])
+    assert at_goal.filter(pl.col("goal_doubt").is_null()).rows() == []
+
     terminal, page, chapter = outputs()
+    assert "That does not show that the goal is met, as it has current counts of 2 of its 5 populations" in terminal
     for text in (terminal, page, chapter):
         assert "It rests on 2 of its 7 populations, as 5 have no goal" in text
         assert "It rests on 2 of its 5 populations, as 3 have no counts" in text

@@ -41,8 +41,7 @@ def _subjects(review: Sequence[Reviewed], goal_types: dict[str, pl.DataType]) ->
     return Subjects(populations, year_rows(review, populations), goal_types)
 
 
-def _with_totals(review: Sequence[Reviewed], goal_types: dict[str, pl.DataType], settings: Settings) -> Subjects:
-    subjects = _subjects(review, goal_types)
+def with_totals(subjects: Subjects, review: Sequence[Reviewed], settings: Settings) -> Subjects:
     candidates = candidates_of([each.population for each in review], subjects.populations)
     return replace(subjects, totals=total_tables(of_esus(candidates, settings), settings))
 
@@ -102,14 +101,15 @@ def review_tables(
     ``on_all_counts`` are those that exclusions bear on, with their ESUs, as they would be without them.
     """
     review = reviewed(populations, priors, settings)
-    subjects = _with_totals(review, goal_types, settings)
+    subjects = with_totals(_subjects(review, goal_types), review, settings)
     totals = cast(TotalTables, subjects.totals)
     chances = None if is_brief else partial(chances_of, review, settings)
     plans = [rated(plan, subjects, decisions, chances) for plan in settings.review.definitions]
     ratings = pl.concat([pl.DataFrame(schema=RATINGS), *(each.ratings for each in plans)])
     leading = plans[0].ratings if plans else ratings
     if on_all_counts and plans:
-        whole = _with_totals(reviewed(on_all_counts, priors, settings), goal_types, settings)
+        uncut = reviewed(on_all_counts, priors, settings)
+        whole = with_totals(_subjects(uncut, goal_types), uncut, settings)
         overrides = [each for each in decisions if each["kind"] == "override"]
         ratings = _beside(
             ratings, pl.concat(rated(plan, whole, overrides).ratings for plan in settings.review.definitions)

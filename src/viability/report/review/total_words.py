@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import cast
 
-from viability._base.text import counted, listed, sentence
+from viability._base.text import counted, listed
 from viability.model import formats
 from viability.model.answers import Label, PopulationRow, is_not_shown
 from viability.model.identity import LEVELS, Basis
+from viability.model.notes import NO_COUNTS
 from viability.model.tables import GroupRow
 from viability.model.totals import MIXED, TotalYearRow, is_mostly_filled
 from viability.report.review.reading import Review, TotalSeries
@@ -114,9 +115,11 @@ def _cautions(total: TotalSeries) -> list[str]:
         if total.years[0]["basis"] == MIXED
         else "",
         *(
-            sentence(f"{listed(names, _MOST_NAMED)}: not in the total, as {reason}")
+            f"{names[0]} is not in the total, as {reason}."
+            if len(names) == 1
+            else f"Not in the total: {listed(names, _MOST_NAMED)}. For each, {reason}."
             for reason, names in outside.items()
-            if reason and reason != "it has no counts"
+            if reason and reason != NO_COUNTS.words
         ),
     ]
 

@@ -13,6 +13,7 @@ from viability.assess.review.goal_doubts import MOST_TIMES_GOAL, hatchery_doubt
 from viability.assess.review.population import Population
 from viability.model.answers import PopulationRow
 from viability.model.identity import Basis
+from viability.model.notes import NO_COUNTS
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ def candidates_of(populations: Sequence[Population], rows: pl.DataFrame) -> list
 
 def _reason(population: Population) -> str | None:
     if not population.is_counted.any():
-        return "its counts are left out" if population.excluded_years or population.left_out else "it has no counts"
+        return "its counts are left out" if population.excluded_years or population.left_out else NO_COUNTS.words
     if population.basis == Basis.INDEX:
         return "its counts are an index"
     return None if (population.counted > 0).any() else "its counts are all zero"
