@@ -26,3 +26,4 @@ ALTER TABLE _store.review_groups ADD COLUMN trend_label VARCHAR;
 ALTER TABLE _store.review_groups ADD COLUMN trend_start_year INTEGER;
 ALTER TABLE _store.review_groups ADD COLUMN trend_end_year INTEGER;
 ALTER TABLE _store.review_groups ADD COLUMN dominant_member VARCHAR;
+ALTER TABLE _store.review_groups ADD COLUMN trend_doubt VARCHAR;

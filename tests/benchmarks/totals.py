@@ -24,7 +24,9 @@ YEARS = np.arange(1988, 2013)
 
 
 def _candidate(population):
-    return Candidate(population, {"is_current": True, "share_of_goal": None, "goal_doubt": None}, None)
+    return Candidate(
+        population, {"is_current": True, "share_of_goal": None, "goal_doubt": None, "trend_doubt": None}, None
+    )
 
 
 def _stream(names, years, counts):

@@ -21,7 +21,7 @@ def total_in(year):
 
 
 def test_every_output_gives_the_total_that_sql_does(reviewed):
-    sentence = f"In 2019 its 3 counted populations had {total_in(2019)['total']:,.0f} natural-origin fish."
+    sentence = f"In 2019 the 3 populations in its total had {total_in(2019)['total']:,.0f} natural-origin fish."
     command("report", "--out", "page.html")
     command("report", "--out", "chapter.docx")
     page = Path("page.html").read_text(encoding="utf-8")

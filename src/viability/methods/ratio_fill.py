@@ -13,6 +13,7 @@ import numpy as np
 from viability.methods.series import Bools, Floats, Ints
 
 _Z_90 = 1.645
+_WIDEST = 15.0  # in logs; more could overflow
 
 
 @dataclass(frozen=True)
@@ -35,8 +36,10 @@ class Sum:
     def ends(self) -> tuple[Floats, Floats]:
         """A 90% range for the filling alone: counted + filled * exp(+-1.645 sd), where sd^2 is the scatter times
         the sum of the two unevennesses."""
-        factor = np.exp(_Z_90 * np.sqrt(self.scatter * (self.missing_unevenness + self.counted_unevenness)))
-        filled = self.total - self.counted
+        spread = _Z_90 * np.sqrt(self.scatter * (self.missing_unevenness + self.counted_unevenness))
+        # Counts of zero fill the gaps with zeros, and say nothing of how far off that may be.
+        filled = np.where((self.total == 0) & (self.share_filled > 0), np.nan, self.total - self.counted)
+        factor = np.exp(np.minimum(spread, _WIDEST))
         return self.counted + filled / factor, self.counted + filled * factor
 
 

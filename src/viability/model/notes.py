@@ -195,6 +195,16 @@ def rise_across_surveys(year: int) -> str:
     return f"its survey changed in {year} with no overlap, so its counts cannot show a rise"
 
 
+@worded(Note("rise_across_jump"))
+def rise_across_jump(year: int) -> str:
+    return f"its counts jump in {year}, as if another thing were counted from then on, so they cannot show a rise"
+
+
+@worded(Note("rise_without_recent_counts"))
+def rise_without_recent_counts() -> str:
+    return "too few of its last years were counted to show a rise"
+
+
 @worded(Note("rise_without_low_years"))
 def rise_without_low_years(n_missed: int) -> str:
     return f"its counts miss {counted(n_missed, 'low year')} of its cycle, so they cannot show a rise"

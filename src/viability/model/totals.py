@@ -56,7 +56,9 @@ class TotalAnswers(TypedDict):
         "filled.", title="its total's abundance")]
     abundance_start_year: Annotated[int | NullWithOthers, ANSWERS["abundance_start_year"]]
     abundance_end_year: Annotated[int | NullWithOthers, Column("The last of the years that abundance is from.")]
-    goal: Annotated[float | None, Column("The sum of its members' goals in its last year.", title="its summed goal")]
+    goal: Annotated[float | None, Column(
+        "The sum of its members' goals in its last year. With both lines of pink salmon, the geometric mean of the "
+        "last two years' sums.", title="its summed goal")]
     share_of_goal: Annotated[float | None, Column("abundance / goal.", title="its total's share of its goal")]
     goal_doubt: Annotated[str | None, Column("Why its total cannot show that the goal is met. NULL if it can.")]
     goal_without_counts: Annotated[float | None, Column(
@@ -66,6 +68,7 @@ class TotalAnswers(TypedDict):
     trend: Annotated[float | None, Column(
         "Its total's trend, as for a population, from the years that are at most half filled.")]
     trend_label: Annotated[str | None, ANSWERS["trend_label"]]
+    trend_doubt: Annotated[str | None, ANSWERS["trend_doubt"]]
     trend_start_year: Annotated[int | NullWithOthers, ANSWERS["trend_start_year"]]
     trend_end_year: Annotated[int | NullWithOthers, Column("The last of the trend's years.")]
     dominant_member: Annotated[str | None, Column(

@@ -98,6 +98,12 @@ def test_under_recovery_goals_nothing_turns_good(review):
     assert {"undetermined", "short of goals"} <= set(ratings["rating"])
 
 
+def test_no_total_is_shown_as_meeting_its_goal(review):
+    totals = review["review_groups"]
+    assert totals["abundance"].count() > 3
+    assert totals.filter(pl.col("share_of_goal") >= 1, pl.col("goal_doubt").is_null())["name"].to_list() == []
+
+
 def test_no_plan_shows_a_goal_as_met_without_a_caveat(review):
     """The three-year test has no rule about filled shares, so its rating stands."""
     assert not review["review_ratings"].filter(plan="overfished", level="population")["is_good"].any()

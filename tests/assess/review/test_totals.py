@@ -139,3 +139,19 @@ def test_with_three_counts_in_ten_hidden_noaas_totals_stay_near(noaa_tidy):
     assert scores["esu"][0] < 0.16
     assert scores["mpg"][0] < 0.30
     assert 0.80 <= scores["esu"][1] <= 0.97
+
+
+def test_a_goal_that_is_reached_only_by_filling_a_collapsed_member_is_in_doubt():
+    collapsed = [3000] * 15 + [100, 110, 90, None, None]
+    counts = region(river("Alder", walk(1, 2000)), river("Birch", walk(2, 2000)), river("Cedar", collapsed))
+    goals = goals_of(*({"population": name, "goal": 1500} for name in ("Alder", "Birch", "Cedar")))
+    esu = one(review_of(counts, goals=goals)["groups"], level="esu")
+    assert esu["share_of_goal"] > 1
+    assert "only by filling in more fish than were last counted" in esu["goal_doubt"]
+
+
+def test_a_total_does_not_rise_because_a_collapsed_member_is_no_longer_counted():
+    collapsed = [3000] * 20 + [20] * 10 + [None] * 5
+    counts = region(river("Alder", walk(1, 2000, 35)), river("Birch", walk(2, 2000, 35)), river("Cedar", collapsed))
+    esu = one(review_of(counts)["groups"], level="esu")
+    assert (esu["trend"] > 0, esu["trend_label"], bool(esu["trend_doubt"])) == (True, "no clear change", True)

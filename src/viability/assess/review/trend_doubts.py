@@ -10,12 +10,13 @@ from viability.assess.review.answers import Answers, trend_steps, yearly_change
 from viability.assess.review.joint import JointPath
 from viability.assess.review.population import Population
 from viability.methods.path import OwnPath
-from viability.methods.series import Floats
+from viability.methods.series import Bools, Floats
 from viability.model import notes
 from viability.model.answers import Label
 from viability.model.notes import Note
 
 NEIGHBOURS = 4
+_JUMP = 50
 _ODD = 4.0  # times the usual scatter, in logs
 _LEAST_ODD = np.log(2.5)
 
@@ -53,23 +54,37 @@ def count_behind_trend(answers: Answers, joint: JointPath | None, settings: Sett
     return None
 
 
-def _doubts_of_rise(population: Population, settings: Settings) -> Iterator[Note]:
+def _jumps(population: Population, in_trend: Bools) -> list[int]:
+    """The years in the trend whose count is fifty times each of the three before, and is not back among them next."""
+    counts, years = (each[in_trend & population.is_counted] for each in (population.positive, population.years))
+    return [
+        int(years[at])
+        for at in range(2, len(counts))
+        if counts[at : at + 2].min() >= _JUMP * counts[max(at - 3, 0) : at].max() and not population.cycle_years
+    ]
+
+
+def _doubts_of_rise(answers: Answers, settings: Settings) -> Iterator[Note]:
+    population = answers.population
     in_trend = trend_steps(population, settings)
     counts, years = (each[in_trend & population.is_counted] for each in (population.counted, population.years))
     if 2 * (n_zeros := int((counts == 0).sum())) > len(counts):
         yield notes.rise_among_zeros(n_zeros, len(counts))
     yield from (notes.rise_across_surveys(year) for year in population.survey_changes if years[0] < year <= years[-1])
+    yield from map(notes.rise_across_jump, _jumps(population, in_trend))
     if cycle := population.cycle_years:
         lines, logs = np.arange(len(in_trend)) % cycle, np.log(population.positive)
         is_counted = population.is_counted
         means = np.bincount(lines, np.nan_to_num(logs), cycle) / np.bincount(lines, is_counted, cycle).clip(1)
         if n_missed := int((in_trend & ~is_counted & (means < means.mean())[lines]).sum()):
             yield notes.rise_without_low_years(n_missed)
+    if not answers.abundance:
+        yield notes.rise_without_recent_counts()
 
 
 def without_doubtful_rise(answers: Answers, joint: JointPath | None, settings: Settings) -> Answers:
     """The answers, with no clear change in place of a rise that is in doubt. The slope stays as it was fitted."""
     if not answers.trend or answers.label not in (Label.ROSE, Label.PROBABLY_ROSE):
         return answers
-    doubt = next(_doubts_of_rise(answers.population, settings), None) or count_behind_trend(answers, joint, settings)
+    doubt = next(_doubts_of_rise(answers, settings), None) or count_behind_trend(answers, joint, settings)
     return replace(answers, trend=replace(answers.trend, label=Label.UNCLEAR, doubt=doubt)) if doubt else answers

@@ -32,7 +32,7 @@ def _section(title: str, changes: Sequence[Change], limit: int | None) -> Iterat
     if changes:
         yield from ("", f"{title}: {len(changes):,}")
     for esu, of_esu in groupby(changes[:limit], lambda each: each.esu):
-        yield from wrapped(esu or "In no ESU", 2)
+        yield from wrapped(esu or ("Further totals" if changes[0].is_total else "In no ESU"), 2)
         for each in of_esu:
             name = each.name if each.population_id is not None or each.mpg or not each.esu else "The whole ESU"
             yield from _hanging(f"{name}: {each.what}.", 4)

@@ -4,6 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import cast
 
 from viability._base.errors import ViabilityError
@@ -54,6 +55,13 @@ class Review:
     """Those in force for the run, oldest first."""
     totals: dict[Total, TotalSeries]
     """Empty in a run from before there were totals."""
+
+    @cached_property
+    def _by_id(self) -> dict[int, PopulationRow]:
+        return {each["population_id"]: each for each in self.populations}
+
+    def population(self, population_id: int) -> PopulationRow:
+        return self._by_id[population_id]
 
     def total_of(self, esu: str, mpg: str = "") -> TotalSeries | None:
         """None if it has no member."""

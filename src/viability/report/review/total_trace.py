@@ -32,7 +32,7 @@ def trace_lines(connection: Connection, review: Review, total: TotalSeries, year
     for answer in words.plan_answers(review, (key.esu, key.mpg)):
         yield from (answer.question, *wrapped(answer.text, 2))
     if not total.years:
-        yield from ("It has no total, as none of its populations has a number of fish.", "")
+        yield from ("It has no total, as none of its populations has a count of any fish that can be added.", "")
         return
     yield from ("How many in all?", *wrapped(total_words.total_words(review, total), 2), "")
     yield from _year_lines(total)

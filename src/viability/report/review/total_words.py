@@ -7,10 +7,11 @@ from typing import cast
 from viability._base.text import counted, listed
 from viability.model import formats
 from viability.model.answers import Label, PopulationRow, is_not_shown
-from viability.model.identity import LEVELS, Basis
+from viability.model.identity import LEVELS, Basis, line_of
 from viability.model.notes import NO_COUNTS
 from viability.model.tables import GroupRow
 from viability.model.totals import MIXED, TotalYearRow, is_mostly_filled
+from viability.report.review.decisions import has_counts_left_out
 from viability.report.review.reading import Review, TotalSeries
 from viability.report.review.words import name_of
 
@@ -26,9 +27,12 @@ def title_of(total: TotalSeries) -> str:
     return key.name if key.level in LEVELS else f"{key.name} ({key.level.replace('_', ' ')})"
 
 
+def _members(review: Review, total: TotalSeries) -> list[PopulationRow]:
+    return [review.population(each["population_id"]) for each in total.members]
+
+
 def noun_of(review: Review, total: TotalSeries) -> str:
-    ids = {each["population_id"] for each in total.members}
-    is_salmon = all(each["is_salmon"] for each in review.populations if each["population_id"] in ids)
+    is_salmon = all(each["is_salmon"] for each in _members(review, total))
     is_natural = total.years[0]["basis"] == Basis.NATURAL
     if not is_salmon:
         return "wild-born individuals" if is_natural else "individuals"
@@ -42,7 +46,7 @@ def leading_year(total: TotalSeries) -> TotalYearRow:
 
 
 def year_words(review: Review, total: TotalSeries, year: TotalYearRow) -> str:
-    whose = f"its {counted(year['n_members'], 'counted population')}"
+    whose = f"the {counted(year['n_members'], 'population')} in its total"
     if year["total"] is None:
         return f"There is no total for {year['year']}, when none of {whose} was counted."
     opening = f"In {year['year']} {whose} had {formats.whole(year['total'])} {noun_of(review, total)}"
@@ -69,16 +73,15 @@ def share_words(group: GroupRow) -> str:
     return formats.share_words(group["share_of_goal"]) + (f" ({'; '.join(details)})" if details else "")
 
 
-def _mean_words(group: GroupRow) -> str:
+def _mean_words(group: GroupRow, has_two_lines: bool) -> str:
     if group["abundance"] is None:
         return "Too little was counted in the review's last years for a mean."
     years = formats.years_words(group["abundance_start_year"], group["abundance_end_year"])
     opening = f"The geometric mean of {years} is {formats.whole(group['abundance'])}"
     if not group["goal"]:
         return f"{opening}."
-    opening += (
-        f", or {formats.share_words(group['share_of_goal'])} of their summed goal of {formats.whole(group['goal'])}"
-    )
+    goal = "the two years' mean goal" if has_two_lines else "their summed goal"
+    opening += f", or {formats.share_words(group['share_of_goal'])} of {goal} of {formats.whole(group['goal'])}"
     if not group["goal_doubt"]:
         return f"{opening}."
     if is_not_shown(group):
@@ -88,8 +91,7 @@ def _mean_words(group: GroupRow) -> str:
 
 
 def _goal_words(review: Review, total: TotalSeries) -> str:
-    group, ids = total.group, {each["population_id"] for each in total.members}
-    has_some = any(each["goal"] for each in review.populations if each["population_id"] in ids)
+    group, has_some = total.group, any(each["goal"] for each in _members(review, total))
     if has_some and not group["goal"]:
         return "There is no summed goal, as not every one of them has a goal that its counts can be compared with."
     apart = group["goal_without_counts"]
@@ -98,10 +100,12 @@ def _goal_words(review: Review, total: TotalSeries) -> str:
 
 def _trend_words(group: GroupRow) -> str:
     if group["trend"] is None:
-        return ""
+        return "The total has too few years for a trend."
     years, label = formats.years_words(group["trend_start_year"], group["trend_end_year"]), group["trend_label"]
     if label == Label.UNCLEAR:
-        return f"The total shows no clear change over {years}."
+        return f"The total shows no clear change over {years}" + (
+            f": {group['trend_doubt']}." if group["trend_doubt"] else "."
+        )
     return f"The total {label} over {years}, by {abs(group['trend']):.1%} a year."
 
 
@@ -126,9 +130,17 @@ def _cautions(total: TotalSeries) -> list[str]:
 
 def total_words(review: Review, total: TotalSeries) -> str:
     """For a total that has members."""
+    members, last = _members(review, total), leading_year(total)
+    before = [
+        each
+        for each in total.years
+        if each["year"] == last["year"] - 1 and any(line_of(one) is not None for one in members)
+    ]
+    n_cut = sum(has_counts_left_out(review, each) for each in members)
     parts = [
-        year_words(review, total, leading_year(total)),
-        _mean_words(total.group),
+        *(year_words(review, total, year) for year in (last, *before)),
+        _mean_words(total.group, bool(before)),
+        f"The analyst has left out counts of {counted(n_cut, 'population')}, which are filled in." if n_cut else "",
         _goal_words(review, total),
         _trend_words(total.group),
         *_cautions(total),

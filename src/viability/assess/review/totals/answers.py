@@ -7,7 +7,7 @@ import numpy as np
 from viability._base.rows import Row
 from viability._base.text import counted, stock_label
 from viability._settings import Settings
-from viability.assess.review.answers import abundance_of, answers_of, geometric_mean
+from viability.assess.review.answers import Trend, abundance_of, answers_of, geometric_mean, trend_steps
 from viability.assess.review.goal_doubts import is_current
 from viability.assess.review.population import Population
 from viability.assess.review.totals.summing import Summed
@@ -18,6 +18,7 @@ from viability.model.formats import coverage_words
 from viability.model.identity import Names
 from viability.model.totals import DOMINANT, MOST_FILLED
 
+_SOME_MEMBERS = 0.15  # of the weights or the fish: enough to make a rise of the total
 _LARGE_MEMBER = 0.25  # of the weights: a change in its survey can pass for a rise of the total
 
 
@@ -45,12 +46,41 @@ def total_answers(summed: Summed, settings: Settings) -> Row:
         return row
     answers = without_doubtful_rise(answers_of(series, None, settings), None, settings)
     if trend := answers.trend:
-        row |= {"trend": trend.yearly, "trend_label": str(trend.label)}
+        doubt = trend.doubt.words if trend.doubt else _doubt_of_rise(summed, series, trend, settings)
+        row |= {
+            "trend": trend.yearly,
+            "trend_label": str(Label.UNCLEAR if doubt else trend.label),
+            "trend_doubt": doubt,
+        }
         row |= {"trend_start_year": trend.first_year, "trend_end_year": int(series.years[-1])}
     if is_current(series, settings) and (mean := abundance_of(_carried_on(series), settings)):
         row |= {"abundance": mean.value, "abundance_start_year": mean.first_year, "abundance_end_year": mean.last_year}
         row["share_of_goal"] = mean.value / row["goal"]
+        least = abundance_of(_carried_on(_with_caution(summed, series)), settings)
+        if least and least.value < row["goal"] <= mean.value:
+            row.setdefault("goal_doubt", "it reaches its goal only by filling in more fish than were last counted")
     return row
+
+
+def _with_caution(summed: Summed, series: Population) -> Population:
+    cautious = summed.cautious[series.years - summed.grid.years[0]]
+    return replace(series, counted=np.where(series.is_counted, cautious, np.nan))
+
+
+def _doubt_of_rise(summed: Summed, series: Population, trend: Trend, settings: Settings) -> str | None:
+    if trend.label not in (Label.ROSE, Label.PROBABLY_ROSE):
+        return None
+    members = [each for each in summed.candidates if not each.reason]
+    shares = summed.weights / summed.weights.sum()
+    lately = np.nan_to_num(summed.grid.counts[:, -5:]).sum(axis=1)
+    if shares @ [not each.is_current for each in members] > _SOME_MEMBERS:
+        return "too much of it has not been counted lately to show a rise"
+    if lately @ [bool(each.row["trend_doubt"]) for each in members] > _SOME_MEMBERS * lately.sum():
+        return "it takes in populations whose own rise is in doubt"
+    is_used, cautious = trend_steps(series, settings) & series.is_counted, _with_caution(summed, series)
+    if np.polyfit(series.years[is_used], np.log(cautious.positive[is_used]), 1)[0] <= 0:
+        return "it rises only by the fish that are filled in"
+    return None
 
 
 def _has_both_lines(summed: Summed) -> bool:

@@ -64,6 +64,14 @@ class Summed:
     def goals(self) -> Floats:
         return np.asarray(np.where(self.grid.is_due, self.grid.goals, 0).sum(axis=0))
 
+    @cached_property
+    def cautious(self) -> Floats:
+        """The total, or less if each missing member is given its own last count, or before that its first."""
+        counts, is_counted = self.grid.counts, self.grid.counts >= 0
+        latest = np.maximum.accumulate(np.where(is_counted, np.arange(counts.shape[1]), -1), axis=1)
+        carried = np.take_along_axis(counts, np.where(latest < 0, is_counted.argmax(axis=1)[:, None], latest), axis=1)
+        return np.asarray(np.minimum(self.sum.total, (carried * self.grid.is_due).sum(axis=0)))
+
     @property
     def basis(self) -> str:
         bases = {each.basis for each in self.members} or {Basis.TOTAL}
