@@ -9,7 +9,7 @@ from viability._base.errors import ViabilityError
 from viability._base.progress import say
 from viability._base.resources import DATA, EXAMPLE_GOALS
 from viability.cli.launching import launching
-from viability.cli.load_options import add_load_options, dry_run, require_goals_for_their_options
+from viability.cli.load_options import add_load_options, dry_run, require_goals_for_their_options, save_layout
 from viability.cli.options import (
     Commands,
     Options,
@@ -148,6 +148,8 @@ def run(options: Options) -> None:
     """Load, check and assess files of counts, and write a report, as one flow."""
     files, settings = _inputs_of(options)
     database = database_of(options)
+    if options.save_layout:
+        save_layout(options, files, settings)
     if options.dry_run:
         dry_run(files, database, settings, options.replace)
         return
@@ -179,6 +181,8 @@ def load(options: Options) -> None:
     """Check files of counts or goals, and store them as a new version of the data."""
     files, settings = _inputs_of(options)
     database = database_of(options)
+    if options.save_layout:
+        save_layout(options, files, settings)
     if options.dry_run:
         dry_run(files, database, settings, options.replace)
         return

@@ -1,7 +1,11 @@
 """The options that say how to read a file, and the dry run that shows their effect."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+from viability._base.errors import ViabilityError
+from viability._base.progress import say
+from viability._base.text import shell_word
 from viability.cli.options import Options, Parser, UsageError, add_setting, add_switch
 from viability.cli.output import print_rows
 from viability.store.database import Database
@@ -23,7 +27,9 @@ def add_load_options(parser: Parser) -> None:
         help="set aside earlier counts if counts are given, and earlier goals if goals are",
     )
     parser.add_argument("--dry-run", action="store_true", help="show how the files would be read, and write nothing")
-    add_switch(parser, "load.strict", "refuse a file with any row in error")
+    saving = "with --dry-run, write how one file is read, to correct and give back with --layouts"
+    parser.add_argument("--save-layout", type=Path, metavar="FILE", help=saving)
+    add_switch(parser, "load.strict", "refuse a file with any row in error, or with a possible stock left out")
     add_switch(parser, "load.overwrite", "let a file replace a stored series with unrelated values")
     add_goal_options(parser)
     reading = parser.add_argument_group("where a file is unclear")
@@ -48,7 +54,12 @@ def add_load_options(parser: Parser) -> None:
         ("decimal_mark", "MARK", "store", "a point or a comma"),
         ("errors", "FILE", "store", "a second file of the same shape, with each count's error"),
         ("error_kind", "KIND", "store", "what that file holds: cv, se or log_sd"),
-        ("layouts", "FILE", "append", "a TOML file that describes your own layout; repeatable"),
+        (
+            "layouts",
+            "FILE",
+            "append",
+            "a saved layout, or a TOML file that describes your own known layout; repeatable",
+        ),
         ("encoding", "NAME", "store", "of text that is not Unicode (cp1252)"),
     ):
         add_setting(reading, f"load.{name}", metavar, text, action=action)
@@ -69,6 +80,25 @@ def require_goals_for_their_options(options: Options, settings: "Settings") -> N
     for name in ("goal", "goal_name", "goal_sheet"):
         if getattr(options, f"load.{name}") and not settings.load.goals:
             raise UsageError(f"--{name.replace('_', '-')} says how to read a table of goals, so it needs --goals FILE")
+
+
+def save_layout(options: Options, files: list[str], settings: "Settings") -> None:
+    """Before the dry run, which may be refused."""
+    from viability import intake
+
+    path, named = options.save_layout, files or settings.load.goals
+    if not options.dry_run or len(named) != 1 or Path(named[0]).is_dir():
+        raise UsageError("--save-layout needs --dry-run, and one file of counts or else one of goals")
+    if path.exists():
+        raise ViabilityError(f"{path}: already exists, and may hold your corrections. Remove it, or give another name.")
+    text = (intake.layout_of if files else intake.goal_layout_of)(named[0], settings.load)
+    try:
+        path.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise ViabilityError(
+            f"{path}: cannot be written ({error.strerror}). Give --save-layout another name."
+        ) from None
+    say(f"Wrote {path}. Correct it, and give it back with --layouts {shell_word(path)}.")
 
 
 def dry_run(files: list[str], database: Database, settings: "Settings", replace: bool) -> None:

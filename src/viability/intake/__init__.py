@@ -1,17 +1,16 @@
 """A user's files to tidy rows, each knowing its source row. Values are read here, not judged."""
 
-from viability.intake.columns.count_types import TAKEN_AS_INDEX
 from viability.intake.columns.file_rows import Source
 from viability.intake.columns.identity import identify, renamed
 from viability.intake.decisions import read_decisions
 from viability.intake.goals.files import read_goal_frame, read_goals
 from viability.intake.goals.marks import without_marks
-from viability.intake.read import read_frame, read_sources
+from viability.intake.read import layout_of, read_frame, read_sources
 
 __all__ = [
-    "TAKEN_AS_INDEX",
     "Source",
     "identify",
+    "layout_of",
     "read_decisions",
     "read_frame",
     "read_goal_frame",

@@ -6,6 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from viability._base.resources import SCHEMAS
+from viability.intake.layouts.vocabulary import words_of
 
 
 class Alias(NamedTuple):
@@ -19,7 +20,9 @@ class Alias(NamedTuple):
 
 
 def alias_of(header: str) -> Alias | None:
-    return _aliases().get(header_key(header))
+    in_full = _aliases().get("".join(words_of(header)))
+    is_aside = in_full and in_full.column in ("catch", "recruits") and header.isalpha()
+    return _aliases().get(header_key(header)) or (Alias(in_full.column, 2) if in_full and is_aside else None)
 
 
 def resembles(header: str) -> str | None:
@@ -42,3 +45,7 @@ def _aliases() -> dict[str, Alias]:
         for kind, headers in kinds.items()
         for header in headers
     }
+
+
+def tidy_columns() -> list[str]:
+    return list(dict.fromkeys(alias.column for alias in _aliases().values()))

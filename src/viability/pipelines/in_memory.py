@@ -62,8 +62,8 @@ def assess_counts(
     if goal_rows is not None:
         goal_rows, _ = intake.without_marks(goal_rows, accepted, settings.load)
     columns = goal_column_types([] if goal_rows is None else goal_rows["goal_columns"].to_list())
-    on_indices = [line.removeprefix("Warning: ") for line in source.reading if intake.TAKEN_AS_INDEX in line]
-    for warning in (*on_indices, *hidden_column_warnings(plans_of(settings), columns)):
+    on_reading = [line.removeprefix("Warning: ") for line in source.reading if line.startswith("Warning: ")]
+    for warning in (*on_reading, *hidden_column_warnings(plans_of(settings), columns)):
         warnings.warn(warning, stacklevel=2)
     tables = named_tables(assess.assess(accepted, settings, goals=goal_rows))
     tables |= {view: tables[table] for view, table in answer_tables().items()}

@@ -118,6 +118,7 @@ def _record(source: intake.Source, digest: str) -> dict[str, Any]:
         "n_bytes": len(source.content),
         "content": source.content,
         "reading": "\n".join(source.reading),
+        "layout": source.layout,
     }
 
 

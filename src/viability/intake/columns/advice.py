@@ -10,13 +10,13 @@ from viability._base.errors import ViabilityError
 from viability._base.text import counted, printable, shell_word
 from viability._base.tidy import IDENTITY, ONLY_SHOWS_SURVEY
 from viability._settings.load import Picks
-from viability.intake.columns.decide import decide
+from viability.intake.columns.decide import proposed
+from viability.intake.columns.left_out import with_left_out
 from viability.intake.columns.proposals import Proposal, Search
-from viability.intake.columns.reshape import table_of
-from viability.intake.columns.roles import Roles, roles_of
+from viability.intake.columns.reading import Reading, carried_out
+from viability.intake.columns.roles import roles_of
 from viability.intake.columns.stock_names import UnclearStocksError
 from viability.intake.columns.tidy_rows import tidy_rows
-from viability.intake.columns.where import rows_where
 from viability.intake.layouts.cells import as_number, is_missing
 from viability.intake.layouts.sheet import Sheet
 from viability.intake.layouts.table import Table
@@ -28,19 +28,19 @@ _FEW = 0.05
 Reader = Callable[[Picks], Table]
 
 
-def advised_table(whole: Sheet, picks: Picks, own_name: str, error_share: float, read: Reader) -> Table:
+def advised_table(sheet: Sheet, picks: Picks, own_name: str, error_share: float, read: Reader) -> tuple[Table, Reading]:
     """`read` reads the file afresh with other options, and `error_share` is the most that a load allows."""
-    sheet = rows_where(whole, picks)
     try:
-        table = table_of(sheet, picks, own_name)
+        reading = proposed(sheet, picks, own_name)
     except UnclearStocksError as unclear:
         search = Search(unclear.sheet, unclear.roles, picks)
         advice = _advice(search, unclear.changing, own_name, error_share, read)
         raise ViabilityError(f"{unclear} {advice or _without_a_reading(search)}") from None
+    table = with_left_out(carried_out(reading, picks), reading, sheet, picks)
     clashing, undated = _shares_in_error(table, picks)
     if not clashing and undated <= max(error_share, _FEW):
-        return table
-    search = Search(*_as_read(sheet, table, picks), picks)
+        return table, reading
+    search = Search(reading.sheet, roles_of(sheet, picks) if reading.years else reading.roles, picks)
     telling = search.telling(search.roles.stock) if clashing else []
     # A few faulty rows are reported one by one, even in a strict load.
     is_refused = undated + (0 if picks.duplicates else clashing) > max(error_share, _FEW)
@@ -56,21 +56,13 @@ def advised_table(whole: Sheet, picks: Picks, own_name: str, error_share: float,
             cause = f"years repeat, in rows that differ in {sheet.quoted(telling[:3])}"
         raise ViabilityError(f"{sheet.place}: {cause}. {advice}")
     if not telling:
-        return table
+        return table, reading
     subject = f"--duplicates {picks.duplicates} combines" if picks.duplicates else "one stock and year has"
     warning = (
         f"Warning: {subject} rows that differ in {sheet.quoted(telling)}. If they are different places, studies, "
         "kinds or versions, add that column with --stock, or choose among them with --where."
     )
-    return replace(table, reading=(*table.reading, warning))
-
-
-def _as_read(sheet: Sheet, table: Table, picks: Picks) -> tuple[Sheet, Roles]:
-    if not sheet.has_years_across:
-        reading = decide(sheet, picks)
-        return reading.sheet, reading.roles
-    kept = sheet.body.filter(pl.col("row").is_in(table.cells["source_row"].implode()))
-    return replace(sheet, body=kept), roles_of(sheet, picks)
+    return replace(table, reading=(*table.reading, warning)), reading
 
 
 def _shares_in_error(table: Table, picks: Picks) -> tuple[float, float]:
@@ -163,6 +155,8 @@ def _outcome(sheet: Sheet, picks: Picks, error_share: float, read: Reader) -> st
     span = counted(years[-1], "year") if years[0] == years[-1] else f"{years[0]} to {years[-1]} years"
     if n_faulty > error_share * rows.height:
         raise ViabilityError(f"{n_faulty:,} of {rows.height:,} rows would be in error. Give it to see which.")
+    if years[-1] == 1 and len(years) > 2 and sound["year"].n_unique() > 2:  # no series at all
+        return None
     return f"{counted(len(years), 'stock')} of {span}" + (
         f", with {counted(n_faulty, 'row')} in error" if n_faulty else ""
     )

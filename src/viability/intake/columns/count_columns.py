@@ -9,6 +9,7 @@ import polars as pl
 from viability._base.errors import ViabilityError
 from viability._settings.load import Picks
 from viability.intake.columns.asides import are_asides, are_named_as_places, is_index
+from viability.intake.columns.count_types import suggests_index
 from viability.intake.columns.days import calendar_columns
 from viability.intake.columns.lookalikes import role_despite_header
 from viability.intake.columns.roles import NAMING, Roles, hinted, options_for
@@ -29,7 +30,7 @@ def with_count_columns(sheet: Sheet, roles: Roles, picks: Picks) -> Roles:
     if not picks.count and not roles.stock and roles.count and _stands_among_stocks(sheet, roles):
         roles = replace(roles, count=(), unused=tuple(sorted((*roles.unused, *roles.count), key=int)))
     if roles.count or {"wild_count", "hatchery_count"} <= roles.others.keys():
-        return roles
+        return _with_its_origins(sheet, roles)
     numbers = _columns_of_numbers(sheet, roles)
     origins = _origins(sheet, numbers)
     rest = {at: role for at, role in numbers.items() if at not in origins.values()}
@@ -41,6 +42,18 @@ def with_count_columns(sheet: Sheet, roles: Roles, picks: Picks) -> Roles:
         counts, origins = _stocks_across(sheet, roles, numbers), {}
     unused = tuple(at for at in roles.unused if at not in (*counts, *origins.values()))
     return replace(roles, count=counts, others=roles.others | origins, unused=unused)
+
+
+def _with_its_origins(sheet: Sheet, roles: Roles) -> Roles:
+    """The wild and hatchery fish that add up to the one count."""
+    if len(roles.count) != 1 or any("wild" in column or "hatchery" in column for column in roles.others):
+        return roles
+    origins = _origins(sheet, {at: role_of(sheet.header(at)) for at in roles.unused if sheet.is_numeric(at)})
+    if not (origins and _is_sum_of(sheet, roles.count[0], list(origins.values()))):
+        return roles
+    return replace(
+        roles, others=roles.others | origins, unused=tuple(at for at in roles.unused if at not in origins.values())
+    )
 
 
 def _stands_among_stocks(sheet: Sheet, roles: Roles) -> bool:
@@ -55,7 +68,7 @@ def _stands_among_stocks(sheet: Sheet, roles: Roles) -> bool:
 def _columns_of_numbers(sheet: Sheet, roles: Roles) -> dict[str, Role]:
     calendar = calendar_columns(sheet, roles)
     numbers = [at for at in roles.unused if at not in calendar and _may_be_counts(sheet, at, bool(roles.stock))]
-    numbers = [at for at in numbers if at in sheet.headers or not (sheet.headers and _is_row_number(sheet, at))]
+    numbers = [at for at in numbers if at in sheet.headers or not (sheet.headers and is_row_number(sheet, at))]
     numbers = [at for at in numbers if not (sheet.is_empty(at) and roles.stock) and not _is_percent(sheet, at)]
     if all(map(sheet.is_empty, numbers)):
         raise NoTableError(
@@ -117,6 +130,9 @@ def _origins(sheet: Sheet, numbers: dict[str, Role]) -> dict[str, str]:
     wild, hatchery = (
         [at for at in parts if says(sheet.headers[at], f"numbers.{kind}")] for kind in ("wild", "hatchery")
     )
+    if not (wild or hatchery):  # as in w_spawn and h_spawn
+        short = {at: words_of(sheet.header(at)) for at in numbers if says(sheet.header(at), "numbers.count")}
+        wild, hatchery = ([at for at in short if len(short[at]) == 2 and letter in short[at]] for letter in "wh")
     is_pair = len(wild) == len(hatchery) == 1 and wild != hatchery
     return {"wild_count": wild[0], "hatchery_count": hatchery[0]} if is_pair else {}
 
@@ -168,10 +184,7 @@ def _stocks_across(sheet: Sheet, roles: Roles, numbers: dict[str, Role]) -> tupl
         has_sex = any(words_of(header) == ("sex",) for header in sheet.headers.values())
         if has_sex and not {Role.COUNT, Role.TOTAL} & set(numbers.values()):
             cause += ". If each row is one animal, add a column 'count' of 1s, and sum them"
-        raise ViabilityError(
-            f"{sheet.place}: has no count column, only other columns of numbers{cause}. Give --count for "
-            f"each that holds counts, choosing from {options_for(sheet, '--count', filled)}."
-        )
+        raise _no_count_column(sheet, filled, cause)
     if repeated := [at for at in stocks if sum(names[at].casefold() == names[o].casefold() for o in stocks) > 1]:
         raise ViabilityError(
             f"{sheet.place}: has several columns called {sheet.quoted(repeated[:1])}. Rename all but one."
@@ -179,22 +192,47 @@ def _stocks_across(sheet: Sheet, roles: Roles, numbers: dict[str, Role]) -> tupl
     return tuple(sorted(stocks, key=int))
 
 
+def _no_count_column(sheet: Sheet, choices: Sequence[str], cause: str) -> ViabilityError:
+    return ViabilityError(
+        f"{sheet.place}: has no count column, only other columns of numbers{cause}. Give --count for "
+        f"each that holds counts, choosing from {options_for(sheet, '--count', choices)}."
+    )
+
+
+def require_real_counts(sheet: Sheet, roles: Roles, picks: Picks) -> None:
+    """Refuse columns of stocks of which one only describes the places that another column names."""
+    body, labels = sheet.body, [at for at in roles.unused if sheet.is_text(at)]
+    if picks.count or roles.stock or len(roles.count) < 2 or 2 * body[str(roles.year)].n_unique() > body.height:
+        return
+    fixed = [
+        at
+        for at in roles.count
+        if body[at].n_unique() > 1
+        and any(body.n_unique([label, at]) == body[label].n_unique() <= body.height / 3 for label in labels)
+    ]
+    if fixed:
+        rest = [at for at in (*roles.count, *roles.unused) if at not in fixed and sheet.is_numeric(at)]
+        choices = _likeliest_first(sheet, {at: role_of(sheet.header(at)) for at in rest})
+        raise _no_count_column(sheet, choices, f", and {sheet.quoted(fixed[:2])} may not be a stock")
+
+
 def _likeliest_first(sheet: Sheet, numbers: dict[str, Role]) -> list[str]:
     """The sum of the columns of counts comes before them; keys, times and positions come last."""
     parts = [at for at, role in numbers.items() if role == Role.COUNT]
 
     def rank(at: str) -> tuple[bool, bool, int]:
-        last = "".join(words_of(sheet.headers[at])[-1:])
-        is_key = last == "key" or says(last, "rows.time") or says(sheet.headers[at], "rows.id", "rows.position")
+        last = "".join(words_of(sheet.header(at))[-1:])
+        is_key = last == "key" or says(last, "rows.time") or says(sheet.header(at), "rows.id", "rows.position")
         is_whole = len(parts) > 1 and at not in parts and _is_sum_of(sheet, at, parts)
-        return is_key, not is_whole, max(numbers[at].value, Role.TOTAL.value)
+        role = Role.COUNT if suggests_index(sheet.header(at)) else numbers[at]
+        return is_key, not is_whole, max(role.value, Role.TOTAL.value)
 
     return sorted(numbers, key=rank)
 
 
 def _is_a_state(sheet: Sheet, at: str) -> bool:
     """ID and IN are also words."""
-    return is_state(sheet.headers.get(at, ""), sheet.headers.values()) and not _is_row_number(sheet, at)
+    return is_state(sheet.headers.get(at, ""), sheet.headers.values()) and not is_row_number(sheet, at)
 
 
 def _is_aside(header: str, stocks: Sequence[str]) -> bool:
@@ -222,7 +260,7 @@ def _is_percent(sheet: Sheet, at: str) -> bool:
     return bool(says(sheet.headers.get(at, ""), "numbers.percent") or sheet.body[at].str.ends_with("%").any())
 
 
-def _is_row_number(sheet: Sheet, at: str) -> bool:
+def is_row_number(sheet: Sheet, at: str) -> bool:
     """As R and pandas write by default."""
     return bool((sheet.body[at].cast(pl.Int64, strict=False).diff().tail(-1) == 1).all(ignore_nulls=False))
 

@@ -11,7 +11,6 @@ from viability.intake.layouts.vocabulary import says, words_of
 
 LOG_UNITS = {"log": 1.0, "log10": math.log(10)}
 """What turns each kind of logarithm into a natural one."""
-TAKEN_AS_INDEX = "are taken as an index"
 _LARGEST_LOG = math.log(1e15)
 _LARGEST_LOG_ERROR = 2
 
@@ -77,7 +76,7 @@ def with_count_type(rows: pl.DataFrame, kind: str | None, place: str) -> tuple[p
         quoted = listed([f"'{header}'" for header in indices], 3)
         remedy = "add a column count_type that says total" if kind else "give --count-type total"
         lines.append(
-            f"Warning: the counts under {quoted} {TAKEN_AS_INDEX}, as the "
+            f"Warning: the counts under {quoted} are taken as an index, as the "
             f"header suggests, so they get no risk of quasi-extinction. If they are numbers of animals, {remedy}."
         )
     return rows, lines

@@ -1,36 +1,38 @@
-"""The one place that decides what every column of a sheet with a column of years is for.
+"""Propose a reading of a sheet that has a column of years.
 
 Each step goes on only where the answer is clear, and otherwise refuses with the options that settle it.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import polars as pl
 
 from viability._settings.load import Picks
 from viability.intake.aliases import alias_of
-from viability.intake.columns.count_columns import require_known_scale, with_count_columns
+from viability.intake.columns.count_columns import require_known_scale, require_real_counts, with_count_columns
 from viability.intake.columns.error_columns import errors_of
+from viability.intake.columns.reading import Reading
 from viability.intake.columns.roles import NAMING, Roles, roles_of
 from viability.intake.columns.scratch import without_undated_scratch
-from viability.intake.columns.stock_names import require_distinct_stocks, with_names_filled, with_naming_columns
-from viability.intake.columns.summaries import names_another_quantity, without_rows, without_totals_and_notes
+from viability.intake.columns.stock_names import (
+    require_distinct_stocks,
+    with_constant_species,
+    with_names_filled,
+    with_naming_columns,
+)
+from viability.intake.columns.summaries import names_another_quantity, without_named, without_totals_and_notes
+from viability.intake.columns.years_across import proposed_across
 from viability.intake.formats.grid import NoTableError
+from viability.intake.layouts.codes import is_state
 from viability.intake.layouts.sheet import Sheet
-from viability.intake.layouts.vocabulary import is_quantity, label_kind
+from viability.intake.layouts.table import NAME_JOINT
+from viability.intake.layouts.vocabulary import Role, is_quantity, label_kind, role_of, says
 
 
-@dataclass(frozen=True)
-class Reading:
-    sheet: Sheet
-    roles: Roles
-    errors: dict[str, dict[str, str]]
-    """For each column of counts, the position of each kind of error."""
-    names: dict[str, str]
-    """What each column of counts adds to its stock's name, if anything."""
-
-
-def decide(sheet: Sheet, picks: Picks) -> Reading:
+def proposed(sheet: Sheet, picks: Picks, own_name: str) -> Reading:
+    """``own_name`` is that of the file or sheet, for counts that name no stock."""
+    if sheet.has_years_across:
+        return proposed_across(sheet, picks, own_name)
     roles = roles_of(sheet, picks)
     sheet = without_totals_and_notes(sheet, str(roles.year), roles.stock, roles.count)
     if (table := without_undated_scratch(sheet, str(roles.year), roles.stock)) is not sheet:
@@ -46,13 +48,13 @@ def decide(sheet: Sheet, picks: Picks) -> Reading:
     for at in roles.stock:
         given = sheet.body[at].drop_nulls().unique()
         if len(others := list(filter(names_another_quantity, given))) < len(given):
-            sheet = without_rows(
-                sheet, pl.col(at).is_in([name for name in others if len(name) > 3]), "holding other quantities"
-            )
+            others = [name for name in others if len(name) > 3 and not says(name, "either.name")]
+            sheet = without_named(sheet, pl.col(at), sorted(others), "holding other quantities")
     sheet = with_names_filled(sheet, roles, picks)
+    require_real_counts(sheet, roles, picks)
     require_distinct_stocks(sheet, roles, picks)
 
-    names = {at: sheet.headers.get(at, f"column {int(at) + 1}") for at in roles.count}
+    names = {at: sheet.header(at) for at in roles.count}
     groups = [sheet.groups.get(at) for at in roles.count]
     names |= {at: group for at, group in zip(roles.count, groups, strict=True) if group and groups.count(group) == 1}
     if len(roles.count) > 1:
@@ -65,7 +67,16 @@ def decide(sheet: Sheet, picks: Picks) -> Reading:
         names, roles = {}, _named_by_a_label(sheet, roles)
     errors = {at: errors_of(sheet, roles, at) for at in roles.count}
     taken = {at for each in errors.values() for at in each.values()}
-    return Reading(sheet, replace(roles, unused=tuple(at for at in roles.unused if at not in taken)), errors, names)
+    roles = with_constant_species(
+        sheet, replace(roles, unused=tuple(at for at in roles.unused if at not in taken)), picks
+    )
+    name = own_name if roles.stock else picks.name or own_name
+    for at, header in names.items():
+        # ID and IN are also words. Columns given with --count keep the names that they have always had.
+        is_place = not picks.count and len(roles.count) > 1 and is_state(header, sheet.headers.values())
+        if not roles.stock and (picks.name or (is_quantity(header) and role_of(header) != Role.ERROR and not is_place)):
+            names[at] = f"{name}{NAME_JOINT}{header}"
+    return Reading(sheet, roles, name, names, errors=errors)
 
 
 def _has_to_be_told_apart(sheet: Sheet, roles: Roles) -> bool:

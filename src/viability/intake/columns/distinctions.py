@@ -2,6 +2,7 @@
 
 from enum import IntEnum
 
+from viability.intake.columns.stock_names import has_decimals
 from viability.intake.columns.summaries import is_note
 from viability.intake.layouts.sheet import Sheet
 from viability.intake.layouts.vocabulary import Role, label_kind, role_of, says, words_of
@@ -29,6 +30,8 @@ def distinction_of(sheet: Sheet, at: str) -> Distinction | None:
     if sheet.is_text(at) and words_of(header)[-1:] == ("source",):  # a note, unless years repeat by it
         return Distinction.TEXT
     if sheet.is_empty(at) or is_note(header) or says(header, "rows.note"):
+        return None
+    if has_decimals(sheet, at) and not says(header, "rows.position"):
         return None
     words = words_of(header)
     # The last word says what a column is: a Stock Size Description is no stock.

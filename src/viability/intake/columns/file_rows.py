@@ -3,19 +3,36 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import polars as pl
 
 from viability._base.errors import ViabilityError
+from viability._base.text import counted, listed
 from viability._base.tidy import IDENTITY, ONLY_SHOWS_SURVEY
 from viability._settings.load import Picks
+from viability.intake.columns.reading import Reading
 from viability.intake.columns.tidy_rows import tidy_rows
 from viability.intake.formats.grid import Grid
+from viability.intake.layouts.ranges import CellRange
 from viability.intake.layouts.table import Table
 from viability.intake.sources.fetch import Fetched
 
 # What a known layout had to settle, in words, for the checks to report.
 _DOUBTS = ("tie", "other_series")
+_LEADING = ("Warning", "Columns left out", "Rows left out")
+_STOCKS_NAMED = 6
+
+
+class Part(NamedTuple):
+    """One of a file's tables, with how it was read."""
+
+    grid: Grid
+    table: Table
+    picks: Picks
+    reading: Reading | None = None
+    """None under a known layout."""
+    cells: CellRange = CellRange()
 
 
 @dataclass(frozen=True)
@@ -31,39 +48,48 @@ class Source:
     is_species_implied: bool = False
     count_choices: dict[str, bool] = field(default_factory=dict, compare=False)
     """Both as in `Table`."""
+    layout: str | None = field(default=None, repr=False)
+    """The text of the saved layout that it was read by."""
 
 
-def source_of(
-    file: Fetched, tables: list[tuple[Grid, Table]], opening: tuple[str, ...], number: int, picks: Picks
-) -> Source:
-    read = [tidy_rows(grid, table, number, picks) for grid, table in tables]
+def source_of(file: Fetched, parts: Sequence[Part], opening: tuple[str, ...], number: int) -> Source:
+    tables = [each.table for each in parts]
+    read = [tidy_rows(each.grid, each.table, number, each.picks) for each in parts]
     rows = pl.concat(
         each.with_columns(
             table.cells[name] if name in table.cells else pl.lit(None, pl.String).alias(name) for name in _DOUBTS
         )
-        for (each, _), (_, table) in zip(read, tables, strict=True)
+        for (each, _), table in zip(read, tables, strict=True)
     )
-    lines = [line for (_, table), (_, own) in zip(tables, read, strict=True) for line in (*table.reading, *own)]
-    if len(tables) > 1 and all(table.is_one_stock for _, table in tables):
+    lines = [line for table, (_, own) in zip(tables, read, strict=True) for line in (*table.reading, *own)]
+    if len({each.grid.sheet for each in parts}) > 1 and all(table.is_one_stock for table in tables):
         lines = [
             "One stock to a sheet, which names it.",
             *(line for line in lines if not line.startswith("One stock,")),
         ]
-    marks = rows["is_provisional"].filter(rows["row_fault"].ne_missing(ONLY_SHOWS_SURVEY))
-    size = f"{len(marks):,} rows" + (f", {n:,} of them provisional." if (n := marks.sum()) else ".")
-    if picks.duplicates:
-        lines.append(f"Different counts for one stock and year are combined by the rule '{picks.duplicates}'.")
-    reading = tuple(dict.fromkeys((*opening, *lines, size)))
+    for rule in dict.fromkeys(filter(None, (each.picks.duplicates for each in parts))):
+        lines.append(f"Different counts for one stock and year are combined by the rule '{rule}'.")
+    # What was read and what was left out come first, and then how.
+    said = sorted(dict.fromkeys((*opening, *lines)), key=lambda line: not line.startswith(_LEADING))
     return Source(
-        tables[0][0].name,
+        parts[0].grid.name,
         file.location,
         file.content,
         hashlib.sha256(file.content).hexdigest(),
-        reading,
+        (_summary(rows), *said),
         rows,
-        is_species_implied=any(table.is_species_implied for _, table in tables),
-        count_choices={header: has for _, table in tables for header, has in table.count_choices.items()},
+        is_species_implied=any(table.is_species_implied for table in tables),
+        count_choices={header: has for table in tables for header, has in table.count_choices.items()},
     )
+
+
+def _summary(rows: pl.DataFrame) -> str:
+    rows = rows.select(*IDENTITY, "year", "is_provisional").filter(rows["row_fault"].ne_missing(ONLY_SHOWS_SURVEY))
+    stocks, years = rows.select(IDENTITY).unique(maintain_order=True), rows["year"].fill_nan(None).drop_nulls().sort()
+    span = f", in {years[0]:.0f} to {years[-1]:.0f}" if len(years) else ""
+    marked = f", {n:,} of them provisional" if (n := rows["is_provisional"].sum()) else ""
+    names = listed([f"'{name[:60]}'" for name in stocks["stock"].unique(maintain_order=True)], _STOCKS_NAMED)
+    return f"{rows.height:,} rows{marked}, of {counted(stocks.height, 'stock')}{span}: {names}."
 
 
 def require_same_labels(tables: Sequence[tuple[Source, Table]]) -> None:

@@ -9,6 +9,7 @@ from viability.intake.columns.blanks import blank_day_doubts, with_blanks_as_zer
 from viability.intake.columns.seasons import split_season_doubts, with_seasons
 from viability.intake.formats.grid import Grid
 from viability.intake.layouts.cells import is_missing
+from viability.intake.layouts.sheet import place_of
 from viability.intake.layouts.table import Table
 
 _FEWEST_DAYS = 5
@@ -16,7 +17,7 @@ _FEWEST_DAYS = 5
 
 def with_occasions(rows: pl.DataFrame, grid: Grid, table: Table, picks: Picks) -> tuple[pl.DataFrame, list[str]]:
     """The rows with the columns of `tidy.OCCASION`, and lines on what was done."""
-    place = f"{grid.name}, sheet {grid.sheet}" if grid.sheet else grid.name
+    place = place_of(grid)
     unknown = [pl.lit(None, dtype).alias(name) for name, dtype in (OCCASION | {"day": pl.Date()}).items()]
     if table.surveys is None:
         rows = rows.with_columns(unknown)

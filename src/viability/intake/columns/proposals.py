@@ -9,7 +9,7 @@ from viability._base.text import listed
 from viability._settings.load import Picks
 from viability.intake.columns.days import days_of
 from viability.intake.columns.distinctions import Distinction, distinction_of
-from viability.intake.columns.roles import NAMING, Roles
+from viability.intake.columns.roles import NAMING, Roles, restates_year
 from viability.intake.columns.where import name_in_sql
 from viability.intake.layouts.cells import as_name
 from viability.intake.layouts.sheet import Sheet
@@ -46,6 +46,7 @@ class Search:
             for at, dated in zip(roles.unused, is_year.fill_null(False), strict=True)
             if sheet.is_text(at) or not (dated and sheet.has_years_across and sheet.headers[at][-1].isdigit())
         ]
+        free = [at for at in free if not restates_year(sheet, roles, at)]
         self.tells = {at: tells for at in free if (tells := distinction_of(sheet, at)) is not None}
         self.tells |= {at: Distinction.NAME for at in roles.stock if at not in self.fixed}
         body = sheet.body.filter(pl.col("row_fault").is_null()).unique(sheet.grid.columns, maintain_order=True)
@@ -255,6 +256,10 @@ class Search:
             names += versions
         names = self._with_other_columns(rows, names)
         if self.repeats(rows, names) > _FEW_REPEATS * rows.height:
+            # Names that end every repeat come before a sum over them, however short their series.
+            texts = [at for at in self._usable(rows, Distinction.TEXT) if self.sheet.is_text(at)]
+            ending = [at for at in texts if not self.repeats(rows, [*names, at])]
+            found += [self._proposal([*names, at], conditions) for at in ending[:1] if not names]
             found += self._combined(rows, names, conditions)
         else:
             found.append(self._proposal(names, conditions))

@@ -13,6 +13,7 @@ from viability.intake.aliases import alias_of, resembles
 from viability.intake.formats.grid import NoTableError
 from viability.intake.layouts.dates import read_dates
 from viability.intake.layouts.sheet import Sheet
+from viability.intake.layouts.vocabulary import words_of
 from viability.intake.layouts.years import is_plausible_year
 
 NAMING = ("esu", "mpg", "species", "run_timing", "survey_method")
@@ -125,17 +126,32 @@ def _is_a_tally(sheet: Sheet, columns: list[str]) -> bool:
 
 
 def _year_by_its_cells(sheet: Sheet) -> str:
-    """Only the first column, and only when its years run one way, as counts that resemble years do not."""
+    """The first column if its years run one way, as counts that resemble years do not; or one headed as a year."""
     at = next((at for at in sheet.grid.columns if not sheet.is_empty(at)), "0")
     texts = sheet.body[at].drop_nulls()
     if len(texts) >= 3 and texts.is_unique().all() and sum(map(is_plausible_year, texts)) >= 0.9 * len(texts):
         years = pl.Series([text for text in texts if is_plausible_year(text)]).str.extract(r"(\d{4})")
         if years.is_sorted() or years.is_sorted(descending=True):
             return at
+    headed = [at for at, header in sheet.headers.items() if words_of(header)[-1:] in (("year",), ("yr",))]
+    if len(headed := [at for at in headed if holds_years(sheet, at)]) == 1:
+        return headed[0]
     remedy = "Give --year and its header, and check that years have four digits and cells a usual separator."
     if dated := [at for at in sheet.headers if _holds_dates(sheet, at)]:
         remedy = f"To take the year from a date, give {options_for(sheet, '--year', dated, ' or ')}."
     raise NoTableError(f"{sheet.place}: has no year column among {hinted(sheet, list(sheet.headers), ())}. {remedy}")
+
+
+def holds_years(sheet: Sheet, at: str) -> bool:
+    texts = sheet.body[at].drop_nulls().unique(maintain_order=True).head(50)
+    return len(texts) > 0 and sum(map(is_plausible_year, texts)) >= 0.9 * len(texts)
+
+
+def restates_year(sheet: Sheet, roles: Roles, at: str) -> bool:
+    """As a season's name does beside its year."""
+    if not (roles.year and sheet.is_text(at) and holds_years(sheet, at)):
+        return False
+    return sheet.body.n_unique([at, roles.year]) == sheet.body[at].n_unique() == sheet.body[roles.year].n_unique()
 
 
 def _holds_dates(sheet: Sheet, at: str) -> bool:

@@ -6,26 +6,25 @@ from pathlib import Path
 from viability._base.errors import ViabilityError
 from viability._base.text import listed, shell_word
 from viability._settings.load import LoadSettings, Picks
-from viability.intake.columns.read_table import has_known_layout, read_table
+from viability.intake.columns.file_rows import Part
+from viability.intake.columns.read_table import read_tables
 from viability.intake.columns.summaries import is_summary, names_another_quantity
 from viability.intake.formats.grid import Grid, NoTableError
 from viability.intake.formats.workbooks import FEWEST_YEARS, workbook_grids
-from viability.intake.layouts.table import Table
+from viability.intake.layouts.known.matching import match_of
 from viability.intake.layouts.years import is_plausible_year
 from viability.intake.sources.fetch import Fetched
 
 
-def workbook_tables(
-    file: Fetched, name: str, picks: Picks, settings: LoadSettings
-) -> tuple[list[tuple[Grid, Table]], str]:
+def workbook_tables(file: Fetched, name: str, picks: Picks, settings: LoadSettings) -> tuple[list[Part], str]:
     found = workbook_grids(file.content, name, picks.sheet, settings)
     grids, left_out = found.grids, list(found.hidden)
     if found.faults and (picks.sheet or not grids):
         raise ViabilityError(next(iter(found.faults.values())))
-    if not picks.sheet and (known := [grid for grid in grids if has_known_layout(grid, settings)]):
+    if not picks.sheet and (known := [grid for grid in grids if match_of(grid, settings)]):
         left_out += [str(grid.sheet) for grid in grids if grid.sheet not in {each.sheet for each in known}]
         grids = known
-    tables: list[tuple[Grid, Table]] = []
+    tables: list[Part] = []
     refusals = []
     for grid in grids:
         if (
@@ -36,11 +35,11 @@ def workbook_tables(
             left_out.append(str(grid.sheet))
             continue
         try:
-            tables.append((grid, read_table(grid, picks, str(grid.sheet), settings)))
+            tables += read_tables(grid, picks, str(grid.sheet), settings)
         except NoTableError as refusal:
             if picks.sheet:
                 raise
-            if len(grids) > 1 and _has_years(grid):
+            if len(grids) > 1 and has_years(grid):
                 raise ViabilityError(f"{refusal} Or give --sheet for each of the other sheets.") from None
             refusals.append(refusal)
             left_out.append(str(grid.sheet))
@@ -48,37 +47,31 @@ def workbook_tables(
         raise ViabilityError(found.faults[(found.with_years or list(found.faults))[0]])
     if not tables:
         raise refusals[0] if refusals else ViabilityError(f"{name}: has no visible sheet but of totals. Give --sheet.")
-    if len(tables) > 1 and all((table.cells["stock"] == table.cells["source_column"]).all() for _, table in tables):
-        tables = _named_by_sheet(tables, picks, settings)
-    sheets = [str(grid.sheet) for grid, _ in tables]
+    read = [grid for grid in grids if any(each.grid.sheet == grid.sheet for each in tables)]
+    sheets, cells = [str(grid.sheet) for grid in read], [each.table.cells for each in tables]
+    # One header over the counts of every sheet says what was counted, and not where.
+    names = {name for each in cells for name in (*each["stock"].unique(), *each["source_column"].unique())}
+    if len(read) > 1 and len(names) == 1:
+        named = ((grid, picks.model_copy(update={"name": grid.sheet})) for grid in read)
+        tables = [part for grid, own in named for part in read_tables(grid, own, str(grid.sheet), settings)]
+    is_one_each = all(each.table.is_one_stock for each in tables)
     choices = " ".join(f"--sheet {shell_word(sheet)}" for sheet in sheets)
     # The sheet that cannot be read may be the one that was meant, and another only a draft of it.
-    if found.with_years and not (len(tables) > 1 and all(table.is_one_stock for _, table in tables)):
+    if found.with_years and not (len(read) > 1 and is_one_each):
         raise ViabilityError(f"{found.faults[found.with_years[0]]} To load the rest without it, give {choices}.")
-    if len(tables) > 1 and not picks.sheet and not all(table.is_one_stock for _, table in tables):
+    if len(read) > 1 and not picks.sheet and not is_one_each:
         raise ViabilityError(
             f"{name}: has counts on several sheets. Give --sheet for each to read, choosing from {choices}."
         )
-    if len(tables) == 1 and (not picks.sheet or re.fullmatch(r"(?i)(sheet|tabelle|feuil|hoja|data) ?\d*", sheets[0])):
-        grid = tables[0][0]
-        tables = [(grid, read_table(grid, picks, Path(file.name).stem, settings))]
+    if len(read) == 1 and (not picks.sheet or re.fullmatch(r"(?i)(sheet|tabelle|feuil|hoja|data) ?\d*", sheets[0])):
+        tables = read_tables(read[0], picks, Path(file.name).stem, settings)
     skipped = f" Sheets left out, being hidden, totals or without counts: {listed(left_out, 20)}." if left_out else ""
-    if len(tables) > 1 and not all(table.is_one_stock for _, table in tables):
+    if len(read) > 1 and not is_one_each:
         skipped += " A name that is on several sheets is taken as one stock."
     return tables, f"A workbook. Sheets read: {listed(sheets, 20)}.{skipped}" + "".join(
         f" Warning, not read: {why}" for why in found.faults.values()
     )
 
 
-def _named_by_sheet(tables: list[tuple[Grid, Table]], picks: Picks, settings: LoadSettings) -> list[tuple[Grid, Table]]:
-    """One header over the counts of every sheet says what was counted, and not where."""
-    if len({name for _, table in tables for name in table.cells["stock"].unique()}) > 1:
-        return tables
-    return [
-        (grid, read_table(grid, picks.model_copy(update={"name": grid.sheet}), str(grid.sheet), settings))
-        for grid, _ in tables
-    ]
-
-
-def _has_years(grid: Grid) -> bool:
+def has_years(grid: Grid) -> bool:
     return any(sum(map(is_plausible_year, grid.cells[at].head(100).unique())) >= FEWEST_YEARS for at in grid.columns)

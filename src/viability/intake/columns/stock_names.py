@@ -8,13 +8,14 @@ import polars as pl
 from viability._base.errors import ViabilityError
 from viability._settings.load import Picks
 from viability.intake.aliases import header_key
-from viability.intake.columns.roles import NAMING, Roles
+from viability.intake.columns.roles import NAMING, Roles, restates_year
 from viability.intake.columns.summaries import is_note
 from viability.intake.layouts.cells import is_missing
 from viability.intake.layouts.sheet import Sheet
-from viability.intake.layouts.vocabulary import label_kind, says, words_of
+from viability.intake.layouts.vocabulary import PLACE_CODE, label_kind, says, words_of
 
 _REPEATS_BY_CHANCE = 0.05
+_MOST_DECIMAL_CODES = 10
 _CODE_WORDS = {"id", "code", "no", "nr", "number", "num"}
 
 
@@ -32,7 +33,17 @@ def is_code(sheet: Sheet, at: str) -> bool:
     if label_kind(header) not in ("place", "section", "species") or sheet.is_empty(at):
         return False
     is_so_headed = words[-1] in _CODE_WORDS or (len(words) == 1 and not words[0].endswith("s"))
-    return is_so_headed and 2 * sheet.body[at].n_unique() <= sheet.body.height
+    return is_so_headed and not has_decimals(sheet, at) and 2 * sheet.body[at].n_unique() <= sheet.body.height
+
+
+def has_decimals(sheet: Sheet, at: str) -> bool:
+    """As measurements have, and names seldom do."""
+    given = sheet.body[at].drop_nulls().unique()
+    return (
+        sheet.is_numeric(at)
+        and len(given) > _MOST_DECIMAL_CODES
+        and 2 * given.str.contains(r"\.\d*[1-9]").sum() > len(given)
+    )
 
 
 def _labels(sheet: Sheet, roles: Roles) -> dict[str, str | None]:
@@ -40,7 +51,10 @@ def _labels(sheet: Sheet, roles: Roles) -> dict[str, str | None]:
     kinds = {
         at: label_kind(header)
         for at in roles.unused
-        if (header := sheet.headers.get(at)) and not is_note(header) and (sheet.is_text(at) or is_code(sheet, at))
+        if (header := sheet.headers.get(at))
+        and not is_note(header)
+        and (sheet.is_text(at) or is_code(sheet, at))
+        and not restates_year(sheet, roles, at)
     }
     return {at: kind for at, kind in kinds.items() if kind != "circumstance" and sheet.body[at].n_unique() > 1}
 
@@ -116,7 +130,10 @@ def require_distinct_stocks(sheet: Sheet, roles: Roles, picks: Picks) -> None:
     body = sheet.body.filter(pl.col("row_fault").is_null())
     identity = _identity(roles)
     keys = [*filter(None, [roles.year]), *identity]
-    labels = {at: kind for at, kind in _labels(sheet, roles).items() if _changes_within(body, at, identity)}
+    codes = {at: "place" for at in roles.unused if roles.stock and PLACE_CODE.fullmatch(sheet.header(at).casefold())}
+    # Places that are added up are many in one year. A code that changes between years joins two series.
+    codes = {} if picks.duplicates else codes
+    labels = {at: kind for at, kind in (codes | _labels(sheet, roles)).items() if _changes_within(body, at, identity)}
     if roles.stock and picks.duplicates == "sum":
         labels = {at: kind for at, kind in labels.items() if kind != "section"}
     if not labels:

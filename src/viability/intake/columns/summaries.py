@@ -45,23 +45,25 @@ def without_rows(sheet: Sheet, where: pl.Expr, kind: str) -> Sheet:
     return replace(sheet, body=sheet.body.filter(~is_out), reading=reading)
 
 
+def without_named(sheet: Sheet, name: pl.Expr, names: Sequence[str], kind: str) -> Sheet:
+    """Less the rows of these names, which a saved layout then lists."""
+    return replace(without_rows(sheet, name.is_in(names), kind), left_out=(*sheet.left_out, *names)) if names else sheet
+
+
 def _has_its_parts(sheet: Sheet, year: str, at: str, whole: str, counts: Sequence[str]) -> bool:
-    """Whether, in each of a total's years, the rows that start with its name come to most of it."""
+    """Whether, in each of a total's years, the rows that start with its name come to most of it, and seldom pass it."""
     sizes = np.nansum(list(numbers_in(sheet.body, counts).values()), axis=0) if counts else np.ones(sheet.body.height)
     is_part = pl.col(at).str.starts_with(re.sub(_WHOLE, "", whole)) & ~pl.col(at).str.contains(_WHOLE)
     size = pl.col("size")
     years = sheet.body.with_columns(size=pl.Series(sizes)).group_by(year)
-    return years.agg(held=size.filter(is_part).sum() >= 0.9 * size.filter(pl.col(at) == whole).max())["held"].all()
+    parts, total = size.filter(is_part), size.filter(pl.col(at) == whole).max()
+    found = years.agg(is_held=parts.sum() >= 0.9 * total, is_passed=0.9 * parts.max() > total)
+    return found["is_held"].all() and 2 * found["is_passed"].sum() <= found["is_passed"].count()
 
 
-def _is_total(sheet: Sheet, year: str, names: Sequence[str], counts: Sequence[str]) -> pl.Expr:
-    """By a word in place of the year or name, or by Total in a column where the stock's other rows have its parts."""
+def _is_total(sheet: Sheet, year: str, names: Sequence[str]) -> pl.Expr:
+    """By a word in place of the year, or by Total in a column where the stock's other rows have its parts."""
     marks = [pl.col(year).str.contains(r"(?i)^(grand |sub)?(totals?|sum|average|avg|mean|median|min|max)\b")]
-    for at in names[:1]:
-        given = sheet.body[at].drop_nulls().unique()
-        for whole in given.filter(given.str.contains(_WHOLE)):
-            if _has_its_parts(sheet, year, at, whole, counts):
-                marks.append(pl.col(at) == whole)
     for at in sheet.headers:
         if at not in (year, *names[:1]) and sheet.is_text(at) and sheet.body[at].str.contains(_TOTAL).any():
             says_total = pl.col(at).str.contains(_TOTAL).fill_null(False)
@@ -70,8 +72,8 @@ def _is_total(sheet: Sheet, year: str, names: Sequence[str], counts: Sequence[st
     return pl.any_horizontal(marks)
 
 
-def without_totals_and_notes(sheet: Sheet, year: str, names: Sequence[str], counts: Sequence[str] = ()) -> Sheet:
-    """The notes are closing rows with one cell of text."""
+def without_totals_and_notes(sheet: Sheet, year: str, names: Sequence[str], counts: Sequence[str] | None) -> Sheet:
+    """The notes are closing rows with one cell of text. Without ``counts``, no name is taken for a total's."""
     cells = pl.col(sheet.grid.columns)
     is_lone_text = (pl.sum_horizontal(cells.is_not_null()) == 1) & pl.coalesce(sheet.grid.columns).str.contains(
         r"^\D*\p{L}{2}"
@@ -83,4 +85,13 @@ def without_totals_and_notes(sheet: Sheet, year: str, names: Sequence[str], coun
     sheet = without_rows(sheet, is_closing, "holding only a note")
     goals = [text for text in sheet.body[year].drop_nulls().unique() if says(text, "numbers.goal")]
     sheet = without_rows(sheet, pl.col(year).is_in(goals), "holding goals")
-    return without_rows(sheet, _is_total(sheet, year, names, counts), "holding totals")
+    is_total = _is_total(sheet, year, names)
+    for at in names[:1] if counts is not None else ():
+        given = sheet.body[at].drop_nulls().unique().sort()
+        wholes = [
+            each
+            for each in given.filter(given.str.contains(_WHOLE))
+            if _has_its_parts(sheet, year, at, each, counts or ())
+        ]
+        sheet = without_named(sheet, pl.col(at), wholes, "holding totals")
+    return without_rows(sheet, is_total, "holding totals")

@@ -12,11 +12,10 @@ from viability.intake.columns.roles import Roles
 from viability.intake.layouts.cells import as_name
 from viability.intake.layouts.sheet import Sheet
 from viability.intake.layouts.table import Table
-from viability.intake.layouts.vocabulary import label_kind, words_of
+from viability.intake.layouts.vocabulary import PLACE_CODE, label_kind, words_of
 from viability.intake.layouts.years import year_columns
 
 _TAXON = re.compile(r"aou|alpha|genus|family|english|tsn|aphia|euring|species|taxon|spp?(code|id)")
-_PLACE_CODE = re.compile(r"(country|state|route|site|plot|station|transect)(num|number|no|id|code)")
 # Alone, these may head a list of species as well as of places.
 _VAGUE = ("name", "stock", "population")
 
@@ -60,7 +59,7 @@ def _label(columns: list[str]) -> pl.Expr:
 def _kind(sheet: Sheet, at: str) -> str | None:
     header = sheet.headers.get(at, "")
     # NOAA's COMMON_POPULATION_NAME is no common name of a species.
-    if _PLACE_CODE.fullmatch("".join(words_of(header))) or {"population", "pop"} & set(words_of(header)):
+    if PLACE_CODE.fullmatch("".join(words_of(header))) or {"population", "pop"} & set(words_of(header)):
         return "place"
     if any(map(_TAXON.match, words_of(header))):
         return "species"
@@ -98,7 +97,7 @@ def _pooled_places(sheet: Sheet, roles: Roles, seen: list[str]) -> list[str]:
 
     def is_label(at: str) -> bool:
         words = words_of(sheet.headers[at])
-        is_code = _PLACE_CODE.fullmatch("".join(words)) or (len(words) == 1 and not words[0].endswith("s"))
+        is_code = PLACE_CODE.fullmatch("".join(words)) or (len(words) == 1 and not words[0].endswith("s"))
         return sheet.is_text(at) or bool(is_code)
 
     return [at for at in roles.unused if _kind(sheet, at) == "place" and is_label(at) and is_lasting(at)]

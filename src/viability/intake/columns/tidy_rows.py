@@ -11,6 +11,7 @@ from functools import partial
 import polars as pl
 
 from viability._base.errors import ViabilityError
+from viability._base.text import counted
 from viability._base.tidy import AGES, IDENTITY, VALUES, with_free_blanks
 from viability._settings.load import Picks
 from viability.intake.columns.count_types import LOG_UNITS, with_count_type
@@ -20,12 +21,14 @@ from viability.intake.columns.origin import with_origin
 from viability.intake.columns.wild_share import COUNT_COLUMNS, SHARE_COLUMNS, with_wild_share
 from viability.intake.formats.grid import Grid
 from viability.intake.layouts.cells import MARK_NAMES, as_name, as_number, find_decimal_mark
+from viability.intake.layouts.sheet import place_of
 from viability.intake.layouts.table import Table
 from viability.intake.layouts.years import year_columns
 
 _NUMBERS = tuple(column for column, dtype in VALUES.items() if dtype == pl.Float64)
 _ORIGINS = (*SHARE_COLUMNS[1:], *COUNT_COLUMNS)
 _SHARES = (*SHARE_COLUMNS, *AGES, "count_cv", "count_alpha", "harvest_rate")
+_LETTERED = r"^([0-9](?:[0-9.,]*[0-9])?) ?[(\[]?([a-z])(?:, ?[a-f])*[)\]/]?$"
 _FISH = ("count", "catch", "recruits", "wild_broodstock", "wild_for_abundance", "wild_for_trend")
 
 
@@ -39,6 +42,7 @@ def tidy_rows(grid: Grid, table: Table, file_number: int, picks: Picks) -> tuple
     cells = _with_missing_codes(
         cells, [column for column in (*_NUMBERS, *passing) if column in given], picks, grid.name
     )
+    cells, on_footnotes = _without_footnote_letters(cells, place_of(grid))
     mark = picks.decimal_mark or find_decimal_mark(cells, written, grid.name, grid.separator)
     names: dict[str, Callable[[pl.Expr], pl.Expr]] = dict.fromkeys((*IDENTITY, "mpg"), as_name)
     values: dict[str, Callable[[pl.Expr], pl.Expr]] = {
@@ -68,7 +72,7 @@ def tidy_rows(grid: Grid, table: Table, file_number: int, picks: Picks) -> tuple
         ),
         pl.col("year", *values).name.suffix("_text"),
     )
-    place = f"{grid.name}, sheet {grid.sheet}" if grid.sheet else grid.name
+    place = place_of(grid)
     if picks.count_type in LOG_UNITS and not table.has_count:
         raise ViabilityError(
             f"{place}: the count is wild plus hatchery fish, and logarithms cannot be added. "
@@ -78,7 +82,7 @@ def tidy_rows(grid: Grid, table: Table, file_number: int, picks: Picks) -> tuple
     rows, lines = with_wild_share(rows, given, table.has_count, picks.share_units, grid.name)
     rows, on_error = with_count_cv(rows, given)
     rows, on_harvest = as_fraction(rows, "harvest_rate")
-    lines += [*on_origin, *on_type, *on_error, *on_harvest]
+    lines += [*on_footnotes, *on_origin, *on_type, *on_error, *on_harvest]
     if picks.scale not in (None, 1):
         rows = rows.with_columns(pl.col(_FISH) * picks.scale)
         lines.append(f"Counts, catches and recruits are multiplied by {picks.scale:,}.")
@@ -104,6 +108,24 @@ def _with_missing_codes(cells: pl.DataFrame, columns: list[str], picks: Picks, p
             "If that means no survey, as it does in TRIM's files, give --missing -1."
         )
     return cells
+
+
+def _without_footnote_letters(cells: pl.DataFrame, place: str) -> tuple[pl.DataFrame, list[str]]:
+    """Footnotes are lettered from a. Any other letter after several counts may be a unit, as in 12k."""
+    letters = cells["count"].str.extract(_LETTERED, 2)
+    if not (used := set(letters.drop_nulls())):
+        return cells, []
+    first = cells.filter(letters.is_not_null()).row(0, named=True)
+    if used <= set("abcdef") and "a" in used:
+        how_many = counted(letters.count(), "count")
+        line = f"Warning: the letter after {how_many}, as in '{first['count']}', is taken for a footnote's mark."
+        return cells.with_columns(pl.col("count").str.replace(_LETTERED, "$1")), [line]
+    if letters.count() > max(2, cells.height / 20):
+        raise ViabilityError(
+            f"{place}, row {first['source_row']}: a letter follows the count '{first['count']}' and others, and may be "
+            "a unit. Write the counts as plain numbers."
+        )
+    return cells, []
 
 
 def _read_column(column: pl.Series, reader: Callable[[pl.Expr], pl.Expr]) -> pl.Series:

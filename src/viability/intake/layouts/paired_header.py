@@ -27,7 +27,7 @@ def paired_header(grid: Grid, index: int) -> tuple[int, dict[str, str], dict[str
             continue
         if lower == index + 2:  # Year may stand beside a banner, over all three rows
             above = [top if names_a_year([top]) else cell for top, cell in zip(row(index), above, strict=True)]
-        headers, groups = _joined(grid.columns, above, below)
+        headers, groups = joined_headers(grid.columns, above, below)
         if any(error_kind(cell) and role_of(cell) == Role.ERROR and not is_state(cell, below) for cell in below):
             if any(above[1:]) and (groups or lower == index + 1):
                 return lower, headers, groups
@@ -36,7 +36,7 @@ def paired_header(grid: Grid, index: int) -> tuple[int, dict[str, str], dict[str
     return without_errors
 
 
-def _joined(columns: Sequence[str], above: list[str], below: list[str]) -> tuple[dict[str, str], dict[str, str]]:
+def joined_headers(columns: Sequence[str], above: list[str], below: list[str]) -> tuple[dict[str, str], dict[str, str]]:
     groups: dict[str, str] = {}
     headers, name = {}, ""
     for at, upper, own in zip(columns, above, below, strict=True):

@@ -15,7 +15,7 @@ from viability.intake.formats.grid import Grid, NoTableError
 from viability.intake.layouts.body import body_of, with_row_faults
 from viability.intake.layouts.cells import is_missing
 from viability.intake.layouts.header import header_of, with_row_above, without_footnotes
-from viability.intake.layouts.paired_header import paired_header
+from viability.intake.layouts.paired_header import joined_headers, paired_header
 from viability.intake.layouts.years import is_plausible_year
 
 _NUMBER_LIKE = r"^[-+<>~]? ?[.,]?[0-9][-+0-9.,eE '\u00a0\u202f]*%?$"
@@ -36,6 +36,9 @@ class Sheet:
     """Under a two-row header, the name that stands above each column."""
     witnesses: tuple[int, ...] = ()
     """Rows that --where left out for their species, and that stay only to show which surveys were made."""
+    header_rows: tuple[int, ...] = ()
+    left_out: tuple[str, ...] = ()
+    """The names of the rows that were taken for something other than a stock."""
 
     @cached_property
     def _tallies(self) -> dict[str, tuple[int, int]]:
@@ -55,6 +58,9 @@ class Sheet:
         given, numbers = self._tallies[at]
         return 2 * numbers < given
 
+    def is_numeric(self, at: str) -> bool:
+        return self.has_numbers(at) and not self.is_text(at)
+
     def find(self, wanted: str, option: str) -> str:
         """The column that an option names."""
         exact = [at for at, header in self.headers.items() if header == wanted]
@@ -73,6 +79,9 @@ class Sheet:
             f"{self.place}: has no column '{wanted}'. Give {option} one of: {self.quoted(list(self.headers))}."
         )
 
+    def header(self, at: str) -> str:
+        return self.headers.get(at, f"column {int(at) + 1}")
+
     def quoted(self, columns: Sequence[str]) -> str:
         return listed(
             [f"'{self.headers[at][:60]}'" if at in self.headers else f"column {int(at) + 1}" for at in columns], 40
@@ -80,35 +89,56 @@ class Sheet:
 
 
 def sheet_of(grid: Grid, picks: Picks) -> Sheet:
-    place = f"{grid.name}, sheet {grid.sheet}" if grid.sheet else grid.name
-    index, has_years_across = header_of(grid, picks, place)
+    """With the header that the grid seems to have."""
+    index, has_years_across = header_of(grid, picks, place_of(grid))
     if not has_years_across and (paired := paired_header(grid, index)):
-        return _under_two_rows(grid, place, *paired)
-    row, width, *cells = grid.cells.row(index) if index >= 0 else (0, grid.cells["width"].mode().min())
-    written = {str(at): " ".join(cell.split()) for at, cell in enumerate(cells) if cell}
-    joined = written if has_years_across else with_row_above(grid, row, written)
+        lower, headers, groups = paired
+        return replace(sheet_under(grid, tuple(grid.cells["row"][lower - 1 : lower + 1]), headers), groups=groups)
+    rows = (grid.cells["row"][index],) if index >= 0 else ()
+    written = _written(grid, rows[0]) if rows else {}
+    if rows and not has_years_across and (joined := with_row_above(grid, rows[0], written)) != written:
+        return sheet_under(grid, (rows[0] - 1, rows[0]), _without_marks(joined, False))
+    return sheet_under(grid, rows, headers_under(grid, rows, has_years_across), has_years_across)
+
+
+def place_of(grid: Grid) -> str:
+    return f"{grid.name}, sheet {grid.sheet}" if grid.sheet else grid.name
+
+
+def _written(grid: Grid, row: int) -> dict[str, str]:
+    cells = next(iter(grid.cells.filter(row=row).select(grid.columns).to_dicts()), {})
+    return {at: " ".join(cell.split()) for at, cell in cells.items() if cell}
+
+
+def _without_marks(headers: dict[str, str], has_years_across: bool) -> dict[str, str]:
+    """A footnote's mark stays on a year, which it makes provisional, and where it tells two headers apart."""
     bare = {
         at: header if has_years_across and is_plausible_year(header) else without_footnotes(header)
-        for at, header in joined.items()
+        for at, header in headers.items()
     }
     n_alike = Counter(bare.values())
-    headers = {at: header if n_alike[header] == 1 else joined[at] for at, header in bare.items()}
-    place += f", row {row}" if row else ""
-    body, passed_over = body_of(grid, row, written)
-    if body.is_empty():
-        raise NoTableError(f"{place}: has a header but no rows under it. Check that it is complete.")
-    if joined != written:
-        passed_over += (f"The names in row {row} start in the row above.",)
-    return Sheet(grid, place, headers, with_row_faults(grid, body, int(width)), has_years_across, passed_over)
+    return {at: header if n_alike[header] == 1 else headers[at] for at, header in bare.items()}
 
 
-def _under_two_rows(grid: Grid, place: str, index: int, headers: dict[str, str], groups: dict[str, str]) -> Sheet:
-    """`index` is that of the lower row."""
-    upper, row = grid.cells["row"][index - 1 : index + 1]
-    place += f", row {upper}"
-    body, passed_over = body_of(replace(grid, cells=grid.cells.filter(pl.col("row") != upper)), row, headers)
+def headers_under(grid: Grid, rows: Sequence[int], has_years_across: bool) -> dict[str, str]:
+    """Each column's header. A name in an upper row also stands over the blank cells to its right."""
+    if len(rows) < 2:
+        return _without_marks(_written(grid, rows[0]) if rows else {}, has_years_across)
+    above, below = (headers_under(grid, some, has_years_across) for some in (rows[:-1], rows[-1:]))
+    if has_years_across:
+        return above | below
+    return joined_headers(grid.columns, *([each.get(at, "") for at in grid.columns] for each in (above, below)))[0]
+
+
+def sheet_under(grid: Grid, rows: tuple[int, ...], headers: dict[str, str], has_years_across: bool = False) -> Sheet:
+    """``rows`` are those of the header."""
+    place = place_of(grid) + (f", row {rows[0]}" if rows else "")
+    widths = grid.cells.filter(pl.col("row").is_in(rows))["width"].to_list() or [grid.cells["width"].mode().min()]
+    lower = replace(grid, cells=grid.cells.filter(~pl.col("row").is_in(rows[:-1])))
+    body, passed_over = body_of(lower, max(rows, default=0), _written(grid, rows[0]) if len(rows) == 1 else headers)
     if body.is_empty():
         raise NoTableError(f"{place}: has a header but no rows under it. Check that it is complete.")
-    width = max(grid.cells["width"][index - 1 : index + 1])
-    reading = (*passed_over, f"The header is rows {upper} and {row}.")
-    return Sheet(grid, place, headers, with_row_faults(grid, body, width), False, reading, groups)
+    if len(rows) > 1:
+        passed_over += (f"The header is rows {' and '.join(map(str, rows))}.",)
+    body = with_row_faults(grid, body, max(widths))
+    return Sheet(grid, place, headers, body, has_years_across, passed_over, header_rows=rows)

@@ -32,3 +32,5 @@ class Table:
     """For each `source_row`, the columns of `tidy.OCCASION`, with the day as a date, and `is_witness`."""
     lists: tuple[str, str, bool] | None = None
     """The headers that say what a survey saw and where, and whether what it saw are plainly species."""
+    may_be_stocks: tuple[str, ...] = ()
+    """Columns and rows that a guess leaves out, though they could be stocks."""

@@ -7,6 +7,7 @@ from functools import cache, lru_cache
 
 from viability._base.resources import SCHEMAS
 
+PLACE_CODE = re.compile(r"(country|state|route|site|plot|station|transect)(num|number|no|id|code)")
 _QUANTILES = {2.5, 5, 10, 90, 95, 97.5}
 
 
@@ -37,7 +38,19 @@ def words_of(header: str) -> tuple[str, ...]:
     spaced = re.sub(r"\bs\.([ed])\b", r"s\1", re.sub(r"\bc\.([vil])\b", r"c\1", spaced))
     spaced = re.sub(r"coef\w*\W+(of )?var\w*", "cv", spaced.replace("_", " "))
     spaced = re.sub(r"\bt(erm)?\. ?run\b", "terminal run", spaced)
-    return tuple(re.findall(r"[^\W\d_]+|\d+(?:\.\d+)?|%", spaced))
+    return tuple(map(_spelled_out, re.findall(r"[^\W\d_]+|\d+(?:\.\d+)?|%", spaced)))
+
+
+def _spelled_out(word: str) -> str:
+    """As harv is harvest, and spwnrs is spawners."""
+    if len(word) < 4 or _is_in(word, *_lists()):
+        return word
+    fits = (
+        whole
+        for whole in sorted(_lists()["either.shortened"])
+        if whole.startswith(word) or word.removesuffix("s") == whole[0] + re.sub("[aeiou]|s$", "", whole[1:])
+    )
+    return next(fits, word)
 
 
 def _is_in(word: str, *kinds: str) -> bool:
@@ -137,3 +150,10 @@ def label_kind(header: str) -> str | None:
 def is_unit(cell: str) -> bool:
     words = [word for word in words_of(cell) if not word[0].isdigit() and word != "s"]
     return bool(re.fullmatch(r"[(\[].*[)\]]", cell)) or all(_is_in(word, "units.words") for word in words)
+
+
+def names_a_species(text: str) -> bool:
+    """Whether it is just the name of a salmon, such as "Pink salmon"."""
+    species = tomllib.loads((SCHEMAS / "species.toml").read_text(encoding="utf-8")).values()
+    names = {name.removesuffix(" salmon") for each in species for name in (*each["names"], *each.get("exact", ()))}
+    return " ".join(words_of(text)).removesuffix(" salmon") in names

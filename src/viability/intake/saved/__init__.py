@@ -1,0 +1,1 @@
+"""Readings saved as files, which a user can correct and give back."""
