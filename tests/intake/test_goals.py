@@ -2,12 +2,15 @@ import json
 from pathlib import Path
 
 import pandas as pd
+import polars as pl
 import pytest
 import xlsxwriter
 
 from viability import ViabilityError, intake, read_settings
 from viability._base.tidy import GOALS
-from viability._settings.load import LoadSettings
+from viability._settings.load import LoadSettings, Picks
+from viability.intake.formats.delimited import grid_from_text
+from viability.intake.goals.table import goal_table
 
 PLAIN = [("Alder Creek", 1500), ("Río Claro", None)]
 
@@ -118,3 +121,95 @@ def test_goals_lie_beside_the_settings_and_may_lie_among_the_counts(tmp_path):
 def test_agencies_goals_are_read_whole(shared, name, picks, n_rows):
     (source,) = intake.read_goals(LoadSettings(goals=str(shared / f"data/review/{name}.csv"), **picks))
     assert source.rows.height == n_rows
+
+
+def misread(shared, name, **picks):
+    return intake.read_goals(LoadSettings(goals=str(shared / f"data/misread_again/goals_{name}.csv"), **picks))[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "picks", "option", "answer", "goals"),
+    [
+        ("thousands_title", {}, "scale", 1000, [1500, 750]),
+        ("thousands_unit", {}, "scale", 1000, [1500, 750]),
+        ("thousands_hdr", {"goal": "Goal (thousands)"}, "scale", 1000, [1500, 750]),
+        ("thousands_hdr", {}, "scale", 1, [1.5, 0.75]),
+        ("dot", {}, "decimal_mark", ",", [1500, 750, 2000]),
+        ("long_by_type", {}, "where", "Goal_Type = 'Lower target'", [400, 750, 300]),
+        ("long_by_parameter", {"goal_name": "CU", "goal": "median"}, "where", "par = 'Smsy'", [3100, 820]),
+    ],
+)
+def test_a_doubt_names_the_option_that_settles_it(shared, name, picks, option, answer, goals):
+    with pytest.raises(ViabilityError, match=f"--{option.replace('_', '-')}"):
+        misread(shared, name, **picks)
+    assert misread(shared, name, **picks, **{option: answer}).rows["goal"].to_list() == goals
+
+
+def test_marks_headings_and_totals_are_not_populations(shared):
+    counts = pl.DataFrame({"stock": ["Alder Creek"], "survey_method": ""})
+    rows, _ = intake.without_marks(misread(shared, "name_foot").rows, counts, LoadSettings())
+    assert rows["population"].to_list() == ["Alder Creek", "Birch Creek"]
+    assert misread(shared, "subhead").rows["population"].to_list() == ["Alder Creek", "Birch Creek", "Cedar Creek"]
+
+
+@pytest.mark.parametrize(
+    ("body", "names"),
+    [
+        ("A,5\nB,7\nCoast total,12\nC,3\nTotal for all,15", ["A", "B", "C"]),
+        ("North,\nA,5\nB,\nTotal North,9", ["A", "B"]),
+        ("A,\nB,7\nTotal,7", ["A", "B"]),
+        ("A,5\nB,7\nSkagit total,90", ["A", "B", "Skagit total"]),
+    ],
+)
+def test_a_heading_or_a_named_total_needs_proof(folder, body, names):
+    assert read(f"pop,goal\n{body}\n").rows["population"].to_list() == names
+
+
+@pytest.mark.parametrize("goals", [("1.500", "2.000"), ("1.234", "2000"), ("1.5k", "7"), ("10\u00b3", "7")])
+def test_a_goal_that_may_be_a_thousand_times_off_is_refused(folder, goals):
+    with pytest.raises(ViabilityError, match="row 2"):
+        read("pop,goal\nA,{}\nB,{}\n".format(*goals))
+
+
+def test_decimals_and_marked_numbers_are_read(folder):
+    assert read("pop,goal\nA,1.500\nB,0.750\n").rows["goal"].to_list() == [1.5, 0.75]
+    source = read('pop,Escapement goal\nA,"1,500*"\nB,1500 2/\nC,1500a\nD,1500 [1]\n')
+    assert source.rows["goal"].to_list() == [1500] * 4
+    assert any("'1,500*'" in line for line in source.reading)
+
+
+def test_the_scale_multiplies_only_tiers_of_the_goal(folder):
+    source = read("pop,cbp_low,cbp_high,qet,Target year\nA,1.1,2,50,2030\n", goal="cbp_low", scale=1000)
+    assert json.loads(source.rows["goal_columns"][0]) == {
+        "cbp_low": 1100,
+        "cbp_high": 2000,
+        "qet": 50,
+        "target_year": 2030,
+    }
+    assert source.reading[-2] == "Multiplied by 1,000: 'cbp_low', 'cbp_high'."
+    assert "'qet', 'Target year'" in source.reading[-1]
+
+
+def test_beside_counts_only_the_goals_own_entry_scales_or_chooses_them(folder):
+    def goals(**more):
+        return intake.read_goals(LoadSettings(goals="plan.csv", **more), has_counts=True)[0].rows["goal"].to_list()
+
+    picks = {"scale": 1000, "where": "pop = 'A'"}
+    Path("plan.csv").write_text("pop,goal\nA,5\nB,7\n")
+    assert goals(**picks) == goals(sources=[{"file": "*.csv", **picks}]) == [5, 7]
+    assert goals(scale=10, sources=[{"file": "plan.csv", **picks}]) == [5000]
+    Path("plan.csv").write_text("pop,goal\n,(000)\nA,5\n")
+    with pytest.raises(ViabilityError, match=r'goals are scaled.*file = "plan\.csv"'):
+        goals(scale=1000)
+
+
+def test_options_without_effect_are_warned_of(folder):
+    reading = read("pop,goal\nA,5\n", stock="x", duplicates="sum", sheet="S", esu="E").reading
+    assert [line.split()[1] for line in reading if "no effect" in line] == ["--stock", "--duplicates", "--sheet"]
+
+
+def test_the_headers_row_can_be_given():
+    grid = grid_from_text("stock,goal,by\n\npop,goal\nA,5\n", "goals.csv")
+    assert goal_table(grid, Picks(), LoadSettings(), header_row=3).sheet.body["row"].to_list() == [4]
+    with pytest.raises(ViabilityError, match="row 2: is empty"):
+        goal_table(grid, Picks(), LoadSettings(), header_row=2)

@@ -23,6 +23,8 @@ def add_commands(commands: Commands) -> None:
         _add_kind(kinds, kind)
     parser = add_command(kinds, "table", decide_table)
     parser.add_argument("file", metavar="FILE", help="with the columns kind, name and reason, and any of the options")
+    parser.add_argument("--sheet", metavar="NAME", help="the workbook's sheet, where several have decisions")
+    parser.add_argument("--where", metavar="EXPRESSION", help="keep only the rows that meet this SQL condition")
     _add_dry_run(parser)
     add_format(add_command(kinds, "list", list_decisions))
 
@@ -67,7 +69,10 @@ def decide_table(options: Options) -> None:
     from viability.intake import read_decisions
     from viability.pipelines.deciding import Request
 
-    _record(options, [Request.of(row) for row in read_decisions(options.file)])
+    decisions, reading = read_decisions(options.file, options.sheet, options.where)
+    for line in reading:
+        print(printable(line))
+    _record(options, [Request.of(row) for row in decisions])
 
 
 def _record(options: Options, requests: "Sequence[Request]") -> None:

@@ -33,6 +33,8 @@ class Request:
     level: str = ""
     place: str = ""
     """Its file and row, if it comes from a table."""
+    bare_name: str = ""
+    """The name without a table's footnote marks, for when nothing has it as written."""
     options: Row = field(default_factory=dict)
     """Those of its kind, such as a year or a rating."""
 
@@ -65,6 +67,8 @@ def _one(request: Request, subjects: Sequence[tuple[Row, Sequence[object]]], nou
         and request.level in ("", subject["level"])
     ]
     found = [subject for subject, names in allowed if wanted in names]
+    if not found and request.bare_name:
+        found = [subject for subject, names in allowed if _plain(request.bare_name) in names]
     if len(found) == 1:
         return found[0]
     close = get_close_matches(wanted, {names[0] for _, names in allowed}, 5, 0.5)
@@ -84,6 +88,17 @@ def _one(request: Request, subjects: Sequence[tuple[Row, Sequence[object]]], nou
     raise ViabilityError(f"No {noun} is named '{request.name}'. Give the whole name of one, such as:{listed}")
 
 
+def _span(asked: str) -> tuple[int, int]:
+    if span := re.fullmatch(r"(\d{1,4})(?:\s*[-\u2010-\u2015]\s*(\d{1,4}))?", asked.strip()):
+        first, last = int(span[1]), int(span[2] or span[1])
+        # 1998-02 ends in 2002, but 2015-03 is likelier a month than a range that ends in 2103.
+        if first >= 1000 and len(span[2] or "") == 2 and (last >= first % 100 or (last - first) % 100 <= 50):
+            last = first + (last - first) % 100
+        if first <= last:
+            return first, last
+    raise ViabilityError(f"'{asked}' is not a year. Give one such as 2019, or a range such as 1995-1999.")
+
+
 class _Checker:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
@@ -91,6 +106,7 @@ class _Checker:
             str(row["decision_id"]): row for row in rows(connection, "decisions.every") if row["is_in_force"]
         }
         self._asked: list[Row] = []
+        self._preferred: dict[int, int] = {}
 
     @cached_property
     def _stocks(self) -> list[tuple[Row, Sequence[object]]]:
@@ -122,10 +138,7 @@ class _Checker:
     def _exclude(self, request: Request, subject: Row) -> Row:
         stock = next(each for each, _ in self._stocks if each["stock_id"] == subject["stock_id"])
         asked = request.options["year"]
-        span = re.fullmatch(r"(\d{1,4})(?:\s*[-\u2013]\s*(\d{1,4}))?", asked.strip())
-        if asked and not span:
-            raise ViabilityError(f"'{asked}' is not a year. Give one such as 2019, or a range such as 1995-1999.")
-        first, last = (int(span[1]), int(span[2] or span[1])) if span else (None, None)
+        first, last = _span(asked) if asked else (None, None)
         counts = zip(stock["years"], stock["counts"], strict=True)
         ground = {year: count for year, count in counts if (first or year) <= year <= (last or year)}
         if not ground:
@@ -140,11 +153,14 @@ class _Checker:
         surveys = rows(
             self._connection, "diff.surveys", run_a=self._review.run["run_id"], run_b=self._review.run["run_id"]
         )
-        if stock["stock_id"] not in {row["member_id"] for row in surveys}:
+        populations = {row["member_id"]: row["population_id"] for row in surveys}
+        if stock["stock_id"] not in populations:
             raise ViabilityError(
                 f"{_described(stock)} is not one of several surveys of a population in the newest run, so there is "
                 "nothing to prefer it to. If it is new, run `viability assess` first."
             )
+        if self._preferred.setdefault(populations[stock["stock_id"]], stock["stock_id"]) != stock["stock_id"]:
+            raise ViabilityError("An earlier row prefers another survey of this population. Keep one of the two.")
         return {}
 
     def _keep(self, request: Request, stock: Row) -> Row:
@@ -190,7 +206,7 @@ class _Checker:
 
     def _revoked(self, request: Request) -> Row:
         in_force = self._in_force
-        if not (found := in_force.pop(request.name.strip(), None)):
+        if not (found := in_force.pop(request.bare_name or request.name.strip(), None)):
             choices = f"Those in force are {', '.join(in_force)}" if in_force else "None is in force"
             raise ViabilityError(
                 f"Decision {request.name} is not in force. {choices}; `viability decide list` shows them."

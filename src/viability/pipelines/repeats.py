@@ -44,6 +44,12 @@ def refuse_a_repeat(decision: Row, others: Sequence[Row]) -> None:
     why = " Those counts are already left out." if decision["kind"] == "exclude" else ""
     if None in numbers:
         raise ViabilityError(f"It repeats an earlier row.{why} Remove one.")
+    # A newer override replaces one on record, but of two in one table neither is newer.
+    for earlier in _on_the_same(decision, others) if decision["kind"] == "override" else ():
+        if "decision_id" not in earlier:
+            raise ViabilityError(
+                f"An earlier row already rates {subject_words(decision)} '{earlier['rating']}'. Keep one of the two."
+            )
     if len(numbers) == 1:
         raise ViabilityError(f"That is decision {numbers[0]}, which is in force.{why} To renew it, revoke it first.")
     if numbers:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from viability._base.errors import ViabilityError
 from viability.intake.aliases import alias_of, header_key
-from viability.intake.formats.grid import HEADER_SEARCH_ROWS, Grid, NoTableError
+from viability.intake.formats.grid import NoTableError
 from viability.intake.layouts.header import without_footnotes
 from viability.intake.layouts.sheet import Sheet
 from viability.intake.layouts.vocabulary import words_of
@@ -19,22 +19,17 @@ _GOAL_WORDS = {"goal", "goals", "target", "targets", "objective"}
 # With any other word, as in "target year" or "harvest goal", it may be a goal for something else.
 _OF_ABUNDANCE = re.compile(
     r"recovery|delisting|viability|viable|minimum|management|population|abundance|escapement|spawn(ers?|ing)"
-    r"|natural|origin|wild|adults?|fish"
+    r"|natural|origin|wild|adults?|fish|in|of|thousands|x|s|1|1?000"
 )
+_TIER_WORDS = {*_GOAL_WORDS, "low", "lower", "min", "minimum", "mid", "medium", "high", "upper", "max", "maximum"}
 
 
-def header_row(grid: Grid, picked: Sequence[str]) -> int:
-    """Its index among the grid's rows."""
-    wanted = {header_key(without_footnotes(name)) for name in picked if not name.isdecimal()}
-
-    def merit(cells: Sequence[str | None]) -> tuple[bool, int, bool, bool, int]:
-        texts = [without_footnotes(cell) for cell in cells if cell]
-        has_no_number = not any(re.fullmatch(r"[-\d.,' ]+", text) for text in texts)
-        n_picked = len(wanted.intersection(map(header_key, texts)))
-        return len(texts) > 1, n_picked, any(map(_may_name, texts)), has_no_number, len(texts)
-
-    merits = [merit(row[2:]) for row in grid.cells.head(HEADER_SEARCH_ROWS).rows()]
-    return merits.index(max(merits))
+def merit(picked: Sequence[str | None], texts: list[str]) -> tuple[int, ...]:
+    """Of a row, as the header."""
+    wanted = {header_key(without_footnotes(name)) for name in picked if name and not name.isdecimal()}
+    has_no_number = not any(re.fullmatch(r"[-\d.,' ]+", text) for text in texts)
+    n_picked = len(wanted.intersection(map(header_key, texts)))
+    return len(texts) > 1, n_picked, any(map(_may_name, texts)), has_no_number, len(texts)
 
 
 def _may_name(header: str) -> bool:
@@ -65,6 +60,13 @@ def goal_column(sheet: Sheet, picked: str | None, name: str) -> str:
     if len(found) == 1 and (plain or all(w in _GOAL_WORDS or _OF_ABUNDANCE.fullmatch(w) for w in words[found[0]])):
         return found[0]
     raise _unclear(sheet, "is the goal", "--goal", plain or numbers)
+
+
+def tier_columns(sheet: Sheet, goal: str, taken: Sequence[str]) -> list[str]:
+    """The goal, and each column whose header adds only a tier to its words, as cbp_high does beside cbp_low."""
+    known = {*_TIER_WORDS, *words_of(sheet.headers.get(goal, "")), "in", "thousands"}
+    words = {at: set(words_of(header)) for at, header in sheet.headers.items() if at not in (goal, *taken)}
+    return [goal, *(at for at in words if words[at] <= known and words[at] & _TIER_WORDS)]
 
 
 def _unclear(sheet: Sheet, what: str, option: str, choices: list[str]) -> NoTableError:

@@ -13,16 +13,18 @@ from viability.intake.columns.identity import name_key, renamed, species_key
 from viability.intake.goals.headers import LABELS, kept_names
 from viability.intake.goals.table import GoalTable
 from viability.intake.layouts.cells import MARK_NAMES, as_name, as_number, find_decimal_mark, is_missing
+from viability.intake.layouts.plain import place_of
 
 
 def goal_rows(table: GoalTable, picks: Picks, settings: LoadSettings) -> tuple[pl.DataFrame, list[str]]:
     body, kept = table.sheet.body, kept_names(table.sheet, list(table.names.values()))
-    mark = picks.decimal_mark or _decimal_mark(table, kept)
+    mark = picks.decimal_mark or _decimal_mark(table, kept, picks)
     # The decimal mark of a workbook's true numbers is a point, whatever that of its text.
     numbers = body.select(
         as_number(pl.col(at), "." if at in table.sheet.grid.numeric_columns else mark).alias(at) for at in kept
     )
-    _require_positive(table, numbers[table.goal])
+    if (picks.scale or 1) > 1:
+        numbers = numbers.with_columns((pl.col(table.tiers) * picks.scale).round(9))
     texts = body.select(pl.when(~is_missing(pl.col(at))).then(at).alias(at) for at in kept)
     values = pl.DataFrame({name: texts[at] if numbers[at].is_nan().any() else numbers[at] for at, name in kept.items()})
     rows = body.select(
@@ -34,7 +36,9 @@ def goal_rows(table: GoalTable, picks: Picks, settings: LoadSettings) -> tuple[p
     )
     rows = renamed(rows.rename({"population": "stock"}), settings).rename({"stock": "population"})
     _require_one_row_each(table, rows)
-    return rows.select(GOALS.names()).cast(GOALS), [*_slips(table, numbers), *_reading(table, rows, values, mark)]
+    _require_positive(table, numbers[table.goal])
+    reading = [*_slips(table, numbers), *_reading(table, rows, values, mark), *_scaling(table, numbers, picks)]
+    return rows.select(GOALS.names()).cast(GOALS), reading
 
 
 def _name(table: GoalTable, label: str, picks: Picks) -> pl.Expr:
@@ -44,7 +48,7 @@ def _name(table: GoalTable, label: str, picks: Picks) -> pl.Expr:
     return name.fill_null({"esu": picks.esu, "species": picks.species}.get(label) or "").alias(label)
 
 
-def _decimal_mark(table: GoalTable, kept: dict[str, str]) -> str:
+def _decimal_mark(table: GoalTable, kept: dict[str, str], picks: Picks) -> str:
     """Notes and codes have no say in it."""
     grid, body = table.sheet.grid, table.sheet.body
 
@@ -57,7 +61,12 @@ def _decimal_mark(table: GoalTable, kept: dict[str, str]) -> str:
         for at, name in kept.items()
         if at not in grid.numeric_columns and (at == table.goal or has_only_numbers(at))
     }
-    return find_decimal_mark(body.select(source_row="row", **columns), list(columns), table.place, grid.separator)
+    # Unlike an index, goals such as 1.500 are seldom decimals, so their separator is no proof that they are.
+    goals = body[table.goal].filter(~body[table.goal].str.contains(r"^[1-9]\d{0,2}\.\d{3}$"))
+    is_dotted = len(goals) < body[table.goal].count() and not goals.str.contains(r"\d\.\d").any()
+    is_round = goals.str.contains(r"\d").any() or body[table.goal].str.ends_with("0").all()
+    separator = ";" if is_dotted and is_round and (picks.scale or 1) == 1 else grid.separator
+    return find_decimal_mark(body.select(source_row="row", **columns), list(columns), place_of(grid), separator)
 
 
 def _require_positive(table: GoalTable, goals: pl.Series) -> None:
@@ -65,7 +74,7 @@ def _require_positive(table: GoalTable, goals: pl.Series) -> None:
     if wrong.height:
         others = f" The same holds in {_rows(wrong['row'][1:].to_list())}." if wrong.height > 1 else ""
         raise ViabilityError(
-            f"{table.place}, row {wrong['row'][0]}: the goal '{wrong[table.goal][0][:60]}', under "
+            f"{place_of(table.sheet.grid, wrong['row'][0])}: the goal '{wrong[table.goal][0][:60]}', under "
             f"{table.sheet.quoted([table.goal])}, is not a positive number.{others} "
             "Give one number of fish, leave the cell blank, or name another column with --goal."
         )
@@ -74,7 +83,7 @@ def _require_positive(table: GoalTable, goals: pl.Series) -> None:
 def _require_one_row_each(table: GoalTable, rows: pl.DataFrame) -> None:
     seen: dict[tuple[str, ...], int] = {}
     for row in rows.iter_rows(named=True):
-        place = f"{table.place}, row {row['source_row']}"
+        place = place_of(table.sheet.grid, row["source_row"])
         if not row["population"]:
             raise ViabilityError(
                 f"{place}: has a goal but no name under {table.sheet.quoted([table.names['population']])}. "
@@ -84,7 +93,8 @@ def _require_one_row_each(table: GoalTable, rows: pl.DataFrame) -> None:
         if (first := seen.setdefault(key, row["source_row"])) != row["source_row"]:
             raise ViabilityError(
                 f"{place}: '{row['population']}' is also in row {first}. Keep one row for each population, with any "
-                "further goal in a column of its own; or tell the two apart by a column esu, species or run."
+                "further goal in a column of its own; tell the two apart by a column esu, species or run; "
+                "or choose among the rows with --where, as in --where \"goal_type = 'Lower'\"."
             )
 
 
@@ -101,6 +111,15 @@ def _slips(table: GoalTable, numbers: pl.DataFrame) -> Iterator[str]:
                 f"Warning: {table.sheet.quoted([column.name])} is kept as text, "
                 f"since '{odd[column.name][0][:60]}' in row {odd['row'][0]} is not a number."
             )
+
+
+def _scaling(table: GoalTable, numbers: pl.DataFrame, picks: Picks) -> Iterator[str]:
+    if (picks.scale or 1) > 1:
+        filled = [each.name for each in numbers if each.count() and not each.is_nan().any()]
+        scaled, others = ([at for at in filled if (at in table.tiers) == is_tier] for is_tier in (True, False))
+        yield f"Multiplied by {picks.scale:,}: {table.sheet.quoted(scaled or [table.goal])}."
+        if others:
+            yield f"Warning: not multiplied, since not plainly tiers of the goal: {table.sheet.quoted(others)}."
 
 
 def _reading(table: GoalTable, rows: pl.DataFrame, values: pl.DataFrame, mark: str) -> Iterator[str]:

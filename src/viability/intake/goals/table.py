@@ -1,88 +1,102 @@
 """Find a grid's table of goals: its columns, and the rows that are populations."""
 
+import math
+import re
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import accumulate
 
 import polars as pl
 
 from viability._base.errors import ViabilityError
-from viability._base.text import listed
 from viability._settings.load import LoadSettings, Picks
-from viability.intake.formats.grid import Grid, NoTableError
-from viability.intake.goals.headers import goal_column, header_row, label_columns, name_column
-from viability.intake.layouts.body import with_row_faults
-from viability.intake.layouts.cells import as_name, is_missing
-from viability.intake.layouts.header import without_footnotes
+from viability.intake.columns.count_columns import require_known_scale
+from viability.intake.columns.where import rows_where
+from viability.intake.formats.grid import Grid
+from viability.intake.goals.headers import goal_column, label_columns, merit, name_column, tier_columns
+from viability.intake.layouts.cells import as_name, as_number, is_missing
+from viability.intake.layouts.plain import gives_units, plain_sheet, without_rows
 from viability.intake.layouts.sheet import Sheet
-from viability.intake.layouts.vocabulary import is_unit
 
-_NOTE = r"(?i)^([*#\u2020]|\w{1,2}[/)] |notes?\b|sources?\b)|[:=]|^[-=_]+$"
 _TOTAL = r"(?i)^((grand|sub|esu|dps|mpg)[- ]?)?totals?:?$"
+_NAMED_TOTAL = re.compile(r"(?i)^(sub-?)?totals?\b[\s,:-]*(for |of )?|[\s,(-]*\b(sub-?)?totals?\)?:?$")
+# Later letters may be units, as in 1.5k, and a raised digit after 10 may be a power.
+_MARKED = (
+    r"^([\d.,' ]*\d) ?([*\u2020\u2021]+|[a-f]/?|\[\w{1,2}\]|\([a-z]\)| \d{1,2}/|[\u00b9\u00b2\u00b3\u2074-\u2079]+)$"
+)
+_POWER = r"^10[\u00b2\u00b3\u2074-\u2079]$"
 
 
 @dataclass(frozen=True)
 class GoalTable:
     sheet: Sheet
-    place: str
-    """The file, and its sheet if it has one."""
     goal: str
     names: dict[str, str]
     """The column of the population, and of each label that the file gives."""
+    tiers: tuple[str, ...]
+    """The goal, and the columns that are plainly further tiers of it."""
 
 
-def goal_table(grid: Grid, picks: Picks, settings: LoadSettings) -> GoalTable:
-    place = f"{grid.name}, sheet {grid.sheet}" if grid.sheet else grid.name
-    if grid.cells.is_empty():
-        raise NoTableError(f"{place}: has only empty cells. Give a file with a header, such as population,goal.")
-    row, width, *cells = grid.cells.row(
-        header_row(grid, [name for name in (settings.goal, settings.goal_name) if name])
-    )
-    written = {str(at): cell for at, cell in enumerate(cells) if cell}
-    headers = {at: without_footnotes(" ".join(cell.split())) for at, cell in written.items()}
-    sheet = Sheet(grid, f"{place}, row {row}" if row else place, headers, grid.cells, False, ())
-    sheet = _without(sheet, {"above the header": pl.col("row") < row})
-    sheet = replace(sheet, body=sheet.body.filter(pl.col("row") != row))
-    is_header = pl.all_horizontal(pl.col(at).eq_missing(cell) for at, cell in written.items())
-    sheet = _without(sheet, {"repeating the header": is_header, "holding only a note": _is_note(grid)})
-    for fault in with_row_faults(grid, sheet.body, width).drop_nulls("row_fault").head(1).to_dicts():
-        raise ViabilityError(f"{place}, row {fault['row']}: {fault['row_fault']}")
+def goal_table(grid: Grid, picks: Picks, settings: LoadSettings, header_row: int | None = None) -> GoalTable:
+    """`header_row` is the file's own number for that row."""
+    sheet = plain_sheet(grid, partial(merit, (settings.goal, settings.goal_name)), "populations", header_row)
     blanks = dict.fromkeys(("NaN", "nan", *picks.missing))
     sheet = replace(sheet, body=sheet.body.with_columns(pl.col(grid.columns).replace(blanks)))
     name = name_column(sheet, settings.goal_name)
-    goal = goal_column(sheet, settings.goal, name)
+    goal = goal_column(_unmarked(sheet, grid.columns), settings.goal, name)
     names = {"population": name, **label_columns(sheet, [name, goal])}
-    return GoalTable(_populations(sheet, name, goal), place, goal, names)
-
-
-def _is_note(grid: Grid) -> pl.Expr:
-    """Unlike among counts, a row without a number is usually meant: it is a population that has no goal yet."""
-    first, row = pl.coalesce(grid.columns), pl.col("row")
-    is_lone = pl.sum_horizontal(pl.col(grid.columns).is_not_null()) == 1
-    is_apart = (
-        ~(row - 1).is_in(grid.cells["row"].implode()) | first.str.contains(r"( \S+){3}\.$") | (pl.col("width") == 1)
-    )
-    is_footer = ((row > row.filter(~is_lone).max()) & is_apart).fill_null(False).cum_max()
-    return is_footer | (is_lone & first.str.contains(_NOTE)) | first.str.starts_with("# ")
-
-
-def _populations(sheet: Sheet, name: str, goal: str) -> Sheet:
-    first = sheet.body.row(0, named=True)
-    unit = first[goal] or ""
-    has_units = any(map(str.isalpha, unit)) and is_unit(unit) and is_unit(first[name] or "")
+    tiers = tier_columns(sheet, goal, list(names.values()))
     kinds = {
-        "giving units": (pl.col("row") == first["row"]) & has_units,
-        "giving a total": pl.coalesce(name, *sheet.grid.columns).str.contains(_TOTAL),
+        "giving units": gives_units(sheet, name, [goal]),
+        "giving a total": pl.coalesce(name, *grid.columns).str.contains(_TOTAL),
         "with neither a name nor a goal": (as_name(pl.col(name)) == "") & is_missing(pl.col(goal)),
     }
-    return _without(sheet, kinds)
+    sheet = _unmarked(sheet, tiers)
+    sheet = without_rows(sheet, kinds | _headings_and_totals(sheet, names, goal), "populations")
+    try:
+        require_known_scale(sheet, [goal], picks)
+    except ViabilityError as error:
+        raise ViabilityError(str(error).replace("the counts", "the goals")) from None
+    # What is said of stocks and surveys has no bearing on goals.
+    sheet = rows_where(sheet, picks.model_copy(update={"stock": (), "absent": None}))
+    return GoalTable(sheet, goal, names, tuple(tiers))
 
 
-def _without(sheet: Sheet, kinds: dict[str, pl.Expr]) -> Sheet:
-    """Less the rows of each kind, with a line on them."""
-    body, reading = sheet.body, sheet.reading
-    for kind, test in kinds.items():
-        if rows := body.filter(test)["row"].to_list():
-            reading += (f"Rows left out, {kind}: {listed(rows, 10)}.",)
-            body = body.filter(~pl.col("row").is_in(rows))
-    if body.is_empty():
-        raise NoTableError(f"{sheet.place}: has a header but no populations under it. Check that it is complete.")
-    return replace(sheet, body=body, reading=reading)
+def _unmarked(sheet: Sheet, columns: list[str]) -> Sheet:
+    cell = pl.col(columns)
+    body = sheet.body.with_columns(
+        pl.when(~cell.str.contains(_POWER)).then(cell.str.replace(_MARKED, "$1")).otherwise(cell)
+    )
+    lines = [
+        f"Footnote marks are dropped from the numbers under {sheet.quoted([at])}, such as '{marked[0]}'."
+        for at in columns
+        if len(marked := sheet.body[at].filter(sheet.body[at] != body[at]))
+    ]
+    return replace(sheet, body=body, reading=(*sheet.reading, *lines))
+
+
+def _headings_and_totals(sheet: Sheet, names: dict[str, str], goal: str) -> dict[str, pl.Expr]:
+    """A lone name may be a population with no goal yet, and "Alder total" a stock, so each needs further proof."""
+    rows = sheet.body.select(
+        "row",
+        name=as_name(pl.coalesce(names["population"], *sheet.grid.columns)).str.to_lowercase(),
+        goal=as_number(pl.col(goal), ".").fill_nan(as_number(pl.col(goal), ",")).fill_nan(0).fill_null(0),
+        is_lone=pl.sum_horizontal(pl.col(sheet.grid.columns).is_not_null()) == 1,
+    ).rows()
+    lone = {name: row for row, name, _, is_lone in rows if is_lone}
+    labels = [at for label, at in names.items() if label != "population"]
+    groups = {*lone, *(text.lower() for at in labels for text in sheet.body[at].drop_nulls())}
+    totals, headings, starts, parts, start = [], [], [], list[float](), None
+    for row, name, number, is_lone in rows:
+        group = _NAMED_TOTAL.sub("", name)
+        is_sum = group != name and any(math.isclose(number, each) for each in list(accumulate(parts[::-1]))[1:])
+        if re.match(_TOTAL, name) or is_sum or (group != name and group in groups):
+            totals.append(row)
+            headings += [lone[group]] if group in lone else []
+            starts, start = [*starts, start] if start else starts, None
+        else:
+            start = start or (row, is_lone)
+            parts += [number] if number else []
+    if len(starts) > 1 and all(is_lone for _, is_lone in starts):
+        headings += [row for row, _ in starts]
+    return {"heading a group": pl.col("row").is_in(headings), "giving a group's total": pl.col("row").is_in(totals)}
