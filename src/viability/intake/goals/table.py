@@ -84,8 +84,8 @@ def _headings_and_totals(sheet: Sheet, names: dict[str, str], goal: str) -> dict
         is_lone=pl.sum_horizontal(pl.col(sheet.grid.columns).is_not_null()) == 1,
     ).rows()
     lone = {name: row for row, name, _, is_lone in rows if is_lone}
-    labels = [at for label, at in names.items() if label != "population"]
-    groups = {*lone, *(text.lower() for at in labels for text in sheet.body[at].drop_nulls())}
+    labels = [sheet.body[at].drop_nulls() for label, at in names.items() if label != "population"]
+    groups = {*lone, *(text.lower() for each in labels for text in each.filter(each.is_duplicated()))}
     totals, headings, starts, parts, start = [], [], [], list[float](), None
     for row, name, number, is_lone in rows:
         group = _NAMED_TOTAL.sub("", name)
