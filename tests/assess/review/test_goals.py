@@ -75,3 +75,15 @@ def test_a_review_year_ignores_later_counts():
     review = review_of(counts, settings, goals=goals_of({"population": "A", "goal": 200}))
     assert row_of(review, "A")["share_of_goal"] == approx(0.5)
     assert review["years"].filter(pl.col("years_back") <= 0)["year"].to_list() == [1999]
+
+
+def test_a_name_without_its_number_must_fit_only_one_population():
+    names = ("Dam (PopID 4)", "Elk (PopID 5)", "Elk (PopID 6)", "CK-03 Lower Fraser")
+    counts = tidy(region(*(stock(name, noisy_walk(seed)) for seed, name in enumerate(names))))
+
+    def warnings(*given):
+        return goal_warnings(counts, goals_of(*({"population": name, "goal": 9} for name in given)), Settings())
+
+    assert not warnings("Dam", "PopID 5", "CK-03")
+    assert "'Elk' nearly matches Elk (PopID" in warnings("Elk")[1]
+    assert "no counts: 1 goal (Dam)" in warnings("Dam", "Dam (PopID 4)")[0]

@@ -1,6 +1,7 @@
 """Each goal finds its population by name. A near match is offered, and never taken."""
 
 import hashlib
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -19,10 +20,18 @@ from viability.model.identity import Names
 
 _NEAR = 0.88
 _NAMES_SHOWN = 12
+# Known layouts join a name to the agency's number, as in "Dam (PopID 4)" and "CK-03 Lower Fraser".
+_NUMBERED = re.compile(r"(.+) \(((?:popid|lpi) \S+)\)|([a-z]{2,3}(?:-[0-9]+)+) (.+)")
 
 
 def _plain(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def _parts(name: str) -> set[str]:
+    """The name and the number, of a name that has both."""
+    found = _NUMBERED.fullmatch(_plain(name))
+    return set(filter(None, found.groups())) if found else set()
 
 
 def _species(species: str, esu: str) -> str:
@@ -54,13 +63,20 @@ def _place(goal: Row) -> str:
 def with_goals(roster: Roster, goals: pl.DataFrame) -> list[Population]:
     """In the order of their ESUs, with a population for each goal that has no counts. Later goals win."""
     by_name: dict[str, list[Population]] = defaultdict(list)
+    by_part: dict[str, list[Population]] = defaultdict(list)
     for each in roster.populations:
-        for name in {_plain(each.names.population), *map(_plain, each.other_names)}:
+        known_as = {_plain(each.names.population), *map(_plain, each.other_names)}
+        for name in known_as:
             by_name[name].append(each)
+        for part in set().union(*map(_parts, known_as)):
+            by_part[part].append(each)
+    written = {(file, _plain(name)) for file, name in goals.select("source_file", "population").rows()}
     found: dict[int, Row] = {}
     unmatched = []
     for goal in goals.iter_rows(named=True):
         fitting = [each for each in by_name.get(_plain(goal["population"]), ()) if _fits(goal, each.names)]
+        if not fitting:
+            fitting = _by_part(goal, by_part.get(_plain(goal["population"]), ()), written)
         if len({each.unit_id for each in fitting}) > 1:
             raise ViabilityError(
                 f"{_place(goal)}: '{goal['population']}' fits {len(fitting)} populations "
@@ -87,6 +103,13 @@ def with_goals(roster: Roster, goals: pl.DataFrame) -> list[Population]:
             each if each.goal or each.names.population_id in found else _perhaps_misspelt(each) for each in populations
         ]
     return sorted([*populations, *uncounted.values()], key=lambda each: (not each.names.esu, each.names.esu))
+
+
+def _by_part(goal: Row, candidates: Sequence[Population], written: set[tuple[str, str]]) -> list[Population]:
+    """Part of a name will do if it is of only one population, which the file does not also name in full."""
+    fitting = [each for each in candidates if _fits(goal, each.names)]
+    is_named = any((goal["source_file"], _plain(each.names.population)) in written for each in fitting)
+    return fitting if len({each.unit_id for each in fitting}) == 1 and not is_named else []
 
 
 def _perhaps_misspelt(population: Population) -> Population:
@@ -117,7 +140,9 @@ def _uncounted(goal: Row, populations: Sequence[Population], spare: Sequence[Nam
     is_salmon = salmon_kind(goal["species"], esu) is not None
     blank = Population(names, is_salmon, float("nan"), goal=goal["goal"], goal_columns=goal["goal_columns"])
     for series, why in roster.left_out:
-        if _plain(series.population) == _plain(goal["population"]) and _fits(goal, series):
+        if _plain(goal["population"]) in {_plain(series.population), *_parts(series.population)} and _fits(
+            goal, series
+        ):
             return replace(blank, names=series, left_out=why)
     return replace(blank, near_match=_near_match(goal, spare))
 
@@ -132,7 +157,9 @@ def _near_match(goal: Row, spare: Sequence[Names]) -> str | None:
     kin = [each for each in spare if not species or _species(each.species, each.esu) in ("", species)]
     options = {_plain(each.population): each for each in kin if _fits(goal, each) or _plain(each.population) == name}
     shortened = [other for other in options if _is_short_for(name, other) or _is_short_for(other, name)]
-    close = get_close_matches(name, options, 1, _NEAR) or shortened
+    close = (
+        get_close_matches(name, options, 1, _NEAR) or shortened or [each for each in options if name in _parts(each)]
+    )
     return _described(options[close[0]]) if close else None
 
 

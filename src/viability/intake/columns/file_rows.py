@@ -67,6 +67,7 @@ def source_of(file: Fetched, parts: Sequence[Part], opening: tuple[str, ...], nu
             "One stock to a sheet, which names it.",
             *(line for line in lines if not line.startswith("One stock,")),
         ]
+    lines += [warning for each in parts for warning in each.grid.warnings]
     for rule in dict.fromkeys(filter(None, (each.picks.duplicates for each in parts))):
         lines.append(f"Different counts for one stock and year are combined by the rule '{rule}'.")
     # What was read and what was left out come first, and then how.

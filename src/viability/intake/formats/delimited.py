@@ -26,13 +26,35 @@ def grid_from_text(text: str, name: str) -> Grid:
     lines = _lines(text)
     top = lines.head(HEADER_SEARCH_ROWS).to_list()
     separator = max(",;\t|", key=lambda candidate: _fit(top, candidate))
-    if _is_spaced(top, separator):
+    if re.fullmatch(r'"[^"]*"( "[^"]*")+', top[0]):  # as R's write.table has it
+        separator = " "
+    elif _is_spaced(top, separator):
         separator, lines = " ", lines.str.strip_chars(" ").str.replace_all(" +", " ")
-    records, is_terminated = _records(lines, name, separator), not lines[-1]
+    try:
+        records = _records(lines, name, separator)
+    except ViabilityError:
+        if '\\"' not in text:
+            raise
+        # R puts a backslash before a quotation mark in a text, where others double it.
+        records = _records(lines.str.replace_all('\\"', '""', literal=True), name, separator)
+    is_terminated, is_quoted = not lines[-1], lines.filter(lines != "").str.starts_with('"').all()
     del lines
     check_shape(records.height, records.select(pl.max("width")).item(), name)
     cells = pl.concat(map(_split, records.iter_slices(_CHUNK_ROWS)), how="diagonal")
+    if _has_row_names(cells, is_quoted):
+        row, width, *headers, _ = cells.row(0)
+        cells = pl.DataFrame([(row, width + 1, None, *headers)], cells.schema, orient="row").vstack(cells[1:])
     return Grid(name, cells, separator=separator, unterminated_row=None if is_terminated else records["row"][-1])
+
+
+def _has_row_names(cells: pl.DataFrame, is_quoted: bool) -> bool:
+    """R writes no header over them. They are quoted or count from 1, unlike the start of a row that has slipped."""
+    body, width = cells[1:], cells.width - 2
+    if width < 3 or body.height < 2 or cells["width"][0] != width - 1 or (body["width"] != width).any():
+        return False
+    counts_up = body["0"].equals(pl.int_range(1, cells.height, eager=True).cast(pl.String))
+    # A last column that is blank throughout is only a separator at the end of each row.
+    return body[:, -1].count() > 0 and (counts_up or (is_quoted and body["0"].is_unique().all()))
 
 
 def _lines(text: str) -> pl.Series:
@@ -50,8 +72,12 @@ def _lines(text: str) -> pl.Series:
 
 
 def _is_spaced(lines: list[str], separator: str) -> bool:
-    """Only where no other separator is in the lines, and all have as many words."""
-    widths = {len(line.split()) for line in lines if line.strip() and not line.startswith("#")}
+    """Only where no other separator is in the lines, and all have as many words, but for R's row names."""
+    rows = [line.split() for line in lines if line.strip() and not line.startswith("#")]
+    is_numbered = len(rows) > 2 and all(
+        row[0] == str(n) and len(row) > len(rows[0]) for n, row in enumerate(rows[1:], 1)
+    )
+    widths = set(map(len, rows[1:] if is_numbered else rows))
     return len(widths) == 1 and min(widths) > 1 and not any(separator in line or '"' in line for line in lines)
 
 

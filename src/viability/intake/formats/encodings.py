@@ -14,10 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "UTF-16"),
     (codecs.BOM_UTF8, "UTF-8"),
 )
-_OTHER_FORMATS = {
-    b"%PDF": "a PDF document",
-    b"\x1f\x8b": "a compressed file",
-}
+_OTHER_FORMATS = {b"%PDF": "a PDF document", b"\x1f\x8b": "a compressed file"}
 _CODE_PAGES = ("cp1252", "mac_roman", "cp1250", "cp1251")
 # Western languages seldom have three accented letters running.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}")

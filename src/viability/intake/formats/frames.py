@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from viability._base.errors import ViabilityError
-from viability.intake.formats.grid import Grid, trimmed
+from viability.intake.formats.grid import Grid, numbered
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,16 +18,9 @@ def grid_from_frame(
     columns = frame.get_columns() if isinstance(frame, pl.DataFrame) else _pandas_columns(frame, subject)
     if not columns:
         raise ViabilityError(f"{name}: has no columns. Give it {needs}.")
-    cells = pl.DataFrame(
-        {str(at): pl.Series([column.name]).append(_as_text(column)) for at, column in enumerate(columns)}
-    )
-    cells = cells.select(
-        pl.int_range(pl.len(), dtype=pl.Int32).alias("row"),
-        pl.lit(len(columns), pl.Int32).alias("width"),
-        pl.all(),
-    )
+    texts = {str(at): pl.Series([column.name]).append(_as_text(column)) for at, column in enumerate(columns)}
     numeric = frozenset(str(at) for at, column in enumerate(columns) if column.dtype.is_numeric())
-    return Grid(name, trimmed(cells), numeric_columns=numeric)
+    return Grid(name, numbered(texts, 0), numeric_columns=numeric)
 
 
 def number_text(column: pl.Series) -> pl.Series:

@@ -1,6 +1,6 @@
 """The grid that every format becomes: text cells that know their row numbers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import polars as pl
 
@@ -27,15 +27,30 @@ class Grid:
     numeric_columns: frozenset[str] = frozenset()
     # A last row with no line end, where a file may have been cut.
     unterminated_row: int | None = None
+    # What the reader left out, as sentences that start "Warning: ".
+    warnings: tuple[str, ...] = ()
+    # All the workbook's sheets, unless the user chose among them.
+    rivals: tuple["Grid", ...] = field(default=(), repr=False)
 
     @property
     def columns(self) -> list[str]:
         return self.cells.columns[2:]
 
+    @property
+    def place(self) -> str:
+        return f"{self.name}, sheet {self.sheet}" if self.sheet else self.name
+
 
 def trimmed(cells: pl.DataFrame) -> pl.DataFrame:
     text = pl.col(pl.String)
     return cells.with_columns(text.str.strip_chars().replace("", None)).filter(pl.any_horizontal(text.is_not_null()))
+
+
+def numbered(columns: dict[str, pl.Series], first_row: int) -> pl.DataFrame:
+    """A grid's cells, from columns of text."""
+    rows = pl.int_range(first_row, first_row + max(map(len, columns.values()), default=0), dtype=pl.Int32, eager=True)
+    cells = rows.to_frame("row").with_columns(width=pl.lit(len(columns), pl.Int32), **columns)
+    return trimmed(cells) if columns else cells
 
 
 def check_shape(n_rows: int, n_columns: int, name: str) -> None:

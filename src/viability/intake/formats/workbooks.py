@@ -2,8 +2,7 @@
 
 import zipfile
 import zlib
-from dataclasses import dataclass
-from io import BytesIO
+from dataclasses import dataclass, replace
 from xml.etree import ElementTree
 
 import fastexcel
@@ -11,9 +10,10 @@ import polars as pl
 
 from viability._base.errors import ViabilityError
 from viability._settings.load import LoadSettings
+from viability.intake.formats.formulas import without_formula_columns
 from viability.intake.formats.frames import number_text
-from viability.intake.formats.grid import Grid, check_shape, trimmed
-from viability.intake.formats.xlsx import SheetFacts, sheet_facts, with_older_errors
+from viability.intake.formats.grid import Grid, check_shape, numbered
+from viability.intake.formats.xlsx import inspected
 from viability.intake.sources.size_limit import check_unpacked
 
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -37,9 +37,7 @@ def workbook_grids(
 ) -> Sheets:
     """A grid for each wanted sheet, or else each visible one."""
     try:
-        facts: dict[str, SheetFacts] = {}
-        if content.startswith(b"PK"):
-            content, facts = _inspected(content, name, settings)
+        content, facts = inspected(content, name, settings) if content.startswith(b"PK") else (content, {})
         workbook = fastexcel.read_excel(content)
     except (*_UNREADABLE, KeyError, ElementTree.ParseError):
         raise ViabilityError(
@@ -61,7 +59,7 @@ def workbook_grids(
             text_bytes += known.text_bytes if known else 0
             loaded = workbook.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="string")
             if wanted or loaded.visible == "visible":
-                found.grids.append(_sheet_grid(workbook, loaded, name))
+                found.grids.append(without_formula_columns(_sheet_grid(workbook, loaded, name)))
             else:
                 found.hidden.append(sheet)
         except (ViabilityError, *_UNREADABLE) as error:
@@ -69,20 +67,8 @@ def workbook_grids(
             found.faults[sheet] = str(error) if isinstance(error, ViabilityError) else damaged
             if known is None or known.n_years >= FEWEST_YEARS:
                 found.with_years.append(sheet)
-    return found
-
-
-def _inspected(content: bytes, name: str, settings: LoadSettings) -> tuple[bytes, dict[str, SheetFacts]]:
-    with zipfile.ZipFile(BytesIO(content)) as archive:
-        check_unpacked(sum(member.file_size for member in archive.infolist()), name, settings)
-        facts = sheet_facts(archive, name)
-        if not (to_mend := {sheet.member for sheet in facts.values() if sheet.has_newer_errors}):
-            return content, facts
-        with zipfile.ZipFile(mended := BytesIO(), "w") as copy:
-            for member in archive.namelist():
-                part = archive.read(member)
-                copy.writestr(member, with_older_errors(part) if member in to_mend else part)
-        return mended.getvalue(), facts
+    rivals = () if wanted else tuple(found.grids)
+    return replace(found, grids=[replace(grid, rivals=rivals) for grid in found.grids])
 
 
 def _sheet_grid(workbook: fastexcel.ExcelReader, loaded: fastexcel.ExcelSheet, name: str) -> Grid:
@@ -104,11 +90,7 @@ def _sheet_grid(workbook: fastexcel.ExcelReader, loaded: fastexcel.ExcelSheet, n
     for error in errors.errors if errors else ():
         row, at = error.offset_position
         columns[str(at)].scatter(row, "#N/A" if "Error(NA)" in error.detail else "#ERROR!")
-    rows = pl.Series("row", range(1, texts.height + 1), pl.Int32)
-    cells = pl.DataFrame(
-        {"row": rows, "width": pl.repeat(len(columns), len(rows), dtype=pl.Int32, eager=True), **columns}
-    )
-    return Grid(name, trimmed(cells) if columns else cells, sheet=loaded.name, numeric_columns=frozenset(numeric))
+    return Grid(name, numbered(columns, 1), sheet=loaded.name, numeric_columns=frozenset(numeric))
 
 
 def _may_hide_thousands(numbers: pl.Series) -> bool:

@@ -53,7 +53,7 @@ def _attempt(address: str, settings: LoadSettings) -> tuple[str, bytes]:
     except (httpx.InvalidURL, UnicodeError):
         raise ViabilityError(f"{shown}: is not a valid address. Check its spelling.") from None
     except httpx.TimeoutException:
-        raise _too_slow(shown) from None
+        raise _PassingError(f"{shown}: the download timed out", "Try again, or raise load.download_seconds.") from None
     except (httpx.HTTPError, OSError) as error:
         cause = f"{shown}: cannot be downloaded ({str(error).rstrip('.')})"
         if remedy := certificate_remedy(error):
@@ -146,9 +146,5 @@ def _body(response: httpx.Response, shown: str, deadline: float, settings: LoadS
         content += chunk
         check_size(len(content), shown, settings)
         if time.monotonic() > deadline:
-            raise _too_slow(shown)
+            raise httpx.ReadTimeout("past the deadline")
     return bytes(content)
-
-
-def _too_slow(shown: str) -> ViabilityError:
-    return _PassingError(f"{shown}: the download timed out", "Try again, or raise load.download_seconds.")

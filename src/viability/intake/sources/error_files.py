@@ -13,39 +13,30 @@ ERROR_NAME = re.compile(rf"(?i)(.+?)[-_. ]({ERROR_ENDING})")
 
 def error_files_of(locations: Sequence[str], settings: LoadSettings) -> dict[str, str]:
     """Where the errors of each file of counts are: as the settings say, or as the files' names do."""
-    by_name = {counts: each for each in locations if (counts := _counts_named_by(each, locations))}
+    named = {each: counts for each in locations if (counts := _counts_named_by(each, locations))}
+    by_name = {counts: each for each, counts in named.items()}
     stated = {}
     for location in locations:
-        if location not in by_name.values() and (errors := settings.picks_for(_name_in(location)).errors):
+        if location not in by_name.values() and (errors := settings.picks_for(_path(location).name).errors):
             beside = Path(location).parent / errors
             stated[location] = str(beside) if "://" not in errors and beside.is_file() else errors
-    stated = {
-        counts: errors for counts, errors in stated.items() if not is_same_file(counts, errors) or len(stated) == 1
-    }
+    if len(stated) > 1:
+        stated = {counts: errors for counts, errors in stated.items() if not is_same_file(counts, errors)}
     for counts, errors in stated.items():
-        if (
-            is_same_file(counts, errors)
-            or list(stated.values()).count(errors) > 1
-            or (settings.errors and len(stated) > 1)
-        ):
+        is_shared = list(stated.values()).count(errors) > 1 or (settings.errors and len(stated) > 1)
+        if is_shared or is_same_file(counts, errors):
             raise ViabilityError(
-                f"{_name_in(errors)}: can hold the errors of only one other file. Give that one file with --errors."
+                f"{_path(errors).name}: can hold the errors of only one other file. Give that one file with --errors."
             )
-    for each in locations:
-        counts = _counts_named_by(each, locations)
-        if counts and not is_same_file(each, chosen := stated.get(counts, by_name[counts])):
-            raise ViabilityError(
-                f"{_name_in(counts)}: both {_name_in(each)} and {_name_in(chosen)} could hold its errors. Give one."
-            )
+    for each, counts in named.items():
+        if not is_same_file(each, chosen := stated.get(counts, by_name[counts])):
+            both = f"{_path(each).name} and {_path(chosen).name}"
+            raise ViabilityError(f"{_path(counts).name}: both {both} could hold its errors. Give one.")
     return by_name | stated
 
 
 def is_same_file(location: str, other: str) -> bool:
     return location == other or ("://" not in location and Path(location).resolve() == Path(other).resolve())
-
-
-def _name_in(location: str) -> str:
-    return _path(location).name
 
 
 def _counts_named_by(location: str, locations: Sequence[str]) -> str | None:

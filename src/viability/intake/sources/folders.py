@@ -18,11 +18,8 @@ def files_in(locations: Sequence[str]) -> Iterator[tuple[str, list[str]]]:
             continue
         entries = [path for path in Path(location).iterdir() if not path.name.startswith((".", "~$"))]
         entries.sort(key=lambda path: path.name)  # Windows' paths sort without regard to case, and others' do not
-        files = [
-            path
-            for path in entries
-            if path.is_file() and path.suffix.lower() in _SUFFIXES and not re.match(r"(?i)readme|licen[cs]e", path.name)
-        ]
+        tables = (path for path in entries if path.is_file() and path.suffix.lower() in _SUFFIXES)
+        files = [path for path in tables if not re.match(r"(?i)readme|licen[cs]e", path.name)]
         if not files:
             raise ViabilityError(
                 f"{location}: is a folder with no file ending in {', '.join(_SUFFIXES)}. Name the files."

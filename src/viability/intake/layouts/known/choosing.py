@@ -7,8 +7,9 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from viability.intake.layouts.cells import is_missing
-from viability.intake.layouts.known.definition import Layout, Preference, Series
+from viability._base.text import listed
+from viability.intake.layouts.cells import as_name, as_number, is_missing
+from viability.intake.layouts.known.definition import Condition, Layout, Preference, Series
 
 _YEAR = ("key", "when")
 # A better kind of series gives way when it has less than this share of the years that another has.
@@ -24,8 +25,17 @@ def cell_name(header: str) -> str:
     return f"cell {header}"
 
 
+def cell_code(header: str) -> pl.Expr:
+    """As a name, in which 12.0 is 12."""
+    return as_name(cell(header)).replace("", None).str.replace(r"^(\d+)\.0+$", "$1")
+
+
 def is_among(header: str, values: Sequence[str]) -> pl.Expr:
     return cell(header).str.to_lowercase().is_in([value.lower() for value in values]).fill_null(False)
+
+
+def meets(condition: Condition | None) -> pl.Expr:
+    return is_among(condition.column, condition.values) if condition else pl.repeat(False, pl.len())
 
 
 def by_series(options: Sequence[pl.Expr]) -> pl.Expr:
@@ -38,6 +48,11 @@ def choose(rows: pl.DataFrame, layout: Layout, series: Sequence[Series], keep_ti
     given = [~is_missing(cell(each.count)) for each in series]
     # Rows without a year are not rivals: each goes on, to be reported.
     rows = rows.with_columns(when=pl.coalesce("when", pl.format("row {}", "source_row")))
+    if layout.rejected and layout.prefer:
+        # A gap is filled from a lesser row, but not from one that the agency passed over in declaring the gap.
+        rows = rows.with_columns(rank=pl.struct(*map(_rank, layout.prefer)).rank("dense"))
+        gap = pl.when(meets(layout.no_count)).then("rank").min().over(_YEAR)
+        rows = rows.filter(~(meets(layout.rejected) & (gap < pl.col("rank")).fill_null(False)))
     for rank in (~pl.any_horizontal(given), *map(_rank, layout.prefer)):
         rows = _best(rows, rank)
     rows = rows.join(_series_of_stocks(rows, series, given), "key", maintain_order="left")
@@ -57,8 +72,7 @@ def _rank(preference: Preference) -> pl.Expr:
 
 
 def _best(rows: pl.DataFrame, rank: pl.Expr) -> pl.DataFrame:
-    ranked = rows.with_columns(rank=rank.cast(pl.Int64))
-    return ranked.filter(pl.col("rank") == pl.col("rank").min().over(_YEAR)).drop("rank")
+    return rows.with_columns(rank=rank.cast(pl.Int64)).filter(pl.col("rank") == pl.min("rank").over(_YEAR))
 
 
 def _series_of_stocks(rows: pl.DataFrame, series: Sequence[Series], given: Sequence[pl.Expr]) -> pl.DataFrame:
@@ -86,3 +100,41 @@ def _without_ties(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
         .unique(_YEAR, keep="first")
         .sort("source_row")
     )
+
+
+def with_method_codes(rows: pl.DataFrame, marks: Sequence[str]) -> pl.DataFrame:
+    """Adds to `method_code` each mark that changes within the stock, so an unbroken series keeps its plain number."""
+
+    def carried(name: str) -> pl.Expr:
+        """A blank is no change."""
+        return pl.col(name).forward_fill().backward_fill().over("key", order_by=("when", "source_row"))
+
+    has_count = ~is_missing(pl.col("count"))
+    codes = {f"mark {at}": pl.when(has_count).then(cell_code(mark).str.to_uppercase()) for at, mark in enumerate(marks)}
+    changing = (pl.when(pl.col(name).drop_nulls().n_unique().over("key") > 1).then(carried(name)) for name in codes)
+    joined = pl.concat_str(changing, separator=" / ", ignore_nulls=True).replace("", None)
+    marked = pl.concat_str(carried("method_code"), "marks", separator=" / ", ignore_nulls=True)
+    rows = rows.with_columns(**codes).with_columns(marks=joined)
+    return rows.with_columns(method_code=pl.when(pl.col("marks").is_null()).then("method_code").otherwise(marked))
+
+
+def with_jacks_matched(rows: pl.DataFrame, layout: Layout, series: Sequence[Series]) -> tuple[pl.DataFrame, list[str]]:
+    """Age shares and broodstock that include jacks go only with counts that do. The lines say who lost them."""
+    headers = [layout.values[name] for name in layout.include_jacks if name in layout.values]
+    if not headers or not any(each.with_jacks for each in series):
+        return rows, []
+    whole = by_series([cell(each.with_jacks or each.count) for each in series])
+    lacks_jacks = pl.col("series").is_in([at for at, each in enumerate(series) if each.with_jacks])
+    is_same = (as_number(whole, ".").fill_nan(None) == as_number(pl.col("count"), ".").fill_nan(None)).alias("is_same")
+    # Where both columns always agree, as for steelhead, there are no jacks to leave out.
+    has_none = (pl.col("is_same").any() & pl.col("is_same").all()).over("key")
+    rows = rows.with_columns(is_same).with_columns(is_unmatched=lacks_jacks & ~has_none)
+    losing = rows.filter("is_unmatched", pl.any_horizontal(~is_missing(cell(header)) for header in headers))
+    losers = losing.group_by("series").agg(pl.col("stock").drop_nulls().unique().sort()).sort("series")
+    lines = [
+        f"Age shares and broodstock include jacks and {series[at].count} does not, so they are left out for "
+        f"{listed(stocks, 5)}. To use them, give --count {series[at].with_jacks}, from a file that has it."
+        for at, stocks in losers.rows()
+    ]
+    kept = (pl.when(~pl.col("is_unmatched")).then(cell(header)).alias(cell_name(header)) for header in headers)
+    return rows.with_columns(kept).drop("is_same", "is_unmatched"), lines

@@ -1,7 +1,8 @@
 """What a layout's TOML file may say."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
+from itertools import chain
 from pathlib import Path
 from string import Formatter
 from typing import Annotated, Self
@@ -17,13 +18,8 @@ from viability._settings.section import Section
 
 LABELS = (*IDENTITY, "mpg")
 _SET_BY_RULES = ("count", "frac_wild", "count_type", "is_provisional", "is_wild_only")
-_VALUES = (
-    *(name for name in VALUES if name not in _SET_BY_RULES),
-    "count_se",
-    "count_low",
-    "count_high",
-    "count_alpha",
-)
+_OF_ERROR = ("count_se", "count_low", "count_high", "count_alpha")
+_VALUES = (*(name for name in VALUES if name not in _SET_BY_RULES), *_OF_ERROR)
 
 
 def headers_in(template: str) -> list[str]:
@@ -75,8 +71,13 @@ class Series(Section):
     frac_wild: str | None = None
     frac_hatchery: str | None = None
     wild_count: str | None = None
+    hatchery_count: str | None = None
     with_jacks: str | None = None
     values: Values = Field({})
+
+    def own_headers(self) -> list[str]:
+        shares = (self.frac_wild, self.frac_hatchery, self.wild_count, self.hatchery_count)
+        return list(filter(None, (self.count, *shares, self.with_jacks)))
 
 
 class Layout(Section):
@@ -94,7 +95,10 @@ class Layout(Section):
     replace: dict[str, dict[str, str]] = Field({})
     private: tuple[str, ...] = ()
     fewest_stocks: int = Field(1, ge=1)
+    gives_way: bool = False
     no_count: Condition | None = None
+    rejected: Condition | None = None
+    escapement: Condition | None = None
     count_type: CountType | None = None
     prefer: tuple[Preference, ...] = ()
     break_ties: tuple[Preference, ...] = ()
@@ -110,28 +114,16 @@ class Layout(Section):
 
     def number_headers(self) -> Iterator[str]:
         for series in self.series:
-            yield from filter(
-                None, (series.count, series.frac_wild, series.frac_hatchery, series.wild_count, series.with_jacks)
-            )
+            yield from series.own_headers()
             yield from (header for name, header in (self.values | series.values).items() if name != "method_code")
 
-    def headers(self) -> list[str]:
-        """All that the layout reads."""
-        templates = [*self.id, *(template for each in self.labels.values() for template in each)]
-        rules = filter(None, (self.no_count, self.count_type, *self.prefer, *self.break_ties))
-        return list(
-            dict.fromkeys(
-                (
-                    self.year,
-                    *(header for template in templates for header in headers_in(template)),
-                    *(header for series in self.series for header in (self.values | series.values).values()),
-                    *self.number_headers(),
-                    *(rule.column for rule in rules),
-                    *self.steady,
-                    *self.series_marks,
-                )
-            )
-        )
+    def headers(self, series: Sequence[Series] = ()) -> list[str]:
+        """All that the layout reads, or reads for these series."""
+        templates = chain(self.id, *self.labels.values())
+        rules = (self.no_count, self.rejected, self.escapement, self.count_type, *self.prefer, *self.break_ties)
+        found = [self.year, *chain(*map(headers_in, templates)), *self.values.values()]
+        found += [header for each in series or self.series for header in (*each.values.values(), *each.own_headers())]
+        return list(dict.fromkeys([*found, *(rule.column for rule in rules if rule), *self.steady, *self.series_marks]))
 
 
 def layouts_for(settings: LoadSettings) -> list[Layout]:

@@ -29,6 +29,14 @@ class Match:
 
 
 def match_of(grid: Grid, settings: LoadSettings) -> Match | None:
+    match = _first_match(grid, settings)
+    others = (_first_match(rival, settings) for rival in grid.rivals)
+    if match and match.layout.gives_way and any(other and not other.layout.gives_way for other in others):
+        return None
+    return match
+
+
+def _first_match(grid: Grid, settings: LoadSettings) -> Match | None:
     layouts = layouts_for(settings)
     for row, width, *cells in grid.cells.head(_HEADER_SEARCH_ROWS).rows():
         headers = {str(at): " ".join(cell.split()) for at, cell in enumerate(cells) if cell}

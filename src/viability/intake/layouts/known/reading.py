@@ -1,23 +1,22 @@
 """A grid in a known layout to its table of counts. Only the columns that the layout names are read."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from string import Formatter
 
 import polars as pl
 
 from viability._base.errors import ViabilityError
 from viability._base.text import counted, listed
-from viability._base.tidy import IDENTITY
 from viability._settings.load import Picks
 from viability.intake.aliases import header_key
 from viability.intake.formats.grid import Grid, NoTableError
 from viability.intake.layouts.body import body_of, with_row_faults
 from viability.intake.layouts.cells import MARK_NAMES, as_name, as_number, find_decimal_mark, is_missing
-from viability.intake.layouts.known.choosing import by_series, cell, cell_name, choose, is_among
+from viability.intake.layouts.known import choosing
+from viability.intake.layouts.known.choosing import by_series, cell, cell_code, cell_name, is_among, meets
 from viability.intake.layouts.known.definition import Layout, Series
-from viability.intake.layouts.known.jacks import with_jacks_matched
 from viability.intake.layouts.known.matching import Match
-from viability.intake.layouts.known.splices import with_method_codes
 from viability.intake.layouts.table import NAME_JOINT, Table
 from viability.intake.layouts.years import year_columns
 
@@ -35,11 +34,10 @@ def can_follow(match: Match, picks: Picks) -> bool:
 
 def known_table(grid: Grid, match: Match, picks: Picks) -> Table:
     layout, series = match.layout, _series(match, picks)
-    place = f"{grid.name}, sheet {grid.sheet}" if grid.sheet else grid.name
     body, passed_over = body_of(grid, match.row, match.headers)
     if body.is_empty():
-        raise NoTableError(f"{place}: has a header but no rows under it. Check that it is complete.")
-    rows = _named_cells(with_row_faults(grid, body, match.width), grid, match, picks, place)
+        raise NoTableError(f"{grid.place}: has a header but no rows under it. Check that it is complete.")
+    rows = _named_cells(with_row_faults(grid, body, match.width), grid, match, picks)
     is_stray = pl.col("row_fault").is_null() & pl.col("key").is_null() & is_missing(cell(layout.year))
     is_stray &= pl.all_horizontal(is_missing(cell(name)) for name in (*(each.count for each in series), *match.years))
     strays = rows.filter(is_stray)["source_row"]
@@ -49,13 +47,12 @@ def known_table(grid: Grid, match: Match, picks: Picks) -> Table:
     rows, on_marks = _with_decimal_points(rows, grid, match, written, picks)
     if match.years:
         rows = _years_down(rows, match)
-    if layout.no_count:
-        has_count = ~is_among(layout.no_count.column, layout.no_count.values)
-        rows = rows.with_columns(pl.when(has_count).then(cell(name)) for name in {each.count for each in series})
+    estimates = {header for each in series for header in (each.count, *each.values.values())}
+    rows = rows.with_columns(pl.when(~meets(layout.no_count)).then(cell(header)) for header in estimates)
     rows = rows.with_columns(when=year_columns(rows[cell_name(layout.year)])[0].fill_nan(None).cast(pl.String))
-    chosen = choose(rows, layout, series, keep_ties=bool(picks.duplicates))
+    chosen = choosing.choose(rows, layout, series, keep_ties=bool(picks.duplicates))
     rivals = rows.join(chosen, "source_row", "anti")["source_row"].unique().sort()
-    chosen, on_jacks = with_jacks_matched(chosen, layout, series)
+    chosen, on_jacks = choosing.with_jacks_matched(chosen, layout, series)
     cells = _cells(chosen, match, series, picks)
     lines = [*_account(chosen, match, series, picks), *on_jacks, *passed_over, *on_marks]
     if len(strays):
@@ -64,15 +61,9 @@ def known_table(grid: Grid, match: Match, picks: Picks) -> Table:
         by = " by " + " and ".join(rule.column for rule in layout.prefer) if layout.prefer else ""
         lines.append(f"Rows left out for a better one of that stock and year{by}: {listed(rivals.to_list(), 10)}.")
     choices = {each.count: not rows.select(is_missing(cell(each.count)).all()).item() for each in layout.series}
-    return Table(
-        cells,
-        frozenset(cells.columns),
-        tuple(lines),
-        is_one_stock=False,
-        has_count=True,
-        count_choices=choices,
-        states_origin=any(each.is_wild_only for each in match.layout.series),
-    )
+    states_origin = any(each.is_wild_only for each in layout.series)
+    table = Table(cells, frozenset(cells.columns), tuple(lines), is_one_stock=False, has_count=True)
+    return replace(table, count_choices=choices, states_origin=states_origin)
 
 
 def _position(match: Match, wanted: str) -> str | None:
@@ -87,11 +78,11 @@ def _series(match: Match, picks: Picks) -> list[Series]:
     return [each for each in present if not picks.count or _position(match, picks.count[0]) in match.found[each.count]]
 
 
-def _named_cells(body: pl.DataFrame, grid: Grid, match: Match, picks: Picks, place: str) -> pl.DataFrame:
+def _named_cells(body: pl.DataFrame, grid: Grid, match: Match, picks: Picks) -> pl.DataFrame:
     layout = match.layout
     for header, (first, *others) in match.found.items():
         if any(not body[at].equals(body[first]) for at in others):
-            raise ViabilityError(f"{place}: has several columns called '{header}'. Rename all but one.")
+            raise ViabilityError(f"{grid.place}: has several columns called '{header}'. Rename all but one.")
 
     def text(header: str, at: str | None) -> pl.Expr:
         # In a row whose cells have slipped, any column may hold someone's contact details.
@@ -114,13 +105,11 @@ def _named_cells(body: pl.DataFrame, grid: Grid, match: Match, picks: Picks, pla
 def _filled(templates: Sequence[str]) -> pl.Expr:
     """The first template for which the row has every cell."""
 
-    def parts(template: str) -> list[pl.Expr]:
-        pieces = []
+    def parts(template: str) -> Iterator[pl.Expr]:
         for literal, header, _, _ in Formatter().parse(template):
-            pieces.append(pl.lit(literal))
+            yield pl.lit(literal)
             if header:
-                pieces.append(as_name(cell(header)).replace("", None).str.replace(r"^(\d+)\.0+$", "$1"))
-        return pieces
+                yield cell_code(header)
 
     return pl.coalesce(pl.concat_str(parts(template)) for template in templates)
 
@@ -140,19 +129,15 @@ def _with_labels(rows: pl.DataFrame, layout: Layout, picks: Picks) -> pl.DataFra
             .unique("key", keep="first")
         )
         stocks = stocks.join(commonest.select("key", pl.col("text").alias(label)), "key", "left")
-    is_shared = pl.len().over(pl.col("stock").str.to_lowercase().str.replace_all(r"\s", ""), *_kind(layout)) > 1
+    # What else tells stocks apart. Four letters tell Chinook from steelhead, but not from Chinook salmon.
+    kind = [pl.col(each).str.to_lowercase().str.head(4) for each in layout.labels if each not in ("stock", "mpg")]
+    is_shared = pl.len().over(pl.col("stock").str.to_lowercase().str.replace_all(r"\s", ""), *kind) > 1
     is_shared &= not (picks.stock and picks.duplicates)  # the user is joining stocks under a wider name
     stocks = stocks.with_columns(
         stock=pl.when(is_shared).then(pl.format("{} ({})", "stock", "key")).otherwise("stock").fill_null(pl.col("key"))
     )
     labelled = rows.join(stocks, "key", "left", maintain_order="left")
     return labelled.with_columns(key=pl.coalesce("key", pl.format("row {}", "source_row")))
-
-
-def _kind(layout: Layout) -> list[pl.Expr]:
-    """What else tells stocks apart. Four letters tell Chinook from steelhead, but not from Chinook salmon."""
-    labels = [label for label in IDENTITY if label in layout.labels and label != "stock"]
-    return [pl.col(label).str.to_lowercase().str.head(4) for label in labels]
 
 
 def _with_decimal_points(
@@ -188,7 +173,7 @@ def _cells(rows: pl.DataFrame, match: Match, series: Sequence[Series], picks: Pi
     if "method_code" in values:
         values["method_code"] = values["method_code"].str.replace(r"^(\d+)\.0+$", "$1")
     if marks := [header for header in layout.series_marks if header in match.found]:
-        rows = with_method_codes(rows.with_columns(method_code=values.get("method_code", _NO_TEXT)), marks)
+        rows = choosing.with_method_codes(rows.with_columns(method_code=values.get("method_code", _NO_TEXT)), marks)
         values["method_code"] = pl.col("method_code")
     stated = _NO_TEXT
     if kind := layout.count_type:
@@ -220,30 +205,36 @@ def _header(match: Match, series: Series) -> str:
 def _wild_share(series: Series, picks: Picks) -> pl.Expr:
     # In the units that the user stated, which `tidy_rows` then undoes.
     whole = 100 if picks.share_units == "percent" else 1
+    total = as_number(cell(series.count), ".")
 
     def share(header: str) -> pl.Expr:
         number = as_number(cell(header), ".", is_share=True)
         return pl.when(cell(header).str.ends_with("%")).then(number * whole).otherwise(number)
 
-    total = as_number(cell(series.count), ".")
-    options = [
-        *([share(series.frac_wild)] if series.frac_wild else []),
-        *([whole - share(series.frac_hatchery)] if series.frac_hatchery else []),
-        *(
-            [pl.when(total > 0).then(whole * as_number(cell(series.wild_count), ".") / total)]
-            if series.wild_count
-            else []
-        ),
-    ]
-    return pl.coalesce(options).round(12).cast(pl.String) if options else _NO_TEXT
+    def part(header: str) -> pl.Expr:
+        return pl.when(total > 0).then(whole * as_number(cell(header), ".") / total)
+
+    options = (
+        share(series.frac_wild) if series.frac_wild else None,
+        whole - share(series.frac_hatchery) if series.frac_hatchery else None,
+        part(series.wild_count) if series.wild_count else None,
+        whole - part(series.hatchery_count) if series.hatchery_count else None,
+    )
+    return pl.coalesce(options).cast(pl.Float64).round(12).cast(pl.String)
 
 
 def _account(rows: pl.DataFrame, match: Match, series: Sequence[Series], picks: Picks) -> list[str]:
     lines = [f"A known layout: {match.layout.title}."]
-    for at, n_stocks in rows.drop_nulls("stock").group_by("series").agg(pl.col("key").n_unique()).sort("series").rows():
+    kinds = rows.drop_nulls("stock").group_by("series", is_escapement=meets(match.layout.escapement))
+    stocks = kinds.agg(pl.col("key").n_unique(), pl.col("stock").unique().sort()).sort("series", "is_escapement")
+    for at, is_escapement, n_stocks, names in stocks.rows():
         source = "under each year" if match.years else f"from {_header(match, series[at])}"
-        lines.append(f"For {counted(n_stocks, 'stock')}, the count is {source}: {series[at].meaning}.")
-    used = {*(at for ats in match.found.values() for at in ats), *match.years, *match.private}
+        meaning = series[at].meaning
+        if is_escapement:
+            meaning = f"{meaning.replace('spawners', 'fish')}, as escapement and not spawners ({listed(names, 5)})"
+        lines.append(f"For {counted(n_stocks, 'stock')}, the count is {source}: {meaning}.")
+    read = match.layout.headers([series[at] for at in stocks["series"]])
+    used = {*(at for header in read for at in match.found.get(header, ())), *match.years, *match.private}
     used.update(filter(None, (_position(match, header) for header in picks.stock)))
     if unused := [f"'{header[:60]}'" for at, header in match.headers.items() if at not in used]:
         lines.append(f"Columns left out: {listed(unused, 12)}.")
