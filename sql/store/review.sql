@@ -6,7 +6,7 @@ ORDER BY esu = '', esu, population, run_timing, population_id;
 SELECT * EXCLUDE (run_id) FROM review_groups WHERE run_id = $run_id ORDER BY esu, mpg, level, name;
 
 -- name: notes
-SELECT population_id, kind, is_concern, is_general, note, brief FROM review_notes WHERE run_id = $run_id
+SELECT * EXCLUDE (run_id) FROM review_notes WHERE run_id = $run_id
 ORDER BY population_id, position;
 
 -- name: left_out

@@ -43,7 +43,7 @@ def test_a_column_of_dates_is_named(check):
 def test_a_sum_is_offered_before_its_parts_and_a_key_last(check):
     rows = "".join(f"{year},{year - 1000},2,3,2,5\n" for year in range(2001, 2006))
     message = refusal(check, "Year,RunKey,Count10,Count20,StopTotal,BirdTotal\n" + rows)
-    assert "choosing from --count BirdTotal" in message and message.endswith("RunKey.")
+    assert "choosing from --count BirdTotal" in message and message.splitlines()[0].endswith("RunKey.")
 
 
 def test_a_bad_year_is_listed_once(check):

@@ -51,7 +51,7 @@ def cases(shared, folder):
 )
 def test_right_reading(check, cases, name, options, n_stocks, where, values):
     rows = check(cases / f"{name}.csv", max_error_share=0, **options)[0].filter(disposition="accepted")
-    assert rows["stock_id"].n_unique() == n_stocks
+    assert rows.drop_nulls("count").n_unique(["stock", "species"]) == n_stocks
     (row,) = rows.filter(**where).to_dicts()
     assert {column: row[column] for column in values} == pytest.approx(values)
 
@@ -74,14 +74,39 @@ def test_doubt_is_put_to_the_user_with_the_right_reading_first(cases, name, opti
     ("name", "edits", "n_stocks"),
     [
         ("river_named_wind", ['"Wind", role = "unused"', '"Wind", role = "count"'], 5),
-        ("id_reused_across_states", ['"statenum", role = "unused"', '"statenum", role = "stock"', '"route", role = "unused"', '"route", role = "stock"'], 3),
-        ("area_as_name", ['"canopy.p", role = "count"', '"canopy.p", role = "unused"', '"area", role = "unused"', '"area", role = "count"'], 3),
-        ("entity_two_species", ['"Hill tapir population (Survey, 2024)", role = "unused"', '"Hill tapir population (Survey, 2024)", role = "count"'], 34),
+        (
+            "id_reused_across_states",
+            [
+                '"statenum", role = "unused"',
+                '"statenum", role = "stock"',
+                '"route", role = "unused"',
+                '"route", role = "stock"',
+            ],
+            3,
+        ),
+        (
+            "area_as_name",
+            [
+                '"canopy.p", role = "count"',
+                '"canopy.p", role = "unused"',
+                '"area", role = "unused"',
+                '"area", role = "count"',
+            ],
+            3,
+        ),
+        (
+            "entity_two_species",
+            [
+                '"Hill tapir population (Survey, 2024)", role = "unused"',
+                '"Hill tapir population (Survey, 2024)", role = "count"',
+            ],
+            34,
+        ),
     ],
-)  # fmt: skip
+)
 def test_a_few_edited_lines_read_what_is_refused(cases, name, edits, n_stocks):
     path = cases / f"{name}.csv"
-    assert read(path, saved(path, *edits)).rows["stock"].n_unique() == n_stocks
+    assert read(path, saved(path, *edits)).rows.drop_nulls("count")["stock"].n_unique() == n_stocks
 
 
 def test_a_letter_that_may_be_a_unit_is_asked_about(folder):

@@ -164,3 +164,13 @@ def test_a_refused_file_offers_a_layout_which_is_written_and_then_stored(viabili
     stored = ask("SELECT layout FROM source_files").item()
     assert '{ header = "Tiere", role = "count" },' in stored
     assert "1.5" not in stored
+
+
+def test_goals_can_be_read_by_a_saved_layout_too(folder):
+    written("Ziele\nFluss,Gebiet,Soll,Notiz\nAlder,North,1.5,a\nBirch,North,0.75,b\n", "goals.csv")
+    refusal = run_command(["load", "--goals", "goals.csv", "--dry-run", "--save-layout", "ours.toml"], 1).err
+    assert refusal.rstrip().endswith("give it with --layouts.")
+    text = Path("ours.toml").read_text(encoding="utf-8").replace('"Gebiet", role = "kept"', '"Gebiet", role = "mpg"')
+    written(text.replace("columns = [", "scale = 1000\ncolumns = ["), "ours.toml")
+    (source,) = intake.read_goals(LoadSettings(goals=["goals.csv"], layouts=["ours.toml"]), has_counts=True)
+    assert source.rows["population", "mpg", "goal"].rows() == [("Alder", "North", 1500), ("Birch", "North", 750)]

@@ -3,12 +3,14 @@
 from viability.intake.columns.file_rows import Source
 from viability.intake.columns.identity import identify, renamed
 from viability.intake.decisions import read_decisions
-from viability.intake.goals.files import read_goal_frame, read_goals
+from viability.intake.goals.files import goal_layout_of, read_goal_frame, read_goals
 from viability.intake.goals.marks import without_marks
 from viability.intake.read import layout_of, read_frame, read_sources
+from viability.intake.saved.definition import require_all_used, saved_layouts
 
 __all__ = [
     "Source",
+    "goal_layout_of",
     "identify",
     "layout_of",
     "read_decisions",
@@ -17,5 +19,7 @@ __all__ = [
     "read_goals",
     "read_sources",
     "renamed",
+    "require_all_used",
+    "saved_layouts",
     "without_marks",
 ]

@@ -10,7 +10,7 @@ from viability._settings.load import LoadSettings, Picks
 from viability.intake.columns.where import rows_where
 from viability.intake.formats.grid import Grid, NoTableError
 from viability.intake.layouts.header import without_footnotes
-from viability.intake.layouts.plain import gives_units, only_grid, place_of, plain_sheet, without_rows
+from viability.intake.layouts.plain import gives_units, only_grid, plain_sheet, without_rows
 from viability.intake.layouts.sheet import Sheet
 from viability.intake.sources.fetch import fetch
 from viability.model.decisions import KINDS, OPTIONS
@@ -41,7 +41,7 @@ def _sheet(grid: Grid) -> Sheet:
     outside = grid.cells.join(sheet.body, "row", "anti").filter(~pl.col("0").str.starts_with("#").fill_null(False))
     is_meant = pl.coalesce(columns["kind"], *grid.columns).str.contains(rf"(?i)^({'|'.join(KINDS)})([,;|\t]|$)")
     for row in outside.filter(is_meant)["row"].head(1):
-        raise ViabilityError(f"{place_of(grid, row)}: is not a whole decision under the header. Complete or move it.")
+        raise ViabilityError(f"{grid.place_at(row)}: is not a whole decision under the header. Complete or move it.")
     return without_rows(sheet, {"giving units": gives_units(sheet, columns["name"], grid.columns)}, "decisions")
 
 
@@ -63,8 +63,8 @@ def read_decisions(
             )
     decisions = []
     for cells in sheet.body.iter_rows(named=True):
-        place, given = place_of(grid, cells["row"]), dict[str, str]()
-        for name, cell in ((names.get(at), cells[at]) for at in grid.columns if cells[at]):
+        place, given = grid.place_at(cells["row"]), dict[str, str]()
+        for name, cell in ((names.get(at, ""), cells[at]) for at in grid.columns if cells[at]):
             if not name or name in given:
                 raise ViabilityError(
                     f"{place}: '{cell}' {f'is a second {name}' if name else 'has no header'}. Move or remove it."

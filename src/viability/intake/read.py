@@ -22,7 +22,7 @@ from viability.intake.formats.workbooks import WORKBOOK_MARKS, workbook_grids
 from viability.intake.layouts.ranges import CellRange
 from viability.intake.layouts.side_by_side import side_by_side
 from viability.intake.layouts.table import Table
-from viability.intake.saved.definition import Saved, saved_layouts
+from viability.intake.saved.definition import OFFER, Saved, offering_a_layout, require_all_used, saved_layouts
 from viability.intake.saved.drafts import draft_of, rough_sheet
 from viability.intake.saved.following import followed
 from viability.intake.saved.placing import picks_of
@@ -35,9 +35,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FRAME_NAME = "data frame"
-OFFER = (
-    "To say how the file is to be read, add --dry-run --save-layout FILE.toml, edit that, and give it with --layouts."
-)
 
 
 def read_sources(locations: Sequence[str], settings: LoadSettings) -> list[Source]:
@@ -66,8 +63,7 @@ def read_sources(locations: Sequence[str], settings: LoadSettings) -> list[Sourc
             of_errors = fetch(errors[location], settings)
             sources[-1:] = _with_error_file(sources, parts, of_errors, file.name, saved, settings)
     require_same_labels(joinable)
-    for unused in (each for each in layouts if each.text not in {source.layout for source in sources}):
-        raise ViabilityError(f"{unused.path}: fits none of the files, so it can have no effect. Leave it out.")
+    require_all_used(layouts, sources)
     return sources
 
 
@@ -149,14 +145,10 @@ def _parts(
         except NoTableError:
             if saved.is_for(file.name) or (is_alone and saved is ordered[-1]):
                 raise
-    # No layout can mend a file's bytes, so their faults get no offer of one.
     found = None if file.content.startswith(WORKBOOK_MARKS) else single_grid(file.content, name, picks, settings)
-    try:
+    # No layout can mend a file's bytes, so their faults get no offer of one.
+    with offering_a_layout(None if found else lambda: workbook_grids(file.content, name, picks.sheet, settings)):
         parts, form = _guessed(file, name, picks, settings, found)
-    except ViabilityError as error:
-        if not found:
-            workbook_grids(file.content, name, picks.sheet, settings)
-        raise ViabilityError(f"{error}\n{OFFER}") from None
     return (
         parts,
         [form, *(["Warning: no saved layout fits this file, so it is read by guesses."] if layouts else [])],

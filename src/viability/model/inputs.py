@@ -36,10 +36,11 @@ _SETTINGS = {
     Input.PATH: "estimators.minimum_counts",
     Input.TREND: "review.trend_years confidence status.declining_probability status.growing_probability",
     Input.JOINT_MODEL: "multistock.likelihood multistock.minimum_counts",
-    Input.FUTURES: "seed risk.quasi_extinction_threshold review.prior",
+    Input.FUTURES: "seed risk.quasi_extinction_threshold risk.is_threshold_assumed review.prior",
     Input.LEARNED_PRIORS: "pooled",
     Input.LIMITS: "risk.quasi_extinction_threshold risk.baseline wsp status.near_zero_count status.far_below_share "
-    "status.few_wild_count status.few_wild_share status.ample_wild_count status.small_wild_count",
+    "status.few_wild_count status.few_wild_share status.ample_wild_count status.small_wild_count "
+    "risk.is_threshold_assumed",
     Input.STALENESS: "windows.stale_years",
 }
 SETTINGS_OF_BASIS = ("estimators.minimum_counts", "review.trend_years", "review.abundance_years")

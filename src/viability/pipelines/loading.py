@@ -62,6 +62,8 @@ class CheckedLoad:
 def read_aloud(files: Sequence[str], settings: LoadSettings, tell: Callable[[str], None] = say) -> Sources:
     goals = intake.read_goals(settings, has_counts=bool(files))
     counts = intake.read_sources(files, settings) if files or not goals else []
+    if not files:
+        intake.require_all_used(intake.saved_layouts(settings, "counts")[0], counts)
     for source in (*counts, *goals):
         tell(describe_reading(source.name, source.reading))
     return Sources(counts, goals)

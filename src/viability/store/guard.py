@@ -11,7 +11,7 @@ from viability.store.statements import Connection, value
 
 _RECORDS = ("runs", "tags", "signatures", "loads", "goal_rows", "analyst_decisions")
 """Always checked whole. They say which run is meant, who has signed it, and what has come since."""
-COUNTS = ("source_rows",)
+COUNTS = ("source_rows", "source_files")
 REVIEW = (*TABLES, "units")
 STATUS = ("units", "stock_status", "population_status", "population_surveys", "rapid_status", "track_record")
 """The tables behind each thing that is shown, for commands that must not wait for a whole run to be checked."""

@@ -9,6 +9,7 @@ import pytest
 
 from viability._base.errors import ViabilityError
 from viability.assess.series.generation import salmon_kind
+from viability.intake.saved.definition import OFFER
 
 YEARS = range(2001, 2009)
 SEEDS = range(15)
@@ -53,7 +54,7 @@ def readings(read, text, **settings):
     try:
         return [read(text, **settings).rows]
     except ViabilityError as refusal:
-        choices = offered(str(refusal))
+        choices = offered(str(refusal).removesuffix(OFFER))
         assert choices, refusal
     return [read(text, **settings | choice).rows for choice in choices]
 

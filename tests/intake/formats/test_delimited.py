@@ -47,15 +47,16 @@ def test_rows_are_numbered_as_in_an_editor_and_omissions_are_told(read):
     assert source.rows["source_row"].to_list() == [4, 8]
     assert source.sha256 == hashlib.sha256(text.encode()).hexdigest()
     assert source.reading == (
-        "Text in UTF-8, separated by commas.",
-        "One row per stock and year.",
-        "Columns: stock, year, count.",
+        "2 rows, of 1 stock, in 1990 to 1991: 'Alder'.",
+        "Warning: left out on a guess, as not holding a stock's counts: the numbers under 'frac_wlid'.",
         "Columns left out: 'frac_wlid' (meant as frac_wild?).",
         "Rows left out, above the header: 1.",
         "Rows left out, repeating the header: 7.",
         "Rows left out, holding only a note: 9.",
+        "Text in UTF-8, separated by commas.",
+        "One row per stock and year.",
+        "Columns: stock, year, count.",
         "Numbers are read with a decimal point.",
-        "2 rows.",
     )
 
 

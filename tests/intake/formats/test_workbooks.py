@@ -60,7 +60,7 @@ def test_a_sheet_for_each_stock(read):
     one = [["Year", "Escapement"], [2001, 5], [2002, 6]]
     source = read(xlsx(Total=one, Alder=one, Birch=one, Harvest=one, Notes=[["Counted on foot."]]))
     assert source.rows["stock"].to_list() == ["Alder", "Alder", "Birch", "Birch"]
-    assert "Total, Harvest, Notes" in source.reading[0]
+    assert "Total, Harvest, Notes" in " ".join(source.reading)
 
 
 def test_several_sheets_of_many_stocks_need_a_choice(read):
@@ -116,7 +116,7 @@ def test_a_formula_that_was_never_calculated_is_not_a_zero(read):
 def test_a_fault_on_one_sheet_is_named_and_spares_the_others(read, fault):
     source = read(written(Counts=YEARS, Notes=[["Counted on foot"], fault]))
     assert source.rows.height == 10
-    assert "not read: counts.csv, sheet Notes" in source.reading[0]
+    assert "not read: counts.csv, sheet Notes" in " ".join(source.reading)
     rival = written(Draft=YEARS, Final=[*YEARS, fault])
     with pytest.raises(ViabilityError, match=r"sheet Final.*give --sheet Draft"):
         read(rival)

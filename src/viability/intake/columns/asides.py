@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from viability.intake.columns.totals import numbers_in
+from viability.intake.headers.classifier import Role, classified
+from viability.intake.headers.words import says, words_of
 from viability.intake.layouts.sheet import Sheet
-from viability.intake.layouts.vocabulary import Role, role_of, says, words_of
 
 _PLACES_FOR_EACH = 3
 
@@ -25,7 +26,7 @@ def are_asides(sheet: Sheet, doubtful: Sequence[str], stocks: Sequence[str]) -> 
     headers = [sheet.headers[at] for at in doubtful]
     if set(doubtful) & set(stocks) or len(stocks) < _PLACES_FOR_EACH * len(doubtful):
         return False
-    if not all(is_index(header) or role_of(header) == Role.OTHER for header in headers):
+    if not all(is_index(header) or classified(header).role == Role.OTHER for header in headers):
         return False
     return are_named_as_places(sheet, stocks) or (len(stocks) > _PLACES_FOR_EACH and _are_tallies(sheet, stocks))
 

@@ -9,18 +9,17 @@ import polars as pl
 from viability._base.errors import ViabilityError
 from viability._settings.load import Picks
 from viability.intake.columns.asides import are_asides, are_named_as_places, is_index
-from viability.intake.columns.count_types import suggests_index
 from viability.intake.columns.days import calendar_columns
 from viability.intake.columns.lookalikes import role_despite_header
 from viability.intake.columns.roles import NAMING, Roles, hinted, options_for
 from viability.intake.columns.stock_names import is_code
-from viability.intake.columns.summaries import is_note, is_summary, names_another_quantity
 from viability.intake.columns.totals import numbers_in, repeats_its_parts
 from viability.intake.formats.grid import NoTableError
+from viability.intake.headers.classifier import Role, classified
+from viability.intake.headers.words import name_in, says, subject_of, words_of
 from viability.intake.layouts.cells import as_number
 from viability.intake.layouts.codes import is_state
 from viability.intake.layouts.sheet import Sheet
-from viability.intake.layouts.vocabulary import Role, error_kind, name_in, role_of, says, subject_of, words_of
 
 _SCALED = re.compile(r"(?i)\b(thousands|millions)\b|\b1?[,']?000'?s\b|\bx ?1,?000\b|\(000\)")
 _NEVER_COUNTS = (Role.EFFORT, Role.ERROR, Role.SUMMARY)
@@ -48,7 +47,7 @@ def _with_its_origins(sheet: Sheet, roles: Roles) -> Roles:
     """The wild and hatchery fish that add up to the one count."""
     if len(roles.count) != 1 or any("wild" in column or "hatchery" in column for column in roles.others):
         return roles
-    origins = _origins(sheet, {at: role_of(sheet.header(at)) for at in roles.unused if sheet.is_numeric(at)})
+    origins = _origins(sheet, {at: classified(sheet.header(at)).role for at in roles.unused if sheet.is_numeric(at)})
     if not (origins and _is_sum_of(sheet, roles.count[0], list(origins.values()))):
         return roles
     return replace(
@@ -59,10 +58,14 @@ def _with_its_origins(sheet: Sheet, roles: Roles) -> Roles:
 def _stands_among_stocks(sheet: Sheet, roles: Roles) -> bool:
     """As Total Escapement does beside a column for each stream."""
     streams = [
-        at for at in roles.unused if sheet.has_numbers(at) and role_of(sheet.headers.get(at, "count")) == Role.NAME
+        at
+        for at in roles.unused
+        if sheet.has_numbers(at) and classified(sheet.headers.get(at, "count")).role == Role.NAME
     ]
     header = sheet.headers[roles.count[0]]
-    return (is_summary(header) and len(streams) >= 2) or (is_index(header) and are_named_as_places(sheet, streams))
+    return (classified(header).is_summary and len(streams) >= 2) or (
+        is_index(header) and are_named_as_places(sheet, streams)
+    )
 
 
 def _columns_of_numbers(sheet: Sheet, roles: Roles) -> dict[str, Role]:
@@ -75,11 +78,11 @@ def _columns_of_numbers(sheet: Sheet, roles: Roles) -> dict[str, Role]:
             f"{sheet.place}: has no count column among {hinted(sheet, list(sheet.headers), ())}. "
             "Give --count and its header."
         )
-    found = {at: role_of(sheet.headers[at]) if at in sheet.headers else Role.NAME for at in numbers}
+    found = {at: classified(sheet.headers[at]).role if at in sheet.headers else Role.NAME for at in numbers}
     for at in numbers:
         if (
             at not in sheet.groups
-            and error_kind(header := sheet.headers.get(at, ""))
+            and classified(header := sheet.headers.get(at, "")).error
             and found[at] in (Role.NAME, Role.ERROR)
         ):
             found[at] = _error_or_place(header, list(sheet.headers.values()))
@@ -96,7 +99,7 @@ def _columns_of_numbers(sheet: Sheet, roles: Roles) -> dict[str, Role]:
 
 def _roles_under(headers: dict[str, str]) -> dict[str, Role]:
     """Of the columns under one name. Where one is plainly its count, the rest are not stocks."""
-    roles = {at: role_of(header) for at, header in headers.items()}
+    roles = {at: classified(header).role for at, header in headers.items()}
     fish = [at for at, role in roles.items() if role in (Role.COUNT, Role.TOTAL, Role.NAME, Role.PART)]
     if len(fish) > 1 and Role.NAME in roles.values():
         return roles
@@ -118,10 +121,10 @@ def _error_or_place(header: str, headers: list[str]) -> Role:
     if not name:
         is_bare = words in (("lower",), ("upper",), ("low",), ("high",))
         return Role.PART if is_bare else Role.ERROR
-    has_count = any(set(name_in(other)) == set(name) and not error_kind(other) for other in headers)
-    if not has_count or (words[0] in ("lower", "upper") and role_of(header) == Role.NAME):
-        return Role.NAME if words[-1] == "se" else role_of(header)
-    return Role.PART if words[-1] in ("lower", "upper") and role_of(header) == Role.NAME else Role.ERROR
+    has_count = any(set(name_in(other)) == set(name) and not classified(other).error for other in headers)
+    if not has_count or (words[0] in ("lower", "upper") and classified(header).role == Role.NAME):
+        return Role.NAME if words[-1] == "se" else classified(header).role
+    return Role.PART if words[-1] in ("lower", "upper") and classified(header).role == Role.NAME else Role.ERROR
 
 
 def _origins(sheet: Sheet, numbers: dict[str, Role]) -> dict[str, str]:
@@ -212,7 +215,7 @@ def require_real_counts(sheet: Sheet, roles: Roles, picks: Picks) -> None:
     ]
     if fixed:
         rest = [at for at in (*roles.count, *roles.unused) if at not in fixed and sheet.is_numeric(at)]
-        choices = _likeliest_first(sheet, {at: role_of(sheet.header(at)) for at in rest})
+        choices = _likeliest_first(sheet, {at: classified(sheet.header(at)).role for at in rest})
         raise _no_count_column(sheet, choices, f", and {sheet.quoted(fixed[:2])} may not be a stock")
 
 
@@ -224,7 +227,7 @@ def _likeliest_first(sheet: Sheet, numbers: dict[str, Role]) -> list[str]:
         last = "".join(words_of(sheet.header(at))[-1:])
         is_key = last == "key" or says(last, "rows.time") or says(sheet.header(at), "rows.id", "rows.position")
         is_whole = len(parts) > 1 and at not in parts and _is_sum_of(sheet, at, parts)
-        role = Role.COUNT if suggests_index(sheet.header(at)) else numbers[at]
+        role = Role.COUNT if classified(sheet.header(at)).is_index else numbers[at]
         return is_key, not is_whole, max(role.value, Role.TOTAL.value)
 
     return sorted(numbers, key=rank)
@@ -243,7 +246,7 @@ def _is_aside(header: str, stocks: Sequence[str]) -> bool:
 def _is_part_of_another(at: str, names: dict[str, str]) -> bool:
     """As Moose calves is beside Moose, or Alder wild beside Alder hatchery."""
     return says(names[at], "numbers.part", "numbers.wild") and any(
-        name_in(header) == name_in(names[at]) and role_of(header) != Role.ERROR
+        name_in(header) == name_in(names[at]) and classified(header).role != Role.ERROR
         for other, header in names.items()
         if other != at
     )
@@ -253,7 +256,12 @@ def _may_be_counts(sheet: Sheet, at: str, is_long: bool) -> bool:
     """A stock's column may be mostly words, such as NS for no survey. Those become findings."""
     header = sheet.headers.get(at, "")
     is_numeric = not sheet.is_text(at) or (sheet.has_numbers(at) and not is_long)
-    return is_numeric and not is_note(header) and not names_another_quantity(header) and not is_code(sheet, at)
+    return (
+        is_numeric
+        and not classified(header).is_note
+        and not classified(header).is_another_quantity
+        and not is_code(sheet, at)
+    )
 
 
 def _is_percent(sheet: Sheet, at: str) -> bool:
@@ -271,7 +279,7 @@ def _is_sum_of(sheet: Sheet, at: str, others: list[str]) -> bool:
     return rows.height >= 3 and rows.select(((pl.sum_horizontal(others) - pl.col(at)).abs() < 1e-6).all()).item()
 
 
-def require_known_scale(sheet: Sheet, counts: Sequence[str], picks: Picks) -> None:
+def require_known_scale(sheet: Sheet, counts: Sequence[str], picks: Picks, noun: str = "counts") -> None:
     """Counts in thousands have the right trend, but the wrong risk of falling to a number of fish."""
     top = sheet.grid.cells.filter(pl.col("row") < sheet.body["row"].min())
     is_title = pl.sum_horizontal(pl.col(sheet.grid.columns).is_not_null()) == 1
@@ -281,6 +289,6 @@ def require_known_scale(sheet: Sheet, counts: Sequence[str], picks: Picks) -> No
     ]
     if picks.scale is None and (said := next((text for text in texts if text and _SCALED.search(text)), None)):
         raise ViabilityError(
-            f"{sheet.place}: '{said[:60]}' suggests that the counts are scaled. Give --scale 1000 for thousands, "
+            f"{sheet.place}: '{said[:60]}' suggests that the {noun} are scaled. Give --scale 1000 for thousands, "
             "or --scale 1 to take them as they are."
         )

@@ -7,39 +7,18 @@ import polars as pl
 
 from viability._base.errors import ViabilityError
 from viability._base.text import listed
-from viability.intake.layouts.vocabulary import says, words_of
+from viability.intake.headers.classifier import classified
+from viability.intake.headers.words import says, words_of
 
 LOG_UNITS = {"log": 1.0, "log10": math.log(10)}
 """What turns each kind of logarithm into a natural one."""
 _LARGEST_LOG = math.log(1e15)
 _LARGEST_LOG_ERROR = 2
 
-# These are matched against a header's words, joined by spaces.
-_AREA = r"(ha|hectares?|acres?|(sq|square) \w+|k?m( 2|²))"
-_EFFORT = r"(k?m|mi|miles?|(kilo)?met(er|re)s?|h|hr|hours?|minute|day|night|trap|net|haul|tow|party|unit|effort)"
-_INDEX = re.compile(
-    r"\b(index|indices|density|densities|cpue|rel(ative)? abund\w*|(encounter|catch|sighting) rate)\b"
-    rf"|\bper ([\d.]+ )*({_AREA}|{_EFFORT})\b"
-    # A Bay Area or an Area 4 is a place.
-    rf"|^((colony|total|occupied|range|habitat|nesting|breeding) )*(area( occupied| of occupancy)?( k?m)?|{_AREA})$"
-    rf"|\b(area|cover|extent|in) {_AREA}$|\b(hectares|k?m( 2|²))$"
-)
-_LOG = re.compile(r"\b(log|ln|loge|logged|logarithms?|(log|ln)(n|counts?|abund\w*|spawners|index|density|cpue))\b")
-
-
-def suggests_index(header: str) -> bool:
-    """
-    >>> [suggests_index(each) for each in ("Redd index", "fish/km", "Index Creek", "Area 4")]
-    [True, True, False, False]
-    """
-    text = " ".join(words_of(header.replace("/", " per ")))
-    next_words = ("".join(text[found.end() :].split()[:1]) for found in _INDEX.finditer(text))
-    return any(not says(word, "numbers.place") for word in next_words)
-
 
 def _suggests_logs(header: str, rows: pl.DataFrame) -> bool:
     words = words_of(header)
-    if not _LOG.search(" ".join(words)):
+    if not classified(header).is_log:
         return False
     if not says(words[-1], "numbers.place"):
         return True
@@ -69,7 +48,7 @@ def with_count_type(rows: pl.DataFrame, kind: str | None, place: str) -> tuple[p
             "If they are not, give --count-type total or --count-type index."
         )
     unstated = set(rows.filter(stated.is_null())["source_column"].unique())
-    if indices := [header for header in headers if header in unstated and suggests_index(header)]:
+    if indices := [header for header in headers if header in unstated and classified(header).is_index]:
         rows = rows.with_columns(
             stated.fill_null(pl.when(pl.col("source_column").is_in(indices)).then(pl.lit("index")))
         )

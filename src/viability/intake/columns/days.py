@@ -8,9 +8,9 @@ import polars as pl
 from viability._base.errors import ViabilityError
 from viability._settings.load import Picks
 from viability.intake.columns.roles import Roles
+from viability.intake.headers.words import words_of
 from viability.intake.layouts.dates import NO_YEAR, month_number, read_dates
 from viability.intake.layouts.sheet import Sheet
-from viability.intake.layouts.vocabulary import words_of
 from viability.intake.layouts.years import read_year
 
 _DAY_HEADER = re.compile(

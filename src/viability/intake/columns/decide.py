@@ -8,7 +8,6 @@ from dataclasses import replace
 import polars as pl
 
 from viability._settings.load import Picks
-from viability.intake.aliases import alias_of
 from viability.intake.columns.count_columns import require_known_scale, require_real_counts, with_count_columns
 from viability.intake.columns.error_columns import errors_of
 from viability.intake.columns.reading import Reading
@@ -20,13 +19,14 @@ from viability.intake.columns.stock_names import (
     with_names_filled,
     with_naming_columns,
 )
-from viability.intake.columns.summaries import names_another_quantity, without_named, without_totals_and_notes
+from viability.intake.columns.summaries import without_named, without_totals_and_notes
 from viability.intake.columns.years_across import proposed_across
 from viability.intake.formats.grid import NoTableError
+from viability.intake.headers.classifier import Role, classified
+from viability.intake.headers.words import says
 from viability.intake.layouts.codes import is_state
 from viability.intake.layouts.sheet import Sheet
 from viability.intake.layouts.table import NAME_JOINT
-from viability.intake.layouts.vocabulary import Role, is_quantity, label_kind, role_of, says
 
 
 def proposed(sheet: Sheet, picks: Picks, own_name: str) -> Reading:
@@ -47,7 +47,7 @@ def proposed(sheet: Sheet, picks: Picks, own_name: str) -> Reading:
         sheet = without_totals_and_notes(sheet, str(roles.year), roles.stock, roles.count)
     for at in roles.stock:
         given = sheet.body[at].drop_nulls().unique()
-        if len(others := list(filter(names_another_quantity, given))) < len(given):
+        if len(others := [each for each in given if classified(each).is_another_quantity]) < len(given):
             others = [name for name in others if len(name) > 3 and not says(name, "either.name")]
             sheet = without_named(sheet, pl.col(at), sorted(others), "holding other quantities")
     sheet = with_names_filled(sheet, roles, picks)
@@ -63,7 +63,7 @@ def proposed(sheet: Sheet, picks: Picks, own_name: str) -> Reading:
         roles = replace(roles, others=naming, unused=(*roles.unused, *sides))
     elif roles.stock or picks.name or not _has_to_be_told_apart(sheet, roles):
         names = {}
-    elif not names or is_quantity(names[roles.count[0]]):
+    elif not names or classified(names[roles.count[0]]).is_quantity:
         names, roles = {}, _named_by_a_label(sheet, roles)
     errors = {at: errors_of(sheet, roles, at) for at in roles.count}
     taken = {at for each in errors.values() for at in each.values()}
@@ -74,7 +74,9 @@ def proposed(sheet: Sheet, picks: Picks, own_name: str) -> Reading:
     for at, header in names.items():
         # ID and IN are also words. Columns given with --count keep the names that they have always had.
         is_place = not picks.count and len(roles.count) > 1 and is_state(header, sheet.headers.values())
-        if not roles.stock and (picks.name or (is_quantity(header) and role_of(header) != Role.ERROR and not is_place)):
+        if not roles.stock and (
+            picks.name or (classified(header).is_quantity and classified(header).role != Role.ERROR and not is_place)
+        ):
             names[at] = f"{name}{NAME_JOINT}{header}"
     return Reading(sheet, roles, name, names, errors=errors)
 
@@ -82,14 +84,14 @@ def proposed(sheet: Sheet, picks: Picks, own_name: str) -> Reading:
 def _has_to_be_told_apart(sheet: Sheet, roles: Roles) -> bool:
     """A header such as Wolves names its stock, unless it is the file's only column of numbers."""
     if not roles.count:
-        return not alias_of(sheet.headers[roles.others["wild_count"]])
+        return not classified(sheet.headers[roles.others["wild_count"]]).alias
     has_rivals = any(sheet.has_numbers(at) and not sheet.is_text(at) for at in roles.unused)
-    return has_rivals and not alias_of(sheet.headers.get(roles.count[0], "count"))
+    return has_rivals and not classified(sheet.headers.get(roles.count[0], "count")).alias
 
 
 def _named_by_a_label(sheet: Sheet, roles: Roles) -> Roles:
     """The place or species that the rows give says more than the file's name does."""
-    labels = [at for at in roles.unused if label_kind(sheet.headers.get(at, "")) == "place"]
+    labels = [at for at in roles.unused if classified(sheet.headers.get(at, "")).label == "place"]
     labels += [roles.others["species"]] if "species" in roles.others else []
     stock = [at for at in labels if sheet.is_text(at) and not sheet.body[at].has_nulls()][:1]
     return replace(roles, stock=tuple(stock), unused=tuple(at for at in roles.unused if at not in stock))

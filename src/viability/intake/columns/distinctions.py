@@ -3,9 +3,9 @@
 from enum import IntEnum
 
 from viability.intake.columns.stock_names import has_decimals
-from viability.intake.columns.summaries import is_note
+from viability.intake.headers.classifier import Role, classified
+from viability.intake.headers.words import says, words_of
 from viability.intake.layouts.sheet import Sheet
-from viability.intake.layouts.vocabulary import Role, label_kind, role_of, says, words_of
 
 
 class Distinction(IntEnum):
@@ -29,7 +29,7 @@ def distinction_of(sheet: Sheet, at: str) -> Distinction | None:
     header = sheet.headers.get(at, "")
     if sheet.is_text(at) and words_of(header)[-1:] == ("source",):  # a note, unless years repeat by it
         return Distinction.TEXT
-    if sheet.is_empty(at) or is_note(header) or says(header, "rows.note"):
+    if sheet.is_empty(at) or classified(header).is_note or says(header, "rows.note"):
         return None
     if has_decimals(sheet, at) and not says(header, "rows.position"):
         return None
@@ -37,25 +37,25 @@ def distinction_of(sheet: Sheet, at: str) -> Distinction | None:
     # The last word says what a column is: a Stock Size Description is no stock.
     noun = next((word for word in reversed(words) if word.isalpha() and not says(word, "rows.code")), "")
     is_coded = bool(words) and (says(words[-1], "rows.code") or says(words[0], "rows.id"))
-    is_text, kind = sheet.is_text(at), label_kind(header)
+    is_text, kind = sheet.is_text(at), classified(header).label
     if says(noun, "rows.version") or (noun in ("year", "date") and says(header, "rows.version")):
         return Distinction.VERSION
     if says(noun, "rows.state") and is_text and not says(header, "rows.managed"):
         return Distinction.STATE
     if kind == "circumstance" or says(noun, "rows.time"):
         return None
-    if not is_text and (role_of(header) in (Role.ERROR, Role.SUMMARY) or noun.endswith("s")) and not is_coded:
+    if not is_text and (classified(header).role in (Role.ERROR, Role.SUMMARY) or noun.endswith("s")) and not is_coded:
         return Distinction.NAME if noun == "species" else None
     if says(noun, "rows.kind") or (noun == "type" and is_text and _mixes_quantities(sheet, at)):
         return Distinction.KIND
     if says(noun, "rows.study"):
         return Distinction.STUDY
-    own = label_kind(noun) or ("place" if words[-1:] == ("name",) else None)
+    own = classified(noun).label or ("place" if words[-1:] == ("name",) else None)
     if own and (is_text or is_coded or len(words) == 1):
         return {"section": Distinction.SECTION, "series": Distinction.SERIES}.get(own, Distinction.NAME)
     if is_text or is_coded:
         return Distinction.TEXT
-    return Distinction.NUMBER if role_of(header) == Role.NAME or says(header, "rows.position") else None
+    return Distinction.NUMBER if classified(header).role == Role.NAME or says(header, "rows.position") else None
 
 
 def _mixes_quantities(sheet: Sheet, at: str) -> bool:

@@ -7,8 +7,9 @@ from viability._settings.load import Picks
 from viability.intake.columns.lookalikes import role_despite_header
 from viability.intake.columns.roles import Roles
 from viability.intake.columns.totals import numbers_in
+from viability.intake.headers.classifier import Role, classified
+from viability.intake.headers.words import level_in, says, subject_of, words_of
 from viability.intake.layouts.sheet import Sheet
-from viability.intake.layouts.vocabulary import Role, error_kind, level_in, role_of, says, subject_of, words_of
 
 _LIMITS = ("count_low", "count_high")
 
@@ -17,7 +18,7 @@ def errors_of(sheet: Sheet, roles: Roles, count: str) -> dict[str, str]:
     """The position of each kind of error that is clearly this count's."""
     found: dict[str, list[str]] = {}
     for at in roles.unused:
-        kind = error_kind(sheet.headers.get(at, ""))
+        kind = classified(sheet.headers.get(at, "")).error
         if kind and sheet.has_numbers(at) and _owner(sheet, roles, at) == count and not role_despite_header(sheet, at):
             found.setdefault(kind, []).append(at)
     # Of a 50% and a 95% interval, the wider says more about the spread.
@@ -36,20 +37,24 @@ def _owner(sheet: Sheet, roles: Roles, error: str) -> str | None:
     if name := sheet.groups.get(error):
         own = {at: sheet.headers[at].removeprefix(name) for at, group in sheet.groups.items() if group == name}
         if not subject_of(own[error]):
-            return _nearest([at for at in own if role_of(own[at]) not in (Role.ERROR, Role.EFFORT)], error)
+            return _nearest([at for at in own if classified(own[at]).role not in (Role.ERROR, Role.EFFORT)], error)
     subject = subject_of(sheet.headers[error])
     rivals = [
         at
         for at, header in sheet.headers.items()
         if at in roles.count
-        or (at not in (error, roles.year, *roles.stock) and role_of(header) != Role.ERROR and sheet.has_numbers(at))
+        or (
+            at not in (error, roles.year, *roles.stock)
+            and classified(header).role != Role.ERROR
+            and sheet.has_numbers(at)
+        )
     ]
     if not subject:
         rivals = [at for at in rivals if at in roles.count or _may_have_error(sheet, roles, at)]
         return _nearest(rivals, error)
     if named := [at for at in rivals if subject <= set(words_of(sheet.headers[at]))]:
         return min(named, key=lambda at: (subject != subject_of(sheet.headers[at]), at not in roles.count))
-    is_general = role_of(" ".join(sorted(subject))) == Role.COUNT
+    is_general = classified(" ".join(sorted(subject))).role == Role.COUNT
     return roles.count[0] if is_general and len(roles.count) == 1 else None
 
 
@@ -59,7 +64,7 @@ def _nearest(columns: list[str], error: str) -> str | None:
 
 def _may_have_error(sheet: Sheet, roles: Roles, at: str) -> bool:
     is_side_value = at in roles.others.values() and at not in (roles.others.get("catch"), roles.others.get("recruits"))
-    return not (is_side_value or sheet.is_text(at) or role_of(sheet.headers[at]) == Role.EFFORT)
+    return not (is_side_value or sheet.is_text(at) or classified(sheet.headers[at]).role == Role.EFFORT)
 
 
 def _hold(sheet: Sheet, count: str, low: str, high: str) -> bool:

@@ -8,9 +8,9 @@ import polars as pl
 
 from viability._base.errors import ViabilityError
 from viability._base.tidy import IDENTITY
-from viability.intake.aliases import header_key
-from viability.intake.columns.summaries import is_summary
 from viability.intake.formats.grid import HEADER_SEARCH_ROWS, Grid
+from viability.intake.headers.classifier import classified
+from viability.intake.headers.words import header_key
 from viability.intake.layouts.cells import as_number
 from viability.intake.sources.error_files import ERROR_ENDING, ERROR_NAME
 
@@ -38,7 +38,7 @@ def with_headers_of(errors: Grid, counts: Grid, count_headers: set[str]) -> Grid
                 is_header = pl.int_range(pl.len()) == index
                 cells = cells.with_columns(pl.when(is_header).then(pl.lit(row[at])).otherwise(at).alias(at))
         # A total that was left out of the counts, though its errors are no sum, is left out here too.
-        spare = {row[at] for at in counts.columns if is_summary(row[at] or "")} - count_headers
+        spare = {row[at] for at in counts.columns if classified(row[at] or "").is_summary} - count_headers
         totals = [at for at in errors.columns if cells[at][index] in spare]
         return replace(errors, cells=cells.with_columns(pl.lit(None, pl.String).alias(at) for at in totals))
     return errors

@@ -12,9 +12,10 @@ from viability.intake.columns.count_columns import is_row_number
 from viability.intake.columns.days import calendar_columns
 from viability.intake.columns.reading import Reading, stock_name
 from viability.intake.columns.totals import Series, numbers_in
+from viability.intake.headers.classifier import Role, classified
+from viability.intake.headers.words import says, words_of
 from viability.intake.layouts.sheet import Sheet
 from viability.intake.layouts.table import Table
-from viability.intake.layouts.vocabulary import Role, role_of, says, words_of
 
 LEFT_OUT_WARNING = "Warning: left out"
 _NO_STOCKS = (Role.EFFORT, Role.TOTAL, Role.SUMMARY, Role.ERROR)
@@ -41,9 +42,13 @@ def with_left_out(table: Table, reading: Reading, whole: Sheet, picks: Picks) ->
     suspects = [
         sheet.header(at)
         for at in columns
-        if not (roles.stock or reading.years) and (reading.stocks or role_of(sheet.header(at)) == Role.NAME)
+        if not (roles.stock or reading.years) and (reading.stocks or classified(sheet.header(at)).role == Role.NAME)
     ]
-    may_be_stocks = tuple(name for name in (*suspects, *sheet.left_out) if role_of(name) not in _NO_STOCKS)
+    may_be_stocks = tuple(
+        name
+        for name in (*suspects, *sheet.left_out)
+        if classified(name).role not in _NO_STOCKS and not classified(name).is_summary
+    )
     return replace(table, reading=(*lines, *table.reading), may_be_stocks=may_be_stocks)
 
 
@@ -64,7 +69,11 @@ def _require_unlike_stocks(reading: Reading, whole: Sheet, columns: Sequence[str
             [values[at] for at in reading.counts],
             {sheet.header(at): values[at] for at in (*columns, *leading)},
         )
+    # Among names that all say Creek or River, a bare Index is none.
+    are_places = not reading.years and all(says(name, "numbers.place") for name in reading.stocks.values())
     for name, own in series.items():
+        if are_places and classified(name).is_index:
+            continue
         if len(words_of(name)) == 1 and says(name, "either.name") and _is_like(name, own, kept):
             raise ViabilityError(
                 f"{sheet.place}: '{name}' may be a stock, since its numbers are like the others', or it may be "

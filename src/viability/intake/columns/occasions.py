@@ -9,7 +9,6 @@ from viability.intake.columns.blanks import blank_day_doubts, with_blanks_as_zer
 from viability.intake.columns.seasons import split_season_doubts, with_seasons
 from viability.intake.formats.grid import Grid
 from viability.intake.layouts.cells import is_missing
-from viability.intake.layouts.sheet import place_of
 from viability.intake.layouts.table import Table
 
 _FEWEST_DAYS = 5
@@ -17,7 +16,7 @@ _FEWEST_DAYS = 5
 
 def with_occasions(rows: pl.DataFrame, grid: Grid, table: Table, picks: Picks) -> tuple[pl.DataFrame, list[str]]:
     """The rows with the columns of `tidy.OCCASION`, and lines on what was done."""
-    place = place_of(grid)
+    place = grid.place
     unknown = [pl.lit(None, dtype).alias(name) for name, dtype in (OCCASION | {"day": pl.Date()}).items()]
     if table.surveys is None:
         rows = rows.with_columns(unknown)

@@ -1,34 +1,11 @@
 """Whether counts are of natural-origin fish alone."""
 
-import re
-
 import polars as pl
 
 from viability._base.errors import ViabilityError
 from viability._settings.load import Picks
+from viability.intake.headers.classifier import classified
 from viability.intake.layouts.table import Table
-from viability.intake.layouts.vocabulary import name_in, says, words_of
-
-# "Natural" alone is not among them: natural spawners are those that spawn in the river, wherever they were born.
-_NATURAL = re.compile(
-    r"\b(nosa(ij|ej)?|nat(ural)? ?(orig(in)?|born)|naturally produced"
-    r"|wild ?(origin|born|spawners?|escapement|adults?|returns?|counts?|abundance|fish"
-    r"|salmon|chinook|coho|chum|sockeye|pink|steelhead))\b"
-)
-_OTHERS_TOO = re.compile(r"\b(non|not|hosa(ij|ej)?|tsa(ij|ej)?)\b")
-
-
-def says_natural_origin(header: str) -> bool:
-    """
-    >>> [says_natural_origin(each) for each in ("NOSAIJ", "Wild", "Natural spawners", "Wild River")]
-    [True, True, False, False]
-    """
-    words = words_of(header)
-    text = " ".join(words)
-    if says(header, "numbers.hatchery") or _OTHERS_TOO.search(text):
-        return False
-    is_bare = not name_in(header) and bool({"wild", "nor"} & set(words))
-    return is_bare or header == "NOS" or bool(_NATURAL.search(text))
 
 
 def with_origin(table: Table, picks: Picks, place: str) -> tuple[pl.DataFrame, list[str]]:
@@ -45,7 +22,11 @@ def with_origin(table: Table, picks: Picks, place: str) -> tuple[pl.DataFrame, l
         return cells, ["The counts are of fish of any origin."]
     if picks.origin == "natural":
         return cells.with_columns(is_wild_only=pl.lit("true")), ["The counts are of natural-origin fish only."]
-    headers = list(filter(says_natural_origin, cells["source_column"].drop_nulls().unique(maintain_order=True)))
+    headers = [
+        each
+        for each in cells["source_column"].drop_nulls().unique(maintain_order=True)
+        if classified(each).is_natural_origin
+    ]
     if not headers:
         return cells, []
     quoted = ", ".join(f"'{header}'" for header in headers[:3]) + (" and others" if len(headers) > 3 else "")

@@ -11,9 +11,10 @@ from viability.intake.columns.days import days_of
 from viability.intake.columns.distinctions import Distinction, distinction_of
 from viability.intake.columns.roles import NAMING, Roles, restates_year
 from viability.intake.columns.where import name_in_sql
+from viability.intake.headers.classifier import classified
+from viability.intake.headers.words import says, words_of
 from viability.intake.layouts.cells import as_name
 from viability.intake.layouts.sheet import Sheet
-from viability.intake.layouts.vocabulary import label_kind, says, words_of
 from viability.intake.layouts.years import year_columns
 
 _WELL_FILLED = 0.9
@@ -305,7 +306,9 @@ class Search:
     def _combined(
         self, rows: pl.DataFrame, names: list[str], conditions: tuple[str, ...], rules: Sequence[str] = ()
     ) -> list[Proposal]:
-        visits = [at for at in self.texts.columns[1:] if label_kind(self.sheet.headers.get(at, "")) == "circumstance"]
+        visits = [
+            at for at in self.texts.columns[1:] if classified(self.sheet.headers.get(at, "")).label == "circumstance"
+        ]
         across = self.differing(rows, names, [*self.tells, *visits])
         across = [at for at in across if self.tells.get(at) != Distinction.NUMBER] + [
             at for at in across if self.tells.get(at) == Distinction.NUMBER

@@ -10,14 +10,14 @@ from viability.intake.columns.file_rows import Part
 from viability.intake.columns.reading import carried_out
 from viability.intake.columns.where import rows_where
 from viability.intake.formats.grid import Grid
+from viability.intake.headers.words import names_a_species
 from viability.intake.layouts.body import body_of, with_row_faults
 from viability.intake.layouts.known.matching import Match, match_of, without_private_columns
 from viability.intake.layouts.known.reading import can_follow, known_table
 from viability.intake.layouts.ranges import CellRange
-from viability.intake.layouts.sheet import Sheet, place_of, sheet_of
+from viability.intake.layouts.sheet import Sheet, sheet_of
 from viability.intake.layouts.side_by_side import side_by_side
 from viability.intake.layouts.table import NAME_JOINT, Table
-from viability.intake.layouts.vocabulary import names_a_species
 
 
 def read_tables(grid: Grid, picks: Picks, own_name: str, settings: LoadSettings) -> list[Part]:
@@ -29,7 +29,7 @@ def read_tables(grid: Grid, picks: Picks, own_name: str, settings: LoadSettings)
     years = [set(each.table.cells["year"]) for each in parts]
     if len(set(names)) < len(names) and len(set().union(*years)) < sum(map(len, years)):
         raise ViabilityError(
-            f"{place_of(grid)}: has tables side by side with the same stocks and years. Give each a title above it."
+            f"{grid.place}: has tables side by side with the same stocks and years. Give each a title above it."
         )
     return parts
 
@@ -70,7 +70,7 @@ def _known_table(grid: Grid, match: Match, picks: Picks) -> Table:
         return known_table(grid, match, picks)
     public = without_private_columns(grid, match)
     body = with_row_faults(public, body_of(public, match.row, match.headers)[0], match.width)
-    sheet = Sheet(public, place_of(grid), match.headers, body, False, ())
+    sheet = Sheet(public, grid.place, match.headers, body, False, ())
     kept = rows_where(sheet, picks.model_copy(update={"absent": None}))
     cells = grid.cells.join(body.join(kept.body, "row", "anti"), "row", "anti", maintain_order="left")
     table = known_table(replace(grid, cells=cells), match, picks)

@@ -11,10 +11,10 @@ from viability.intake.columns.error_columns import error_cells, with_percent_sig
 from viability.intake.columns.roles import Roles, hinted, options_for
 from viability.intake.columns.stock_names import constant_labels
 from viability.intake.columns.surveys import with_surveys
+from viability.intake.headers.words import name_in
 from viability.intake.layouts.cells import as_name
 from viability.intake.layouts.sheet import Sheet
 from viability.intake.layouts.table import NAME_JOINT, Table
-from viability.intake.layouts.vocabulary import name_in
 
 # Fewer words than a header may have, since a stream may be called Fish or Bull.
 _MEASURE = re.compile(r"(?i)total|count|escap|spawner|abundance|estimate|number|harvest|catch|effort|observers")

@@ -9,11 +9,11 @@ import polars as pl
 from viability._base.errors import ViabilityError
 from viability._base.text import shell_word
 from viability._settings.load import Picks
-from viability.intake.aliases import alias_of, resembles
 from viability.intake.formats.grid import NoTableError
+from viability.intake.headers.classifier import classified, resembles
+from viability.intake.headers.words import words_of
 from viability.intake.layouts.dates import read_dates
 from viability.intake.layouts.sheet import Sheet
-from viability.intake.layouts.vocabulary import words_of
 from viability.intake.layouts.years import is_plausible_year
 
 NAMING = ("esu", "mpg", "species", "run_timing", "survey_method")
@@ -48,7 +48,7 @@ def _named_columns(sheet: Sheet, picked: set[str]) -> dict[str, list[str]]:
     """For each tidy column, the positions whose headers name it best."""
     found: dict[str, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
     for at, header in sheet.headers.items():
-        if (alias := alias_of(header)) is None or (at in picked and alias.column not in NAMING):
+        if (alias := classified(header).alias) is None or (at in picked and alias.column not in NAMING):
             continue
         if alias.column == "count_type" and not sheet.body[at].str.contains(r"(?i)^(total|index)$").any():
             continue  # such as In-River or Hatchery, which may tell series apart

@@ -8,9 +8,9 @@ from viability._base.text import listed, shell_word
 from viability._settings.load import LoadSettings, Picks
 from viability.intake.columns.file_rows import Part
 from viability.intake.columns.read_table import read_tables
-from viability.intake.columns.summaries import is_summary, names_another_quantity
 from viability.intake.formats.grid import Grid, NoTableError
 from viability.intake.formats.workbooks import FEWEST_YEARS, workbook_grids
+from viability.intake.headers.classifier import classified
 from viability.intake.layouts.known.matching import match_of
 from viability.intake.layouts.years import is_plausible_year
 from viability.intake.sources.fetch import Fetched
@@ -30,7 +30,7 @@ def workbook_tables(file: Fetched, name: str, picks: Picks, settings: LoadSettin
         if (
             len(grids) > 1
             and not picks.sheet
-            and (is_summary(str(grid.sheet)) or names_another_quantity(str(grid.sheet)))
+            and (classified(str(grid.sheet)).is_summary or classified(str(grid.sheet)).is_another_quantity)
         ):
             left_out.append(str(grid.sheet))
             continue

@@ -7,12 +7,11 @@ import polars as pl
 
 from viability._base.errors import ViabilityError
 from viability._settings.load import Picks
-from viability.intake.aliases import header_key
 from viability.intake.columns.roles import NAMING, Roles, restates_year
-from viability.intake.columns.summaries import is_note
+from viability.intake.headers.classifier import classified
+from viability.intake.headers.words import PLACE_CODE, header_key, says, words_of
 from viability.intake.layouts.cells import is_missing
 from viability.intake.layouts.sheet import Sheet
-from viability.intake.layouts.vocabulary import PLACE_CODE, label_kind, says, words_of
 
 _REPEATS_BY_CHANCE = 0.05
 _MOST_DECIMAL_CODES = 10
@@ -30,7 +29,7 @@ class UnclearStocksError(ViabilityError):
 def is_code(sheet: Sheet, at: str) -> bool:
     """Numbers that stand for places or species, as under Site ID."""
     words = words_of(header := sheet.headers.get(at, ""))
-    if label_kind(header) not in ("place", "section", "species") or sheet.is_empty(at):
+    if classified(header).label not in ("place", "section", "species") or sheet.is_empty(at):
         return False
     is_so_headed = words[-1] in _CODE_WORDS or (len(words) == 1 and not words[0].endswith("s"))
     return is_so_headed and not has_decimals(sheet, at) and 2 * sheet.body[at].n_unique() <= sheet.body.height
@@ -49,10 +48,10 @@ def has_decimals(sheet: Sheet, at: str) -> bool:
 def _labels(sheet: Sheet, roles: Roles) -> dict[str, str | None]:
     """The columns left out that could name a stock, each with its kind if its header shows one."""
     kinds = {
-        at: label_kind(header)
+        at: classified(header).label
         for at in roles.unused
         if (header := sheet.headers.get(at))
-        and not is_note(header)
+        and not classified(header).is_note
         and (sheet.is_text(at) or is_code(sheet, at))
         and not restates_year(sheet, roles, at)
     }
@@ -82,7 +81,9 @@ def with_naming_columns(sheet: Sheet, roles: Roles, picks: Picks) -> Roles:
 
     if not roles.stock and not picks.name and len(places := telling("place") or telling("species")) == 1:
         # Site 1 is a name only within its river.
-        around = [at for at in roles.unused if label_kind(sheet.headers.get(at, "")) == "place" and sheet.is_text(at)]
+        around = [
+            at for at in roles.unused if classified(sheet.headers.get(at, "")).label == "place" and sheet.is_text(at)
+        ]
         roles = replace(
             roles,
             stock=(*(around[:1] if is_code(sheet, places[0]) and not sheet.is_text(places[0]) else ()), places[0]),
@@ -98,10 +99,10 @@ def constant_labels(sheet: Sheet, roles: Roles) -> dict[str, str]:
     constants = {}
     for at in roles.unused:
         header = sheet.headers.get(at, "")
-        is_label = label_kind(header) in ("species", "place") or (
-            label_kind(header) == "series" and says(header, "preferred.run")
+        is_label = classified(header).label in ("species", "place") or (
+            classified(header).label == "series" and says(header, "preferred.run")
         )
-        if is_label and sheet.is_text(at) and not is_note(header):
+        if is_label and sheet.is_text(at) and not classified(header).is_note:
             given = body.filter(~is_missing(pl.col(at)))[at]
             if given.str.to_lowercase().n_unique() == 1:
                 constants[at] = given[0]
@@ -113,7 +114,7 @@ def with_constant_species(sheet: Sheet, roles: Roles, picks: Picks) -> Roles:
     columns = [
         at
         for at in constant_labels(sheet, roles)
-        if label_kind(sheet.headers[at]) == "species"
+        if classified(sheet.headers[at]).label == "species"
         and all(says(word, "text.species") or word in ("name", *_CODE_WORDS) for word in words_of(sheet.headers[at]))
     ]
     if not columns or "species" in roles.others or picks.species or picks.name:

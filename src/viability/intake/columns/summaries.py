@@ -8,33 +8,14 @@ import numpy as np
 import polars as pl
 
 from viability._base.text import listed
-from viability.intake.aliases import alias_of
 from viability.intake.columns.totals import numbers_in
+from viability.intake.headers.classifier import classified
+from viability.intake.headers.words import says
 from viability.intake.layouts.sheet import Sheet
-from viability.intake.layouts.vocabulary import says
 from viability.intake.layouts.years import is_plausible_year
 
 _TOTAL = r"(?i)^(grand |sub)?totals?$"
 _WHOLE = rf"{_TOTAL}|^all (rivers|streams|stocks|sites|populations)$|\s(sub)?totals?$"
-_SUMMARY = re.compile(r"(?i)\b(sum|summary|all|combined|overall|average|avg|(geo)?mean|median|goals?|targets?)\b")
-_NOTE = re.compile(r"(?i)\b(notes?|comments?|remarks?|sources?|citation|references?|flags?|qualifier)\b")
-# Flag Creek is no note, and All Saints Creek no total.
-_PLACE = re.compile(r"(?i)\b(creek|ck|cr|river|lake|brook|fork|slough|bay|island|pond|marsh)\.?$")
-
-
-def is_summary(name: str) -> bool:
-    words = name.replace("_", " ")
-    return bool(re.search(r"(?i)\b(sub)?totals?\b", words) or (_SUMMARY.search(words) and not _PLACE.search(words)))
-
-
-def is_note(header: str) -> bool:
-    return bool(_NOTE.search(header.replace("_", " ")) and not _PLACE.search(header))
-
-
-def names_another_quantity(name: str) -> bool:
-    """Such as Catch or Recruits."""
-    alias = alias_of(name)
-    return alias is not None and alias.column in ("year", "catch", "recruits", "frac_wild", "percent_wild")
 
 
 def without_rows(sheet: Sheet, where: pl.Expr, kind: str) -> Sheet:
@@ -67,7 +48,7 @@ def _is_total(sheet: Sheet, year: str, names: Sequence[str]) -> pl.Expr:
     for at in sheet.headers:
         if at not in (year, *names[:1]) and sheet.is_text(at) and sheet.body[at].str.contains(_TOTAL).any():
             says_total = pl.col(at).str.contains(_TOTAL).fill_null(False)
-            if (alias := alias_of(sheet.headers[at])) is None or alias.column != "count_type":
+            if (alias := classified(sheet.headers[at]).alias) is None or alias.column != "count_type":
                 marks.append(says_total & (~says_total).any().over(year, *names[:1]))
     return pl.any_horizontal(marks)
 

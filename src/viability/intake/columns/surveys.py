@@ -9,10 +9,11 @@ from viability._base.errors import ViabilityError
 from viability._settings.load import Picks
 from viability.intake.columns.days import days_of
 from viability.intake.columns.roles import Roles
+from viability.intake.headers.classifier import classified
+from viability.intake.headers.words import PLACE_CODE, words_of
 from viability.intake.layouts.cells import as_name
 from viability.intake.layouts.sheet import Sheet
 from viability.intake.layouts.table import Table
-from viability.intake.layouts.vocabulary import PLACE_CODE, label_kind, words_of
 from viability.intake.layouts.years import year_columns
 
 _TAXON = re.compile(r"aou|alpha|genus|family|english|tsn|aphia|euring|species|taxon|spp?(code|id)")
@@ -63,7 +64,7 @@ def _kind(sheet: Sheet, at: str) -> str | None:
         return "place"
     if any(map(_TAXON.match, words_of(header))):
         return "species"
-    return "place" if (kind := label_kind(header)) == "section" else kind
+    return "place" if (kind := classified(header).label) == "section" else kind
 
 
 def _seen_and_places(sheet: Sheet, roles: Roles) -> tuple[list[str], list[str], bool]:

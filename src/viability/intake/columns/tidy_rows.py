@@ -21,7 +21,6 @@ from viability.intake.columns.origin import with_origin
 from viability.intake.columns.wild_share import COUNT_COLUMNS, SHARE_COLUMNS, with_wild_share
 from viability.intake.formats.grid import Grid
 from viability.intake.layouts.cells import MARK_NAMES, as_name, as_number, find_decimal_mark
-from viability.intake.layouts.sheet import place_of
 from viability.intake.layouts.table import Table
 from viability.intake.layouts.years import year_columns
 
@@ -42,7 +41,7 @@ def tidy_rows(grid: Grid, table: Table, file_number: int, picks: Picks) -> tuple
     cells = _with_missing_codes(
         cells, [column for column in (*_NUMBERS, *passing) if column in given], picks, grid.name
     )
-    cells, on_footnotes = _without_footnote_letters(cells, place_of(grid))
+    cells, on_footnotes = _without_footnote_letters(cells, grid.place)
     mark = picks.decimal_mark or find_decimal_mark(cells, written, grid.name, grid.separator)
     names: dict[str, Callable[[pl.Expr], pl.Expr]] = dict.fromkeys((*IDENTITY, "mpg"), as_name)
     values: dict[str, Callable[[pl.Expr], pl.Expr]] = {
@@ -72,7 +71,7 @@ def tidy_rows(grid: Grid, table: Table, file_number: int, picks: Picks) -> tuple
         ),
         pl.col("year", *values).name.suffix("_text"),
     )
-    place = place_of(grid)
+    place = grid.place
     if picks.count_type in LOG_UNITS and not table.has_count:
         raise ViabilityError(
             f"{place}: the count is wild plus hatchery fish, and logarithms cannot be added. "
@@ -111,12 +110,12 @@ def _with_missing_codes(cells: pl.DataFrame, columns: list[str], picks: Picks, p
 
 
 def _without_footnote_letters(cells: pl.DataFrame, place: str) -> tuple[pl.DataFrame, list[str]]:
-    """Footnotes are lettered from a. Any other letter after several counts may be a unit, as in 12k."""
+    """Footnotes are lettered from a. Without an a, or with a k, m or t, the letters may be units."""
     letters = cells["count"].str.extract(_LETTERED, 2)
     if not (used := set(letters.drop_nulls())):
         return cells, []
     first = cells.filter(letters.is_not_null()).row(0, named=True)
-    if used <= set("abcdef") and "a" in used:
+    if "a" in used and not used & set("kmt"):
         how_many = counted(letters.count(), "count")
         line = f"Warning: the letter after {how_many}, as in '{first['count']}', is taken for a footnote's mark."
         return cells.with_columns(pl.col("count").str.replace(_LETTERED, "$1")), [line]

@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from viability.intake.headers.words import name_in
 from viability.intake.layouts.cells import as_number
-from viability.intake.layouts.vocabulary import name_in
 
 Series = NDArray[np.float64]
 

@@ -10,13 +10,12 @@ import polars as pl
 from viability._base.errors import ViabilityError
 from viability._base.text import listed, printable, shell_word
 from viability._settings.load import Picks
-from viability.intake.aliases import alias_of
 from viability.intake.columns.roles import NAMING
 from viability.intake.columns.surveys import species_columns
 from viability.intake.formats.grid import NoTableError
+from viability.intake.headers.classifier import classified
 from viability.intake.layouts.cells import as_name, as_number, find_decimal_mark, is_missing
 from viability.intake.layouts.sheet import Sheet
-from viability.intake.layouts.vocabulary import label_kind
 from viability.intake.layouts.years import year_columns
 from viability.user_sql import Expression, SqlError, evaluate, expression_of, quoted
 
@@ -145,8 +144,8 @@ def _with_names_from_above(sheet: Sheet, picks: Picks) -> pl.DataFrame:
     columns = {sheet.find(name, "--stock") for name in picks.stock}
     for at in filter(sheet.is_text, sheet.grid.columns):
         header = sheet.headers.get(at, "")
-        role = alias.column if (alias := alias_of(header)) else None
-        is_name = role == "stock" or label_kind(header) in ("place", "species") or sheet.has_years_across
+        role = alias.column if (alias := classified(header).alias) else None
+        is_name = role == "stock" or classified(header).label in ("place", "species") or sheet.has_years_across
         if role in NAMING or (is_name and not picks.stock and not sheet.has_numbers(at)):
             columns.add(at)
     return sheet.body.with_columns(pl.col(at).forward_fill() for at in columns)

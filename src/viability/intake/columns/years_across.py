@@ -19,12 +19,13 @@ from viability.intake.columns.stock_names import (
     with_constant_species,
     with_names_filled,
 )
-from viability.intake.columns.summaries import is_note, is_summary, names_another_quantity, without_named
+from viability.intake.columns.summaries import without_named
 from viability.intake.columns.totals import numbers_in, repeats_its_parts
 from viability.intake.formats.grid import NoTableError
+from viability.intake.headers.classifier import Role, classified
+from viability.intake.headers.words import name_in
 from viability.intake.layouts.cells import is_missing
 from viability.intake.layouts.sheet import Sheet
-from viability.intake.layouts.vocabulary import Role, label_kind, name_in, role_of
 from viability.intake.layouts.years import is_plausible_year
 
 _ONE_YEAR = re.compile(r"\D*(19|20)\d\d\D*")
@@ -44,15 +45,17 @@ def proposed_across(sheet: Sheet, picks: Picks, own_name: str) -> Reading:
             f"{sheet.place}: {sheet.quoted(nameless)} has counts but no year. Add its year to the header."
         )
     if unread := [
-        at for at in unused if _ONE_YEAR.fullmatch(header := sheet.headers.get(at, "")) and not is_summary(header)
+        at
+        for at in unused
+        if _ONE_YEAR.fullmatch(header := sheet.headers.get(at, "")) and not classified(header).is_summary
     ]:
         raise ViabilityError(
             f"{sheet.place}: {sheet.quoted(unread)} may be a year. Write it as a plain year, or remove the column."
         )
     stock = roles.stock
     if not stock and not picks.name:
-        labels = [at for at in unused if sheet.is_text(at) and not is_note(sheet.headers.get(at, ""))]
-        labels = [at for at in labels if label_kind(sheet.headers.get(at, "")) != "circumstance"] or labels
+        labels = [at for at in unused if sheet.is_text(at) and not classified(sheet.headers.get(at, "")).is_note]
+        labels = [at for at in labels if classified(sheet.headers.get(at, "")).label != "circumstance"] or labels
         is_sparse = any(
             sheet.body[at][0] is None and sheet.body[at].null_count() > sheet.body.height / 2 for at in labels
         )
@@ -81,7 +84,7 @@ def proposed_across(sheet: Sheet, picks: Picks, own_name: str) -> Reading:
 def _not_stocks(sheet: Sheet, name: pl.Expr, years: list[str]) -> list[str]:
     """The names of rows of other quantities, and of totals whose parts are kept."""
     names = {str(row): each or "" for row, each in enumerate(sheet.body.select(name).to_series())}
-    totals = [row for row, each in names.items() if is_summary(each) and role_of(each) == Role.TOTAL]
+    totals = [row for row, each in names.items() if classified(each).is_summary and classified(each).role == Role.TOTAL]
     others = {row for row, each in names.items() if row not in totals and _is_another_quantity(each)}
     if totals:
         across = np.array(list(numbers_in(sheet.body, years).values()))
@@ -96,13 +99,13 @@ def _not_stocks(sheet: Sheet, name: pl.Expr, years: list[str]) -> list[str]:
 
 
 def _is_another_quantity(name: str) -> bool:
-    is_measure = role_of(name) in (Role.EFFORT, Role.OTHER) and not name_in(name) and not re.search(r"\d", name)
+    is_measure = classified(name).role in (Role.EFFORT, Role.OTHER) and not name_in(name) and not re.search(r"\d", name)
     is_error = name.casefold() in ("cv", "lcl", "ucl") or (
-        role_of(name) == Role.ERROR and bool(re.search(r"%| CI| CV", name))
+        classified(name).role == Role.ERROR and bool(re.search(r"%| CI| CV", name))
     )
     return bool(
-        is_summary(name)
-        or names_another_quantity(name)
+        classified(name).is_summary
+        or classified(name).is_another_quantity
         or re.search(r"(?i)%|\bpercent", name)
         or is_measure
         or is_error

@@ -6,8 +6,8 @@ from dataclasses import replace
 import polars as pl
 
 from viability._base.errors import ViabilityError
-from viability.intake.aliases import alias_of
 from viability.intake.formats.grid import Grid
+from viability.intake.headers.classifier import classified
 
 _FORMULA = re.compile(
     rb"<(\w+:|)c ([^>]*)><(?:\w+:)?f\b(?:[^>]*/>|[^>]*>([^<]*)</[\w:]+>)(<(?:\w+:)?v(?: ?/>|>([^<]*)</[\w:]+>))?</"
@@ -72,6 +72,6 @@ def without_formula_columns(grid: Grid) -> Grid:
 
 def _is_needed(header: str) -> bool:
     """Without it, another column would be taken for the names, years or counts. A total's parts can stand for it."""
-    alias = alias_of(header)
+    alias = classified(header).alias
     is_key = alias is not None and alias.column in ("stock", "year", "count") and not alias.is_fallback
     return is_key and "total" not in header.casefold()

@@ -32,6 +32,9 @@ class Grid:
     # All the workbook's sheets, unless the user chose among them.
     rivals: tuple["Grid", ...] = field(default=(), repr=False)
 
+    def place_at(self, row: int) -> str:
+        return f"{self.place}, row {row}" if row else self.place
+
     @property
     def columns(self) -> list[str]:
         return self.cells.columns[2:]
@@ -67,3 +70,7 @@ def check_shape(n_rows: int, n_columns: int, name: str) -> None:
 
 class NoTableError(ViabilityError):
     """Nothing here looks like counts, as on a workbook's sheet of notes."""
+
+
+class CutShortError(ViabilityError):
+    """No reading can mend this."""

@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 
 from viability._base.errors import ViabilityError
-from viability.intake.aliases import alias_of, header_key
 from viability.intake.formats.grid import NoTableError
+from viability.intake.headers.classifier import classified
+from viability.intake.headers.words import header_key, words_of
 from viability.intake.layouts.header import without_footnotes
 from viability.intake.layouts.sheet import Sheet
-from viability.intake.layouts.vocabulary import words_of
 
 LABELS = {"esu": "ESU", "mpg": "major population group", "run_timing": "run", "species": "species"}
 
@@ -33,7 +33,7 @@ def merit(picked: Sequence[str | None], texts: list[str]) -> tuple[int, ...]:
 
 
 def _may_name(header: str) -> bool:
-    alias = alias_of(header)
+    alias = classified(header).alias
     return alias.column == "stock" if alias else bool(_NAME_ENDING.search(" ".join(words_of(header))))
 
 
@@ -78,7 +78,9 @@ def _unclear(sheet: Sheet, what: str, option: str, choices: list[str]) -> NoTabl
 
 def label_columns(sheet: Sheet, taken: Sequence[str]) -> dict[str, str]:
     """The column of each label that the file gives."""
-    aliases = {at: alias for at, header in sheet.headers.items() if at not in taken and (alias := alias_of(header))}
+    aliases = {
+        at: alias for at, header in sheet.headers.items() if at not in taken and (alias := classified(header).alias)
+    }
     columns = {}
     for label, words in LABELS.items():
         # "Run" over numbers is a size, not a timing.

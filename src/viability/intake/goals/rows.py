@@ -13,7 +13,6 @@ from viability.intake.columns.identity import name_key, renamed, species_key
 from viability.intake.goals.headers import LABELS, kept_names
 from viability.intake.goals.table import GoalTable
 from viability.intake.layouts.cells import MARK_NAMES, as_name, as_number, find_decimal_mark, is_missing
-from viability.intake.layouts.plain import place_of
 
 
 def goal_rows(table: GoalTable, picks: Picks, settings: LoadSettings) -> tuple[pl.DataFrame, list[str]]:
@@ -66,7 +65,7 @@ def _decimal_mark(table: GoalTable, kept: dict[str, str], picks: Picks) -> str:
     is_dotted = len(goals) < body[table.goal].count() and not goals.str.contains(r"\d\.\d").any()
     is_round = goals.str.contains(r"\d").any() or body[table.goal].str.ends_with("0").all()
     separator = ";" if is_dotted and is_round and (picks.scale or 1) == 1 else grid.separator
-    return find_decimal_mark(body.select(source_row="row", **columns), list(columns), place_of(grid), separator)
+    return find_decimal_mark(body.select(source_row="row", **columns), list(columns), grid.place, separator)
 
 
 def _require_positive(table: GoalTable, goals: pl.Series) -> None:
@@ -74,7 +73,7 @@ def _require_positive(table: GoalTable, goals: pl.Series) -> None:
     if wrong.height:
         others = f" The same holds in {_rows(wrong['row'][1:].to_list())}." if wrong.height > 1 else ""
         raise ViabilityError(
-            f"{place_of(table.sheet.grid, wrong['row'][0])}: the goal '{wrong[table.goal][0][:60]}', under "
+            f"{table.sheet.grid.place_at(wrong['row'][0])}: the goal '{wrong[table.goal][0][:60]}', under "
             f"{table.sheet.quoted([table.goal])}, is not a positive number.{others} "
             "Give one number of fish, leave the cell blank, or name another column with --goal."
         )
@@ -83,7 +82,7 @@ def _require_positive(table: GoalTable, goals: pl.Series) -> None:
 def _require_one_row_each(table: GoalTable, rows: pl.DataFrame) -> None:
     seen: dict[tuple[str, ...], int] = {}
     for row in rows.iter_rows(named=True):
-        place = place_of(table.sheet.grid, row["source_row"])
+        place = table.sheet.grid.place_at(row["source_row"])
         if not row["population"]:
             raise ViabilityError(
                 f"{place}: has a goal but no name under {table.sheet.quoted([table.names['population']])}. "

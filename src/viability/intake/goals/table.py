@@ -8,12 +8,11 @@ from itertools import accumulate
 
 import polars as pl
 
-from viability._base.errors import ViabilityError
 from viability._settings.load import LoadSettings, Picks
 from viability.intake.columns.count_columns import require_known_scale
 from viability.intake.columns.where import rows_where
 from viability.intake.formats.grid import Grid
-from viability.intake.goals.headers import goal_column, label_columns, merit, name_column, tier_columns
+from viability.intake.goals.headers import LABELS, goal_column, label_columns, merit, name_column, tier_columns
 from viability.intake.layouts.cells import as_name, as_number, is_missing
 from viability.intake.layouts.plain import gives_units, plain_sheet, without_rows
 from viability.intake.layouts.sheet import Sheet
@@ -37,14 +36,17 @@ class GoalTable:
     """The goal, and the columns that are plainly further tiers of it."""
 
 
-def goal_table(grid: Grid, picks: Picks, settings: LoadSettings, header_row: int | None = None) -> GoalTable:
-    """`header_row` is the file's own number for that row."""
+def goal_table(
+    grid: Grid, picks: Picks, settings: LoadSettings, header_row: int | None = None, roles: dict[str, str] | None = None
+) -> GoalTable:
+    """A saved layout gives the file's number for its header's row, and the position of each role."""
     sheet = plain_sheet(grid, partial(merit, (settings.goal, settings.goal_name)), "populations", header_row)
     blanks = dict.fromkeys(("NaN", "nan", *picks.missing))
     sheet = replace(sheet, body=sheet.body.with_columns(pl.col(grid.columns).replace(blanks)))
-    name = name_column(sheet, settings.goal_name)
-    goal = goal_column(_unmarked(sheet, grid.columns), settings.goal, name)
-    names = {"population": name, **label_columns(sheet, [name, goal])}
+    name = roles["population"] if roles else name_column(sheet, settings.goal_name)
+    goal = roles["goal"] if roles else goal_column(_unmarked(sheet, grid.columns), settings.goal, name)
+    labels = {role: at for role, at in roles.items() if role in LABELS} if roles else label_columns(sheet, [name, goal])
+    names = {"population": name, **labels}
     tiers = tier_columns(sheet, goal, list(names.values()))
     kinds = {
         "giving units": gives_units(sheet, name, [goal]),
@@ -53,10 +55,7 @@ def goal_table(grid: Grid, picks: Picks, settings: LoadSettings, header_row: int
     }
     sheet = _unmarked(sheet, tiers)
     sheet = without_rows(sheet, kinds | _headings_and_totals(sheet, names, goal), "populations")
-    try:
-        require_known_scale(sheet, [goal], picks)
-    except ViabilityError as error:
-        raise ViabilityError(str(error).replace("the counts", "the goals")) from None
+    require_known_scale(sheet, [goal], picks, "goals")
     # What is said of stocks and surveys has no bearing on goals.
     sheet = rows_where(sheet, picks.model_copy(update={"stock": (), "absent": None}))
     return GoalTable(sheet, goal, names, tuple(tiers))
@@ -86,7 +85,7 @@ def _headings_and_totals(sheet: Sheet, names: dict[str, str], goal: str) -> dict
     lone = {name: row for row, name, _, is_lone in rows if is_lone}
     labels = [sheet.body[at].drop_nulls() for label, at in names.items() if label != "population"]
     groups = {*lone, *(text.lower() for each in labels for text in each.filter(each.is_duplicated()))}
-    totals, headings, starts, parts, start = [], [], [], list[float](), None
+    totals, headings, starts, parts, start = [], [], list[tuple[int, bool]](), list[float](), None
     for row, name, number, is_lone in rows:
         group = _NAMED_TOTAL.sub("", name)
         is_sum = group != name and any(math.isclose(number, each) for each in list(accumulate(parts[::-1]))[1:])

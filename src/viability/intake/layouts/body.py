@@ -7,10 +7,10 @@ import polars as pl
 
 from viability._base.errors import ViabilityError
 from viability._base.text import listed
-from viability.intake.aliases import alias_of
-from viability.intake.formats.grid import Grid
+from viability.intake.formats.grid import CutShortError, Grid
+from viability.intake.headers.classifier import classified
+from viability.intake.headers.words import is_unit
 from viability.intake.layouts.comments import is_comment_row
-from viability.intake.layouts.vocabulary import is_quantity, is_unit
 from viability.intake.layouts.years import is_plausible_year
 
 _HAS_NUMBER = r"^\[?[-<]?[0-9][-0-9.,/ ]*\]?$"
@@ -56,7 +56,7 @@ def with_row_faults(grid: Grid, body: pl.DataFrame, header_width: int) -> pl.Dat
     is_last = pl.col("row").eq_missing(grid.unterminated_row)
     is_cut = body.select((is_last & (width < header_width)).any() & (is_last | (width >= header_width)).all()).item()
     if is_cut and body.height > 1:
-        raise ViabilityError(
+        raise CutShortError(
             f"{grid.name}, row {grid.unterminated_row}: the file ends in the middle of this row, so it was cut short. "
             "Get the whole file, or complete the row."
         )
@@ -79,7 +79,7 @@ def with_row_faults(grid: Grid, body: pl.DataFrame, header_width: int) -> pl.Dat
 def _require_one_table(grid: Grid, kinds: pl.DataFrame, headers: dict[str, str]) -> None:
     """A second table's counts would be filed under the first one's stocks or years."""
     rows = grid.cells.with_columns(kind=kinds["kind"], n_cells=pl.sum_horizontal(pl.col(grid.columns).is_not_null()))
-    named = {at: alias.column for at, header in headers.items() if (alias := alias_of(header))}
+    named = {at: alias.column for at, header in headers.items() if (alias := classified(header).alias)}
     keys = [at for at, column in named.items() if column == "year"] or list(headers)[:1]
     years = [at for at, header in headers.items() if is_plausible_year(header)][:4]
     is_another = (
@@ -111,7 +111,7 @@ def _require_one_table(grid: Grid, kinds: pl.DataFrame, headers: dict[str, str])
 def _is_row_of_units(grid: Grid, cells: dict[str, str | None], headers: dict[str, str]) -> bool:
     """Of the first row under the header, when it has words alone and no year. Refuses one that extends the header."""
     words = [at for at in grid.columns if re.search(r"[^\W\d_]{3}|%", cells[at] or "") and cells[at] != "N/A"]
-    named = {at: alias.column for at, header in headers.items() if (alias := alias_of(header))}
+    named = {at: alias.column for at, header in headers.items() if (alias := classified(header).alias)}
     given = [text for at in grid.columns if (text := cells[at])]
     if any(re.match(_HAS_NUMBER, text) or is_plausible_year(text) for text in given):
         return False
@@ -120,7 +120,7 @@ def _is_row_of_units(grid: Grid, cells: dict[str, str | None], headers: dict[str
     if (
         is_headed
         and 2 * len(unknown) <= len(given)
-        and not any(map(is_quantity, unknown))
+        and not any(classified(each).is_quantity for each in unknown)
         and cells["0"] not in unknown
     ):
         return True

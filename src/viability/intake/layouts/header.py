@@ -7,10 +7,10 @@ from itertools import pairwise
 import polars as pl
 
 from viability._settings.load import Picks
-from viability.intake.aliases import alias_of, header_key
 from viability.intake.formats.grid import HEADER_SEARCH_ROWS, Grid, NoTableError
+from viability.intake.headers.classifier import classified
+from viability.intake.headers.words import header_key, is_unit
 from viability.intake.layouts.comments import is_comment
-from viability.intake.layouts.vocabulary import is_unit
 from viability.intake.layouts.years import is_plausible_year, read_year
 
 FOOTNOTE = re.compile(
@@ -52,7 +52,7 @@ def header_of(grid: Grid, picks: Picks, place: str) -> tuple[int, bool]:
 
     def merit(cells: Sequence[str | None]) -> tuple[int, int]:
         headers = [without_footnotes(cell) for cell in cells if cell]
-        named = {alias.column for header in headers if (alias := alias_of(header))}.intersection(_KEY_COLUMNS)
+        named = {alias.column for header in headers if (alias := classified(header).alias)}.intersection(_KEY_COLUMNS)
         if len(headers) < 2 or (not named and any(map(is_plausible_year, headers))):
             return -1, 0
         return len(named) + len(picked.intersection(map(header_key, headers))), len(headers)
@@ -101,7 +101,9 @@ def _is_only_a_comment(cells: Sequence[str | None]) -> bool:
 
 
 def names_a_year(cells: Sequence[str | None]) -> bool:
-    return any(cell and (alias := alias_of(without_footnotes(cell))) and alias.column == "year" for cell in cells)
+    return any(
+        cell and (alias := classified(without_footnotes(cell)).alias) and alias.column == "year" for cell in cells
+    )
 
 
 def _starts_like_a_neighbour(top: Sequence[Sequence[str | None]], index: int) -> bool:
@@ -121,7 +123,7 @@ def with_row_above(grid: Grid, row: int, headers: dict[str, str]) -> dict[str, s
         if not is_comment([cells["0"]])
         for at in stocks
     ]
-    are_names = all((alias := alias_of(headers[at])) is None or alias.column == "stock" for at in stocks)
+    are_names = all((alias := classified(headers[at]).alias) is None or alias.column == "stock" for at in stocks)
     if not are_names or sum(map(bool, above)) < 2 or not above[0]:
         return headers
     starts = pl.Series(above).forward_fill()

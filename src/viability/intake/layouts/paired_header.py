@@ -3,12 +3,11 @@
 import re
 from collections.abc import Sequence
 
-from viability.intake.aliases import alias_of
 from viability.intake.formats.grid import Grid
+from viability.intake.headers.classifier import Role, classified
 from viability.intake.layouts.codes import is_state
 from viability.intake.layouts.comments import is_comment
 from viability.intake.layouts.header import names_a_year, without_footnotes
-from viability.intake.layouts.vocabulary import Role, error_kind, is_quantity, role_of
 from viability.intake.layouts.years import is_plausible_year
 
 
@@ -28,7 +27,10 @@ def paired_header(grid: Grid, index: int) -> tuple[int, dict[str, str], dict[str
         if lower == index + 2:  # Year may stand beside a banner, over all three rows
             above = [top if names_a_year([top]) else cell for top, cell in zip(row(index), above, strict=True)]
         headers, groups = joined_headers(grid.columns, above, below)
-        if any(error_kind(cell) and role_of(cell) == Role.ERROR and not is_state(cell, below) for cell in below):
+        if any(
+            classified(cell).error and classified(cell).role == Role.ERROR and not is_state(cell, below)
+            for cell in below
+        ):
             if any(above[1:]) and (groups or lower == index + 1):
                 return lower, headers, groups
         elif groups and (_spans(above, below) if lower > index else _stand_over_quantities(groups, below)):
@@ -40,13 +42,13 @@ def joined_headers(columns: Sequence[str], above: list[str], below: list[str]) -
     groups: dict[str, str] = {}
     headers, name = {}, ""
     for at, upper, own in zip(columns, above, below, strict=True):
-        alias = alias_of(f"{upper} {own}") or alias_of(own or upper)
+        alias = classified(f"{upper} {own}").alias or classified(own or upper).alias
         if at == "0" or not own or (alias and alias.column in ("year", "stock")) or names_a_year([upper]):
             headers[at], name = upper if names_a_year([upper]) else own or upper, ""
             continue
         name = upper or name
         headers[at] = f"{name} {own}".strip()
-        groups |= {at: name} if name and not is_quantity(name) else {}
+        groups |= {at: name} if name and not classified(name).is_quantity else {}
     return {at: header for at, header in headers.items() if header}, groups
 
 
@@ -59,9 +61,12 @@ def _stand_over_quantities(groups: dict[str, str], below: list[str]) -> bool:
     """Whether the upper row names stocks, and is not a note or the first half of their names."""
     own = {at: below[int(at)] for at in groups}
     names = set(groups.values())
-    counted = {groups[at] for at in groups if role_of(own[at]) in (Role.COUNT, Role.TOTAL, Role.PART)}
-    is_long = any((alias := alias_of(cell)) and alias.column == "stock" for cell in below)
-    is_one_header = len(names) == len(groups) and not any(map(alias_of, own.values()))
+    counted = {groups[at] for at in groups if classified(own[at]).role in (Role.COUNT, Role.TOTAL, Role.PART)}
+    is_long = any((alias := classified(cell).alias) and alias.column == "stock" for cell in below)
+    is_one_header = len(names) == len(groups) and not any(classified(each).alias for each in own.values())
     return (
-        len(names) > 1 and counted == names and all(map(is_quantity, own.values())) and not (is_long or is_one_header)
+        len(names) > 1
+        and counted == names
+        and all(classified(each).is_quantity for each in own.values())
+        and not (is_long or is_one_header)
     )

@@ -12,10 +12,10 @@ from viability._settings.load import LoadSettings, Picks
 from viability.intake.formats.detect import single_grid
 from viability.intake.formats.grid import HEADER_SEARCH_ROWS, Grid, NoTableError
 from viability.intake.formats.workbooks import WORKBOOK_MARKS, workbook_grids
+from viability.intake.headers.words import is_unit
 from viability.intake.layouts.body import with_row_faults
 from viability.intake.layouts.header import without_footnotes
 from viability.intake.layouts.sheet import Sheet
-from viability.intake.layouts.vocabulary import is_unit
 from viability.intake.sources.fetch import Fetched
 
 _NOTE = r"(?i)^([*#\u2020]|\w{1,2}[/)] |notes?\b|sources?\b)|[:=]|^[-=_]+$"
@@ -47,21 +47,19 @@ def only_grid(
     return grids[0], f"A workbook. Sheet read: {grids[0].sheet}."
 
 
-def place_of(grid: Grid, row: int = 0) -> str:
-    return grid.name + (f", sheet {grid.sheet}" if grid.sheet else "") + (f", row {row}" if row else "")
-
-
 def plain_sheet(grid: Grid, merit: Callable[[list[str]], tuple[int, ...]], noun: str, row: int | None = None) -> Sheet:
     """Under the header in that row of the file, or else in the first row of the most merit."""
     if grid.cells.is_empty():
-        raise NoTableError(f"{place_of(grid)}: has only empty cells. Give a file with a header and {noun} under it.")
+        raise NoTableError(f"{grid.place}: has only empty cells. Give a file with a header and {noun} under it.")
     top = (grid.cells.head(HEADER_SEARCH_ROWS) if row is None else grid.cells.filter(row=row)).rows()
     if not top:
-        raise NoTableError(f"{place_of(grid, row or 0)}: is empty, so it cannot be the header. Give the header's row.")
+        raise NoTableError(f"{grid.place_at(row or 0)}: is empty, so it cannot be the header. Give the header's row.")
     at, width, *cells = max(top, key=lambda each: merit([without_footnotes(cell) for cell in each[2:] if cell]))
     written = {str(column): cell for column, cell in enumerate(cells) if cell}
     headers = {column: without_footnotes(" ".join(cell.split())) for column, cell in written.items()}
-    sheet = Sheet(grid, place_of(grid, at), headers, grid.cells.filter(pl.col("row") != at), False, ())
+    sheet = Sheet(
+        grid, grid.place_at(at), headers, grid.cells.filter(pl.col("row") != at), False, (), header_rows=(at,)
+    )
     kinds = {
         "above the header": pl.col("row") < at,
         "repeating the header": pl.all_horizontal(pl.col(column).eq_missing(cell) for column, cell in written.items()),
@@ -70,7 +68,7 @@ def plain_sheet(grid: Grid, merit: Callable[[list[str]], tuple[int, ...]], noun:
     sheet = without_rows(sheet, kinds, noun)
     body = with_row_faults(grid, sheet.body, width)
     for fault in body.drop_nulls("row_fault").head(1).to_dicts():
-        raise ViabilityError(f"{place_of(grid, fault['row'])}: {fault['row_fault']}")
+        raise ViabilityError(f"{grid.place_at(fault['row'])}: {fault['row_fault']}")
     return replace(sheet, body=body)
 
 
@@ -88,7 +86,7 @@ def gives_units(sheet: Sheet, name: str, values: Sequence[str]) -> pl.Expr:
     """Only the first row can."""
     first = sheet.body.row(0, named=True)
     has_words = any(re.search(r"[^\W\d_]|\(1?[,']?000\)", first[at] or "") for at in values)
-    return (pl.col("row") == first["row"]) & (has_words and all(is_unit(first[at] or "") for at in (name, *values)))
+    return pl.col("row").eq(first["row"]) & (has_words and all(is_unit(first[at] or "") for at in (name, *values)))
 
 
 def without_rows(sheet: Sheet, kinds: dict[str, pl.Expr], noun: str) -> Sheet:

@@ -10,8 +10,8 @@ import polars as pl
 from viability._base.errors import ViabilityError
 from viability._base.text import listed
 from viability._settings.load import Picks
-from viability.intake.aliases import header_key
 from viability.intake.formats.grid import Grid, NoTableError
+from viability.intake.headers.words import header_key
 from viability.intake.layouts.body import body_of, with_row_faults
 from viability.intake.layouts.cells import is_missing
 from viability.intake.layouts.header import header_of, with_row_above, without_footnotes
@@ -90,7 +90,7 @@ class Sheet:
 
 def sheet_of(grid: Grid, picks: Picks) -> Sheet:
     """With the header that the grid seems to have."""
-    index, has_years_across = header_of(grid, picks, place_of(grid))
+    index, has_years_across = header_of(grid, picks, grid.place)
     if not has_years_across and (paired := paired_header(grid, index)):
         lower, headers, groups = paired
         return replace(sheet_under(grid, tuple(grid.cells["row"][lower - 1 : lower + 1]), headers), groups=groups)
@@ -99,10 +99,6 @@ def sheet_of(grid: Grid, picks: Picks) -> Sheet:
     if rows and not has_years_across and (joined := with_row_above(grid, rows[0], written)) != written:
         return sheet_under(grid, (rows[0] - 1, rows[0]), _without_marks(joined, False))
     return sheet_under(grid, rows, headers_under(grid, rows, has_years_across), has_years_across)
-
-
-def place_of(grid: Grid) -> str:
-    return f"{grid.name}, sheet {grid.sheet}" if grid.sheet else grid.name
 
 
 def _written(grid: Grid, row: int) -> dict[str, str]:
@@ -132,7 +128,7 @@ def headers_under(grid: Grid, rows: Sequence[int], has_years_across: bool) -> di
 
 def sheet_under(grid: Grid, rows: tuple[int, ...], headers: dict[str, str], has_years_across: bool = False) -> Sheet:
     """``rows`` are those of the header."""
-    place = place_of(grid) + (f", row {rows[0]}" if rows else "")
+    place = grid.place_at(min(rows, default=0))
     widths = grid.cells.filter(pl.col("row").is_in(rows))["width"].to_list() or [grid.cells["width"].mode().min()]
     lower = replace(grid, cells=grid.cells.filter(~pl.col("row").is_in(rows[:-1])))
     body, passed_over = body_of(lower, max(rows, default=0), _written(grid, rows[0]) if len(rows) == 1 else headers)

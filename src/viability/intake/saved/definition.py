@@ -1,6 +1,8 @@
 """What a saved layout holds. docs/saved-layouts.md explains each key."""
 
 import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Annotated, Literal, NamedTuple, Self
@@ -12,10 +14,15 @@ from viability._base.text import did_you_mean
 from viability._settings.file import describe_mistakes, read_toml
 from viability._settings.load import LoadSettings, Picks
 from viability._settings.section import Section
-from viability.intake.aliases import tidy_columns
+from viability.intake.columns.file_rows import Source
+from viability.intake.formats.grid import CutShortError
+from viability.intake.headers.classifier import tidy_columns
 from viability.intake.layouts.ranges import CellRange
 
 ERRORS = ("count_cv", "count_se", "count_variance", "count_low", "count_high")
+OFFER = (
+    "To say how the file is to be read, add --dry-run --save-layout FILE.toml, edit that, and give it with --layouts."
+)
 GOAL_ROLES = ("population", "goal", "kept", "unused", "esu", "mpg", "species", "run_timing")
 
 
@@ -101,3 +108,21 @@ def _read(path: Path) -> Saved | None:
     except ValidationError as error:
         hint = "docs/saved-layouts.md lists the keys."
         raise ViabilityError(describe_mistakes(error, SavedLayout, str(path), hint)) from None
+
+
+def require_all_used(layouts: Sequence[Saved], sources: Sequence[Source]) -> None:
+    for unused in (each for each in layouts if each.text not in {source.layout for source in sources}):
+        raise ViabilityError(f"{unused.path}: fits none of the files, so it can have no effect. Leave it out.")
+
+
+@contextmanager
+def offering_a_layout(open_file: Callable[[], object] | None) -> Iterator[None]:
+    """A refusal ends with the offer, unless ``open_file`` fails too."""
+    try:
+        yield
+    except CutShortError:
+        raise
+    except ViabilityError as error:
+        if open_file:
+            open_file()
+        raise ViabilityError(f"{error}\n{OFFER}") from None

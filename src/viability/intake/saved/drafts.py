@@ -6,16 +6,15 @@ import polars as pl
 
 from viability._base.errors import ViabilityError
 from viability._settings.load import LoadSettings, Picks
-from viability.intake.aliases import alias_of
 from viability.intake.columns.decide import proposed
 from viability.intake.columns.reading import Reading
 from viability.intake.columns.roles import Roles, holds_years
 from viability.intake.columns.years_across import years_in
 from viability.intake.formats.grid import Grid
+from viability.intake.headers.classifier import classified
 from viability.intake.layouts.header import header_of
 from viability.intake.layouts.known.matching import match_of, without_private_columns
-from viability.intake.layouts.sheet import Sheet, headers_under, place_of, sheet_of
-from viability.intake.layouts.vocabulary import role_of
+from viability.intake.layouts.sheet import Sheet, headers_under, sheet_of
 
 
 def rough_sheet(grid: Grid, picks: Picks, settings: LoadSettings) -> Sheet:
@@ -31,7 +30,7 @@ def rough_sheet(grid: Grid, picks: Picks, settings: LoadSettings) -> Sheet:
     rows = (grid.cells["row"][index],) if index >= 0 else ()
     body = grid.cells[index + 1 :].with_columns(row_fault=pl.lit(None, pl.String))
     headers = headers_under(grid, rows, has_years_across)
-    return Sheet(grid, place_of(grid), headers, body, has_years_across, (), header_rows=rows)
+    return Sheet(grid, grid.place, headers, body, has_years_across, (), header_rows=rows)
 
 
 def draft_of(sheet: Sheet, picks: Picks, own_name: str) -> Reading:
@@ -44,7 +43,9 @@ def draft_of(sheet: Sheet, picks: Picks, own_name: str) -> Reading:
 def _by_headers(sheet: Sheet, picks: Picks, name: str) -> Reading:
     years = years_in(sheet) if sheet.has_years_across else {}
     free = [at for at in sheet.grid.columns if at not in years and (at in sheet.headers or not sheet.is_empty(at))]
-    aliases = sorted((alias.rank, int(at), alias.column) for at in free if (alias := alias_of(sheet.header(at))))
+    aliases = sorted(
+        (alias.rank, int(at), alias.column) for at in free if (alias := classified(sheet.header(at)).alias)
+    )
     named = {column: str(at) for _, at, column in reversed(aliases)}
 
     def taken(role: str, picked: tuple[str, ...], otherwise: list[str]) -> tuple[str, ...]:
@@ -59,7 +60,8 @@ def _by_headers(sheet: Sheet, picks: Picks, name: str) -> Reading:
     has_repeats = not year or sheet.body[year[0]].n_unique() < sheet.body.height
     stock = taken("stock", picks.stock, [at for at in free if has_repeats and sheet.is_text(at) and at not in dated])
     numbers = sorted(
-        filter(sheet.is_numeric, free), key=lambda at: (role_of(sheet.header(at)).value, -sheet.body[at].n_unique())
+        filter(sheet.is_numeric, free),
+        key=lambda at: (classified(sheet.header(at)).role.value, -sheet.body[at].n_unique()),
     )
     count = () if years else taken("count", picks.count, numbers)
     others = {column: at for column, at in named.items() if at in free and column not in ("year", "count")}

@@ -9,11 +9,11 @@ import polars as pl
 
 from viability._base.text import listed
 from viability._settings.load import Picks
-from viability.intake.aliases import header_key
 from viability.intake.formats.grid import HEADER_SEARCH_ROWS, Grid, NoTableError
+from viability.intake.headers.words import header_key
 from viability.intake.layouts.cells import as_number
 from viability.intake.layouts.ranges import CellRange, column_at, letters_of
-from viability.intake.layouts.sheet import headers_under, place_of
+from viability.intake.layouts.sheet import headers_under
 from viability.intake.saved.definition import Column, Saved, SavedTable
 
 
@@ -49,9 +49,7 @@ def placed(whole: Grid, table: SavedTable, saved: Saved) -> Placed:
     missing = _found(table.columns, headers, grid, cells.left)[1]
     lacks = f"no column {listed([repr(each.header or each.column) for each in missing], 5)}" if missing else "no cells"
     there = f" Its headers there are {listed(list(map(repr, headers.values())), 20)}." if headers else ""
-    raise NoTableError(
-        f"{place_of(whole)}: has {lacks} in {cells}, as {saved.path} expects.{there} Correct that layout."
-    )
+    raise NoTableError(f"{whole.place}: has {lacks} in {cells}, as {saved.path} expects.{there} Correct that layout.")
 
 
 def _found(

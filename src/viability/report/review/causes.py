@@ -107,6 +107,8 @@ class Causes:
         fewest = max(each.settings["estimators"]["minimum_counts"] for each in self._reviews)
         borrows = Input.PATH in inputs and any(0 < each["n_counts"] < fewest for each in pair.sides)
         inputs = inputs | Input.JOINT_MODEL if borrows else inputs
+        if len({(each["is_stale"], each["is_current"], each["goal_doubt"]) for each in pair.sides}) == 1:
+            inputs &= ~Input.STALENESS  # what rests on the review's last years has not moved
         if Input.FUTURES in inputs and self._both_learned:
             inputs |= Input.LEARNED_PRIORS
         own = list(self._own_counts(pair, self._first_year(pair, inputs)))

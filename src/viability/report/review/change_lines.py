@@ -19,8 +19,8 @@ def change_lines(before: Review, after: Review, changes: ReviewChanges, limit: i
         yield f"{opening}: no answer or rating changed."
     yield from _section("Populations whose trend, concern or rating changed, or that came or went", major, limit)
     yield from _section("Groups and ESUs whose rating changed", changes.groups, limit)
-    yield from _section("Totals that changed", changes.totals, limit)
     yield from _section("Populations whose figures alone changed", minor, limit)
+    yield from _section("Totals that changed", changes.totals, limit)
     if changes.decisions:
         yield from ("", f"Decisions between the runs: {len(changes.decisions):,}")
         for words in changes.decisions[:limit]:

@@ -43,8 +43,8 @@ def _year_rows(totals: Sequence[Summed]) -> pl.DataFrame:
     if not parts:
         return pl.DataFrame(schema=TOTALS)
     columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    names: pl.DataFrame = pl.DataFrame([each.key._asdict() | {"basis": each.basis} for each in totals])
-    names = names[columns.pop("place")]
+    names = pl.DataFrame([each.key._asdict() | {"basis": each.basis} for each in totals])
+    names = names.select(pl.all().gather(pl.Series(columns.pop("place"))))
     return names.hstack(pl.DataFrame(columns, nan_to_null=True)).select(list(TOTALS)).cast(pl.Schema(TOTALS))
 
 

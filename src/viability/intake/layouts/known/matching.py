@@ -6,8 +6,9 @@ from fnmatch import fnmatchcase
 import polars as pl
 
 from viability._settings.load import LoadSettings
-from viability.intake.aliases import alias_of, header_key
 from viability.intake.formats.grid import Grid
+from viability.intake.headers.classifier import classified
+from viability.intake.headers.words import header_key
 from viability.intake.layouts.known.definition import Layout, headers_in, layouts_for
 from viability.intake.layouts.years import is_plausible_year
 
@@ -74,7 +75,7 @@ def _match(
 
 def _has_our_headers(match: Match) -> bool:
     """Someone who added a column called stock or count has said how the file is to be read."""
-    aliases = filter(None, map(alias_of, match.headers.values()))
+    aliases = filter(None, (classified(each).alias for each in match.headers.values()))
     return any(alias.column in ("stock", "count") and not alias.is_fallback for alias in aliases)
 
 

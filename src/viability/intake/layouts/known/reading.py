@@ -9,8 +9,8 @@ import polars as pl
 from viability._base.errors import ViabilityError
 from viability._base.text import counted, listed
 from viability._settings.load import Picks
-from viability.intake.aliases import header_key
 from viability.intake.formats.grid import Grid, NoTableError
+from viability.intake.headers.words import header_key
 from viability.intake.layouts.body import body_of, with_row_faults
 from viability.intake.layouts.cells import MARK_NAMES, as_name, as_number, find_decimal_mark, is_missing
 from viability.intake.layouts.known import choosing

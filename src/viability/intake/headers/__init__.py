@@ -1,0 +1,1 @@
+"""The one classifier of headers. Nothing else decides what a header says."""
