@@ -54,7 +54,7 @@ def test_an_excluded_year_keeps_none_of_its_values():
     decided = as_decided(counts, pl.DataFrame([exclusion], schema=DECISIONS))
     kept = {name for name in VALUES if decided.filter(year=2010)[name].item() is not None}
     assert kept == {"recovery_target", "generation_years", "count_type"}  # which are of the stock, not of a year
-    assert_frame_equal(decided.filter(pl.col("year") != 2010), counts.filter(pl.col("year") != 2010))
+    assert_frame_equal(decided.filter(pl.col("year") != 2010).drop("is_excluded"), counts.filter(pl.col("year") != 2010))
 
 
 def test_no_result_moves_with_an_excluded_count_and_its_revision_asks_for_another_look():
@@ -71,7 +71,9 @@ def test_no_result_moves_with_an_excluded_count_and_its_revision_asks_for_anothe
     with DATABASE.reading() as connection:
         tables = {name for name, columns in schema.stored_tables(connection).items() if columns[0] == "run_id"}
         for table in tables - {"runs", "review_decisions"}:
-            rows = f"SELECT * EXCLUDE (run_id, row_id, row_check) FROM _store.{table} WHERE run_id ="
+            # The rating with every count is there to show what the exclusions did.
+            spared = ", rating_on_all_counts" * (table == "review_ratings")
+            rows = f"SELECT * EXCLUDE (run_id, row_id, row_check{spared}) FROM _store.{table} WHERE run_id ="
             assert not connection.sql(f"{rows} 2 EXCEPT ALL {rows} 3").fetchall(), table
     assert ask("FROM answers.populations WHERE population = 'Alder'")["last_year"].item() == 2018
     assert looks().keys() == {1, 2, 3} and looks()[3].endswith("to 7")

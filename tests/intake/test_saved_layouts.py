@@ -108,7 +108,7 @@ def test_any_table_can_be_read_by_hand(folder):
         [],
         [None, "place", "'03", "'04"],
         [None, "Alder", 5, 6],
-        [None, "Harvest", 1, 2],
+        [None, "Mean", 1, 2],
         [9, 9, 9, 9],
     ):
         book.active.append(row)
@@ -126,8 +126,8 @@ def test_any_table_can_be_read_by_hand(folder):
     assert counts(read("odd.xlsx", layout)) == {
         ("Alder", 2003): 5,
         ("Alder", 2004): 6,
-        ("Harvest", 2003): 1,
-        ("Harvest", 2004): 2,
+        ("Mean", 2003): 1,
+        ("Mean", 2004): 2,
     }
 
 
