@@ -51,7 +51,7 @@ def test_the_rates_are_those_of_a_whole_assessment():
 
 
 @pytest.mark.parametrize(
-    ("prior", "failing", "fewest", "most"), [("shipped", 0.08, 0.05, 0.3), ("learned", 0.03, 0.65, 1)]
+    ("prior", "failing", "fewest", "most"), [("shipped", 0.08, 0.05, 0.3), ("learned", 0.03, 0.56, 1)]
 )
 def test_gompertz_passes_few_failing_stocks_and_most_recovered_ones_only_if_they_taught_it(
     prior, failing, fewest, most

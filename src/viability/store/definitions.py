@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 
 import duckdb
@@ -32,22 +33,22 @@ def definitions_in(connection: Connection) -> Definitions:
 
 
 @cache
-def _shipped(version: int) -> Definitions:
+def _shipped(migrations: tuple[Path, ...]) -> Definitions:
     with empty_database() as reference:
         return definitions_in(reference)
 
 
 def expected_definitions(found: Definitions, may_remember: bool) -> Definitions:
     """Making the shipped ones takes seconds, so an empty file in the user's cache records that some matched them."""
-    version = max(schema.MIGRATIONS)
+    migrations = tuple(schema.MIGRATIONS.values())
     if not may_remember:
-        return _shipped(version)
-    name = sha256_of([own_files_digest(), duckdb.__version__, version, found])
+        return _shipped(migrations)
+    name = sha256_of([own_files_digest(), duckdb.__version__, len(migrations), found])
     record = user_cache_path("viability", appauthor=False) / "definitions" / name
     with suppress(OSError):
         if record.exists():
             return found
-    shipped = _shipped(version)
+    shipped = _shipped(migrations)
     if found.tables == shipped.tables and found.views.items() >= shipped.views.items():
         with suppress(OSError):  # then it is only slower
             record.parent.mkdir(parents=True, exist_ok=True)
