@@ -24,6 +24,7 @@ SELECT stock_id, coalesce(b.esu, a.esu) AS esu, coalesce(b.stock, a.stock) AS st
         CASE WHEN a.generation_years IS DISTINCT FROM b.generation_years THEN 'generation_years' END,
         CASE WHEN a.count_type IS DISTINCT FROM b.count_type THEN 'count_type' END,
         CASE WHEN a.is_provisional IS DISTINCT FROM b.is_provisional THEN 'is_provisional' END,
+        CASE WHEN a.kept IS DISTINCT FROM b.kept THEN 'kept ' || coalesce(a.kept, 'none') || ' to ' || coalesce(b.kept, 'none') END,
         CASE WHEN a.species IS DISTINCT FROM b.species THEN 'species' END,
         CASE WHEN a.mpg IS DISTINCT FROM b.mpg THEN 'mpg' END
     ) AS other_values,

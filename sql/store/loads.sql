@@ -61,3 +61,6 @@ WITH withdrawn AS (SELECT withdrawn_load_id AS load_id FROM _store.loads WHERE l
 SELECT DISTINCT is_goals IS NOT NULL AS is_goals, load_id <= $load_id AS is_withdrawn FROM _store.source_files
 WHERE (load_id > $load_id) <> (load_id IN (FROM withdrawn))
 ORDER BY is_withdrawn, is_goals;
+
+-- name: kept
+SELECT DISTINCT kept FROM _store.rows_in_force($load_id) WHERE kept IS NOT NULL;

@@ -38,3 +38,9 @@ SELECT * EXCLUDE (run_id, row_id, row_check) FROM _store.review_totals WHERE run
 
 -- name: total_members
 SELECT * EXCLUDE (run_id, row_id, row_check) FROM _store.review_total_members WHERE run_id = $run_id ORDER BY row_id;
+
+-- name: year_values
+SELECT * EXCLUDE (run_id) FROM review_year_values WHERE run_id = $run_id;
+
+-- name: rating_years
+SELECT * EXCLUDE (run_id, row_id, row_check) FROM _store.review_rating_years WHERE run_id = $run_id ORDER BY year, row_id;

@@ -68,7 +68,8 @@ LEFT JOIN (
 CREATE OR REPLACE VIEW counts AS SELECT * FROM _store.marked_counts(2147483647, 2147483647);
 
 CREATE OR REPLACE MACRO goals_at(as_of_load) AS TABLE
-SELECT g.esu, g.mpg, g.population, g.run_timing, g.species, g.goal, g.goal_columns, g.load_id, g.source_file, g.source_row
+SELECT g.esu, g.mpg, g.population, g.run_timing, g.species, g.goal, g.goal_columns, g.load_id, g.source_file, g.source_row,
+    g.goal_high, g.from_year, g.to_year
 FROM _store.goal_rows AS g
 JOIN _store.goal_files_in_force(as_of_load) AS f ON f.load_id = g.load_id AND f.file_number = g.file_number
 ORDER BY g.load_id, g.row_id;
@@ -91,7 +92,7 @@ CREATE OR REPLACE MACRO _store.rows_given() AS TABLE
 SELECT *, load_id IN (SELECT load_id FROM _store.loads_in_force(2147483647)) AS is_in_force,
     [count, frac_wild, catch, recruits, recovery_target, generation_years, age_1, age_2, age_3, age_4,
     age_5, age_6, age_7, age_8, count_cv, harvest_rate, wild_broodstock, wild_for_abundance, wild_for_trend]::VARCHAR
-    || concat(count_type, method_code, is_wild_only) || coalesce(is_provisional, false) AS content
+    || concat(count_type, method_code, is_wild_only, kept) || coalesce(is_provisional, false) AS content
 FROM _store.source_rows WHERE disposition = 'accepted' AND count IS NOT NULL;
 
 -- A row starts a version when its values differ from those of the load before, or that load is not in force.

@@ -54,7 +54,9 @@ def test_an_excluded_year_keeps_none_of_its_values():
     decided = as_decided(counts, pl.DataFrame([exclusion], schema=DECISIONS))
     kept = {name for name in VALUES if decided.filter(year=2010)[name].item() is not None}
     assert kept == {"recovery_target", "generation_years", "count_type"}  # which are of the stock, not of a year
-    assert_frame_equal(decided.filter(pl.col("year") != 2010).drop("is_excluded"), counts.filter(pl.col("year") != 2010))
+    assert_frame_equal(
+        decided.filter(pl.col("year") != 2010).drop("is_excluded"), counts.filter(pl.col("year") != 2010)
+    )
 
 
 def test_no_result_moves_with_an_excluded_count_and_its_revision_asks_for_another_look():

@@ -27,8 +27,7 @@ OTHER_VALUE = {
 READ_ONCE = {
     (module, name): cache(getattr(module, name))
     for module, name in (
-        (verifying, "_table_definitions"),
-        (verifying, "_view_definitions"),
+        (verifying, "definitions_in"),
         (verifying, "publication_of"),
         (schema, "stored_tables"),
     )

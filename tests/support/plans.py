@@ -8,7 +8,8 @@ import polars as pl
 from viability._base.tidy import GOALS
 from viability._settings.review import Plan
 from viability.assess.review.plans.checking import read_plan
-from viability.assess.review.plans.tables import Subjects, goal_column_types, rated
+from viability.assess.review.plans.subjects import Subjects, UserColumns, goal_column_types
+from viability.assess.review.plans.tables import rated
 from viability.assess.review.schemas import POPULATIONS, YEARS
 
 
@@ -35,10 +36,10 @@ def rate(plan, *populations):
     years = [
         row | {"year": 2020 - back, "years_back": back} | dict.fromkeys(("counted", "smoothed", "joint"), count)
         for row in rows
-        for back, count in enumerate(reversed(row["years"]))
+        for back, count in reversed(list(enumerate(reversed(row["years"]))))
     ]
     types = goal_column_types([row.get("goal_columns") for row in rows])
-    return rated(plan, Subjects(pl.DataFrame(rows, POPULATIONS), pl.DataFrame(years, YEARS), types))
+    return rated(plan, Subjects(pl.DataFrame(rows, POPULATIONS), pl.DataFrame(years, YEARS), UserColumns(types, {})))
 
 
 def ratings_at(result, level="population", column="rating"):

@@ -35,6 +35,7 @@ VALUES = pl.Schema(
         "wild_for_trend": pl.Float64,
         "is_wild_only": pl.Boolean,  # True or NULL, so that files without it keep their digests
         "method_code": pl.String,
+        "kept": pl.String,  # JSON: further columns, for plans
     }
 )
 
@@ -71,6 +72,9 @@ GOALS = pl.Schema(
         **dict.fromkeys(("esu", "mpg", "population", "run_timing", "species"), pl.String()),
         "goal": pl.Float64(),
         "goal_columns": pl.String(),  # JSON: the file's other columns, by their names in lower case with underscores
+        "goal_high": pl.Float64(),
+        "from_year": pl.Int32(),
+        "to_year": pl.Int32(),
     }
 )
 

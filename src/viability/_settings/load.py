@@ -42,6 +42,8 @@ class Picks(Section):
     """The column of years."""
     count: Names = Field((), examples=[["Escapement"]])
     """The column of counts, or several if each is a stock."""
+    keep: Names = Field((), examples=[["Run size"]])
+    """Further columns to store beside the counts, for plans to use."""
     sheet: Names = Field((), examples=[["Data"]])
     """The sheets of a workbook."""
     where: str | None = Field(None, examples=["Purpose = 'Advice'"])

@@ -19,6 +19,8 @@ class Measure(Section):
     """What pages call it."""
     sql: str
     """An expression, usually an aggregate."""
+    format: Literal["fish", "percent", "number"] = "number"
+    """How pages show it. For percent, 0.5 is 50%."""
 
 
 class Rating(Section):
@@ -57,24 +59,39 @@ class Plan(Section):
     """Its name in the results."""
     title: str = ""
     """What pages call it."""
+    rates: Annotated[tuple[Literal["populations", "totals"], ...], Distinct] = Field(("populations",), min_length=1)
+    """What its measures and ratings are about: populations, totals or both."""
+    year_measures: tuple[Measure, ...] = ()
     measures: tuple[Measure, ...] = ()
     ratings: tuple[Rating, ...] = ()
     group_measures: tuple[GroupMeasure, ...] = ()
     group_ratings: tuple[GroupRating, ...] = ()
 
+    def _rates(self, level: str) -> bool:
+        return f"{level}s" in self.rates
+
+    def year_measures_at(self, level: str) -> list[Measure]:
+        """The level is population, total, mpg or esu."""
+        return list(self.year_measures) if self._rates(level) else []
+
     def measures_at(self, level: str) -> list[Measure]:
-        of_groups = [each for each in self.group_measures if each.level in (None, level)]
-        return list(self.measures if level == "population" else of_groups)
+        """With the yearly ones first."""
+        if level in ("mpg", "esu"):
+            return [each for each in self.group_measures if each.level in (None, level)]
+        return [*self.year_measures, *self.measures] if self._rates(level) else []
 
     def ratings_at(self, level: str) -> list[Rating]:
-        of_groups = [each for each in self.group_ratings if each.level in (None, level)]
-        return list(self.ratings if level == "population" else of_groups)
+        if level in ("mpg", "esu"):
+            return [each for each in self.group_ratings if each.level in (None, level)]
+        return list(self.ratings) if self._rates(level) else []
 
     @model_validator(mode="after")
     def _says_something(self) -> Self:
-        if not (self.measures or self.ratings or self.group_measures or self.group_ratings):
+        if not (self.year_measures or self.measures or self.ratings or self.group_measures or self.group_ratings):
             raise ValueError("a plan needs at least one [[measures]] or [[ratings]] entry")
-        for level in ("population", "mpg", "esu"):
+        if "totals" in self.rates and (self.group_measures or self.group_ratings):
+            raise ValueError("a plan that rates totals has no group entries, since a group's total is its rating")
+        for level in ("population", "total", "mpg", "esu"):
             require_distinct_names("measures", [each.name.lower() for each in self.measures_at(level)])
         return self
 

@@ -25,7 +25,7 @@ from viability.assess.review.batch import batches, review_tables
 from viability.assess.review.decisions import placed_decisions, with_decisions
 from viability.assess.review.goals import warnings_of, with_goals
 from viability.assess.review.neighbours import among_neighbours
-from viability.assess.review.plans.tables import goal_column_types
+from viability.assess.review.plans.subjects import user_columns
 from viability.assess.review.population import Population
 from viability.assess.review.priors import Priors, review_prior_rows, shipped_priors
 from viability.assess.review.risk import learned_risk_prior
@@ -126,7 +126,7 @@ class Region:
         rosters = list(self.spread("Listing populations", jobs))
         populations = among_neighbours([each for roster in rosters for each in roster.populations], settings)
         left_out = [each for roster in rosters for each in roster.left_out]
-        return Roster(with_goals(Roster(populations, left_out), self.goals), left_out)
+        return Roster(with_goals(Roster(populations, left_out), self.goals, settings.review.year), left_out)
 
     @cached_property
     def _without_exclusions(self) -> "Region":
@@ -156,21 +156,21 @@ class Region:
 
     def review(self) -> Iterable[Tables]:
         region = self._as_reviewed()
-        roster, types = region._roster, goal_column_types(self.goals["goal_columns"].to_list())
+        roster, types = region._roster, user_columns(self.goals, self.counts["kept"])
         priors = region.review_priors
         placed = placed_decisions(self.decisions, roster.populations, self.settings.review.definitions)
-        work = partial(review_tables, priors=priors, goal_types=types, settings=region.settings, decisions=placed)
+        work = partial(review_tables, priors=priors, types=types, settings=region.settings, decisions=placed)
         jobs = [
             partial(work, some, on_all_counts=region._on_all_counts(some, placed))
             for some in batches(roster.populations, self.chunk_stocks // 2)
         ]
         shared = {"review_priors": review_prior_rows(priors), "review_left_out": left_out_rows(roster.left_out)}
-        parts = with_totals_by(self.spread("Reviewing populations", jobs), roster.populations, region.settings)
+        parts = with_totals_by(self.spread("Reviewing populations", jobs), roster.populations, types, region.settings)
         return chain([shared], with_decisions(parts, placed, self.as_loaded))
 
     def review_with(self, priors: Priors, tried: pl.DataFrame) -> Iterable[Tables]:
         """A brief review, under priors that are already learned, of the ESUs that the ``tried`` decisions can move."""
-        region, types = self._as_reviewed(), goal_column_types(self.goals["goal_columns"].to_list())
+        region, types = self._as_reviewed(), user_columns(self.goals, self.counts["kept"])
         every, plans = region._roster.populations, self.settings.review.definitions
         # A stock that has no ESU of its own may share one that only the goals name, or be a twin of any other.
         esus = {*tried["esu"], *(each["esu"] for each in placed_decisions(tried, every, plans))}

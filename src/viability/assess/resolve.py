@@ -14,6 +14,7 @@ from viability._settings.file import describe_mistakes, read_toml
 from viability._settings.review import Plan
 from viability._settings.rules import RuleSet
 from viability.assess.review.plans.checking import check_plans, plans_of, read_plan
+from viability.assess.review.plans.subjects import user_columns
 from viability.assess.review.totals.by_column import checked_columns
 from viability.methods.registry import METHODS
 
@@ -57,7 +58,7 @@ def resolve_settings(
 
 
 def _plans(settings: Settings, counts: pl.DataFrame, goals: pl.DataFrame) -> list[Plan]:
-    check_plans(settings, goals)
+    check_plans(settings, user_columns(goals, counts["kept"]))
     has_goals = (
         goals["goal"].count()
         or counts["recovery_target"].count()

@@ -30,7 +30,7 @@ def add_commands(commands: Commands) -> None:
     )
     parser.add_argument("--esu", default="", metavar="TEXT", help="part of its ESU's name")
     parser.add_argument("--run-timing", default="", metavar="TEXT", help="part of its run timing")
-    parser.add_argument("--year", type=int, help="the year to trace, in place of the last")
+    parser.add_argument("--year", type=int, help="give that year's ratings, and trace that year's total")
     add_run(parser)
 
     parser = add_command(commands, "diff", diff)

@@ -161,7 +161,10 @@ def run(options: Options) -> None:
     read = None
     if settings.review.plans or settings.review.definitions:
         read = _read_ahead(
-            files, database, settings, lambda sources: require_sound_plans(options, settings, sources.goals)
+            files,
+            database,
+            settings,
+            lambda sources: require_sound_plans(options, settings, sources.goals, sources.counts),
         )
     with launching(options.scheduler) as launch:
         read = read or _read_ahead(files, database, settings)

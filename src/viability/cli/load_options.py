@@ -37,6 +37,7 @@ def add_load_options(parser: Parser) -> None:
         ("stock", "COL", "append", "the column that names the stock; repeat it to join several"),
         ("year", "COL", "store", "the column of years"),
         ("count", "COL", "append", "the column of counts; repeat it if each of several is a stock"),
+        ("keep", "COL", "append", "a further column to store beside the counts, for plans; repeatable"),
         ("sheet", "NAME", "append", "the workbook's sheet; repeatable"),
         ("where", "EXPRESSION", "store", "keep only the rows that meet a SQL condition on the file's headers"),
         ("duplicates", "RULE", "store", "for different counts of one stock and year: sum, mean, max or last"),

@@ -8,7 +8,7 @@ from viability._base.progress import say
 from viability._base.text import printable
 from viability.cli.options import Commands, Options, UsageError, add_command, add_run, database_of
 from viability.cli.output import print_rows, write_as_utf8
-from viability.store.guard import REVIEW, Guard
+from viability.store.guard import COUNTS, REVIEW, Guard
 from viability.store.statements import value
 
 if TYPE_CHECKING:
@@ -47,42 +47,65 @@ def plan(options: Options) -> None:
 
 def _try(options: Options) -> None:
     from viability.assess.review.plans.checking import check_plan, hidden_column_warnings, read_plan
-    from viability.assess.review.plans.tables import Subjects, goal_column_types, rated
+    from viability.assess.review.plans.history import Levels
+    from viability.assess.review.plans.subjects import Subjects, UserColumns, goal_column_types
+    from viability.assess.review.plans.tables import rated
+    from viability.assess.review.schemas import TOTAL_ANSWERS, TOTAL_KEYS, TotalTables
     from viability.report.review.decisions import later_inputs
     from viability.report.review.plan_trial import trial_lines
     from viability.report.review.reading import required_review
     from viability.store.frames import frame
+    from viability.store.run_settings import stored_settings
 
     tried, origin = read_plan(options.name), "" if options.name in BUILT_IN else options.name
     with database_of(options).reading() as connection:
-        run = Guard(connection).run(options.run, "assessment", REVIEW)
+        run = Guard(connection).run(options.run, "assessment", (*REVIEW, *COUNTS))
         populations = frame(connection, "review.populations", run_id=run["run_id"])
         years = frame(connection, "review.years", run_id=run["run_id"], population_ids=None)
+        values, totals, members, groups = (
+            frame(connection, f"review.{name}", run_id=run["run_id"])
+            for name in ("year_values", "totals", "total_members", "groups")
+        )
+        kept = frame(connection, "loads.kept", load_id=run["load_id"])["kept"]
         decisions, lacking = required_review(connection, run).decisions, later_inputs(connection, run)
-    types = goal_column_types(populations["goal_columns"].to_list())
+    types = UserColumns(
+        goal_column_types([*populations["goal_columns"], *years["goal_columns"].unique().sort()]),
+        goal_column_types(kept),
+    )
     check_plan(tried, types, origin)
-    for warning in hidden_column_warnings([tried], types):
+    for warning in hidden_column_warnings([tried], types.of_goals):
         say(warning)
-    result = rated(tried, Subjects(populations, years, types), decisions, origin=origin)
-    lines = trial_lines(tried, run, result.ratings.to_dicts(), result.measures.to_dicts(), lacking)
+    of_totals = TotalTables(totals, members, groups.drop_nulls("name").select(*TOTAL_KEYS | TOTAL_ANSWERS))
+    result = rated(
+        tried, Subjects(populations, years, types, stored_settings(run), values, of_totals), decisions, origin=origin
+    )
+    hindsight = Levels(tried, origin, types.hiding_ours).hindsight()
+    lines = trial_lines(tried, run, result.ratings.to_dicts(), result.measures.to_dicts(), lacking, hindsight)
     print("\n".join(map(printable, lines)))
 
 
-def require_sound_plans(options: Options, settings: "Settings", given: "Sequence[Source]" = ()) -> None:
-    """With the columns of the goals that will be in force once the given files are loaded."""
+def require_sound_plans(
+    options: Options, settings: "Settings", given: "Sequence[Source]" = (), counts: "Sequence[Source]" = ()
+) -> None:
+    """With the user's columns that will be in force once the given files of goals and counts are loaded."""
     import polars as pl
 
     from viability._base.tidy import GOALS
     from viability.assess.review.plans.checking import check_plans, hidden_column_warnings, plans_of
-    from viability.assess.review.plans.tables import goal_column_types
+    from viability.assess.review.plans.subjects import user_columns
+    from viability.store.frames import frame
     from viability.store.loads import goals_at
 
     database, stored = database_of(options), GOALS.to_frame()
-    if database.exists() and not (given and options.replace):
+    texts = [pl.Series("kept", [], pl.String), *(source.rows["kept"] for source in counts)]
+    if database.exists():
         with database.reading() as connection:
-            stored = goals_at(connection, getattr(options, "load", None) or value(connection, "loads.newest"))
+            load_id = getattr(options, "load", None) or value(connection, "loads.newest")
+            stored = stored if given and options.replace else goals_at(connection, load_id)
+            texts += [] if counts and options.replace else [frame(connection, "loads.kept", load_id=load_id)["kept"]]
     kept = stored.filter(~pl.col("source_file").is_in([source.name for source in given]))
     goals = pl.concat([kept, *(source.rows.select(GOALS.names()) for source in given)])
-    check_plans(settings, goals)
-    for warning in hidden_column_warnings(plans_of(settings), goal_column_types(goals["goal_columns"].to_list())):
+    types = user_columns(goals, pl.concat(texts))
+    check_plans(settings, types)
+    for warning in hidden_column_warnings(plans_of(settings), types.of_goals):
         say(warning)

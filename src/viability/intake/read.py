@@ -187,7 +187,7 @@ def _with_error_file(
     picks = picks_of(saved.layout.tables[0], picks).model_copy(update={"name": picks.name}) if saved else picks
     log_unit = LOG_UNITS.get(picks.count_type or "")
     # An error is never filled in, nor unlogged as a count is.
-    picks = picks.model_copy(update={"blank_counts": "missing", "absent": "missing", "count_type": "total"})
+    picks = picks.model_copy(update={"blank_counts": "missing", "absent": "missing", "count_type": "total", "keep": ()})
     name, headers = _unused_name(file.name, {source.name for source in sources}), set(counts.rows["source_column"])
     if saved:
         tables, (*_, form) = _by_layout(file, name, picks, settings, saved, True)

@@ -15,12 +15,21 @@ FEWEST_COUNTS = 3
 """For a mean or a trend."""
 MOSTLY = 0.5
 """A population with a lower wild share is mostly of hatchery fish."""
+NEARLY_ALL_WILD = 0.95
+MOST_TIMES_GOAL = 50
+"""More than this suggests that the goal is in other units."""
+RUN_OF_YEARS = 4
+"""At or under the threshold, for quasi-extinction."""
 _OF_TREND = Input.PATH | Input.TREND
 
 
 def zero_stands_as(smallest: float, is_index: bool, stated: float | None) -> float:
     """Half a fish, or half the smallest positive count if that is less or the counts are an index; unless stated."""
     return stated or (smallest if is_index else min(smallest, 1.0)) / 2
+
+
+def trend_years(generation_years: float, least_years: int) -> int:
+    return max(least_years, int(3 * generation_years + 0.5))
 
 
 class Label(StrEnum):
@@ -63,7 +72,8 @@ class PopulationRow(NamedRow):
         definition="The geometric mean of the last {abundance_years} years' counts, from at least three. For a cyclic "
         "population it is of whole cycles. A zero stands as a small number.")]
     goal: Annotated[float | None, Column(
-        "Its goal, in natural-origin fish.", Input.GOAL, term="Goal", is_optional=True,
+        "Its goal in its last year, in natural-origin fish. Of a range, the lower end.",
+        Input.GOAL, term="Goal", is_optional=True,
         definition="The abundance that the agency's table of goals asks for. It is never compared with an index, or "
         "with counts that are known to be mostly hatchery fish.")]
     share_of_goal: Annotated[float | None, Column(
@@ -151,6 +161,9 @@ class PopulationRow(NamedRow):
     may_have_goal: Annotated[bool | None, Column(
         "Whether it has no row among the goals while some goal found no counts, so that a name may be misspelt.",
         Input.GOAL)]
+    goal_high: Annotated[float | None, Column(
+        "The upper end of its goal, where that is a range.", Input.GOAL, "upper end of its goal")]
+    cycle_years: Annotated[int | None, Column("The length of its cycle. NULL if it is not cyclic.")]
 # fmt: on
 
 

@@ -19,6 +19,14 @@ def whole(number: float) -> str:
     return "fewer than 1" if 0 < number < 1 else f"{number:,.0f}"
 
 
+def figure(number: float, style: str | None) -> str:
+    """A plan's measure, in the format that the plan gives it."""
+    sign, size = "-" if number < 0 else "", abs(number)
+    if style == "percent":
+        return f"{sign}{size:,.0%}" if size >= 0.1 or not size else f"{sign}{size:.1%}"
+    return sign + (whole(size) if style == "fish" else fish(size))
+
+
 def percent_of(share: float) -> str:
     return "under 1%" if share < 0.01 else f"{share:.0%}"
 

@@ -1,7 +1,9 @@
-"""A goal's other columns, and the names by which plans know them."""
+"""A goal, its other columns, the columns kept with the counts, and the names by which plans know them."""
 
 import json
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 from viability._base.rows import Row
 from viability.model.inputs import Input
@@ -18,10 +20,42 @@ _RESERVED = """
 """.split()  # noqa: SIM905
 
 
+PREVIOUS_RATING = "previous_rating"
+
+
+class Goal(NamedTuple):
+    """One row of a table of goals."""
+
+    low: float | None
+    high: float | None = None
+    columns: str | None = None
+    from_year: int | None = None
+    to_year: int | None = None
+
+
+def goal_in(goals: Sequence[Goal], year: int) -> Goal:
+    """``goals`` are in order. Each holds until the next begins, and before the first there is none."""
+    latest = next((each for each in reversed(goals) if (each.from_year or year) <= year), None)
+    return latest if latest and year <= (latest.to_year or year) else Goal(None, columns="{}")
+
+
+def plain_name(header: str) -> str:
+    """In lower case, with underscores."""
+    return "_".join(re.findall(r"[^\W_]+", header.lower()))
+
+
+def kept_name(name: str) -> str:
+    return f"kept_{name}" if name in _RESERVED or name in our_columns() else name
+
+
 def our_columns() -> dict[str, Input]:
     """What a plan can read of a population and its years, each with its inputs."""
     declared = TABLES["review_years"] | TABLES["review_populations"]
-    return {name: column.inputs for name, column in declared.items()} | {"has_goal": Input.GOAL}
+    return {name: column.inputs for name, column in declared.items()} | {
+        "has_goal": Input.GOAL,
+        "share_filled": Input.NONE,
+        PREVIOUS_RATING: Input.NONE,
+    }
 
 
 def names_in_plans(columns: Collection[str]) -> dict[str, str]:

@@ -29,8 +29,8 @@ class Total(NamedTuple):
         return cls("mpg" if mpg else "esu", esu, mpg, mpg or esu)
 
 
-Subject = int | Group
-"""What a plan rates: a population by its id, or a group."""
+Subject = int | Group | Total
+"""What a plan rates: a population by its id, a group, or a total."""
 
 
 class Basis(StrEnum):
@@ -52,7 +52,9 @@ class Names:
 
 
 def subject_of(row: Mapping[str, Any]) -> Subject:
-    """The population or group that a rating, measure or decision is about."""
+    """What a rating, measure or decision is about."""
+    if row.get("is_total"):
+        return Total.of(row)
     return row["population_id"] if row["level"] == "population" else (row["esu"], row["mpg"])
 
 

@@ -10,7 +10,7 @@ from viability.model.totals import MemberRow, TotalAnswers, TotalYearRow
 
 UNDETERMINED = "undetermined"
 """The rating where a plan needs something that is not known."""
-_Level = Annotated[str, Column("population, mpg (major population group) or esu.")]
+_Level = Annotated[str, Column("population, mpg (major population group), esu, or a column of the goals.")]
 
 
 # fmt: off
@@ -28,6 +28,18 @@ class YearRow(NamedRow):
         "The year's wild share. Gaps are filled where the series rests on shares.")]
     harvest_rate: float | None
     is_share_filled: Annotated[bool | None, Column("Whether wild_share was filled in from other years.")]
+    goal: Annotated[float | None, Column("That year's goal. Of a range, the lower end.", Input.GOAL)]
+    goal_high: Annotated[float | None, ANSWERS["goal_high"]]
+    goal_columns: Annotated[str | None, Column(
+        "The other columns of that year's row of goals, as JSON. NULL where its goals have no years.")]
+
+
+class YearValueRow(NamedRow):
+    year: int
+    years_back: Annotated[int, Column("Years before its review_year.")]
+    name: Annotated[str, Column("The kept column's name in plans.")]
+    value: Annotated[float | None, Column("Its value, if that is a number.")]
+    text_value: Annotated[str | None, Column("Its value, if that is text.")]
 
 
 class NoteRow(NamedRow):
@@ -69,6 +81,8 @@ class _RatedRow(TypedDict):
     population: Annotated[str | None, Column("The population's name. NULL for a group.")]
     run_timing: str | None
     population_id: Annotated[int | None, ANSWERS["population_id"]]
+    name: Annotated[str | None, Column("The name of the population, group or total.")]
+    is_total: Annotated[bool | None, Column("Whether it is about a total, and not a group's roll-up or a population.")]
 
 
 _NRated = Annotated[int | None, Column(
@@ -91,6 +105,16 @@ class RatingRow(_RatedRow):
     caveat: Annotated[str | None, Column("What a group's rating lacks, or why a good rating is in doubt.")]
     rating_on_all_counts: Annotated[str | None, Column(
         "The computed rating if no counts were excluded. NULL where that is the same.")]
+    since_year: Annotated[int | None, Column(
+        "The first year of its present spell of this rating. NULL where the plan can rate only the last year.")]
+
+
+class RatingYearRow(_RatedRow):
+    year: int
+    rating: Annotated[str, Column("The rating as of that year. An override applies only in the last.")]
+    computed_rating: Annotated[str, Column("The rating that the plan's rules give.")]
+    is_good: Annotated[bool | None, Column("As in answers.ratings.")]
+    reason: Annotated[str, Column("The values that decided computed_rating, or what was missing.")]
 
 
 class MeasureRow(_RatedRow):
@@ -99,6 +123,7 @@ class MeasureRow(_RatedRow):
     value: Annotated[float | None, Column(
         "Its value: 1 and 0 for true and false. NULL if it has none, or is not finite.")]
     text_value: Annotated[str | None, Column("Its value, if that is no number.")]
+    format: Annotated[str | None, Column("How pages show it: fish, percent or number.")]
     n_rated: _NRated
     n_members: _NMembers
     caveat: Annotated[str | None, Column("What a group's figure lacks, and how many of its populations are in doubt.")]
@@ -114,6 +139,8 @@ TABLES = {
     "review_totals": columns_of(TotalYearRow),
     "review_total_members": columns_of(MemberRow),
     "review_ratings": columns_of(RatingRow),
+    "review_rating_years": columns_of(RatingYearRow),
+    "review_year_values": columns_of(YearValueRow),
     "review_measures": columns_of(MeasureRow),
     "review_decisions": columns_of(DecisionRow),
 }

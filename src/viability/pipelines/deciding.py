@@ -181,13 +181,13 @@ class _Checker:
         plans = {plan.name: plan for plan in self._review.plans}
         if not plans:
             raise ViabilityError("The newest run has no ratings. Load goals, or give `viability assess` a --plan.")
-        name = request.options["plan"] or next(iter(plans))
+        name = request.options["plan"] or (self._review.leading_plan(subject["level"]) or self._review.plans[0]).name
         if name not in plans:
             raise ViabilityError(f"The newest run has no plan '{name}'. Give one of: {', '.join(plans)}.")
         (written,) = (plan for plan in self._review.settings["review"]["definitions"] if plan["name"] == name)
         entries = written["ratings" if subject["level"] == "population" else "group_ratings"]
         ratings = [each["name"] for each in entries if each.get("level") in (None, subject["level"])]
-        if not ratings:
+        if subject_of(subject) not in plans[name].ratings:
             raise ViabilityError(
                 f"The plan {name} gives no rating to {_described(subject)}, so there is none to override."
             )

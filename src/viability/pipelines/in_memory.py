@@ -12,7 +12,7 @@ from viability import assess, intake, quality
 from viability._base.tidy import COUNTS, IDENTITY
 from viability._settings import Settings
 from viability.assess.review.plans.checking import hidden_column_warnings, plans_of
-from viability.assess.review.plans.tables import goal_column_types
+from viability.assess.review.plans.subjects import goal_column_types
 from viability.assess.series.units import NAMES
 from viability.store.dictionary import answer_tables
 

@@ -1,5 +1,6 @@
 """Make one count of several for the same stock and year, by the rule that the user gave."""
 
+import json
 import math
 from typing import Any
 
@@ -85,9 +86,22 @@ def _pooled(rows: list[dict[str, Any]], rule: str) -> dict[str, Any]:
         "is_provisional": any(row["is_provisional"] for row in rows),
         "is_wild_only": all(row["is_wild_only"] for row in rows) or None,
         "method_code": "+".join(sorted({row["method_code"] for row in rows} - {None})) or None,
+        "kept": _pooled_kept(rows, rule),
         "count_cv": _pooled_cv(rows, total),
         "harvest_rate": _pooled_harvest_rate(rows),
     }
+
+
+def _pooled_kept(rows: list[dict[str, Any]], rule: str) -> str | None:
+    """Numbers are combined as the counts are. Text is kept where every row has the same."""
+    pooled: dict[str, object] = {}
+    given = [json.loads(row["kept"] or "{}") for row in rows]
+    for name, values in ((name, [each.get(name) for each in given]) for name in given[0]):
+        if all(isinstance(value, float) for value in values):
+            pooled[name] = math.fsum(values) / (len(rows) if rule == "mean" else 1)
+        elif len(set(values)) == 1:
+            pooled[name] = values[0]
+    return json.dumps(pooled, ensure_ascii=False) if pooled else None
 
 
 def _pooled_cv(rows: list[dict[str, Any]], total: float) -> float | None:

@@ -9,6 +9,7 @@ _KEY = ["stock_id", "year"]
 _SIDE_VALUES = {
     "wild share": pl.col("frac_wild").is_not_null(),
     "ages": pl.any_horizontal(pl.col(AGES).is_not_null()),
+    "kept columns": pl.col("kept").is_not_null(),
     **{
         name: pl.col(name).is_not_null()
         for name in ("catch", "harvest_rate", "recruits", "recovery_target", "generation_years", "count_cv")

@@ -189,7 +189,7 @@ def _summary(connection: Connection, a: Row, b: Row, difference: Difference) -> 
 
 def _goal_cells(row: Row) -> list[object]:
     return [
-        stock_label(row["population"], row["run_timing"]),
+        stock_label(row["population"], row["run_timing"]) + (f", from {row['from_year']}" if row["from_year"] else ""),
         row["esu"] or row["species"],
         row["change"],
         *("" if row[side] is None else f"{row[side]:.12g}" for side in ("goal_a", "goal_b")),

@@ -10,6 +10,7 @@ from viability._base.reasons import REASONS
 from viability._base.rows import Row
 from viability._base.text import indented_table, risk_with_interval, with_interval, wrapped
 from viability.model.answers import PopulationRow
+from viability.model.identity import Subject
 from viability.report.evidence.categories import basis_words, chances_by_criterion, other_criteria
 from viability.report.evidence.conclusions import StatusRow, VerdictRow, status_rows, verdict_rows
 from viability.report.evidence.populations import dependence_words, treatment_words
@@ -21,6 +22,7 @@ from viability.report.evidence.track_record import track_record_sentences
 from viability.report.records.rule_sets import short_name
 from viability.report.review.reading import Review, TotalSeries, read_review
 from viability.report.review.terminal import answer_lines, series_lines
+from viability.report.review.timelines import LOOKED_AT_AGAIN, read_rating_years, year_answers
 from viability.report.review.total_trace import totals_named, trace_lines
 from viability.report.review.words import name_of
 from viability.store.releases import release_name
@@ -59,14 +61,24 @@ def explanation_lines(
     populations = review.populations if review else []
     by_id = {stock["stock_id"]: stock for stock in stocks}
     matches, totals = _meant(with_populations(stocks, populations), review, name, esu, run_timing)
+    rated = read_rating_years(connection, review) if review and year else {}
+
+    def past_lines(subject: Subject, must_have: bool) -> Iterator[str]:
+        answers = year_answers(review, rated, subject, year, must_have) if review and year else []
+        for answer in answers:
+            yield from (answer.question, *wrapped(answer.text, 2))
+        yield from (*wrapped(LOOKED_AT_AGAIN, 2), "") if answers else ()
+
     for total in totals:
         yield from trace_lines(connection, cast(Review, review), total, year)
+        yield from past_lines(total.subject, must_have=False)
     for found in matches:
         own = [each for each in populations if found["stock_id"] in (each["population_id"], each["evidence_id"])]
         stock = by_id.get(own[0]["evidence_id"] or 0) if own else by_id[found["stock_id"]]
         for population in own if review else ():
             title = ", ".join(filter(None, [name_of(population), population["esu"]]))
             yield from (f"{title}; population_id {population['population_id']}", "")
+            yield from past_lines(population["population_id"], must_have=len(own) == 1)
             yield from (*answer_lines(cast(Review, review), population), "")
         if stock:
             yield from _evidence_lines(connection, run, stock, stocks, own)

@@ -36,7 +36,7 @@ def rows_digest(rows: pl.DataFrame) -> str:
     digest = TableDigest()
     # These count only where they change the result, so that other files keep their digests.
     idle = [name for name in OCCASION if not rows[name].count() or (name == "day" and not (rows["count"] < 0).any())]
-    rows = rows.drop(idle)
+    rows = rows.drop(*idle, *([] if rows["kept"].count() else ["kept", "kept_text"]))
     for part in rows.drop("file_number", "source_file", "row_hash").iter_slices(rows_in_a_batch(rows.width)):
         for batch in part.to_arrow().combine_chunks().to_batches():
             digest.add(batch)

@@ -23,7 +23,19 @@ from viability.store.statements import Connection, identifier, statement, value
 
 # A verdict's method and window are results, and not what tells it from the others.
 _OWN_KEYS = {"criteria": ["unit_id", "rule_set", "rule"], "stock_status": ["unit_id"], "population_status": ["unit_id"]}
-_REVIEW_KEYS = ("plan", "level", "esu", "mpg", "name", "population_id", "year", "measure", "kind", "decision_id")
+_REVIEW_KEYS = (
+    "plan",
+    "level",
+    "esu",
+    "mpg",
+    "name",
+    "is_total",
+    "population_id",
+    "year",
+    "measure",
+    "kind",
+    "decision_id",
+)
 _OWN_KEYS |= {table: [key for key in _REVIEW_KEYS if key in columns] for table, columns in TABLES.items()}
 _ROUNDING = 1e-9
 

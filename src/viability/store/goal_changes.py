@@ -32,7 +32,8 @@ class GoalChanges:
 
 def goals_digest(rows: pl.DataFrame) -> str:
     """Of one file's rows as they were read, whatever it is called."""
-    return sha256_of(rows.drop("source_file").rows())
+    idle = [name for name in ("goal_high", "from_year", "to_year") if not rows[name].count()]  # as before they existed
+    return sha256_of(rows.drop("source_file", *idle).rows())
 
 
 def goal_changes_from(

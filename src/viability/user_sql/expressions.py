@@ -3,7 +3,7 @@
 import json
 import re
 import threading
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache, cached_property
@@ -28,6 +28,7 @@ _UNREPEATABLE = re.compile(
     r"(current|get_current|pg|duckdb|transaction|txid|uuid|session)_?\w*|now|today|ago|age|version|getenv|getvariable"
     r"|hash|stats|user|reservoir_quantile|local(time|timestamp)"
 )
+_CALL_BY_NAME = ("list_aggregate", "list_aggr", "array_aggregate", "array_aggr", "aggregate")
 _COMPARISONS = {
     "COMPARE_GREATERTHANOREQUALTO": "at least",
     "COMPARE_GREATERTHAN": "over",
@@ -94,6 +95,36 @@ def _is_aggregate(function: str) -> bool:
     return "aggregate" in kinds or any(list(map(_is_aggregate, called)))
 
 
+def _check_named_function(node: Node) -> None:
+    """list_aggregate calls a function by its name, which must pass the same guard."""
+    is_chained = node.get("schema") not in (None, "", "main")  # as in x.list_aggregate('sum')
+    named: Node = next(iter(node["children"][not is_chained :]), {})
+    literal = named.get("literal", {})
+    if literal.get("kind") != "STRING":
+        raise SqlError(f"{node['function_name']}() must be given its function's name as plain text")
+    _is_aggregate(literal["text"].lower())
+
+
+def _rewritten(node: Any, change: Callable[[Node], Node | None]) -> Any:
+    """With each part for which ``change`` gives a node replaced by that, and not looked into."""
+    if isinstance(node, list):
+        return [_rewritten(each, change) for each in node]
+    if not isinstance(node, dict):
+        return node
+    return ("class" in node and change(node)) or {key: _rewritten(part, change) for key, part in node.items()}
+
+
+def _with_filter(node: Node) -> Node | None:
+    """DuckDB's geomean is a macro, which takes no FILTER."""
+    if node.get("function_name", "").lower() not in ("geomean", "geometric_mean") or not node.get("filter"):
+        return None
+    outer = _parsed("exp(avg(ln(1)))")["statements"][0]["node"]["select_list"][0]
+    mean, log = [each for each in _within(outer) if each["class"] == "FUNCTION"][1:]
+    mean["filter"] = node["filter"]
+    log |= {key: node[key] for key in ("children", "arguments", "schema") if key in node}
+    return dict(outer)
+
+
 @dataclass(frozen=True)
 class Expression:
     _node: Node
@@ -121,6 +152,24 @@ class Expression:
     def is_aggregate(self) -> bool:
         functions = (node["function_name"].lower() for node in _within(self._node) if node["class"] == "FUNCTION")
         return any(list(map(_is_aggregate, functions)))  # every one is checked
+
+    def with_outer_names(self, names: Mapping[str, str]) -> "Expression":
+        """With these columns renamed wherever they stand outside an aggregate."""
+
+        def renamed(node: Node) -> Node | None:
+            if node["class"] == "FUNCTION" and _is_aggregate(node["function_name"].lower()):
+                return node
+            if node["class"] == "COLUMN_REF" and (name := names.get(node["column_names"][0].lower())):
+                return node | {"column_names": [name, *node["column_names"][1:]]}
+            return None
+
+        return Expression(_rewritten(self._node, renamed)) if names else self
+
+    @cached_property
+    def outer_columns(self) -> set[str]:
+        """Those that stand outside every aggregate."""
+        marked = self.with_outer_names({name: f" {name}" for name in self.columns})
+        return {name[1:] for name in marked.columns if name.startswith(" ")}
 
     @property
     def column(self) -> str | None:
@@ -175,7 +224,9 @@ def expression_of(text: str) -> Expression:
         for part in _within(node["select_list"]):
             if part["class"] in _OTHER_ROWS:
                 raise SqlError(_OTHER_ROWS[part["class"]])
-        expression = Expression(node["select_list"][0])
+            if part.get("function_name", "").lower() in _CALL_BY_NAME:
+                _check_named_function(part)
+        expression = Expression(_rewritten(node["select_list"][0], _with_filter))
         _ = expression.is_aggregate, expression.sql
     except (RecursionError, duckdb.Error):
         raise SqlError("it is nested too deeply to be read") from None

@@ -35,7 +35,9 @@ def _answer(tables: dict[str, pa.Table], statements: list[str], seconds: float) 
     """Each statement's rows, or the place of the first that fails, and why."""
     results: list[pa.Table] = []
     try:
-        with duckdb.connect(config=LOCKED) as connection:
+        with duckdb.connect(config=LOCKED | {"lock_configuration": False}) as connection:
+            # These follow the computer unless they are set, and cannot be set before DuckDB has started.
+            connection.execute("SET TimeZone = 'UTC'; SET Calendar = 'gregorian'; SET lock_configuration = true")
             for name, table in tables.items():
                 connection.register(name, table)
             for statement in statements:

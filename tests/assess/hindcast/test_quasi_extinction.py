@@ -9,7 +9,7 @@ from viability.assess import resolve_settings
 from viability.assess.hindcast import track_record
 from viability.assess.hindcast.cases import Hindcast
 from viability.assess.hindcast.outcomes import Outcomes
-from viability.assess.review.priors import BySpecies
+from viability.assess.review.priors import Priors
 from viability.assess.review.risk import learned_risk_prior, risks_of
 from viability.assess.review.roster import populations_of
 from viability.assess.series.populations import with_populations
@@ -65,7 +65,7 @@ def test_the_risks_are_those_of_a_run_that_had_no_later_counts():
     cases = cases_of(tidy(frame)).filter(horizon_years=25)
     earlier = tidy(frame).filter(pl.col("year") <= 2000)
     populations = populations_of(with_populations(stock_panel(earlier, SETTINGS), SETTINGS), SETTINGS).populations
-    risks = risks_of(populations, BySpecies.for_all(learned_risk_prior(populations)), SETTINGS, [25])[:, 0]
+    risks = risks_of(populations, Priors.for_all(learned_risk_prior(populations)), SETTINGS, [25])[:, 0]
     settings = Settings(estimators={"methods": ["dennis_holmes"]}, risk={"extinction_horizons": [25]})
     classic = stock_table("risks", earlier, settings).filter(
         metric="quasi_extinction", method="dennis_holmes", window_name="recent", horizon_years=25

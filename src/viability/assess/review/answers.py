@@ -6,11 +6,11 @@ import numpy as np
 
 from viability._settings import Settings
 from viability.assess.review.joint import JointPath
-from viability.assess.review.population import Population, trend_years
+from viability.assess.review.population import Population
 from viability.assess.series.baseline import baseline_places
 from viability.methods.path import OwnPath, Path, Slope
 from viability.methods.series import Bools, Floats
-from viability.model.answers import FEWEST_COUNTS, MOSTLY, Label
+from viability.model.answers import FEWEST_COUNTS, MOSTLY, Label, trend_years
 from viability.model.identity import Basis, generation_size
 from viability.model.notes import Note
 

@@ -10,14 +10,14 @@ import polars as pl
 from viability._base.rows import Row
 from viability._settings import Settings
 from viability.assess.columns import Tables
-from viability.assess.review.plans.rating import Level
-from viability.assess.review.plans.tables import Rated, Subjects, rated
+from viability.assess.review.plans.subjects import Subjects, UserColumns
+from viability.assess.review.plans.tables import Rated, rated
 from viability.assess.review.population import Population
 from viability.assess.review.priors import Priors
 from viability.assess.review.rating_chances import chances_of
 from viability.assess.review.reviewing import Reviewed, on_other_scale, reviewed, with_notes
-from viability.assess.review.schemas import MEASURES, RATINGS, TotalTables, group_rows
-from viability.assess.review.tables import note_rows, population_rows, year_rows
+from viability.assess.review.schemas import MEASURES, RATING_YEARS, RATINGS, TotalTables, group_rows
+from viability.assess.review.tables import note_rows, population_rows, year_rows, year_value_rows
 from viability.assess.review.totals.members import candidates_of
 from viability.assess.review.totals.summing import of_esus
 from viability.assess.review.totals.tables import total_tables
@@ -36,9 +36,9 @@ def batches(populations: Sequence[Population], size: int) -> Iterator[list[Popul
     yield batch
 
 
-def _subjects(review: Sequence[Reviewed], goal_types: dict[str, pl.DataType]) -> Subjects:
+def _subjects(review: Sequence[Reviewed], types: UserColumns, settings: Settings) -> Subjects:
     populations = population_rows(review)
-    return Subjects(populations, year_rows(review, populations), goal_types)
+    return Subjects(populations, year_rows(review, populations), types, settings, year_value_rows(review))
 
 
 def with_totals(subjects: Subjects, review: Sequence[Reviewed], settings: Settings) -> Subjects:
@@ -47,30 +47,34 @@ def with_totals(subjects: Subjects, review: Sequence[Reviewed], settings: Settin
 
 
 def _ratings_on_other_scales(
-    review: Sequence[Reviewed], priors: Priors, goal_types: dict[str, pl.DataType], settings: Settings
+    review: Sequence[Reviewed], priors: Priors, types: UserColumns, settings: Settings
 ) -> Iterator[str | None]:
     """Each population's rating under the first plan with each other survey as its reference, in order."""
     others = [(each, alternative) for each in review for alternative in each.population.alternatives]
-    plan = next(iter(settings.review.definitions), None)
-    if not (others and plan and plan.ratings):
+    plan = next((each for each in settings.review.definitions if each.ratings_at("population")), None)
+    if not (others and plan):
         return iter([None] * len(others))
     # Numbered, since one population can have several.
     variants = [
         on_other_scale(each, replace(other, names=replace(other.names, population_id=number)), priors, settings)
         for number, (each, other) in enumerate(others)
     ]
-    return iter(Level(plan, "population").ratings_only(*_subjects(variants, goal_types).as_plans_see_them()))
+    alone = plan.model_copy(update={"group_measures": (), "group_ratings": (), "rates": ("populations",)})
+    return iter(rated(alone, _subjects(variants, types, settings), wants_years=False).ratings["computed_rating"])
 
 
 def _with_all_notes(
     review: Sequence[Reviewed],
     plans: Sequence[Rated],
     priors: Priors,
-    goal_types: dict[str, pl.DataType],
+    types: UserColumns,
     settings: Settings,
 ) -> Iterator[Reviewed]:
-    rows = plans[0].ratings.filter(level="population")["population_id", "computed_rating"].rows() if plans else []
-    computed, on_other_scales = dict(rows), _ratings_on_other_scales(review, priors, goal_types, settings)
+    of_populations = (
+        each.ratings.filter(level="population")["population_id", "computed_rating"].rows() for each in plans
+    )
+    rows = next(filter(None, of_populations), [])
+    computed, on_other_scales = dict(rows), _ratings_on_other_scales(review, priors, types, settings)
     for each in review:
         population_id = each.population.names.population_id
         others = [next(on_other_scales) for _ in each.population.alternatives]
@@ -80,7 +84,7 @@ def _with_all_notes(
 
 def _beside(ratings: pl.DataFrame, on_all_counts: pl.DataFrame) -> pl.DataFrame:
     """The ratings, each marked with what it would be on all counts, if that differs."""
-    keys = ["plan", "level", "esu", "mpg", "population_id"]
+    keys = ["plan", "level", "esu", "mpg", "name", "is_total", "population_id"]
     other = ratings.select(keys).join(on_all_counts, keys, "left", nulls_equal=True, maintain_order="left")
     theirs = pl.lit(other["computed_rating"])
     return ratings.with_columns(rating_on_all_counts=pl.when(theirs != pl.col("computed_rating")).then(theirs))
@@ -90,7 +94,7 @@ def _beside(ratings: pl.DataFrame, on_all_counts: pl.DataFrame) -> pl.DataFrame:
 def review_tables(
     populations: Sequence[Population],
     priors: Priors,
-    goal_types: dict[str, pl.DataType],
+    types: UserColumns,
     settings: Settings,
     decisions: Sequence[Row] = (),
     is_brief: bool = False,
@@ -101,24 +105,29 @@ def review_tables(
     ``on_all_counts`` are those that exclusions bear on, with their ESUs, as they would be without them.
     """
     review = reviewed(populations, priors, settings)
-    subjects = with_totals(_subjects(review, goal_types), review, settings)
+    subjects = with_totals(_subjects(review, types, settings), review, settings)
     totals = cast(TotalTables, subjects.totals)
     chances = None if is_brief else partial(chances_of, review, settings)
-    plans = [rated(plan, subjects, decisions, chances) for plan in settings.review.definitions]
+    plans = [
+        rated(plan, subjects, decisions, chances, wants_years=not is_brief) for plan in settings.review.definitions
+    ]
     ratings = pl.concat([pl.DataFrame(schema=RATINGS), *(each.ratings for each in plans)])
-    leading = plans[0].ratings if plans else ratings
+    leading = ratings.filter(~pl.col("is_total"))  # in the order of the plans
     if on_all_counts and plans:
         uncut = reviewed(on_all_counts, priors, settings)
-        whole = with_totals(_subjects(uncut, goal_types), uncut, settings)
+        whole = with_totals(_subjects(uncut, types, settings), uncut, settings)
         overrides = [each for each in decisions if each["kind"] == "override"]
         ratings = _beside(
-            ratings, pl.concat(rated(plan, whole, overrides).ratings for plan in settings.review.definitions)
+            ratings,
+            pl.concat(rated(plan, whole, overrides, wants_years=False).ratings for plan in settings.review.definitions),
         )
-    noted = review if is_brief else list(_with_all_notes(review, plans, priors, goal_types, settings))
+    noted = review if is_brief else list(_with_all_notes(review, plans, priors, types, settings))
     rows = population_rows(noted)
 
     def with_rating(table: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
-        found = table.select(keys).join(leading, on=keys, how="left", maintain_order="left")
+        found = table.select(keys).join(
+            leading.unique(keys, keep="first", maintain_order=True), on=keys, how="left", maintain_order="left"
+        )
         return table.with_columns(found["rating"])
 
     return {
@@ -129,5 +138,7 @@ def review_tables(
         "review_totals": totals.years,
         "review_total_members": totals.members,
         "review_ratings": ratings,
+        "review_rating_years": pl.concat([pl.DataFrame(schema=RATING_YEARS), *(each.years for each in plans)]),
+        "review_year_values": subjects.values,
         "review_measures": pl.concat([pl.DataFrame(schema=MEASURES), *(each.measures for each in plans)]),
     }

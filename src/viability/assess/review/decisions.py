@@ -95,7 +95,7 @@ class Grounds:
                 yield f"the count of {year} has since been {change}{others}"
         if decision["kind"] == "override" and decision["is_applied"]:
             subject = ["population_id"] if decision["level"] == "population" else ["esu", "mpg"]
-            own = self.ratings.filter(**{name: decision[name] for name in ("plan", "level", *subject)})
+            own = self.ratings.filter(is_total=False, **{name: decision[name] for name in ("plan", "level", *subject)})
             if (computed := own["computed_rating"][0]) != decision["ground"]:
                 yield f"the computed rating was '{decision['ground']}', and is now '{computed}'"
 

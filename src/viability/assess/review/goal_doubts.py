@@ -9,12 +9,9 @@ from viability.assess.review.answers import Answers, geometric_mean
 from viability.assess.review.population import Population
 from viability.methods.series import Bools
 from viability.model import notes
-from viability.model.answers import FEWEST_COUNTS
+from viability.model.answers import FEWEST_COUNTS, MOST_TIMES_GOAL, NEARLY_ALL_WILD
 from viability.model.identity import Basis
 from viability.model.notes import Note
-
-NEARLY_ALL_WILD = 0.95
-MOST_TIMES_GOAL = 50
 
 
 def _counted_in_last(population: Population, n_years: int) -> Bools:

@@ -16,6 +16,7 @@ from viability._base.text import counted, stock_label
 from viability.assess.review.population import Population
 from viability.assess.review.roster import Roster
 from viability.assess.series.generation import salmon_kind
+from viability.model.goals import Goal, goal_in
 from viability.model.identity import Names
 
 _NEAR = 0.88
@@ -60,7 +61,7 @@ def _place(goal: Row) -> str:
     return f"{goal['source_file']}, row {goal['source_row']}"
 
 
-def with_goals(roster: Roster, goals: pl.DataFrame) -> list[Population]:
+def with_goals(roster: Roster, goals: pl.DataFrame, review_year: int | None) -> list[Population]:
     """In the order of their ESUs, with a population for each goal that has no counts. Later goals win."""
     by_name: dict[str, list[Population]] = defaultdict(list)
     by_part: dict[str, list[Population]] = defaultdict(list)
@@ -73,7 +74,7 @@ def with_goals(roster: Roster, goals: pl.DataFrame) -> list[Population]:
     written = {(file, _plain(name)) for file, name in goals.select("source_file", "population").rows()}
     found: dict[int, Row] = {}
     unmatched = []
-    for goal in goals.iter_rows(named=True):
+    for goal in _one_row_each(goals):
         fitting = [each for each in by_name.get(_plain(goal["population"]), ()) if _fits(goal, each.names)]
         if not fitting:
             fitting = _by_part(goal, by_part.get(_plain(goal["population"]), ()), written)
@@ -90,13 +91,14 @@ def with_goals(roster: Roster, goals: pl.DataFrame) -> list[Population]:
                     f"{earlier['source_row']}. Keep one of them."
                 )
             found[each.names.population_id] = goal
-        unmatched += [goal] if not fitting and goal["goal"] is not None else []
+        unmatched += [goal] if not fitting and any(each.low for each in goal["rows"]) else []
     populations = [
         _given(each, own) if (own := found.get(each.names.population_id)) else each for each in roster.populations
     ]
     spare = [each.names for each in roster.populations if each.names.population_id not in found]
     uncounted = {
-        each.names.population_id: each for each in (_uncounted(goal, populations, spare, roster) for goal in unmatched)
+        each.names.population_id: each
+        for each in (_with_goal(_uncounted(goal, populations, spare, roster), goal, review_year) for goal in unmatched)
     }
     if any(not each.left_out for each in uncounted.values()):
         populations = [
@@ -112,6 +114,32 @@ def _by_part(goal: Row, candidates: Sequence[Population], written: set[tuple[str
     return fitting if len({each.unit_id for each in fitting}) == 1 and not is_named else []
 
 
+def _one_row_each(goals: pl.DataFrame) -> list[Row]:
+    """A population's latest row in each file, with all its ``rows`` there in order."""
+    found: dict[object, Row] = {}
+    for row in goals.with_row_index().sort("from_year", maintain_order=True).iter_rows(named=True):
+        names = (_plain(row[name]) for name in ("esu", "population", "run_timing", "species"))
+        key = (row["source_file"], *names)
+        earlier = found.get(key, {"rows": ()})["rows"] if row["from_year"] else ()
+        own = Goal(row["goal"], row["goal_high"], row["goal_columns"], row["from_year"], row["to_year"])
+        found[key if row["from_year"] or key not in found else row["index"]] = row | {"rows": (*earlier, own)}
+    return sorted(found.values(), key=lambda row: row["index"])
+
+
+def _with_goal(population: Population, goal: Row, year: int | None) -> Population:
+    """With the goal of that year, or else the latest."""
+    rows = goal["rows"]
+    is_dated = any(each.from_year or each.to_year for each in rows)
+    own = goal_in(rows, year) if is_dated and year else rows[-1]
+    return replace(
+        population,
+        goal=own.low if is_dated else own.low or population.goal,
+        goal_high=own.high,
+        goal_columns=own.columns,
+        dated_goals=rows if is_dated else (),
+    )
+
+
 def _perhaps_misspelt(population: Population) -> Population:
     return replace(population, may_have_goal=True, alternatives=tuple(map(_perhaps_misspelt, population.alternatives)))
 
@@ -119,10 +147,8 @@ def _perhaps_misspelt(population: Population) -> Population:
 def _given(population: Population, goal: Row) -> Population:
     own = population.names
     return replace(
-        population,
+        _with_goal(population, goal, population.review_year),
         names=replace(own, esu=own.esu or goal["esu"], mpg=own.mpg or goal["mpg"]),
-        goal=goal["goal"] or population.goal,
-        goal_columns=goal["goal_columns"],
         alternatives=tuple(_given(each, goal) for each in population.alternatives),
     )
 
@@ -138,7 +164,7 @@ def _uncounted(goal: Row, populations: Sequence[Population], spare: Sequence[Nam
         *(esu, mpg, goal["population"], goal["run_timing"], goal["species"]),
     )
     is_salmon = salmon_kind(goal["species"], esu) is not None
-    blank = Population(names, is_salmon, float("nan"), goal=goal["goal"], goal_columns=goal["goal_columns"])
+    blank = Population(names, is_salmon, float("nan"))
     for series, why in roster.left_out:
         if _plain(goal["population"]) in {_plain(series.population), *_parts(series.population)} and _fits(
             goal, series

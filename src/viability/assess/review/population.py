@@ -1,5 +1,6 @@
 """One set of fish, counted once, and the one series that all its answers rest on."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import ceil
@@ -10,6 +11,7 @@ import numpy as np
 from viability._base.flags import Flag
 from viability.methods.series import Bools, Floats, Ints
 from viability.methods.zeros import stand_in
+from viability.model.goals import Goal, goal_in
 from viability.model.identity import Basis, Names
 
 _POOR_CV = 1.0
@@ -61,7 +63,13 @@ class Population:
     wild_share: float | None = None
     """Of its spawners lately, where that is known."""
     goal: float | None = None
+    goal_high: float | None = None
     goal_columns: str | None = None
+    """These three are of its last year."""
+    dated_goals: tuple[Goal, ...] = ()
+    """In order, if its goals have years."""
+    kept: Mapping[int, str] = field(default_factory=dict)
+    """By year, the further columns of its counts, as JSON."""
     other_names: tuple[str, ...] = ()
     """That a goal may give it."""
     near_match: str | None = None
@@ -117,13 +125,15 @@ class Population:
         small = stand_in(self.counted, self.basis == Basis.INDEX, self.stated_zero)
         return np.where(self.counted == 0, small, self.counted)
 
+    def goals_in(self, years: Ints) -> list[Goal]:
+        """Without dated goals, each has no columns."""
+        if not self.dated_goals:
+            return [Goal(self.goal, self.goal_high)] * len(years)
+        return [goal_in(self.dated_goals, year) for year in years.tolist()]
+
     def steps_in(self, years: float) -> int:
         """How many of its last steps those years hold."""
         return min(ceil(years / self.step), len(self.years))
 
     def without(self, is_dropped: Bools) -> Self:
         return replace(self, counted=np.where(is_dropped, np.nan, self.counted))
-
-
-def trend_years(generation_years: float, least_years: int) -> int:
-    return max(least_years, int(3 * generation_years + 0.5))

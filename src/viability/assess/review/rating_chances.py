@@ -57,10 +57,12 @@ def chances_of(
         and level.uses(outcome.position + 1) & {*_OF_YEARS, *_OF_POPULATION}
     ]
     used = level.uses(len(level.conditions))
+    if level.behind(used & level.year_measures.keys()) & {*_OF_YEARS, *_OF_POPULATION}:
+        return chances  # each draw would need every year's measures again
     sizes = np.array([len(each.population.years) for each in review])
     starts, normals = np.cumsum(sizes) - sizes, standard_normals(_DRAWS, sizes.max() + 1, settings.seed)
     populations, years = (
-        frame.select(name for name in frame.columns if name in {*used, KEY}) for frame in (populations, years)
+        frame.select(name for name in frame.columns if name in {*used, KEY, "year"}) for frame in (populations, years)
     )
     for some in np.array_split(rows, range(_POPULATIONS_AT_ONCE, len(rows), _POPULATIONS_AT_ONCE)) if rows else ():
         drawn = [_drawn(review[row], normals, used, settings) for row in some]

@@ -49,7 +49,7 @@ def populations_of(part: Populations, settings: Settings, red_years: Mapping[int
             if row != kept and not units[row]["n_counts"]
         }
     breaks, cyclic, excluded = breaks_by_unit(panel), cyclic_units(panel, settings), _excluded_years(panel)
-    found = []
+    found, kept_columns = [], _kept_columns(panel)
     for row, (unit, yearly) in enumerate(zip(units, yearly_values(panel), strict=True)):
         unit_id = unit["unit_id"]
         if row in left_out or unit_id in part.members:
@@ -64,14 +64,24 @@ def populations_of(part: Populations, settings: Settings, red_years: Mapping[int
             found.append(
                 replace(
                     first,
-                    alternatives=tuple(each for each in others if np.array_equal(each.years, first.years)),
+                    alternatives=tuple(
+                        replace(each, kept=kept_columns.get(unit_id, {}))
+                        for each in others
+                        if np.array_equal(each.years, first.years)
+                    ),
                     cycle_years=cycle,
+                    kept=kept_columns.get(unit_id, {}),
                     is_kept=unit_id in kept_units,
                     red_year=(red_years or {}).get(unit_id),
                 )
             )
     listed = [(_names(units[row]), why) for row, why in left_out.items() if units[row]["unit_id"] not in part.members]
     return Roster(found, listed)
+
+
+def _kept_columns(panel: Panel) -> dict[int, dict[int, str]]:
+    rows = panel.counts.drop_nulls("kept").group_by("unit_id").agg("year", "kept").rows()
+    return {unit_id: dict(zip(years, texts, strict=True)) for unit_id, years, texts in rows}
 
 
 def _excluded_years(panel: Panel) -> dict[int, list[int]]:

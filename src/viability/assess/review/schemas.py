@@ -32,6 +32,7 @@ POPULATIONS, YEARS, NOTES, LEFT_OUT, RATINGS, MEASURES, DECISIONS = (
 
 
 TOTALS, TOTAL_MEMBERS, GROUPS = (_schema(TABLES[f"review_{name}"]) for name in ("totals", "total_members", "groups"))
+YEAR_VALUES, RATING_YEARS = (_schema(TABLES[f"review_{name}"]) for name in ("year_values", "rating_years"))
 TOTAL_KEYS, TOTAL_ANSWERS = {name: GROUPS[name] for name in Total._fields}, _schema(columns_of(TotalAnswers))
 
 
@@ -39,6 +40,10 @@ class TotalTables(NamedTuple):
     years: pl.DataFrame
     members: pl.DataFrame
     answers: pl.DataFrame
+
+    @classmethod
+    def empty(cls) -> "TotalTables":
+        return cls(*(pl.DataFrame(schema=each) for each in (TOTALS, TOTAL_MEMBERS, TOTAL_KEYS | TOTAL_ANSWERS)))
 
 
 def tallies(members: pl.DataFrame) -> pl.DataFrame:

@@ -11,12 +11,13 @@ from viability._base.flags import Flag
 from viability._base.rows import Row
 from viability._settings import Settings
 from viability.assess.review.origin import origin_of, without_lone_zeros
-from viability.assess.review.population import NewerCounts, Population, Survey, trend_years
+from viability.assess.review.population import NewerCounts, Population, Survey
 from viability.assess.series.cycles import cycle_years
 from viability.assess.series.harvest import yearly_harvest_rates
 from viability.assess.series.joining import Surveys
 from viability.assess.series.panel import Panel
 from viability.methods.series import Bools, Floats, Ints
+from viability.model.answers import trend_years
 from viability.model.identity import Basis, Names
 
 

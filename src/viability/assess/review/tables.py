@@ -10,7 +10,8 @@ from viability._base.rows import Row
 from viability.assess.review.answers import is_comparable
 from viability.assess.review.reviewing import Reviewed
 from viability.assess.review.risk import HORIZONS
-from viability.assess.review.schemas import LEFT_OUT, NAMES, NOTES, POPULATIONS, YEARS
+from viability.assess.review.schemas import LEFT_OUT, NAMES, NOTES, POPULATIONS, YEAR_VALUES, YEARS
+from viability.model.goals import other_columns
 from viability.model.identity import Names
 from viability.model.notes import in_words
 
@@ -47,6 +48,8 @@ def population_row(each: Reviewed) -> Row:
         "is_current": each.is_current,
         "goal_doubt": each.goal_doubt and each.goal_doubt.words,
         "may_have_goal": population.may_have_goal,
+        "goal_high": population.goal_high,
+        "cycle_years": population.cycle_years or None,
     }
     if mean := answers.abundance:
         row |= {"abundance": mean.value, "abundance_start_year": mean.first_year}
@@ -70,10 +73,11 @@ def in_fish(logs: np.ndarray) -> np.ndarray:
 
 def year_rows(review: Sequence[Reviewed], names: pl.DataFrame) -> pl.DataFrame:
     """``names`` has a row for each of ``review``."""
-    parts = []
+    parts, goals = [], []
     for row, each in enumerate(review):
         population, path = each.population, each.answers.path
         unknown, last_year = np.full(len(population.years), np.nan), population.last_year or 0
+        goals += population.goals_in(population.years)
         parts.append(
             {
                 "row": np.full(len(unknown), row),
@@ -91,7 +95,24 @@ def year_rows(review: Sequence[Reviewed], names: pl.DataFrame) -> pl.DataFrame:
         )
     columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     places = columns.pop("row")
-    return names.select(list(NAMES))[places].hstack(pl.DataFrame(columns, nan_to_null=True)).cast(pl.Schema(YEARS))
+    of_goals = {"goal": pl.Float64, "goal_high": pl.Float64, "goal_columns": pl.String}
+    rows = pl.DataFrame(columns, nan_to_null=True).hstack(
+        pl.DataFrame([each[:3] for each in goals], of_goals, orient="row")
+    )
+    return names.select(list(NAMES))[places].hstack(rows).cast(pl.Schema(YEARS))
+
+
+def year_value_rows(review: Sequence[Reviewed]) -> pl.DataFrame:
+    rows = [
+        names
+        | {"year": year, "years_back": (population.review_year or 0) - year, "name": name}
+        | {"text_value" if isinstance(value, str) else "value": value}
+        for population in (each.population for each in review if each.population.kept)
+        for names in [asdict(population.names)]
+        for year in population.years.tolist()
+        for name, value in other_columns(population.kept.get(year)).items()
+    ]
+    return pl.DataFrame(rows, schema=YEAR_VALUES)
 
 
 def note_rows(review: Sequence[Reviewed]) -> pl.DataFrame:

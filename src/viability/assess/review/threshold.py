@@ -2,7 +2,7 @@
 
 from viability._settings import Settings
 from viability.assess.review.population import Population
-from viability.assess.series.windows import RECENT_COUNTS
+from viability.model.answers import RUN_OF_YEARS
 from viability.model.identity import Basis
 
 
@@ -19,7 +19,7 @@ def has_threshold(population: Population, settings: Settings) -> bool:
 
 def is_quasi_extinct(population: Population, settings: Settings) -> bool | None:
     """Whether its last four counts, in steps running, were at or under the threshold. None if one is missing."""
-    latest = population.counted[-RECENT_COUNTS:]
-    if not has_threshold(population, settings) or (latest >= 0).sum() < RECENT_COUNTS:
+    latest = population.counted[-RUN_OF_YEARS:]
+    if not has_threshold(population, settings) or (latest >= 0).sum() < RUN_OF_YEARS:
         return None
     return bool((latest <= settings.risk.quasi_extinction_threshold).all())

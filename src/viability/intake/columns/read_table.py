@@ -7,6 +7,7 @@ from viability._settings.load import LoadSettings, Picks
 from viability.intake.columns.advice import advised_table
 from viability.intake.columns.decide import proposed
 from viability.intake.columns.file_rows import Part
+from viability.intake.columns.kept import with_kept
 from viability.intake.columns.reading import carried_out
 from viability.intake.columns.where import rows_where
 from viability.intake.formats.grid import Grid
@@ -66,12 +67,12 @@ def _read_table(grid: Grid, picks: Picks, own_name: str, settings: LoadSettings)
 
 
 def _known_table(grid: Grid, match: Match, picks: Picks) -> Table:
-    if not picks.where:
+    if not (picks.where or picks.keep):
         return known_table(grid, match, picks)
     public = without_private_columns(grid, match)
     body = with_row_faults(public, body_of(public, match.row, match.headers)[0], match.width)
     sheet = Sheet(public, grid.place, match.headers, body, False, ())
     kept = rows_where(sheet, picks.model_copy(update={"absent": None}))
     cells = grid.cells.join(body.join(kept.body, "row", "anti"), "row", "anti", maintain_order="left")
-    table = known_table(replace(grid, cells=cells), match, picks)
+    table = with_kept(known_table(replace(grid, cells=cells), match, picks), kept, picks)
     return replace(table, reading=(*table.reading, *kept.reading))

@@ -8,6 +8,7 @@ import polars as pl
 
 from viability._settings.load import Picks
 from viability.intake.columns.error_columns import error_cells, with_percent_signs
+from viability.intake.columns.kept import with_kept
 from viability.intake.columns.roles import Roles, hinted, options_for
 from viability.intake.columns.stock_names import constant_labels
 from viability.intake.columns.surveys import with_surveys
@@ -86,6 +87,7 @@ def carried_out(reading: Reading, picks: Picks) -> Table:
             for at, value in constant_labels(sheet, roles).items()
         },
     )
+    table = with_kept(table, sheet, picks)
     return table if reading.years else with_surveys(table, sheet, roles, picks)
 
 

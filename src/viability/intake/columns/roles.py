@@ -9,6 +9,7 @@ import polars as pl
 from viability._base.errors import ViabilityError
 from viability._base.text import shell_word
 from viability._settings.load import Picks
+from viability.intake.columns.kept import kept_columns
 from viability.intake.formats.grid import NoTableError
 from viability.intake.headers.classifier import classified, resembles
 from viability.intake.headers.words import words_of
@@ -109,7 +110,7 @@ def roles_of(sheet: Sheet, picks: Picks) -> Roles:
     keys = {column: picked or named.get(column, []) for column, picked in chosen.items()}
     others = {column: columns[0] for column, columns in named.items() if column not in chosen}
     year = None if sheet.has_years_across else keys["year"][0] if keys["year"] else _year_by_its_cells(sheet)
-    used = {year, *keys["stock"], *keys["count"], *others.values()}
+    used = {year, *keys["stock"], *keys["count"], *others.values(), *kept_columns(sheet, picks)}
     unused = tuple(
         at for at in sheet.grid.columns if at not in used and (at in sheet.headers or not sheet.is_empty(at))
     )

@@ -48,6 +48,7 @@ def tidy_rows(grid: Grid, table: Table, file_number: int, picks: Picks) -> tuple
         "count_type": _as_count_type,
         "is_wild_only": _as_mark,
         "method_code": _as_code,
+        "kept": lambda text: text,
     }
     for column in (*_NUMBERS, *passing):
         values[column] = partial(as_number, mark=mark if column in written else ".", is_share=column in _SHARES)

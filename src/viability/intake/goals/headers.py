@@ -9,6 +9,7 @@ from viability.intake.headers.classifier import classified
 from viability.intake.headers.words import header_key, words_of
 from viability.intake.layouts.header import without_footnotes
 from viability.intake.layouts.sheet import Sheet
+from viability.model.goals import plain_name
 
 LABELS = {"esu": "ESU", "mpg": "major population group", "run_timing": "run", "species": "species"}
 
@@ -21,6 +22,7 @@ _OF_ABUNDANCE = re.compile(
     r"recovery|delisting|viability|viable|minimum|management|population|abundance|escapement|spawn(ers?|ing)"
     r"|natural|origin|wild|adults?|fish|in|of|thousands|x|s|1|1?000"
 )
+_ENDS = ({"low", "lower", "min", "minimum"}, {"high", "upper", "max", "maximum"})
 _TIER_WORDS = {*_GOAL_WORDS, "low", "lower", "min", "minimum", "mid", "medium", "high", "upper", "max", "maximum"}
 
 
@@ -102,8 +104,26 @@ def kept_names(sheet: Sheet, taken: Sequence[str]) -> dict[str, str]:
     names: dict[str, str] = {}
     for at in sheet.grid.columns:
         if at not in taken and (at in sheet.headers or not sheet.is_empty(at)):
-            name = "_".join(re.findall(r"[^\W_]+", sheet.headers.get(at, "").lower())) or f"column_{int(at) + 1}"
+            name = plain_name(sheet.headers.get(at, "")) or f"column_{int(at) + 1}"
             while name in names.values():
                 name += f"_{int(at) + 1}"
             names[at] = name
     return names
+
+
+def range_columns(sheet: Sheet, name: str) -> tuple[str, str] | None:
+    """One column of lower ends and one of upper ends, whose headers say nothing else but that they are goals."""
+    ends = []
+    for kind in _ENDS:
+        plain = _GOAL_WORDS | kind | {"bound", "end", "limit", "range", "seg", "beg", "oeg"}
+        words = {
+            at: set(words_of(header)) for at, header in sheet.headers.items() if at != name and not sheet.is_text(at)
+        }
+        ends.append(
+            [
+                at
+                for at in words
+                if words[at] & kind and all(each in plain or _OF_ABUNDANCE.fullmatch(each) for each in words[at])
+            ]
+        )
+    return (ends[0][0], ends[1][0]) if len(ends[0]) == len(ends[1]) == 1 else None

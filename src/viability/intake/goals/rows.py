@@ -9,9 +9,10 @@ from viability._base.errors import ViabilityError
 from viability._base.text import counted, listed
 from viability._base.tidy import GOALS
 from viability._settings.load import LoadSettings, Picks
-from viability.intake.columns.identity import name_key, renamed, species_key
+from viability.intake.columns.identity import renamed
 from viability.intake.goals.headers import LABELS, kept_names
-from viability.intake.goals.table import GoalTable
+from viability.intake.goals.periods import with_periods
+from viability.intake.goals.table import UPPER_END, GoalTable
 from viability.intake.layouts.cells import MARK_NAMES, as_name, as_number, find_decimal_mark, is_missing
 
 
@@ -31,11 +32,27 @@ def goal_rows(table: GoalTable, picks: Picks, settings: LoadSettings) -> tuple[p
         source_file=pl.lit(table.sheet.grid.name),
         source_row="row",
         goal=numbers[table.goal],
+        goal_high=numbers[table.high]
+        if table.high
+        else (as_number(pl.col(UPPER_END), mark) * (picks.scale or 1)).round(9),
         goal_columns=pl.Series([json.dumps(row, ensure_ascii=False) for row in values.iter_rows(named=True)]),
     )
     rows = renamed(rows.rename({"population": "stock"}), settings).rename({"stock": "population"})
-    _require_one_row_each(table, rows)
+    _require_names(table, rows)
+    rows = with_periods(rows, table.sheet, {name: at for at, name in kept.items()})
     _require_positive(table, numbers[table.goal])
+    for row in (
+        rows.filter(
+            pl.col("goal_high").is_nan()
+            | ~(pl.col("goal_high") >= pl.col("goal")).fill_null(pl.col("goal_high").is_null())
+        )
+        .head(1)
+        .to_dicts()
+    ):
+        raise ViabilityError(
+            f"{table.sheet.grid.place_at(row['source_row'])}: the goal's upper end is not a number at or over its "
+            "lower end. Give both in full, as in 500-1,000, or the lower alone."
+        )
     reading = [*_slips(table, numbers), *_reading(table, rows, values, mark), *_scaling(table, numbers, picks)]
     return rows.select(GOALS.names()).cast(GOALS), reading
 
@@ -79,22 +96,12 @@ def _require_positive(table: GoalTable, goals: pl.Series) -> None:
         )
 
 
-def _require_one_row_each(table: GoalTable, rows: pl.DataFrame) -> None:
-    seen: dict[tuple[str, ...], int] = {}
-    for row in rows.iter_rows(named=True):
-        place = table.sheet.grid.place_at(row["source_row"])
-        if not row["population"]:
-            raise ViabilityError(
-                f"{place}: has a goal but no name under {table.sheet.quoted([table.names['population']])}. "
-                "Name the population, or delete the row."
-            )
-        key = (*(name_key(row[label]) for label in ("esu", "population", "run_timing")), species_key(row["species"]))
-        if (first := seen.setdefault(key, row["source_row"])) != row["source_row"]:
-            raise ViabilityError(
-                f"{place}: '{row['population']}' is also in row {first}. Keep one row for each population, with any "
-                "further goal in a column of its own; tell the two apart by a column esu, species or run; "
-                "or choose among the rows with --where, as in --where \"goal_type = 'Lower'\"."
-            )
+def _require_names(table: GoalTable, rows: pl.DataFrame) -> None:
+    for row in rows.filter(population="").head(1).to_dicts():
+        raise ViabilityError(
+            f"{table.sheet.grid.place_at(row['source_row'])}: has a goal but no name under "
+            f"{table.sheet.quoted([table.names['population']])}. Name the population, or delete the row."
+        )
 
 
 def _rows(numbers: list[int]) -> str:
@@ -125,6 +132,7 @@ def _reading(table: GoalTable, rows: pl.DataFrame, values: pl.DataFrame, mark: s
     sheet = table.sheet
     yield from sheet.reading
     columns = {"population": table.names["population"], "goal": table.goal, **table.names}
+    columns |= {"its upper end": table.high} if table.high else {}
     yield f"Goals: {'; '.join(f'{LABELS.get(role, role)} from {sheet.quoted([at])}' for role, at in columns.items())}."
     kept = [f"{each.name} ({'text' if each.dtype == pl.String else 'numbers'})" for each in values]
     yield f"Kept for plans: {listed(kept, 40)}."
@@ -134,4 +142,5 @@ def _reading(table: GoalTable, rows: pl.DataFrame, values: pl.DataFrame, mark: s
         if 0 < len(blanks := rows.filter(pl.col(label) == "")["source_row"].to_list()) < rows.height:
             yield f"No {LABELS[label]} in {_rows(blanks)}. If those are merged cells, give --blank-names above."
     without = f", {n:,} of them without a goal" if (n := rows["goal"].null_count()) else ""
-    yield f"{counted(rows.height, 'population')}{without}."
+    by_year = " of goals by year" if rows["from_year"].count() else ""
+    yield f"{counted(rows.height, 'row' if by_year else 'population')}{by_year}{without}."

@@ -35,6 +35,10 @@ def goal_lines(grid: Grid, table: GoalTable | None, picks: Picks, settings: Load
     sheet = table.sheet if table else rough_sheet(grid, Picks(), settings)
     columns = [at for at in grid.columns if at in sheet.headers or not sheet.is_empty(at)]
     first = {"population": filter(sheet.is_text, columns), "goal": filter(sheet.is_numeric, columns)}
-    roles = table.names | {"goal": table.goal} if table else {role: next(some, "") for role, some in first.items()}
+    roles = (
+        table.names | {"goal": table.goal, "goal_high": table.high or ""}
+        if table
+        else {role: next(some, "") for role, some in first.items()}
+    )
     own = dict.fromkeys(columns, "kept") | {at: role for role, at in roles.items() if at}
     return table_lines(sheet, CellRange(), picks, {at: {"role": role} for at, role in own.items()})

@@ -11,8 +11,16 @@ import polars as pl
 from viability._settings.load import LoadSettings, Picks
 from viability.intake.columns.count_columns import require_known_scale
 from viability.intake.columns.where import rows_where
-from viability.intake.formats.grid import Grid
-from viability.intake.goals.headers import LABELS, goal_column, label_columns, merit, name_column, tier_columns
+from viability.intake.formats.grid import Grid, NoTableError
+from viability.intake.goals.headers import (
+    LABELS,
+    goal_column,
+    label_columns,
+    merit,
+    name_column,
+    range_columns,
+    tier_columns,
+)
 from viability.intake.layouts.cells import as_name, as_number, is_missing
 from viability.intake.layouts.plain import gives_units, plain_sheet, without_rows
 from viability.intake.layouts.sheet import Sheet
@@ -23,6 +31,8 @@ _NAMED_TOTAL = re.compile(r"(?i)^(sub-?)?totals?\b[\s,:-]*(for |of )?|[\s,(-]*\b
 _MARKED = (
     r"^([\d.,' ]*\d) ?([*\u2020\u2021]+|[a-f]/?|\[\w{1,2}\]|\([a-z]\)| \d{1,2}/|[\u00b9\u00b2\u00b3\u2074-\u2079]+)$"
 )
+_RANGE = r"^(\d(?:[\d.,' ]*\d)?) ?(?:[-\u2013\u2014]|to) ?(\d(?:[\d.,' ]*\d)?)[*\u2020]*$"
+UPPER_END = "upper end"
 _POWER = r"^10[\u00b2\u00b3\u2074-\u2079]$"
 
 
@@ -34,6 +44,8 @@ class GoalTable:
     """The column of the population, and of each label that the file gives."""
     tiers: tuple[str, ...]
     """The goal, and the columns that are plainly further tiers of it."""
+    high: str | None
+    """The column of upper ends, if there is one. Those of the goal's own cells are in the body's UPPER_END."""
 
 
 def goal_table(
@@ -44,10 +56,21 @@ def goal_table(
     blanks = dict.fromkeys(("NaN", "nan", *picks.missing))
     sheet = replace(sheet, body=sheet.body.with_columns(pl.col(grid.columns).replace(blanks)))
     name = roles["population"] if roles else name_column(sheet, settings.goal_name)
-    goal = roles["goal"] if roles else goal_column(_unmarked(sheet, grid.columns), settings.goal, name)
+    written = sheet.body
+    sheet = replace(sheet, body=written.with_columns(map(_lower_end, grid.columns)))
+    try:
+        goal = roles["goal"] if roles else goal_column(_unmarked(sheet, grid.columns), settings.goal, name)
+        high = (roles or {}).get("goal_high")
+    except NoTableError:
+        if settings.goal or not (ends := range_columns(sheet, name)):
+            raise
+        goal, high = ends
     labels = {role: at for role, at in roles.items() if role in LABELS} if roles else label_columns(sheet, [name, goal])
     names = {"population": name, **labels}
-    tiers = tier_columns(sheet, goal, list(names.values()))
+    tiers = list(dict.fromkeys([*tier_columns(sheet, goal, list(names.values())), *filter(None, [high])]))
+    # Only the goal's own cells are ranges. Any other column stays as it was written.
+    upper_end = pl.col(goal).str.extract(_RANGE, 2).alias(UPPER_END)
+    sheet = replace(sheet, body=written.with_columns(upper_end, _lower_end(goal)))
     kinds = {
         "giving units": gives_units(sheet, name, [goal]),
         "giving a total": pl.coalesce(name, *grid.columns).str.contains(_TOTAL),
@@ -58,7 +81,11 @@ def goal_table(
     require_known_scale(sheet, [goal], picks, "goals")
     # What is said of stocks and surveys has no bearing on goals.
     sheet = rows_where(sheet, picks.model_copy(update={"stock": (), "absent": None}))
-    return GoalTable(sheet, goal, names, tuple(tiers))
+    return GoalTable(sheet, goal, names, tuple(tiers), high)
+
+
+def _lower_end(at: str) -> pl.Expr:
+    return pl.col(at).str.replace(_RANGE, "$1")
 
 
 def _unmarked(sheet: Sheet, columns: list[str]) -> Sheet:

@@ -23,7 +23,7 @@ ERRORS = ("count_cv", "count_se", "count_variance", "count_low", "count_high")
 OFFER = (
     "To say how the file is to be read, add --dry-run --save-layout FILE.toml, edit that, and give it with --layouts."
 )
-GOAL_ROLES = ("population", "goal", "kept", "unused", "esu", "mpg", "species", "run_timing")
+GOAL_ROLES = ("population", "goal", "goal_high", "kept", "unused", "esu", "mpg", "species", "run_timing")
 
 
 def _checked_range(text: str) -> str:

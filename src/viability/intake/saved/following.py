@@ -11,6 +11,7 @@ from viability._base.text import listed
 from viability._settings.load import LoadSettings, Picks
 from viability.intake.columns.count_columns import require_known_scale
 from viability.intake.columns.file_rows import Part
+from viability.intake.columns.kept import kept_columns
 from viability.intake.columns.left_out import LEFT_OUT_WARNING
 from viability.intake.columns.read_table import read_tables
 from viability.intake.columns.reading import Reading, carried_out, stock_name
@@ -68,7 +69,8 @@ def _part(whole: Grid, table: SavedTable, saved: Saved, picks: Picks, name: str)
     years = {at: year for at, year in years_in(sheet).items() if at not in columns} if table.years_across else {}
     years |= {at: str(each.year) for at, each in columns.items() if each.role == "count" and each.year}
     reading = _reading(sheet, listed_columns, years, name, saved)
-    roles = reading.roles
+    kept = kept_columns(sheet, picks)
+    roles = replace(reading.roles, unused=tuple(at for at in reading.roles.unused if at not in kept))
     numbered = {
         "stock": tuple(str(int(at) + 1) for at in roles.stock),
         "count": tuple(str(int(at) + 1) for at in roles.count),

@@ -14,7 +14,7 @@ _ROLES = {
     "counts": """A column's role is year, stock (a name, or a part of one), count or unused; or a label: esu, mpg,
 species, run_timing, survey_method; or another value, such as frac_wild, wild_count, hatchery_count, catch, recruits,
 age_3, count_cv or count_se. With years across, the columns of years need not be listed.""",
-    "goals": "A column's role is population, goal, esu, mpg, species, run_timing, kept (for plans) or unused.",
+    "goals": "A role is population, goal, goal_high, esu, mpg, species, run_timing, kept (for plans) or unused.",
 }
 _OF_THE_COLUMNS = {"stock", "year", "count", "name"}
 _VALUES_SHOWN = 3

@@ -1,7 +1,7 @@
 """Read from the database all that a chapter shows."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
@@ -12,6 +12,7 @@ from viability.report.review.changes import ReviewChanges, changes_between
 from viability.report.review.reading import Review, read_review
 from viability.report.review.series import Series, read_series
 from viability.report.review.summary import esus_worst_first
+from viability.report.review.timelines import Timeline, read_rating_years, timelines
 from viability.report.review.words import urgency
 from viability.store.signatures import SignOff
 from viability.store.statements import Connection, rows
@@ -25,6 +26,7 @@ class Esu:
     name: str
     series: list[Series]
     """By group, and then worst first."""
+    timelines: list[Timeline] = field(default_factory=list)
 
     @property
     def title(self) -> str:
@@ -80,4 +82,7 @@ def read_esus(connection: Connection, review: Review, wanted: Sequence[str] = ()
     populations.sort(key=lambda each: (not each["mpg"], each["mpg"], urgency(each)))
     for series in read_series(connection, review, populations):
         esus[series.population["esu"]].series.append(series)
+    rated = read_rating_years(connection, review)
+    for esu in esus.values():
+        esu.timelines.extend(timelines(review, rated, esu.name, esu.populations))
     return list(esus.values())

@@ -12,15 +12,19 @@ import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.textpath import TextPath
 from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.transforms import Affine2D
 
 from viability._base.text import printable
 from viability.model import formats
 from viability.model.answers import PopulationRow
+from viability.model.tables import RatingYearRow
 from viability.model.totals import TotalYearRow, is_mostly_filled
 from viability.report.chapter.blocks import writable
 from viability.report.review import words
-from viability.report.review.series import Series
+from viability.report.review.series import Series, goal_steps
+from viability.report.review.timelines import Timeline
 from viability.report.review.total_words import top_of
 
 _WIDTH, _ACROSS, _DPI = 6.2, 3, 200
@@ -104,6 +108,43 @@ def draw_total(title: str, noun: str, rows: Sequence[TotalYearRow]) -> bytes:
     return png.getvalue()
 
 
+def draw_timeline(title: str, timeline: Timeline, rows: Sequence[tuple[str, dict[int, RatingYearRow]]]) -> bytes:
+    height, png, years = 0.6 + 0.15 * len(rows), io.BytesIO(), timeline.years
+    shades = {True: (0.49, 0.77, 0.6), False: (0.99, 0.82, 0.48), None: (0.93, 0.94, 0.95)}
+    with _figure(height, png) as figure:
+        figure.text(0.01, 1 - 0.06 / height, _label(title, 95, 1), va="top", weight="bold")
+        axes = figure.add_axes((0.31, 0.28 / height, 0.68, 1 - 0.55 / height))
+        cells = [[shades[own[year]["is_good"]] if year in own else (1, 1, 1) for year in years] for _, own in rows]
+        edges = [year - 0.5 for year in range(years.start, years.stop + 1)], [row - 0.5 for row in range(len(rows) + 1)]
+        axes.pcolormesh(*edges, cells, edgecolors="white", linewidth=0.4)
+        # One call for each mark is many times quicker than one for each cell.
+        for rating, mark in timeline.marks.items():
+            places = [
+                (year, row)
+                for row, (_, own) in enumerate(rows)
+                for year in years
+                if year in own and own[year]["rating"] == rating
+            ]
+            shape = TextPath((0, 0), mark, size=1)
+            centred = shape.transformed(Affine2D().translate(*-shape.get_extents().get_points().mean(axis=0)))
+            axes.plot(
+                [year for year, _ in places],
+                [row for _, row in places],
+                ls="",
+                marker=centred,
+                ms=4.2,
+                mew=0,
+                color=_INK,
+            )
+        axes.set_yticks(range(len(rows)), [_label(name, 36, 1) for name, _ in rows], fontsize=6.5)
+        axes.set(ylim=(len(rows) - 0.5, -0.5), xlim=(years[0] - 0.5, years[-1] + 0.5))
+        axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
+        axes.ticklabel_format(axis="x", useOffset=False)
+        axes.tick_params(axis="y", length=0)
+        axes.spines[:].set_visible(False)
+    return png.getvalue()
+
+
 def draw_panels(title: str, panels: Sequence[Series], years: tuple[int, int]) -> bytes:
     across = min(_ACROSS, len(panels))
     tall, png = 1.7 if across == _ACROSS else 2.3, io.BytesIO()
@@ -139,8 +180,10 @@ def _points(series: Series) -> dict[str, list[tuple[int, float]]]:
 
 def _panel(axes: Axes, series: Series, years: tuple[int, int], letters: int) -> None:
     population, points = series.population, _points(series)
-    goal = population["goal"] if population["is_comparable"] else None
-    values = [value for each in points.values() for _, value in each if value > 0] + ([goal] if goal else [])
+    goals = goal_steps(population, series.years, years)
+    values = [value for each in points.values() for _, value in each if value > 0] + [
+        end for each in goals for end in (each["goal"], each["goal_high"]) if end
+    ]
     low, high = math.floor(math.log10(min(values, default=1) / 1.2)), math.log10(max(values, default=1) * 1.3)
     high = max(high, low + 1)
     # Logs are drawn on a plain axis, so that zeros can have a line of their own under it.
@@ -150,8 +193,11 @@ def _panel(axes: Axes, series: Series, years: tuple[int, int], letters: int) -> 
         if each:
             logs = [math.log10(value) if value > 0 else zero for _, value in each]
             axes.plot([year for year, _ in each], logs, label=name, mew=0.7, **_MARKS[name])
-    if goal:
-        axes.axhline(math.log10(goal), color=_GREY, linestyle="--", linewidth=0.9, label="Goal")
+    if goals:
+        corners = [each["year"] for each in goals]
+        lows, highs = ([math.log10(each[end] or math.nan) for each in goals] for end in ("goal", "goal_high"))
+        axes.plot(corners, lows, color=_GREY, linestyle="--", linewidth=0.9, label="Goal")
+        axes.fill_between(corners, lows, highs, color=_GREY, alpha=0.2, linewidth=0)
     powers = range(low, math.floor(high) + 1, math.ceil((high - low) / 5))
     labels = [f"{10**power:,}" if 0 <= power < 6 else f"{10.0**power:g}" for power in powers]
     axes.set_yticks(([zero] if has_zeros else []) + list(powers), (["0"] if has_zeros else []) + labels)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import TypeVar
 
@@ -10,14 +10,15 @@ from viability.model import formats
 from viability.model.answers import is_not_shown
 from viability.report.chapter.blocks import Picture
 from viability.report.chapter.contents import Esu
-from viability.report.chapter.drawing import draw_goals, draw_panels, draw_total
+from viability.report.chapter.drawing import draw_goals, draw_panels, draw_timeline, draw_total
 from viability.report.review import total_words, words
 from viability.report.review.reading import Review, TotalSeries
 from viability.report.review.series import Series
 from viability.report.review.summary import measured
+from viability.report.review.timelines import LOOKED_AT_AGAIN, Timeline
 
 _Item = TypeVar("_Item")
-_BARS_ON_A_PAGE, _PANELS_ON_A_PAGE = 42, 12
+_BARS_ON_A_PAGE, _PANELS_ON_A_PAGE, _ROWS_ON_A_PAGE = 42, 12, 50
 
 
 def _pages(items: Sequence[_Item], most: int) -> Iterator[tuple[int, str, Sequence[_Item]]]:
@@ -56,6 +57,19 @@ def goal_pictures(review: Review, esu: Esu) -> Iterator[Picture]:
         )
 
 
+def timeline_pictures(review: Review, title: str, found: Iterable[Timeline]) -> Iterator[Picture]:
+    for number, timeline in enumerate(found, 1):
+        for page, part, shown in _pages(timeline.rows, _ROWS_ON_A_PAGE):
+            latest = "; ".join(f"{name}, {own[max(own)]['rating']} in {max(own)}" for name, own in shown)
+            yield Picture(
+                f"ratings-{number}-{page}",
+                f"{title}: ratings by year under the plan '{timeline.plan.title}'{part}. "
+                f"{timeline.key}. {LOOKED_AT_AGAIN}",
+                f"Chart of ratings by year. {latest}.",
+                partial(draw_timeline, f"{timeline.plan.title}, run {review.run['run_id']}: {title}", timeline, shown),
+            )
+
+
 def _panel_words(series: Series) -> str:
     each = series.population
     trend = each["trend_label"] if each["last_year"] else "no counts that can be used"
@@ -80,7 +94,12 @@ def figure_files(review: Review, esus: Sequence[Esu]) -> Iterator[tuple[str, byt
     for number, esu in enumerate(esus, 1):
         stem = "-".join([str(number), *re.findall("[a-z0-9]+", esu.name.lower()[:60])])
         totals = [total_picture(review, total) for total in [review.total_of(esu.name)] if total]
-        for picture in (*totals, *goal_pictures(review, esu), *count_pictures(review, esu)):
+        for picture in (
+            *totals,
+            *goal_pictures(review, esu),
+            *timeline_pictures(review, esu.title, esu.timelines),
+            *count_pictures(review, esu),
+        ):
             yield (name := f"{stem}-{picture.name}.png"), picture.draw()
             captions.append(f"{name}\n{picture.caption}\n{picture.alt_text}\n")
     yield "captions.txt", "\n".join(captions).encode()

@@ -39,14 +39,21 @@ def method_blocks(chapter: Chapter) -> Iterator[Block]:
 def _rules(plan: Row) -> Table:
     """As the run stored them, with each measure's title in place of its name."""
     rows: list[list[str] | str] = []
-    for whom, kind in (("A population", ""), ("A group or an ESU", "group_")):
-        titles = {each["name"]: f"[{each['title']}]" for each in plan[f"{kind}measures"] if each["title"]}
+    for whom, kind in (
+        ("A population or a total" if "totals" in plan.get("rates", ()) else "A population", ""),
+        ("A group or an ESU", "group_"),
+    ):
+        titles = {
+            each["name"]: f"[{each['title']}]"
+            for each in (*plan.get(f"{kind}year_measures", ()), *plan[f"{kind}measures"])
+            if each["title"]
+        }
         rows += [whom] if plan[f"{kind}ratings"] else []
         for rule in plan[f"{kind}ratings"]:
             when = "".join(titles.get(part, part) for part in re.split(r"(\w+)", " ".join(rule["when"].split())))
             level = {"esu": " (an ESU only)", "mpg": " (a group only)"}.get(rule.get("level"), "")
             rows.append([rule["name"] + level, "otherwise" if when == "true" else when])
-    if measures := [*plan["measures"], *plan["group_measures"]]:
+    if measures := [*plan.get("year_measures", ()), *plan["measures"], *plan["group_measures"]]:
         rows += [
             "Its measures",
             *([f"[{each['title']}] {each['name']}", " ".join(each["sql"].split())] for each in measures),

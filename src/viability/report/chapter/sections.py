@@ -10,7 +10,7 @@ from viability.model.tables import is_overridden
 from viability.report.chapter import tables
 from viability.report.chapter.blocks import Block, Column, Table, Text, bullet, heading
 from viability.report.chapter.contents import MOST_PANELS, Chapter, Esu
-from viability.report.chapter.figures import count_pictures, goal_pictures, total_picture
+from viability.report.chapter.figures import count_pictures, goal_pictures, timeline_pictures, total_picture
 from viability.report.chapter.methods import method_blocks, record_blocks, source_blocks
 from viability.report.records.signatures import DRAFT
 from viability.report.review import words
@@ -80,7 +80,11 @@ def _esu_blocks(chapter: Chapter, esu: Esu) -> Iterator[Block]:
     if len(chapter.esus) > 1:
         yield Text(" ".join(summary_sentences(review, esu.populations)))
     yield from _section(
-        "Ratings" if review.plans else "Groups", 2, _ratings(review, esu), tables.group_table(review, esu)
+        "Ratings" if review.plans else "Groups",
+        2,
+        _ratings(review, esu),
+        tables.group_table(review, esu),
+        timeline_pictures(review, esu.title, esu.timelines if chapter.has_panels else ()),
     )
     goals = goal_pictures(review, esu) if chapter.has_panels else ()
     yield from _section("Abundance", 2, tables.status_table(review, esu), goals, tables.plan_tables(review, esu))
@@ -103,17 +107,22 @@ def _further_totals(chapter: Chapter) -> Iterator[Block]:
     for total in review.further_totals:
         if total.years and shown & {each["population_id"] for each in total.members}:
             yield from (heading(total_title(total), 2), Text(total_words(review, total)), total_picture(review, total))
+            yield from (Text(text, lead=f"{title}. ") for title, text in words.plan_answers(review, total.key))
 
 
 def _ratings(review: Review, esu: Esu) -> Iterator[Block]:
     for plan in review.plans:
         if len(review.plans) > 1:
             rated = [(esu.name, ""), *tables.groups_in(review, esu)]
-            yield from [heading(plan.title, 3)] if any(words.rating_words(plan, key) for key in rated) else []
-        if text := words.rating_words(plan, (esu.name, "")):
+            yield from (
+                [heading(plan.title, 3)]
+                if any(words.rating_words(plan, words.rated_as(plan, key)) for key in rated)
+                else []
+            )
+        if text := words.rating_words(plan, words.rated_as(plan, (esu.name, ""))):
             yield Text(text, lead="The ESU. ")
         for key in tables.groups_in(review, esu):
-            if text := words.rating_words(plan, key):
+            if text := words.rating_words(plan, words.rated_as(plan, key)):
                 yield bullet(text, f"{key[1]}. ")
 
 

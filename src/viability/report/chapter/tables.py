@@ -99,7 +99,9 @@ def plan_tables(review: Review, esu: Esu) -> Iterator[Table]:
     """Each plan's measures and ratings, unless the status table already has them all."""
     for plan in review.plans:
         titles = list({row["title"]: 0 for each in esu.populations for row in plan.measures[each["population_id"]]})
-        for start in range(0, max(len(titles), plan is not review.plans[0]), 4):  # as many as fit across a page
+        for start in range(
+            0, max(len(titles), plan is not review.leading_plan("population")), 4
+        ):  # as many as fit across a page
             cells: _Cells = {
                 Column(title, 1.2, True): partial(_measure, plan, title) for title in titles[start : start + 4]
             }

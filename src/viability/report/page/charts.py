@@ -26,7 +26,9 @@ def rounded(number: float | None) -> float | None:
 
 
 def series_of(name: str, style: str, found: Sequence[Row], **columns: str) -> Chart:
-    return {"name": name, "style": style} | {key: [rounded(row[at]) for row in found] for key, at in columns.items()}
+    return {"name": name, "style": style} | {
+        key: [row[at] if at == "year" else rounded(row[at]) for row in found] for key, at in columns.items()
+    }
 
 
 def yearly(found: Sequence[Row], year: str) -> list[Row]:

@@ -23,13 +23,16 @@ def goal_differences(connection: Connection, load_a: int, load_b: int) -> list[R
 
 
 def _by_population(connection: Connection, load_id: int) -> dict[tuple[str, ...], Row]:
-    """The newest row of goals for each population."""
-    rows = goals_at(connection, load_id).iter_rows(named=True)
-    return {tuple(row[name].casefold() for name in _NAMES): row for row in rows}
+    """Each population's rows in the newest file that has it, by its names and the row's first year."""
+    named = [(tuple(row[name].casefold() for name in _NAMES), row) for row in goals_at(connection, load_id).to_dicts()]
+    newest = {names: row["source_file"] for names, row in named}
+    return {(*names, str(row["from_year"] or "")): row for names, row in named if row["source_file"] == newest[names]}
 
 
 def _other_changes(a: Row, b: Row) -> list[str]:
-    then, now = ({**json.loads(row["goal_columns"]), "mpg": row["mpg"] or None} for row in (a, b))
+    then, now = (
+        {**json.loads(row["goal_columns"]), "mpg": row["mpg"] or None, "upper end": row["goal_high"]} for row in (a, b)
+    )
     pairs = {name: (then.get(name), now.get(name)) for name in then | now}
     changed = {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}
     # The main goal is among the columns too, and is shown already.

@@ -31,7 +31,9 @@ def describe_load(path: Path | None, load_id: int, changes: Changes, findings: p
 
 def describe_goals(path: Path | None, load_id: int, changes: GoalChanges, warnings: Sequence[str]) -> str:
     lines = list(_seen_before(changes))
-    if rows := changes.rows.height:
+    if rows := changes.rows.height and changes.rows.n_unique(
+        ["source_file", "esu", "population", "run_timing", "species"]
+    ):
         blank = f" ({n:,} left blank)" if (n := changes.rows["goal"].null_count()) else ""
         lines.append(f"{f'Load {load_id}' if path else 'Would load'}: goals of {counted(rows, 'population')}{blank}.")
     verb = "are" if path else "would be"
@@ -106,4 +108,5 @@ def stocks_in(changes: Changes) -> pl.DataFrame:
 def goals_in(changes: GoalChanges) -> pl.DataFrame:
     """Each goal with its population's names, to show whether the file was read as meant."""
     names = [name for name in ("population", "run_timing", "species", "esu", "mpg") if (changes.rows[name] != "").any()]
-    return changes.rows.select(*names, "goal")
+    more = [name for name in ("goal_high", "from_year", "to_year") if changes.rows[name].count()]
+    return changes.rows.select(*names, "goal", *more)

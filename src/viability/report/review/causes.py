@@ -56,14 +56,18 @@ def _goal_columns(population: PopulationRow, read: set[str]) -> Row:
 
 def _rules_of(review: Review, level: str) -> list[Row]:
     """The first plan's expressions that decide ratings at that level."""
-    plan: Row = next(iter(review.settings["review"].get("definitions", ())), {})
+    plan = found.written if (found := review.leading_plan(level)) else {}
     prefix = "" if level == "population" else "group_"
     return [
         {"name": each["name"], "sql": each.get("sql") or each["when"]}
-        for kind in ("measures", "ratings")
+        for kind in ("year_measures", "measures", "ratings")
         for each in plan.get(prefix + kind, ())
         if each.get("level") in (None, level)
     ]
+
+
+def _leading_name(review: Review, level: str) -> str | None:
+    return plan.name if (plan := review.leading_plan(level)) else None
 
 
 def _shown(item: object) -> str:
@@ -174,13 +178,23 @@ class Causes:
                 yield f"its goal went from {then:,.12g} to {now:,.12g}"
             else:
                 yield f"a new goal of {fish(now)}" if now else "its goal was withdrawn"
+        elif Input.GOAL in inputs and any(self._is_other_goal(row, pair) for row in self._changed.goals):
+            yield "its goal's upper end, or its goals for other years, changed"
         if Input.PLAN in inputs:
             old, new = (_goal_columns(each, self._read) for each in pair.sides)
             for name in (name for name in old | new if old.get(name) != new.get(name)):
                 yield f"its goal's {name} went from {_shown(old.get(name))} to {_shown(new.get(name))}"
 
+    @staticmethod
+    def _is_other_goal(row: Row, pair: Pair) -> bool:
+        is_own = row["population"].casefold() == pair.latest["population"].casefold() and row["esu"] in (
+            "",
+            pair.latest["esu"],
+        )
+        return bool(is_own and (row["from_year"] or len({each["goal_high"] for each in pair.sides}) > 1))
+
     def plan(self, level: str) -> list[str]:
-        then, now = (each.plans[0].name if each.plans else None for each in self._reviews)
+        then, now = (_leading_name(each, level) for each in self._reviews)
         if then != now:
             if then and now:
                 return [f"the plan {now} in place of {then}"]
@@ -216,7 +230,7 @@ class Causes:
             for each in review.decisions
             if each["kind"] == "override"
             and each["is_applied"]
-            and each["plan"] == review.plans[0].name
+            and each["plan"] == _leading_name(review, each["level"])
             and subject == subject_of(each)
         }
         return [_decided(each) for each in self._changed.decisions if each.decision["decision_id"] in applied]
@@ -241,7 +255,7 @@ class Causes:
             for opening, names in found.items()
         ]
         # Under another plan every member's rating differs, which says nothing.
-        is_same_plan = len({each.plans[0].name if each.plans else None for each in self._reviews}) == 1
+        is_same_plan = len({_leading_name(each, level) for each in self._reviews}) == 1
         return [*(members if is_same_plan else ()), *self.plan(level)] or self.software
 
     def of_total(
@@ -265,8 +279,8 @@ class Causes:
         return found or (["other populations' counts"] if self._counts or self._on_counts else [])
 
     def _seen(self, side: int, population: PopulationRow, read: set[str]) -> Row:
-        plans = self._reviews[side].plans
-        measures = plans[0].measures.get(population["population_id"], []) if plans else []
+        plan = self._reviews[side].leading_plan("population")
+        measures = plan.measures.get(population["population_id"], []) if plan else []
         values: Row = {**population, "has_goal": population["goal"] is not None}
         values |= {each["measure"].lower(): (each["value"], each["text_value"]) for each in measures}
         return _goal_columns(population, read) | {name: values[name] for name in read & set(values)}

@@ -7,7 +7,6 @@ from functools import cached_property
 from statistics import mode
 from typing import Any
 
-from viability._base.text import fish
 from viability.model import formats
 from viability.model.answers import ANSWERS, PopulationRow, is_not_shown
 from viability.model.tables import GroupRow
@@ -167,7 +166,7 @@ def _concern(table: Table, row: PopulationRow) -> str:
 
 
 def _goal(_: Table, row: PopulationRow) -> str:
-    return fish(row["goal"]) if row["goal"] else ""
+    return words.goal_words(row)
 
 
 def _lacking(table: Table, group: GroupRow) -> list[str]:

@@ -22,6 +22,13 @@ class PlanResults:
     title: str
     ratings: dict[Subject, RatingRow]
     measures: dict[Subject, list[Row]]
+    written: Row
+    """The plan, as the run stored it."""
+
+    @property
+    def is_trigger(self) -> bool:
+        """Whether it follows a running figure or a total, so that its ratings say when they began."""
+        return bool(self.written.get("year_measures") or "totals" in self.written.get("rates", ()))
 
 
 @dataclass(frozen=True)
@@ -34,6 +41,11 @@ class TotalSeries:
     @property
     def key(self) -> Total:
         return Total.of(self.group)
+
+    @property
+    def subject(self) -> Subject:
+        """Its group, or itself if it is a total by a column."""
+        return (self.key.esu, self.key.mpg) if self.key.level in LEVELS else self.key
 
     @property
     def members(self) -> list[MemberRow]:
@@ -79,8 +91,22 @@ class Review:
         return cast(int | None, self.settings["review"]["year"])
 
     def rating_of(self, subject: Subject) -> RatingRow | None:
-        """Its rating under the first plan."""
-        return self.plans[0].ratings.get(subject) if self.plans else None
+        """Its rating under the first plan that rates it."""
+        return next((plan.ratings[subject] for plan in self._may_lead if subject in plan.ratings), None)
+
+    @cached_property
+    def _may_lead(self) -> list[PlanResults]:
+        """Runs up to format 27 stored only the first plan's rating with each population."""
+        return self.plans if self.run["format_version"] > 27 else self.plans[:1]
+
+    def leading_plan(self, level: str) -> PlanResults | None:
+        """The first that rates populations, groups or ESUs, or else the first of all."""
+        rating = (
+            plan
+            for plan in self._may_lead
+            if any(each["level"] == level and not each["is_total"] for each in plan.ratings.values())
+        )
+        return next(rating, next(iter(self.plans), None))
 
     def members_in(self, group: GroupRow) -> list[PopulationRow]:
         return [each for each in self.populations if each["esu"] == group["esu"] and group["mpg"] in ("", each["mpg"])]
@@ -110,7 +136,7 @@ def review_from(run: Row, read: Callable[[str], list[Row]]) -> Review | None:
         notes[note["population_id"]].append(note)
     settings = json.loads(run["settings"])
     plans = {
-        plan["name"]: PlanResults(plan["name"], plan["title"] or plan["name"], {}, defaultdict(list))
+        plan["name"]: PlanResults(plan["name"], plan["title"] or plan["name"], {}, defaultdict(list), plan)
         for plan in settings["review"].get("definitions", ())
     }
     for row in read("ratings"):

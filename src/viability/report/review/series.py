@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
 
 from viability._base.rows import Row
 from viability.model.answers import PopulationRow
@@ -37,3 +39,15 @@ def read_series(connection: Connection, review: Review, populations: Sequence[Po
             Series(each, years[each["population_id"]], [row for row in left_out if is_own_year(each, row["year"])])
         )
     return found
+
+
+def goal_steps(population: PopulationRow, years: Sequence[Row], span: Sequence[int]) -> list[Row]:
+    """The corners of its goal's line over the years of a chart, each with `year`, `goal` and `goal_high`."""
+    if not (population["is_comparable"] and span):
+        return []
+    spells = [(population["goal"], population["goal_high"], float(min(span)), float(max(span)))]
+    if any(each["goal_columns"] for each in years):
+        runs = [list(run) for _, run in groupby(years, itemgetter("goal", "goal_high"))]
+        spells = [(run[0]["goal"], run[0]["goal_high"], run[0]["year"] - 0.5, run[-1]["year"] + 0.5) for run in runs]
+    corners = [{"year": year, "goal": low, "goal_high": high} for low, high, *ends in spells for year in ends]
+    return corners if any(each["goal"] for each in corners) else []

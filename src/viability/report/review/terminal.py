@@ -8,7 +8,7 @@ from viability._base.rows import Row
 from viability._base.text import TERMINAL_WIDTH, counted, indented_table, printable, sentence, stock_label, wrapped
 from viability.model.answers import PopulationRow
 from viability.model.decisions import decision_in_full, subject_words
-from viability.model.identity import groups_of, is_mostly_known
+from viability.model.identity import Subject, groups_of, is_mostly_known
 from viability.model.notes import ALWAYS_FEW, ASSUMED_THRESHOLD, JOINT_TREND
 from viability.model.tables import UNDETERMINED, RatingRow
 from viability.report.review import words
@@ -30,6 +30,8 @@ def review_lines(review: Review) -> Iterator[str]:
         yield from _esu_lines(review, esu, list(members))
     for total in (each for each in review.further_totals if each.years):
         yield from ("", *wrapped(f"{title_of(total)}. {total_words(review, total)}"))
+        for title, text in words.plan_answers(review, total.key):
+            yield from wrapped(f"{title}. {text}")
     yield ""
     for paragraph in _key(review):
         yield from wrapped(paragraph)
@@ -43,6 +45,10 @@ def review_lines(review: Review) -> Iterator[str]:
         on = f"Decision {decision['decision_id']}, on {subject_words(decision)}"
         yield from wrapped(f"{on}, needs another look: {decision['another_look']}.")
     yield from wrapped(f"{words.tally_words(populations)}. Trends: {words.trends_words(populations)}.")
+
+
+def _leading_words(review: Review, level: str, subject: Subject) -> str:
+    return words.rating_words(plan, words.rated_as(plan, subject)) if (plan := review.leading_plan(level)) else ""
 
 
 def _tallied(rating: RatingRow) -> str:
@@ -79,7 +85,7 @@ def _esu_lines(review: Review, esu: str, members: list[PopulationRow]) -> Iterat
     has_groups = any(each["mpg"] for each in members)
     for row, each in enumerate(members, 1):
         if has_groups and (row == 1 or each["mpg"] != members[row - 2]["mpg"]):
-            rated = words.rating_words(review.plans[0], (esu, each["mpg"])) if review.plans and each["mpg"] else ""
+            rated = _leading_words(review, "mpg", (esu, each["mpg"])) if each["mpg"] else ""
             yield from wrapped(f"[{each['mpg'] or 'In no group'}] {rated}", 2)
         if len(names[row]) > room:
             yield from wrapped(names[row], 2)
@@ -90,7 +96,7 @@ def _esu_lines(review: Review, esu: str, members: list[PopulationRow]) -> Iterat
     for each in members:
         if (found := review.rating_of(each["population_id"])) and words.rating_marks(found):
             yield from _hanging(
-                f"* {words.name_of(each)}. {words.rating_words(review.plans[0], each['population_id'])}"
+                f"* {words.name_of(each)}. {_leading_words(review, 'population', each['population_id'])}"
             )
     for decision in (each for each in review.decisions if each["esu"] == esu):
         yield from _hanging(decision_in_full(decision))
@@ -120,10 +126,10 @@ def _key(review: Review) -> Iterator[str]:
     yield f"Abundance is the geometric mean of the last {rules['abundance_years']} years{origin}.{marks}"
     if any(each["share_of_goal"] is None and each["share_of_baseline"] is not None for each in populations):
         yield "A baseline is only where the counts start, so reaching it is no sign of health."
-    if review.plans:
-        has_chances = any(each["chance"] is not None for each in review.plans[0].ratings.values())
+    if plan := review.leading_plan("population"):
+        has_chances = any(each["chance"] is not None for each in plan.ratings.values())
         chances = " In brackets is the share of plausible smoothed paths that give the same." if has_chances else ""
-        yield f"Ratings are by the plan '{review.plans[0].title}', and are no agency's official finding.{chances}"
+        yield f"Ratings are by the plan '{plan.title}', and are no agency's official finding.{chances}"
     yield (
         f"Trend is over the last {rules['trend_years']} years, or three generations if longer, and is no forecast. "
         f"Risk is the chance of four years running at {review.threshold:g} or fewer within 25 years; a population that "
@@ -149,7 +155,7 @@ def answer_lines(review: Review, population: PopulationRow) -> Iterator[str]:
         yield from (answer.question, *wrapped(answer.text, 2))
     esu, mpg = population["esu"], population["mpg"]
     for name, group in (("group, " + mpg, (esu, mpg)), ("ESU", (esu, "")))[not mpg :]:
-        if review.plans and (text := words.rating_words(review.plans[0], group)):
+        if text := _leading_words(review, "mpg" if group[1] else "esu", group):
             yield from wrapped(f"Its {name}. {text}", 2)
     for answer in (each for each in answers if each not in of_goal):
         yield from (answer.question, *wrapped(answer.text, 2))

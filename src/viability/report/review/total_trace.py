@@ -29,7 +29,7 @@ def totals_named(review: Review, name: str, esu: str, is_whole: bool) -> list[To
 def trace_lines(connection: Connection, review: Review, total: TotalSeries, year: int | None) -> Iterator[str]:
     key = total.key
     yield from (", ".join(filter(None, [total_words.title_of(total), key.mpg and key.esu])), "")
-    for answer in words.plan_answers(review, (key.esu, key.mpg)):
+    for answer in words.plan_answers(review, total.subject):
         yield from (answer.question, *wrapped(answer.text, 2))
     if not total.years:
         yield from ("It has no total, as none of its populations has a count of any fish that can be added.", "")

@@ -13,7 +13,7 @@ from viability.report.review.reading import Review
 
 
 def _ratings(review: Review, subject: Subject) -> dict[str, str]:
-    found = {plan.title: plan.ratings.get(subject) for plan in review.plans}
+    found = {plan.title: plan.ratings.get(words.rated_as(plan, subject)) for plan in review.plans}
     return {
         title: words.short_rating(rating and {**rating, "chance": None, "rating_on_all_counts": None})
         for title, rating in found.items()

@@ -13,6 +13,7 @@ from viability.model.formats import (
     abundance_words,
     baseline_words,
     coverage_words,
+    figure,
     forecast_words,
     outlook_words,
     risk_words,
@@ -20,9 +21,9 @@ from viability.model.formats import (
     yearly_words,
     years_words,
 )
-from viability.model.identity import Subject, line_of
+from viability.model.identity import Subject, Total, line_of
 from viability.model.notes import ALWAYS_FEW, KINDS, Note
-from viability.model.tables import NoteRow, RatingRow, is_overridden
+from viability.model.tables import UNDETERMINED, NoteRow, RatingRow, is_overridden
 from viability.report.review.reading import PlanResults, Review
 
 MOST_NOTES = 3
@@ -46,9 +47,13 @@ def noun_of(population: PopulationRow) -> str:
     return "natural-origin fish" if population["basis"] == "natural" else "fish of any origin"
 
 
+def goal_words(population: PopulationRow) -> str:
+    return " to ".join(fish(end) for end in (population["goal"], population["goal_high"]) if end)
+
+
 def measure_words(measure: Row) -> str:
     value = measure["value"]
-    return measure["text_value"] or "" if value is None else ("-" if value < 0 else "") + fish(abs(value))
+    return measure["text_value"] or "" if value is None else figure(value, measure["format"])
 
 
 def chance_words(rating: RatingRow) -> str:
@@ -68,7 +73,13 @@ def rating_words(plan: PlanResults, subject: Subject) -> str:
         opening = f"Rated '{rating['rating']}' by the analyst's decision. The plan gives '{rating['computed_rating']}'"
     else:
         opening = f"Rated '{rating['rating']}'"
-    within = (each for each in plan.ratings.values() if each is not rating and each["esu"] == rating["esu"])
+    if since := since_words(plan, rating):
+        opening = f"It has been {rating['rating']} {since}"
+    within = (
+        each
+        for each in plan.ratings.values()
+        if each is not rating and each["esu"] == rating["esu"] and not rating["is_total"]
+    )
     n_set = sum(
         is_overridden(each) for each in within if each["mpg"] == rating["mpg"] != "" or rating["level"] == "esu"
     )
@@ -81,12 +92,24 @@ def rating_words(plan: PlanResults, subject: Subject) -> str:
     return f"{opening}: {rating['reason']}.{chance}{caveat}{rests}{excluded}"
 
 
+def since_words(plan: PlanResults, rating: RatingRow) -> str:
+    """Such as "since 2020", for a trigger."""
+    is_said = (
+        plan.is_trigger and rating["since_year"] and rating["rating"] != UNDETERMINED and not is_overridden(rating)
+    )
+    return f"since {rating['since_year']}" if is_said else ""
+
+
 def covered(row: Mapping[str, Any]) -> str:
     return coverage_words(row["n_rated"], row["n_members"])
 
 
 def _caveat(rating: RatingRow) -> str | None:
-    return f"that is in doubt, as {rating['caveat']}" if rating["level"] == "population" else rating["caveat"]
+    return (
+        f"that is in doubt, as {rating['caveat']}"
+        if rating["level"] == "population" or rating["is_total"]
+        else rating["caveat"]
+    )
 
 
 def rating_marks(rating: RatingRow) -> list[str]:
@@ -109,7 +132,14 @@ def short_rating(rating: RatingRow | None) -> str:
 
 
 def plan_answers(review: Review, subject: Subject) -> list[Answer]:
-    return [Answer(plan.title, text) for plan in review.plans if (text := rating_words(plan, subject))]
+    """A group's are those of its roll-up and of its total."""
+    return [Answer(plan.title, text) for plan in review.plans if (text := rating_words(plan, rated_as(plan, subject)))]
+
+
+def rated_as(plan: PlanResults, subject: Subject) -> Subject:
+    """A plan that rates totals rates a group by its total."""
+    is_group = isinstance(subject, tuple) and len(subject) == 2
+    return Total.of_group(*subject) if is_group and "totals" in plan.written.get("rates", ()) else subject  # type: ignore[misc]
 
 
 def urgency(population: PopulationRow) -> tuple[bool | float, ...]:
@@ -197,7 +227,12 @@ def _enough(population: PopulationRow) -> str:
     goal = population["goal"]
     if goal and population["share_of_goal"] is not None:
         doubt = ", but that does not show that the goal is met" if is_not_shown(population) else ""
-        return f"It is at {share_words(population['share_of_goal'])} of its goal of {fish(goal)}{doubt}."
+        whose = (
+            f"the lower end of its goal of {goal_words(population)}"
+            if population["goal_high"]
+            else f"its goal of {fish(goal)}"
+        )
+        return f"It is at {share_words(population['share_of_goal'])} of {whose}{doubt}."
     opening = f"Its counts cannot be compared with its goal of {fish(goal)}." if goal else "It has no goal."
     opening = "No goal was found for it." if population["may_have_goal"] else opening
     if not (baseline := baseline_words(population)):

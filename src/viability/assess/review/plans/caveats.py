@@ -21,7 +21,11 @@ _FIGURES = {name for name, column in ANSWERS.items() if column.sql_type != "VARC
 def doubts_under(level: Level, populations: pl.DataFrame) -> pl.Series:
     """For each population, why good news from this plan would be in doubt."""
     reads_paths = level.behind([*level.measures, *level.uses(len(level.conditions))]) & _OF_PATHS
-    return populations.select(pl.coalesce("goal_doubt", "trend_doubt" if reads_paths else None)).to_series()
+    doubt = pl.col("goal_doubt")
+    # A total's doubt is about the populations that its goal leaves out.
+    if level.name == "total" and not level.reads & {"goal", "share_of_goal"}:
+        doubt = pl.when(~pl.col("is_current")).then(pl.lit("too little of it was counted in the review's last years"))
+    return populations.select(pl.coalesce(doubt, "trend_doubt" if reads_paths else None)).to_series()
 
 
 @dataclass(frozen=True)

@@ -15,15 +15,18 @@ from viability._settings.file import describe_mistakes, read_toml
 from viability._settings.review import Plan
 from viability.assess.review.plans.level import Entry, refusal
 from viability.assess.review.plans.rating import Level
-from viability.assess.review.plans.tables import Subjects, goal_column_types, rated
+from viability.assess.review.plans.subjects import Subjects, UserColumns
+from viability.assess.review.plans.tables import rated
 from viability.assess.review.schemas import POPULATIONS, YEARS
 from viability.model.answers import Label
-from viability.model.goals import hidden_by
+from viability.model.goals import PREVIOUS_RATING, hidden_by
 from viability.model.identity import LEVELS, Basis
 from viability.model.tables import UNDETERMINED
+from viability.model.totals import MIXED
 from viability.user_sql import SqlError
 
 _SAMPLES: dict[pl.DataType, object] = {pl.String(): "a", pl.Boolean(): True}
+_Pairs = tuple[tuple[str, pl.DataType], ...]
 _RESERVED = ("population_id", "esu", "mpg", "population", "rating", "mpg_rating", "level", "_key")
 
 
@@ -38,9 +41,8 @@ def read_plan(name: str) -> Plan:
         ) from None
 
 
-def check_plans(settings: Settings, goals: pl.DataFrame) -> None:
+def check_plans(settings: Settings, types: UserColumns) -> None:
     """Raises ViabilityError at the first fault in the plans that the settings name or hold."""
-    types = goal_column_types(goals["goal_columns"].to_list())
     for name in settings.review.plans:
         check_plan(read_plan(name), types, name if Path(name).suffix else "")
     for plan in settings.review.definitions:
@@ -50,7 +52,7 @@ def check_plans(settings: Settings, goals: pl.DataFrame) -> None:
 def hidden_column_warnings(plans: Iterable[Plan], goal_columns: Collection[str]) -> Iterator[str]:
     """One for each column of the goals that a plan reads, and whose name one of our columns has since taken."""
     for plan in plans:
-        levels = [Level(plan, name) for name in LEVELS]
+        levels = [Level(plan, name) for name in (*LEVELS, "total")]
         entries = [each for at in levels for each in (*at.measures.values(), *at.conditions, *at.texts.values())]
         for name in sorted(hidden_by(goal_columns) & {name for each in entries for name in each.expression.columns}):
             yield (
@@ -63,36 +65,44 @@ def plans_of(settings: Settings) -> list[Plan]:
     return [*settings.review.definitions, *map(read_plan, settings.review.plans)]
 
 
-def check_plan(plan: Plan, goal_types: dict[str, pl.DataType], origin: str = "") -> None:
+def check_plan(plan: Plan, types: UserColumns, origin: str = "") -> None:
     """Raises ViabilityError at a plan's first fault, which it finds by rating one invented population."""
-    _check(plan, tuple(goal_types.items()), origin)
+    _check(plan, tuple(types.of_goals.items()), tuple(types.kept.items()), origin)
 
 
 @lru_cache(maxsize=16)  # a run resolves its settings more than once
-def _check(plan: Plan, goal_types: tuple[tuple[str, pl.DataType], ...], origin: str) -> None:
-    levels = {name: Level(plan, name, origin) for name in LEVELS}
+def _check(plan: Plan, of_goals: _Pairs, kept: _Pairs, origin: str) -> None:
+    levels = {name: Level(plan, name, origin) for name in (*LEVELS, "total")}
     choices = {
         "rating": [UNDETERMINED, *(each.name for each in levels["population"].ratings)],
         "mpg_rating": [UNDETERMINED, *(each.name for each in levels["mpg"].ratings)],
         "trend_label": list(map(str, Label)),
-        "basis": list(map(str, Basis)),
+        "basis": [*map(str, Basis), MIXED],
     }
     for level in levels.values():
         for name, entry in level.measures.items():
             if name in _RESERVED:
                 raise refusal(entry.place, SqlError(f"a measure cannot be named {name}"))
         for entry in (*level.measures.values(), *level.conditions):
-            for fault in _unknown_texts(entry, choices):
+            previous = {PREVIOUS_RATING: [UNDETERMINED, *(each.name for each in level.ratings)]}
+            for fault in _unknown_texts(entry, choices | ({} if PREVIOUS_RATING in dict(of_goals) else previous)):
                 raise refusal(entry.place, SqlError(fault))
     population = pl.DataFrame([{name: _SAMPLES.get(kind, 100) for name, kind in POPULATIONS.items()}], POPULATIONS)
     years = pl.DataFrame(
         [
             {name: _SAMPLES.get(kind, 100) for name, kind in YEARS.items()} | {"year": 2000 - n, "years_back": n}
-            for n in range(20)
+            for n in reversed(range(20))
         ],
         YEARS,
     )
-    rated(plan, Subjects(population.with_columns(goal_columns=pl.lit("{}")), years, dict(goal_types)), origin=origin)
+    blank = {"goal_columns": pl.lit("{}")}
+    subjects = Subjects(
+        population.with_columns(**blank, cycle_years=pl.lit(None, pl.Int32)),
+        years.with_columns(**blank),
+        UserColumns(dict(of_goals), dict(kept)),
+    )
+    # A total has the columns that a population has, and no groups.
+    rated(plan.model_copy(update={"rates": ("populations",)}), subjects, origin=origin)
 
 
 def _unknown_texts(entry: Entry, choices: dict[str, list[str]]) -> Iterator[str]:

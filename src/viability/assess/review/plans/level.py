@@ -14,6 +14,10 @@ from viability._settings.review import Measure, Rating
 from viability.user_sql import Expression, SqlError, evaluate, expression_of, quoted
 
 KEY = "_key"
+OF = "_of"
+"""Where a subject has it, the key of its members. Several subjects can then share them."""
+AS_OF = "_as_of"
+"""Where a subject has it, the last year that it sees, from which years_back is counted."""
 
 
 @dataclass(frozen=True)
@@ -24,8 +28,8 @@ class Entry:
     expression: Expression
 
 
-def entry_of(origin: str, level: str, owner: Measure | Rating, key: str) -> Entry:
-    section = ("group_" if level != "population" else "") + ("measures" if isinstance(owner, Measure) else "ratings")
+def entry_of(origin: str, prefix: str, owner: Measure | Rating, key: str) -> Entry:
+    section = prefix + ("measures" if isinstance(owner, Measure) else "ratings")
     place = f"{origin}: [[{section}]] '{owner.name}', {key}"
     try:
         return Entry(place, expression_of(getattr(owner, key)))
@@ -42,17 +46,26 @@ def _values(entry: Entry, subjects: Sequence[str], members: Sequence[str], membe
     """A query of each subject's value. Within an aggregate, a column that both have is the member's."""
     expression = entry.expression
     try:
-        expression.require_columns([name for name in (*subjects, *members) if name != KEY])
+        expression.require_columns([name for name in (*subjects, *members) if not name.startswith("_")])
         if not expression.is_aggregate and (name := next((c for c in expression.columns if c not in subjects), None)):
             raise SqlError(f"{name} has a value for each {member_noun}, so it needs an aggregate, such as max({name})")
     except SqlError as error:
         raise refusal(entry.place, error) from None
     if not expression.is_aggregate:
         return f"SELECT {KEY}, {expression.sql} AS value FROM s"
-    own = [KEY, *(quoted(name) for name in expression.columns if name not in members)]
-    theirs = [f"members.{quoted(name)}" for name in expression.columns if name in members]
-    rows = f"SELECT {', '.join([*(f's.{name}' for name in own), *theirs])} FROM members JOIN s USING ({KEY})"
-    return f"SELECT {KEY}, {expression.sql} AS value FROM ({rows}) GROUP BY {', '.join(own)}"
+    # Inside an aggregate a name that both have is the member's, and outside it is the subject's.
+    both = {name: f"_own_{name}" for name in expression.columns if name in members and name in subjects}
+    own = {KEY: KEY} | {name: name for name in expression.columns if name not in members} | both
+    theirs = {name: f"members.{quoted(name)}" for name in expression.columns if name in members}
+    matches = f"members.{KEY} = s.{OF if OF in subjects else KEY}"
+    if AS_OF in subjects:
+        matches += f" AND members.year <= s.{AS_OF}"
+        theirs |= {"years_back": f"s.{AS_OF} - members.year"}
+    columns = [f"s.{quoted(name)} AS {quoted(alias)}" for name, alias in own.items()]
+    columns += [f"{value} AS {quoted(name)}" for name, value in theirs.items()]
+    rows = f"SELECT {', '.join(columns)} FROM members JOIN s ON {matches}"
+    keys = ", ".join(map(quoted, own.values()))
+    return f"SELECT {KEY}, {expression.with_outer_names(both).sql} AS value FROM ({rows}) GROUP BY {keys}"
 
 
 def evaluated(
@@ -62,7 +75,7 @@ def evaluated(
     measures: dict[str, Entry],
     others: Sequence[Entry],
 ) -> tuple[pl.DataFrame, list[pl.Series]]:
-    """The subjects with each measure as a column, and the values of the other entries."""
+    """The subjects, which are in the order of their keys, with each measure as a column; and the others' values."""
     # DuckDB takes NaN for larger than any number, which would pass a test for it.
     finite = "CASE WHEN v.value::VARCHAR IN ('nan', '-nan', 'inf', '-inf') THEN NULL ELSE v.value END"
     known, statements = list(subjects.columns), ["CREATE TABLE s AS FROM subjects"]
@@ -75,11 +88,19 @@ def evaluated(
         values = _values(entry, known, members.columns, member_noun)
         statements.append(f"SELECT v.value FROM s LEFT JOIN ({values}) AS v USING ({KEY}) ORDER BY {KEY}")
     entries = [*measures.values(), *others]
+    read = {KEY, OF, AS_OF, "year", *(name for entry in entries for name in entry.expression.columns)}
+    frames = {"subjects": subjects, "members": members}
+    tables = {
+        name: frame.select(each for each in frame.columns if each in read or each in measures)
+        for name, frame in frames.items()
+    }
     try:
-        results = evaluate({"subjects": subjects, "members": members}, [*statements, f"FROM s ORDER BY {KEY}"])
+        results = evaluate(tables, [*statements, f"FROM s ORDER BY {KEY}"])
     except SqlError as error:
         raise refusal(entries[min(max(error.statement - 1, 0), len(entries) - 1)].place, error) from None
-    return results[-1], [each["value"] for each in results[1 + len(measures) : -1]]
+    return subjects.with_columns(results[-1][name] for name in measures), [
+        each["value"] for each in results[1 + len(measures) : -1]
+    ]
 
 
 def deciding(conditions: Sequence[Entry], values: Sequence[pl.Series]) -> tuple[np.ndarray, np.ndarray]:

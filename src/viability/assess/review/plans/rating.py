@@ -1,6 +1,6 @@
 """One plan's ratings and measures at one level."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,7 +8,7 @@ import polars as pl
 
 from viability._base.rows import Row
 from viability._settings.review import Measure, Plan, Rating
-from viability.assess.review.plans.level import Entry, deciding, entry_of, evaluated
+from viability.assess.review.plans.level import KEY, Entry, deciding, entry_of, evaluated
 from viability.assess.review.plans.reasons import Shortfall, Wording
 from viability.model.tables import UNDETERMINED
 
@@ -26,22 +26,45 @@ class Outcome:
 class Level:
     plan: Plan
     name: str
-    """population, mpg or esu."""
+    """population, total, mpg or esu."""
     origin: str = ""
     """The plan's file, where that is known."""
     of_goals: frozenset[str] = frozenset()
-    """Names of ours that mean a column of the goals instead."""
+    """Names of ours that mean a column of the user's instead."""
+    needed: frozenset[str] | None = None
+    """If given, its other measures and its notes are not worked out."""
 
     @cached_property
     def ratings(self) -> list[Rating]:
         return self.plan.ratings_at(self.name)
 
     def _entry(self, owner: Measure | Rating, key: str) -> Entry:
-        return entry_of(self.origin or f"plan {self.plan.name}", self.name, owner, key)
+        is_yearly = any(owner is each for each in self.plan.year_measures)
+        prefix = "year_" if is_yearly else "group_" if self._member_noun == "population" else ""
+        return entry_of(self.origin or f"plan {self.plan.name}", prefix, owner, key)
 
     @cached_property
     def measures(self) -> dict[str, Entry]:
+        """With the yearly ones first."""
         return {each.name.lower(): self._entry(each, "sql") for each in self.plan.measures_at(self.name)}
+
+    @cached_property
+    def year_measures(self) -> dict[str, Entry]:
+        return dict(list(self.measures.items())[: len(self.plan.year_measures_at(self.name))])
+
+    def _plain_measures(self, needed: Collection[str] | None) -> dict[str, Entry]:
+        later = list(self.measures.items())[len(self.year_measures) :]
+        return {name: entry for name, entry in later if needed is None or name in needed}
+
+    @cached_property
+    def reads(self) -> set[str]:
+        """Every column and measure that its ratings and their reasons rest on."""
+        entries = [*self.conditions, *(entry for (_, key), entry in self.texts.items() if key == "reason")]
+        return self.behind(name for entry in entries for name in entry.expression.columns)
+
+    @cached_property
+    def is_good(self) -> dict[str, bool]:
+        return {each.name: each.is_good for each in reversed(self.ratings) if each.is_good is not None}
 
     @cached_property
     def conditions(self) -> list[Entry]:
@@ -49,7 +72,8 @@ class Level:
 
     @cached_property
     def texts(self) -> dict[tuple[int, str], Entry]:
-        keys = ((place, key) for place in range(len(self.ratings)) for key in ("reason", "note"))
+        wanted = ("reason", "note") if self.needed is None else ("reason",)
+        keys = ((place, key) for place in range(len(self.ratings)) for key in wanted)
         return {
             (place, key): self._entry(self.ratings[place], key)
             for place, key in keys
@@ -58,7 +82,7 @@ class Level:
 
     @property
     def _member_noun(self) -> str:
-        return "year" if self.name == "population" else "population"
+        return "year" if self.name in ("population", "total") else "population"
 
     def uses(self, n_conditions: int) -> set[str]:
         """Every column and measure that the first so many conditions rest on."""
@@ -73,8 +97,7 @@ class Level:
 
     def ratings_only(self, subjects: pl.DataFrame, members: pl.DataFrame) -> list[str]:
         """Each subject's rating, with no work beyond that."""
-        used = self.uses(len(self.conditions))
-        measures = {name: entry for name, entry in self.measures.items() if name in used}
+        measures = self._plain_measures(self.uses(len(self.conditions)))
         values = evaluated(subjects, members, self._member_noun, measures, self.conditions)[1]
         first, is_true = deciding(self.conditions, values)
         return [
@@ -87,7 +110,7 @@ class Level:
             return subjects, []
         parts = list(self._parts())
         entries = [*self.conditions, *self.texts.values(), *(entry for _, three in parts for entry in three)]
-        measured, values = evaluated(subjects, members, self._member_noun, self.measures, entries)
+        measured, values = evaluated(subjects, members, self._member_noun, self._plain_measures(self.needed), entries)
         if not self.conditions:
             return measured, []
         first, is_true = deciding(self.conditions, values[: len(self.conditions)])
@@ -95,7 +118,12 @@ class Level:
         texts = {key: next(rest) for key in self.texts}
         compared = [(place, three[0], next(rest), next(rest), next(rest)) for place, three in parts]
         outcomes = []
-        for i, (row, place) in enumerate(zip(measured.iter_rows(named=True), first.tolist(), strict=True)):
+        shown = measured.select(
+            name
+            for name in measured.columns
+            if name in {*self.reads, KEY, "last_year", "has_goal", "abundance", "goal"}
+        )
+        for i, (row, place) in enumerate(zip(shown.iter_rows(named=True), first.tolist(), strict=True)):
             if not is_true[i]:
                 outcomes.append(Outcome(UNDETERMINED, self._missing(place, row), place))
                 continue

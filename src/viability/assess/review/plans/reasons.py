@@ -7,6 +7,8 @@ from decimal import Decimal
 from viability._base.rows import Row
 from viability._base.text import fish
 from viability._settings.review import Measure
+from viability.model.formats import figure
+from viability.model.goals import PREVIOUS_RATING
 from viability.model.tables import TABLES
 from viability.user_sql import Expression
 
@@ -42,8 +44,18 @@ class Wording:
 
     def _title(self, name: str) -> str:
         ours = _COLUMNS[name].title if name in _COLUMNS and name not in self.of_goals else ""
+        ours = "the year before's rating" if name == PREVIOUS_RATING else ours
         title = self.measures[name][0].title if name in self.measures else ours
         return name if not title else title if title[1:2].isupper() else title[0].lower() + title[1:]
+
+    def _shown(self, name: str, value: object, beside: object = None) -> str:
+        """In the measure's own format, unless that would hide a difference."""
+        style = self.measures[name][0].format if name in self.measures else "number"
+        numbers = [float(each) for each in (value, beside) if isinstance(each, int | float | Decimal)]
+        if style == "number" or isinstance(value, bool) or not isinstance(value, int | float | Decimal):
+            return _shown(value, beside)
+        is_hidden = len(set(numbers)) > len({figure(each, style) for each in numbers})
+        return _shown(value, beside) if is_hidden else figure(float(value), style)
 
     def missing(self, condition: Expression, row: Row) -> str:
         def blanks(names: Sequence[str], seen: frozenset[str]) -> Iterator[str]:
@@ -64,8 +76,11 @@ class Wording:
         """``missed`` is the rating before its own, and ``shortfalls`` are what that lacks."""
         parts, said = [], set()
         for each in (each for each in shortfalls if each.left.column):
-            title, value = self._title(each.left.column or ""), _shown(each.value, each.limit)
-            limit = _shown(each.limit, each.value)
+            title, value = (
+                self._title(each.left.column or ""),
+                self._shown(each.left.column or "", each.value, each.limit),
+            )
+            limit = self._shown(each.left.column or "", each.limit, each.value)
             is_tally = type(each.value) is int and isinstance(each.limit, int | float | Decimal)
             if is_tally and each.words == "at least":
                 parts.append(f"{value} of the {-(-each.limit // 1):,.0f} {title} that it needs")  # type: ignore[operator]
@@ -74,5 +89,6 @@ class Wording:
             said |= {each.left.column, *each.right.columns}
         names = dict.fromkeys(name for each in tried for name in each.columns if name in row and name not in said)
         return (
-            "; ".join([*parts, *(f"{self._title(name)}: {_shown(row[name])}" for name in names)]) or "it always applies"
+            "; ".join([*parts, *(f"{self._title(name)}: {self._shown(name, row[name])}" for name in names)])
+            or "it always applies"
         )

@@ -9,9 +9,9 @@ import polars as pl
 
 from viability._base.text import stock_label
 from viability.assess.review.answers import is_comparable
-from viability.assess.review.goal_doubts import MOST_TIMES_GOAL, hatchery_doubt
+from viability.assess.review.goal_doubts import hatchery_doubt
 from viability.assess.review.population import Population
-from viability.model.answers import PopulationRow
+from viability.model.answers import MOST_TIMES_GOAL, PopulationRow
 from viability.model.identity import Basis
 from viability.model.notes import NO_COUNTS
 

@@ -38,7 +38,9 @@ class Grid:
             counts[row, each.years[each.is_counted] - years[0]] = each.counted[each.is_counted]
             is_due[row] = (years - each.years[0]) % each.step == 0
             if members[row].has_usable_goal:
-                goals[row] = each.goal or np.nan
+                goals[row] = (
+                    [goal.low or np.nan for goal in each.goals_in(years)] if each.dated_goals else each.goal or np.nan
+                )
         return cls(years, counts, is_due, goals)
 
     def of_rows(self, rows: Ints) -> "Grid":
@@ -103,8 +105,9 @@ def by_columns(candidates: Sequence[Candidate], settings: Settings) -> Iterator[
 
 
 def _value(population: Population, column: str) -> str:
+    latest = population.dated_goals[-1].columns if population.dated_goals else population.goal_columns
     given = {"species": population.names.species, "run_timing": population.names.run_timing}
-    value = (given | other_columns(population.goal_columns)).get(column)
+    value = (given | other_columns(latest)).get(column)
     return f"{value:.12g}" if isinstance(value, float) else str(value or "")
 
 

@@ -17,7 +17,7 @@ from viability._settings.load import LoadSettings
 from viability._settings.section import Section
 
 LABELS = (*IDENTITY, "mpg")
-_SET_BY_RULES = ("count", "frac_wild", "count_type", "is_provisional", "is_wild_only")
+_SET_BY_RULES = ("count", "frac_wild", "count_type", "is_provisional", "is_wild_only", "kept")
 _OF_ERROR = ("count_se", "count_low", "count_high", "count_alpha")
 _VALUES = (*(name for name in VALUES if name not in _SET_BY_RULES), *_OF_ERROR)
 

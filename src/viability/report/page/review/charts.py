@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from viability._base.rows import Row
 from viability.model.answers import PopulationRow
 from viability.model.totals import MOST_FILLED, is_mostly_filled
-from viability.report.page.charts import Chart, rounded, series_of
+from viability.report.page.charts import Chart, series_of
 from viability.report.page.review.contents import PopulationPage
 from viability.report.review import total_words
 from viability.report.review.reading import Review, TotalSeries
+from viability.report.review.series import goal_steps
 from viability.report.review.total_words import top_of
 from viability.report.review.words import name_of, noun_of
 
@@ -24,12 +25,10 @@ def counts(page: PopulationPage) -> Chart:
         ("Left out, as it was counted", "excluded points", page.left_out, "count"),
     )
     series = [series_of(name, style, found, x="year", y=column) for name, style, found, column in kinds if found]
-    if row["goal"] and row["is_comparable"]:
-        span = [year for each in series for year in each["x"]]
-        series.append(
-            {"name": "Goal", "style": "target line", "x": [min(span), max(span)], "y": [rounded(row["goal"])] * 2}
-        )
-    top = max(value or 0 for each in series for value in each["y"]) * 1.08 or 1
+    if goals := goal_steps(row, years, [year for each in series for year in each["x"]]):
+        band = {"low": "goal", "high": "goal_high"} if any(each["goal_high"] for each in goals) else {}
+        series.append(series_of("Goal", "target line", goals, x="year", y="goal", **band))
+    top = max(value or 0 for each in series for value in (*each["y"], *each.get("high", ()))) * 1.08 or 1
     title = "Index" if row["basis"] == "index" else noun_of(row).capitalize() if counted else "Count"
     axes = {"y": title, "y_range": [-top / 40, top], "is_yearly": True, "has_log": True, "height": 320}
     return {"kind": "lines", **axes, "series": series}

@@ -11,6 +11,7 @@ from viability.report.review import summary, words
 from viability.report.review.decisions import decisions_on
 from viability.report.review.reading import Review
 from viability.report.review.series import read_series
+from viability.report.review.timelines import read_rating_years
 from viability.store.statements import Connection
 
 
@@ -61,6 +62,7 @@ def review_contents(connection: Connection, review: Review, evidence: Row, is_wh
     pages = _population_pages(connection, review, esus, evidence["series"]) if evidence["has_pages"] else []
     return {
         "esu_pages": esus,
+        "rating_years": read_rating_years(connection, review) if evidence["has_pages"] else {},
         "general_notes": words.general_notes(review),
         "populations": [each for esu in esus for each in esu.members],
         "population_pages": pages,

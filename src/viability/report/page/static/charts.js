@@ -5,7 +5,7 @@ const drawChart = (() => {
     second: { color: "#c85200", band: "rgba(200,82,0,0.14)", symbol: "diamond-open", dash: "dash" },
     forecast: { color: "#6a4c93", band: "rgba(106,76,147,0.16)", symbol: "square", dash: "dashdot" },
     baseline: { color: "#57616b", dash: "dash" },
-    target: { color: "#1b7a4b", symbol: "diamond-open", dash: "dot" },
+    target: { color: "#1b7a4b", band: "rgba(27,122,75,0.12)", symbol: "diamond-open", dash: "dot" },
     fourth: { color: "#1b7a4b", symbol: "triangle-up" },
     fifth: { color: "#a3275f", symbol: "x" },
     sixth: { color: "#7a5b00", symbol: "circle-open" },

@@ -1,0 +1,101 @@
+"""Ratings through the years, arranged for a picture, and one year's in words."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import cast
+
+from viability._base.errors import ViabilityError
+from viability.model.answers import PopulationRow
+from viability.model.formats import years_words
+from viability.model.identity import Subject, Total, subject_of
+from viability.model.tables import UNDETERMINED, RatingYearRow
+from viability.report.review import words
+from viability.report.review.reading import PlanResults, Review
+from viability.store.statements import Connection, rows
+
+_MOST_YEARS = 40
+LOOKED_AT_AGAIN = "Each year is rated again from today's counts up to it, which is not what was concluded at the time."
+
+RatingYears = dict[tuple[str, Subject], dict[int, RatingYearRow]]
+"""By plan and subject, and then by year."""
+
+
+def read_rating_years(connection: Connection, review: Review) -> RatingYears:
+    found: RatingYears = defaultdict(dict)
+    for row in rows(connection, "review.rating_years", run_id=review.run["run_id"]):
+        found[row["plan"], subject_of(row)][row["year"]] = cast(RatingYearRow, row)
+    return dict(found)
+
+
+@dataclass(frozen=True)
+class Timeline:
+    plan: PlanResults
+    years: range
+    rows: list[tuple[str, dict[int, RatingYearRow]]]
+    """Each with its name."""
+    marks: dict[str, str]
+    """A character or two for each rating that is shown, so that no colour is needed."""
+
+    @property
+    def key(self) -> str:
+        return "; ".join(f"{mark} {rating}" for rating, mark in self.marks.items())
+
+
+def _marks(ratings: Sequence[str]) -> dict[str, str]:
+    """The initial of each one's first word, or of its last, that no earlier rating has taken; or else a number."""
+    marks: dict[str, str] = {}
+    for place, rating in enumerate(ratings, 1):
+        parts = rating.upper().split()
+        choices = (
+            ["?"]
+            if rating == UNDETERMINED
+            else [part[0] for part in (parts[::-1] if parts[0] in ("AT", "A") else parts)]
+        )
+        marks[rating] = next((each for each in choices if each not in marks.values()), str(place))
+    return marks
+
+
+def timelines(review: Review, found: RatingYears, esu: str, populations: Sequence[PopulationRow]) -> Iterator[Timeline]:
+    """One for each plan that rates several of an ESU's years: the ESU, and then each group above its populations."""
+    for plan in review.plans:
+        named: list[tuple[str, Subject]] = [("The whole ESU", words.rated_as(plan, (esu, "")))]
+        for mpg in sorted({each["mpg"] for each in populations}, key=lambda mpg: (not mpg, mpg)):
+            named += [(f"{mpg} (group)", words.rated_as(plan, (esu, mpg)))] if mpg else []
+            named += [(words.name_of(each), each["population_id"]) for each in populations if each["mpg"] == mpg]
+        yield from timeline_of(plan, found, named)
+
+
+def timeline_of(plan: PlanResults, found: RatingYears, named: Sequence[tuple[str, Subject]]) -> Iterator[Timeline]:
+    shown = [(name, found[plan.name, subject]) for name, subject in named if (plan.name, subject) in found]
+    known = [year for _, own in shown for year, row in own.items() if row["rating"] != UNDETERMINED]
+    if any(len(own) > 1 for _, own in shown) and known:
+        last = max(max(own) for _, own in shown)
+        years = range(max(min(known), last - _MOST_YEARS + 1), last + 1)
+        used = {row["rating"] for _, own in shown for year, row in own.items() if year in years}
+        written = [each["name"] for each in (*plan.written["ratings"], *plan.written["group_ratings"])]
+        marks = _marks(list(dict.fromkeys([*written, UNDETERMINED])))
+        yield Timeline(plan, years, shown, {rating: mark for rating, mark in marks.items() if rating in used})
+
+
+def of_total(review: Review, found: RatingYears, total: Total) -> Iterator[Timeline]:
+    return (each for plan in review.plans for each in timeline_of(plan, found, [(total.name, total)]))
+
+
+def year_answers(
+    review: Review, found: RatingYears, subject: Subject, year: int, must_have: bool
+) -> list[words.Answer]:
+    """Its rating in that year under each plan, with the values that decided it."""
+    own = [(plan, years) for plan in review.plans if (years := found.get((plan.name, words.rated_as(plan, subject))))]
+    answers = [
+        words.Answer(f"{plan.title}, in {year}", f"Rated '{years[year]['computed_rating']}': {years[year]['reason']}.")
+        for plan, years in own
+        if year in years
+    ]
+    if must_have and not answers:
+        every = sorted(each for _, years in own for each in years)
+        has = (
+            f"Its ratings are of {years_words(every[0], every[-1])}" if every else "No plan of this run rates its years"
+        )
+        raise ViabilityError(f"It has no rating for {year}. {has}.")
+    return answers
