@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.benchmarks import commands, fits, known_error, step_power, totals
+from tests.benchmarks import commands, fits, known_error, step_power, totals, years
 
 BENCHMARKS = {
     "kalman": fits.kalman_fits,
@@ -15,6 +15,7 @@ BENCHMARKS = {
     "run": commands.whole_run,
     "review": commands.review_loop,
     "totals": totals.totals,
+    "years": years.years,
     "recruitment": commands.recruitment,
     "tenfold": commands.tenfold,
     "hundredfold": commands.hundredfold,

@@ -51,10 +51,16 @@ def test_other_columns_are_kept_as_numbers_or_text(folder):
     ("text", "said"),
     [
         (
-            "pop,goal\nA,0\nB,500-900\n",
+            "pop,goal\nA,0\nB,many\n",
             "row 2: the goal '0', under 'goal', is not a positive number. The same holds in row 3",
         ),
         ("pop,goal\nA,5\n a ,6\n", "row 3: 'a' is also in row 2"),
+        ("pop,goal\nA,5\nB,900-500\n", "row 3: the goal's upper end is not a number at or over"),
+        ("pop,lower,upper\nA,9,5\n", "row 2: the goal's upper end is not"),
+        ("pop,from_year,to_year,goal\nA,2000,2010,5\nA,2010,,6\n", "row 3: 'A' overlaps row 2"),
+        ("pop,year,goal\nA,2000,5\nA,2000,6\n", "row 3: 'A' overlaps row 2"),
+        ("pop,from_year,to_year,goal\nA,2000,1990,5\n", "row 2: ends before it begins"),
+        ("pop,from_year,goal\nA,soon,5\n", "row 2: 'soon', under 'from_year', is not a year"),
         ("pop,goal\nA,5\n,6\n", "row 3: has a goal but no name"),
         ("pop,low goal,high goal\nA,5,6\n", "Give --goal one of: 'low goal', 'high goal'"),
         ("pop,target year\nA,2030\n", "Give --goal one of: 'target year'"),
@@ -68,6 +74,19 @@ def test_what_is_wrong_or_unclear_is_refused(folder, text, said):
     with pytest.raises(ViabilityError, match=r"^goals\.csv") as refusal:
         read(text)
     assert said in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "rows"),
+    [
+        ('pop,from_year,goal\nA,2000,"500-1,000"\nA,2010,700\n', [(500, 1000, 2000), (700, None, 2010)]),
+        ("pop,year,lower,upper\nA,2000,5,9\nA,2001,6,\n", [(5, 9, 2000), (6, None, 2001)]),
+        ("pop,year,goal\nA,2030,5\nB,2040,6 to 8\n", [(5, None, None), (6, 8, None)]),
+        ("pop,goal,lower,upper\nA,7,5,9\n", [(7, None, None)]),
+    ],
+)
+def test_goals_may_change_and_may_be_ranges(folder, text, rows):
+    assert read(text).rows.select("goal", "goal_high", "from_year").rows() == rows
 
 
 def test_a_stray_word_among_numbers_is_pointed_out(folder):

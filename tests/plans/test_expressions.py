@@ -1,14 +1,16 @@
 import sys
 from pathlib import Path
 
+import polars as pl
 import psutil
 import pytest
 
-from tests.support.plans import goals_of, population, rate, ratings_at, values_of
+from tests.support.plans import population, rate, ratings_at, values_of
 from tests.support.processors import fake_processors
 from viability import Settings
 from viability._base.errors import ViabilityError
 from viability.assess.review.plans.checking import check_plans
+from viability.assess.review.plans.subjects import UserColumns
 from viability.user_sql import sandbox
 
 
@@ -21,7 +23,7 @@ def plan(sql="max(counted)", when="m >= goal"):
 
 def check(text):
     Path("ours.toml").write_text(text)
-    check_plans(Settings(review={"plans": ["ours.toml"]}), goals_of({"population": "A", "goal": 1, "role": "core"}))
+    check_plans(Settings(review={"plans": ["ours.toml"]}), UserColumns({"role": pl.String()}, {}))
 
 
 def refusal(text):

@@ -98,8 +98,8 @@ def _is_aggregate(function: str) -> bool:
 def _check_named_function(node: Node) -> None:
     """list_aggregate calls a function by its name, which must pass the same guard."""
     is_chained = node.get("schema") not in (None, "", "main")  # as in x.list_aggregate('sum')
-    named: Node = next(iter(node["children"][not is_chained :]), {})
-    literal = named.get("literal", {})
+    arguments = node["arguments"][not is_chained :]
+    literal = arguments[0]["expression"].get("literal", {}) if arguments else {}
     if literal.get("kind") != "STRING":
         raise SqlError(f"{node['function_name']}() must be given its function's name as plain text")
     _is_aggregate(literal["text"].lower())
@@ -121,7 +121,7 @@ def _with_filter(node: Node) -> Node | None:
     outer = _parsed("exp(avg(ln(1)))")["statements"][0]["node"]["select_list"][0]
     mean, log = [each for each in _within(outer) if each["class"] == "FUNCTION"][1:]
     mean["filter"] = node["filter"]
-    log |= {key: node[key] for key in ("children", "arguments", "schema") if key in node}
+    log["arguments"] = node["arguments"]
     return dict(outer)
 
 

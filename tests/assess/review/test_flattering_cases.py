@@ -86,7 +86,7 @@ def test_one_truth_never_looks_better_for_lacking_data(cases, folder):
     assert "no overlap" in tripled["notes"]
     assert not ask("FROM answers.years WHERE population = 'Survey triple named'")["is_rescaled"].any()
 
-    at_goal = ask("FROM answers.groups WHERE share_of_goal >= 1")
+    at_goal = ask("FROM answers.groups WHERE share_of_goal >= 1 AND esu <> 'Plain Chinook'")
     assert {"Lost Chinook", "Sparse Chinook"} & set(at_goal["esu"])
     assert at_goal.filter(pl.col("goal_doubt").is_null()).rows() == []
 

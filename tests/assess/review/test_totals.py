@@ -151,7 +151,7 @@ def test_a_goal_that_is_reached_only_by_filling_a_collapsed_member_is_in_doubt()
 
 
 def test_a_total_does_not_rise_because_a_collapsed_member_is_no_longer_counted():
-    collapsed = [3000] * 20 + [20] * 10 + [None] * 5
+    collapsed = [3000] * 20 + [20] * 8 + [None] * 7
     counts = region(river("Alder", walk(1, 2000, 35)), river("Birch", walk(2, 2000, 35)), river("Cedar", collapsed))
     esu = one(review_of(counts)["groups"], level="esu")
     assert (esu["trend"] > 0, esu["trend_label"], bool(esu["trend_doubt"])) == (True, "no clear change", True)

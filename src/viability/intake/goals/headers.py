@@ -22,7 +22,7 @@ _OF_ABUNDANCE = re.compile(
     r"recovery|delisting|viability|viable|minimum|management|population|abundance|escapement|spawn(ers?|ing)"
     r"|natural|origin|wild|adults?|fish|in|of|thousands|x|s|1|1?000"
 )
-_ENDS = ({"low", "lower", "min", "minimum"}, {"high", "upper", "max", "maximum"})
+_ENDS = ({"lower", "min", "minimum"}, {"upper", "max", "maximum"})  # low and high are tiers, to choose between
 _TIER_WORDS = {*_GOAL_WORDS, "low", "lower", "min", "minimum", "mid", "medium", "high", "upper", "max", "maximum"}
 
 
