@@ -29,6 +29,10 @@ def test_a_changed_goal_reaches_diff_explain_and_the_pictures(reviewed):
         assert "not what was concluded at the time" in text
 
 
+def test_a_groups_trigger_is_told_beside_its_esus(example_review):
+    assert "Its group Canyon has been severe since 2017." in words("status")
+
+
 def test_an_override_applies_only_to_the_last_year(reviewed):
     decide("override", "Alder", "--rating", "under a quarter")
     add_run()

@@ -56,6 +56,15 @@ def _marks(ratings: Sequence[str]) -> dict[str, str]:
     return marks
 
 
+def _of_both(of_members: dict[str, str], of_groups: dict[str, str]) -> dict[str, str]:
+    """A group's mark is doubled where a population's other rating has it, as MM beside M."""
+    return of_members | {
+        rating: mark * (1 + (mark in of_members.values()))
+        for rating, mark in of_groups.items()
+        if rating not in of_members
+    }
+
+
 def timelines(review: Review, found: RatingYears, esu: str, populations: Sequence[PopulationRow]) -> Iterator[Timeline]:
     """One for each plan that rates several of an ESU's years: the ESU, and then each group above its populations."""
     for plan in review.plans:
@@ -73,8 +82,11 @@ def timeline_of(plan: PlanResults, found: RatingYears, named: Sequence[tuple[str
         last = max(max(own) for _, own in shown)
         years = range(max(min(known), last - _MOST_YEARS + 1), last + 1)
         used = {row["rating"] for _, own in shown for year, row in own.items() if year in years}
-        written = [each["name"] for each in (*plan.written["ratings"], *plan.written["group_ratings"])]
-        marks = _marks(list(dict.fromkeys([*written, UNDETERMINED])))
+        of_members, of_groups = (
+            _marks(list(dict.fromkeys([*(each["name"] for each in plan.written[kind]), UNDETERMINED])))
+            for kind in ("ratings", "group_ratings")
+        )
+        marks = _of_both(of_members, of_groups)
         yield Timeline(plan, years, shown, {rating: mark for rating, mark in marks.items() if rating in used})
 
 

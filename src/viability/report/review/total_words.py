@@ -52,11 +52,14 @@ def year_words(review: Review, total: TotalSeries, year: TotalYearRow) -> str:
     opening = f"In {year['year']} {whose} had {formats.whole(year['total'])} {noun_of(review, total)}"
     if not (n_missing := year["n_members"] - year["n_counted"]):
         return f"{opening}."
+    missing = f"{counted(n_missing, 'population')} with no count that year"
+    if formats.whole(year["total_high"] or year["total"]) == formats.whole(year["counted"]):
+        return f"{opening}. Less than one fish is filled in for {missing}."
     ends = (formats.whole(end) for end in (year["total_low"], year["total_high"]) if end is not None)
     span = "".join(f" (90% range {text})" for text in [" to ".join(ends)] if text)
     return (
         f"{opening}{span}. Of those, {formats.whole(year['counted'])} were counted, and the rest are filled in for "
-        f"{counted(n_missing, 'population')} with no count that year."
+        f"{missing}."
     )
 
 

@@ -89,7 +89,21 @@ def rating_words(plan: PlanResults, subject: Subject) -> str:
     caveat = f" {sentence(_caveat(rating))}" if rating["caveat"] else ""
     whole = rating["rating_on_all_counts"]
     excluded = f" With the counts that the analyst left out, it would be rated '{whole}'." if whole else ""
-    return f"{opening}: {rating['reason']}.{chance}{caveat}{rests}{excluded}"
+    return f"{opening}: {rating['reason']}.{chance}{caveat}{rests}{excluded}{_tripped_within(plan, rating)}"
+
+
+def _tripped_within(plan: PlanResults, rating: RatingRow) -> str:
+    """An ESU's total can be sound while a group's is not."""
+    if not (rating["is_total"] and rating["level"] == "esu"):
+        return ""
+    groups = (each for each in plan.ratings.values() if each["is_total"] and each["level"] == "mpg")
+    return "".join(
+        f" Its group {each['mpg']} has been {each['rating']} {since}."
+        if (since := since_words(plan, each))
+        else f" Its group {each['mpg']} is rated '{each['rating']}'."
+        for each in groups
+        if each["esu"] == rating["esu"] and each["is_good"] is False
+    )
 
 
 def since_words(plan: PlanResults, rating: RatingRow) -> str:
