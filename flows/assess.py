@@ -22,7 +22,7 @@ def assessment(data: loads.Data, settings: Settings) -> Iterator[Mapping[str, pl
     """A review alone, or a small region, is done before another process would have repaid its start."""
     n_chunks = 1 if settings.only else ceil(data.as_loaded["stock_id"].n_unique() / CHUNK_STOCKS)
     with spread_over_processes(n_chunks, assess.__module__) as spread:
-        yield from assess(data.as_loaded, settings, spread, goals=data.goals, decisions=data.decisions)
+        yield from assess(data.as_loaded, settings, spread, goals=data.goals, decisions=data.decisions, ages=data.ages)
 
 
 def assess_data(database: Database, settings: Settings, load_id: int | None, label: str | None) -> int:

@@ -42,6 +42,7 @@ def load_files(
                 details = {
                     "replaces_all": replace and checked.has_new_counts,
                     "goals_set_aside": checked.goals.set_aside,
+                    "ages_set_aside": checked.ages.set_aside,
                     "label": label,
                     "settings": settings.load.model_dump_json(),
                     "flow_run_id": flow_run.id,

@@ -22,6 +22,13 @@ SEMI JOIN _store.goal_files_in_force(2147483647) USING (load_id, file_number) OR
 -- name: goals_at
 SELECT * FROM goals_at($load_id);
 
+-- name: age_files_in_force
+SELECT source_file, sha256, rows_digest, load_id FROM _store.source_files
+SEMI JOIN _store.age_files_in_force(2147483647) USING (load_id, file_number) ORDER BY load_id, file_number;
+
+-- name: ages_at
+SELECT * FROM _store.ages_at($load_id);
+
 -- name: listing
 SELECT l.load_id, l.kind, l.is_in_force, strftime(l.created_at, '%Y-%m-%d %H:%M:%S') AS created_at, l.created_by,
     coalesce('load ' || l.withdrawn_load_id, (
@@ -58,9 +65,9 @@ WHERE load_id IN (SELECT withdrawn_load_id FROM _store.loads) GROUP BY sha256;
 -- name: changes_since
 -- A load that came and was withdrawn again is no change.
 WITH withdrawn AS (SELECT withdrawn_load_id AS load_id FROM _store.loads WHERE load_id > $load_id AND withdrawn_load_id IS NOT NULL)
-SELECT DISTINCT is_goals IS NOT NULL AS is_goals, load_id <= $load_id AS is_withdrawn FROM _store.source_files
+SELECT DISTINCT is_goals, load_id <= $load_id AS is_withdrawn FROM _store.source_files
 WHERE (load_id > $load_id) <> (load_id IN (FROM withdrawn))
-ORDER BY is_withdrawn, is_goals;
+ORDER BY is_withdrawn, is_goals DESC NULLS FIRST;
 
 -- name: kept
 SELECT DISTINCT kept FROM _store.rows_in_force($load_id) WHERE kept IS NOT NULL;

@@ -44,3 +44,7 @@ SELECT * EXCLUDE (run_id) FROM review_year_values WHERE run_id = $run_id;
 
 -- name: rating_years
 SELECT * EXCLUDE (run_id, row_id, row_check) FROM _store.review_rating_years WHERE run_id = $run_id ORDER BY year, row_id;
+
+-- name: broods
+SELECT * EXCLUDE (run_id) FROM review_broods
+WHERE run_id = $run_id AND list_contains($population_ids::BIGINT[], population_id) ORDER BY population_id, year;

@@ -1,6 +1,6 @@
 -- No macro or view may have a WITH clause: DuckDB 1.4.0 and 1.4.1 cannot read one that is nested.
 CREATE OR REPLACE MACRO _store.loads_standing(as_of_load) AS TABLE
-SELECT load_id, replaces_all, goals_set_aside
+SELECT load_id, replaces_all, goals_set_aside, ages_set_aside
 FROM _store.loads
 WHERE kind = 'load' AND load_id <= as_of_load AND load_id NOT IN (
     SELECT withdrawn_load_id FROM _store.loads WHERE kind = 'withdrawal' AND load_id <= as_of_load
@@ -21,10 +21,20 @@ LEFT JOIN _store.loads_standing(as_of_load) AS later
 WHERE f.is_goals AND later.load_id IS NULL
 QUALIFY row_number() OVER (PARTITION BY f.source_file ORDER BY f.load_id DESC) = 1;
 
+-- So do ages, whose files are those with is_goals false.
+CREATE OR REPLACE MACRO _store.age_files_in_force(as_of_load) AS TABLE
+SELECT f.load_id, f.file_number
+FROM _store.source_files AS f
+JOIN _store.loads_standing(as_of_load) AS own ON own.load_id = f.load_id
+LEFT JOIN _store.loads_standing(as_of_load) AS later ON later.load_id > f.load_id AND later.ages_set_aside = '*'
+WHERE NOT f.is_goals AND later.load_id IS NULL
+QUALIFY row_number() OVER (PARTITION BY f.source_file ORDER BY f.load_id DESC) = 1;
+
 CREATE OR REPLACE MACRO _store.files_in_force(as_of_load) AS TABLE
 SELECT load_id, file_number FROM _store.source_files
 WHERE is_goals IS NULL AND load_id IN (SELECT load_id FROM _store.loads_in_force(as_of_load))
-UNION ALL SELECT load_id, file_number FROM _store.goal_files_in_force(as_of_load);
+UNION ALL SELECT load_id, file_number FROM _store.goal_files_in_force(as_of_load)
+UNION ALL SELECT load_id, file_number FROM _store.age_files_in_force(as_of_load);
 
 -- The newest row for each stock and year. A row without a count never displaces one that has it.
 CREATE OR REPLACE MACRO _store.rows_in_force(as_of_load) AS TABLE
@@ -75,6 +85,15 @@ JOIN _store.goal_files_in_force(as_of_load) AS f ON f.load_id = g.load_id AND f.
 ORDER BY g.load_id, g.row_id;
 
 CREATE OR REPLACE VIEW goals AS SELECT * FROM goals_at(2147483647);
+
+CREATE OR REPLACE MACRO _store.ages_at(as_of_load) AS TABLE
+SELECT a.esu, a.population, a.run_timing, a.species, a.year, a.age_1, a.age_2, a.age_3, a.age_4, a.age_5, a.age_6, a.age_7,
+    a.age_8, a.load_id, a.source_file, a.source_row
+FROM _store.age_rows AS a
+JOIN _store.age_files_in_force(as_of_load) AS f ON f.load_id = a.load_id AND f.file_number = a.file_number
+ORDER BY a.load_id, a.file_number, a.source_row;
+
+CREATE OR REPLACE VIEW ages AS SELECT * FROM _store.ages_at(2147483647);
 
 CREATE OR REPLACE VIEW loads AS
 SELECT l.* EXCLUDE (row_id, row_check),

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.benchmarks import commands, fits, known_error, step_power, totals, years
+from tests.benchmarks import commands, fits, known_error, productivity, step_power, totals, years
 
 BENCHMARKS = {
     "kalman": fits.kalman_fits,
@@ -16,6 +16,7 @@ BENCHMARKS = {
     "review": commands.review_loop,
     "totals": totals.totals,
     "years": years.years,
+    "productivity": productivity.productivity,
     "recruitment": commands.recruitment,
     "tenfold": commands.tenfold,
     "hundredfold": commands.hundredfold,

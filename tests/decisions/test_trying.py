@@ -77,8 +77,9 @@ def test_the_review_alone_is_a_full_runs_and_says_what_it_lacks():
         said = command(*words)
         assert LACKING in " ".join((said.out + said.err).split()), words
     assert "Alder" in command("sql", "SELECT stock FROM latest.counts").out
-    for words in (["status", "--evidence"], ["what-if", "Alder"], ["query", "worst_stocks"]):
+    for words in (["status", "--evidence"], ["query", "worst_stocks"]):
         assert LACKING in command(*words, code=1).err
+    assert "Alder, Coast: what it would take" in command("what-if", "Alder").out
     command("report", "--out", "a.html")
     page = Path("a.html").read_text(encoding="utf-8")
     assert "It lacks the evidence" in page

@@ -72,7 +72,8 @@ def test_every_block_works(page, carry_out, viability):
             exec(text, {})
         elif language == "csv":
             Path("counts.csv").write_text(text)
-            role = ["--goals"] * ("goal" in text.splitlines()[0].split(","))
+            header = text.splitlines()[0].split(",")
+            role = ["--goals"] * ("goal" in header) + ["--ages"] * ("age_3" in header and "count" not in header)
             viability("load", *role, "counts.csv", "--dry-run", "--strict")
         elif named := re.match(r"# (\w+\.toml)\n", text):
             Path(named[1]).write_text(text)

@@ -35,7 +35,7 @@ def add_run(plans=(), only="review", settings=QUICK, stages=(), database=DATABAS
     settings = with_changes(settings, {"review.plans": list(plans), "only": None if stages else only})
     settings = resolve_settings(settings, data.counts, data.goals)
     with pending_run() as pending:
-        for part in assess(data.as_loaded, settings, one_by_one, 100, stages, data.goals, data.decisions):
+        for part in assess(data.as_loaded, settings, one_by_one, 100, stages, data.goals, data.decisions, data.ages):
             pending.add(part)
         details = {"kind": "assessment", "load_id": data.load_id, "load_digest": data.digest, "seed": settings.seed}
         details |= {"last_decision_id": data.last_decision_id or None, "settings": settings.model_dump_json()}

@@ -152,7 +152,7 @@ class Flag(IntEnum):
     )
     HARVEST_EXPLAINS_TREND = "A change in harvest explains the trend in spawners, or hides one in the run."
     WILD_SHARES_UNKNOWN = (
-        "Wild shares are unknown, so all fish are taken as wild. Any hatchery fish make productivity look higher.",
+        "Too few wild shares are known, so all fish are taken as wild. Hatchery fish make productivity look higher.",
         Trait.WEAKENS_PROJECTION,
     )
     NARROW_SPAWNER_RANGE = (

@@ -78,6 +78,16 @@ GOALS = pl.Schema(
     }
 )
 
+AGE_ROWS = pl.Schema(
+    {
+        "source_file": pl.String(),
+        "source_row": pl.Int32(),
+        **dict.fromkeys(("esu", "population", "run_timing", "species"), pl.String()),
+        "year": pl.Int32(),
+        **dict.fromkeys(AGES, pl.Float64()),
+    }
+)
+
 FINDINGS = pl.Schema(
     {
         "severity": pl.String,  # 'error' or 'warning'

@@ -28,8 +28,9 @@ def read_settings(path: str | PathLike[str]) -> Settings:
     settings = settings_from(read_toml(Path(path)), str(path))
     if settings.publish.out:
         settings = with_changes(settings, {"publish.out": _beside(path, settings.publish.out)})
-    goals = [name if is_address(name) else _beside(path, name) for name in settings.load.goals]
-    settings = with_changes(settings, {"load.goals": goals})
+    for kind, names in (("goals", settings.load.goals), ("ages", settings.load.ages)):
+        placed = [name if is_address(name) else _beside(path, name) for name in names]
+        settings = with_changes(settings, {f"load.{kind}": placed})
     rule_sets = [_beside(path, name) if name.endswith(".toml") else name for name in settings.criteria.rule_sets]
     layouts = [_beside(path, name) for name in settings.load.layouts]
     plans = [_beside(path, name) if Path(name).suffix else name for name in settings.review.plans]

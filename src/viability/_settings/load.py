@@ -98,8 +98,10 @@ class LoadSettings(Picks):
 
     goals: Annotated[tuple[Location, ...], BeforeValidator(_as_list)] = Field((), examples=["goals.csv"])
     """A table of goals, or several, to load with the counts: a path relative to this file, or an https address."""
+    ages: Annotated[tuple[Location, ...], BeforeValidator(_as_list)] = Field((), examples=["ages.csv"])
+    """A table of the shares at each age, or several, for productivity. Given as the goals are."""
     goal: str | None = Field(None, examples=["Delisting abundance"])
-    """Its column of the main goal."""
+    """The goals' column of the main goal."""
     goal_name: str | None = Field(None, examples=["Population"])
     """Its column that names the population."""
     goal_sheet: str | None = Field(None, examples=["Goals"])

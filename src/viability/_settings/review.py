@@ -105,6 +105,9 @@ class ReviewSettings(Section):
     """Abundance is the geometric mean of the counts in this many last years."""
     trend_years: int = Field(15, ge=5, le=100)
     """The trend is over this many last years, or three generations if that is longer."""
+    few_parents_share_of_goal: float | None = Field(None, gt=0, le=100, examples=[0.75])
+    """Productivity is from the broods whose parents were at most this share of the goal. Unless given, it is from those
+    at or under the median."""
     prior: Literal["shipped", "learned"] = "shipped"
     """What the risk and the outlook assume before they see a population's counts: the weights that ship with the
     product, or weights learned from all the run's populations. With an as-of year they are always learned."""

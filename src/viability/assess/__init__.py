@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from viability.assess.resolve import resolve_settings
-    from viability.assess.stages import assess, goal_warnings
+    from viability.assess.stages import age_warnings, assess, goal_warnings
 
-__all__ = ["assess", "goal_warnings", "resolve_settings"]
+__all__ = ["age_warnings", "assess", "goal_warnings", "resolve_settings"]
 
 # Loaded on first use, since a what-if needs none of the compiled kernels.
-_HOMES = {"assess": "stages", "goal_warnings": "stages", "resolve_settings": "resolve"}
+_HOMES = {"age_warnings": "stages", "assess": "stages", "goal_warnings": "stages", "resolve_settings": "resolve"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,7 +1,7 @@
 """The stages that see all the counts, and how each is cut into jobs."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import chain
 from typing import Any
@@ -10,7 +10,7 @@ import polars as pl
 
 from viability._base.jobs import Spread
 from viability._base.rows import Row
-from viability._base.tidy import AGES
+from viability._base.tidy import AGE_ROWS, AGES
 from viability._settings import Settings, with_changes
 from viability.assess.columns import Tables
 from viability.assess.evidence.models.groups import assess_groups
@@ -21,6 +21,7 @@ from viability.assess.evidence.trends.estimates import method_options
 from viability.assess.evidence.trends.forecasts import forecast, summed_panel
 from viability.assess.evidence.trends.pooling import learned_prior, prior_rows
 from viability.assess.hindcast.track_record import brief_record
+from viability.assess.review.ages import warnings_on_ages, with_ages
 from viability.assess.review.batch import batches, review_tables
 from viability.assess.review.decisions import placed_decisions, with_decisions
 from viability.assess.review.goals import warnings_of, with_goals
@@ -81,6 +82,7 @@ class Region:
     settings: Settings
     spread: Spread
     chunk_stocks: int
+    ages: pl.DataFrame = field(default_factory=AGE_ROWS.to_frame)
 
     @cached_property
     def counts(self) -> pl.DataFrame:
@@ -126,7 +128,8 @@ class Region:
         rosters = list(self.spread("Listing populations", jobs))
         populations = among_neighbours([each for roster in rosters for each in roster.populations], settings)
         left_out = [each for roster in rosters for each in roster.left_out]
-        return Roster(with_goals(Roster(populations, left_out), self.goals, settings.review.year), left_out)
+        populations = with_goals(Roster(populations, left_out), self.goals, settings.review.year)
+        return Roster(with_ages(populations, self.ages), left_out)
 
     @cached_property
     def _without_exclusions(self) -> "Region":
@@ -145,6 +148,10 @@ class Region:
     @property
     def goal_warnings(self) -> list[str]:
         return list(warnings_of(self._as_reviewed()._roster.populations))
+
+    @property
+    def age_warnings(self) -> list[str]:
+        return list(warnings_on_ages(self._as_reviewed()._roster.populations, self.ages))
 
     @property
     def review_priors(self) -> Priors:

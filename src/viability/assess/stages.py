@@ -8,7 +8,7 @@ import polars as pl
 
 from viability._base.errors import ViabilityError
 from viability._base.jobs import Spread, one_by_one
-from viability._base.tidy import GOALS
+from viability._base.tidy import AGE_ROWS, GOALS
 from viability._settings import Settings
 from viability.assess.columns import Parts, Tables, gathered
 from viability.assess.evidence.models.group_means import with_group_means
@@ -95,6 +95,7 @@ def assess(
     only: Collection[str] = (),
     goals: pl.DataFrame | None = None,
     decisions: pl.DataFrame | None = None,
+    ages: pl.DataFrame | None = None,
 ) -> Iterator[Tables]:
     """Yield the result tables in parts, in an order that neither ``spread`` nor the chunk size changes.
 
@@ -111,7 +112,9 @@ def assess(
         )
     settings = resolve_settings(settings, decided, goals)
     stages = stages_for(only) if only else list(STAGES)
-    region = Region(counts, goals, decisions, settings, spread, chunk_stocks)
+    region = Region(
+        counts, goals, decisions, settings, spread, chunk_stocks, AGE_ROWS.to_frame() if ages is None else ages
+    )
     first_of_stocks = next((stage for stage in stages if stage.of_stocks), None)
     # All are handed over before any result is awaited, so that no worker idles between them.
     started = [
@@ -131,19 +134,25 @@ def review_priors(counts: pl.DataFrame, goals: pl.DataFrame, decisions: pl.DataF
 def review_again(
     counts: pl.DataFrame,
     goals: pl.DataFrame,
+    ages: pl.DataFrame,
     decisions: pl.DataFrame,
     settings: Settings,
     priors: Priors,
     tried: pl.DataFrame,
 ) -> Tables:
     """The review under other decisions of the ESUs that ``tried`` are about, from a run's settings and priors."""
-    parts = Region(counts, goals, decisions, settings, one_by_one, CHUNK_STOCKS).review_with(priors, tried)
+    parts = Region(counts, goals, decisions, settings, one_by_one, CHUNK_STOCKS, ages).review_with(priors, tried)
     return {name: table for part in parts for name, table in part.items()}
 
 
 def goal_warnings(counts: pl.DataFrame, goals: pl.DataFrame, settings: Settings) -> list[str]:
     """Of goals without counts, and near matches. Raises ViabilityError where a name fits two populations."""
     return Region(counts, goals, pl.DataFrame(schema=DECISIONS), settings, one_by_one, CHUNK_STOCKS).goal_warnings
+
+
+def age_warnings(counts: pl.DataFrame, goals: pl.DataFrame, ages: pl.DataFrame, settings: Settings) -> list[str]:
+    """Of rows that find no counts. Raises ViabilityError where a name fits two populations."""
+    return Region(counts, goals, pl.DataFrame(schema=DECISIONS), settings, one_by_one, CHUNK_STOCKS, ages).age_warnings
 
 
 def _stock_results(region: Region, stages: list[Stage]) -> Iterable[Tables]:

@@ -100,8 +100,10 @@ def _inputs_of(options: Options) -> tuple[list[str], "Settings"]:
         options.config = options.config or _EXAMPLE.with_suffix(".toml")
         options.label = options.label or "simulated example"
     settings = settings_of(options)
-    if (options.files and options.example) or not (options.files or options.example or settings.load.goals):
-        raise UsageError("give either FILE or --example, or only --goals FILE")
+    if (options.files and options.example) or not (
+        options.files or options.example or settings.load.goals or settings.load.ages
+    ):
+        raise UsageError("give either FILE or --example, or only --goals FILE or --ages FILE")
     if options.example and not settings.load.goals:
         settings = with_changes(settings, {"load.goals": [str(EXAMPLE_GOALS)]})
     require_goals_for_their_options(options, settings)

@@ -24,7 +24,7 @@ def add_load_options(parser: Parser) -> None:
     parser.add_argument(
         "--replace",
         action="store_true",
-        help="set aside earlier counts if counts are given, and earlier goals if goals are",
+        help="set aside earlier counts if counts are given, and likewise goals and ages",
     )
     parser.add_argument("--dry-run", action="store_true", help="show how the files would be read, and write nothing")
     saving = "with --dry-run, write how one file is read, to correct and give back with --layouts"
@@ -75,6 +75,8 @@ def add_goal_options(parser: Parser) -> None:
     add_setting(goals, "load.goal", "COL", "its column of the main goal, where the headers do not say")
     add_setting(goals, "load.goal_name", "COL", "its column that names the population, where they do not")
     add_setting(goals, "load.goal_sheet", "NAME", "its sheet, where a workbook has goals on several")
+    ages = "a table of the shares at each age, for productivity; repeatable"
+    add_setting(parser.add_argument_group("ages"), "load.ages", "FILE", ages, action="append")
 
 
 def require_goals_for_their_options(options: Options, settings: "Settings") -> None:

@@ -46,14 +46,17 @@ def schedule(options: Options) -> None:
     settings = settings_of(options)
     require_goals_for_their_options(options, settings)
     files = list(files_named(options.files))
-    for path in (*(Path(file) for file in (*files, *settings.load.goals) if not is_address(file)), options.db.parent):
+    for path in (
+        *(Path(file) for file in (*files, *settings.load.goals, *settings.load.ages) if not is_address(file)),
+        options.db.parent,
+    ):
         if not path.exists():
             raise ViabilityError(f"{path}: does not exist. Make it, or correct the path.")
     load = {
         name.removeprefix("load."): item for name, item in vars(options).items() if name.startswith("load.") and item
     }
-    if "goals" in load:
-        load["goals"] = list(map(_lasting, load["goals"]))
+    for kind in {"goals", "ages"} & load.keys():
+        load[kind] = list(map(_lasting, load[kind]))
     parameters = {
         "files": list(map(_lasting, files)),
         "load": load,

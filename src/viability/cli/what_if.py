@@ -1,18 +1,24 @@
 """The command that asks what would help a stock."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, cast
 
 from viability._base.collector import first_import_of
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
-from viability._base.text import printable
+from viability._base.text import printable, sentence
 from viability.cli.options import Commands, Options, UsageError, add_command, add_format, add_run, database_of
 from viability.cli.output import print_rows
-from viability.report.evidence.conclusions import status_rows
+from viability.model.answers import PopulationRow
+from viability.report.evidence.conclusions import StatusRow, status_rows
 from viability.report.evidence.stock_lookup import matching_esu, matching_stocks
 from viability.store.guard import COUNTS, REVIEW, STATUS, Guard
-from viability.store.runs import last_decision_of, require_evidence
-from viability.store.statements import rows
+from viability.store.runs import last_decision_of
+
+if TYPE_CHECKING:
+    from viability._settings.rules import Rule
+    from viability.report.review.reading import Review
 
 _CHANGES = {
     "survival": ("X", "multiply recruits per spawner: 1.2 is a gain of 20%%"),
@@ -61,7 +67,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument(
         "--rule",
         metavar="NAME",
-        help="goal, for the population's goal, or one of the run's rules (quasi-extinction in 100 years, 5%%)",
+        help="goal, for the population's goal, or one of the run's rules (a risk of quasi-extinction of 5%%)",
     )
     parser.add_argument(
         "--life-table", metavar="NAME", help="instead, each stage's elasticity in a built-in life table or a .toml file"
@@ -72,7 +78,7 @@ def add_commands(commands: Commands) -> None:
 
 @first_import_of("polars")  # half of its time is imports
 def what_if(options: Options) -> None:
-    """Show how a change in survival, habitat, harvest or hatchery fish would change a stock's risks.
+    """Show what recovery would take, or how a change in survival, habitat, harvest or hatchery fish would act.
 
     It answers from a stored run's counts and settings, and writes nothing.
     """
@@ -89,10 +95,19 @@ def what_if(options: Options) -> None:
     from pydantic import ValidationError
 
     from viability._settings.recruitment import Scenario
-    from viability.assess.evidence.models.recruitment.inquiry import GOAL_RULE, Inquiry, answers, goal_of, rule_named
+    from viability.assess.evidence.models.recruitment.inquiry import (
+        GOAL_RULE,
+        Inquiry,
+        answers,
+        goal_of,
+        review_rule,
+        rule_named,
+    )
     from viability.patterns.exclusions import as_decided
+    from viability.report import what_it_would_take
     from viability.report.evidence import what_if as words
     from viability.report.evidence.conflicting_verdicts import run_objections
+    from viability.report.review.reading import read_review
     from viability.store.decisions import decisions_at
     from viability.store.frames import frame
     from viability.store.run_settings import stored_settings
@@ -111,16 +126,18 @@ def what_if(options: Options) -> None:
         raise UsageError("--present-harvest-rate changes nothing alone: give --harvest-rate or --solve harvest-rate")
     with database_of(options).reading() as connection:
         run = Guard(connection).run(options.run, "assessment", (*REVIEW, *STATUS, *COUNTS, *_VERDICTS))
-        require_evidence(run)
-        stocks = status_rows(connection, run["run_id"])
+        review = read_review(connection, run)
+        populations = review.populations if review else []
+        stocks = status_rows(connection, run["run_id"]) or _as_stocks(populations)
         loaded = frame(connection, "loads.counts", load_id=run["load_id"])
         counts = as_decided(loaded, decisions_at(connection, last_decision_of(run)))
         settings = stored_settings(run)
         of_esu = matching_esu(stocks, options.name, options.esu)
         chosen = of_esu or matching_stocks(stocks, options.name, options.esu, options.run_timing)
-        rule, esus = rule_named(options.rule, settings), {stock["esu"] for stock in chosen}
+        leads = review is not None and options.format == "table" and words.is_as_now(scenario)
+        rule = review_rule(settings) if leads and not options.rule else rule_named(options.rule, settings)
+        esus = {stock["esu"] for stock in chosen}
         objections = run_objections(connection, run["run_id"], settings.criteria.definitions, rule, esus)
-        populations = rows(connection, "review.populations", run_id=run["run_id"])
     # A pink river has two rows, and a goal for either line speaks for it.
     by_goal = sorted(populations, key=lambda each: each["goal"] or 0)
     goals = {each["evidence_id"]: goal_of(each) for each in by_goal if each["evidence_id"] is not None}
@@ -130,28 +147,56 @@ def what_if(options: Options) -> None:
         answer["status_flags"] = status_flags[answer["stock_id"]]
         passes_now = answer["tested"] and rule.is_good_news(answer["tested"]["baseline_probability"])
         answer["objection"] = objections.get(answer["stock_id"]) if passes_now and rule is not GOAL_RULE else None
+        own = [each for each in populations if each["evidence_id"] == answer["stock_id"]]
+        _hold_to_review(answer, own, rule, review)
     aim = f"Rule ({'to avoid: ' if rule.meeting_is_concern else ''}{rule.description or rule.name})"
+    shown: list[PopulationRow] = []
     if options.format != "table":
         print_rows(_COLUMNS, [_cells(answer, row) for answer in found for row in answer["rows"]], options.format)
     elif of_esu:
+        if review and leads and (shown := [each for each in populations if each["esu"] in esus]):
+            print("\n".join(what_it_would_take.table_lines(review, shown)), end="\n\n")
         print("\n".join(words.esu_lines(found, scenario, aim, levers)))
         uncounted = [each["population"] for each in populations if each["esu"] in esus and each["evidence_id"] is None]
         if uncounted and rule is GOAL_RULE:
             print("\n".join(words.no_answer_lines(uncounted, "there are no counts")))
     else:
-        print("\n\n".join("\n".join(words.stock_lines(answer, scenario, aim, levers)) for answer in found))
-    if all(answer["rows"][0]["status"] != "ok" for answer in found):
+        shown = [each for each in populations if each["evidence_id"] in status_flags] if leads else []
+        parts = [what_it_would_take.population_lines(review, each) for each in shown if review]
+        parts += [words.stock_lines(answer, scenario, aim, levers) for answer in found]
+        print("\n\n".join(map("\n".join, parts)))
+    if not (leads and shown and not options.rule) and all(answer["rows"][0]["status"] != "ok" for answer in found):
         raise ViabilityError("No stock has an answer to this what-if, for the reason given.")
     if rule is GOAL_RULE and not any(answer["tested"] for answer in found):
         raise ViabilityError("No stock has a goal that can be tested, for the reason given.")
 
 
+def _as_stocks(populations: Sequence[PopulationRow]) -> list[StatusRow]:
+    """For a run that has only the review."""
+    rows = {
+        each["evidence_id"]: {**each, "stock_id": each["evidence_id"], "survey_of": None, "flags": None}
+        | dict.fromkeys(("stock", "stock_name"), each["population"])
+        for each in populations
+        if each["evidence_id"] is not None
+    }
+    return cast(list[StatusRow], list(rows.values()))
+
+
+def _hold_to_review(answer: Row, own: Sequence[PopulationRow], rule: "Rule", review: "Review | None") -> None:
+    from viability.report.what_it_would_take import disagreements, is_short_of_goal
+
+    reasons = (why for each in own if review for why in disagreements(answer, each, rule, review))
+    answer |= {"disagreement": next(reasons, None), "is_short": any(map(is_short_of_goal, own))}
+
+
 def _cells(answer: Row, row: Row) -> list[object]:
     solved = {lever: solution.value for lever, solution in answer["solutions"].items()}
+    is_short = answer["is_short"] and solved.get("survival") == 1
+    reasons = [answer["disagreement"], "the review does not show it to be at its goal" if is_short else ""]
     on_rule = {
         "least_survival": solved.get("survival"),
         "highest_harvest_rate": solved.get("harvest-rate"),
-        "objection": answer["objection"],
+        "objection": " ".join(filter(None, [answer["objection"], *map(sentence, filter(None, reasons))])) or None,
     }
     values = answer | row | (on_rule if row is answer["tested"] else dict.fromkeys(on_rule))
     return [values.get(column) for column in _COLUMNS]

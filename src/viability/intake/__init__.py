@@ -1,5 +1,6 @@
 """A user's files to tidy rows, each knowing its source row. Values are read here, not judged."""
 
+from viability.intake.ages import read_ages
 from viability.intake.columns.file_rows import Source
 from viability.intake.columns.identity import identify, renamed
 from viability.intake.decisions import read_decisions
@@ -13,6 +14,7 @@ __all__ = [
     "goal_layout_of",
     "identify",
     "layout_of",
+    "read_ages",
     "read_decisions",
     "read_frame",
     "read_goal_frame",

@@ -131,7 +131,7 @@ def _checked_source(
 def _holds_only_goals(location: str, settings: LoadSettings) -> bool:
     """A folder or a pattern may take in the file of goals. Only a workbook can hold counts as well."""
     is_workbook = Path(location).suffix.lower().startswith(".xls")
-    return not is_workbook and any(is_same_file(location, each) for each in settings.goals)
+    return not is_workbook and any(is_same_file(location, each) for each in (*settings.goals, *settings.ages))
 
 
 def _parts(

@@ -20,6 +20,10 @@ MOST_TIMES_GOAL = 50
 """More than this suggests that the goal is in other units."""
 RUN_OF_YEARS = 4
 """At or under the threshold, for quasi-extinction."""
+GAIN_ENDS = (
+    "The lower gain in survival assumes that nothing crowds a population and that it may take 25 years to reach its "
+    "goal, and the higher that its habitat is already full. They are a rough guide, and not bounds."
+)
 _OF_TREND = Input.PATH | Input.TREND
 
 
@@ -164,6 +168,33 @@ class PopulationRow(NamedRow):
     goal_high: Annotated[float | None, Column(
         "The upper end of its goal, where that is a range.", Input.GOAL, "upper end of its goal")]
     cycle_years: Annotated[int | None, Column("The length of its cycle. NULL if it is not cyclic.")]
+    productivity: Annotated[float | None, Column(
+        "The geometric mean of natural-origin recruits to the spawning grounds per parent, when parents were few.",
+        Input.BROODS, "productivity", formats.ratio_words, term="Productivity", is_optional=True,
+        definition="The natural-origin fish that came back to spawn for each parent, in recent broods that had few "
+        "parents. Under 1, a population does not replace itself even when it is not crowded. Counting error makes it "
+        "look higher than it is.")]
+    productivity_low: Annotated[float | NullWithOthers, Column("Lower end of its 95% interval.", Input.BROODS)]
+    productivity_high: Annotated[float | NullWithOthers, Column("Upper end of that interval.", Input.BROODS)]
+    n_broods: Annotated[int | NullWithOthers, Column("The number of broods that productivity is from.", Input.BROODS)]
+    productivity_basis: Annotated[str | None, Column(
+        "For a productivity: natural, all taken as wild, or upper bound (hatchery parents may be missing). Without "
+        "one: index, hatchery fish, no ages, no goal or too few broods.", Input.BROODS)]
+    brood_start_year: Annotated[int | NullWithOthers, Column("The first of those broods' years.", Input.BROODS)]
+    brood_end_year: Annotated[int | NullWithOthers, Column("The last of them.", Input.BROODS)]
+    goal_multiple: Annotated[float | None, Column(
+        "goal / abundance, and at least 1. NULL where they cannot be compared, or the goal is not shown to be met.",
+        Input.ABUNDANCE | Input.GOAL | Input.STALENESS)]
+    risk_multiple: Annotated[float | None, Column(
+        "The least factor on all future counts that brings risk_25 to the acceptable risk (5%), and at least 1. NULL "
+        "if it is nearly gone, or if that is over 100.", Input.FUTURES | Input.ACCEPTABLE_RISK)]
+    survival_gain_low: Annotated[float | NullWithOthers, Column(
+        "The gain in survival over a generation that would stop any fall and reach the goal in 25 years, if nothing "
+        "crowds it: 0.2 is 20%.", Input.ABUNDANCE | Input.GOAL | _OF_TREND, term="Gain in survival", is_optional=True,
+        definition=GAIN_ENDS)]
+    survival_gain_high: Annotated[float | NullWithOthers, Column(
+        "The same if its habitat is full. The two are a rough guide, and not bounds.",
+        Input.ABUNDANCE | Input.GOAL | _OF_TREND)]
 # fmt: on
 
 

@@ -27,6 +27,13 @@ def figure(number: float, style: str | None) -> str:
     return sign + (whole(size) if style == "fish" else fish(size))
 
 
+def ratio_words(ratio: float | None) -> str:
+    """With more decimals where rounding would hide its side of 1."""
+    if ratio is None or ratio >= 9.95:
+        return "" if ratio is None else whole(ratio)
+    return next((text for n in (1 if ratio > 1 else 2, 2, 3) if float(text := f"{ratio:.{n}f}") != 1), "1")
+
+
 def percent_of(share: float) -> str:
     return "under 1%" if share < 0.01 else f"{share:.0%}"
 

@@ -81,3 +81,7 @@ def hidden_by(columns: Collection[str]) -> set[str]:
 def other_columns(text: str | None) -> Row:
     """A goal's other columns, from the JSON that they are stored as."""
     return dict(json.loads(text or "{}"))
+
+
+def kind_of_file(is_goals: bool | None) -> str:
+    return {True: "goals", False: "ages", None: "counts"}[is_goals]

@@ -18,6 +18,8 @@ class Input(Flag):
     """No answer declares it. The futures rest on it only in a run that does not use the shipped priors."""
     LIMITS = auto()
     """The threshold, the baseline's years and the limits of concern."""
+    BROODS = auto()
+    ACCEPTABLE_RISK = auto()
     STALENESS = auto()
     GOAL = auto()
     PLAN = auto()
@@ -41,6 +43,8 @@ _SETTINGS = {
     Input.LIMITS: "risk.quasi_extinction_threshold risk.baseline wsp status.near_zero_count status.far_below_share "
     "status.few_wild_count status.few_wild_share status.ample_wild_count status.small_wild_count "
     "risk.is_threshold_assumed",
+    Input.BROODS: "review.few_parents_share_of_goal",
+    Input.ACCEPTABLE_RISK: "risk.acceptable_risk",
     Input.STALENESS: "windows.stale_years",
 }
 SETTINGS_OF_BASIS = ("estimators.minimum_counts", "review.trend_years", "review.abundance_years")

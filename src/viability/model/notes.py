@@ -27,6 +27,7 @@ class Note:
     brief: str | None = None
     inputs: Input = Input.NONE
     """For a concern: its name in tables, and what its test rests on."""
+    moves_rating: bool = False
 
     def __str__(self) -> str:
         return self.words
@@ -38,7 +39,12 @@ KINDS: dict[str, Note] = {}
 def worded(note: Note) -> Callable[[Callable[_Facts, str]], Callable[_Facts, Note]]:
     """Declare a kind of note by the function that gives its words. That function then gives the whole note."""
     KINDS[note.kind] = note
-    return lambda words: wraps(words)(lambda *facts, **named: replace(note, words=words(*facts, **named)))
+
+    def whole(words: str, facts: Iterable[object]) -> Note:
+        moves_rating = any(isinstance(each, OtherAnswers) and each.rating is not None for each in facts)
+        return replace(note, words=words, moves_rating=moves_rating)
+
+    return lambda words: wraps(words)(lambda *facts, **named: whole(words(*facts, **named), facts))
 
 
 def _general(kind: str, words: str, title: str = "") -> Note:

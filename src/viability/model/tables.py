@@ -34,6 +34,13 @@ class YearRow(NamedRow):
         "The other columns of that year's row of goals, as JSON. NULL where its goals have no years.")]
 
 
+class BroodRow(NamedRow):
+    year: Annotated[int, Column("The year in which the parents spawned.")]
+    parents: Annotated[float, Column("All that year's spawners, with hatchery fish where those are known.")]
+    recruits: Annotated[float, Column("Their natural-origin offspring that came back to spawn.")]
+    is_used: Annotated[bool, Column("Whether the population's productivity rests on it.")]
+
+
 class YearValueRow(NamedRow):
     year: int
     years_back: Annotated[int, Column("Years before its review_year.")]
@@ -49,6 +56,7 @@ class NoteRow(NamedRow):
     is_general: Annotated[bool, Column("Whether the words are the same for every population that has this note.")]
     note: Annotated[str, Column("What was found, in words.")]
     brief: Annotated[str | None, Column("A reason for concern in a word or two. NULL for a note.")]
+    moves_rating: Annotated[bool | None, Column("Whether it says that another survey would give another rating.")]
 
 
 class LeftOutRow(NamedRow):
@@ -140,6 +148,7 @@ TABLES = {
     "review_total_members": columns_of(MemberRow),
     "review_ratings": columns_of(RatingRow),
     "review_rating_years": columns_of(RatingYearRow),
+    "review_broods": columns_of(BroodRow),
     "review_year_values": columns_of(YearValueRow),
     "review_measures": columns_of(MeasureRow),
     "review_decisions": columns_of(DecisionRow),

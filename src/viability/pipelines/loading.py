@@ -12,10 +12,10 @@ from viability import assess, intake, quality
 from viability._base.errors import ViabilityError
 from viability._base.progress import say
 from viability._base.resources import EXAMPLE_GOALS
-from viability._base.tidy import COUNTS, GOALS
+from viability._base.tidy import AGE_ROWS, COUNTS, GOALS
 from viability._settings import LoadSettings, Settings
 from viability.pipelines.cyclic_findings import with_cycles_named
-from viability.report.records.load_summary import describe_goals, describe_load, describe_reading
+from viability.report.records.load_summary import describe_ages, describe_goals, describe_load, describe_reading
 from viability.store.changes import Changes, changes_from, rows_digest
 from viability.store.goal_changes import EVERY_FILE, GoalChanges, goal_changes_from, goals_digest
 from viability.store.ledger import Part
@@ -26,6 +26,7 @@ from viability.store.loads import Present
 class Sources:
     counts: list[intake.Source]
     goals: list[intake.Source]
+    ages: Sequence[intake.Source] = ()
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,8 @@ class CheckedLoad:
     findings: pl.DataFrame
     goals: GoalChanges
     goal_warnings: list[str]
+    ages: GoalChanges
+    age_warnings: list[str]
 
     @property
     def has_new_counts(self) -> bool:
@@ -51,22 +54,28 @@ class CheckedLoad:
             ]
         if not self.goals.files.is_empty():
             parts += [("source_files", self.goals.files), ("goal_rows", self.goals.rows)]
+        if not self.ages.files.is_empty():
+            parts += [("source_files", self.ages.files), ("age_rows", self.ages.rows)]
         return parts
 
     def description(self, path: Path | None, load_id: int) -> str:
         """Without a path, nothing was written."""
         of_counts = describe_load(path, load_id, self.counts, self.findings) if self.counts else ""
-        return "\n".join(filter(None, [of_counts, describe_goals(path, load_id, self.goals, self.goal_warnings)]))
+        of_goals = describe_goals(path, load_id, self.goals, self.goal_warnings)
+        return "\n".join(
+            filter(None, [of_counts, of_goals, describe_ages(path, load_id, self.ages, self.age_warnings)])
+        )
 
 
 def read_aloud(files: Sequence[str], settings: LoadSettings, tell: Callable[[str], None] = say) -> Sources:
     goals = intake.read_goals(settings, has_counts=bool(files))
-    counts = intake.read_sources(files, settings) if files or not goals else []
+    ages = intake.read_ages(settings)
+    counts = intake.read_sources(files, settings) if files or not (goals or ages) else []
     if not files:
         intake.require_all_used(intake.saved_layouts(settings, "counts")[0], counts)
-    for source in (*counts, *goals):
+    for source in (*counts, *goals, *ages):
         tell(describe_reading(source.name, source.reading))
-    return Sources(counts, goals)
+    return Sources(counts, goals, ages)
 
 
 def check_load(sources: Sources, present: Present, settings: Settings, replace: bool) -> CheckedLoad:
@@ -78,10 +87,15 @@ def check_load(sources: Sources, present: Present, settings: Settings, replace: 
     set_aside = EVERY_FILE if sources.goals else EXAMPLE_GOALS.name if has_new_counts else None
     all_counts = counts.counts if counts else present.counts
     sources, warnings = _without_marks(sources, all_counts, settings.load)
-    goals = _check_goals(sources, present, set_aside if replace else None)
+    goals = _changes(sources.goals, len(sources.counts), present, set_aside if replace else None, is_goals=True)
+    n_before = len(sources.counts) + len(sources.goals)
+    ages = _changes(sources.ages, n_before, present, EVERY_FILE if replace and sources.ages else None, is_goals=False)
     if all_counts["count"].count() and goals.goals.height and (goals.files.height or has_new_counts):
         warnings += _goal_warnings(all_counts, goals, settings)
-    return CheckedLoad(counts, findings, goals, warnings)
+    of_ages = []
+    if all_counts["count"].count() and ages.files.height:
+        of_ages = assess.age_warnings(all_counts.select(COUNTS.names()), goals.goals, ages.goals, settings)
+    return CheckedLoad(counts, findings, goals, warnings, ages, of_ages)
 
 
 def _without_marks(sources: Sources, counts: pl.DataFrame, settings: LoadSettings) -> tuple[Sources, list[str]]:
@@ -91,7 +105,7 @@ def _without_marks(sources: Sources, counts: pl.DataFrame, settings: LoadSetting
         rows, lines = intake.without_marks(source.rows, counts, settings)
         goals.append(dataclasses.replace(source, rows=rows, reading=(*source.reading, *lines)))
         said += lines
-    return Sources(sources.counts, goals), said
+    return dataclasses.replace(sources, goals=goals), said
 
 
 def _goal_warnings(counts: pl.DataFrame, goals: GoalChanges, settings: Settings) -> list[str]:
@@ -104,11 +118,15 @@ def _goal_warnings(counts: pl.DataFrame, goals: GoalChanges, settings: Settings)
         return [f"Warning, for the next assessment: {error}"]
 
 
-def _check_goals(sources: Sources, present: Present, set_aside: str | None) -> GoalChanges:
-    numbered = list(enumerate(sources.goals, len(sources.counts) + 1))
+def _changes(
+    sources: Sequence[intake.Source], n_before: int, present: Present, set_aside: str | None, is_goals: bool
+) -> GoalChanges:
+    numbered = list(enumerate(sources, n_before + 1))
     files = [{**_record(source, goals_digest(source.rows)), "file_number": number} for number, source in numbered]
     rows = [source.rows.with_columns(file_number=number) for number, source in numbered]
-    return goal_changes_from(files, pl.concat(rows or [GOALS.to_frame()]), present, set_aside)
+    return goal_changes_from(
+        files, pl.concat(rows or [(GOALS if is_goals else AGE_ROWS).to_frame()]), present, set_aside, is_goals
+    )
 
 
 def _record(source: intake.Source, digest: str) -> dict[str, Any]:

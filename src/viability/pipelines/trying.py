@@ -16,7 +16,7 @@ from viability.report.review.trial_lines import trial_lines
 from viability.store.database import Database
 from viability.store.decisions import decisions_at, newest_decision, stamped
 from viability.store.frames import frame
-from viability.store.loads import goals_at
+from viability.store.loads import ages_at, goals_at
 from viability.store.run_settings import stored_settings
 from viability.store.runs import find_run, n_decisions_since, n_loads_since
 
@@ -49,6 +49,7 @@ def tried_lines(database: Database, requests: Sequence[Request]) -> Iterator[str
         new = [stamped(each) | {"decision_id": number} for number, each in enumerate(checked, newest + 1)]
         standing = decisions_at(connection, newest)
         counts, goals = frame(connection, "loads.counts", load_id=run["load_id"]), goals_at(connection, run["load_id"])
+        ages = ages_at(connection, run["load_id"])
         stored = priors_from(frame(connection, "review.priors", run_id=run["run_id"]))
         n_later, n_later_loads = n_decisions_since(connection, run), n_loads_since(connection, run)
     settings = stored_settings(run)
@@ -57,7 +58,7 @@ def tried_lines(database: Database, requests: Sequence[Request]) -> Iterator[str
     tried = pl.concat([standing, _in_force_after(standing.clear(), new)]).filter(pl.col("decision_id").is_in(numbers))
 
     def review_under(decisions: pl.DataFrame) -> Review | None:
-        tables = review_again(counts, goals, decisions, settings, priors, tried)
+        tables = review_again(counts, goals, ages, decisions, settings, priors, tried)
         return review_from(run, lambda name: tables[f"review_{name}"].to_dicts())
 
     if n_later or not stored:  # or the effects of those decisions, or of a new release, would pass for the trial's

@@ -110,6 +110,8 @@ def diff_lines(connection: Connection, a: Row, b: Row, limit: int | None) -> Ite
             ("population", "esu", "change", *names, "also", "source"),
             list(map(_goal_cells, difference.goals)),
         )
+    if difference.ages:
+        yield from ("", *wrapped(f"Ages: rows are new, changed or gone in {', '.join(difference.ages)}."))
     for title, changes in (("Settings", difference.settings), ("Software", difference.software)):
         shown = [(name, *(json.dumps(item)[:60] for item in items)) for name, *items in changes]
         yield from section(
@@ -181,7 +183,9 @@ def _summary(connection: Connection, a: Row, b: Row, difference: Difference) -> 
     else:
         yield f"Possible causes: {', '.join(causes)}."
         # Such a run would follow today's decisions and software, and a load holds both counts and goals.
-        if a["kind"] == "assessment" and causes not in (["data", "goals"], ["decisions", "software"]):
+        if a["kind"] == "assessment" and not (
+            set(causes) <= {"data", "goals", "ages"} or causes == ["decisions", "software"]
+        ):
             yield "To tell them apart, make a run that changes only one, and compare it with each:"
             load_id = a["load_id"] if {"software", "decisions"} & set(causes) else b["load_id"]
             yield f"  viability assess --like {a['run_id']} --load {load_id}"

@@ -1,4 +1,4 @@
-"""What some files of goals would change in the goals in force."""
+"""What some files of goals, or of ages, would change in those in force."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -6,7 +6,6 @@ from typing import Any
 
 import polars as pl
 
-from viability._base.tidy import GOALS
 from viability.store.digest import sha256_of
 from viability.store.loads import Present
 
@@ -27,19 +26,25 @@ class GoalChanges:
     displaced: dict[str, int]
     """The load of each file that will no longer be in force."""
     goals: pl.DataFrame
-    """The goals as they will stand."""
+    """The goals, or the ages, as they will stand."""
 
 
 def goals_digest(rows: pl.DataFrame) -> str:
     """Of one file's rows as they were read, whatever it is called."""
-    idle = [name for name in ("goal_high", "from_year", "to_year") if not rows[name].count()]  # as before they existed
+    # Left out when empty, as before they existed.
+    idle = [name for name in ("goal_high", "from_year", "to_year") if name in rows and not rows[name].count()]
     return sha256_of(rows.drop("source_file", *idle).rows())
 
 
 def goal_changes_from(
-    files: Sequence[Mapping[str, Any]], rows: pl.DataFrame, present: Present, set_aside: str | None
+    files: Sequence[Mapping[str, Any]],
+    rows: pl.DataFrame,
+    present: Present,
+    set_aside: str | None,
+    is_goals: bool = True,
 ) -> GoalChanges:
-    stored = {file["source_file"]: file for file in present.goal_files}
+    in_force, rows_in_force = (present.goal_files, present.goals) if is_goals else (present.age_files, present.ages)
+    stored = {file["source_file"]: file for file in in_force}
     repeated = {}
     for file in files:
         name = file["source_file"]
@@ -56,9 +61,9 @@ def goal_changes_from(
         name: file["load_id"] for name, file in stored.items() if name in new or set_aside in (name, EVERY_FILE)
     }
     new_rows = rows.filter(pl.col("source_file").is_in(list(new)))
-    kept = present.goals.filter(~pl.col("source_file").is_in(list(displaced)))
+    kept = rows_in_force.filter(~pl.col("source_file").is_in(list(displaced)))
     return GoalChanges(
-        files=pl.DataFrame([{**file, "is_goals": True} for file in new.values()]),
+        files=pl.DataFrame([{**file, "is_goals": is_goals} for file in new.values()]),
         rows=new_rows,
         repeated=repeated,
         revived={
@@ -66,5 +71,5 @@ def goal_changes_from(
         },
         set_aside=set_aside,
         displaced=displaced,
-        goals=pl.concat([kept, new_rows.select(GOALS.names())]),
+        goals=pl.concat([kept, new_rows.select(kept.columns)]),
     )

@@ -8,7 +8,7 @@ import polars as pl
 
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
-from viability._base.tidy import COUNTS, GOALS, IDENTITY
+from viability._base.tidy import AGE_ROWS, COUNTS, GOALS, IDENTITY
 from viability.patterns.exclusions import as_decided
 from viability.store import ledger
 from viability.store.database import Database
@@ -29,6 +29,7 @@ class Data:
     goals: pl.DataFrame
     last_decision_id: int
     decisions: pl.DataFrame
+    ages: pl.DataFrame
 
     @property
     def counts(self) -> pl.DataFrame:
@@ -49,6 +50,8 @@ class Present:
     """Where each file in force was read from, by its load and name."""
     goals: pl.DataFrame = field(default_factory=GOALS.to_frame)
     goal_files: Sequence[Row] = ()
+    ages: pl.DataFrame = field(default_factory=AGE_ROWS.to_frame)
+    age_files: Sequence[Row] = ()
 
     def repeats_among(self, files: Sequence[Mapping[str, Any]]) -> dict[str, int]:
         """The load that already holds each file that is in force: one that read the same rows from the same bytes."""
@@ -65,6 +68,10 @@ def goals_at(connection: Connection, load_id: int) -> pl.DataFrame:
     return frame(connection, "loads.goals_at", load_id=load_id).select(GOALS.names())
 
 
+def ages_at(connection: Connection, load_id: int) -> pl.DataFrame:
+    return frame(connection, "loads.ages_at", load_id=load_id).select(AGE_ROWS.names())
+
+
 def read_data(database: Database, load_id: int | None = None, last_decision_id: int | None = None) -> Data:
     """The newest, unless a load or a decision is named. Decision 0 comes before any."""
     release_freed_memory()
@@ -75,11 +82,11 @@ def read_data(database: Database, load_id: int | None = None, last_decision_id: 
         load_id = load_id or newest
         digest = value(connection, "loads.digest", load_id=load_id)
         counts = long_frame(connection, "loads.counts", load_id=load_id)
-        goals = goals_at(connection, load_id)
+        goals, ages = goals_at(connection, load_id), ages_at(connection, load_id)
         last_id = newest_decision(connection) if last_decision_id is None else last_decision_id
         decisions = decisions_at(connection, last_id)
     release_freed_memory()
-    return Data(load_id, digest, counts, goals, last_id, decisions)
+    return Data(load_id, digest, counts, goals, last_id, decisions, ages)
 
 
 def read_present(database: Database) -> Present:
@@ -98,6 +105,8 @@ def read_present(database: Database) -> Present:
             {(load, name): location for _, _, load, name, location in files},
             goals_at(connection, load_id),
             rows(connection, "loads.goal_files_in_force"),
+            ages_at(connection, load_id),
+            rows(connection, "loads.age_files_in_force"),
         )
 
 

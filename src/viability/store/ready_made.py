@@ -6,7 +6,7 @@ from viability._base.text import did_you_mean
 from viability.store.guard import Guard
 from viability.store.query import Answer, run_query
 from viability.store.runs import find_run, require_evidence
-from viability.store.statements import Connection, value
+from viability.store.statements import Connection, rows, value
 
 _FILES = {path.stem: path for path in sorted((SQL / "queries").glob("*.sql"))}
 
@@ -27,6 +27,13 @@ def _with_evidence(connection: Connection, reference: str | None) -> int:
     return int(found["run_id"])
 
 
+def _with_review(connection: Connection, reference: str | None) -> int:
+    run_id = int(find_run(connection, reference, "assessment")["run_id"])
+    if not rows(connection, "review.populations", run_id=run_id):
+        raise ViabilityError(f"Run {run_id} is from before there were reviews. Run `viability assess` first.")
+    return run_id
+
+
 def run(connection: Connection, name: str, reference: str | None, since: str | None) -> Answer:
     text, parameters = text_of(name), {}
     for option, given in (("run", reference), ("since", since)):
@@ -34,7 +41,7 @@ def run(connection: Connection, name: str, reference: str | None, since: str | N
             raise ViabilityError(f"The query '{name}' does not take --{option}. Leave it out.")
     guard = Guard(connection)
     if "$run" in text:
-        parameters["run"] = _with_evidence(connection, reference)
+        parameters["run"] = (_with_review if "review_populations" in text else _with_evidence)(connection, reference)
     if "$since" in text:
         earlier = since or value(connection, "runs.previous", run_id=parameters["run"])
         if earlier is None:

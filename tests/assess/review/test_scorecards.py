@@ -19,7 +19,8 @@ def reviewed(counts, goals, load, **review):
     with previewing():
         rows = intake.identify(intake.read_sources([str(counts)], load), pl.DataFrame(), load)
         accepted = quality.check_rows(rows, load)[0].filter(disposition="accepted").select(COUNTS.names())
-    return review_of(accepted, {"review": review}, goals=intake.read_goals(load, has_counts=True)[0].rows)
+    ages = next((each.rows for each in intake.read_ages(load)), None)
+    return review_of(accepted, {"review": review}, goals=intake.read_goals(load, has_counts=True)[0].rows, ages=ages)
 
 
 def test_washington(shared):
@@ -65,6 +66,8 @@ def test_the_manuals_matrix_on_the_snake_rivers_roles(shared, tmp_path):
     invented = pl.Series("diversity", [("low", "moderate", "high")[row % 3] for row in range(roles.height)])
     roles.with_columns(invented).write_csv(tmp_path / "roles.csv")
     files, load = (shared / "data/review/snake_2024_counts.csv", tmp_path / "roles.csv"), {"goal": "cbp_low"}
+    (tmp_path / "ages.csv").write_text("species,age_3,age_4,age_5\nChinook,0.1,0.6,0.3\nSteelhead,0.1,0.5,0.4\n")
+    load["ages"] = [str(tmp_path / "ages.csv")]
     review = reviewed(*files, load | {"goal_name": "cbp_pop"}, year=2024, definitions=[tomllib.loads(text)])
     matrix = {
         "very low": ("highly viable", "viable", "maintained"),

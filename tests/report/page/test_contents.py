@@ -58,7 +58,7 @@ def test_the_page_the_terminal_and_the_view_agree(visit, viability, request, nam
             trend, low, high = (formats.yearly_words(each[column]) for column in ("trend", "trend_low", "trend_high"))
             assert row["Trend"][1] == f"{trend} a year" and trend in cells
             assert float(trend.rstrip("%")) == pytest.approx(100 * each["trend"], abs=0.051)
-            assert f"{trend} a year (95% interval {low} to {high})" in said
+            assert f"{trend} a year{',' if each['trend_doubt'] else f' (95% interval {low} to {high})'}" in said
         assert formats.outlook_words(each) in said
 
 

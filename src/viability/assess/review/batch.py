@@ -17,7 +17,7 @@ from viability.assess.review.priors import Priors
 from viability.assess.review.rating_chances import chances_of
 from viability.assess.review.reviewing import Reviewed, on_other_scale, reviewed, with_notes
 from viability.assess.review.schemas import MEASURES, RATING_YEARS, RATINGS, TotalTables, group_rows
-from viability.assess.review.tables import note_rows, population_rows, year_rows, year_value_rows
+from viability.assess.review.tables import brood_rows, note_rows, population_rows, year_rows, year_value_rows
 from viability.assess.review.totals.members import candidates_of
 from viability.assess.review.totals.summing import of_esus
 from viability.assess.review.totals.tables import total_tables
@@ -133,6 +133,7 @@ def review_tables(
     return {
         "review_populations": with_rating(rows, ["population_id"]),
         "review_years": subjects.years,
+        "review_broods": brood_rows(review, rows),
         "review_notes": note_rows(noted),
         "review_groups": with_rating(group_rows(rows, totals.answers), ["level", "esu", "mpg"]),
         "review_totals": totals.years,

@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 
 from viability._base.flags import Flag
+from viability._base.tidy import AGES
 from viability.methods.series import Bools, Floats, Ints
 from viability.methods.zeros import stand_in
 from viability.model.goals import Goal, goal_in
@@ -60,6 +61,13 @@ class Population:
     harvest_rates: Floats = field(default_factory=_blank)
     is_rescaled: Bools = field(default_factory=lambda: np.zeros(0, bool))
     is_share_filled: Bools = field(default_factory=lambda: np.zeros(0, bool))
+    spawners: Floats = field(default_factory=_blank)
+    """With the hatchery fish, where those were counted or their share is known."""
+    lacks_hatchery: Bools = field(default_factory=lambda: np.zeros(0, bool))
+    """Marks the years in which neither is so."""
+    ages: Floats = field(default_factory=lambda: np.zeros((0, len(AGES))))
+    """By year, the shares at each age from 1."""
+    fixed_ages: Floats | None = None
     wild_share: float | None = None
     """Of its spawners lately, where that is known."""
     goal: float | None = None

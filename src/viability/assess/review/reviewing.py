@@ -13,7 +13,8 @@ from viability.assess.review.notes import Judged, notes_of
 from viability.assess.review.outlook import Outlook, outlook_of
 from viability.assess.review.population import Population
 from viability.assess.review.priors import Priors
-from viability.assess.review.risk import HORIZONS, risks_of
+from viability.assess.review.productivity import Broods, broods_of
+from viability.assess.review.risk import HORIZONS, risk_multiple, risks_of
 from viability.assess.review.threshold import is_quasi_extinct
 from viability.assess.review.trend_doubts import count_behind_trend, without_doubtful_rise
 from viability.methods.blas import single_threaded_blas
@@ -35,6 +36,8 @@ class Reviewed:
     concerns: list[Note]
     is_current: bool
     goal_doubt: Note | None
+    broods: Broods
+    risk_multiple: float | None
     notes: tuple[Note, ...] = ()
 
     @property
@@ -73,6 +76,8 @@ def _reviewed(
         concerns_of(answers, risks[HORIZONS.index(25)], settings),
         is_current(population, settings),
         next(goal_doubts(answers, settings), None),
+        broods_of(population, settings),
+        risk_multiple(population, risks[HORIZONS.index(25)], priors, settings),
     )
 
 

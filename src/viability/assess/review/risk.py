@@ -11,6 +11,7 @@ from viability.assess.review.priors import Priors
 from viability.assess.review.threshold import has_threshold, is_quasi_extinct
 from viability.methods import gompertz
 from viability.methods.series import Floats, Series
+from viability.model.productivity import LARGEST_RISK_MULTIPLE
 
 HORIZONS = (10, 25, 100)
 _MOST_TO_LEARN_FROM = 1000
@@ -71,3 +72,15 @@ def risks_of(
             (risks[row],) = gompertz.risks(_series([each]), priors.of(each), threshold, steps, settings.seed)
     risks[[bool(is_quasi_extinct(each, settings)) for each in populations]] = 1
     return risks
+
+
+def risk_multiple(population: Population, risk_25: float, priors: Priors, settings: Settings) -> float | None:
+    """The least factor on all its future counts that makes its 25-year risk acceptable."""
+    limit, threshold = settings.risk.acceptable_risk, settings.risk.quasi_extinction_threshold
+    if np.isnan(risk_25) or is_quasi_extinct(population, settings):
+        return None
+    if risk_25 <= limit:
+        return 1.0
+    series, n_steps = _series([population]), 25 // population.step
+    factor = gompertz.least_factor(series, priors.of(population), threshold, n_steps, limit, settings.seed)
+    return factor if factor <= LARGEST_RISK_MULTIPLE else None

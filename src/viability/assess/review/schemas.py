@@ -32,7 +32,9 @@ POPULATIONS, YEARS, NOTES, LEFT_OUT, RATINGS, MEASURES, DECISIONS = (
 
 
 TOTALS, TOTAL_MEMBERS, GROUPS = (_schema(TABLES[f"review_{name}"]) for name in ("totals", "total_members", "groups"))
-YEAR_VALUES, RATING_YEARS = (_schema(TABLES[f"review_{name}"]) for name in ("year_values", "rating_years"))
+YEAR_VALUES, RATING_YEARS, BROODS = (
+    _schema(TABLES[f"review_{name}"]) for name in ("year_values", "rating_years", "broods")
+)
 TOTAL_KEYS, TOTAL_ANSWERS = {name: GROUPS[name] for name in Total._fields}, _schema(columns_of(TotalAnswers))
 
 

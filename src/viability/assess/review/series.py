@@ -12,6 +12,7 @@ from viability._base.rows import Row
 from viability._settings import Settings
 from viability.assess.review.origin import origin_of, without_lone_zeros
 from viability.assess.review.population import NewerCounts, Population, Survey
+from viability.assess.series.broods import sampled_ages
 from viability.assess.series.cycles import cycle_years
 from viability.assess.series.harvest import yearly_harvest_rates
 from viability.assess.series.joining import Surveys
@@ -34,6 +35,7 @@ class Yearly:
     harvest_rates: Floats
     is_provisional: Bools
     is_rescaled: Bools
+    ages: Floats
     surveys: tuple[Survey, ...] = ()
     unjoined: tuple[NewerCounts, ...] = ()
     """The counts of surveys that cannot be joined to these."""
@@ -53,6 +55,7 @@ def yearly_values(panel: Panel) -> list[Yearly]:
         yearly_harvest_rates(panel),
         panel.yearly(pl.col("is_provisional")) == 1,
         np.zeros(len(panel.years), bool),
+        sampled_ages(panel),
     )
     return [Yearly(*own) for own in zip(*map(series.split, flat), strict=True)]  # type: ignore[arg-type]
 
@@ -165,7 +168,9 @@ def population_of(
     def carried_on(values: Floats) -> Floats:
         return np.concatenate([values, np.full(len(years), np.nan)])[: len(years)]
 
-    counts = carried_on(yearly.counts[own] * origin.factors)
+    counts, shares = carried_on(yearly.counts[own] * origin.factors), yearly.shares[own]
+    has_share = yearly.is_wild_only[own] & (shares > 0)
+    spawners = np.where(np.isnan(origin.factors), np.nan, yearly.counts[own] / np.where(has_share, shares, 1))
     return replace(
         blank,
         basis=origin.basis,
@@ -181,6 +186,9 @@ def population_of(
         harvest_rates=carried_on(yearly.harvest_rates[own]),
         is_rescaled=carried_on(yearly.is_rescaled[own] * 1.0) == 1,
         is_share_filled=carried_on(origin.is_filled * 1.0) == 1,
+        spawners=carried_on(spawners),
+        lacks_hatchery=carried_on((yearly.is_wild_only[own] & ~has_share) * 1.0) == 1,
+        ages=np.column_stack([carried_on(of_age) for of_age in yearly.ages[own].T]),
         wild_share=origin.recent_share,
         cycle_years=cycle_years(counts, unit["is_salmon"], generation) if line is None else 0,
         breaks=breaks,

@@ -10,7 +10,8 @@ from viability._base.rows import Row
 from viability.assess.review.answers import is_comparable
 from viability.assess.review.reviewing import Reviewed
 from viability.assess.review.risk import HORIZONS
-from viability.assess.review.schemas import LEFT_OUT, NAMES, NOTES, POPULATIONS, YEAR_VALUES, YEARS
+from viability.assess.review.schemas import BROODS, LEFT_OUT, NAMES, NOTES, POPULATIONS, YEAR_VALUES, YEARS
+from viability.assess.review.shortfall import goal_multiple, survival_gains
 from viability.model.goals import other_columns
 from viability.model.identity import Names
 from viability.model.notes import in_words
@@ -50,7 +51,16 @@ def population_row(each: Reviewed) -> Row:
         "may_have_goal": population.may_have_goal,
         "goal_high": population.goal_high,
         "cycle_years": population.cycle_years or None,
+        "productivity_basis": each.broods.basis and str(each.broods.basis),
+        "risk_multiple": each.risk_multiple,
     }
+    if productivity := each.broods.productivity:
+        used = each.broods.years[each.broods.is_used].tolist()
+        row |= dict(zip(("productivity", "productivity_low", "productivity_high"), productivity, strict=True))
+        row |= {"n_broods": len(used), "brood_start_year": used[0], "brood_end_year": used[-1]}
+    if multiple := goal_multiple(answers, each.goal_doubt is not None):
+        low, high = survival_gains(answers, multiple)
+        row |= {"goal_multiple": multiple, "survival_gain_low": low, "survival_gain_high": high}
     if mean := answers.abundance:
         row |= {"abundance": mean.value, "abundance_start_year": mean.first_year}
     if mean := answers.baseline:
@@ -102,6 +112,13 @@ def year_rows(review: Sequence[Reviewed], names: pl.DataFrame) -> pl.DataFrame:
     return names.select(list(NAMES))[places].hstack(rows).cast(pl.Schema(YEARS))
 
 
+def brood_rows(review: Sequence[Reviewed], names: pl.DataFrame) -> pl.DataFrame:
+    fields = {"year": "years", "parents": "parents", "recruits": "recruits", "is_used": "is_used"}
+    columns = {name: np.concatenate([getattr(each.broods, at) for each in review]) for name, at in fields.items()}
+    places = np.repeat(np.arange(len(review)), [len(each.broods.years) for each in review])
+    return names.select(list(NAMES))[places].hstack(pl.DataFrame(columns)).cast(pl.Schema(BROODS))
+
+
 def year_value_rows(review: Sequence[Reviewed]) -> pl.DataFrame:
     rows = [
         names
@@ -130,6 +147,7 @@ def _notes(review: Sequence[Reviewed]) -> Iterator[Row]:
                 "is_general": note.is_general,
                 "note": note.words,
                 "brief": note.brief,
+                "moves_rating": note.moves_rating,
             }
 
 

@@ -26,11 +26,16 @@ class Ages:
     are_means: Bools
 
 
+def sampled_ages(panel: Panel, slack: float = 0) -> Floats:
+    """Each year's age shares. NaN in a year without a usable sample."""
+    yearly = np.column_stack([panel.yearly(share) for share in usable_ages(slack)])
+    return np.where(panel.units["ages_distrusted"].to_numpy()[panel.series.owner, None], np.nan, yearly)
+
+
 def ages_of(panel: Panel, slack: float = 0) -> Ages:
     """Each year's age shares. A year without a usable sample takes the stock's mean shares, or its ESU's."""
-    owner = panel.series.owner
-    yearly = np.column_stack([panel.yearly(share) for share in usable_ages(slack)])
-    lacks_ages = np.isnan(yearly[:, 0]) | panel.units["ages_distrusted"].to_numpy()[owner]
+    owner, yearly = panel.series.owner, sampled_ages(panel, slack)
+    lacks_ages = np.isnan(yearly[:, 0])
     means = np.column_stack([floats(panel.units[age]) for age in AGES])
     return Ages(np.where(lacks_ages[:, None], means[owner], yearly), lacks_ages)
 

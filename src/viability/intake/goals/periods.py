@@ -21,7 +21,7 @@ def with_periods(rows: pl.DataFrame, sheet: Sheet, columns: dict[str, str]) -> p
     has_several = len(set(map(_key, rows.iter_rows(named=True)))) < rows.height
     first = columns.get("from_year") or (columns.get("year") if has_several else None)
     rows = rows.with_columns(
-        from_year=_years(sheet, first), to_year=_years(sheet, columns.get("to_year") if first else None)
+        from_year=years_in(sheet, first), to_year=years_in(sheet, columns.get("to_year") if first else None)
     )
     by_population = defaultdict(list)
     for row in rows.iter_rows(named=True):
@@ -45,7 +45,7 @@ def with_periods(rows: pl.DataFrame, sheet: Sheet, columns: dict[str, str]) -> p
     return rows
 
 
-def _years(sheet: Sheet, at: str | None) -> pl.Series:
+def years_in(sheet: Sheet, at: str | None) -> pl.Series:
     if not at:
         return pl.repeat(None, sheet.body.height, dtype=pl.Int32, eager=True)
     years = year_columns(sheet.body[at])[0]

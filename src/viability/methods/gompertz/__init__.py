@@ -6,7 +6,7 @@ is exact on a grid of their variances, the grid's weights are learned from many 
 
 from viability.methods.gompertz.grid import LABELS
 from viability.methods.gompertz.prior import DEFAULT_PRIOR, FEWEST_COUNTS, Prior, learn_prior
-from viability.methods.gompertz.simulation import future_counts, risks
+from viability.methods.gompertz.simulation import future_counts, least_factor, risks
 
 HISTORY_YEARS = 50
 
@@ -18,5 +18,6 @@ __all__ = [
     "Prior",
     "future_counts",
     "learn_prior",
+    "least_factor",
     "risks",
 ]

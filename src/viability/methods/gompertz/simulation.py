@@ -132,3 +132,18 @@ def risks(series: Series, prior: Prior, threshold: float, horizons: Ints, seed: 
                 _count_runs(logs, limit, run_so_far, n_low)
             found[i] = n_low[horizons[i]] / (2 * _PAIRS)
     return found
+
+
+def least_factor(series: Series, prior: Prior, threshold: float, n_steps: int, risk: float, seed: int) -> float:
+    """The least factor on all of one series' future counts that leaves at most that risk within so many steps."""
+    (state,) = filtered(series)
+    run_so_far = int(np.cumprod(series.counts[::-1] <= threshold).sum())
+    lowest = []
+    for logs in _blocks(state, prior, n_steps, seed):
+        steps = np.vstack([np.full((run_so_far, logs.shape[1]), -np.inf), logs])
+        n_runs = len(steps) - YEARS_RUNNING + 1
+        highest = np.maximum.reduce([steps[start : start + n_runs] for start in range(YEARS_RUNNING)])
+        lowest.append(highest.min(axis=0))
+    # A path has its run if the factor leaves its lowest run's highest count at or under the threshold.
+    first_to_save = np.sort(np.concatenate(lowest))[int(risk * 2 * _PAIRS)]
+    return math.exp(min(math.log(threshold) - first_to_save + 1e-9, _LARGEST_LOG))

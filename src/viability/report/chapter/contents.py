@@ -43,8 +43,9 @@ class Chapter:
     esus: list[Esu]
     has_panels: bool
     earlier: Row | None
+    before: Review | None
     changes: ReviewChanges | None
-    """None if there is no earlier run, or it has no review."""
+    """Both are None if there is no earlier run, or it has no review."""
     is_extract: bool
     sources: list[Row]
     sign_offs: list[SignOff]
@@ -68,6 +69,7 @@ def read_chapter(connection: Connection, run: Row, since: str | None, wanted: Se
         esus,
         bool(wanted) or len(review.populations) <= MOST_PANELS,
         earlier,
+        before,
         changes_between(connection, before, review) if before else None,
         sum(len(esu.series) for esu in esus) < len(review.populations),
         rows(connection, "report.sources", load_id=run["load_id"]),

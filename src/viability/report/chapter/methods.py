@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from viability._base.rows import Row
 from viability._base.text import sentence
+from viability.model.goals import kind_of_file
 from viability.report.chapter.blocks import Block, Column, Table, Text, bullet
 from viability.report.chapter.contents import Chapter
 from viability.report.records.signatures import sign_off_lines
@@ -65,10 +66,10 @@ def _rules(plan: Row) -> Table:
 def source_blocks(chapter: Chapter) -> Iterator[Block]:
     if chapter.sources:
         yield Table(
-            "The files that the counts and any goals came from.",
+            "The files that the counts and any goals or ages came from.",
             [Column("File", 2), Column("Holds", 0.6), Column("Load", 0.5, True), Column("SHA-256", 2.6)],
             [
-                [each["source_file"], "goals" if each["is_goals"] else "counts", str(each["load_id"]), each["sha256"]]
+                [each["source_file"], kind_of_file(each["is_goals"]), str(each["load_id"]), each["sha256"]]
                 for each in chapter.sources
             ],
         )

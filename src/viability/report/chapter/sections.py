@@ -87,7 +87,7 @@ def _esu_blocks(chapter: Chapter, esu: Esu) -> Iterator[Block]:
         timeline_pictures(review, esu.title, esu.timelines if chapter.has_panels else ()),
     )
     goals = goal_pictures(review, esu) if chapter.has_panels else ()
-    yield from _section("Abundance", 2, tables.status_table(review, esu), goals, tables.plan_tables(review, esu))
+    yield from _section("Abundance", 2, tables.status_table(review, esu), goals, tables.plan_tables(chapter, esu))
     yield from _section(
         "Trends",
         2,
@@ -96,6 +96,7 @@ def _esu_blocks(chapter: Chapter, esu: Esu) -> Iterator[Block]:
         tables.trend_table(review, esu),
         count_pictures(review, esu) if chapter.has_panels else (),
     )
+    yield from _section("What it would take", 2, tables.recovery_table(review, esu))
     yield from _section("Concerns and notes", 2, _notes(review, esu))
     decisions = (bullet(decision_in_full(each)) for each in review.decisions if each["esu"] == esu.name)
     yield from _section("The analyst's decisions and notes", 2, decisions)

@@ -6,17 +6,19 @@ from itertools import groupby
 
 from viability._base.text import sentence
 from viability.model import formats
-from viability.model.answers import PopulationRow
+from viability.model.answers import GAIN_ENDS, PopulationRow
 from viability.model.identity import Subject
+from viability.model.productivity import ProductivityBasis
 from viability.report.chapter.blocks import Column, Table
 from viability.report.chapter.contents import Chapter, Esu
 from viability.report.chapter.periods import mean_count, mean_wild_share, periods_of
-from viability.report.review import columns, words
+from viability.report.review import columns, recovery, words
 from viability.report.review.reading import PlanResults, Review
 from viability.report.review.series import Series
 from viability.report.review.summary import UNRANKED, order_words, unranked_esus
 
 _Cells = dict[Column, Callable[[Series], str]]
+_MOST_MEASURES = 5  # that fit across a page
 _NAME = Column("Population", 2.3)
 
 
@@ -95,19 +97,47 @@ def _measure(plan: PlanResults, title: str, series: Series) -> str:
     return "".join(words.measure_words(each) for each in plan.measures[subject] if each["title"] == title)
 
 
-def plan_tables(review: Review, esu: Esu) -> Iterator[Table]:
-    """Each plan's measures and ratings, unless the status table already has them all."""
+def plan_tables(chapter: Chapter, esu: Esu) -> Iterator[Table]:
+    """Each plan's measures, its rating and the last review's, unless the status table already has them all."""
+    review = chapter.review
     for plan in review.plans:
         titles = list({row["title"]: 0 for each in esu.populations for row in plan.measures[each["population_id"]]})
-        for start in range(
-            0, max(len(titles), plan is not review.leading_plan("population")), 4
-        ):  # as many as fit across a page
+        starts = range(0, max(len(titles), plan is not review.leading_plan("population")), _MOST_MEASURES)
+        for start in starts:
             cells: _Cells = {
-                Column(title, 1.2, True): partial(_measure, plan, title) for title in titles[start : start + 4]
+                Column(title, 1.4, True): partial(_measure, plan, title)
+                for title in titles[start : start + _MOST_MEASURES]
             }
-            if not start:
+            if start == starts[-1]:
                 cells[Column("Rating", 1.6)] = partial(_rating, plan)
+                for then in (
+                    each for each in (chapter.before.plans if chapter.before else ()) if each.name == plan.name
+                ):
+                    cells[Column("Last review's rating", 1.6)] = partial(_rating, then)
             yield from _by_group(f"populations under the plan '{plan.title}'", esu, cells)
+
+
+def recovery_table(review: Review, esu: Esu) -> Iterator[Table]:
+    marks = {ProductivityBasis.UPPER_BOUND: " at most", ProductivityBasis.ALL_WILD: " if all are wild"}
+
+    def productivity(row: PopulationRow) -> str:
+        if row["productivity"] is None:
+            return ""
+        mean, low, high = map(
+            formats.ratio_words, (row["productivity"], row["productivity_low"], row["productivity_high"])
+        )
+        return f"{mean}{marks.get(ProductivityBasis(row['productivity_basis'] or ''), '')} ({low} to {high})"
+
+    cells: _Cells = {
+        Column("Productivity (95% interval)", 1.8, True): _of_row(productivity),
+        Column("As many, for its goal", 1.2, True): _of_row(recovery.goal_multiple_words),
+        Column("Gain in survival", 1.5, True): _of_row(recovery.gain_words),
+        Column(f"As many, for a risk of {recovery.acceptable_risk(review)}", 1.3, True): _of_row(
+            recovery.risk_multiple_words
+        ),
+    }
+    note = GAIN_ENDS if any(map(recovery.gain_words, esu.populations)) else ""
+    return _by_group("productivity, and what recovery would take", esu, cells, note)
 
 
 def _period_column(period: range) -> Column:

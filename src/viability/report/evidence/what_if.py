@@ -36,7 +36,7 @@ def is_as_now(scenario: Scenario) -> bool:
 
 
 def _title(name: str, scenario: Scenario) -> list[str]:
-    needed = "what it would take" + (f", from {scenario.from_year}" if scenario.from_year else "")
+    needed = "what a fitted model adds" + (f", from {scenario.from_year}" if scenario.from_year else "")
     return wrapped(f"{name}: " + (needed if is_as_now(scenario) else f"what if {scenario_words(scenario)}"))
 
 
@@ -79,12 +79,18 @@ def _chance(chance: float, answer: Row) -> str:
 
 
 def _solution(answer: Row, lever: str) -> str:
+    if answer["disagreement"]:
+        return "cannot tell"
     if lever not in answer["solutions"]:
         return "needs --present-harvest-rate" if answer["tested"] else ""
     value, nearest = answer["solutions"][lever]
     if value is None:
         return f"{'tenfold' if lever == 'survival' else '0%'} fails ({_chance(nearest, answer)} at best)"
-    return f"{value:.0%}" if lever != "survival" else "none needed" if value == 1 else f"+{value - 1:.0%}"
+    if lever == "survival" and value == 1:
+        if answer["has_change"]:
+            return "no further gain"
+        return "within this rule, but short of its goal" if answer["is_short"] else "none needed"
+    return f"{value:.0%}" if lever != "survival" else f"+{value - 1:.0%}"
 
 
 def _harvest_caution(answers: Sequence[Row]) -> Iterator[str]:
@@ -117,7 +123,14 @@ def stock_lines(answer: Row, scenario: Scenario, aim: str, levers: Sequence[str]
     if rows[0]["status"] != "ok" or (answer["asks_for_goal"] and not answer["tested"]):
         yield from wrapped(sentence(f"there is no answer, as {obstacle(answer)}"))
         return
-    yield from wrapped(_verdict(answer, aim))
+    if answer["disagreement"]:
+        yield from wrapped(f"It cannot tell, as {answer['disagreement']}.")
+        if is_as_now(scenario):
+            return
+        yield "So the table shows only which way the change would act."
+        levers, answer = (), answer | {"solutions": {}, "is_beyond_capacity": False}
+    else:
+        yield from wrapped(_verdict(answer, aim))
     if answer["objection"]:
         yield from wrapped(f"Caution: {answer['objection']}")
     yield from (
@@ -128,6 +141,8 @@ def stock_lines(answer: Row, scenario: Scenario, aim: str, levers: Sequence[str]
     if answer["goal"] and answer["goal_obstacle"] and not answer["asks_for_goal"]:
         yield from wrapped(f"The goal is left out, as {answer['goal_obstacle']}.")
     yield from _harvest_caution([answer])
+    if is_as_now(scenario):
+        rows = [row for row in rows if row["horizon_years"] == (answer["tested"] or row)["horizon_years"]]
     rows.sort(key=lambda row: row["horizon_years"] if row["metric"] == "recovery" else 0)
     table = [
         (
@@ -154,7 +169,9 @@ def stock_lines(answer: Row, scenario: Scenario, aim: str, levers: Sequence[str]
     rate = answer["present_harvest_rate"]
     harvest = "the harvest rate is unknown" if rate is None else f"the harvest rate is {rate:.0%}"
     broods = counted(answer["n_broods"], "complete brood")
-    yield from wrapped(f"{_BY_METHOD[bool(sizes)]} It has {broods}; as now, {harvest}.")
+    yield from wrapped(
+        f"{_BY_METHOD[answer['rows'][0]['method'] == 'recruitment']} It has {broods}; as now, {harvest}."
+    )
     for flag in _grave_flags([answer]):
         yield from wrapped(f"Caution: {flag.words}")
 
@@ -170,10 +187,10 @@ def _goal_cell(answer: Row, scenario: Scenario) -> str:
 
 def esu_lines(answers: Sequence[Row], scenario: Scenario, aim: str, levers: Sequence[str]) -> Iterator[str]:
     yield from _title(answers[0]["esu"], scenario)
-    tested = [answer for answer in answers if answer["tested"]]
+    tested = [answer for answer in answers if answer["tested"] and not (answer["disagreement"] and is_as_now(scenario))]
     names = {each["stock_id"]: stock_label(each["stock"], each["run_timing"]) for each in answers}
     tested_ids = {each["stock_id"] for each in tested}
-    distinct = [answer for answer in tested if answer["same_fish_as"] not in tested_ids]
+    distinct = [answer for answer in tested if answer["same_fish_as"] not in tested_ids and not answer["disagreement"]]
     if distinct:
         now, then = (sum(each["tested"][at] for each in distinct) for at in ("baseline_probability", "probability"))
         yield from wrapped(
@@ -193,7 +210,8 @@ def esu_lines(answers: Sequence[Row], scenario: Scenario, aim: str, levers: Sequ
         (
             names[each["stock_id"]],
             "curves" if each["tested"]["method"] == "recruitment" else "trend",
-            _chance(each["tested"]["baseline_probability"], each) + ("?" if each["objection"] else ""),
+            _chance(each["tested"]["baseline_probability"], each)
+            + ("?" if each["objection"] or each["disagreement"] else ""),
             _chance(each["tested"]["probability"], each),
             *(_solution(each, lever) for lever in levers),
             *(_goal_cell(each, scenario) for _ in goal_column),
@@ -217,6 +235,8 @@ def esu_lines(answers: Sequence[Row], scenario: Scenario, aim: str, levers: Sequ
             yield from wrapped(f"{names[each['stock_id']]} is counted with {names[other]}: the same fish.")
     for has_curve in sorted({each["tested"]["method"] == "recruitment" for each in tested}, reverse=True):
         yield from wrapped(f"From {'curves' if has_curve else 'trend'}: {_BY_METHOD[has_curve]}")
+    for each in (each for each in answers if each["disagreement"]):
+        yield from wrapped(f"It cannot tell for {names[each['stock_id']]}, as {each['disagreement']}.")
     for why in dict.fromkeys(obstacle(each) for each in answers if not each["tested"]):
         without = (names[each["stock_id"]] for each in answers if not each["tested"] and obstacle(each) == why)
         yield from no_answer_lines(list(without), why)

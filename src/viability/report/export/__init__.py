@@ -118,6 +118,8 @@ def _tables(connection: Connection, run: Row) -> dict[str, pl.DataFrame]:
         tables["quality_findings"] = frame(connection, "loads.findings_at", load_id=run["load_id"])
         if (goals := frame(connection, "loads.goals_at", load_id=run["load_id"])).height:
             tables["goals"] = goals
+        if (ages := frame(connection, "loads.ages_at", load_id=run["load_id"])).height:
+            tables["ages"] = ages
     # A backtest or a study has no review, which would give the reasons for the counts that it left out.
     if (decisions := decisions_at(connection, last_decision_of(run))).height:
         tables["analyst_decisions"] = decisions

@@ -1,9 +1,9 @@
-"""The goals that are new, changed or gone between two loads."""
+"""The goals and ages that are new, changed or gone between two loads."""
 
 import json
 
 from viability._base.rows import Row
-from viability.store.loads import goals_at
+from viability.store.loads import ages_at, goals_at
 from viability.store.statements import Connection
 
 _NAMES = ("esu", "population", "run_timing", "species")
@@ -20,6 +20,12 @@ def goal_differences(connection: Connection, load_a: int, load_b: int) -> list[R
             goals = {"goal_a": a.get("goal"), "goal_b": b.get("goal")}
             found.append({**(b or a), **goals, "change": change, "other_values": ", ".join(others)})
     return sorted(found, key=lambda row: row["change"])
+
+
+def age_differences(connection: Connection, load_a: int, load_b: int) -> list[str]:
+    """The files that have a row which only one of the loads has."""
+    before, after = ({row[2:]: row[0] for row in ages_at(connection, each).rows()} for each in (load_a, load_b))
+    return sorted({(before | after)[row] for row in before.keys() ^ after.keys()})
 
 
 def _by_population(connection: Connection, load_id: int) -> dict[tuple[str, ...], Row]:

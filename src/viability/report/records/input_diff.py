@@ -7,7 +7,7 @@ from typing import Any
 
 from viability._base.rows import Row
 from viability.report.records.decision_diff import DecisionChange, decision_differences
-from viability.report.records.goal_diff import goal_differences
+from viability.report.records.goal_diff import age_differences, goal_differences
 from viability.report.records.rule_sets import title_of
 from viability.store.releases import release_name
 from viability.store.runs import last_year, setting_values
@@ -23,12 +23,15 @@ class Inputs:
     decisions: list[DecisionChange]
     settings: list[Change]
     software: list[Change]
+    ages: list[str]
+    """The files that have rows which only one of the runs has."""
 
     @property
     def causes(self) -> list[str]:
         changes = {
             "data": self.counts,
             "goals": self.goals,
+            "ages": self.ages,
             "decisions": self.decisions,
             "settings": self.settings,
             "software": self.software,
@@ -65,11 +68,16 @@ def input_differences(connection: Connection, a: Row, b: Row) -> Inputs:
     settings = [setting_values(run) for run in (a, b)]
     for rule_set in (rule_set for each in settings for rule_set in each["criteria"]["definitions"]):
         rule_set["title"] = title_of(rule_set)
+    plans = [each["review"].get("definitions", []) for each in settings]
+    shared = set.intersection(*({plan["name"] for plan in own} for own in plans))
+    for own in plans:  # a plan that only one run has is one change, and not one for each of its entries
+        own[:] = [plan if plan["name"] in shared else {"name": plan["name"]} for plan in own]
     until = max(map(last_year, (a, b)))
     counts = rows(connection, "diff.counts", load_a=a["load_id"], load_b=b["load_id"])
     counts = [row for row in counts if row["year"] <= until]
     goals = goal_differences(connection, a["load_id"], b["load_id"]) if a["kind"] == "assessment" else []
     # How files were read acts on results through the data alone, and `only` changes none that a run has.
     changed_settings = _changes(*({**each, "load": None, "only": None} for each in settings))
+    ages = age_differences(connection, a["load_id"], b["load_id"]) if a["kind"] == "assessment" else []
     software = _changes(_software(a), _software(b))
-    return Inputs(counts, goals, decision_differences(connection, a, b), changed_settings, software)
+    return Inputs(counts, goals, decision_differences(connection, a, b), changed_settings, software, ages)

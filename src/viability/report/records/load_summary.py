@@ -41,6 +41,15 @@ def describe_goals(path: Path | None, load_id: int, changes: GoalChanges, warnin
     return "\n".join(map(printable, [*lines, *warnings]))
 
 
+def describe_ages(path: Path | None, load_id: int, changes: GoalChanges, warnings: Sequence[str]) -> str:
+    lines = list(_seen_before(changes))
+    if changes.rows.height:
+        lines.append(f"{f'Load {load_id}' if path else 'Would load'}: {counted(changes.rows.height, 'row')} of ages.")
+    verb = "are" if path else "would be"
+    lines += [f"The ages of {name} in load {earlier} {verb} set aside." for name, earlier in changes.displaced.items()]
+    return "\n".join(map(printable, [*lines, *warnings]))
+
+
 def _seen_before(changes: Changes | GoalChanges) -> Iterator[str]:
     for name, earlier in changes.repeated.items():
         yield f"{name} is already in the database, as load {earlier}; it changes nothing."

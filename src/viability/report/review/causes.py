@@ -115,9 +115,14 @@ class Causes:
             inputs &= ~Input.STALENESS  # what rests on the review's last years has not moved
         if Input.FUTURES in inputs and self._both_learned:
             inputs |= Input.LEARNED_PRIORS
+        if Input.BROODS in inputs and any(
+            each.settings["review"].get("few_parents_share_of_goal") for each in self._reviews
+        ):
+            inputs |= Input.GOAL
         own = list(self._own_counts(pair, self._first_year(pair, inputs)))
         stated = [*self._goal(pair, inputs), *(self.plan("population") if Input.PLAN in inputs else ())]
         stated += self._settings(pair, inputs)
+        stated += ["changes in the tables of ages"] if Input.BROODS in inputs and self._changed.ages else []
         if not (own or stated):  # an old count can still set a zero's stand-in, or a wild share
             own = list(self._own_counts(pair, 0))
         may_share = inputs & OF_OTHER_POPULATIONS or (Input.ROSTER in inputs and not stated)

@@ -3,6 +3,7 @@
 from viability._base.rows import Row
 from viability._base.text import counted
 from viability.model.answers import PopulationRow
+from viability.model.goals import kind_of_file
 from viability.model.identity import subject_of
 from viability.report.review.reading import Review
 from viability.store.runs import n_decisions_since, n_loads_since
@@ -43,7 +44,7 @@ def later_input_lines(connection: Connection, run: Row) -> list[str]:
         return []
     lines = []
     for change in rows(connection, "loads.changes_since", load_id=run["load_id"]):
-        what = "goals" if change["is_goals"] else "counts"
+        what = kind_of_file(change["is_goals"])
         lines.append(
             f"This run uses {what} that were later withdrawn. `viability assess` makes one without them."
             if change["is_withdrawn"]

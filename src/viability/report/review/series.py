@@ -21,13 +21,16 @@ class Series:
     years: list[Row]
     left_out: list[Row]
     """Counts that a decision excluded, as they were recorded."""
+    broods: list[Row]
 
 
 def read_series(connection: Connection, review: Review, populations: Sequence[PopulationRow]) -> list[Series]:
     run, ids = review.run, [each["population_id"] for each in populations]
-    years, excluded, found = defaultdict(list), defaultdict(list), []
+    years, broods, excluded, found = defaultdict(list), defaultdict(list), defaultdict(list), []
     for row in rows(connection, "review.years", run_id=run["run_id"], population_ids=ids):
         years[row["population_id"]].append(row)
+    for row in rows(connection, "review.broods", run_id=run["run_id"], population_ids=ids):
+        broods[row["population_id"]].append(row)
     last_year = min(review.year or 9999, review.settings["windows"]["as_of"] or 9999)
     for row in rows(connection, "review.left_out_counts", load_id=run["load_id"], last_id=last_decision_of(run)):
         if row["count"] is not None and row["year"] <= last_year:
@@ -35,9 +38,8 @@ def read_series(connection: Connection, review: Review, populations: Sequence[Po
     for each in populations:
         stocks = {decision["stock_id"] for decision in decisions_on(review, each)}
         left_out = (row for stock in sorted(stocks & excluded.keys()) for row in excluded[stock])
-        found.append(
-            Series(each, years[each["population_id"]], [row for row in left_out if is_own_year(each, row["year"])])
-        )
+        own = [row for row in left_out if is_own_year(each, row["year"])]
+        found.append(Series(each, years[each["population_id"]], own, broods[each["population_id"]]))
     return found
 
 

@@ -6,7 +6,7 @@ from itertools import groupby
 
 from viability._base.rows import Row
 from viability._base.text import TERMINAL_WIDTH, counted, indented_table, printable, sentence, stock_label, wrapped
-from viability.model.answers import PopulationRow
+from viability.model.answers import GAIN_ENDS, PopulationRow
 from viability.model.decisions import decision_in_full, subject_words
 from viability.model.identity import Subject, groups_of, is_mostly_known
 from viability.model.notes import ALWAYS_FEW, ASSUMED_THRESHOLD, JOINT_TREND
@@ -15,6 +15,7 @@ from viability.report.review import words
 from viability.report.review.columns import TERMINAL, population_table
 from viability.report.review.decisions import decisions_on, decisions_on_group
 from viability.report.review.reading import Review
+from viability.report.review.recovery import WOULD_TAKE
 from viability.report.review.total_words import title_of, total_words
 from viability.store.runs import lacking_words, lacks_evidence
 
@@ -159,6 +160,8 @@ def answer_lines(review: Review, population: PopulationRow) -> Iterator[str]:
             yield from wrapped(f"Its {name}. {text}", 2)
     for answer in (each for each in answers if each not in of_goal):
         yield from (answer.question, *wrapped(answer.text, 2))
+        if answer.question == WOULD_TAKE and (population["goal_multiple"] or 1) > 1:
+            yield from wrapped(GAIN_ENDS, 2)
     if notes := words.notes_beside_ratings(review, population):
         yield "Notes"
         yield from (line for note in notes for line in _hanging(sentence(note["note"])))

@@ -25,6 +25,7 @@ from viability.model.identity import Subject, Total, line_of
 from viability.model.notes import ALWAYS_FEW, KINDS, Note
 from viability.model.tables import UNDETERMINED, NoteRow, RatingRow, is_overridden
 from viability.report.review.reading import PlanResults, Review
+from viability.report.review.recovery import WOULD_TAKE, productivity_words, would_take_words
 
 MOST_NOTES = 3
 ENOUGH = "Is that enough?"
@@ -216,8 +217,10 @@ def answers_of(review: Review, population: PopulationRow) -> list[Answer]:
         "How many?": _how_many(review, population),
         ENOUGH: _enough(population),
         "Which way has it gone?": _which_way(review, population),
+        "Can it replace itself?": productivity_words(population),
         "Might it go?": _risk(review, population),
         "What range to plan for?": _range(population),
+        WOULD_TAKE: would_take_words(review, population),
         "Does it need attention?": concern,
     }
     return [Answer(question, text) for question, text in answers.items() if text]

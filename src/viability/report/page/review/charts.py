@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from viability._base.rows import Row
 from viability.model.answers import PopulationRow
 from viability.model.totals import MOST_FILLED, is_mostly_filled
-from viability.report.page.charts import Chart, series_of
+from viability.report.page.charts import Chart, rounded, series_of
 from viability.report.page.review.contents import PopulationPage
 from viability.report.review import total_words
 from viability.report.review.reading import Review, TotalSeries
@@ -32,6 +32,18 @@ def counts(page: PopulationPage) -> Chart:
     title = "Index" if row["basis"] == "index" else noun_of(row).capitalize() if counted else "Count"
     axes = {"y": title, "y_range": [-top / 40, top], "is_yearly": True, "has_log": True, "height": 320}
     return {"kind": "lines", **axes, "series": series}
+
+
+def broods(page: PopulationPage) -> Chart:
+    kinds = (("Used for its productivity", "main points", True), ("Other broods", "excluded points", False))
+    series = [
+        series_of(name, style, found, x="parents", y="recruits") | {"notes": [each["year"] for each in found]}
+        for name, style, is_used in kinds
+        if (found := [each for each in page.broods if each["is_used"] == is_used])
+    ]
+    right, top = (1.08 * max(each[name] for each in page.broods) or 1 for name in ("parents", "recruits"))
+    series.append({"name": "One for one", "style": "baseline line", "x": [0, rounded(right)], "y": [0, rounded(right)]})
+    return {"kind": "lines", "x": "Parents", "y": "Recruits", "y_range": [-top / 40, top], "series": series}
 
 
 def trends(populations: Sequence[PopulationRow]) -> Chart:

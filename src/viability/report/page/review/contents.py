@@ -38,6 +38,7 @@ class PopulationPage:
     years: list[Row]
     left_out: list[Row]
     """The counts that decisions leave out."""
+    broods: list[Row]
     decisions: list[Row]
     evidence: PageStock | None
     shares_evidence: bool
@@ -82,6 +83,8 @@ def _population_pages(
     for each, own in zip(members, read_series(connection, review, members), strict=True):
         evidence = stocks.get(each["evidence_id"]), each["evidence_id"] in shown
         decisions = decisions_on(review, each)
-        pages.append(PopulationPage(each, numbers[each["esu"]], own.years, own.left_out, decisions, *evidence))
+        pages.append(
+            PopulationPage(each, numbers[each["esu"]], own.years, own.left_out, own.broods, decisions, *evidence)
+        )
         shown.add(each["evidence_id"])
     return pages

@@ -15,6 +15,7 @@ from viability._settings.recruitment import Scenario
 from viability._settings.rules import Rule
 from viability.assess.evidence.models.recruitment.stocks import Stock, stocks_in, window_names
 from viability.assess.evidence.models.recruitment.what_ifs import (
+    AS_NOW,
     PROJECTED,
     Aim,
     Event,
@@ -97,6 +98,12 @@ def rule_named(name: str | None, settings: Settings) -> Rule:
     return rules[name]
 
 
+def review_rule(settings: Settings) -> Rule:
+    """The review's own risk, at the acceptable limit."""
+    description = f"Risk of quasi-extinction within {_GOAL_YEARS} years is {settings.risk.acceptable_risk:.0%} or less"
+    return settings.risk.usual_rule.model_copy(update={"years": _GOAL_YEARS, "description": description})
+
+
 def _evidence(whole: Panel, panel: Panel, settings: Settings) -> "Evidence":
     from viability.assess.evidence.trends.estimates import method_options
     from viability.assess.evidence.trends.evidence import Evidence
@@ -127,19 +134,27 @@ def answers(counts: pl.DataFrame, settings: Settings, stock_ids: Sequence[int], 
         events = list(dict.fromkeys([*usual_events(facts, settings), *filter(None, [at_goal, tested])]))
         model: Model | Reason
         if stock.can_project:
-            model = Projected(stock, events)
+            model = Projected(stock, [*events, Event("decline_within", 0, _GOAL_YEARS)])
         else:
             from viability.assess.evidence.models.recruitment.by_trend import by_trend  # slow to import
 
             model = by_trend(stock, evidence())
         rows = list(what_if_rows(model, inquiry.scenario, events))
         answer: Row = stock.facts | {"rows": rows, "n_broods": len(stock.broods), "tested": None, "solutions": {}}
+        answer |= {
+            "disagreement": None,
+            "is_short": False,
+            "has_change": inquiry.scenario != Scenario(name=inquiry.scenario.name),
+        }
         answer["present_harvest_rate"] = stock.present_harvest_rate(inquiry.scenario)
         answer |= {"goal": goal.fish, "goal_obstacle": goal.obstacle, "asks_for_goal": inquiry.rule is GOAL_RULE}
         answer["at_goal"] = rows[events.index(at_goal)] if at_goal and rows[0]["status"] == "ok" else None
         if tested and not isinstance(model, Reason) and rows[0]["status"] == "ok":
             aim = Aim(model, inquiry.rule, tested)
             answer |= {"tested": rows[events.index(tested)], "is_reached": aim.is_reached(inquiry.scenario)}
+            of_review = event_of(review_rule(settings), stock.facts)
+            answer["risk_as_now"] = of_review and model.chance(AS_NOW, of_review)
+            answer["spawners_as_now"] = model.spawners(AS_NOW, _GOAL_YEARS)
             answer["limit"] = inquiry.rule.limit
             answer["solutions"] = dict(_solutions(stock, aim, inquiry))
             answer["is_beyond_capacity"] = _is_beyond_capacity(stock, aim, inquiry, answer["solutions"].get("survival"))

@@ -1,0 +1,81 @@
+"""A population's productivity, and what its recovery would take, in words."""
+
+from viability._base.text import counted
+from viability.model.answers import PopulationRow, is_not_shown
+from viability.model.formats import ratio_words, years_words
+from viability.model.productivity import FEWEST_BROODS, LARGEST_RISK_MULTIPLE, ProductivityBasis
+from viability.report.review.reading import Review
+
+WOULD_TAKE = "What would it take?"
+_OF_BASIS = {
+    ProductivityBasis.ALL_WILD: "That takes every fish as wild.",
+    ProductivityBasis.UPPER_BOUND: "That is an upper bound, since hatchery parents may have gone uncounted.",
+    ProductivityBasis.HATCHERY: "That cannot be told, since too few of its wild shares are known to tell its own "
+    "offspring from hatchery fish.",
+    ProductivityBasis.NO_AGES: "That cannot be told without its ages. Load a table of them with --ages.",
+    ProductivityBasis.NO_GOAL: "That cannot be told, since this run chooses broods by a goal, and it has none.",
+    ProductivityBasis.TOO_FEW: f"That cannot be told, since it has fewer than {FEWEST_BROODS} complete broods "
+    "with few parents.",
+}
+
+
+def productivity_words(population: PopulationRow) -> str:
+    basis = population["productivity_basis"]
+    remark = _OF_BASIS.get(ProductivityBasis(basis), "") if basis else ""
+    if population["productivity"] is None:
+        return remark if population["is_salmon"] or basis != ProductivityBasis.NO_AGES else ""
+    mean, low, high = map(
+        ratio_words, (population["productivity"], population["productivity_low"], population["productivity_high"])
+    )
+    years = years_words(population["brood_start_year"], population["brood_end_year"])
+    return (
+        f"When parents were few, {mean} came back to spawn for each one (95% interval {low} to {high}), over "
+        f"{counted(population['n_broods'], 'brood')} of {years}. {remark}"
+    ).strip()
+
+
+def acceptable_risk(review: Review) -> str:
+    return f"{100 * review.settings['risk']['acceptable_risk']:g}%"
+
+
+def gain_words(population: PopulationRow) -> str:
+    if not population["survival_gain_high"]:
+        return ""
+    ends = (population["survival_gain_low"], population["survival_gain_high"])
+    return " to ".join(dict.fromkeys(f"{max(each, 0.01):,.0%}" for each in ends))
+
+
+def _has_multiples(population: PopulationRow) -> bool:
+    """Older runs did not store them."""
+    return population["productivity_basis"] is not None
+
+
+def goal_multiple_words(population: PopulationRow) -> str:
+    if (multiple := population["goal_multiple"]) is None:
+        return "in doubt" if is_not_shown(population) and _has_multiples(population) else ""
+    return "at its goal" if multiple == 1 else f"{ratio_words(max(multiple, 1.001))} times"
+
+
+def risk_multiple_words(population: PopulationRow) -> str:
+    if (multiple := population["risk_multiple"]) is not None:
+        return "low enough" if multiple == 1 else f"{ratio_words(max(multiple, 1.001))} times"
+    if population["risk_25"] is None or not _has_multiples(population):
+        return ""
+    return "nearly gone" if population["is_quasi_extinct"] else f"over {LARGEST_RISK_MULTIPLE} times"
+
+
+def would_take_words(review: Review, population: PopulationRow) -> str:
+    """Nothing where it is at its goal, or has none, and is neither falling away from one nor at risk."""
+    parts, gain = [], gain_words(population)
+    if (population["goal_multiple"] or 1) > 1:
+        parts.append(
+            f"To reach its goal it needs {goal_multiple_words(population)} as many, which takes a gain in survival of "
+            f"roughly {gain} over a generation."
+        )
+    elif gain:
+        parts.append(f"It is at its goal, but to stop its fall it needs a gain in survival of roughly {gain}.")
+    if population["is_quasi_extinct"] and _has_multiples(population):
+        parts.append("It is nearly gone already, so no multiple of its numbers is given for its risk.")
+    elif population["risk_multiple"] != 1 and (multiple := risk_multiple_words(population)):
+        parts.append(f"To bring its risk down to {acceptable_risk(review)} it needs {multiple} as many.")
+    return " ".join(parts)
