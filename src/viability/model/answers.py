@@ -173,7 +173,8 @@ class PopulationRow(NamedRow):
         Input.BROODS, "productivity", formats.ratio_words, term="Productivity", is_optional=True,
         definition="The natural-origin fish that came back to spawn for each parent, in recent broods that had few "
         "parents. Under 1, a population does not replace itself even when it is not crowded. Counting error makes it "
-        "look higher than it is. So do fixed ages in place of each year's own, which also make its interval too narrow.")]
+        "look higher than it is. So do fixed ages in place of each year's own, which also make its interval "
+        "too narrow.")]
     productivity_low: Annotated[float | NullWithOthers, Column("Lower end of its 95% interval.", Input.BROODS)]
     productivity_high: Annotated[float | NullWithOthers, Column("Upper end of that interval.", Input.BROODS)]
     n_broods: Annotated[int | NullWithOthers, Column("The number of broods that productivity is from.", Input.BROODS)]

@@ -84,9 +84,8 @@ def evaluated(
         kept = f"s.* EXCLUDE ({quoted(name)})" if name in known else "s.*"
         statements.append(f"CREATE OR REPLACE TABLE s AS SELECT {kept}, {finite} AS {quoted(name)} FROM {joined}")
         known.append(name)
-    for entry in others:
-        values = _values(entry, known, members.columns, member_noun)
-        statements.append(f"SELECT v.value FROM s LEFT JOIN ({values}) AS v USING ({KEY}) ORDER BY {KEY}")
+    queries = [_values(entry, known, members.columns, member_noun) for entry in others]
+    apart = [f"SELECT v.value FROM s LEFT JOIN ({each}) AS v USING ({KEY}) ORDER BY {KEY}" for each in queries]
     entries = [*measures.values(), *others]
     read = {KEY, OF, AS_OF, "year", *(name for entry in entries for name in entry.expression.columns)}
     frames = {"subjects": subjects, "members": members}
@@ -94,13 +93,24 @@ def evaluated(
         name: frame.select(each for each in frame.columns if each in read or each in measures)
         for name, frame in frames.items()
     }
+    last = f"FROM s ORDER BY {KEY}"
+    # Most of the time goes in starting each statement, so the plain expressions are asked for together.
+    is_plain = [not entry.expression.is_aggregate for entry in others]
+    together = ", ".join([KEY, *(entry.expression.sql + f' AS "{n}"' for n, entry in enumerate(others) if is_plain[n])])
+    rest = [each for n, each in enumerate(apart) if not is_plain[n]]
     try:
-        results = evaluate(tables, [*statements, f"FROM s ORDER BY {KEY}"])
+        *results, plain, measured = evaluate(tables, [*statements, *rest, f"SELECT {together} {last}", last])
     except SqlError as error:
-        raise refusal(entries[min(max(error.statement - 1, 0), len(entries) - 1)].place, error) from None
-    return subjects.with_columns(results[-1][name] for name in measures), [
-        each["value"] for each in results[1 + len(measures) : -1]
-    ]
+        place = error.statement
+        if place >= len(statements):  # to find which
+            try:
+                evaluate(tables, [*statements, *apart])
+            except SqlError as own:
+                error, place = own, own.statement
+        raise refusal(entries[min(max(place - 1, 0), len(entries) - 1)].place, error) from None
+    of_members = (each["value"] for each in results[len(statements) :])
+    values = [plain[str(n)] if is_plain[n] else next(of_members) for n in range(len(others))]
+    return subjects.with_columns(measured[name] for name in measures), values
 
 
 def deciding(conditions: Sequence[Entry], values: Sequence[pl.Series]) -> tuple[np.ndarray, np.ndarray]:
