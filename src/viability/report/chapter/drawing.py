@@ -118,12 +118,12 @@ def draw_timeline(title: str, timeline: Timeline, rows: Sequence[tuple[str, dict
         edges = [year - 0.5 for year in range(years.start, years.stop + 1)], [row - 0.5 for row in range(len(rows) + 1)]
         axes.pcolormesh(*edges, cells, edgecolors="white", linewidth=0.4)
         # One call for each mark is many times quicker than one for each cell.
-        for rating, mark in timeline.marks.items():
+        for mark in sorted({timeline.mark_of(own[year]) for _, own in rows for year in years if year in own}):
             places = [
                 (year, row)
                 for row, (_, own) in enumerate(rows)
                 for year in years
-                if year in own and own[year]["rating"] == rating
+                if year in own and timeline.mark_of(own[year]) == mark
             ]
             shape = TextPath((0, 0), mark, size=1)
             centred = shape.transformed(Affine2D().translate(*-shape.get_extents().get_points().mean(axis=0)))
@@ -199,7 +199,7 @@ def _panel(axes: Axes, series: Series, years: tuple[int, int], letters: int) -> 
         axes.plot(corners, lows, color=_GREY, linestyle="--", linewidth=0.9, label="Goal")
         axes.fill_between(corners, lows, highs, color=_GREY, alpha=0.2, linewidth=0)
     powers = range(low, math.floor(high) + 1, math.ceil((high - low) / 5))
-    labels = [f"{10**power:,}" if 0 <= power < 6 else f"{10.0**power:g}" for power in powers]
+    labels = [f"{10**power:,}" if 0 <= power < 8 else f"{10.0**power:g}" for power in powers]
     axes.set_yticks(([zero] if has_zeros else []) + list(powers), (["0"] if has_zeros else []) + labels)
     axes.set(ylim=(zero - 0.06 * (high - low) if has_zeros else low, high), xlim=(years[0] - 1, years[1] + 1))
     axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))

@@ -1,7 +1,7 @@
 """A population's productivity, and what its recovery would take, in words."""
 
 from viability._base.text import counted
-from viability.model.answers import PopulationRow, is_not_shown
+from viability.model.answers import Label, PopulationRow, is_not_shown
 from viability.model.formats import ratio_words, years_words
 from viability.model.productivity import FEWEST_BROODS, LARGEST_RISK_MULTIPLE, ProductivityBasis
 from viability.report.review.reading import Review
@@ -68,9 +68,11 @@ def would_take_words(review: Review, population: PopulationRow) -> str:
     """Nothing where it is at its goal, or has none, and is neither falling away from one nor at risk."""
     parts, gain = [], gain_words(population)
     if (population["goal_multiple"] or 1) > 1:
+        is_falling = population["trend_label"] in (Label.FELL, Label.PROBABLY_FELL)
         parts.append(
-            f"To reach its goal it needs {goal_multiple_words(population)} as many, which takes a gain in survival of "
-            f"roughly {gain} over a generation."
+            f"To reach its goal it needs {goal_multiple_words(population)} as many. "
+            f"{'To stop its fall and get there' if is_falling else 'That'} takes a gain in survival of roughly {gain} "
+            "over a generation."
         )
     elif gain:
         parts.append(f"It is at its goal, but to stop its fall it needs a gain in survival of roughly {gain}.")

@@ -37,9 +37,18 @@ class Timeline:
     marks: dict[str, str]
     """A character or two for each rating that is shown, so that no colour is needed."""
 
+    def _is_in_doubt(self, row: RatingYearRow) -> bool:
+        written = (*self.plan.written["ratings"], *self.plan.written["group_ratings"])
+        return row["is_good"] is None and any(each["name"] == row["rating"] and each["is_good"] for each in written)
+
+    def mark_of(self, row: RatingYearRow) -> str:
+        return self.marks[row["rating"]] + ("?" if self._is_in_doubt(row) else "")
+
     @property
     def key(self) -> str:
-        return "; ".join(f"{mark} {rating}" for rating, mark in self.marks.items())
+        has_doubts = any(self._is_in_doubt(own[year]) for _, own in self.rows for year in self.years if year in own)
+        doubt = ["a question mark after a letter, good news that is in doubt"] if has_doubts else []
+        return "; ".join([*(f"{mark} {rating}" for rating, mark in self.marks.items()), *doubt])
 
 
 def _marks(ratings: Sequence[str]) -> dict[str, str]:
