@@ -53,6 +53,10 @@ def test_no_what_if_says_that_nothing_is_needed_under_the_goal(viability, shared
         assert all(row["objection"] for row in rows if row["least_survival"] == 1)
     said = words("what-if", "Wallowa/Lostine", "--rule", "goal")
     assert said.index("needs 3.2 times as many") < said.index("It cannot tell, as its trend")
+    for name in ("Lemhi", "Secesh"):
+        assert "that reaches it" not in words("what-if", name, "--esu", "chinook", "--rule", "goal")
+    assert "8.36, to 2019" in words("what-if", "Snake steelhead")
+    assert "has no counts that can be used" in command("what-if", "Lapwai", code=1).err
     hanging = json.loads(command("query", "what_to_count", "--format", "json").out)
     hanging = {(row["population"], row["hangs_on"]) for row in hanging if "Chinook" in row["esu"]}
     assert {("Big Creek", "a choice of survey"), ("Moose Creek", "a missing count")} <= hanging
@@ -60,7 +64,7 @@ def test_no_what_if_says_that_nothing_is_needed_under_the_goal(viability, shared
 
 
 def test_a_stored_plan_still_reads_the_productivity_among_the_goals(viability, folder):
-    goals = pl.DataFrame({"population": ["Alder", "Birch"], "goal": 500, "productivity": [9, 0.1]})
+    goals = pl.DataFrame({"population": ["Alder", "Birch"], "goal": 500, "productivity": [9.0, 0.1]})
     load(COUNTS.with_columns(age_3=1.0), goals)
     Path("ours.toml").write_text('name = "ours"\n[[measures]]\nname = "m"\nsql = "productivity"')
     add_run(["ours.toml"])

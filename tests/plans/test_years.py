@@ -94,8 +94,11 @@ def test_a_rating_may_depend_on_last_years():
     counts = river("Alder", [800] * 5 + [100] * 5 + [800] * 6 + [2000] * 2 + [700] * 5)
     review = under(manual("rebuilding"), counts, [{"population": "Alder", "goal": 1000}])
     spells = pl.Series(through_years(review, "Alder")).rle().struct.field("value").to_list()
-    assert spells == ["undetermined", "sound", "depleted", "rebuilding", "sound"]
+    assert spells == ["undetermined", "depleted", "rebuilding", "sound"]
     assert review["populations"]["share_of_goal"].item() == approx(0.7)
+    gappy = river("Alder", [100] * 5 + [None] * 5 + [700] * 5)
+    review = under(manual("rebuilding"), gappy, [{"population": "Alder", "goal": 1000}])
+    assert review["ratings"]["rating"].item() == "undetermined"
 
 
 def test_a_trigger_waits_for_its_base_period_and_says_when_it_tripped():

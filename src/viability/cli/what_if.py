@@ -132,6 +132,7 @@ def what_if(options: Options) -> None:
         loaded = frame(connection, "loads.counts", load_id=run["load_id"])
         counts = as_decided(loaded, decisions_at(connection, last_decision_of(run)))
         settings = stored_settings(run)
+        _refuse_uncounted(options.name or "", stocks, populations)
         of_esu = matching_esu(stocks, options.name, options.esu)
         chosen = of_esu or matching_stocks(stocks, options.name, options.esu, options.run_timing)
         leads = review is not None and options.format == "table" and words.is_as_now(scenario)
@@ -180,6 +181,13 @@ def _as_stocks(populations: Sequence[PopulationRow]) -> list[StatusRow]:
         if each["evidence_id"] is not None
     }
     return cast(list[StatusRow], list(rows.values()))
+
+
+def _refuse_uncounted(name: str, stocks: Sequence[StatusRow], populations: Sequence[PopulationRow]) -> None:
+    wanted = name.casefold()
+    if not any(wanted in each["stock"].casefold() or wanted in each["esu"].casefold() for each in stocks):
+        for each in (each for each in populations if wanted in each["population"].casefold() and not each["last_year"]):
+            raise ViabilityError(f"{each['population']} has no counts that can be used, so it has no what-if.")
 
 
 def _hold_to_review(answer: Row, own: Sequence[PopulationRow], rule: "Rule", review: "Review | None") -> None:

@@ -179,8 +179,9 @@ class PopulationRow(NamedRow):
     productivity_high: Annotated[float | NullWithOthers, Column("Upper end of that interval.", Input.BROODS)]
     n_broods: Annotated[int | NullWithOthers, Column("The number of broods that productivity is from.", Input.BROODS)]
     productivity_basis: Annotated[str | None, Column(
-        "For a productivity: natural, all taken as wild, or upper bound (hatchery parents may be missing). Without "
-        "one: index, hatchery fish, no ages, no goal or too few broods.", Input.BROODS)]
+        "For a productivity: natural, all taken as wild, upper bound (hatchery parents may be missing) or in doubt "
+        "(broods span a break in the counts). Without one: index, hatchery fish, no ages, no goal, too few broods or "
+        "no recent brood.", Input.BROODS)]
     brood_start_year: Annotated[int | NullWithOthers, Column("The first of those broods' years.", Input.BROODS)]
     brood_end_year: Annotated[int | NullWithOthers, Column("The last of them.", Input.BROODS)]
     goal_multiple: Annotated[float | None, Column(

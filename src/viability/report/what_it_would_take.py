@@ -40,8 +40,6 @@ def disagreements(answer: Row, population: PopulationRow, rule: Rule, review: Re
                 f"{model} gives it a chance of {percent(at_goal['baseline_probability'])} of being at its goal with "
                 f"nothing changed, and the review {'does not show it to be' if is_short else 'has it'} there"
             )
-    if answer["asks_for_goal"]:
-        return
     acceptable = review.settings["risk"]["acceptable_risk"]
     cases = [(25, population["risk_25"], answer["risk_as_now"], acceptable)]
     if tested["metric"] == "quasi_extinction" and tested["threshold"] == review.threshold:
@@ -53,6 +51,10 @@ def disagreements(answer: Row, population: PopulationRow, rule: Rule, review: Re
         elif (ours <= limit) != (theirs <= limit):
             whose = f"{model} puts its risk in {years} years"
             yield f"{whose} at {percent(theirs)}, where the review has {rough_risk(ours)}"
+    solution, least = answer["solutions"].get("survival"), population["survival_gain_low"]
+    is_comparable = answer["asks_for_goal"] and not answer["has_change"] and solution and solution.value and least
+    if is_comparable and (solution.value - 1) * _MOST_APART < least:
+        yield f"{model} would reach the goal with under half of the least gain in survival that the review gives"
 
 
 def population_lines(review: Review, population: PopulationRow) -> Iterator[str]:
@@ -65,11 +67,19 @@ def population_lines(review: Review, population: PopulationRow) -> Iterator[str]
         yield from wrapped(GAIN_ENDS, 2)
 
 
+def _abundance(population: PopulationRow) -> str:
+    if population["abundance"] is None:
+        return "not known"
+    kinds = {"index": "an index", "total": "of any origin" if population["is_salmon"] else ""}
+    marks = [kinds.get(population["basis"] or ""), "" if population["is_current"] else f"to {population['last_year']}"]
+    return ", ".join(filter(None, [formats.abundance_words(population), *marks]))
+
+
 def table_lines(review: Review, populations: Sequence[PopulationRow]) -> Iterator[str]:
     yield from wrapped(f"{populations[0]['esu']}: what it would take")
     columns = {
         "population": words.name_of,
-        "abundance": lambda row: formats.abundance_words(row) or "not known",
+        "abundance": _abundance,
         "goal": words.goal_words,
         "as many, for its goal": recovery.goal_multiple_words,
         "gain in survival": recovery.gain_words,

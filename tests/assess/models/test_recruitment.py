@@ -154,7 +154,8 @@ def test_the_command_answers_as_the_run_did_and_its_solution_meets_the_rule(viab
         ("--harvest-rate", solved["highest_harvest_rate"], 0.01),
     ):
         assert asked(option, value)["probability"] <= 0.05 < asked(option, value + step)["probability"]
-    assert "of 2 stocks" in viability("what-if", "north", "--survival", 1.2).out
+    of_esu = viability("what-if", "north", "--survival", 1.2).out
+    assert ("of 1 stock" in of_esu, "It cannot tell for Alder" in of_esu) == (True, True)
     assert "--present-harvest-rate" in viability("what-if", "Birch", "--harvest-rate", 0.1, code=1).out
     assert "less than 1" in viability("what-if", "Alder", "--harvest-rate", 10, code=2).err
     assert "survival to age 5" in viability("what-if", "--life-table", "spring-chinook").out

@@ -154,3 +154,17 @@ def test_what_it_would_take_follows_from_the_reviews_own_figures():
     assert (met["goal_multiple"], met["risk_multiple"], met["survival_gain_high"]) == (1, 1, 0)
     assert (old["share_of_goal"] > 1, old["goal_multiple"], old["survival_gain_low"]) == (True, None, None)
     assert (gone["goal_multiple"] > 200, gone["risk_multiple"]) == (True, None)
+
+
+def test_gaps_that_hide_a_collapse_leave_it_unknown(folder):
+    crash = [*STEADY[:22], *(1000 * 0.8 ** np.arange(20))]
+    gappy = [None if year > 21 and year % 2 else count for year, count in enumerate(crash)]
+    ages = ages_in("population,age_3,age_4\nA,0.5,0.5\n")
+    whole, thinned = (row_of(review_of(stock("A", each), ages=ages), "A") for each in (crash, gappy))
+    assert whole["productivity"] < 0.6
+    assert (thinned["productivity"], thinned["productivity_basis"]) == (None, "no recent brood")
+
+
+def test_broods_across_a_jump_are_in_doubt(noaa):
+    cowlitz = noaa["review_populations"].filter(population="Upper Cowlitz River", run_timing="Fall-run")
+    assert cowlitz["productivity_basis"].item() == "in doubt"

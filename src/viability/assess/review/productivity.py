@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.special import stdtrit
 
+from viability._base.flags import Flag
 from viability._base.tidy import AGES
 from viability._settings import Settings
 from viability.assess.review.goal_doubts import hatchery_doubt
@@ -12,7 +13,13 @@ from viability.assess.review.population import Population
 from viability.methods.recruitment.broods import rebuilt_recruits
 from viability.methods.series import Bools, Floats, Ints, Series
 from viability.model.identity import Basis
-from viability.model.productivity import FEWEST_BROODS, LAST_BROODS, TOO_FEW_PARENTS, ProductivityBasis
+from viability.model.productivity import (
+    FEWEST_BROODS,
+    LAST_BROODS,
+    OLDEST_BROOD_YEARS,
+    TOO_FEW_PARENTS,
+    ProductivityBasis,
+)
 
 _NO_RECRUITS = 0.5
 
@@ -68,7 +75,13 @@ def broods_of(population: Population, settings: Settings) -> Broods:
     if is_used.sum() < FEWEST_BROODS:
         basis = ProductivityBasis.NO_GOAL if share and not population.goal else ProductivityBasis.TOO_FEW
         return Broods(basis, years, parents, recruits, np.zeros(len(years), bool))
-    if population.lacks_hatchery[is_complete][is_used].any():
+    oldest_age = int(np.flatnonzero(ages.any(axis=0))[-1]) + 1
+    if years[-1] + oldest_age < population.last_year - OLDEST_BROOD_YEARS:  # or gaps could hide a collapse
+        return Broods(ProductivityBasis.OLD, years, parents, recruits, np.zeros(len(years), bool))
+    breaks = [*population.survey_changes, *(year for flag, year, _ in population.breaks if flag != Flag.ZERO_RUN)]
+    if any(0 < year - brood <= oldest_age for year in breaks for brood in years[is_used]):
+        basis = ProductivityBasis.ACROSS_BREAK
+    elif population.lacks_hatchery[is_complete][is_used].any():
         basis = ProductivityBasis.UPPER_BOUND
     else:
         basis = ProductivityBasis.ALL_WILD if population.basis == Basis.TOTAL else ProductivityBasis.NATURAL

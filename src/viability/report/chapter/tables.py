@@ -118,7 +118,11 @@ def plan_tables(chapter: Chapter, esu: Esu) -> Iterator[Table]:
 
 
 def recovery_table(review: Review, esu: Esu) -> Iterator[Table]:
-    marks = {ProductivityBasis.UPPER_BOUND: " at most", ProductivityBasis.ALL_WILD: " if all are wild"}
+    marks = {
+        ProductivityBasis.UPPER_BOUND: " at most",
+        ProductivityBasis.ALL_WILD: " if all are wild",
+        ProductivityBasis.ACROSS_BREAK: ", in doubt",
+    }
 
     def productivity(row: PopulationRow) -> str:
         if row["productivity"] is None:

@@ -169,9 +169,8 @@ def stock_lines(answer: Row, scenario: Scenario, aim: str, levers: Sequence[str]
     rate = answer["present_harvest_rate"]
     harvest = "the harvest rate is unknown" if rate is None else f"the harvest rate is {rate:.0%}"
     broods = counted(answer["n_broods"], "complete brood")
-    yield from wrapped(
-        f"{_BY_METHOD[answer['rows'][0]['method'] == 'recruitment']} It has {broods}; as now, {harvest}."
-    )
+    method = _BY_METHOD[answer["rows"][0]["method"] == "recruitment"]
+    yield from wrapped(f"{method} By the ages in its counts it has {broods}; as now, {harvest}.")
     for flag in _grave_flags([answer]):
         yield from wrapped(f"Caution: {flag.words}")
 

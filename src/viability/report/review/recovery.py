@@ -10,6 +10,9 @@ WOULD_TAKE = "What would it take?"
 _OF_BASIS = {
     ProductivityBasis.ALL_WILD: "That takes every fish as wild.",
     ProductivityBasis.UPPER_BOUND: "That is an upper bound, since hatchery parents may have gone uncounted.",
+    ProductivityBasis.ACROSS_BREAK: "That is in doubt, since some of those broods span a jump in its counts or a "
+    "change of survey.",
+    ProductivityBasis.OLD: "That cannot be told, since gaps in its counts leave it no recent complete brood.",
     ProductivityBasis.HATCHERY: "That cannot be told, since too few of its wild shares are known to tell its own "
     "offspring from hatchery fish.",
     ProductivityBasis.NO_AGES: "That cannot be told without its ages. Load a table of them with --ages.",
@@ -52,6 +55,8 @@ def _has_multiples(population: PopulationRow) -> bool:
 
 def goal_multiple_words(population: PopulationRow) -> str:
     if (multiple := population["goal_multiple"]) is None:
+        if population["goal"] and population["last_year"] and not population["is_comparable"]:
+            return "not comparable"
         return "in doubt" if is_not_shown(population) and _has_multiples(population) else ""
     return "at its goal" if multiple == 1 else f"{ratio_words(max(multiple, 1.001))} times"
 

@@ -152,13 +152,17 @@ def _key(review: Review) -> Iterator[str]:
 def answer_lines(review: Review, population: PopulationRow) -> Iterator[str]:
     answers = words.answers_of(review, population)
     of_goal = [each for each in answers if each.question == words.ENOUGH and population["goal"]]
-    for answer in (*of_goal, *words.plan_answers(review, population["population_id"])):
+    rated = words.plan_answers(review, population["population_id"])
+    # Its group's rating stands under the plan that gave it.
+    leader = review.leading_plan("esu")
+    cut = next((n for n, each in enumerate(rated, 1) if leader and each.question == leader.title), len(rated))
+    for answer in (*of_goal, *rated[:cut]):
         yield from (answer.question, *wrapped(answer.text, 2))
     esu, mpg = population["esu"], population["mpg"]
     for name, group in (("group, " + mpg, (esu, mpg)), ("ESU", (esu, "")))[not mpg :]:
         if text := _leading_words(review, "mpg" if group[1] else "esu", group):
             yield from wrapped(f"Its {name}. {text}", 2)
-    for answer in (each for each in answers if each not in of_goal):
+    for answer in (*rated[cut:], *(each for each in answers if each not in of_goal)):
         yield from (answer.question, *wrapped(answer.text, 2))
         if answer.question == WOULD_TAKE and (population["goal_multiple"] or 1) > 1:
             yield from wrapped(GAIN_ENDS, 2)
