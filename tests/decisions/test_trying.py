@@ -46,7 +46,7 @@ def test_counts_that_were_left_out_are_not_said_to_be_missing():
     decide("exclude", "Birch")
     add_run()
     said = command("status").out
-    assert "Alder: its last usable count is of 2013" in said
+    assert re.search(r"Alder: .*its last usable count is of 2013", said)
     assert re.search(r"Birch +undetermined\*? +left out", said)
     for name in ("a.html", "a.docx"):
         command("report", "--out", name)

@@ -68,9 +68,12 @@ def test_noaas_charts_and_evidence_are_the_databases(visit, noaa_database):
     methow = stocks.filter(stock="Methow River", run_timing="Spring-run")["stock_id"].item()
     page = visit(first_report(noaa_database), f"stock-{methow}")
     years = ask(f"FROM answers.years WHERE population_id = {methow} ORDER BY year", noaa_database)
-    assert drawn(page).count() == 1
+    assert drawn(page).count() == 2
+    used = ask(f"FROM answers.broods WHERE population_id = {methow} AND is_used ORDER BY year", noaa_database)
+    broods = traces(drawn(page).last)["Used for its productivity"]
+    assert (*broods["x"], *broods["y"]) == pytest.approx((*used["parents"], *used["recruits"]), rel=1e-3)
     for name, column in (("Counted", "counted"), ("Smoothed", "smoothed")):
-        plotted = [value for value in traces(drawn(page))[name]["y"] if value is not None]
+        plotted = [value for value in traces(drawn(page).first)[name]["y"] if value is not None]
         assert plotted == pytest.approx(years[column].drop_nulls().to_list(), rel=1e-3)
 
     evidence = page.locator(f"{SHOWN} details.evidence")

@@ -142,6 +142,7 @@ def answers(counts: pl.DataFrame, settings: Settings, stock_ids: Sequence[int], 
         rows = list(what_if_rows(model, inquiry.scenario, events))
         answer: Row = stock.facts | {"rows": rows, "n_broods": len(stock.broods), "tested": None, "solutions": {}}
         answer |= {
+            "objection": None,
             "disagreement": None,
             "is_short": False,
             "has_change": inquiry.scenario != Scenario(name=inquiry.scenario.name),
