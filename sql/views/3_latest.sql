@@ -52,3 +52,5 @@ CREATE OR REPLACE VIEW latest.publication AS SELECT * FROM _store.publication;
 CREATE OR REPLACE VIEW latest.analyst_decisions AS
 SELECT * FROM main.analyst_decisions
 WHERE decision_id <= (SELECT max(last_decision_id) FROM _store.runs WHERE kind = 'assessment');
+CREATE OR REPLACE VIEW latest.ages AS
+SELECT * FROM _store.ages_at((SELECT last_load_id FROM _store.latest_load));

@@ -153,7 +153,8 @@ def test_every_view_and_risk_macro_works_when_the_file_is_attached(answers):
     assert [name for name, answer in answers.items() if isinstance(answer, str)] == ["attached: counts_at(1)"]
     views = {name for names in schema.dictionary()["views"].values() for name in names} - set(ANSWERS)
     assert {f"attached: {place}.{name}" for name in views for place in ("main", "latest")} <= answers.keys()
-    assert all(answers[f"{way}: {view}"] > 0 for view in ANSWERS for way in ("opened", "attached", "in use"))
+    empty = {view for view in ANSWERS for way in ("opened", "attached", "in use") if not answers[f"{way}: {view}"]}
+    assert empty == {"answers.year_values"}  # the example keeps no further column
     assert answers["attached: normal_cdf(-1.5)"] == pytest.approx(0.0668072013)
 
 
