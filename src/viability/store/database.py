@@ -33,7 +33,7 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
 _WRITABLE = "STORAGE_VERSION 'v1.0.0'"
 # A large write goes straight into the file, so a checkpoint that fails within its commit leaves nothing in the log.
 _COMMITTED = re.compile(r"COMMIT succeeded")
-_empty_files: dict[int, bytes] = {}
+_empty_files: dict[tuple[Path, ...], bytes] = {}
 _making_empty_file = threading.Lock()
 
 
@@ -163,16 +163,16 @@ class Database:
             ThreadPoolExecutor(1).submit(self._empty_file)
 
     def _empty_file(self) -> bytes:
-        newest = max(schema.MIGRATIONS)
+        migrations = tuple(schema.MIGRATIONS.values())
         with _making_empty_file:
-            if newest not in _empty_files:
+            if migrations not in _empty_files:
                 with TemporaryDirectory(prefix="viability-") as folder:
                     with self._attached(path := Path(folder) / "empty.duckdb", _WRITABLE) as connection:
                         connection.execute(statement("schema.for_scratch_file"))
                         schema.migrate(connection, 0)
                         connection.execute(statement("schema.checkpoint"))
-                    _empty_files[newest] = path.read_bytes()
-            return _empty_files[newest]
+                    _empty_files[migrations] = path.read_bytes()
+            return _empty_files[migrations]
 
     def _create(self) -> None:
         """Built aside and then put in place, so that a crash leaves no half-made file."""
