@@ -7,8 +7,9 @@ import duckdb
 import pytest
 
 from tests.support.commands import ask
+from tests.support.counts import stock
 from tests.support.decisions import decide
-from tests.support.entries import add_run
+from tests.support.entries import add_run, load
 from viability.store import schema
 from viability.store import verify as verifying
 from viability.store.database import Database, empty_database
@@ -41,9 +42,11 @@ def tamper(change):
 
 @pytest.fixture(scope="module")
 def open_history(history_database, tmp_path_factory):
-    """With a run that follows a decision, as no assessment of the history does."""
+    """With a run that follows a decision, with ages and a kept column, as none of the history does."""
     with chdir(tmp_path_factory.mktemp("open")):
         database = Database(Path(shutil.copy(history_database, ".")).absolute())
+        Path("ages.csv").write_text("species,age_4\nChinook,1\n")
+        load(stock("Quince Creek", [5, 6, 7], gauge=1.5), keep=["gauge"], count="count", ages=["ages.csv"])
         decide("note", "Alder Creek")
         add_run()
     with database.writing() as connection:

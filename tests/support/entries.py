@@ -16,11 +16,12 @@ DATABASE = Database(Path("viability.duckdb"))
 QUICK = read_settings(ROOT / "tests/support/quick.toml")
 
 
-def load(counts, goals=None, replace=False, database=DATABASE):
+def load(counts, goals=None, replace=False, database=DATABASE, **more):
     counts.write_csv("counts.csv")
     if goals is not None:
         goals.write_csv("goals.csv")
     settings = with_changes(QUICK, {"load.goals": [] if goals is None else ["goals.csv"]})
+    settings = with_changes(settings, {f"load.{name}": given for name, given in more.items()})
     database.prepare()
     present = loads.read_present(database)
     with previewing():
