@@ -65,15 +65,15 @@ def test_a_name_that_fits_two_populations_writes_nothing(viability, folder):
 
 def test_the_examples_goals_are_exported_compared_and_replaced(viability, example_review):
     viability("export", "1", "--out", "bundle")
-    assert pl.read_csv("bundle/tables/goals.csv").height == 15
+    assert pl.read_csv("bundle/tables/goals.csv").height == 16
     assert Path("bundle/sources/load-1/2-simulated_goals.csv").exists()
     viability("publish", "--out", "copy.duckdb")
-    assert ask("FROM latest.goals", "copy.duckdb").height == 15
+    assert ask("FROM latest.goals", "copy.duckdb").height == 16
     Path("mine.csv").write_text(
         "esu,mpg,population,species,goal\nSimulated North Chinook,Upper Basin,Birch Creek,Chinook,9\n"
     )
     viability("load", "--goals", "mine.csv")
-    assert ask("FROM latest.goals").height == 15
+    assert ask("FROM latest.goals").height == 16
     viability("assess", "--like", "1", "--only", "review")
     printed = viability("diff", "1", "2").out
     assert "Cause: goals." in printed

@@ -48,7 +48,6 @@ def test_rows_are_numbered_as_in_an_editor_and_omissions_are_told(read):
     assert source.sha256 == hashlib.sha256(text.encode()).hexdigest()
     assert source.reading == (
         "2 rows, of 1 stock, in 1990 to 1991: 'Alder'.",
-        "Warning: left out on a guess, as not holding a stock's counts: the numbers under 'frac_wlid'.",
         "Columns left out: 'frac_wlid' (meant as frac_wild?).",
         "Rows left out, above the header: 1.",
         "Rows left out, repeating the header: 7.",
