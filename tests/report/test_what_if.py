@@ -47,6 +47,7 @@ def test_a_rule_out_of_reach_has_the_best_chance_that_was_seen(said, noaa_tidy):
     settings, as_now = resolve_settings(Settings(), noaa_tidy), Scenario(name="a")
     stocks = noaa_tidy.filter(esu="Upper Columbia River Steelhead DPS")["stock_id"].unique().to_list()
     found = answers(noaa_tidy, settings, stocks, Inquiry(as_now, settings.risk.usual_rule, ["survival"]))
+    found = [each | {"status_flags": None} for each in found]
     text = " ".join(" ".join(esu_lines(found, as_now, "Rule", ["survival"])).split())
     at_tenfold = said("what-if", "Okanogan", "--survival", 10)
     assert "Okanogan River (Summer-run) curves 94% tenfold fails (17% at best)" in text
