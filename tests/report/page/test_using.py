@@ -66,7 +66,9 @@ def test_back_finds_the_table_as_it_was_left_even_after_a_reload(visit, example_
     page.go_back()
     wait_for_scroll(page, place)
     page.go_forward()
+    expect(table).to_be_hidden()
     page.reload()
+    drawn(page)  # as a reader would see it before going back
     page.go_back()
     wait_for_scroll(page, place)
     assert rows_of(table) == left
