@@ -52,6 +52,11 @@ def listed(items: Sequence[object], most: int, separator: str = ", ") -> str:
     return separator.join(map(str, items[:most])) + rest
 
 
+def in_series(items: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
 def did_you_mean(name: str, known: Iterable[str]) -> str:
     """A question about the nearest known name, with a space before it. Empty if none is near."""
     return "".join(f" Did you mean '{close}'?" for close in get_close_matches(name, known, 1))

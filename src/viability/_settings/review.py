@@ -30,6 +30,8 @@ class Rating(Section):
     """The rating, as pages show it."""
     when: str
     """The condition."""
+    meaning: str | None = None
+    """The condition in words, such as "its abundance is at least its goal". Pages make their own unless given."""
     is_good: bool | None = None
     """Whether it is good news, for colour and order."""
     reason: str | None = None

@@ -147,6 +147,13 @@ def _few_wild(stock: Standing, settings: StatusSettings) -> Concern | None:
         return FewFish(total, "fish") if is_few else None
     if is_total and wild < settings.few_wild_count:
         return FewFish(wild, "wild fish")
+    return few_are_wild(stock, settings)
+
+
+def few_are_wild(stock: Standing, settings: StatusSettings) -> FewAreWild | None:
+    if (wild := stock.wild_size) is None:
+        return None
+    total, is_total = stock.size, not stock.is_index
     of_target = stock.share_of_target
     is_ample = is_total and (wild >= settings.ample_wild_count if of_target is None else of_target >= 1)
     if wild < settings.few_wild_share * total and not is_ample:

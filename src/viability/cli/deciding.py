@@ -78,19 +78,23 @@ def decide_table(options: Options) -> None:
 def _record(options: Options, requests: "Sequence[Request]") -> None:
     from viability.pipelines.deciding import checked_decisions, warnings_before
     from viability.store.decisions import write_decisions
+    from viability.store.runs import find_run, with_plan_titles
+    from viability.store.statements import value
 
     database = database_of(options)
     if not options.dry_run:
         database.require_original()
     with database.reading() as connection:
         warnings = warnings_before(requests, connection)
+        newest = value(connection, "runs.newest", kind="assessment")
+        runs = [find_run(connection, str(newest))] if newest else []
     if options.dry_run:
         with first_import_of("numba"):
             from viability.pipelines.trying import tried_lines
 
         print("\n".join(map(printable, [*tried_lines(database, requests), *warnings])))
         return
-    for row in write_decisions(database, partial(checked_decisions, requests)):
+    for row in with_plan_titles(write_decisions(database, partial(checked_decisions, requests)), runs):
         print(printable(f"Decision {row['decision_id']}, on {subject_words(row)}: {decision_words(row)}"))
     for line in warnings:
         print(printable(line))

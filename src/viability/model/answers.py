@@ -21,8 +21,9 @@ MOST_TIMES_GOAL = 50
 RUN_OF_YEARS = 4
 """At or under the threshold, for quasi-extinction."""
 GAIN_ENDS = (
-    "The lower gain in survival assumes that nothing crowds a population and that it may take 25 years to reach its "
-    "goal, and the higher that its habitat is already full. They are a rough guide, and not bounds."
+    "A gain in survival is over a whole generation. The lower one assumes that nothing crowds a population and that it "
+    "may take 25 years to reach its goal, and the higher that its habitat is already full. They are a rough guide, and "
+    "not bounds."
 )
 _OF_TREND = Input.PATH | Input.TREND
 
@@ -66,70 +67,75 @@ class PopulationRow(NamedRow):
         Input.STALENESS, "old counts", term="Old counts", is_optional=True,
         definition="The last count is over {stale_years} years behind the review. The answers are for that time, and "
         "still count in its group's rating.")]
-    last_count: Annotated[float | NullWithOthers, Column("Its series' last value.")]
+    last_count: Annotated[float | NullWithOthers, Column("Its series' last value.", title="last count", style="fish")]
     wild_share: Annotated[float | None, Column(
         "The share of its spawners that are wild: the mean of the last five known, within the trend's years.",
-        title="wild share")]
+        title="wild share", style="percent")]
     abundance: Annotated[float | None, Column(
         "How many: the geometric mean of the last five years' counts, from at least three. Of whole cycles, if it is "
-        "cyclic.", Input.ABUNDANCE, "abundance", row_format=formats.abundance_words, term="Abundance",
-        definition="The geometric mean of the last {abundance_years} years' counts, from at least three. For a cyclic "
-        "population it is of whole cycles. A zero stands as a small number.")]
+        "cyclic.", Input.ABUNDANCE, "abundance", row_format=formats.abundance_words, style="fish", term="Abundance",
+        definition="The average count of the last {abundance_years} years, from at least three. It is a geometric "
+        "mean, so one large year does not dominate. A cyclic population's is of whole cycles.")]
     goal: Annotated[float | None, Column(
         "Its goal in its last year, in natural-origin fish. Of a range, the lower end.",
-        Input.GOAL, term="Goal", is_optional=True,
+        Input.GOAL, "goal", style="fish", term="Goal", is_optional=True,
         definition="The abundance that the agency's table of goals asks for. It is never compared with an index, or "
         "with counts that are known to be mostly hatchery fish.")]
     share_of_goal: Annotated[float | None, Column(
         "abundance / goal. NULL for an index, and for counts that are mostly of hatchery fish.",
-        Input.ABUNDANCE | Input.GOAL, "share of goal", formats.share_words)]
+        Input.ABUNDANCE | Input.GOAL, "share of its goal", formats.share_words, style="percent")]
     share_of_baseline: Annotated[float | None, Column(
         "abundance over the geometric mean of its baseline years. A baseline is only where the counts start.",
-        Input.ABUNDANCE | Input.LIMITS, "share of baseline", term="Baseline",
+        Input.ABUNDANCE | Input.LIMITS, "share of its baseline", style="percent", term="Baseline",
         row_format=lambda row: formats.baseline_words(row) if row["share_of_goal"] is None else "",
-        definition="The level of a population's first three generations of counts, or of the years that the settings "
-        "name. It may have been depleted by then, so being above it is no sign of health.")]
+        definition="The level of a population's first three generations of counts, unless the analyst named other "
+        "years. It may have been depleted by then, so being above it is no sign of health.")]
     trend: Annotated[float | None, Column(
         "The yearly change of the least-squares line through its smoothed log path: -0.05 is a fall of 5% a year.",
-        _OF_TREND, "trend", formats.yearly_words, change="{} to {} a year", term="Trend",
+        _OF_TREND, "trend", formats.yearly_words, change="went from {} to {} a year", style="percent", term="Trend",
         definition="The yearly change along the smoothed path over the last {trend_years} years, or three generations "
         "if longer. It fell, or rose, if its {confidence} interval excludes zero, and probably did at a chance of "
         "{probable}. It describes the past, and no clear change does not mean safe.")]
     trend_low: Annotated[float | NullWithOthers, Column(
-        "Lower end of the interval on trend (95% by default).", _OF_TREND)]
-    trend_high: Annotated[float | NullWithOthers, Column("Upper end of the interval on trend.", _OF_TREND)]
+        "Lower end of the interval on trend (95% by default).", _OF_TREND, "trend's lower end", style="percent")]
+    trend_high: Annotated[float | NullWithOthers, Column(
+        "Upper end of the interval on trend.", _OF_TREND, "trend's upper end", style="percent")]
     trend_label: Annotated[str, Column(
-        "fell, probably fell, no clear change, probably rose, rose or too few counts.", _OF_TREND, "trend label")]
+        "fell, probably fell, no clear change, probably rose, rose or too few counts.", _OF_TREND, "direction")]
     is_quasi_extinct: Annotated[bool | None, Column(
         "Whether its last four years' counts were all 50 or fewer. NULL if one is missing, or for an index.",
         Input.LIMITS, "nearly gone", term="Nearly gone",
-        definition="Quasi-extinct: the last four counts, in years running, were {threshold} or fewer.")]
+        definition="The last four counts, in years running, were {threshold} or fewer. Biologists call that number "
+        "the threshold, and such a population quasi-extinct.")]
     risk_10: Annotated[float | NullWithOthers, Column(
         "The chance of four years running at 50 or fewer within 10 years of its last count, by gompertz. 1 if it is "
-        "so now.", Input.FUTURES, "10-year risk")]
+        "so now.", Input.FUTURES, "10-year risk", style="percent")]
     risk_25: Annotated[float | None, Column(
-        "The same within 25 years. This is the one that pages show.", Input.FUTURES, "25-year risk",
-        row_format=lambda row: "nearly gone" if row["is_quasi_extinct"] else formats.risk_words(row), term="Risk",
+        "The same within 25 years. This is the one that pages show.", Input.FUTURES, "25-year risk", style="percent",
+        row_format=lambda row: "certain" if row["is_quasi_extinct"] else formats.risk_words(row), term="Risk",
         definition="The chance of being nearly gone at some time within 25 years of the last count, by a Gompertz "
         "model, in which a population tends back to its own long-run level. It assumes that a present fall fades and "
         "that no new decline begins, so it foresees no change in climate, habitat or management.")]
     risk_100: Annotated[float | NullWithOthers, Column(
-        "The same within 100 years, which no counts can check.", Input.FUTURES, "100-year risk")]
+        "The same within 100 years, which no counts can check.", Input.FUTURES, "100-year risk", style="percent")]
     outlook_low: Annotated[float | NullWithOthers, Column(
         "Lower end of the 90% range of its generation mean in outlook_year.", Input.FUTURES)]
     outlook_median: Annotated[float | None, Column(
-        "The median of that mean.", Input.FUTURES, row_format=formats.outlook_words, change="was {} and is {}",
-        term="Outlook", definition="The 90% range of a generation's arithmetic mean, ten years after the last count. "
-        "It comes from the same simulated futures as the risk.")]
+        "The median of that mean.", Input.FUTURES, row_format=formats.outlook_words, change="was {}, and is now {}",
+        term="Outlook", definition="Where a generation's average count will lie ten years after the last count, nine "
+        "times "
+        "in ten. It comes from the same simulated futures as the risk.")]
     outlook_high: Annotated[float | NullWithOthers, Column("Upper end of that range.", Input.FUTURES)]
     is_concern: Annotated[bool, Column(
         "Whether it needs attention.", OF_CONCERN | Input.FUTURES, "of concern", term="Concern",
-        definition="A screen, and no finding. A population is of concern if {tests_of_concern}.")]
+        definition="A reason to look closer, and no official finding. A population is of concern if "
+        "{tests_of_concern}.")]
     concern_reason: Annotated[str | None, Column("Why it is a concern.")]
     notes: Annotated[str | None, Column(
         "Why it is a concern, and then what its answers rest on, separated by semicolons.")]
     joint_trend: Annotated[float | None, Column(
-        "exp(drift) - 1 in its ESU's joint model, over all its years.", Input.JOINT_MODEL, "joint trend")]
+        "exp(drift) - 1 in its ESU's joint model, over all its years.", Input.JOINT_MODEL, "trend in the joint model",
+        style="percent")]
     rating: Annotated[str | None, Column("Its rating under the run's first plan, after any override.")]
     abundance_start_year: Annotated[int | NullWithOthers, Column(
         "The first of the years that abundance is from.", Input.ABUNDANCE)]
@@ -166,15 +172,16 @@ class PopulationRow(NamedRow):
         "Whether it has no row among the goals while some goal found no counts, so that a name may be misspelt.",
         Input.GOAL)]
     goal_high: Annotated[float | None, Column(
-        "The upper end of its goal, where that is a range.", Input.GOAL, "upper end of its goal")]
+        "The upper end of its goal, where that is a range.", Input.GOAL, "goal's upper end", style="fish")]
     cycle_years: Annotated[int | None, Column("The length of its cycle. NULL if it is not cyclic.")]
     productivity: Annotated[float | None, Column(
         "The geometric mean of natural-origin recruits to the spawning grounds per parent, when parents were few.",
         Input.BROODS, "productivity", formats.ratio_words, term="Productivity", is_optional=True,
-        definition="The natural-origin fish that came back to spawn for each parent, in recent broods that had few "
-        "parents. Under 1, a population does not replace itself even when it is not crowded. Counting error makes it "
-        "look higher than it is. So do fixed ages in place of each year's own, which also make its interval "
-        "too narrow.")]
+        definition="The natural-origin fish that came back to spawn for each parent, in recent broods (one year's "
+        "offspring) that had few parents. It needs five. Under 1, a population does not replace itself even when it "
+        "is not crowded. "
+        "Counting error makes it look higher than it is. So do fixed ages in place of each year's own, which also make "
+        "its interval too narrow.")]
     productivity_low: Annotated[float | NullWithOthers, Column("Lower end of its 95% interval.", Input.BROODS)]
     productivity_high: Annotated[float | NullWithOthers, Column("Upper end of that interval.", Input.BROODS)]
     n_broods: Annotated[int | NullWithOthers, Column("The number of broods that productivity is from.", Input.BROODS)]

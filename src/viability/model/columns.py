@@ -25,8 +25,10 @@ class Column:
     """Its value as people read it. `diff` reports a population whenever this text changes."""
     row_format: Callable[[Any], str] | None = None
     """In place of ``format``, where that needs the whole row."""
-    change: str = "{} to {}"
+    change: str = "went from {} to {}"
     """How `diff` joins its earlier and later text."""
+    style: str = "number"
+    """How a plan's reason shows it: fish, percent or number."""
     term: str = ""
     definition: str = ""
     """Its term in the glossary, and the words there, with the run's limits in braces."""

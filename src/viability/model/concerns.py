@@ -6,7 +6,7 @@ from collections.abc import Collection
 from viability._base.resources import SCHEMAS
 from viability._base.rows import Row
 from viability._base.text import fish, rough_risk
-from viability.model.formats import percent_of, percent_under
+from viability.model.formats import percent_of, percent_under, size_words, spoken, whole
 from viability.model.inputs import OF_CONCERN, Input
 from viability.model.notes import KINDS, Note, worded
 
@@ -36,24 +36,24 @@ def quasi_extinct(threshold: float) -> str:
     return f"its last four counts are {threshold:g} or fewer"
 
 
-@worded(_concern("near_zero", "zeros"))
+@worded(_concern("near_zero", "none seen lately"))
 def all_zero(n_counts: int) -> str:
     return "the only count is zero" if n_counts == 1 else f"the last {n_counts} counts are zero"
 
 
-@worded(_concern("ends_in_zero", "last count zero"))
+@worded(_concern("ends_in_zero", "none at last count"))
 def ends_in_zero(is_of_window: bool = False) -> str:
     return "the window ends in zero counts" if is_of_window else "the last count is zero"
 
 
-@worded(_concern("far_from_goal", "far from goal", Input.ABUNDANCE | Input.GOAL))
+@worded(_concern("far_from_goal", "far below its goal", Input.ABUNDANCE | Input.GOAL))
 def far_from_goal(share: float) -> str:
     return f"it is at {percent_under(share, FAR_FROM_GOAL)} of its goal"
 
 
-@worded(_concern("high_risk", "risk", Input.FUTURES))
+@worded(_concern("high_risk", "at high risk", Input.FUTURES))
 def high_risk(risk: float) -> str:
-    return f"its 25-year risk is {rough_risk(risk)}"
+    return f"its 25-year risk is {spoken(rough_risk(risk))}"
 
 
 @worded(_concern("halved", "halved"))
@@ -66,9 +66,9 @@ def newer_counts_halved(first: float, first_year: int, last: float, last_year: i
     return f"its newer counts fell from {fish(first)} in {first_year} to {fish(last)} in {last_year}"
 
 
-@worded(_concern("low_abundance", "few"))
+@worded(_concern("low_abundance", "very few left"))
 def low_abundance(size: float, subject: str) -> str:
-    return f"{subject} only {fish(size)}"
+    return f"{subject} {'only ' if size >= 1 else ''}{whole(size)}"
 
 
 @worded(_concern("depleted", "depleted"))
@@ -79,61 +79,63 @@ def depleted(share: float, baseline: tuple[int, int] | None, is_small: bool = Fa
     )
 
 
-@worded(_concern("sudden_fall", "sudden fall"))
+@worded(_concern("sudden_fall", "fell suddenly"))
 def sudden_fall(share: float) -> str:
     return f"the last count is {percent_of(share)} of the earlier median"
 
 
-@worded(_concern("steady_fall", "steady fall"))
-def steady_fall(n_counts: int, first: float, last: float, since: int) -> str:
-    return f"its last {n_counts} counts fell every time, from {fish(first)} in {since} to {fish(last)}"
+@worded(_concern("steady_fall", "fell every time"))
+def steady_fall(n_counts: int, first: float, last: float, since: int, is_index: bool) -> str:
+    then, now = size_words(first, is_index), size_words(last, is_index)
+    return f"its last {n_counts} counts fell every time, from {then} in {since} to {now}"
 
 
-@worded(_concern("mostly_hatchery", "hatchery"))
+@worded(_concern("mostly_hatchery", "mostly hatchery fish"))
 def mostly_hatchery(share: float, limit: float) -> str:
     return f"{percent_under(share, limit)} of its spawners are wild"
 
 
-@worded(_concern("likely_threatened", "Red List decline"))
+@worded(_concern("likely_threatened", "probably threatened"))
 def likely_threatened(chance: float) -> str:
-    return f"the chance that its decline makes it Vulnerable or worse is {min(chance, 0.99):.0%}"
+    return (
+        f"the chance that its decline makes it Vulnerable or worse, by the Red List's test, is {min(chance, 0.99):.0%}"
+    )
 
 
-@worded(_concern("red_status", "Red status"))
+@worded(_concern("red_status", "in the Red zone"))
 def red_status(year: int) -> str:
     return f"its rapid status is Red in {year}"
 
 
 def tests_of_concern(limits: Row, is_salmon: Collection[bool], kinds: Collection[str]) -> list[str]:
     """Every test in words, with its name in tables, for a review with these species and these kinds of note."""
-    tests = [
-        "it is nearly gone",
-        "its last four counts are all zero (zeros), or the last is (last count zero)",
-        "it is under a quarter of its goal (far from goal)",
-        f"its risk is {HIGH_RISK:.0%} or more (risk)",
-        "it fell, and by half or more over the trend's years (halved)",
-        f"its abundance is {fish(limits['near_zero_count'])} or less (few)",
-        f"its abundance is {limits['far_below_share']:.0%} or less of its baseline or of its earlier counts (depleted)",
-        f"its last count is {SUDDEN_FALL:.0%} or less of the median of those before (sudden fall)",
-        "its counts are sparse, and the last five or more fell every time, by half in all (steady fall)",
-    ]
+    few = f"its abundance is {fish(limits['near_zero_count'])} or less"
+    depleted = f"its abundance is {limits['far_below_share']:.0%} or less of its baseline or of its earlier counts"
     if any(is_salmon):
-        tests += [
-            f"its abundance is under {fish(limits['few_wild_count'])} wild fish (few)",
-            f"under {limits['few_wild_share']:.0%} of its spawners are wild, unless the wild fish reach its goal, or "
-            f"{fish(limits['ample_wild_count'])} if it has none (hatchery)",
-            f"it has under {fish(limits['small_wild_count'])} fish and under half its baseline, and is not at a goal "
-            "(depleted)",
-        ]
-    if not all(is_salmon):
-        tests.append(
-            f"it is not a salmon, and more likely than not falls at {VULNERABLE_DECLINE:.0%} in ten years or three "
-            "generations (Red List decline)"
+        few += f", or under {fish(limits['few_wild_count'])} wild salmon"
+        depleted += (
+            f", or it has under {fish(limits['small_wild_count'])} salmon and under half its baseline, and is "
+            f"at no goal"
         )
-    if "newer_counts_halved" in kinds:
-        tests.append("newer counts that its series leaves out have fallen by half (newer counts halved)")
     if "always_few" in kinds:
-        tests.append("it is not a salmon, and has never been above the assumed threshold (few)")
-    if "red_status" in kinds:
-        tests.append("its rapid status is Red (Red status)")
-    return tests
+        few += ", or it is not a salmon and has never been above the assumed threshold"
+    tests = {
+        "near_zero": "its last four counts are zero",
+        "ends_in_zero": "its last count is zero",
+        "far_from_goal": "it is under a quarter of its goal",
+        "high_risk": f"its risk is {HIGH_RISK:.0%} or more",
+        "halved": "it fell, and by half or more over the trend's years",
+        "low_abundance": few,
+        "depleted": depleted,
+        "sudden_fall": f"its last count is {SUDDEN_FALL:.0%} or less of the median of those before",
+        "steady_fall": "its counts are sparse, and the last five or more fell by half in all",
+        "mostly_hatchery": any(is_salmon)
+        and f"under {limits['few_wild_share']:.0%} of its spawners are wild, unless the wild fish reach its goal, or "
+        f"{fish(limits['ample_wild_count'])} if it has none",
+        "likely_threatened": not all(is_salmon)
+        and f"it is not a salmon, and more likely than not falls by {VULNERABLE_DECLINE:.0%} in ten years or three "
+        "generations, which is the IUCN Red List's test",
+        "newer_counts_halved": "newer_counts_halved" in kinds and "newer counts that could not be used have halved",
+        "red_status": "red_status" in kinds and "its rapid status, by Canada's Wild Salmon Policy, is Red",
+    }
+    return ["it is nearly gone", *(f'{test} ("{KINDS[kind].brief}")' for kind, test in tests.items() if test)]

@@ -79,7 +79,7 @@ KINDS = {
             "override",
             "Set the rating of a population or group.",
             About.POPULATION_OR_GROUP,
-            "it is rated '{rating}' under {plan}".format_map,
+            lambda row: f"it is rated '{row['rating']}' under the plan '{row.get('plan_title') or row['plan']}'",
             (
                 Option("rating", "R", "one of the plan's ratings", is_required=True),
                 Option("plan", "P", "the plan's name (the newest run's first)"),
@@ -154,7 +154,13 @@ def decision_words(decision: Row) -> str:
     return f'{kind.words(decision)}{":" if kind.is_text else ". Reason:"} "{decision["reason"]}"'
 
 
+def made_words(decision: Row) -> str:
+    return f"Decision {decision['decision_id']} ({decision['decided_by']}, {decision['decided_at']:%Y-%m-%d})"
+
+
+def look_words(decision: Row) -> str:
+    return f" It needs another look: {decision['another_look']}." if decision.get("another_look") else ""
+
+
 def decision_in_full(decision: Row) -> str:
-    made = f"Decision {decision['decision_id']} ({decision['decided_by']}, {decision['decided_at']:%Y-%m-%d})"
-    look = f" Needs another look: {decision['another_look']}." if decision.get("another_look") else ""
-    return f"{made}, on {subject_words(decision)}: {decision_words(decision)}{look}"
+    return f"{made_words(decision)}, on {subject_words(decision)}: {decision_words(decision)}{look_words(decision)}"

@@ -19,6 +19,15 @@ def whole(number: float) -> str:
     return "fewer than 1" if 0 < number < 1 else f"{number:,.0f}"
 
 
+def size_words(number: float, is_index: bool) -> str:
+    """Animals are whole, and an index need not be."""
+    return fish(number) if is_index else whole(number)
+
+
+def spoken(percentage: str) -> str:
+    return percentage.replace("<", "under ").replace(">", "over ")
+
+
 def figure(number: float, style: str | None) -> str:
     """A plan's measure, in the format that the plan gives it."""
     sign, size = "-" if number < 0 else "", abs(number)
@@ -47,7 +56,7 @@ def share_words(share: float | None) -> str:
     """A percentage, never rounded up onto a quarter, a half or the whole, which ratings and concerns turn on."""
     if share is None:
         return ""
-    return share_of(next((limit - 0.01 for limit in _LIMITS if limit - 0.01 < share < limit), share))
+    return spoken(share_of(next((limit - 0.01 for limit in _LIMITS if limit - 0.01 < share < limit), share)))
 
 
 def coverage_words(n_used: int | None, n_members: int | None) -> str:
@@ -64,7 +73,7 @@ def yearly_words(trend: float | None) -> str:
 def abundance_words(population: "PopulationRow") -> str:
     if (abundance := population["abundance"]) is None:
         return ""
-    return "<1" if abundance < 1 and population["basis"] != "index" else fish(abundance)
+    return size_words(abundance, population["basis"] == "index")
 
 
 def baseline_words(population: "PopulationRow") -> str:
@@ -80,8 +89,8 @@ def baseline_words(population: "PopulationRow") -> str:
 
 def risk_words(population: "PopulationRow") -> str:
     if population["is_quasi_extinct"]:
-        return "now"
-    return "" if population["risk_25"] is None else rough_risk(population["risk_25"])
+        return "already"
+    return "" if population["risk_25"] is None else spoken(rough_risk(population["risk_25"]))
 
 
 def outlook_words(population: "PopulationRow") -> str:
@@ -94,4 +103,4 @@ def outlook_words(population: "PopulationRow") -> str:
 def forecast_words(number: float, population: "PopulationRow") -> str:
     if population["basis"] == "index":
         return fish(float(f"{number:.2g}"))
-    return "<1" if number < 1 else roughly(round(number))
+    return "fewer than 1" if number < 1 else roughly(round(number))

@@ -6,9 +6,9 @@ from functools import wraps
 from typing import ParamSpec
 
 from viability._base.flags import Flag
-from viability._base.text import counted, fish, share_of
+from viability._base.text import counted, in_series
 from viability.model.answers import Label
-from viability.model.formats import percent_of, yearly_words, years_words
+from viability.model.formats import percent_of, share_words, size_words, yearly_words, years_words
 from viability.model.inputs import Input
 
 _Facts = ParamSpec("_Facts")
@@ -21,9 +21,7 @@ class Note:
     kind: str
     words: str = ""
     is_general: bool = False
-    """Whether its words are the same for every population that has it, so that a page can say them once."""
-    title: str = ""
-    """What such a page shows in their place."""
+    """Whether its words are the same for every population that has it, so that a document can say them once."""
     brief: str | None = None
     inputs: Input = Input.NONE
     """For a concern: its name in tables, and what its test rests on."""
@@ -47,12 +45,22 @@ def worded(note: Note) -> Callable[[Callable[_Facts, str]], Callable[_Facts, Not
     return lambda words: wraps(words)(lambda *facts, **named: whole(words(*facts, **named), facts))
 
 
-def _general(kind: str, words: str, title: str = "") -> Note:
-    return KINDS.setdefault(kind, Note(kind, words, True, title))
+def _general(kind: str, words: str) -> Note:
+    return KINDS.setdefault(kind, Note(kind, words, True))
 
 
 def in_words(notes: Iterable[object]) -> str | None:
     return "; ".join(dict.fromkeys(map(str, notes))) or None
+
+
+_WOULD = {
+    Label.FELL: "show a fall",
+    Label.PROBABLY_FELL: "show a probable fall",
+    Label.UNCLEAR: "show no clear change",
+    Label.PROBABLY_ROSE: "show a probable rise",
+    Label.ROSE: "show a rise",
+    Label.TOO_FEW: "have too few counts for a trend",
+}
 
 
 @dataclass(frozen=True)
@@ -64,27 +72,26 @@ class OtherAnswers:
     label: Label | None = None
     is_concern: bool | None = None
     rating: str | None = None
+    is_index: bool = False
 
     def __str__(self) -> str:
         parts = []
         if self.abundance is not None:
-            of_goal = "" if self.share_of_goal is None else f" ({share_of(self.share_of_goal)} of its goal)"
-            parts.append(f"its abundance is {fish(self.abundance)}{of_goal}")
+            of_goal = "" if self.share_of_goal is None else f" ({share_words(self.share_of_goal)} of its goal)"
+            parts.append(f"its abundance would be {size_words(self.abundance, self.is_index)}{of_goal}")
         if self.label:
-            parts.append(
-                "it has too few counts for a trend" if self.label == Label.TOO_FEW else f"its trend is '{self.label}'"
-            )
+            parts.append(f"it would {_WOULD[self.label]}")
         if self.is_concern is not None:
-            parts.append(f"it is {'a' if self.is_concern else 'no'} concern")
+            parts.append(f"it would {'' if self.is_concern else 'not '}be of concern")
         if self.rating:
-            parts.append(f"it is rated '{self.rating}'")
-        return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+            parts.append(f"it would be rated '{self.rating}'")
+        return in_series(parts)
 
 
 @worded(Note("rests_on_one_count"))
 def rests_on_one_count(year: int, count: float, cv: float | None, without: OtherAnswers) -> str:
-    error = f", with a CV of {cv:.2g}" if cv else ""
-    return f"without one count ({fish(count)} in {year}{error}), {without}"
+    error = f", give or take {cv:.0%}" if cv else ""
+    return f"without one count ({size_words(count, without.is_index)} in {year}{error}), {without}"
 
 
 @worded(Note("rests_on_break"))
@@ -95,14 +102,14 @@ def rests_on_break(flag: Flag, year: int, last_year: int, without: OtherAnswers)
 
 
 @worded(Note("surveys_disagree"))
-def surveys_disagree(year: int, counts: Sequence[tuple[str, float]]) -> str:
-    found = " and ".join(f"{fish(count)} ({name})" for name, count in counts)
+def surveys_disagree(year: int, counts: Sequence[tuple[str, float]], is_index: bool) -> str:
+    found = " and ".join(f"{size_words(count, is_index)} ({name})" for name, count in counts)
     return f"its surveys disagree more than usual, with {found} in {year}"
 
 
 @worded(Note("rests_on_reference"))
 def rests_on_reference(reference: str, other: str, by_other: OtherAnswers) -> str:
-    return f"by {other} in place of {reference}, {by_other}"
+    return f"by the {other} survey in place of {reference}, {by_other}"
 
 
 @worded(Note("rests_on_other_survey"))
@@ -127,7 +134,7 @@ def counts_left_out(reason: str) -> str:
 
 @worded(Note("stale"))
 def stale(last_year: int) -> str:
-    return f"its last usable count is of {last_year}"
+    return f"its last usable count is from {last_year}"
 
 
 @worded(Note("unlike_counts"))
@@ -180,14 +187,14 @@ def doubtful_goal(times: float) -> str:
 
 @worded(Note("may_have_goal"))
 def may_have_goal() -> str:
-    return "it has no row among the goals, while some goal found no counts, so check how its name is spelt there"
+    return "no goal has its name, and some goal has no counts, so check how its name is spelt among the goals"
 
 
 @worded(Note("trend_on_one_count"))
-def trend_on_one_count(year: int, count: float, without: float) -> str:
+def trend_on_one_count(year: int, count: float, without: float, is_index: bool) -> str:
     return (
-        f"its {'rise' if without < 0 else 'fall'} rests on one count ({fish(count)} in {year}), "
-        f"without which its trend is {yearly_words(without)} a year"
+        f"its {'rise' if without < 0 else 'fall'} rests on one count ({size_words(count, is_index)} in {year}), "
+        f"without which its trend would be {yearly_words(without)} a year"
     )
 
 
@@ -230,42 +237,24 @@ def may_have_moved(year: int, other: str, has_lost: bool) -> str:
 
 NO_COUNTS = _general("no_counts", "it has no counts")
 FEW_RECENT_COUNTS = _general("few_recent_counts", "it has too few recent counts for an abundance")
-PROVISIONAL = _general("provisional", "its last count is provisional", "Provisional last count")
+PROVISIONAL = _general("provisional", "its last count is provisional")
 HATCHERY_TOTAL = _general(
     "hatchery_total",
-    "its counts are mostly of hatchery fish, with too few wild shares to take them out, and meet no goal",
-    "Mostly hatchery fish",
+    "its counts are mostly of hatchery fish, with too few wild shares to take them out, so they can meet no goal",
 )
-ALL_FISH = _general(
-    "all_fish",
-    "its counts are of all fish, with too few wild shares to take out any from hatcheries",
-    "Hatchery fish included",
-)
-IS_INDEX = _general(
-    "is_index", "its counts are an index, which is never compared with a number of fish", "Only an index"
-)
-JOINT_TREND = _general(
-    "joint_trend",
-    "the counts are few, so the path and trend come from the ESU's joint model",
-    "Trend from the ESU's model",
-)
-ZEROS_STAND_IN = _general("zeros_stand_in", "its abundance takes each zero as a small number", "Zeros among the counts")
+ALL_FISH = _general("all_fish", "its counts include any hatchery fish, as too few wild shares are known")
+IS_INDEX = _general("is_index", "its counts are an index, which is never compared with a number of fish")
+JOINT_TREND = _general("joint_trend", "its counts are few, so its smoothed path and trend come from the joint model")
+ZEROS_STAND_IN = _general("zeros_stand_in", "its abundance takes each zero as a small number")
 HATCHERY_PARENTS = _general(
-    "hatchery_parents",
-    "its risk and outlook assume that hatchery fish go on spawning in the river",
-    "Assumes hatchery spawners",
+    "hatchery_parents", "its risk and outlook assume that hatchery fish go on spawning in the river"
 )
 ASSUMED_THRESHOLD = _general(
-    "assumed_threshold",
-    "the threshold for quasi-extinction is that of salmon, and only an assumption for this species",
-    "Assumed threshold",
+    "assumed_threshold", "the threshold for being nearly gone is that of salmon, and only an assumption for its species"
 )
 ALWAYS_FEW = _general(
     "always_few",
     "it has never been above the threshold that is assumed for its species, so it is not called nearly gone, and has "
     "no risk",
-    "Never above the threshold",
 )
-MAY_FALL_FURTHER = _general(
-    "may_fall_further", "its fall may go on, so heed the low end of its outlook", "Heed the outlook's low end"
-)
+MAY_FALL_FURTHER = _general("may_fall_further", "its fall may go on, so plan for the low end")

@@ -18,7 +18,7 @@ from viability.store.decisions import decisions_at, newest_decision, stamped
 from viability.store.frames import frame
 from viability.store.loads import ages_at, goals_at
 from viability.store.run_settings import stored_settings
-from viability.store.runs import find_run, n_decisions_since, n_loads_since
+from viability.store.runs import find_run, n_decisions_since, n_loads_since, with_plan_titles
 
 
 def _in_force_after(standing: pl.DataFrame, new: Sequence[Row]) -> pl.DataFrame:
@@ -64,7 +64,7 @@ def tried_lines(database: Database, requests: Sequence[Request]) -> Iterator[str
     if n_later or not stored:  # or the effects of those decisions, or of a new release, would pass for the trial's
         before = review_under(standing) or before
     after = review_under(_in_force_after(standing, new))
-    for each in new:
+    for each in with_plan_titles(new, [run]):
         yield from wrapped(f"If, for {subject_words(each)}, {decision_words(each)}")
     if after:
         yield from trial_lines(before, after, tried.to_dicts())

@@ -76,6 +76,7 @@ class _Table:
         self._newer_columns = corrections.columns_since(version, name)
         affected = [each for each in corrections.affected_since(version) if name in each.tables]
         self._units = {each.units: units_of(each.units) for each in affected if each.units}
+        affected.sort(key=lambda each: not each.is_wording)
         self._affected = [each for each in affected if not each.units or self._units[each.units]]
         self._is_matched = np.zeros(last_row, bool)
         self._subjects: set[int] = set()
@@ -163,6 +164,8 @@ class _Table:
         for each in self._affected:
             if each.columns is None or column in each.columns:
                 rows = pl.sql_expr(each.where).fill_null(False)
+                if each.is_wording and column:
+                    rows &= pl.all_horizontal(side.is_not_null() for side in sides(column))
                 if each.follows:
                     rows &= pl.col("unit_id").is_in(sorted(self._changed_units[each.follows]))
                 if each.units and not each.is_run_wide:

@@ -37,6 +37,8 @@ class AffectedValues:
     """Like ``where``, but on the review's populations. It affects only their rows, and those of their ESUs' groups."""
     is_esu_wide: bool = False
     """It affects the other populations of those ESUs too, as a change to the joint model does."""
+    is_wording: bool = False
+    """Only text that both sides have. Such a difference is not laid to any other correction."""
 
 
 def _listed() -> list[dict[str, Any]]:

@@ -1,6 +1,7 @@
 """Find stored runs."""
 
 import json
+from collections.abc import Iterable, Sequence
 
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
@@ -22,6 +23,23 @@ def find_run(connection: Connection, reference: str | None, kind: str | None = N
     if kind not in (None, found[0]["kind"]):
         raise ViabilityError(f"Run {run_id} is of kind {found[0]['kind']}, not {kind}. `viability runs` lists them.")
     return found[0]
+
+
+def tags_of(connection: Connection, run: Row) -> list[str]:
+    return [row["tag"] for row in rows(connection, "report.tags", run_id=run["run_id"])]
+
+
+def run_name(run: Row, tags: Sequence[str]) -> str:
+    """As people know it: by its newest tag or else its label, with its number."""
+    known_as = tags[-1] if tags else run["label"]
+    return f"'{known_as}' (run {run['run_id']})" if known_as else f"run {run['run_id']}"
+
+
+def with_plan_titles(decisions: Iterable[Row], runs: Iterable[Row]) -> list[Row]:
+    """Each decision with `plan_title`, if one of these runs has its plan."""
+    plans = (plan for run in runs for plan in setting_values(run)["review"].get("definitions", ()))
+    titles = {plan["name"]: plan["title"] for plan in plans}
+    return [each | {"plan_title": titles.get(each.get("plan"))} for each in decisions]
 
 
 def setting_values(run: Row) -> Row:

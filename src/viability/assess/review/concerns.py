@@ -25,7 +25,12 @@ def concerns_of(answers: Answers, risk_25: float, settings: Settings) -> list[No
         found.append(concerns.quasi_extinct(threshold))
     if (share := answers.share_of_goal) is not None and share < concerns.FAR_FROM_GOAL:
         found.append(concerns.far_from_goal(share))
-    for concern in shared.concerns_in(population.counted, _standing(answers), settings.status):
+    standing = _standing(answers)
+    of_counts = shared.concerns_in(population.counted, standing, settings.status)
+    # Being few does not hide that most of the spawners are hatchery fish.
+    if (of_hatchery := shared.few_are_wild(standing, settings.status)) and of_hatchery not in of_counts:
+        of_counts.append(of_hatchery)
+    for concern in of_counts:
         if not (is_nearly_gone and isinstance(concern, shared.FewFish | shared.NearZero)):
             found.append(_by_own_figures(concern, answers))
     if risk_25 >= concerns.HIGH_RISK and not is_nearly_gone:
@@ -33,7 +38,7 @@ def concerns_of(answers: Answers, risk_25: float, settings: Settings) -> list[No
     if fall := _steady_fall(answers):
         found.append(fall)
     found += [fall for each in population.newer_counts if (fall := _halving(each))][:1]
-    if is_always_few(population, settings) and not any(each.brief in ("few", "zeros") for each in found):
+    if is_always_few(population, settings) and not any(each.kind in ("low_abundance", "near_zero") for each in found):
         found.append(concerns.low_abundance(float(np.nanmax(population.counted)), "its largest count is"))
     if population.red_year:
         found.append(concerns.red_status(population.red_year))
@@ -107,5 +112,7 @@ def _steady_fall(answers: Answers) -> Note | None:
     n_counts = len(counts) - first
     is_sparse = years[-1] - years[first] >= n_counts * population.step or answers.is_path_joint or not answers.trend
     if is_sparse and n_counts >= concerns.FEWEST_SPARSE_COUNTS and counts[-1] <= counts[first] * concerns.HALF:
-        return concerns.steady_fall(n_counts, counts[first], counts[-1], int(years[first]))
+        return concerns.steady_fall(
+            n_counts, counts[first], counts[-1], int(years[first]), population.basis == Basis.INDEX
+        )
     return None

@@ -70,10 +70,10 @@ def _obstacle(decision: Row, plans: Sequence[Plan], populations: Sequence[Popula
         return None
     plan = next((each for each in plans if each.name == decision["plan"]), None)
     if plan is None:
-        return f"this run does not have its plan, {decision['plan']}"
+        return f"this run does not have its plan, '{decision['plan']}'"
     ratings = [each.name for each in plan.ratings_at(decision["level"])]
     is_known = ratings and decision["rating"] in (*ratings, UNDETERMINED)
-    return None if is_known else f"the plan {plan.name} no longer has that rating"
+    return None if is_known else f"the plan '{plan.title or plan.name}' no longer has that rating"
 
 
 @dataclass(frozen=True)

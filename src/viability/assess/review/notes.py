@@ -61,6 +61,7 @@ def _differences(usual: Judged, other: Judged, is_suspect: bool) -> OtherAnswers
         other.answers.label if steps else None,
         other.is_concern if has_flipped else None,
         other.rating if is_rerated else None,
+        usual.answers.population.basis == Basis.INDEX,
     )
 
 
@@ -127,7 +128,7 @@ def _disagreement(population: Population, settings: Settings) -> Iterator[Note]:
         if is_odd.any():
             place = np.flatnonzero(is_shared)[is_odd][-1]
             counts = tuple((each.name, each.counts[place]) for each in (reference, other))
-            yield notes.surveys_disagree(int(population.years[place]), counts)
+            yield notes.surveys_disagree(int(population.years[place]), counts, population.basis == Basis.INDEX)
 
 
 def _of_surveys(usual: Judged, judge: Judge, ratings: Sequence[str | None], settings: Settings) -> Iterator[Note]:

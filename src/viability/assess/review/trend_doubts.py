@@ -13,6 +13,7 @@ from viability.methods.path import OwnPath
 from viability.methods.series import Bools, Floats
 from viability.model import notes
 from viability.model.answers import Label
+from viability.model.identity import Basis
 from viability.model.notes import Note
 
 NEIGHBOURS = 4
@@ -50,7 +51,9 @@ def count_behind_trend(answers: Answers, joint: JointPath | None, settings: Sett
         slope = path.slope(int(trend_steps(rest, settings).sum())).mean
         if slope * answers.trend.yearly < 0:
             year, count = int(population.years[place]), population.counted[place]
-            return notes.trend_on_one_count(year, count, yearly_change(slope, population))
+            return notes.trend_on_one_count(
+                year, count, yearly_change(slope, population), population.basis == Basis.INDEX
+            )
     return None
 
 

@@ -1,9 +1,7 @@
 """The end of a chapter: how its figures were made, from what, and who stands behind them."""
 
-import re
 from collections.abc import Iterator
 
-from viability._base.rows import Row
 from viability._base.text import sentence
 from viability.model.goals import kind_of_file
 from viability.report.chapter.blocks import Block, Column, Table, Text, bullet
@@ -20,7 +18,9 @@ def method_blocks(chapter: Chapter) -> Iterator[Block]:
         yield Text(lacking_words(review.run).replace("`", ""))
     for term, meaning in terms(review).items():
         if term == "Concern":  # too many tests for one sentence
-            yield Text("A screen, and no finding. Any one of these makes a population a concern:", lead="Concern. ")
+            yield Text(
+                "A reason to look closer, and no official finding. Any one of these is enough:", lead="Concern. "
+            )
             yield from (bullet(sentence(test)) for test in tests_of_concern(review))
         else:
             yield Text(meaning, lead=f"{term}. ")
@@ -30,37 +30,10 @@ def method_blocks(chapter: Chapter) -> Iterator[Block]:
     )
     if any(row["wild_share"] is not None for esu in chapter.esus for each in esu.series for row in each.years):
         yield Text(
-            "Each is the arithmetic mean of a period's yearly shares, with missing years filled from the others. "
+            "Each is the arithmetic mean of a period's yearly shares, of which any may be filled in from other years. "
             "'Lately' is the review's own wild share, the mean of the last ones recorded.",
             lead="Wild shares by period. ",
         )
-    yield from filter(lambda table: table.rows, map(_rules, review.settings["review"].get("definitions", ())))
-
-
-def _rules(plan: Row) -> Table:
-    """As the run stored them, with each measure's title in place of its name."""
-    rows: list[list[str] | str] = []
-    for whom, kind in (
-        ("A population or a total" if "totals" in plan.get("rates", ()) else "A population", ""),
-        ("A group or an ESU", "group_"),
-    ):
-        titles = {
-            each["name"]: f"[{each['title']}]"
-            for each in (*plan.get(f"{kind}year_measures", ()), *plan[f"{kind}measures"])
-            if each["title"]
-        }
-        rows += [whom] if plan[f"{kind}ratings"] else []
-        for rule in plan[f"{kind}ratings"]:
-            when = "".join(titles.get(part, part) for part in re.split(r"(\w+)", " ".join(rule["when"].split())))
-            level = {"esu": " (an ESU only)", "mpg": " (a group only)"}.get(rule.get("level"), "")
-            rows.append([rule["name"] + level, "otherwise" if when == "true" else when])
-    if measures := [*plan.get("year_measures", ()), *plan["measures"], *plan["group_measures"]]:
-        rows += [
-            "Its measures",
-            *([f"[{each['title']}] {each['name']}", " ".join(each["sql"].split())] for each in measures),
-        ]
-    caption = f"The rules of the plan '{plan['title'] or plan['name']}'. The first that holds gives the rating."
-    return Table(caption, [Column("Rating or measure"), Column("Rule", 1.6)], rows)
 
 
 def source_blocks(chapter: Chapter) -> Iterator[Block]:

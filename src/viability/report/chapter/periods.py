@@ -34,3 +34,9 @@ def mean_count(review: Review, series: Series, period: range) -> float | None:
 def mean_wild_share(series: Series, period: range) -> float | None:
     shares = [row["wild_share"] for row in series.years if row["year"] in period and row["wild_share"] is not None]
     return fmean(shares) if shares else None
+
+
+def filling_words(series: Series, period: range) -> str:
+    """How much of a period's mean wild share comes from other years."""
+    marks = [row["is_share_filled"] for row in series.years if row["year"] in period and row["wild_share"] is not None]
+    return "" if not any(marks) else "filled" if all(marks) else "partly filled"

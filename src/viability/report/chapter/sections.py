@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 from viability._base.text import counted, sentence, stock_label
 from viability.model import notes
 from viability.model.decisions import decision_in_full, subject_words
-from viability.model.tables import is_overridden
 from viability.report.chapter import tables
 from viability.report.chapter.blocks import Block, Column, Table, Text, bullet, heading
 from viability.report.chapter.contents import MOST_PANELS, Chapter, Esu
@@ -14,10 +13,12 @@ from viability.report.chapter.figures import count_pictures, goal_pictures, time
 from viability.report.chapter.methods import method_blocks, record_blocks, source_blocks
 from viability.report.records.signatures import DRAFT
 from viability.report.review import words
+from viability.report.review.glossary import ESU_SENTENCE
 from viability.report.review.reading import Review
-from viability.report.review.summary import summary_sentences
+from viability.report.review.summary import nearly_gone_sentence, summary_sentences
 from viability.report.review.total_words import title_of as total_title
 from viability.report.review.total_words import total_words
+from viability.store.runs import run_name
 
 _MOST_NAMED = 12
 _SAID_ELSEWHERE = (notes.NO_COUNTS.kind, notes.MAY_FALL_FURTHER.kind)
@@ -35,10 +36,9 @@ def _section(title: str, level: int, *parts: Iterable[Block]) -> list[Block]:
 
 def blocks_of(chapter: Chapter) -> Iterator[Block]:
     review, run = chapter.review, chapter.review.run
-    label = f" ({run['label']})" if run["label"] else ""
     yield Text(title_of(chapter), "Title")
     age = words.age_words(review, chapter.populations)
-    yield Text(f"Run {run['run_id']}{label} of {run['created_at']:%Y-%m-%d}, {age}", "Subtitle")
+    yield Text(f"From {review.name} of {run['created_at']:%Y-%m-%d}, {age}", "Subtitle")
     if not chapter.sign_offs:
         yield Text("", lead=DRAFT)
     elif not any(each.has_key for each in chapter.sign_offs):
@@ -48,7 +48,11 @@ def blocks_of(chapter: Chapter) -> Iterator[Block]:
         yield from _esu_blocks(chapter, esu)
     yield from _section("Further totals", 1, _further_totals(chapter))
     if chapter.earlier:
-        yield from _section(f"Changes since run {chapter.earlier['run_id']}", 1, _changes(chapter))
+        yield from _section(
+            f"Changes since {chapter.before.name if chapter.before else run_name(chapter.earlier, ())}",
+            1,
+            _changes(chapter),
+        )
     yield from _section("Cautions", 1, _cautions(chapter))
     yield from _section("Methods", 1, method_blocks(chapter))
     yield from _section("Sources", 1, source_blocks(chapter))
@@ -58,14 +62,7 @@ def blocks_of(chapter: Chapter) -> Iterator[Block]:
 def _summary(chapter: Chapter) -> Iterator[Block]:
     review, names = chapter.review, {esu.name for esu in chapter.esus}
     yield Text(" ".join(summary_sentences(review, chapter.populations)))
-    if review.plans:
-        plans = ", ".join(f"'{plan.title}'" for plan in review.plans)
-        by = f"the plan {plans}" if len(review.plans) == 1 else f"the plans {plans}, of which the first leads"
-        whole = review.rating_of((chapter.esus[0].name, "")) if len(names) == 1 else None
-        rated = f" The ESU's rating is: {words.short_rating(whole)}." if whole else ""
-        n_set = sum(is_overridden(each) for each in review.plans[0].ratings.values() if each["esu"] in names)
-        overridden = f" The analyst has overridden {counted(n_set, 'rating')}." if n_set else ""
-        yield Text(f"Ratings are by {by}.{rated}{overridden}")
+    yield Text(" ".join([nearly_gone_sentence(review, chapter.populations), *[ESU_SENTENCE] * bool(review.groups)]))
     for each in review.decisions:
         if each["another_look"] and (each["esu"] in names or not chapter.is_extract):
             lead = f"Decision {each['decision_id']}, on {subject_words(each)}, needs another look: "
@@ -112,24 +109,21 @@ def _further_totals(chapter: Chapter) -> Iterator[Block]:
 
 
 def _ratings(review: Review, esu: Esu) -> Iterator[Block]:
+    keys = [(esu.name, ""), *tables.groups_in(review, esu)]
     for plan in review.plans:
-        if len(review.plans) > 1:
-            rated = [(esu.name, ""), *tables.groups_in(review, esu)]
-            yield from (
-                [heading(plan.title, 3)]
-                if any(words.rating_words(plan, words.rated_as(plan, key)) for key in rated)
-                else []
-            )
-        if text := words.rating_words(plan, words.rated_as(plan, (esu.name, ""))):
-            yield Text(text, lead="The ESU. ")
-        for key in tables.groups_in(review, esu):
-            if text := words.rating_words(plan, words.rated_as(plan, key)):
-                yield bullet(text, f"{key[1]}. ")
+        rated = [(key, subject) for key in keys if (subject := words.rated_as(plan, key)) in plan.ratings]
+        measured = list(tables.group_measures_table(review, plan, esu))
+        if len(review.plans) > 1 and (rated or measured):
+            yield heading(plan.title, 3)
+        for key, subject in rated:
+            text = words.rating_words(plan, subject)
+            yield bullet(text, f"{key[1]}. ") if key[1] else Text(text, lead="The ESU. ")
+        yield from measured
 
 
 def _notes(review: Review, esu: Esu) -> Iterator[Block]:
     for each in esu.populations:
-        parts = [f"Of concern: {each['concern_reason']}."] if each["is_concern"] else []
+        parts = [f"It is of concern: {each['concern_reason']}."] if each["is_concern"] else []
         parts += (sentence(note["note"]) for note in words.leading_notes(review, each) if not note["is_general"])
         for plan in review.plans:
             if (rating := plan.ratings.get(each["population_id"])) and words.rating_marks(rating):
@@ -164,7 +158,7 @@ def _changes(chapter: Chapter) -> Iterator[Block]:
             kind = "" if each.population_id is not None else " (group)" if each.mpg else " (ESU)"
             kind = " (total)" if each.is_total else kind
             rows.append([each.name + kind, sentence(each.what), sentence("; ".join(each.causes))])
-    columns = [Column("Population or group", 1), Column("What changed", 1.7), Column("Cause", 1.7)]
+    columns = [Column("Population or group", 1), Column("What changed", 1.7), Column("Why", 1.7)]
     note = (
         "Where several causes are given, any of them may have acted."
         if any(len(each.causes) > 1 for each in moved)

@@ -11,8 +11,9 @@ from viability.model.identity import Subject
 from viability.model.productivity import ProductivityBasis
 from viability.report.chapter.blocks import Column, Table
 from viability.report.chapter.contents import Chapter, Esu
-from viability.report.chapter.periods import mean_count, mean_wild_share, periods_of
+from viability.report.chapter.periods import filling_words, mean_count, mean_wild_share, periods_of
 from viability.report.review import columns, recovery, words
+from viability.report.review.plan_words import plan_table
 from viability.report.review.reading import PlanResults, Review
 from viability.report.review.series import Series
 from viability.report.review.summary import UNRANKED, order_words, unranked_esus
@@ -74,13 +75,17 @@ def group_table(review: Review, esu: Esu) -> Iterator[Table]:
         yield _tallies(f"{esu.title}: its major population groups.", "Group", review, named | whole)
 
 
-def _marks(esu: Esu) -> str:
-    marks = {"t": "t: all fish, with any from hatcheries.", "i": "i: an index, not a number of individuals."}
-    used = set(map(columns.basis_mark, esu.populations))
-    key = [meaning for mark, meaning in marks.items() if mark in used]
-    if natural := next((each for each in esu.populations if each["basis"] == "natural"), None):
-        key.insert(0, f"Abundance is of {words.noun_of(natural)}{', unless marked' if key else ''}.")
-    return " ".join(key)
+def group_measures_table(review: Review, plan: PlanResults, esu: Esu) -> Iterator[Table]:
+    named: dict[Subject, str] = {key: key[1] for key in groups_in(review, esu)}
+    if (table := plan_table(plan, named | {(esu.name, ""): "The whole ESU"})).titles:
+        head, rows = table.as_text("Group")
+        layout = [Column(title, 1 if place else 2, title in table.titles) for place, title in enumerate(head)]
+        yield Table(f"{esu.title}: its groups under the plan '{plan.title}'.", layout, rows)
+
+
+def _origin_note(esu: Esu) -> str:
+    natural = next((each for each in esu.populations if each["basis"] == "natural"), None)
+    return f"Abundance is of {words.noun_of(natural)}, unless it says otherwise." if natural else ""
 
 
 def _rating(plan: PlanResults, series: Series) -> str:
@@ -89,7 +94,7 @@ def _rating(plan: PlanResults, series: Series) -> str:
 
 def status_table(review: Review, esu: Esu) -> Iterator[Table]:
     against = " against goals" if any(each["goal"] for each in esu.populations) else ""
-    return _by_group(f"abundance{against}", esu, _answers(columns.CHAPTER, review, esu), _marks(esu))
+    return _by_group(f"abundance{against}", esu, _answers(columns.CHAPTER, review, esu), _origin_note(esu))
 
 
 def _measure(plan: PlanResults, title: str, series: Series) -> str:
@@ -181,11 +186,14 @@ def means_table(review: Review, esu: Esu) -> Iterator[Table]:
 
 def wild_table(review: Review, esu: Esu) -> Iterator[Table]:
     def earlier(period: range, series: Series) -> str:
-        return formats.share_words(mean_wild_share(series, period))
+        text = formats.share_words(mean_wild_share(series, period))
+        return f"{text} ({filled})" if text and (filled := filling_words(series, period)) else text
 
     cells: _Cells = {_period_column(period): partial(earlier, period) for period in periods_of(review, esu)[:-1]}
     cells[Column("Lately", 0.85, True)] = _of_row(lambda each: formats.share_words(each["wild_share"]))
-    return _by_group("the share of spawners that are wild", esu, cells)
+    is_unsaid = any(row["is_share_filled"] is None and row["wild_share"] for each in esu.series for row in each.years)
+    note = "This run does not record which shares were filled in from other years." if is_unsaid else ""
+    return _by_group("the share of spawners that are wild", esu, cells, note)
 
 
 def trend_table(review: Review, esu: Esu) -> Iterator[Table]:

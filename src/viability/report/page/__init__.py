@@ -14,13 +14,23 @@ from markupsafe import Markup
 
 from viability._base.drafts import drafts_beside
 from viability._base.errors import ViabilityError
+from viability.model import decisions as decided
 from viability.model import formats
-from viability.model.decisions import decision_in_full
 from viability.report.page import charts, power_charts, wording
 from viability.report.page.contents import Choice, contents_of
 from viability.report.page.evidence import curve_charts, sparks
 from viability.report.page.review import charts as review_charts
-from viability.report.review import changes, columns, decisions, glossary, summary, timelines, total_words, words
+from viability.report.review import (
+    changes,
+    columns,
+    decisions,
+    glossary,
+    plan_words,
+    summary,
+    timelines,
+    total_words,
+    words,
+)
 from viability.report.studies import delisting, monitoring
 from viability.store.database import Database
 
@@ -85,10 +95,9 @@ def _environment() -> Environment:
     environment.globals.update(
         words=words, summary=summary, columns=columns, formats=formats, review_charts=review_charts
     )
-    environment.globals.update(
-        decisions_on=decisions.decisions_on, decision_in_full=decision_in_full, timelines=timelines
-    )
-    environment.globals.update(terms=glossary.terms, causes_words=changes.causes_words, total_words=total_words)
+    environment.globals.update(decisions_on=decisions.decisions_on, decided=decided, timelines=timelines)
+    environment.globals.update(glossary=glossary, causes_words=changes.causes_words, total_words=total_words)
+    environment.globals.update(plan_words=plan_words)
     return environment
 
 

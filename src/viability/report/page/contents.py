@@ -22,7 +22,7 @@ from viability.report.page.review.contents import review_contents
 from viability.report.records.choices import chosen_esus
 from viability.report.records.signatures import sign_off_lines, sign_offs_of
 from viability.report.review.reading import Review, read_review
-from viability.store.runs import find_run, lacking_words, lacks_evidence, last_year
+from viability.store.runs import find_run, lacking_words, lacks_evidence, last_year, tags_of
 from viability.store.statements import Connection, rows, value
 
 MOST_STOCK_PAGES = 2_000
@@ -46,7 +46,7 @@ def contents_of(connection: Connection, choice: Choice) -> dict[str, Any]:
     contents = {
         "run": run,
         "settings": settings,
-        "tags": [row["tag"] for row in rows(connection, "report.tags", run_id=run["run_id"])],
+        "tags": tags_of(connection, run),
         "is_draft": not sign_offs,
         "sign_off_lines": sign_off_lines(sign_offs),
         "libraries": json.loads(run["library_versions"]),

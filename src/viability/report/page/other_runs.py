@@ -9,7 +9,7 @@ from viability.report.evidence.track_record import backtest_sentences
 from viability.report.records.choices import earlier_run
 from viability.report.review.changes import ReviewChanges, changes_between
 from viability.report.review.reading import read_review
-from viability.store.runs import last_year, setting_values
+from viability.store.runs import last_year, run_name, setting_values, tags_of
 from viability.store.statements import Connection, rows
 
 _TEST_TABLES = {
@@ -66,7 +66,8 @@ def change_since(connection: Connection, run: Row, since: str | None, esus: set[
     return {
         "run": earlier,
         "review": _review_changes(connection, earlier, run, esus),
-        "tags": [row["tag"] for row in rows(connection, "report.tags", run_id=earlier["run_id"])],
+        "tags": (tags := tags_of(connection, earlier)),
+        "name": run_name(earlier, tags),
         "causes": difference.causes,
         "counts": Counter(row["change"] for row in within(difference.counts)),
         "settings": difference.settings,

@@ -8,10 +8,10 @@ from itertools import groupby
 from operator import or_
 
 from viability._base.rows import Row
-from viability._base.text import counted, fish, listed
+from viability._base.text import counted, in_series, listed
 from viability.model.answers import PopulationRow
 from viability.model.decisions import acts_on_counts, decision_words, excludes, subject_words
-from viability.model.formats import years_words
+from viability.model.formats import whole, years_words
 from viability.model.goals import names_in_plans, other_columns, our_columns
 from viability.model.identity import Group, Subject, groups_of, is_own_year, subject_of
 from viability.model.inputs import OF_OTHER_POPULATIONS, SETTINGS_OF_BASIS, SETTINGS_OF_STOCKS, Input, reads_setting
@@ -19,23 +19,29 @@ from viability.report.records.decision_diff import DecisionChange
 from viability.report.records.input_diff import Inputs
 from viability.report.review.pairing import Pair
 from viability.report.review.reading import Review
+from viability.report.review.setting_words import setting_words
 from viability.report.review.words import name_of
 from viability.store.runs import setting_values
 
-UNKNOWN = "none on record"
+UNKNOWN = "nothing on record explains it"
+_OTHERS = "other populations' counts changed"
 _MOST_NAMED = 6
 
 
 def _spans(years: Iterable[int]) -> str:
     runs = [[year for _, year in run] for _, run in groupby(enumerate(sorted(set(years))), lambda at: at[1] - at[0])]
-    return listed([years_words(run[0], run[-1]) for run in runs], _MOST_NAMED)
+    return _named([years_words(run[0], run[-1]) for run in runs])
+
+
+def _named(names: Sequence[str]) -> str:
+    return in_series(names) if len(names) <= _MOST_NAMED else listed(names, _MOST_NAMED)
 
 
 def _decided(change: DecisionChange, with_subject: bool = False) -> str:
     decision, revocation = change.decision, change.revocation
     name = f"decision {decision['decision_id']}" + (f", on {subject_words(decision)}" if with_subject else "")
     if change.is_new:
-        return f"{name}: {decision_words(decision)}"
+        return f"by {name}, {decision_words(decision)}"
     ending = (
         f'was revoked by decision {revocation["decision_id"]}. Reason: "{revocation["reason"]}"'
         if revocation
@@ -80,6 +86,7 @@ class Causes:
         self._last_year = max(each.year or each.settings["windows"]["as_of"] or 9999 for each in self._reviews)
         # Where only one of them learned, the change of setting is the cause.
         self._both_learned = all(setting_values(each.run)["review"]["prior"] == "learned" for each in self._reviews)
+        self._newest = max(each["last_year"] or 0 for review in self._reviews for each in review.populations)
         self._counts: dict[int, list[Row]] = defaultdict(list)
         for row in changed.counts:
             is_unused = _is_excluded(after, row) or (row["change"] == "removed" and _is_excluded(before, row))
@@ -122,18 +129,18 @@ class Causes:
         own = list(self._own_counts(pair, self._first_year(pair, inputs)))
         stated = [*self._goal(pair, inputs), *(self.plan("population") if Input.PLAN in inputs else ())]
         stated += self._settings(pair, inputs)
-        stated += ["changes in the tables of ages"] if Input.BROODS in inputs and self._changed.ages else []
+        stated += ["the tables of ages changed"] if Input.BROODS in inputs and self._changed.ages else []
         if not (own or stated):  # an old count can still set a zero's stand-in, or a wild share
             own = list(self._own_counts(pair, 0))
         may_share = inputs & OF_OTHER_POPULATIONS or (Input.ROSTER in inputs and not stated)
         others = self._others(pair, inputs) if may_share and (borrows or not own) else []
-        if others and not (own or stated or self.software):
-            others[0] = f"only {others[0]}" if len(others) == 1 else others[0]
+        if others == [_OTHERS] and not (own or stated or self.software):
+            others = [f"only {_OTHERS}"]
         return [*own, *stated, *others, *self.software]
 
     @property
     def software(self) -> list[str]:
-        return ["a change of software"] if self._changed.software else []
+        return ["the software changed"] if self._changed.software else []
 
     def _first_year(self, pair: Pair, inputs: Input) -> int:
         """The first year whose count can matter. Abundance needs only its last, unless older ones scale its surveys."""
@@ -148,13 +155,11 @@ class Causes:
             if row["year"] >= first_year and is_own_year(pair.latest, row["year"]):
                 kind = "other" if then == now else "new" if then is None else "gone" if now is None else "revised"
                 years[kind].append(row["year"])
-        words = {
-            "new": "new counts for",
-            "revised": "revised counts for",
-            "gone": "withdrawn counts for",
-            "other": "revised wild shares or other details for",
-        }
-        yield from (f"{opening} {_spans(years[kind])}" for kind, opening in words.items() if years[kind])
+        for kind, verb in {"new": "added", "revised": "revised", "gone": "withdrawn"}.items():
+            if own := set(years[kind]):
+                yield f"the count{'s' * (len(own) > 1)} of {_spans(own)} {'were' if len(own) > 1 else 'was'} {verb}"
+        if years["other"]:
+            yield f"the wild shares or other details of {_spans(years['other'])} were revised"
         for each in self._on_counts:
             first, last = each.decision["first_year"], each.decision["last_year"]
             is_of_other_line = first is not None and first == last and not is_own_year(pair.latest, first)
@@ -168,27 +173,32 @@ class Causes:
             is_near = bool(inputs & (Input.LEARNED_PRIORS | Input.STALENESS)) or row["esu"] == pair.latest["esu"]
             return is_near and row["stock_id"] not in pair.stock_ids
 
-        found = ["other populations' counts"] if any(bears(changed[0]) for changed in self._counts.values()) else []
-        return found + [_decided(each, with_subject=True) for each in self._on_counts if bears(each.decision)]
+        # No decision moves the review's last years. One in another ESU acts only through priors, like any count.
+        decisions = [each for each in self._on_counts if each.decision["stock_id"] not in pair.stock_ids]
+        is_shared = bool(inputs & (Input.JOINT_MODEL | Input.ROSTER))
+        near = [each for each in decisions if is_shared and each.decision["esu"] == pair.latest["esu"]]
+        is_learned = Input.LEARNED_PRIORS in inputs and len(near) < len(decisions)
+        found = [_OTHERS] if is_learned or any(bears(changed[0]) for changed in self._counts.values()) else []
+        return found + [_decided(each, with_subject=True) for each in near]
 
     def _goal(self, pair: Pair, inputs: Input) -> Iterator[str]:
         then, now = (each["goal"] if each else None for each in (pair.then, pair.now))
         if not (pair.then and pair.now):
             # One with counts is in the review whatever its goal.
             if pair.latest["evidence_id"] is None and self._changed.goals:
-                yield "a new goal" if pair.now else "its goal was withdrawn"
+                yield "it was given a goal" if pair.now else "its goal was withdrawn"
             return
         if then != now and Input.GOAL in inputs:
             if then and now:
                 yield f"its goal went from {then:,.12g} to {now:,.12g}"
             else:
-                yield f"a new goal of {fish(now)}" if now else "its goal was withdrawn"
+                yield f"it was given a goal of {whole(now)}" if now else "its goal was withdrawn"
         elif Input.GOAL in inputs and any(self._is_other_goal(row, pair) for row in self._changed.goals):
             yield "its goal's upper end, or its goals for other years, changed"
         if Input.PLAN in inputs:
             old, new = (_goal_columns(each, self._read) for each in pair.sides)
             for name in (name for name in old | new if old.get(name) != new.get(name)):
-                yield f"its goal's {name} went from {_shown(old.get(name))} to {_shown(new.get(name))}"
+                yield f"its {name.replace('_', ' ')} went from {_shown(old.get(name))} to {_shown(new.get(name))}"
 
     @staticmethod
     def _is_other_goal(row: Row, pair: Pair) -> bool:
@@ -200,12 +210,13 @@ class Causes:
 
     def plan(self, level: str) -> list[str]:
         then, now = (_leading_name(each, level) for each in self._reviews)
+        was, title = (plan.title if (plan := each.leading_plan(level)) else "" for each in self._reviews)
         if then != now:
             if then and now:
-                return [f"the plan {now} in place of {then}"]
-            return [f"the plan {now} is new" if now else f"the plan {then} was dropped"]
+                return [f"the plan '{title}' took the place of '{was}'"]
+            return [f"the plan '{title}' is new" if now else f"the plan '{was}' was dropped"]
         old, new = (_rules_of(each, level) for each in self._reviews)
-        return [f"changed rules in the plan {now}"] if old != new else []
+        return [f"the rules of the plan '{title}' changed"] if old != new else []
 
     def _settings(self, pair: Pair, inputs: Input) -> list[str]:
         of_basis = SETTINGS_OF_BASIS if _basis_moved(pair) else ()
@@ -224,8 +235,10 @@ class Causes:
             )
             if part in inputs and then != now:
                 changed.append((f"stocks.{field}", then[-1] if then else None, now[-1] if now else None))
-        shown = [f"{name} {_shown(then)} to {_shown(now)}" for name, then, now in changed]
-        return [f"settings: {listed(shown, 3)}"] if shown else []
+        # A last year makes a run learn its priors, which is no choice of its own.
+        is_cut = any(name == "windows.as_of" for name, _, _ in changed)
+        changed = [each for each in changed if not (is_cut and each[0] == "review.prior")]
+        return list(dict.fromkeys(setting_words(*each, self._newest) for each in changed))
 
     def overrides(self, then: Subject | None, now: Subject | None) -> list[str]:
         """Those of a population or group that only one of the runs applied to its first plan."""
@@ -248,16 +261,15 @@ class Causes:
             then, now = (each if each and key in groups_of(each) else None for each in (pair.then, pair.now))
             if then and now:
                 if then["rating"] != now["rating"] and "rating" in read:
-                    found["the rating{s} of"].append(name_of(now))
+                    found["the rating{s} of {names} changed"].append(name_of(now))
                 elif self._seen(0, then, read) != self._seen(1, now, read):
-                    found["the figures of"].append(name_of(now))
+                    found["the figures of {names} changed"].append(name_of(now))
             elif then or now:
-                found["the addition of" if now else "the loss of"].append(name_of(pair.latest))
+                found["{names} joined it" if now else "{names} left it"].append(name_of(pair.latest))
         if level == "esu" and "mpg_rating" in read and moved_groups:
-            found["the rating{s} of the group{s}"] = list(moved_groups)
+            found["the rating{s} of the group{s} {names} changed"] = list(moved_groups)
         members = [
-            f"{opening.format(s='s' if len(names) > 1 else '')} {listed(sorted(names), _MOST_NAMED)}"
-            for opening, names in found.items()
+            what.format(s="s" if len(names) > 1 else "", names=_named(sorted(names))) for what, names in found.items()
         ]
         # Under another plan every member's rating differs, which says nothing.
         is_same_plan = len({_leading_name(each, level) for each in self._reviews}) == 1
@@ -271,7 +283,7 @@ class Causes:
         def names(pairs: Sequence[Pair]) -> str:
             if len(pairs) > _MOST_NAMED:
                 return counted(len(pairs), "population")
-            return listed(sorted(name_of(each.latest) for each in pairs), _MOST_NAMED)
+            return _named(sorted(name_of(each.latest) for each in pairs))
 
         whose, settings = defaultdict(list), dict[str, None]()
         for pair in members:
@@ -279,9 +291,9 @@ class Causes:
                 whose[cause].append(pair)
             settings |= dict.fromkeys(self._settings(pair, Input.ROSTER | Input.SERIES | Input.ABUNDANCE | Input.TREND))
         found = [f"{names(pairs)} {verb} the total" for verb, pairs in (("joined", joined), ("left", left)) if pairs]
-        found += [*(f"{names(pairs)}: {cause}" for cause, pairs in whose.items()), *settings, *self.software]
+        found += [*(f"for {names(pairs)}, {cause}" for cause, pairs in whose.items()), *settings, *self.software]
         # The review's last five years, and a group with no count, rest on other populations.
-        return found or (["other populations' counts"] if self._counts or self._on_counts else [])
+        return found or ([_OTHERS] if self._counts or self._on_counts else [])
 
     def _seen(self, side: int, population: PopulationRow, read: set[str]) -> Row:
         plan = self._reviews[side].leading_plan("population")

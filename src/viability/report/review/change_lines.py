@@ -11,12 +11,12 @@ from viability.report.review.reading import Review
 def change_lines(before: Review, after: Review, changes: ReviewChanges, limit: int | None) -> Iterator[str]:
     major, minor = ([each for each in changes.populations if each.is_major == wanted] for wanted in (True, False))
     then, now = (sum(each["is_concern"] for each in review.populations) for review in (before, after))
-    concerns = f"Of concern: {then:,} then, {now:,} now."
-    opening = f"The review, from run {before.run['run_id']} to run {after.run['run_id']}"
+    concerns = f"The number of concern {f'went from {then:,} to {now:,}' if then != now else f'is still {now:,}'}."
+    opening = f"The review, from {before.name} to {after.name}"
     if changes.populations or changes.groups or changes.totals:
         yield from wrapped(f"{opening}: {counted(len(changes.populations), 'population')} changed. {concerns}")
     else:
-        yield f"{opening}: no answer or rating changed."
+        yield from wrapped(f"{opening}: no answer or rating changed.")
     yield from _section("Populations whose trend, concern or rating changed, or that came or went", major, limit)
     yield from _section("Groups and ESUs whose rating changed", changes.groups, limit)
     yield from _section("Populations whose figures alone changed", minor, limit)

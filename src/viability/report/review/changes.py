@@ -7,7 +7,7 @@ from functools import reduce
 from operator import attrgetter, or_
 from typing import NamedTuple
 
-from viability._base.text import counted
+from viability._base.text import counted, in_series, sentence
 from viability.model.answers import ANSWERS, PopulationRow
 from viability.model.columns import Column
 from viability.model.concerns import inputs_of
@@ -73,7 +73,10 @@ def changes_between(connection: Connection, before: Review, after: Review) -> Re
 
 
 def causes_words(change: Change) -> str:
-    return f"{'Cause' if len(change.causes) == 1 else 'Possible causes'}: {'; '.join(change.causes)}."
+    if change.causes == [UNKNOWN]:
+        return sentence(UNKNOWN)
+    opening = "Any of these may be why:" if change.causes[1:] else "That is because"
+    return f"{opening} {'; '.join(change.causes)}."
 
 
 def _rated(review: Review, subject: Subject) -> _Rated:
@@ -82,29 +85,36 @@ def _rated(review: Review, subject: Subject) -> _Rated:
 
 
 def _quoted(text: str | None) -> str:
-    return f"'{text}'" if text else "none"
+    return f"'{text}'" if text else ""
 
 
 def _rating_words(then: _Rated, now: _Rated) -> Iterator[str]:
     """An override never hides the computed rating."""
     if then.rating != now.rating:
-        yield f"rating {_quoted(then.rating)} to {_quoted(now.rating)}"
+        yield _went("its rating", _quoted(then.rating), _quoted(now.rating))
     if then == now or (then.rating, now.rating) == (then.computed, now.computed):
         return
     if then.computed == now.computed:
-        yield f"computed rating still {_quoted(now.computed)}"
+        yield f"the plan still gives {_quoted(now.computed)}"
     else:
-        yield f"computed rating {_quoted(then.computed)} to {_quoted(now.computed)}"
+        yield _went("the plan's own rating", _quoted(then.computed), _quoted(now.computed))
     if then.rating == now.rating:
-        yield f"still rated {_quoted(now.rating)}" + (", by an override" if now.rating != now.computed else "")
+        yield f"it is still rated {_quoted(now.rating)}" + (", by the analyst" if now.rating != now.computed else "")
+
+
+def _went(what: str, then: str, now: str, change: str = "went from {} to {}") -> str:
+    if then and now:
+        return f"{what} {change.format(then, now)}"
+    return f"{what} is now {now}" if now else f"{what} was {then}, and is no longer given"
 
 
 def _standing(population: PopulationRow) -> str:
-    rating = [f"rating {_quoted(population['rating'])}"] if population["rating"] else []
+    rating = [f"the rating {_quoted(population['rating'])}"] if population["rating"] else []
     if population["last_year"] is None:
-        return ", ".join(["no counts", *rating])
-    answers = [f"abundance {abundance_words(population) or 'none'}", f"trend '{population['trend_label']}'"]
-    return ", ".join([*answers, *(["a concern"] if population["is_concern"] else []), *rating])
+        return in_series(["no counts", *rating])
+    size = f"an abundance of {text}" if (text := abundance_words(population)) else "no abundance"
+    answers = [size, f"the trend '{population['trend_label']}'"]
+    return in_series([*answers, *(["a reason for concern"] if population["is_concern"] else []), *rating])
 
 
 def _population_change(pair: Pair, before: Review, after: Review, causes: Causes) -> Change | None:
@@ -115,18 +125,18 @@ def _population_change(pair: Pair, before: Review, after: Review, causes: Causes
         return Change(*names, "; ".join(what), why or [UNKNOWN], is_major)
 
     if not (then and now):
-        opening = "new to the review, with" if now else "no longer in the review; it had"
+        opening = "it is new to the review, with" if now else "it has left the review, where it had"
         return change([f"{opening} {_standing(own)}"], causes.of_population(pair, Input.ROSTER), True)
     major, inputs = [], Input.NONE
     if then["trend_label"] != now["trend_label"]:
-        major.append(f"trend '{then['trend_label']}' to '{now['trend_label']}'")
+        major.append(f"its trend was '{then['trend_label']}', and is now '{now['trend_label']}'")
         inputs |= ANSWERS["trend_label"].inputs
     if then["is_concern"] != now["is_concern"]:
-        left = "no longer a concern" if now["last_year"] else "no longer listed as a concern, for want of counts"
+        left = "it is no longer of concern" if now["last_year"] else "for want of counts it is not listed as of concern"
         major.append(
-            f"now a concern ({now['concern_reason']})"
+            f"it is now of concern ({now['concern_reason']})"
             if now["is_concern"]
-            else f"{left} (was: {then['concern_reason']})"
+            else f"{left} (the reason had been that {then['concern_reason']})"
         )
         for note in (after if now["is_concern"] else before).notes[
             (now if now["is_concern"] else then)["population_id"]
@@ -152,9 +162,9 @@ def _population_change(pair: Pair, before: Review, after: Review, causes: Causes
 def _figure_words(answer: Column, then: PopulationRow, now: PopulationRow) -> str:
     def shown(row: PopulationRow) -> str:
         is_rebased = answer.name == "abundance" and then["basis"] != now["basis"]
-        return "none" if not (text := answer.shown(row)) else f"{text} {noun_of(row)}" if is_rebased else text
+        return f"{text} {noun_of(row)}" if (text := answer.shown(row)) and is_rebased else text
 
-    return f"{answer.title or answer.term.lower()} {answer.change.format(shown(then), shown(now))}"
+    return _went(f"its {answer.title or answer.term.lower()}", shown(then), shown(now), answer.change)
 
 
 def _override_shows(then: _Rated, now: _Rated) -> bool:
@@ -199,18 +209,18 @@ def _total_changes(pairs: Sequence[Pair], before: Review, after: Review, causes:
 
 def _total_words(then: TotalSeries, now: TotalSeries) -> Iterator[str]:
     def fish(number: float | None) -> str:
-        return "none" if number is None else whole(number)
+        return "" if number is None else whole(number)
 
     old, new = ({each["year"]: fish(each["total"]) for each in total.years} for total in (then, now))
     if moved := [year for year in new if old.get(year, new[year]) != new[year]]:
         others = f", and those of {counted(len(moved) - 1, 'earlier year')} moved too" if moved[1:] else ""
-        yield f"the total for {moved[-1]} went from {old[moved[-1]]} to {new[moved[-1]]}{others}"
+        yield _went(f"the total for {moved[-1]}", old[moved[-1]], new[moved[-1]]) + others
     figures: dict[str, Callable[[GroupRow], str]] = {
         "its abundance": lambda group: fish(group["abundance"]),
         "its summed goal": lambda group: fish(group["goal"]),
-        "its share of that goal": lambda group: share_words(group) or "none",
+        "its share of that goal": share_words,
         "its trend": lambda group: _quoted(group["trend_label"]),
     }
     for title, shown in figures.items():
         if shown(then.group) != shown(now.group):
-            yield f"{title} went from {shown(then.group)} to {shown(now.group)}"
+            yield _went(title, shown(then.group), shown(now.group))

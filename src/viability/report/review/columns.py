@@ -7,6 +7,7 @@ from functools import cached_property
 from statistics import mode
 from typing import Any
 
+from viability._base.text import in_series
 from viability.model import formats
 from viability.model.answers import ANSWERS, PopulationRow, is_not_shown
 from viability.model.tables import GroupRow
@@ -27,7 +28,6 @@ class Place(Enum):
 
 
 TERMINAL, PAGE, CHAPTER, TRENDS, TRIAL = Place
-BASIS_MARKS = {"total": "t", "index": "i"}
 
 
 @dataclass(frozen=True)
@@ -89,24 +89,18 @@ def column_of(answer: str, title: str) -> Column:
     )
 
 
-def basis_mark(row: PopulationRow) -> str:
-    is_marked = row["abundance"] is not None and (row["is_salmon"] or row["basis"] == "index")
-    return BASIS_MARKS.get(row["basis"] or "", "") if is_marked else ""
+def _basis(_: Table, row: PopulationRow) -> list[str]:
+    if row["abundance"] is None:
+        return []
+    return ["index"] if row["basis"] == "index" else ["any origin"] * (row["basis"] == "total" and row["is_salmon"])
 
 
 def _abundance(table: Table, row: PopulationRow) -> str:
-    text = formats.abundance_words(row)
+    if text := formats.abundance_words(row):
+        return _with(table, text, _basis(table, row))
     if table.place in (TERMINAL, TRIAL):
-        return text + (basis_mark(row) or " ") if table.place == TERMINAL else text
-    if not text:
-        return "too few counts" if row["last_year"] else no_counts_words(table.review, row)
-    return f"{text} {basis_mark(row)}".rstrip() if table.place == CHAPTER else text
-
-
-def _basis(_: Table, row: PopulationRow) -> list[str]:
-    if row["basis"] == "index":
-        return ["index"]
-    return ["any origin"] if row["basis"] == "total" and row["is_salmon"] else []
+        return ""
+    return "too few counts" if row["last_year"] else no_counts_words(table.review, row)
 
 
 def _baseline(table: Table, row: PopulationRow) -> str:
@@ -161,7 +155,8 @@ def _outlook(table: Table, row: PopulationRow) -> str:
 
 def _concern(table: Table, row: PopulationRow) -> str:
     if table.place in (TERMINAL, PAGE):
-        return words.concern_words(table.review, row)
+        reasons = words.concerns_of(table.review, row)
+        return in_series(reasons[:1] if table.place == TERMINAL else reasons)
     return "yes" if row["is_concern"] else "no" if row["last_year"] else ""
 
 
@@ -209,11 +204,11 @@ POPULATION_COLUMNS = (
     Column("trend_start_year", {TRENDS: "Years"}, _trend_years, width=1.15, is_number=False),
     Column("trend", {TERMINAL: "A year", TRENDS: "A year"}, lambda table, row: _yearly(table, row["trend"]), width=0.9),
     Column("trend_low", {TRENDS: "{confidence:g}% interval"}, _interval, width=1.8),
-    Column("risk_25", {TERMINAL: "Risk", PAGE: "Risk in 25 years", TRENDS: "25-year risk", TRIAL: "Risk"},
+    Column("risk_25", {TERMINAL: "Risk", PAGE: "25-year risk", TRENDS: "25-year risk", TRIAL: "Risk"},
            lambda _, row: formats.risk_words(row), width=0.8),
     Column("outlook_median", {TRENDS: "Outlook for {table.outlook_year}", TRIAL: "Outlook"}, _outlook, width=1.3),
-    Column("is_concern", dict.fromkeys((TERMINAL, PAGE, CHAPTER, TRIAL), "Concern"), _concern, width=0.9,
-           is_number=False),
+    Column("is_concern", {TERMINAL: "Main concern", PAGE: "Concern", CHAPTER: "Of concern", TRIAL: "Concern"}, _concern,
+           width=0.9, is_number=False),
 )
 GROUP_COLUMNS = (
     Column("rating", {CHAPTER: "Rating"},

@@ -2,8 +2,15 @@
 
 from viability.model import concerns
 from viability.model.answers import ANSWERS, is_not_shown
+from viability.model.notes import JOINT_TREND
+from viability.report.review.plan_words import reads_joint_model, rule_words
 from viability.report.review.reading import Review
+from viability.report.review.words import has_note
 
+ESU_SENTENCE = (
+    "An ESU (evolutionarily significant unit) is a set of populations that is listed and managed as one. For steelhead "
+    "it is called a DPS (distinct population segment)."
+)
 # Any other answer's term follows these.
 _ORDER = ("Abundance", "Goal", "Baseline", "Smoothed path", "Trend", "Nearly gone", "Risk", "Outlook", "Concern")
 
@@ -29,6 +36,10 @@ def _limits(review: Review) -> dict[str, object]:
     }
 
 
+def term_of(plan_title: str) -> str:
+    return f"The plan '{plan_title}'"
+
+
 def terms(review: Review) -> dict[str, str]:
     """The terms that this review uses, each with its meaning."""
     populations, limits = review.populations, _limits(review)
@@ -42,15 +53,22 @@ def terms(review: Review) -> dict[str, str]:
     meanings = {
         "Population": "One set of animals, counted once. Where several surveys count it, its numbers are those of one "
         "reference survey, and a year which that lacks is another's, rescaled.",
-        "ESU": bool(review.groups)
-        and "Evolutionarily significant unit: populations that are listed and managed as one.",
-        "Group": any(mpg for _, mpg in review.groups) and "A major population group within an ESU.",
+        "ESU": bool(review.groups) and ESU_SENTENCE,
+        "Group": any(mpg for _, mpg in review.groups)
+        and "A major population group: neighbouring populations of an ESU.",
         "Natural-origin": (has_salmon or "natural" in bases)
         and "Born in the wild, and also called wild. Where that cannot be told, the counts are of any origin, and "
         "hatchery fish can make a failing population look sound.",
         "Index": "index" in bases and "Counts that follow a population but are not its size. They have no risk.",
         **dict.fromkeys(_ORDER, "") | of_answers,
-        "Smoothed path": "The counts with their counting error taken out, by a state-space model.",
+        "Smoothed path": "A population's own counts with their counting error taken out, by a state-space model.",
+        "Joint model": (reads_joint_model(review) or any(has_note(review, each, JOINT_TREND) for each in populations))
+        and "An ESU's populations fitted together, so that each borrows the others' ups and downs. It can put a small "
+        "population well above its own counts.",
+        "Wild share": any(each["wild_share"] is not None for each in populations)
+        and "The part of a year's spawners that is natural-origin. Where a year has none, one is filled in from the "
+        "years around it, and marked as filled.",
+        "Interval": "The range of values that the counts support.",
         "Total": any(each.years for each in review.totals.values())
         and "The yearly sum of a group's populations, less any that are an index or have no fish. A missing count is "
         "filled in as the same multiple of that population's usual size as the counted ones are of theirs. Its goal is "
@@ -59,13 +77,14 @@ def terms(review: Review) -> dict[str, str]:
         and "Counts that are old, few or doubtful can show that a goal is missed, but not that it is met. A note says "
         "what the doubt is.",
         "Rating": bool(review.plans)
-        and "What a plan's rules give. It is undetermined where they need something that is not known, and it is no "
+        and "What a plan, which is an agency's set of rules, gives. It is undetermined where they need something that "
+        "is not known, and it is no "
         "agency's official finding."
         + (
-            " A percentage beside it is the share of plausible smoothed paths that give the same."
-            if has_chances
-            else ""
+            " How sure it is, is the share of the paths that fit the counts which give the same." if has_chances else ""
         ),
+        **{term_of(plan.title): rule_words(plan) for plan in review.plans},
+        "Run": "One stored assessment, with its own number. Its digest is a fingerprint that any edit would change.",
         "Decision": bool(review.decisions)
         and "An analyst's recorded choice, with its reason: to leave counts out, prefer a survey, keep a series, "
         "set a rating or add a note. The computed rating is shown beside one that was set.",

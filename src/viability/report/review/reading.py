@@ -2,8 +2,8 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import cast
 
@@ -13,6 +13,7 @@ from viability.model.answers import PopulationRow
 from viability.model.identity import LEVELS, Group, Subject, Total, subject_of
 from viability.model.tables import GroupRow, NoteRow, RatingRow
 from viability.model.totals import MemberRow, TotalYearRow
+from viability.store.runs import run_name, tags_of, with_plan_titles
 from viability.store.statements import Connection, rows
 
 
@@ -67,6 +68,11 @@ class Review:
     """Those in force for the run, oldest first."""
     totals: dict[Total, TotalSeries]
     """Empty in a run from before there were totals."""
+    tags: Sequence[str] = ()
+
+    @property
+    def name(self) -> str:
+        return run_name(self.run, self.tags)
 
     @cached_property
     def _by_id(self) -> dict[int, PopulationRow]:
@@ -118,7 +124,8 @@ class Review:
 
 def read_review(connection: Connection, run: Row) -> Review | None:
     """None for a run from before there were reviews."""
-    return review_from(run, lambda name: rows(connection, f"review.{name}", run_id=run["run_id"]))
+    review = review_from(run, lambda name: rows(connection, f"review.{name}", run_id=run["run_id"]))
+    return review and replace(review, tags=tags_of(connection, run))
 
 
 def required_review(connection: Connection, run: Row) -> Review:
@@ -157,6 +164,6 @@ def review_from(run: Row, read: Callable[[str], list[Row]]) -> Review | None:
         notes,
         read("left_out"),
         list(plans.values()),
-        read("decisions"),
+        with_plan_titles(read("decisions"), [run]),
         totals,
     )

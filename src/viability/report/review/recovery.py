@@ -3,7 +3,7 @@
 from viability._base.text import counted
 from viability.model.answers import Label, PopulationRow, is_not_shown
 from viability.model.formats import ratio_words, years_words
-from viability.model.productivity import FEWEST_BROODS, LARGEST_RISK_MULTIPLE, ProductivityBasis
+from viability.model.productivity import LARGEST_RISK_MULTIPLE, ProductivityBasis
 from viability.report.review.reading import Review
 
 WOULD_TAKE = "What would it take?"
@@ -15,10 +15,9 @@ _OF_BASIS = {
     ProductivityBasis.OLD: "That cannot be told, since gaps in its counts leave it no recent complete brood.",
     ProductivityBasis.HATCHERY: "That cannot be told, since too few of its wild shares are known to tell its own "
     "offspring from hatchery fish.",
-    ProductivityBasis.NO_AGES: "That cannot be told without its ages. Load a table of them with --ages.",
+    ProductivityBasis.NO_AGES: "That cannot be told, since the ages of its spawners are not known.",
     ProductivityBasis.NO_GOAL: "That cannot be told, since this run chooses broods by a goal, and it has none.",
-    ProductivityBasis.TOO_FEW: f"That cannot be told, since it has fewer than {FEWEST_BROODS} complete broods "
-    "with few parents.",
+    ProductivityBasis.TOO_FEW: "It has too few complete broods to tell.",
 }
 
 
@@ -32,7 +31,7 @@ def productivity_words(population: PopulationRow) -> str:
     )
     years = years_words(population["brood_start_year"], population["brood_end_year"])
     return (
-        f"When parents were few, {mean} came back to spawn for each one (95% interval {low} to {high}), over "
+        f"When parents were few, each left {mean} spawners (95% interval {low} to {high}), over "
         f"{counted(population['n_broods'], 'brood')} of {years}. {remark}"
     ).strip()
 
@@ -45,7 +44,7 @@ def gain_words(population: PopulationRow) -> str:
     if not population["survival_gain_high"]:
         return ""
     ends = (population["survival_gain_low"], population["survival_gain_high"])
-    return " to ".join(dict.fromkeys(f"{max(each, 0.01):,.0%}" for each in ends))
+    return " to ".join(dict.fromkeys(f"{float(f'{max(each, 0.01):.2g}'):,.0%}" for each in ends))
 
 
 def _has_multiples(population: PopulationRow) -> bool:
@@ -75,14 +74,12 @@ def would_take_words(review: Review, population: PopulationRow) -> str:
     if (population["goal_multiple"] or 1) > 1:
         is_falling = population["trend_label"] in (Label.FELL, Label.PROBABLY_FELL)
         parts.append(
-            f"To reach its goal it needs {goal_multiple_words(population)} as many. "
-            f"{'To stop its fall and get there' if is_falling else 'That'} takes a gain in survival of roughly {gain} "
-            "over a generation."
+            f"Its goal needs {goal_multiple_words(population)} as many. "
+            f"{'Stopping its fall and getting there' if is_falling else 'That'} takes roughly {gain} higher survival."
         )
     elif gain:
-        parts.append(f"It is at its goal, but to stop its fall it needs a gain in survival of roughly {gain}.")
-    if population["is_quasi_extinct"] and _has_multiples(population):
-        parts.append("It is nearly gone already, so no multiple of its numbers is given for its risk.")
-    elif population["risk_multiple"] != 1 and (multiple := risk_multiple_words(population)):
-        parts.append(f"To bring its risk down to {acceptable_risk(review)} it needs {multiple} as many.")
+        parts.append(f"It is at its goal, but to stop its fall it needs roughly {gain} higher survival.")
+    is_at_risk = population["risk_multiple"] != 1 and not population["is_quasi_extinct"]
+    if is_at_risk and (multiple := risk_multiple_words(population)):
+        parts.append(f"A risk of {acceptable_risk(review)} needs {multiple} as many.")
     return " ".join(parts)

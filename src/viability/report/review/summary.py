@@ -1,17 +1,21 @@
 """What a reader must know first: which ESUs and populations are worst off, in sentences."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 
-from viability._base.text import counted
+from viability._base.plans import DEFAULT_PLAN
+from viability._base.text import counted, in_series
 from viability.model import formats
-from viability.model.answers import MOSTLY, PopulationRow, is_not_shown
+from viability.model.answers import MOSTLY, Label, PopulationRow, is_not_shown
 from viability.model.concerns import HALF, HIGH_RISK
 from viability.model.identity import is_mostly_known
-from viability.model.tables import GroupRow
+from viability.model.notes import ASSUMED_THRESHOLD
+from viability.model.tables import UNDETERMINED, GroupRow, RatingRow, is_overridden
 from viability.report.review import words
 from viability.report.review.decisions import has_counts_left_out
-from viability.report.review.reading import Review
+from viability.report.review.plan_words import rank_of
+from viability.report.review.reading import PlanResults, Review
 
 WORST_NAMED = 3
 UNRANKED = "ESUs that are not ranked, as too little is known of most of their populations"
@@ -68,22 +72,22 @@ def order_words(review: Review) -> str:
 
 
 def standing_words(population: PopulationRow) -> str:
-    """In a few words, such as "34 fish, 3% of its goal, nearly gone"."""
+    """To follow its name, such as "averages 34 fish, is at 3% of its goal and is nearly gone"."""
     size, unit = formats.abundance_words(population), " fish" if population["is_salmon"] else ""
-    is_gone, wild = population["is_quasi_extinct"], population["wild_share"]
+    is_gone, wild, label = population["is_quasi_extinct"], population["wild_share"], population["trend_label"]
     is_depleted = population["share_of_goal"] is None and (population["share_of_baseline"] or 1) < HALF
     parts = [
-        size and size + (" on its index" if population["basis"] == "index" else unit),
+        size and f"averages {size}{' on its index' if population['basis'] == 'index' else unit}",
         population["share_of_goal"] is not None
         and not is_not_shown(population)
-        and f"{formats.share_words(population['share_of_goal'])} of its goal",
-        is_depleted and f"{formats.share_words(population['share_of_baseline'])} of its baseline",
-        wild is not None and wild < MOSTLY and f"{formats.share_words(wild)} wild",
-        "nearly gone" if is_gone else population["trend"] is not None and population["trend_label"],
-        not is_gone and (population["risk_25"] or 0) >= HIGH_RISK and f"risk {formats.risk_words(population)}",
-        population["is_stale"] and f"as of {population['last_year']}",
+        and f"is at {formats.share_words(population['share_of_goal'])} of its goal",
+        is_depleted and f"is at {formats.share_words(population['share_of_baseline'])} of its baseline",
+        wild is not None and wild < MOSTLY and f"is {formats.share_words(wild)} wild",
+        "is nearly gone" if is_gone else label in (Label.FELL, Label.PROBABLY_FELL) and label,
+        not is_gone and (population["risk_25"] or 0) >= HIGH_RISK and f"has a risk of {formats.risk_words(population)}",
     ]
-    return ", ".join(part for part in parts if part)
+    as_of = f", as of {population['last_year']}" if population["is_stale"] else ""
+    return (in_series([part for part in parts if part]) or "is of concern") + as_of
 
 
 def measured(populations: Sequence[PopulationRow]) -> list[PopulationRow]:
@@ -100,10 +104,16 @@ def headline(populations: Sequence[PopulationRow]) -> str:
     known = [each for each in populations if each["last_year"]]
     n_concern, n_gone = sum(each["is_concern"] for each in known), sum(bool(each["is_quasi_extinct"]) for each in known)
     whole = counted(len(known), "counted population" if len(known) < len(populations) else "population")
-    gone = f", and {n_gone:,} {'is' if n_gone == 1 else 'are'} nearly gone" if n_gone else ""
-    return (
-        f"Of {whole}, {f'{n_concern:,}' if n_concern else 'none'} {'are' if n_concern > 1 else 'is'} of concern{gone}"
+    return f"Of {whole}, {words.are(n_concern)} of concern" + (
+        f", and {words.are(n_gone)} nearly gone" if n_gone else ""
     )
+
+
+def nearly_gone_sentence(review: Review, populations: Sequence[PopulationRow]) -> str:
+    """The threshold, for wherever a headline first speaks of it."""
+    is_assumed = any(words.has_note(review, each, ASSUMED_THRESHOLD) for each in populations)
+    assumed = " That threshold is for salmon, and is only assumed for other species." if is_assumed else ""
+    return f"Nearly gone means {review.threshold:g} or fewer in each of the last four years.{assumed}"
 
 
 def age_sentence(review: Review, populations: Sequence[PopulationRow]) -> str:
@@ -111,9 +121,18 @@ def age_sentence(review: Review, populations: Sequence[PopulationRow]) -> str:
     if not years:
         return "There are no counts."
     usual, made = years[len(years) // 2], review.run["created_at"].year
-    before = f", {counted(made - usual, 'year')} before this run" if made > usual else ""
-    old = [each["last_year"] for each in populations if each["last_year"] and each["is_stale"]]
-    behind = f" Those of {counted(len(old), 'population')} are older, back to {min(old)}." if old else ""
+    before = f", {counted(made - usual, 'year')} before this review was made" if made > usual else ""
+    old = sorted(
+        (each["last_year"], words.name_of(each)) for each in populations if each["last_year"] and each["is_stale"]
+    )
+    behind = ""
+    if old:
+        who = (
+            f"{len(old):,} populations were last counted earlier, as far back as"
+            if old[1:]
+            else f"{old[0][1]} was last counted in"
+        )
+        behind = f" {who} {old[0][0]}."
     as_of = f" The review is as of {review.year}." if review.year else ""
     n_cut = sum(has_counts_left_out(review, each) for each in populations)
     cut = f" The analyst has left out counts of {counted(n_cut, 'population')}." if n_cut else ""
@@ -127,9 +146,11 @@ def goals_sentence(populations: Sequence[PopulationRow]) -> str:
     doubted = f" Another {n_doubted:,} would, but for counts that are old or in doubt." if n_doubted else ""
     if not n_goals:
         return "No goals are loaded, so this review cannot say whether a population is large enough."
+    n_unknown = n_goals - len(shares)
     unknown = (
-        f" {counted(n_goals - len(shares), 'goal')} cannot be compared with any counts."
-        if n_goals > len(shares)
+        f" {'Another ' if shares else ''}{words.are(n_unknown, 'has', 'have')} a goal, but no counts to compare "
+        f"with it."
+        if n_unknown
         else ""
     )
     if not shares:
@@ -140,20 +161,65 @@ def goals_sentence(populations: Sequence[PopulationRow]) -> str:
     )
 
 
+def _rated(ratings: Sequence[RatingRow], plan: PlanResults, noun: str) -> str:
+    """Such as "3 ESUs are rated 'a' and 1 is rated 'b'", the worst first."""
+
+    def rank(rating: RatingRow) -> float:
+        return math.inf if (place := rank_of(plan, rating)) is None else place
+
+    tally = Counter(
+        f"'{each['rating']}'" + (" on under half of their populations" if _is_thin(each) else "")
+        for each in sorted(ratings, key=rank)
+    )
+    if len(tally) == 1:
+        every = {1: f"the {noun} is", 2: f"both {noun}s are"}.get(len(ratings), f"all {len(ratings):,} {noun}s are")
+        return f"{every} rated {next(iter(tally))}".replace("of their", "of its" if len(ratings) == 1 else "of their")
+    (first, n_first), *others = tally.items()
+    rest = [f"{words.are(number)} {rating}" for rating, number in others]
+    return in_series([f"{counted(n_first, noun)} {'is' if n_first == 1 else 'are'} rated {first}", *rest])
+
+
+def _is_thin(rating: RatingRow) -> bool:
+    is_of_few = not is_mostly_known(rating["n_rated"] or 0, rating["n_members"] or 0)
+    return bool(rating["caveat"]) and is_of_few and rating["rating"] != UNDETERMINED
+
+
+def plan_sentences(review: Review, populations: Sequence[PopulationRow]) -> str:
+    """What the first plan finds, or how they stand against their goals if there is none."""
+    if not review.plans:
+        return goals_sentence(populations)
+    plan, esus = review.plans[0], dict.fromkeys(each["esu"] for each in populations)
+    of_esus = [found for esu in esus if (found := plan.ratings.get(words.rated_as(plan, (esu, ""))))]
+    own = [found for each in populations if (found := plan.ratings.get(each["population_id"]))]
+    n_set = sum(is_overridden(each) for each in plan.ratings.values() if each["esu"] in esus)
+    # The default plan's ratings of populations are their shares of their goals, unless the analyst has set some.
+    is_of_goals = plan.name == DEFAULT_PLAN and not any(map(is_overridden, own))
+    found_by_plan = [
+        _rated(some, plan, noun)
+        for some, noun in ((of_esus, "ESU"), ([] if is_of_goals else own, "population"))
+        if some
+    ]
+    sentences = [
+        found_by_plan and f"Under the plan '{plan.title}', {'; '.join(found_by_plan)}.",
+        (is_of_goals or not found_by_plan) and goals_sentence(populations),
+        n_set and f"The analyst has set {counted(n_set, 'rating')}.",
+    ]
+    return " ".join(each for each in sentences if each)
+
+
 def summary_sentences(review: Review, populations: Sequence[PopulationRow]) -> list[str]:
     has_several = len({each["esu"] for each in populations}) > 1  # one river can be in two
-    worst = "; ".join(
+    worst = [
         words.name_of(each)
-        + (f", of {each['esu']}" if has_several and each["esu"] else "")
-        + f" ({standing_words(each)})"
+        + (f", of {each['esu']}," if has_several and each["esu"] else "")
+        + f" {standing_words(each)}."
         for each in worst_of(populations)
-    )
-    trends = words.trends_words(populations)
+    ]
     sentences = (
         f"{headline(populations)}.",
-        goals_sentence(populations),
-        trends and f"Trends: {trends}.",
-        worst and f"Worst off: {worst}.",
+        plan_sentences(review, populations),
+        words.trends_sentence(populations),
+        worst and f"{'These are' if worst[1:] else 'This is'} the worst off. {' '.join(worst)}",
         age_sentence(review, populations),
     )
-    return list(filter(None, sentences))
+    return [each for each in sentences if each]

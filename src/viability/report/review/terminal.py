@@ -8,24 +8,24 @@ from viability._base.rows import Row
 from viability._base.text import TERMINAL_WIDTH, counted, indented_table, printable, sentence, stock_label, wrapped
 from viability.model.answers import GAIN_ENDS, PopulationRow
 from viability.model.decisions import decision_in_full, subject_words
-from viability.model.identity import Subject, groups_of, is_mostly_known
+from viability.model.formats import size_words
+from viability.model.identity import Subject, groups_of
 from viability.model.notes import ALWAYS_FEW, ASSUMED_THRESHOLD, JOINT_TREND
-from viability.model.tables import UNDETERMINED, RatingRow
-from viability.report.review import words
+from viability.model.tables import RatingRow
+from viability.report.review import glossary, plan_words, summary, words
 from viability.report.review.columns import TERMINAL, population_table
 from viability.report.review.decisions import decisions_on, decisions_on_group
-from viability.report.review.reading import Review
+from viability.report.review.reading import PlanResults, Review
 from viability.report.review.recovery import WOULD_TAKE
 from viability.report.review.total_words import title_of, total_words
 from viability.store.runs import lacking_words, lacks_evidence
 
-_NARROWEST_NAME = 24
+_NARROWEST_NAME = 22
 
 
 def review_lines(review: Review) -> Iterator[str]:
-    run, populations = review.run, review.populations
-    label = f" ({run['label']})" if run["label"] else ""
-    yield from wrapped(f"Run {run['run_id']}{label}: the review, {words.age_words(review, populations)}")
+    populations = review.populations
+    yield from wrapped(f"The review of {review.name}, {words.age_words(review, populations)}")
     for esu, members in groupby(populations, lambda each: each["esu"]):
         yield ""
         yield from _esu_lines(review, esu, list(members))
@@ -37,31 +37,26 @@ def review_lines(review: Review) -> Iterator[str]:
     for paragraph in _key(review):
         yield from wrapped(paragraph)
     yield ""
-    of_esus = Counter(
-        _tallied(found) for esu, mpg in review.groups if not mpg and (found := review.rating_of((esu, "")))
-    )
-    if of_esus:
-        yield from wrapped("ESUs: " + ", ".join(f"{n:,} rated {rating}" for rating, n in sorted(of_esus.items())) + ".")
+    if review.plans:
+        yield from wrapped(summary.plan_sentences(review, populations))
     for decision in (each for each in review.decisions if each["another_look"]):
         on = f"Decision {decision['decision_id']}, on {subject_words(decision)}"
         yield from wrapped(f"{on}, needs another look: {decision['another_look']}.")
-    yield from wrapped(f"{words.tally_words(populations)}. Trends: {words.trends_words(populations)}.")
+    yield from wrapped(f"{words.tally_words(populations)}. {words.trends_sentence(populations)}")
 
 
 def _leading_words(review: Review, level: str, subject: Subject) -> str:
     return words.rating_words(plan, words.rated_as(plan, subject)) if (plan := review.leading_plan(level)) else ""
 
 
-def _tallied(rating: RatingRow) -> str:
-    is_thin = rating["caveat"] and not is_mostly_known(rating["n_rated"] or 0, rating["n_members"] or 0)
-    on = " on under half of the populations" if is_thin and rating["rating"] != UNDETERMINED else ""
-    return f"'{rating['rating']}'{on}"
-
-
 def _esu_lines(review: Review, esu: str, members: list[PopulationRow]) -> Iterator[str]:
     yield from wrapped(f"{esu or 'No ESU'}. {words.tally_words(members)}.")
-    for title, text in words.plan_answers(review, (esu, "")) if esu else ():
-        yield from wrapped(f"{title}. {text}" if len(review.plans) > 1 else text)
+    for plan in review.plans if esu else ():
+        if plan.ratings.get(subject := words.rated_as(plan, (esu, ""))):
+            text = words.rating_words(plan, subject)
+            yield from wrapped(f"{plan.title}. {text}" if len(review.plans) > 1 else text)
+        elif (measured := plan_words.plan_table(plan, {(esu, ""): "The whole ESU"})).rows:
+            yield from (*wrapped(f"{plan.title}:"), *indented_table(*measured.as_text("")))
     if total := review.total_of(esu):
         yield from wrapped(total_words(review, total))
     members = sorted(members, key=lambda each: (not each["mpg"], each["mpg"], words.urgency(each)))
@@ -70,27 +65,27 @@ def _esu_lines(review: Review, esu: str, members: list[PopulationRow]) -> Iterat
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     names = ["Population", *(printable(words.name_of(each)) for each in members)]
     marks = [" ", *("!" if each["is_concern"] else " " for each in members)]
-    spare = TERMINAL_WIDTH - 2 - sum(width + 2 for width in widths[:-1]) - 2 - min(widths[-1], 15)
+    spare = TERMINAL_WIDTH - 2 - sum(width + 2 for width in widths)
     room = min(max(map(len, names)), max(spare, _NARROWEST_NAME))
 
-    def line(row: int) -> str:
-        aligned = (
+    def lines(row: int) -> Iterator[str]:
+        """A name that is too long stands above its figures, and a last cell that is stands below."""
+        *aligned, last = (
             cell.rjust(width) if column.is_number else cell.ljust(width)
             for cell, width, column in zip(cells[row], widths, table.columns, strict=True)
         )
-        return _fitted(
-            f"{marks[row]} {names[row] if len(names[row]) <= room else '':{room}}  {'  '.join(aligned)}".rstrip()
-        )
+        yield from wrapped(names[row], 2) if len(names[row]) > room else ()
+        start = "  ".join([f"{marks[row]} {names[row] if len(names[row]) <= room else '':{room}}", *aligned])
+        whole = f"{start}  {last}".rstrip()
+        yield from [whole] if len(whole) <= TERMINAL_WIDTH else [start.rstrip(), last.strip().rjust(TERMINAL_WIDTH)]
 
-    yield line(0)
+    yield from lines(0)
     has_groups = any(each["mpg"] for each in members)
     for row, each in enumerate(members, 1):
         if has_groups and (row == 1 or each["mpg"] != members[row - 2]["mpg"]):
             rated = _leading_words(review, "mpg", (esu, each["mpg"])) if each["mpg"] else ""
             yield from wrapped(f"[{each['mpg'] or 'In no group'}] {rated}", 2)
-        if len(names[row]) > room:
-            yield from wrapped(names[row], 2)
-        yield line(row)
+        yield from lines(row)
     for each in members:
         if notes := [note["note"] for note in words.leading_notes(review, each) if not note["is_general"]]:
             yield from _hanging(f"{words.name_of(each)}: {'; '.join(notes)}.")
@@ -102,14 +97,7 @@ def _esu_lines(review: Review, esu: str, members: list[PopulationRow]) -> Iterat
     for decision in (each for each in review.decisions if each["esu"] == esu):
         yield from _hanging(decision_in_full(decision))
     for out in (out for out in review.left_out if out["esu"] == esu):
-        yield from _hanging(f"Left out: {stock_label(out['population'], out['run_timing'])}, as {out['reason']}.")
-
-
-def _fitted(line: str) -> str:
-    """Drops the last reasons for concern, where there is no room for all."""
-    while len(line) > TERMINAL_WIDTH and ", " in line.rpartition("  ")[2]:
-        line = line.removesuffix(" +").rpartition(", ")[0] + " +"
-    return line
+        yield from _hanging(f"{stock_label(out['population'], out['run_timing'])} is left out, as {out['reason']}.")
 
 
 def _hanging(text: str) -> Iterator[str]:
@@ -117,24 +105,35 @@ def _hanging(text: str) -> Iterator[str]:
     yield from (f"  - {first[4:]}", *rest)
 
 
+def _shown_by(review: Review, plan: PlanResults) -> Iterator[RatingRow]:
+    """Of a later plan, the table has only the ratings of ESUs and of further totals."""
+    for each in plan.ratings.values():
+        if each["level"] not in ("population", "mpg") or plan is review.leading_plan(each["level"]):
+            yield each
+
+
 def _key(review: Review) -> Iterator[str]:
     rules, populations = review.settings["review"], review.populations
     bases = {each["basis"] for each in populations if each["is_salmon"] or each["basis"] == "index"}
-    origin = ", of natural-origin fish" if "natural" in bases else ""
-    marks = (" t marks a total with any hatchery fish." if "total" in bases else "") + (
-        " i marks an index." if "index" in bases else ""
-    )
-    yield f"Abundance is the geometric mean of the last {rules['abundance_years']} years{origin}.{marks}"
+    if review.groups:
+        yield glossary.ESU_SENTENCE
+    marks = {
+        "natural": "It is of natural-origin fish, which were born in the wild, unless it says otherwise.",
+        "total": "Counts of any origin take in any hatchery fish.",
+        "index": "An index follows a population, but is not its size.",
+    }
+    abundance = f"Abundance is the geometric mean of the last {rules['abundance_years']} years."
+    yield " ".join([abundance, *(text for basis, text in marks.items() if basis in bases)])
     if any(each["share_of_goal"] is None and each["share_of_baseline"] is not None for each in populations):
         yield "A baseline is only where the counts start, so reaching it is no sign of health."
     if plan := review.leading_plan("population"):
-        has_chances = any(each["chance"] is not None for each in plan.ratings.values())
-        chances = " In brackets is the share of plausible smoothed paths that give the same." if has_chances else ""
-        yield f"Ratings are by the plan '{plan.title}', and are no agency's official finding.{chances}"
+        yield f"Ratings are by the plan '{plan.title}', and are no agency's official finding."
+    for plan in (each for each in review.plans if each.ratings):
+        yield (f"{plan.title}. " if review.plans[1:] else "") + plan_words.key_words(plan, _shown_by(review, plan))
     yield (
-        f"Trend is over the last {rules['trend_years']} years, or three generations if longer, and is no forecast. "
-        f"Risk is the chance of four years running at {review.threshold:g} or fewer within 25 years; a population that "
-        "is there now is nearly gone."
+        f"The trend is over the last {rules['trend_years']} years, or three generations if longer, and is no forecast. "
+        f"{summary.nearly_gone_sentence(review, ())} The risk is the chance of that within 25 years. "
+        "A population marked ! is of concern."
     )
     general = Counter(
         note["note"]
@@ -181,16 +180,14 @@ def answer_lines(review: Review, population: PopulationRow) -> Iterator[str]:
 
 
 def series_lines(population: PopulationRow, years: list[Row]) -> Iterator[str]:
-    key = " (* is another survey's count, rescaled)" if any(row["is_rescaled"] for row in years) else ""
-    yield from ("", f"The review's series for {words.name_of(population)}{key}")
-    yield from indented_table(
-        ("year", "counted", "smoothed"),
-        [
-            (
-                f"{row['year']}{'*' if row['is_rescaled'] else ''}",
-                row["counted"],
-                row["smoothed"] and float(f"{row['smoothed']:.3g}"),
-            )
-            for row in years
-        ],
-    )
+    def size(number: float | None) -> str:
+        return "" if number is None else size_words(number, population["basis"] == "index").rjust(len("smoothed"))
+
+    def remark(row: Row) -> str:
+        marks = {"is_rescaled": "another survey's count, rescaled", "is_share_filled": "its wild share is filled in"}
+        return "; ".join(text for name, text in marks.items() if row[name] and row["counted"] is not None)
+
+    rows = [(str(row["year"]), size(row["counted"]), size(row["smoothed"]), remark(row)) for row in years]
+    yield from ("", f"The review's series for {words.name_of(population)}")
+    n_columns = 3 + any(row[-1] for row in rows)
+    yield from indented_table(("year", " counted", "smoothed", "note")[:n_columns], [row[:n_columns] for row in rows])

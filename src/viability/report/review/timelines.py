@@ -3,9 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import cast
 
 from viability._base.errors import ViabilityError
+from viability._base.text import in_series
 from viability.model.answers import PopulationRow
 from viability.model.formats import years_words
 from viability.model.identity import Subject, Total, subject_of
@@ -44,11 +46,17 @@ class Timeline:
     def mark_of(self, row: RatingYearRow) -> str:
         return self.marks[row["rating"]] + ("?" if self._is_in_doubt(row) else "")
 
+    def spells(self, own: dict[int, RatingYearRow]) -> Iterator[tuple[list[int], RatingYearRow | None]]:
+        """Each run of years with one mark, or with none."""
+        for _, run in groupby(self.years, lambda year: year in own and (self.mark_of(own[year]), own[year]["is_good"])):
+            years = list(run)
+            yield years, own.get(years[0])
+
     @property
     def key(self) -> str:
         has_doubts = any(self._is_in_doubt(own[year]) for _, own in self.rows for year in self.years if year in own)
-        doubt = ["a question mark after a letter, good news that is in doubt"] if has_doubts else []
-        return "; ".join([*(f"{mark} {rating}" for rating, mark in self.marks.items()), *doubt])
+        doubt = ". A question mark after a letter means that the good news is in doubt" if has_doubts else ""
+        return in_series([f"{mark} is '{rating}'" for rating, mark in self.marks.items()]) + doubt
 
 
 def _marks(ratings: Sequence[str]) -> dict[str, str]:
@@ -109,7 +117,9 @@ def year_answers(
     """Its rating in that year under each plan, with the values that decided it."""
     own = [(plan, years) for plan in review.plans if (years := found.get((plan.name, words.rated_as(plan, subject))))]
     answers = [
-        words.Answer(f"{plan.title}, in {year}", f"Rated '{years[year]['computed_rating']}': {years[year]['reason']}.")
+        words.Answer(
+            f"{plan.title}, in {year}", f"It was rated '{years[year]['computed_rating']}': {years[year]['reason']}."
+        )
         for plan, years in own
         if year in years
     ]

@@ -80,10 +80,10 @@ def _mean_words(group: GroupRow, has_two_lines: bool) -> str:
     if group["abundance"] is None:
         return "Too little was counted in the review's last years for a mean."
     years = formats.years_words(group["abundance_start_year"], group["abundance_end_year"])
-    opening = f"The geometric mean of {years} is {formats.whole(group['abundance'])}"
+    opening = f"The total averaged {formats.whole(group['abundance'])} in {years}"
     if not group["goal"]:
         return f"{opening}."
-    goal = "the two years' mean goal" if has_two_lines else "their summed goal"
+    goal = "the two years' mean goal" if has_two_lines else "its summed goal"
     opening += f", or {formats.share_words(group['share_of_goal'])} of {goal} of {formats.whole(group['goal'])}"
     if not group["goal_doubt"]:
         return f"{opening}."
@@ -106,7 +106,7 @@ def _trend_words(group: GroupRow) -> str:
         return "The total has too few years for a trend."
     years, label = formats.years_words(group["trend_start_year"], group["trend_end_year"]), group["trend_label"]
     if label == Label.UNCLEAR:
-        return f"The total shows no clear change over {years}" + (
+        return f"The total showed no clear change over {years}" + (
             f": {group['trend_doubt']}." if group["trend_doubt"] else "."
         )
     return f"The total {label} over {years}, by {abs(group['trend']):.1%} a year."
@@ -154,8 +154,11 @@ def total_words(review: Review, total: TotalSeries) -> str:
 def brief_words(total: TotalSeries) -> str:
     """For under a small chart."""
     year, group = leading_year(total), total.group
-    share = "" if group["share_of_goal"] is None else f"; lately {share_words(group)} of the goal"
-    return f"{formats.whole(year['total'] or 0)} in {year['year']}{share}"
+    opening = f"The total was {formats.whole(year['total'] or 0)} in {year['year']}."
+    if group["share_of_goal"] is None:
+        return opening
+    details = "".join(f" ({text})" for text in ["; ".join(share_details(group))] if text)
+    return f"{opening} Lately it has averaged {formats.share_words(group['share_of_goal'])} of its goal{details}."
 
 
 def top_of(years: Sequence[TotalYearRow]) -> float:

@@ -3,11 +3,11 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
+from viability._base.plans import DEFAULT_PLAN
 from viability._base.rows import Row
-from viability._base.text import counted, fish, percent, sentence, stock_label
+from viability._base.text import counted, in_series, percent, sentence, stock_label
 from viability.model.answers import Label, PopulationRow, is_not_shown
 from viability.model.formats import (
     abundance_words,
@@ -18,16 +18,21 @@ from viability.model.formats import (
     outlook_words,
     risk_words,
     share_words,
+    size_words,
+    spoken,
+    whole,
     yearly_words,
     years_words,
 )
 from viability.model.identity import Subject, Total, line_of
-from viability.model.notes import ALWAYS_FEW, KINDS, Note
+from viability.model.notes import ALWAYS_FEW, KINDS, MAY_FALL_FURTHER, Note
 from viability.model.tables import UNDETERMINED, NoteRow, RatingRow, is_overridden
 from viability.report.review.reading import PlanResults, Review
 from viability.report.review.recovery import WOULD_TAKE, productivity_words, would_take_words
 
 MOST_NOTES = 3
+_ALL_BUT_SURE = 0.975
+_NO_CONCERN = "None of the tests of concern applies to it."
 ENOUGH = "Is that enough?"
 
 
@@ -49,7 +54,7 @@ def noun_of(population: PopulationRow) -> str:
 
 
 def goal_words(population: PopulationRow) -> str:
-    return " to ".join(fish(end) for end in (population["goal"], population["goal_high"]) if end)
+    return " to ".join(whole(end) for end in (population["goal"], population["goal_high"]) if end)
 
 
 def measure_words(measure: Row) -> str:
@@ -58,39 +63,42 @@ def measure_words(measure: Row) -> str:
 
 
 def chance_words(rating: RatingRow) -> str:
-    return "" if rating["chance"] is None else percent(round(rating["chance"] * 20) / 20)
+    return "" if rating["chance"] is None else spoken(percent(round(rating["chance"] * 20) / 20))
 
 
 def rating_words(plan: PlanResults, subject: Subject) -> str:
     """Its rating and what decided it; or its measures, where the plan gives it no rating."""
     if not (rating := plan.ratings.get(subject)):
         by_caveat = defaultdict(list)
-        for each in filter(measure_words, plan.measures[subject]):
-            by_caveat[each["caveat"]].append(f"{each['title'].lower()}: {measure_words(each)}")
-        parts = (text for caveat, figures in by_caveat.items() for text in ("; ".join(figures), caveat))
+        for each in filter(measure_words, plan.measures.get(subject, ())):
+            by_caveat[each["caveat"]].append(f"{each['title']}: {measure_words(each)}")
+        parts = (text for caveat, figures in by_caveat.items() for text in (*figures, caveat))
         return " ".join(map(sentence, filter(None, parts)))
-    chance = f" {chance_words(rating)} of plausible paths give that rating." if rating["chance"] is not None else ""
     if is_overridden(rating):
-        opening = f"Rated '{rating['rating']}' by the analyst's decision. The plan gives '{rating['computed_rating']}'"
+        opening = f"The analyst has rated it '{rating['rating']}'. The plan would give '{rating['computed_rating']}'"
+    elif since := since_words(plan, rating):
+        opening = f"It has been rated '{rating['rating']}' {since}"
     else:
-        opening = f"Rated '{rating['rating']}'"
-    if since := since_words(plan, rating):
-        opening = f"It has been {rating['rating']} {since}"
+        opening = f"It is rated '{rating['rating']}'"
+    return f"{opening}: {why_words(plan, rating)}{_tripped_within(plan, rating)}"
+
+
+def why_words(plan: PlanResults, rating: RatingRow) -> str:
+    """What decided it, and what must be read with it."""
     within = (
         each
-        for each in plan.ratings.values()
-        if each is not rating and each["esu"] == rating["esu"] and not rating["is_total"]
+        for each in (plan.ratings.values() if rating["level"] != "population" and not rating["is_total"] else ())
+        if each is not rating and each["esu"] == rating["esu"]
     )
-    n_set = sum(
-        is_overridden(each) for each in within if each["mpg"] == rating["mpg"] != "" or rating["level"] == "esu"
-    )
-    rests = (
-        f" It takes in {counted(n_set, 'rating')} set by the analyst." if n_set and isinstance(subject, tuple) else ""
-    )
-    caveat = f" {sentence(_caveat(rating))}" if rating["caveat"] else ""
-    whole = rating["rating_on_all_counts"]
-    excluded = f" With the counts that the analyst left out, it would be rated '{whole}'." if whole else ""
-    return f"{opening}: {rating['reason']}.{chance}{caveat}{rests}{excluded}{_tripped_within(plan, rating)}"
+    n_set = sum(is_overridden(each) for each in within if each["mpg"] == rating["mpg"] or rating["level"] == "esu")
+    on_all = rating["rating_on_all_counts"]
+    parts = [
+        sureness_words(rating) and f"that rating is {sureness_words(rating)}",
+        rating["caveat"] and _caveat(rating),
+        n_set and f"it takes in {counted(n_set, 'rating')} set by the analyst",
+        on_all and f"with the counts that the analyst left out, it would be rated '{on_all}'",
+    ]
+    return " ".join([f"{rating['reason'].rstrip('.')}.", *(sentence(part) for part in parts if part)])
 
 
 def _tripped_within(plan: PlanResults, rating: RatingRow) -> str:
@@ -99,7 +107,7 @@ def _tripped_within(plan: PlanResults, rating: RatingRow) -> str:
         return ""
     groups = (each for each in plan.ratings.values() if each["is_total"] and each["level"] == "mpg")
     return "".join(
-        f" Its group {each['mpg']} has been {each['rating']} {since}."
+        f" Its group {each['mpg']} has been rated '{each['rating']}' {since}."
         if (since := since_words(plan, each))
         else f" Its group {each['mpg']} is rated '{each['rating']}'."
         for each in groups
@@ -129,20 +137,25 @@ def _caveat(rating: RatingRow) -> str | None:
 
 def rating_marks(rating: RatingRow) -> list[str]:
     """What must stand beside a rating wherever it is shown, in a few words each."""
-    whole = rating["rating_on_all_counts"]
+    on_all = rating["rating_on_all_counts"]
     marks = [
-        is_overridden(rating) and f"computed: {rating['computed_rating']}",
-        whole and f"with every count: {whole}",
+        is_overridden(rating) and f"set by the analyst; the plan gives '{rating['computed_rating']}'",
+        on_all and f"'{on_all}' with every count",
         rating["caveat"] and (covered(rating) or "in doubt"),
     ]
     return [mark for mark in marks if mark]
+
+
+def sureness_words(rating: RatingRow) -> str:
+    """A rating that is all but sure needs no remark."""
+    return f"{chance_words(rating)} sure" if rating["chance"] is not None and rating["chance"] < _ALL_BUT_SURE else ""
 
 
 def short_rating(rating: RatingRow | None) -> str:
     """A rating for a table's cell. An override never hides the computed rating."""
     if not rating:
         return ""
-    beside = "; ".join(rating_marks(rating)) or chance_words(rating)
+    beside = "; ".join(rating_marks(rating)) or sureness_words(rating)
     return f"{rating['rating']} ({beside})" if beside else rating["rating"]
 
 
@@ -178,10 +191,11 @@ def leading_notes(review: Review, population: PopulationRow) -> list[NoteRow]:
 
 
 def notes_beside_ratings(review: Review, population: PopulationRow) -> list[NoteRow]:
-    """Its leading notes, less the one that a rating has just given as its reason or caveat."""
+    """Its leading notes, less those that its answers have just given."""
     ratings = [found for plan in review.plans if (found := plan.ratings.get(population["population_id"]))]
-    said = " ".join(f"{each['reason']} {each['caveat']}" for each in ratings)
-    return [note for note in leading_notes(review, population) if note["note"] not in said]
+    said = " ".join([population["trend_doubt"] or "", *(f"{each['reason']} {each['caveat']}" for each in ratings)])
+    notes = leading_notes(review, population)
+    return [note for note in notes if note["note"] not in said and note["kind"] != MAY_FALL_FURTHER.kind]
 
 
 def end_year(review: Review, population: PopulationRow) -> int:
@@ -189,37 +203,46 @@ def end_year(review: Review, population: PopulationRow) -> int:
     return population["review_year"] or review.year or population["last_year"] or 0
 
 
-def general_notes(review: Review) -> dict[str, Note]:
-    """The notes in this review that a page spells out only once, by kind."""
-    stored = {note["kind"]: note["note"] for own in review.notes.values() for note in own}
-    return {
-        kind: replace(KINDS[kind], words=words) for kind, words in stored.items() if kind in KINDS and KINDS[kind].title
-    }
+def has_note(review: Review, population: PopulationRow, note: Note) -> bool:
+    return any(each["kind"] == note.kind for each in review.notes[population["population_id"]])
 
 
-def concern_words(review: Review, population: PopulationRow) -> str:
-    return ", ".join(dict.fromkeys(filter(None, (note["brief"] for note in review.notes[population["population_id"]]))))
+def concerns_of(review: Review, population: PopulationRow) -> list[str]:
+    """Each in the few words that the glossary explains, the weightiest first."""
+    notes = review.notes[population["population_id"]]
+    return list(dict.fromkeys(KINDS[note["kind"]].brief or "" for note in notes if note["is_concern"]))
 
 
 def leading_answers(review: Review, population: PopulationRow) -> list[Answer]:
     """Its answers, with its ratings after the first two, which are its size and its goal."""
-    answers = answers_of(review, population)
-    return [*answers[:2], *plan_answers(review, population["population_id"]), *answers[2:]]
+    answers, rated = answers_of(review, population), plan_answers(review, population["population_id"])
+    first = review.plans[0] if review.plans and review.plans[0].name == DEFAULT_PLAN else None
+    rating = first and first.ratings.get(population["population_id"])
+    # The default plan only names the share of the goal, so the two are one answer.
+    if (
+        rating
+        and rating["is_good"] is not None
+        and not rating_marks(rating)
+        and population["share_of_goal"] is not None
+    ):
+        answers[1] = Answer(ENOUGH, f"{answers[1].text.rstrip('.')}, and is rated '{rating['rating']}'.")
+        rated = rated[1:]
+    return [*answers[:2], *rated, *answers[2:]]
 
 
 def answers_of(review: Review, population: PopulationRow) -> list[Answer]:
     """One for each question that has an answer."""
     if population["last_year"] is None:
-        goal = f" Its goal is {fish(population['goal'])}." if population["goal"] else ""
+        goal = f" Its goal is {goal_words(population)}." if population["goal"] else ""
         return [Answer("How many?", f"It has no counts that can be used.{goal}")]
-    concern = f"Yes: {population['concern_reason']}." if population["is_concern"] else "It meets no test of concern."
+    concern = f"Yes: {population['concern_reason']}." if population["is_concern"] else _NO_CONCERN
     answers = {
         "How many?": _how_many(review, population),
         ENOUGH: _enough(population),
         "Which way has it gone?": _which_way(review, population),
         "Can it replace itself?": productivity_words(population),
         "Might it go?": _risk(review, population),
-        "What range to plan for?": _range(population),
+        "What range to plan for?": _range(review, population),
         WOULD_TAKE: would_take_words(review, population),
         "Does it need attention?": concern,
     }
@@ -230,14 +253,11 @@ def _how_many(review: Review, population: PopulationRow) -> str:
     last_year, wild = population["last_year"] or 0, population["wild_share"]
     survey = f" Its reference survey is {population['reference_survey']}." if population["reference_survey"] else ""
     share = "" if wild is None or wild > 0.995 else f" {sentence(share_words(wild) + ' of its spawners are wild')}"
-    last = f"{fish(population['last_count'])} in {last_year}"
+    last = f"{size_words(population['last_count'], population['basis'] == 'index')} in {last_year}"
     if population["abundance"] is None:
         return f"Too few of its last years were counted to say. The last count was {last}.{share}{survey}"
     years = years_words(population["abundance_start_year"], last_year)
-    return (
-        f"{abundance_words(population)} {noun_of(population)}: the geometric mean of {years}. "
-        f"The last count was {last}.{share}{survey}"
-    )
+    return f"It averaged {abundance_words(population)} {noun_of(population)} in {years}, and had {last}.{share}{survey}"
 
 
 def _enough(population: PopulationRow) -> str:
@@ -247,77 +267,83 @@ def _enough(population: PopulationRow) -> str:
         whose = (
             f"the lower end of its goal of {goal_words(population)}"
             if population["goal_high"]
-            else f"its goal of {fish(goal)}"
+            else f"its goal of {whole(goal)}"
         )
         return f"It is at {share_words(population['share_of_goal'])} of {whose}{doubt}."
-    opening = f"Its counts cannot be compared with its goal of {fish(goal)}." if goal else "It has no goal."
+    opening = f"Its counts cannot be compared with its goal of {goal_words(population)}." if goal else "It has no goal."
     opening = "No goal was found for it." if population["may_have_goal"] else opening
-    if not (baseline := baseline_words(population)):
+    if not baseline_words(population):
         return opening
-    return f"{opening} Against its baseline it is {baseline}, but that is only where its counts start."
+    years = years_words(population["baseline_start_year"], population["baseline_end_year"])
+    share = population["share_of_baseline"] or 0
+    level = "above" if round(share, 9) > 1 else f"at {share_words(round(share, 9))} of"
+    return f"{opening} It is {level} its baseline of {years}, which is only where its counts start."
 
 
 def _which_way(review: Review, population: PopulationRow) -> str:
-    if population["trend"] is None:
+    if (trend := population["trend"]) is None:
         return (
             "It has no trend, which needs ten counts, or five and others in its ESU, and some fish in its last years."
         )
-    label, last = population["trend_label"], end_year(review, population)
-    interval = f"{yearly_words(population['trend_low'])} to {yearly_words(population['trend_high'])}"
+    label, years = population["trend_label"], years_words(population["trend_start_year"], end_year(review, population))
     if population["trend_doubt"]:
         return (
-            f"There was no clear change over {years_words(population['trend_start_year'], last)}. Its smoothed path "
-            f"changes by {yearly_words(population['trend'])} a year, but see the note."
+            f"It showed no clear change over {years}. Its smoothed path changes by {yearly_words(trend)} a year, "
+            f"but {population['trend_doubt']}."
         )
-    return (
-        f"{'There was' if label == 'no clear change' else 'It'} {label} over "
-        f"{years_words(population['trend_start_year'], last)}: {yearly_words(population['trend'])} a year "
-        f"({100 * review.settings['confidence']:g}% interval {interval})."
-    )
+    ends = " to ".join(yearly_words(population[end]) for end in ("trend_low", "trend_high"))
+    rate = f"{yearly_words(trend)} a year ({100 * review.settings['confidence']:g}% interval {ends})"
+    return f"It {'showed ' if label == Label.UNCLEAR else ''}{label} over {years}: {rate}."
 
 
 def _risk(review: Review, population: PopulationRow) -> str:
     run = f"four {'years' if line_of(population) is None else 'generations'} running"
     if population["is_quasi_extinct"]:
-        return f"It is nearly gone now: it has been at {review.threshold:g} or fewer for {run}."
+        return f"It is nearly gone already, with {review.threshold:g} or fewer for {run}."
     if population["risk_25"] is None:
         if population["basis"] == "index":
             return ""
-        if any(note["kind"] == ALWAYS_FEW.kind for note in review.notes[population["population_id"]]):
-            return f"It has never been above {review.threshold:g}. For a risk, set a threshold that suits its species."
+        if has_note(review, population, ALWAYS_FEW):
+            return f"It has never been above {review.threshold:g}, so a risk needs a threshold that suits its species."
         return "It has too few counts to say."
     since = f" of {population['last_year']}" if population["is_stale"] else ""
-    return f"The chance of {run} at {review.threshold:g} or fewer within 25 years{since} is {risk_words(population)}."
+    return f"Its risk of {run} at {review.threshold:g} or fewer within 25 years{since} is {risk_words(population)}."
 
 
-def _range(population: PopulationRow) -> str:
+def _range(review: Review, population: PopulationRow) -> str:
     if population["outlook_median"] is None:
         return ""
+    unit = " on its index" if population["basis"] == "index" else " a year"
+    further = f" {sentence(MAY_FALL_FURTHER.words)}" if has_note(review, population, MAY_FALL_FURTHER) else ""
     return (
-        f"{outlook_words(population)} {noun_of(population)}: the 90% range of a generation's arithmetic mean in "
-        f"{population['outlook_year']}. The median is {forecast_words(population['outlook_median'], population)}."
+        f"Its outlook for {population['outlook_year']} is {outlook_words(population)}{unit} (90% range), with a "
+        f"median of {forecast_words(population['outlook_median'], population)}.{further}"
     )
+
+
+def are(number: int, one: str = "is", several: str = "are") -> str:
+    """Such as "none is" or "3 are"."""
+    return f"{f'{number:,}' if number else 'none'} {several if number > 1 else one}"
 
 
 def tally_words(populations: Sequence[PopulationRow]) -> str:
-    """Such as "34 populations: 28 of concern, 4 nearly gone"."""
-    others = {
-        "nearly gone": sum(bool(each["is_quasi_extinct"]) for each in populations),
-        "with old counts": sum(each["is_stale"] for each in populations),
-        "without counts": sum(each["last_year"] is None for each in populations),
-    }
-    parts = [f"{sum(each['is_concern'] for each in populations):,} of concern"]
-    parts += [f"{n:,} {words}" for words, n in others.items() if n]
-    return f"{counted(len(populations), 'population')}: {', '.join(parts)}"
+    """Such as "Of 34 populations, 28 are of concern and 4 are nearly gone"."""
+    n_gone, n_stale = (sum(bool(each[name]) for each in populations) for name in ("is_quasi_extinct", "is_stale"))
+    n_uncounted = sum(each["last_year"] is None for each in populations)
+    parts = [
+        f"{are(sum(each['is_concern'] for each in populations))} of concern",
+        n_gone and f"{are(n_gone)} nearly gone",
+        n_stale and f"{are(n_stale, 'has', 'have')} only old counts",
+        n_uncounted and f"{are(n_uncounted, 'has', 'have')} no counts",
+    ]
+    return f"Of {counted(len(populations), 'population')}, {in_series([part for part in parts if part])}"
 
 
-def trends_words(populations: Sequence[PopulationRow]) -> str:
+def trends_sentence(populations: Sequence[PopulationRow]) -> str:
     tally = Counter(each["trend_label"] for each in populations if each["last_year"])
-    return ", ".join(
-        f"{tally[label]:,} {'with ' if label in (Label.UNCLEAR, Label.TOO_FEW) else ''}{label}"
-        for label in Label
-        if tally[label]
-    )
+    verbs = {Label.UNCLEAR: "showed no clear change", Label.TOO_FEW: "had too few counts to tell"}
+    parts = [f"{tally[label]:,} {verbs.get(label, label)}" for label in Label if tally[label]]
+    return f"In recent years {in_series(parts)}." if parts else ""
 
 
 def age_words(review: Review, populations: Sequence[PopulationRow]) -> str:

@@ -87,7 +87,7 @@ def hatchery_corrected(panel: Panel, cases: Cases, effectiveness: float) -> Case
     )
     corrected = hatchery.corrected(series, shares, effectiveness)
     marks = {
-        Flag.WILD_SHARES_FILLED: enough & (series.total(np.isnan(known)) > 0),
+        Flag.WILD_SHARES_FILLED: enough & (series.total(np.isnan(known)) > 0) & ~panel.is_wild_only[cases.unit],
         Flag.WILD_SHARE_RAISED: enough & (series.total(known == 0) > 0),
         Flag.GENERATION_TIME_ASSUMED: enough & (corrected.mu_shift != 0) & panel.is_generation_assumed[cases.unit],
     }

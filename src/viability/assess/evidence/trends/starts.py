@@ -50,10 +50,11 @@ def starts_of(panel: Panel, windows: Cases) -> Starts:
             total, years_old = spawners
             if years_old <= series.generation_years[i]:  # an older total would hide a decline since
                 living[i], is_old[i] = total, years_old > 0
+    has_shares = (has_enough | has_late) & ~panel.is_wild_only[windows.unit]
     marks = {
         Flag.TOTAL_COUNT_ASSUMED: units["count_type"].is_null().to_numpy(),
         Flag.START_IS_OLD: is_old,
-        Flag.WILD_SHARES_FILLED: (has_enough | has_late) & (series.total(is_late & np.isnan(known)) > 0),
+        Flag.WILD_SHARES_FILLED: has_shares & (series.total(is_late & np.isnan(known)) > 0),
         Flag.WILD_SHARE_RAISED: series.total(is_late & (known == 0)) > 0,
     }
     return Starts(living, yearly, floats(units["recovery_target"]), flags_where(marks))

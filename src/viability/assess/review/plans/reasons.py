@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from viability._base.rows import Row
-from viability._base.text import fish
+from viability._base.text import fish, in_series
 from viability._settings.review import Measure
 from viability.model.formats import figure
 from viability.model.goals import PREVIOUS_RATING
@@ -31,7 +31,7 @@ def _shown(value: object, beside: object = None) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if not isinstance(value, int | float | Decimal):
-        return "missing" if value is None else f"'{value}'"
+        return "not known" if value is None else f"'{value}'"
     text = fish(abs(float(value)))
     is_hidden = isinstance(beside, int | float | Decimal) and value != beside and text == fish(abs(float(beside)))
     return f"{float(value):,.6g}" if is_hidden else ("-" if value < 0 else "") + text
@@ -46,11 +46,23 @@ class Wording:
         ours = _COLUMNS[name].title if name in _COLUMNS and name not in self.of_goals else ""
         ours = "the year before's rating" if name == PREVIOUS_RATING else ours
         title = self.measures[name][0].title if name in self.measures else ours
-        return name if not title else title if title[1:2].isupper() else title[0].lower() + title[1:]
+        return name.replace("_", " ") if not title else title if title[1:2].isupper() else title[0].lower() + title[1:]
+
+    def _own(self, name: str) -> str:
+        title = self._title(name)
+        return title if title.startswith(("the ", "its ")) else f"its {title}"
+
+    def _is(self, name: str, value: object) -> str:
+        if isinstance(value, bool):
+            return f"the answer for '{self._title(name)}' is {_shown(value)}"
+        if type(value) is int and name.startswith("n_"):
+            return f"its number of {self._title(name)} is {value:,}"
+        return f"{self._own(name)} is {self._shown(name, value)}"
 
     def _shown(self, name: str, value: object, beside: object = None) -> str:
         """In the measure's own format, unless that would hide a difference."""
-        style = self.measures[name][0].format if name in self.measures else "number"
+        ours = _COLUMNS[name].style if name in _COLUMNS and name not in self.of_goals else "number"
+        style = self.measures[name][0].format if name in self.measures else ours
         numbers = [float(each) for each in (value, beside) if isinstance(each, int | float | Decimal)]
         if style == "number" or isinstance(value, bool) or not isinstance(value, int | float | Decimal):
             return _shown(value, beside)
@@ -66,11 +78,12 @@ class Wording:
         if row.get("last_year", 0) is None:
             return "it has no counts"
         names = dict.fromkeys(blanks(condition.columns, frozenset()))
-        words = [
-            "a goal that its counts can be compared with" if name == "goal" and row["has_goal"] else self._title(name)
-            for name in names
-        ]
-        return f"missing: {', '.join(words)}" if words else f"the condition {condition.sql} has no value"
+        if "goal" in names and not row["has_goal"]:
+            return "it has no goal"
+        parts = ["its counts cannot be compared with its goal"] if "goal" in names else []
+        if unknown := [self._own(name) for name in names if name != "goal"]:
+            parts.append(f"{in_series(unknown)} {'are' if unknown[1:] else 'is'} not known")
+        return in_series(parts) or "one of the plan's conditions cannot be worked out for it"
 
     def decided(self, tried: Sequence[Expression], missed: str, shortfalls: Sequence[Shortfall], row: Row) -> str:
         """``missed`` is the rating before its own, and ``shortfalls`` are what that lacks."""
@@ -83,12 +96,12 @@ class Wording:
             limit = self._shown(each.left.column or "", each.limit, each.value)
             is_tally = type(each.value) is int and isinstance(each.limit, int | float | Decimal)
             if is_tally and each.words == "at least":
-                parts.append(f"{value} of the {-(-each.limit // 1):,.0f} {title} that it needs")  # type: ignore[operator]
+                parts.append(f"it has {value} of the {-(-each.limit // 1):,.0f} {title} that '{missed}' needs")  # type: ignore[operator]
             else:
-                parts.append(f"{title} is {value}, where '{missed}' needs {each.words} {limit}")
+                parts.append(
+                    f"{self._own(each.left.column or '')} is {value}, where '{missed}' needs {each.words} {limit}"
+                )
             said |= {each.left.column, *each.right.columns}
         names = dict.fromkeys(name for each in tried for name in each.columns if name in row and name not in said)
-        return (
-            "; ".join([*parts, *(f"{self._title(name)}: {self._shown(name, row[name])}" for name in names)])
-            or "it always applies"
-        )
+        others = in_series([self._is(name, row[name]) for name in names])
+        return "; ".join(filter(None, [*parts, others])) or "the plan gives that rating to all"

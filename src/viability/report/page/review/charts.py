@@ -14,14 +14,17 @@ from viability.report.review.total_words import top_of
 from viability.report.review.words import name_of, noun_of
 
 
-def counts(page: PopulationPage) -> Chart:
+def counts(page: PopulationPage, with_joint_model: bool) -> Chart:
     """The one series with its smoothed path and goal, and the counts that were left out."""
     row, years = page.row, page.years
     counted = [each for each in years if each["counted"] is not None]
+    own = [each for each in counted if not each["is_rescaled"]]
     kinds = (
-        ("Counted", "main points", [each for each in counted if not each["is_rescaled"]], "counted"),
+        ("Counted", "main points", [each for each in own if not each["is_share_filled"]], "counted"),
+        ("Wild share filled in", "sixth points", [each for each in own if each["is_share_filled"]], "counted"),
         ("Another survey, rescaled", "rescaled points", [each for each in counted if each["is_rescaled"]], "counted"),
         ("Smoothed", "main line", years, "smoothed"),
+        ("Joint model", "second line", years if with_joint_model else [], "joint"),
         ("Left out, as it was counted", "excluded points", page.left_out, "count"),
     )
     series = [series_of(name, style, found, x="year", y=column) for name, style, found, column in kinds if found]
@@ -43,7 +46,13 @@ def broods(page: PopulationPage) -> Chart:
     ]
     right, top = (1.08 * max(each[name] for each in page.broods) or 1 for name in ("parents", "recruits"))
     series.append({"name": "One for one", "style": "baseline line", "x": [0, rounded(right)], "y": [0, rounded(right)]})
-    return {"kind": "lines", "x": "Parents", "y": "Recruits", "y_range": [-top / 40, top], "series": series}
+    return {
+        "kind": "lines",
+        "x": "Parents",
+        "y": "Offspring that came back",
+        "y_range": [-top / 40, top],
+        "series": series,
+    }
 
 
 def trends(populations: Sequence[PopulationRow]) -> Chart:

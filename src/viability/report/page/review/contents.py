@@ -7,8 +7,9 @@ from viability._base.rows import Row
 from viability.model.answers import PopulationRow
 from viability.model.tables import GroupRow
 from viability.report.page.evidence.stock import PageStock
-from viability.report.review import summary, words
+from viability.report.review import summary
 from viability.report.review.decisions import decisions_on
+from viability.report.review.plan_words import reads_joint_model
 from viability.report.review.reading import Review
 from viability.report.review.series import read_series
 from viability.report.review.timelines import read_rating_years
@@ -64,12 +65,14 @@ def review_contents(connection: Connection, review: Review, evidence: Row, is_wh
     return {
         "esu_pages": esus,
         "rating_years": read_rating_years(connection, review) if evidence["has_pages"] else {},
-        "general_notes": words.general_notes(review),
         "populations": [each for esu in esus for each in esu.members],
         "population_pages": pages,
         "population_ids": {page.row["population_id"] for page in pages},
         "reviewed_ids": {page.row["evidence_id"] for page in pages if page.evidence and page.evidence["last_year"]}
         | {page.row["population_id"] for page in pages},
+        "draws_joint_model": reads_joint_model(review),
+        "esu_page_numbers": {esu.name: esu.number for esu in esus},
+        "decided_pages": {each["decision_id"]: page.row for page in reversed(pages) for each in page.decisions},
         "decisions": [each for each in review.decisions if is_whole or each["esu"] in numbers],
     }
 

@@ -1,0 +1,1 @@
+-- No table changes: the review's stored sentences are reworded, and `replay` tells older runs by their format.
