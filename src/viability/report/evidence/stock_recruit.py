@@ -125,6 +125,11 @@ class StockRecruitResults:
     def answered(self) -> list[Row]:
         return [outcome.row for outcome in self.outcomes.values() if not outcome.obstacle]
 
+    @property
+    def heading(self) -> str:
+        """Only a scenario with an answer names something that would help."""
+        return "What would help" if self.answered else "Spawners and their recruits"
+
     def scenario_table(self) -> tuple[list[str], list[list[str]]]:
         """Its columns, and a row for things as they are and for each scenario with an answer."""
         first = self.answered[0]

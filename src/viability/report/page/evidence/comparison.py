@@ -99,10 +99,13 @@ def _trend(stock: PageStock, population: PopulationRow) -> Question:
     why = []
     if population["trend"] is not None and starts:
         causes = list(_series_differences(stock, population, min(starts)))
-        causes += ["cover other years"] if any(line.years != years for line in lines[1 : 1 + len(starts)]) else []
         names = [name for name, at in (("λ", growth), ("the change", stock["change"])) if at is not None]
+        apart = [name for name, line in zip(names, lines[1:], strict=False) if line.years != years]
+        causes += ["cover other years"] if apart == names else []
         subject = "λ and the change" if names[1:] else f"The counts behind {names[0]}"
         why.append(_why(subject, causes))
+        if apart and apart != names:
+            why.append(f"The counts behind {apart[0]} cover other years.")
     if stock["change"] is not None and (note := stock["change_start_note"]):
         why.append(f"{note[0].upper()}{note[1:]}.")
     return Question("Trend", "four-trends", lines, " ".join(filter(None, why)))
