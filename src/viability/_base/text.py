@@ -13,7 +13,9 @@ from viability._base.flags import Trait, flags_in, flags_with
 
 TERMINAL_WIDTH = 120
 _PROSE_WIDTH = 110
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+DIRECTION_CONTROLS = "\u202a-\u202e\u2066-\u2069"
+"""For a character class: embeddings, overrides and isolates, which can show the text after them backwards."""
+_CONTROL = re.compile(rf"[\x00-\x1f\x7f-\x9f{DIRECTION_CONTROLS}]")
 _FILLERS = "\u115f\u1160\u2800\u3164\uffa0\ufffc\U0001d159"
 """Letters and symbols that are drawn as nothing."""
 
@@ -24,7 +26,7 @@ def is_invisible(text: str) -> bool:
 
 
 def printable(text: str) -> str:
-    """Text that cannot move a terminal's cursor or break a line."""
+    """Text that cannot move a terminal's cursor, break a line or reverse it."""
     return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
 
 

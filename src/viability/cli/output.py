@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
-from viability._base.text import spreadsheet_safe, table_lines
+from viability._base.text import printable, spreadsheet_safe, table_lines
 from viability.cli.pipes import noticing_closed_pipe
 
 
@@ -24,8 +24,9 @@ def print_rows(columns: Sequence[str], rows: Iterable[Sequence[object]], style: 
         write_as_utf8()
     if style == "csv":
         writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(map(_csv_cell, columns))
-        writer.writerows(map(_csv_cell, row) for row in rows)
+        cell = _terminal_cell if sys.stdout.isatty() else _csv_cell
+        writer.writerow(map(cell, columns))
+        writer.writerows(map(cell, row) for row in rows)
     elif style == "json":
         names = list(_distinct(columns))
         separator = "\n"
@@ -42,6 +43,12 @@ def _csv_cell(value: object) -> object:
     if isinstance(value, bool):
         return str(value).lower()
     return spreadsheet_safe(value) if isinstance(value, str) else value
+
+
+def _terminal_cell(value: object) -> object:
+    """A terminal obeys escape codes, whereas a file or a program needs the exact text."""
+    cell = _csv_cell(value)
+    return printable(cell) if isinstance(cell, str) else cell
 
 
 def _json_cell(value: object) -> object:

@@ -4,11 +4,13 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-_UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+from viability._base.text import DIRECTION_CONTROLS
+
+_UNWRITABLE = re.compile(f"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff{DIRECTION_CONTROLS}]")
 
 
 def writable(text: str) -> str:
-    """With an escape in place of each character that XML forbids."""
+    """With an escape in place of each character that XML forbids, or that would reverse the text."""
     return _UNWRITABLE.sub(lambda found: ascii(found[0])[1:-1], text.replace("\r\n", "\n"))
 
 

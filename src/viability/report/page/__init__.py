@@ -75,7 +75,7 @@ def _environment() -> Environment:
         auto_reload=False,
         undefined=StrictUndefined,
         lstrip_blocks=True,
-        finalize=lambda value: "" if value is None else value,
+        finalize=wording.as_written,
     )
     environment.filters.update(wording.FILTERS)
     environment.globals.update(

@@ -19,6 +19,7 @@ from viability.report.page.evidence import caveats, comparison
 from viability.report.records import rule_sets
 
 _RAW_NAME = re.compile(r"(\b\w+_\w+(?:\.\w+)?)")
+_DIRECTION_CONTROL = re.compile(f"[{text.DIRECTION_CONTROLS}]")
 _METHODS = {
     "dennis_holmes": "Dennis-Holmes",
     "heyde_cohen": "Heyde-Cohen",
@@ -26,6 +27,14 @@ _METHODS = {
     "multistock": "Multi-stock",
     "oear": "OEAR",
 }
+
+
+def as_written(value: object) -> object:
+    """Whatever a template writes, with an escape in place of each character that would reverse the text."""
+    if isinstance(value, str) and not value.isascii():
+        escaped = _DIRECTION_CONTROL.sub(lambda found: text.printable(found[0]), value)
+        return Markup(escaped) if isinstance(value, Markup) else escaped
+    return "" if value is None else value
 
 
 def method_name(code: str) -> str:
