@@ -1,10 +1,6 @@
-"""Finding one's way in the report, saving from it and printing it, in a real browser."""
-
-import io
-import unicodedata
+"""Finding one's way in the report and printing it, in a real browser."""
 
 from playwright.sync_api import expect
-from pypdf import PdfReader
 
 from tests.support.commands import ask
 from tests.support.pages import (
@@ -15,10 +11,8 @@ from tests.support.pages import (
     first_report,
     open_evidence,
     rows_of,
-    saved,
-    saved_rows,
 )
-from viability._base.text import spreadsheet_safe
+from tests.support.paper import print_by, sheets
 
 PHONE = {"width": 390, "height": 700}
 A4_WIDTH = int((210 - 2 * 12) / 25.4 * 96)
@@ -27,19 +21,6 @@ A4_WIDTH = int((210 - 2 * 12) / 25.4 * 96)
 
 def wait_for_scroll(page, place):
     page.wait_for_function("place => Math.abs(scrollY - place) < 2", arg=place, timeout=20_000)
-
-
-def print_by(page, button):
-    page.evaluate("() => { window.printed = false; window.print = () => { window.printed = true } }")
-    page.get_by_role("button", name=button).click()
-    page.wait_for_function("() => window.printed")
-    return sheets(page)
-
-
-def sheets(page):
-    """The text of each, with ligatures taken apart."""
-    printed = PdfReader(io.BytesIO(page.pdf(format="A4"))).pages
-    return [" ".join(unicodedata.normalize("NFKC", sheet.extract_text()).split()) for sheet in printed]
 
 
 def test_back_finds_the_table_as_it_was_left_even_after_a_reload(visit, example_database):
@@ -58,9 +39,10 @@ def test_back_finds_the_table_as_it_was_left_even_after_a_reload(visit, example_
     expect(page.locator("#found")).to_contain_text(f"{concerns.height} of ")
     link = table.locator("a:visible").last
     link.scroll_into_view_if_needed()
-    place = page.evaluate("scrollY")
-    assert place > 100
+    link.evaluate("link => link.onclick = () => { window.place = scrollY }")  # Playwright may scroll again to click
     link.click()
+    place = page.evaluate("window.place")
+    assert place > 100
     expect(table).to_be_hidden()
     wait_for_scroll(page, 0)
     page.go_back()
@@ -76,6 +58,54 @@ def test_back_finds_the_table_as_it_was_left_even_after_a_reload(visit, example_
     wait_for_scroll(page, place)
     assert rows_of(table) == left
     expect(page.get_by_label("Search")).to_have_value("CREEK")
+
+
+def test_what_was_done_just_before_going_back_is_kept(visit, example_database):
+    page = visit(first_report(example_database))
+    page.set_viewport_size({"width": 390, "height": 300})
+    page.locator("nav a[href='#stocks']").click()
+    expect(page.locator("#stock-table")).to_be_visible()
+    page.keyboard.press("Shift")
+    page.evaluate("() => { scrollTo(0, 250); history.back() }")
+    expect(page.locator("#overview")).to_be_visible()
+    page.go_forward()
+    wait_for_scroll(page, 250)
+
+
+def test_back_returns_the_focus_to_the_link_that_was_followed(visit, example_database):
+    page = visit(first_report(example_database), "stocks")
+    page.get_by_role("button", name="Abundance").click()
+    for link in (page.locator("#stock-table a").nth(2), page.locator("nav a[href='#about']")):
+        link.press("Enter")
+        expect(page.locator("#stocks")).to_be_hidden()
+        expect(page.locator("h1:visible")).to_be_focused()
+        page.go_back()
+        expect(link).to_be_focused()
+
+
+def test_a_log_scale_is_kept_by_a_reload_and_by_back(visit, example_database):
+    page = visit(first_report(example_database), address_of("Juniper Creek", example_database))
+    drawn(page).first.get_by_role("button", name="Log scale").click()
+
+    def require_log_scale():
+        expect(drawn(page).first.get_by_role("button", name="Log scale")).to_have_attribute("aria-pressed", "true")
+        assert drawn(page).first.locator(".plot").evaluate("plot => plot.layout.yaxis.type") == "log"
+
+    page.reload()
+    require_log_scale()
+    page.locator("nav a[href='#about']").click()
+    expect(page.locator("#about")).to_be_visible()
+    page.reload()
+    page.go_back()
+    expect(page.locator("#about")).to_be_hidden()
+    require_log_scale()
+
+
+def test_a_search_ignores_punctuation(visit, example_database):
+    page = visit(first_report(example_database), "stocks")
+    for typed in ("creek, juniper", '"Juniper-Creek"', "(juniper)"):
+        page.get_by_label("Search").fill(typed)
+        assert [row["Population"][0] for row in rows_of(page.locator("#stock-table"))] == ["Juniper Creek"]
 
 
 def test_a_reload_keeps_the_place_among_charts(visit, example_database):
@@ -110,30 +140,6 @@ def test_every_link_leads_somewhere(visit, history_report, decided_report, noaa_
                 [...document.querySelectorAll('[id]')].map(element => element.id)]"""
         )
         assert set(links) - set(ids) == {""} and len(ids) == len(set(ids))
-
-
-def test_a_saved_table_keeps_the_lines_of_a_cell_apart(visit, example_database):
-    page = visit(first_report(example_database), "stocks")
-    table = page.locator("#stock-table")
-    rows = saved_rows(page, table)
-    assert rows[0]["Trend"].splitlines()[1].endswith("% a year")
-    assert rows == [{name: spreadsheet_safe("\n".join(cell)) for name, cell in row.items()} for row in rows_of(table)]
-
-
-def test_a_saved_chart_says_what_it_shows_and_where_it_is_from(visit, decided_report, decided_database):
-    page = visit(decided_report, address_of("Fir Creek", decided_database))
-    button = drawn(page).get_by_role("button", name="Save image")
-    page.evaluate(
-        "() => { const save = Plotly.downloadImage; Plotly.downloadImage = (...all) => save(...window.given = all) }"
-    )
-    assert saved(page, button).read_bytes().startswith(b"\x89PNG")
-    lines = page.evaluate(
-        """async () => {
-            const plot = await Plotly.newPlot(document.body.appendChild(document.createElement("div")), given[0]);
-            return [...plot.querySelectorAll(".gtitle .line")].map(line => line.textContent.replaceAll("\u200b", ""));
-        }"""
-    )
-    assert lines == ["Counts.", f"Fir Creek · {HOSTILE}", "Status review, run 2"]
 
 
 def test_no_page_scrolls_sideways_on_a_phone(visit, history_report, decided_report):

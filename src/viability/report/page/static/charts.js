@@ -15,6 +15,9 @@ const drawChart = (() => {
   };
   // Plotly reads a little HTML in its labels.
   const asText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+  // As in the page's text, a character that would reverse a label is shown as its escape.
+  const escapedCopy = (chart) =>
+    JSON.parse(JSON.stringify(chart).replace(/[\u202a-\u202e\u2066-\u2069]/g, (found) => `\\\\u${found.charCodeAt(0).toString(16)}`));
   const axis = (title, more) => ({
     title: { text: title, standoff: 8 }, automargin: true, fixedrange: true, zeroline: false, gridcolor: "#e8ebee", ...more,
   });
@@ -171,10 +174,11 @@ const drawChart = (() => {
     }];
   }
 
-  const isOnLogScale = (figure) => figure.querySelector("[aria-pressed]")?.ariaPressed === "true";
+  // Kept on the figure, so that it can be restored before the chart and its button exist.
+  const isOnLogScale = (figure) => figure.classList.contains("log");
 
   function plotOf(chart, width, isLog) {
-    const [data, layout] = { lines, intervals, bars, total, grid }[chart.kind](structuredClone(chart), width, isLog);
+    const [data, layout] = { lines, intervals, bars, total, grid }[chart.kind](escapedCopy(chart), width, isLog);
     return { data, layout: {
       width, height: chart.height ?? 290, margin: { t: 8, r: 14, b: 30, l: 40 }, dragmode: false, hovermode: "closest",
       font: { family: "system-ui, sans-serif", size: 12, color: "#1d242b" },
@@ -187,9 +191,8 @@ const drawChart = (() => {
     const width = 900;
     const { data, layout } = plotOf(chart, width, isOnLogScale(figure));
     const wrapped = (text) => text.match(/\S.{0,104}(?=\s|$)|\S{105}/g).map(asText);
-    const heading = [
-      ...wrapped(title).map((line) => `<b>${line}</b>`), ...wrapped(subjectOf(figure.closest(".page"))), ...wrapped(reportTitle),
-    ];
+    const rest = [textWithout(figure.querySelector("figcaption"), "b:first-of-type, button"), subjectOf(figure.closest(".page")), reportTitle];
+    const heading = [...wrapped(title).map((line) => `<b>${line}</b>`), ...rest.filter(Boolean).flatMap(wrapped)];
     const room = 18 * heading.length + 12;
     layout.height += room + 40;
     layout.margin.t += room;
@@ -209,13 +212,13 @@ const drawChart = (() => {
       plot = figure.appendChild(Object.assign(document.createElement("div"), { className: "plot", role: "img", ariaLabel: title }));
       addButton(figure.querySelector("figcaption"), "Save image", () => save(figure, chart, title));
       if (chart.has_log) {
-        const button = addButton(figure.querySelector("figcaption"), "Log scale", () => {
-          button.ariaPressed = button.ariaPressed !== "true";
+        addButton(figure.querySelector("figcaption"), "Log scale", () => {
+          figure.classList.toggle("log");
           draw(figure, chart);
-        });
-        button.ariaPressed = false;
+        }).ariaPressed = isLog;
       }
     }
+    figure.querySelector("[aria-pressed]")?.setAttribute("aria-pressed", isLog);
     await Plotly.newPlot(plot, { ...plotOf(chart, width, isLog), config: { displayModeBar: false } });
   };
 })();

@@ -3,11 +3,7 @@ const pages = [...document.querySelectorAll(".page")];
 const reportTitle = document.title;
 const shownPages = () => pages.filter((page) => !page.hidden);
 
-function headingOf(page) {
-  const heading = page.querySelector("h1").cloneNode(true);
-  for (const aside of heading.querySelectorAll("small, button")) aside.remove();
-  return textOf(heading);
-}
+const headingOf = (page) => textWithout(page.querySelector("h1"), "small, button");
 
 // A population's name alone may be that of several.
 function subjectOf(page) {

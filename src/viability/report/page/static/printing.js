@@ -19,13 +19,29 @@
     tables.forEach((table, at) => table.style.setProperty("--fit", fits[at] < 1 ? 0.97 * fits[at] : 1));
   }
 
+  const footer = document.querySelector("body > footer");
+  const inMargin = (...lines) => `{ content: "${CSS.escape(lines.join("\n"))}"; font: 9px sans-serif; white-space: pre-line; }`;
+  // In pixels of the page, with some to spare on Letter, which is the shorter paper.
+  const SHEET_HEIGHT = 1400;
+
+  // A sheet may be copied or filed alone, so each says which run it is from and who signed that.
+  function sheetFoot() {
+    const lines = [`${reportTitle} · Digest begins ${footer.dataset.digest}`, ...[...footer.querySelectorAll(".sign-off")].map(textOf)];
+    const nWrapped = lines.reduce((sum, line) => sum + Math.ceil(line.length / 120), 0);
+    return `@page { margin-bottom: ${10 + 3 * nWrapped}mm; @bottom-left ${inMargin(...lines)} }`;
+  }
+
   // A change of page name starts a new sheet, so the first page shares the header's, and the footer the last page's.
+  // Populations that fit a sheet share a name, and so share sheets. A longer one is named on each of its own.
   function nameSheets() {
-    const head = (text) => `{ content: "${CSS.escape(text)}"; font: 9px sans-serif; }`;
-    heads.textContent = `@page { @bottom-left ${head(reportTitle)} }` + shownPages().map((page, at) => {
-      const name = at ? `sheet-${at}` : "";
-      page.style.page = document.querySelector("body > footer").style.page = name;
-      return `@page ${name} { @top-left ${head(subjectOf(page))} }`;
+    const shown = shownPages();
+    const sharing = shown.map((page, at) => at > 0 && page.dataset.of && page.offsetHeight < SHEET_HEIGHT);
+    heads.textContent = sheetFoot() + shown.map((page, at) => {
+      const named = sharing[at] ? document.getElementById(page.dataset.of) : page;
+      const name = named === shown[0] ? "" : named.id;
+      page.classList.toggle("sharing", Boolean(sharing[at]));
+      page.style.page = footer.style.page = name;
+      return `@page ${name} { @top-left ${inMargin(subjectOf(named))} }`;
     }).join("");
   }
 
@@ -42,7 +58,8 @@
     await new Promise((resolve) => setTimeout(resolve, 30));
     begin();
     document.body.classList.toggle("whole", choice === "all");
-    showPages(pages.filter(isChosen));
+    document.body.classList.add("several");
+    showPages(pages.filter((page) => isChosen(page) && !("evidence" in page.dataset)));
     unfold();
     await drawCharts();
     button.textContent = text;
@@ -57,7 +74,7 @@
   });
   addEventListener("afterprint", () => {
     for (const details of unfolded.splice(0)) details.open = false;
-    document.body.classList.remove("printing", "whole");
+    document.body.classList.remove("printing", "several", "whole");
     address.show();
   });
   for (const button of document.querySelectorAll("[data-print]")) button.onclick = printPages;

@@ -1,4 +1,4 @@
-// Sorting, searching and saving tables.
+// Sorting and searching tables.
 function addButton(parent, text, action) {
   const button = Object.assign(document.createElement("button"), { type: "button", textContent: text, onclick: action });
   parent.prepend(button);
@@ -7,29 +7,22 @@ function addButton(parent, text, action) {
 
 const textOf = (element) => element.textContent.trim().replace(/\s+/g, " ");
 
-function fileName(element, title) {
-  const words = `${headingOf(element.closest(".page")).slice(0, 60)} ${title}`;
-  return words.toLowerCase().match(/[\p{L}\d]+/gu).join("-").slice(0, 120);
-}
-
-function saveTable(table, title) {
-  const quoted = (cell) => {
-    const text = cell.innerText.split("\n").map((line) => line.trim()).filter(Boolean).join("\n");
-    const looksLikeFormula = /^[=+\-@]/.test(text) && Number.isNaN(Number(text));
-    return `"${looksLikeFormula ? "'" : ""}${text.replaceAll('"', '""')}"`;
-  };
-  const lines = [...table.rows].filter((row) => !row.hidden).map((row) => `${[...row.cells].map(quoted)}\r\n`);
-  const href = URL.createObjectURL(new Blob(["\ufeff", ...lines], { type: "text/csv" }));
-  Object.assign(document.createElement("a"), { href, download: `${fileName(table, title)}.csv` }).click();
+function textWithout(element, parts) {
+  const copy = element.cloneNode(true);
+  for (const part of copy.querySelectorAll(parts)) part.remove();
+  for (const lineBreak of copy.querySelectorAll("br")) lineBreak.replaceWith(" ");
+  return textOf(copy);
 }
 
 function sortTable(header, order) {
   const [table, sign] = [header.closest("table"), order === "ascending" ? 1 : -1];
   for (const cell of header.parentElement.cells) cell.ariaSort = null;
   header.ariaSort = order;
-  const keyed = [...table.tBodies[0].rows].map((row) => {
+  const rows = [...table.tBodies[0].rows];
+  const isRanked = rows.some((row) => "order" in row.cells[header.cellIndex].dataset);
+  const keyed = rows.map((row) => {
     const cell = row.cells[header.cellIndex];
-    return { row, key: "order" in cell.dataset ? parseFloat(cell.dataset.order) : textOf(cell) };
+    return { row, key: isRanked ? parseFloat(cell.dataset.order) : textOf(cell) };
   });
   const compare = new Intl.Collator(undefined, { numeric: true }).compare;
   const blanksLast = (a, b) => Number.isNaN(a) - Number.isNaN(b) || sign * (a - b);
@@ -53,11 +46,12 @@ function prepareTable(table) {
 const [search, onlyConcerns] = ["search", "only-concerns"].map((id) => document.getElementById(id));
 
 function filterStocks() {
-  const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-  const words = plain(search.value).split(/\s+/).filter(Boolean);
+  // Punctuation parts words, but not an apostrophe, or a mark within a number.
+  const plain = (text) => text.normalize("NFD").replace(/[\p{M}'’ʼ]|(?<=\d),(?=\d{3})/gu, "").toLowerCase();
+  const words = plain(search.value).match(/(?:[\p{L}\p{N}]|(?<=\d)\.(?=\d))+/gu) ?? [];
   const rows = [...document.getElementById("stock-table").tBodies[0].rows];
   for (const row of rows) {
-    const text = plain([...row.cells].map(textOf).join(" "));
+    const text = plain([...[...row.cells].map(textOf), row.dataset.search ?? ""].join(" "));
     row.hidden = (onlyConcerns.checked && !("concern" in row.dataset)) || !words.every((word) => text.includes(word));
   }
   const tally = `${rows.filter((row) => !row.hidden).length} of ${rows.length} shown`;
