@@ -45,6 +45,13 @@ def test_populations_share_sheets(visit, signed_database):
     assert len(printed) <= 6
 
 
+def test_the_footer_is_not_left_alone_on_the_last_sheet(visit, signed_database):
+    page = visit(first_report(signed_database), "esu-1")
+    page.locator("footer").evaluate("footer => { footer.style.height = '1200px' }")  # too tall to fit what is left
+    assert "Uncounted" in print_by(page, ESU_IN_FULL)[-1]
+    assert page.locator("body > footer").is_visible()
+
+
 def test_the_pages_of_single_surveys_are_not_printed_with_an_esu(visit, noaa_database):
     page = visit(first_report(noaa_database))
     reviewed = {f"stock-{each}" for each in ask("FROM answers.populations", noaa_database)["population_id"]}
@@ -60,7 +67,7 @@ def test_the_pages_of_single_surveys_are_not_printed_with_an_esu(visit, noaa_dat
 
 def test_a_heading_stays_with_its_picture_wherever_the_sheet_ends(visit, signed_database):
     page = visit(first_report(signed_database), "esu-1")
-    page.locator(f"{SHOWN} .bars").evaluate(
+    page.locator(f"{SHOWN} div.bars").evaluate(
         """bars => {
             let heading = bars;
             while (!heading.matches("h2, h3")) heading = heading.previousElementSibling;

@@ -41,6 +41,14 @@ def test_only_text_that_could_be_a_formula_is_guarded(visit, decided_report):
     assert [list(row.values()) for row in rows] == list(cases.values())
 
 
+def test_a_number_in_brackets_is_not_saved_as_an_accountants_loss(visit, decided_report):
+    page = visit(decided_report, "stocks")
+    table = page.locator("#stock-table")
+    table.locator("tbody td").first.evaluate("cell => { cell.innerHTML = '85 <small>(1,088)</small>' }")
+    row = saved_rows(page, table)[0]
+    assert [text for name, text in row.items() if name.endswith(", in brackets")] == ["1088"]
+
+
 def test_saved_files_have_short_names(visit, example_database):
     page = visit(first_report(example_database))
 

@@ -31,7 +31,7 @@
     return `@page { margin-bottom: ${10 + 3 * nWrapped}mm; @bottom-left ${inMargin(...lines)} }`;
   }
 
-  // A change of page name starts a new sheet, so the first page shares the header's, and the footer the last page's.
+  // A change of page name starts a new sheet, so the first page shares the header's.
   // Populations that fit a sheet share a name, and so share sheets. A longer one is named on each of its own.
   function nameSheets() {
     const shown = shownPages();
@@ -40,7 +40,7 @@
       const named = sharing[at] ? document.getElementById(page.dataset.of) : page;
       const name = named === shown[0] ? "" : named.id;
       page.classList.toggle("sharing", Boolean(sharing[at]));
-      page.style.page = footer.style.page = name;
+      page.style.page = name;
       return `@page ${name} { @top-left ${inMargin(subjectOf(named))} }`;
     }).join("");
   }
@@ -71,9 +71,11 @@
     unfold();
     fitTables();
     nameSheets();
+    shownPages().at(-1).append(footer); // or it may get a sheet to itself
   });
   addEventListener("afterprint", () => {
     for (const details of unfolded.splice(0)) details.open = false;
+    document.querySelector("main").after(footer);
     document.body.classList.remove("printing", "several", "whole");
     address.show();
   });

@@ -14,6 +14,7 @@ const saveTable = (() => {
   const NUMBER = /[+\-−]?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?%?/.source;
   const WITH_ASIDE = new RegExp(`^(${NUMBER})(?: (\\(.*\\)))?$`);
   const WITH_UNIT = new RegExp(`^(${NUMBER}) ([a-z]+(?: [a-z]+){0,2})$`);
+  const BRACKETED = new RegExp(`^\\((${NUMBER})\\)$`);
   const SIGNED_PHRASE = new RegExp(`^(?=[+-])${NUMBER} (?:to|a year)\\b`);
 
   const asNumber = (text) => text.replace("−", "-").replace(/[+,]/g, "");
@@ -27,9 +28,10 @@ const saveTable = (() => {
     const [main, isName] = [textWithout(cell, "small"), cell.tagName === "TH"];
     const [, number, aside] = (!isName && main.match(WITH_ASIDE)) || [];
     const fields = new Map(main ? [["", number ? asNumber(number) : (isName ? asText : asPhrase)(main)]] : []);
-    const details = aside ? [aside] : [];
-    for (const detail of [...cell.querySelectorAll("small:not(small small)")].map(textOf).filter(Boolean)) {
-      const [, amount, unit] = (main && !isName && detail.match(WITH_UNIT)) || [];
+    const details = [];
+    for (const detail of [aside, ...[...cell.querySelectorAll("small:not(small small)")].map(textOf)].filter(Boolean)) {
+      // A spreadsheet would read (88) as minus 88.
+      const [, amount, unit = "in brackets"] = (main && !isName && (detail.match(WITH_UNIT) ?? detail.match(BRACKETED))) || [];
       if (amount && !fields.has(unit)) fields.set(unit, asNumber(amount));
       else details.push(detail);
     }
