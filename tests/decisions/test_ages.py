@@ -55,7 +55,7 @@ def test_no_what_if_says_that_nothing_is_needed_under_the_goal(viability, shared
     assert said.index("needs 3.2 times as many") < said.index("It cannot tell, as its trend")
     for name in ("Lemhi", "Secesh"):
         assert "that reaches it" not in words("what-if", name, "--esu", "chinook", "--rule", "goal")
-    assert "8.36, to 2019" in words("what-if", "Snake steelhead")
+    assert " 8, to 2019" in words("what-if", "Snake steelhead")
     assert "has no counts that can be used" in command("what-if", "Lapwai", code=1).err
     hanging = json.loads(command("query", "what_to_count", "--format", "json").out)
     hanging = {(row["population"], row["hangs_on"]) for row in hanging if "Chinook" in row["esu"]}

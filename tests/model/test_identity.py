@@ -23,8 +23,8 @@ def test_a_population_that_has_lost_a_survey_is_not_taken_for_a_pink_line(folder
     add_run()
     load(revised(COUNTS, "Cedar", 2016, 4), GOALS)
     add_run()
-    assert "revised counts for 2016" in said_by_diff()
-    assert "none on record" not in said_by_diff()
+    assert "the count of 2016 was revised" in said_by_diff()
+    assert "nothing on record" not in said_by_diff().lower()
 
 
 def test_a_risk_that_moves_is_reported(folder):

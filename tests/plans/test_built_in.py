@@ -14,7 +14,7 @@ def test_recovery_goals_includes_each_lower_end():
     result = rate("recovery_goals", *map(population, (100, 99.5, 50, 25, 24, None)), population(goal=None))
     expected = ["meets goal", "at half", "at half", "at a quarter", "under a quarter", "undetermined", "no goal"]
     assert ratings_at(result) == expected
-    assert ratings_at(result, column="reason")[1] == "it is 1 short of its goal of 100"
+    assert ratings_at(result, column="reason")[1] == "it needs 1 more to reach its goal"
 
 
 def test_a_group_needs_half_of_its_populations_and_two_if_it_has_two():
@@ -24,7 +24,7 @@ def test_a_group_needs_half_of_its_populations_and_two_if_it_has_two():
     result = rate("recovery_goals", *members(*expected))
     found = {mpg: rest for mpg, *rest in result.ratings.filter(level="mpg")["mpg", "rating", "reason"].rows()}
     assert {kinds: found[f"G{n}"][0] for n, kinds in enumerate(expected)} == expected
-    assert found[f"G{list(expected).index('MMsss')}"][1] == "2 of the 3 populations at goal that it needs"
+    assert found[f"G{list(expected).index('MMsss')}"][1] == "3 of its 5 populations must reach their goals, and 2 do"
 
 
 @pytest.mark.parametrize(
@@ -70,8 +70,8 @@ def test_quasi_extinction():
     )
     assert ratings_at(result) == ["at threshold", "projected", "above", "undetermined"]
     assert values_of(result, "n_counted", "esu") == [3]
-    assert "not on its raw counts" in result.notes[0]
-    assert "not on smoothed counts" in result.notes[2]
+    assert "but its own counts do not" in result.notes[0]
+    assert "its own counts make it nearly gone" in result.notes[2]
 
 
 def test_overfished_needs_three_counts_and_bears_zeros():

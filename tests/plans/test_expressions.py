@@ -45,11 +45,11 @@ def test_a_reason_gives_what_decided_or_what_is_missing():
     )
     assert ratings_at(result) == ["viable", "not viable", *["undetermined"] * 4]
     assert ratings_at(result, column="reason") == [
-        "best count: 120; goal: 100",
-        "best count is 80, where 'viable' needs at least 100",
-        "missing: best count",
-        "missing: goal",
-        "missing: a goal that its counts can be compared with",
+        "its best count is 120 and its goal is 100",
+        "its best count is 80, where 'viable' needs at least 100",
+        "its best count is not known",
+        "it has no goal",
+        "its counts cannot be compared with its goal",
         "it has no counts",
     ]
 
@@ -60,7 +60,7 @@ def test_a_group_says_how_many_it_lacks():
         group_ratings = [{name = "viable", when = "n >= n_populations / 2"}, {name = "not viable", when = "true"}]
     """
     result = rate(plan() + groups, *(population(years=[count]) for count in (200, 1, 1, 1, 1)))
-    assert ratings_at(result, "esu", "reason") == ["1 of the 3 viable populations that it needs"]
+    assert ratings_at(result, "esu", "reason") == ["it has 1 of the 3 viable populations that 'viable' needs"]
 
 
 @pytest.mark.parametrize("sql", ["NULL", "max(counted) / 0", "(max(counted) - 5) / 0", "stddev(counted)"])

@@ -79,7 +79,7 @@ def test_its_figures_are_those_of_the_views(written, example_database):
             "Trend": each["trend_label"],
             "A year": formats.yearly_words(each["trend"]).replace("-", "\N{MINUS SIGN}"),
             "25-year risk": formats.risk_words(each),
-            "Concern": "yes" if each["is_concern"] else "no",
+            "Of concern": "yes" if each["is_concern"] else "no",
         }
         assert {title: shown.get(title, "") for title in expected} == expected
         assert shown.get("Rating", "").startswith(each["rating"] or "")
@@ -147,7 +147,12 @@ def test_decisions_show_and_users_text_stays_text(viability, folder, undrawn):
     viability("report", "--out", "a.docx")
     text = text_of("a.docx")
     assert ("E", name) in cells_of("a.docx")
-    for part in (f'Reason: "{name}"', "meets goal (computed: under a quarter)", "Changes since run 1", "by Ann Lee"):
+    for part in (
+        f'Reason: "{name}"',
+        "meets goal (set by the analyst; the plan gives 'under a quarter')",
+        "Changes since run 1",
+        "by Ann Lee",
+    ):
         assert part in text
     assert "Draft" not in text
     assert "1 left out" in "".join(docx.Document("a.docx").element.xpath("//wp:docPr/@descr"))

@@ -12,6 +12,7 @@ from tests.support.manual import ROOT
 from tests.support.review import terminal_rows
 from viability._base.text import fish, rough_risk
 from viability.model.answers import PopulationRow
+from viability.model.formats import spoken
 from viability.model.tables import GroupRow, NoteRow
 from viability.report.review.reading import read_review
 from viability.store.database import Database
@@ -23,20 +24,25 @@ def test_each_population_has_one_line_that_fits_and_agrees_with_its_row(viabilit
     database = request.getfixturevalue(name)
     table, populations = viability("status", "--db", database).out, ask("FROM answers.populations", database)
     assert max(map(len, table.splitlines())) <= 120
-    assert f"\n{populations.height} populations: {populations['is_concern'].sum()} of concern" in table
+    assert f"\nOf {populations.height} populations, {populations['is_concern'].sum()} are of concern" in table
     assert table.count("\n! ") == populations["is_concern"].sum()
     lines = terminal_rows(table, populations)
     for each in populations.iter_rows(named=True):
         is_marked, cells = lines[each["population_id"]]
-        assert (is_marked, "now" in cells) == (each["is_concern"], bool(each["is_quasi_extinct"]))
+        assert (is_marked, "already" in cells) == (each["is_concern"], bool(each["is_quasi_extinct"]))
         assert (each["trend_label"] if each["last_year"] else "no counts") in cells
         if each["abundance"] is not None:
-            number = "<1" if each["abundance"] < 1 and each["basis"] != "index" else fish(each["abundance"])
-            abundance = number + {"natural": "", "total": "t", "index": "i"}[each["basis"]]
+            number = "fewer than 1" if each["abundance"] < 1 else f"{each['abundance']:,.0f}"
+            marks = {
+                "natural": number,
+                "total": f"{number} (any origin)",
+                "index": f"{fish(each['abundance'])} (index)",
+            }
+            abundance = marks[each["basis"]]
             # The share of its goal and its rating come first, where it has them.
             assert cells[(each["share_of_goal"] is not None) + (each["rating"] is not None)] == abundance
         if each["risk_25"] is not None and not each["is_quasi_extinct"]:
-            assert rough_risk(each["risk_25"]) in cells[-2:]
+            assert spoken(rough_risk(each["risk_25"])) in cells[-2:]
 
 
 def test_the_typed_rows_have_the_columns_that_their_queries_give(example_database):
@@ -56,7 +62,7 @@ def test_explain_leads_with_the_review(viability, example):
     review, evidence = viability("explain", "juniper").out.split("\nEvidence, for ")
     first = ["Is that enough?", "Recovery goals", "How many?"]
     assert [line for line in review.splitlines()[2:] if line[:1].strip()][:3] == first
-    assert f"{fish(row['abundance'])} natural-origin fish" in review
+    assert f"averaged {row['abundance']:,.0f} natural-origin fish" in review
     assert f"within 25 years is {rough_risk(row['risk_25'])}." in review
     assert "Classic risk" in evidence
     assert "\n  viability " in evidence
@@ -66,7 +72,7 @@ def test_explain_leads_with_the_review(viability, example):
 def test_a_population_that_is_nearly_gone_has_no_classic_risk_beside_it(viability, example):
     assert ask("SELECT decline_risk FROM latest.stock_status WHERE stock = 'Alder Creek'").item() is not None
     said = viability("explain", "Alder Creek").out
-    assert "It is nearly gone now" in said
+    assert "It is nearly gone already" in said
     assert "Classic risk" not in said
 
 
@@ -77,7 +83,7 @@ def test_explain_finds_a_pink_line_by_name(viability, folder):
     abundance = ask("SELECT abundance FROM answers.populations WHERE population = 'Humpy, odd years'").item()
     one, both = (viability("explain", name).out for name in ("Humpy, odd years", "Humpy"))
     assert one.startswith("Humpy, odd years; population_id")
-    assert f"How many?\n  {fish(abundance)} " in one
+    assert f"How many?\n  It averaged {fish(abundance)} " in one
     assert [said.count("How many?") for said in (one, both)] == [1, 2]
 
 

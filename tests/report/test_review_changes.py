@@ -42,16 +42,16 @@ def test_each_change_has_its_own_causes_and_no_others(viability, folder):
     viability("assess", "--like", "1")
 
     found, decisions = changes(1, 2)
-    assert "no longer a concern" in found["Alder"].what
+    assert "no longer of concern" in found["Alder"].what
     (cause,) = found["Alder"].causes
-    assert cause.startswith("decision 1: ") and "The weir washed out" in cause
-    assert found["Birch"].causes == ["new counts for 2006"]
+    assert cause.startswith("by decision 1, ") and "The weir washed out" in cause
+    assert found["Birch"].causes == ["the count of 2006 was added"]
     assert found["Cedar"].causes == ["its goal went from 900 to 1,500"]
-    assert "computed rating still" in found["Dogwood"].what
-    assert [cause[:11] for cause in found["Dogwood"].causes] == ["decision 2:"]
-    assert found["Elm"].what.startswith("abundance none to ")
-    assert found["Elm"].causes == ["new counts for 1990-2005"]
-    assert found["Coast"].causes == ["the ratings of Alder, Cedar, Dogwood, Elm"]
+    assert "the plan still gives" in found["Dogwood"].what
+    assert [cause[:14] for cause in found["Dogwood"].causes] == ["by decision 2,"]
+    assert found["Elm"].what.startswith("its abundance is now ")
+    assert found["Elm"].causes == ["the counts of 1990-2005 were added"]
+    assert found["Coast"].causes == ["the ratings of Alder, Cedar, Dogwood and Elm changed"]
     assert len(decisions) == 3
     assert "had not yet been made" in changes(2, 1)[0]["Alder"].causes[0]
 
@@ -63,7 +63,7 @@ def test_each_change_has_its_own_causes_and_no_others(viability, folder):
     viability("decide", "revoke", "1", "--reason", "The count was right")
     viability("assess", "--like", "2")
     found, _ = changes(2, 3)
-    assert "now a concern" in found["Alder"].what
+    assert "now of concern" in found["Alder"].what
     assert found["Alder"].causes[0].endswith('revoked by decision 4. Reason: "The count was right"')
     assert "Cause: decisions." in viability("diff", "2", "3").out
 

@@ -36,6 +36,8 @@ def terminal_rows(table, populations):
     for each in populations.iter_rows(named=True):
         name = re.escape(stock_label(each["population"], each["run_timing"]))
         # A name too long for its column stands on the line above its figures.
-        ((mark, lower_mark, cells),) = re.findall(rf"(?m)^([! ]) {name}(?:\n([! ]))?  +(.*)$", by_esu[each["esu"]])
-        found[each["population_id"]] = ("!" in mark + lower_mark, re.split("  +", cells))
+        ((mark, lower_mark, cells),) = re.findall(
+            rf"(?m)^([! ]) {name}(?:\n([! ]))?  +(.*(?:\n {{60,}}[a-z][a-z ]+$)?)$", by_esu[each["esu"]]
+        )
+        found[each["population_id"]] = ("!" in mark + lower_mark, re.split(r"\s\s+", cells))
     return found

@@ -10,6 +10,7 @@ import sys
 from collections.abc import Sequence
 
 from viability._base.errors import ViabilityError
+from viability._base.text import printable
 from viability.cli.pipes import ClosedPipeError, noticing_closed_pipe
 from viability.store.interrupts import interrupts_explained
 
@@ -64,7 +65,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except UsageError as error:
         options.parser.error(str(error))
     except ViabilityError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print("\n".join(map(printable, f"Error: {error}".split("\n"))), file=sys.stderr)
         return 1
     except KeyboardInterrupt as interrupt:
         print(f"Interrupted. {interrupt}", file=sys.stderr)

@@ -128,7 +128,7 @@ class PopulationRow(NamedRow):
     outlook_high: Annotated[float | NullWithOthers, Column("Upper end of that range.", Input.FUTURES)]
     is_concern: Annotated[bool, Column(
         "Whether it needs attention.", OF_CONCERN | Input.FUTURES, "of concern", term="Concern",
-        definition="A reason to look closer, and no official finding. A population is of concern if "
+        definition="A reason to look closer, and not a verdict. A population is of concern if "
         "{tests_of_concern}.")]
     concern_reason: Annotated[str | None, Column("Why it is a concern.")]
     notes: Annotated[str | None, Column(

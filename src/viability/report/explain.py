@@ -177,7 +177,7 @@ def _category_lines(categories: list[Row]) -> Iterator[str]:
 
 
 def _stock_recruit_lines(results: StockRecruitResults) -> Iterator[str]:
-    yield from ("", "What would help")
+    yield from ("", results.heading)
     for words in (
         results.projection_words,
         results.benchmarks_words,

@@ -17,7 +17,7 @@ def test_the_snake_river(shared):
     assert row_of(review, "Camas Creek")["is_concern"]
     bear = row_of(review, "Bear Valley Creek")
     assert bear["last_count"] == 187
-    assert "187 (SGS and Weir) and 5.6 (PIT-tag) in 2024" in bear["notes"]
+    assert "187 (SGS and Weir) and 6 (PIT-tag) in 2024" in bear["notes"]
     assert "rests_on_reference" in row_of(review, "Big Creek")["kinds"]
 
 

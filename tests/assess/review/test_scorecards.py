@@ -82,4 +82,4 @@ def test_the_manuals_matrix_on_the_snake_rivers_roles(shared, tmp_path):
     assert all(rating == matrix[risk][("low", "moderate", "high").index(own)] for risk, own, rating in cases)
     groups = review["ratings"].filter(pl.col("level") != "population")
     assert groups.filter(level="esu")["rating"].to_list() == ["not viable"] * 2
-    assert "of the 12 filled roles that it needs" in groups.filter(mpg="Salmon River")["reason"].item()
+    assert "of the 12 filled roles that 'viable' needs" in groups.filter(mpg="Salmon River")["reason"].item()

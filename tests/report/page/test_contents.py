@@ -40,19 +40,21 @@ def test_the_page_the_terminal_and_the_view_agree(visit, viability, request, nam
     for each in populations.iter_rows(named=True):
         row, said, (is_marked, cells) = (found[each["population_id"]] for found in (rows, answers, lines))
         assert row["Population"][0] == stock_label(each["population"], each["run_timing"])
-        assert row["Concern"][0].startswith("!") == is_marked == each["is_concern"]
+        assert bool(row["Concern"][0]) == is_marked == each["is_concern"]
         figures = {
             "Abundance": formats.abundance_words(each),
             "Of goal": formats.share_words(each["share_of_goal"]),
             "Of baseline": "" if each["goal"] else formats.baseline_words(each),
-            "Risk in 25 years": formats.risk_words(each),
+            "25-year risk": formats.risk_words(each),
             "Trend": each["trend_label"] if each["trend"] is not None else "",
         }
         for heading, figure in ((heading, figure) for heading, figure in figures.items() if figure):
-            assert row[heading][0] == figure and figure in said
-            assert {figure, f"{figure}t", f"{figure}i"} & set(cells)
+            assert row[heading][0] == figure and figure.replace(" of ", " of its baseline of ") in said.replace(
+                "above its baseline of", "above"
+            )
+            assert {figure, f"{figure} (any origin)", f"{figure} (index)"} & set(cells)
         if each["rating"]:
-            assert row["Rating"][0] == each["rating"] and f"Rated '{each['rating']}'" in said
+            assert row["Rating"][0] == each["rating"] and f" '{each['rating']}'" in said
             assert any(cell.startswith(each["rating"]) for cell in cells)
         if each["trend"] is not None:
             trend, low, high = (formats.yearly_words(each[column]) for column in ("trend", "trend_low", "trend_high"))

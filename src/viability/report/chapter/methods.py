@@ -18,9 +18,7 @@ def method_blocks(chapter: Chapter) -> Iterator[Block]:
         yield Text(lacking_words(review.run).replace("`", ""))
     for term, meaning in terms(review).items():
         if term == "Concern":  # too many tests for one sentence
-            yield Text(
-                "A reason to look closer, and no official finding. Any one of these is enough:", lead="Concern. "
-            )
+            yield Text("A reason to look closer, and not a verdict. Any one of these is enough:", lead="Concern. ")
             yield from (bullet(sentence(test)) for test in tests_of_concern(review))
         else:
             yield Text(meaning, lead=f"{term}. ")

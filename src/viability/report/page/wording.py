@@ -15,7 +15,7 @@ from viability._base.reasons import REASONS
 from viability._base.rows import Row
 from viability.report.evidence import categories, populations, status_words, stock_recruit, what_if
 from viability.report.evidence.conclusions import StatusRow, VerdictRow
-from viability.report.page.evidence import caveats, comparison
+from viability.report.page.evidence import caveats, comparison, verdicts
 from viability.report.records import rule_sets
 
 _RAW_NAME = re.compile(r"(\b\w+_\w+(?:\.\w+)?)")
@@ -144,6 +144,7 @@ FILTERS: dict[str, Callable[..., object]] = {
     "outlook": status_words.outlook_range,
     "doubtful": status_words.is_doubtful_growth,
     "verdict": status_words.verdict_words,
+    "rules_told_apart": verdicts.rules_told_apart,
     "shared_flags": caveats.shared_flags,
     "individuals": status_words.individuals,
     "repeats": status_words.repeats_note,

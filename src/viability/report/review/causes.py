@@ -157,7 +157,10 @@ class Causes:
                 years[kind].append(row["year"])
         for kind, verb in {"new": "added", "revised": "revised", "gone": "withdrawn"}.items():
             if own := set(years[kind]):
-                yield f"the count{'s' * (len(own) > 1)} of {_spans(own)} {'were' if len(own) > 1 else 'was'} {verb}"
+                yield (
+                    f"the count{'s' if len(own) > 1 else ''} of {_spans(own)} {'were' if len(own) > 1 else 'was'} "
+                    f"{verb}"
+                )
         if years["other"]:
             yield f"the wild shares or other details of {_spans(years['other'])} were revised"
         for each in self._on_counts:

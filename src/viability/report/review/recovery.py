@@ -6,7 +6,7 @@ from viability.model.formats import ratio_words, years_words
 from viability.model.productivity import LARGEST_RISK_MULTIPLE, ProductivityBasis
 from viability.report.review.reading import Review
 
-WOULD_TAKE = "What would it take?"
+REPLACES, WOULD_TAKE = "Can it replace itself?", "What would it take?"
 _OF_BASIS = {
     ProductivityBasis.ALL_WILD: "That takes every fish as wild.",
     ProductivityBasis.UPPER_BOUND: "That is an upper bound, since hatchery parents may have gone uncounted.",

@@ -11,12 +11,13 @@ from viability.model.decisions import decision_in_full, subject_words
 from viability.model.formats import size_words
 from viability.model.identity import Subject, groups_of
 from viability.model.notes import ALWAYS_FEW, ASSUMED_THRESHOLD, JOINT_TREND
+from viability.model.productivity import ProductivityBasis
 from viability.model.tables import RatingRow
 from viability.report.review import glossary, plan_words, summary, words
 from viability.report.review.columns import TERMINAL, population_table
 from viability.report.review.decisions import decisions_on, decisions_on_group
 from viability.report.review.reading import PlanResults, Review
-from viability.report.review.recovery import WOULD_TAKE
+from viability.report.review.recovery import REPLACES, WOULD_TAKE
 from viability.report.review.total_words import title_of, total_words
 from viability.store.runs import lacking_words, lacks_evidence
 
@@ -163,6 +164,8 @@ def answer_lines(review: Review, population: PopulationRow) -> Iterator[str]:
             yield from wrapped(f"Its {name}. {text}", 2)
     for answer in (*rated[cut:], *(each for each in answers if each not in of_goal)):
         yield from (answer.question, *wrapped(answer.text, 2))
+        if answer.question == REPLACES and population["productivity_basis"] == ProductivityBasis.NO_AGES:
+            yield "  Load a table of them with --ages."
         if answer.question == WOULD_TAKE and (population["goal_multiple"] or 1) > 1:
             yield from wrapped(GAIN_ENDS, 2)
     if notes := words.notes_beside_ratings(review, population):

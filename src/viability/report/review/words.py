@@ -28,7 +28,7 @@ from viability.model.identity import Subject, Total, line_of
 from viability.model.notes import ALWAYS_FEW, KINDS, MAY_FALL_FURTHER, Note
 from viability.model.tables import UNDETERMINED, NoteRow, RatingRow, is_overridden
 from viability.report.review.reading import PlanResults, Review
-from viability.report.review.recovery import WOULD_TAKE, productivity_words, would_take_words
+from viability.report.review.recovery import REPLACES, WOULD_TAKE, productivity_words, would_take_words
 
 MOST_NOTES = 3
 _ALL_BUT_SURE = 0.975
@@ -240,7 +240,7 @@ def answers_of(review: Review, population: PopulationRow) -> list[Answer]:
         "How many?": _how_many(review, population),
         ENOUGH: _enough(population),
         "Which way has it gone?": _which_way(review, population),
-        "Can it replace itself?": productivity_words(population),
+        REPLACES: productivity_words(population),
         "Might it go?": _risk(review, population),
         "What range to plan for?": _range(review, population),
         WOULD_TAKE: would_take_words(review, population),

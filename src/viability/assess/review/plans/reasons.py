@@ -54,7 +54,7 @@ class Wording:
 
     def _is(self, name: str, value: object) -> str:
         if isinstance(value, bool):
-            return f"the answer for '{self._title(name)}' is {_shown(value)}"
+            return f"'{self._title(name)}' is {'true' if value else 'false'} of it"
         if type(value) is int and name.startswith("n_"):
             return f"its number of {self._title(name)} is {value:,}"
         return f"{self._own(name)} is {self._shown(name, value)}"

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from viability._base.rows import Row
-from viability._base.text import change_with_interval, fish, percent, risk_with_interval
+from viability._base.text import change_with_interval, in_series, percent, risk_with_interval
 from viability.model.answers import PopulationRow
-from viability.model.formats import abundance_words, risk_words, yearly_words, years_words
+from viability.model.formats import abundance_words, risk_words, size_words, yearly_words, years_words
 from viability.report.page.evidence.stock import PageStock
 
 _REVIEW_HORIZON = 25
@@ -26,6 +26,7 @@ class Question(NamedTuple):
     lines: list[Line]
     """The review's comes first."""
     why: str
+    """Only what is peculiar to this population. The table has the years, and the caveats how the models differ."""
 
 
 def side_by_side(stock: PageStock, population: PopulationRow) -> list[Question]:
@@ -45,7 +46,7 @@ def _years(first: int | None, last: int | None) -> str:
 def _why(subject: str, causes: list[str]) -> str:
     if not causes:
         return ""
-    return f"{subject} {', '.join(causes[:-1])}{' and ' if causes[1:] else ''}{causes[-1]}."
+    return f"{subject} {in_series(causes)}."
 
 
 def _series_differences(
@@ -68,11 +69,10 @@ def _abundance(stock: PageStock, population: PopulationRow) -> Question:
     lines = [_review(model, years, abundance_words(population))]
     causes: list[str] = []
     if (mean := stock["recent_abundance"]) is not None:
-        lines.append(Line("Generation mean", _years(stock["recent_start_year"], stock["last_year"]), fish(mean)))
-        if (abundance := population["abundance"]) is not None and lines[0].answer != lines[1].answer:
+        size = size_words(mean, population["basis"] == "index")
+        lines.append(Line("Generation mean", _years(stock["recent_start_year"], stock["last_year"]), size))
+        if population["abundance"] is not None and lines[0].answer != lines[1].answer:
             causes += _series_differences(stock, population, stock["recent_start_year"], "s")
-            causes += ["covers other years"] if years != lines[1].years else []
-            causes += ["gives big years more weight"] if mean > abundance else []
     return Question("Abundance", "two-means", lines, _why("The generation mean", causes))
 
 
@@ -100,12 +100,8 @@ def _trend(stock: PageStock, population: PopulationRow) -> Question:
     if population["trend"] is not None and starts:
         causes = list(_series_differences(stock, population, min(starts)))
         names = [name for name, at in (("λ", growth), ("the change", stock["change"])) if at is not None]
-        apart = [name for name, line in zip(names, lines[1:], strict=False) if line.years != years]
-        causes += ["cover other years"] if apart == names else []
         subject = "λ and the change" if names[1:] else f"The counts behind {names[0]}"
         why.append(_why(subject, causes))
-        if apart and apart != names:
-            why.append(f"The counts behind {apart[0]} cover other years.")
     if stock["change"] is not None and (note := stock["change_start_note"]):
         why.append(f"{note[0].upper()}{note[1:]}.")
     return Question("Trend", "four-trends", lines, " ".join(filter(None, why)))
@@ -123,13 +119,10 @@ def _risk(stock: PageStock, population: PopulationRow) -> Question:
         answer = risk_with_interval(classic["probability"], *ends, classic["flags"])
         lines.append(Line("Classic", f"next {classic['horizon_years']}", answer))
         causes = list(_series_differences(stock, population, stock["start_year"], "s"))
-        if (growth := stock["lambda_median"]) is not None:
-            causes.append(f"carries on {yearly_words(growth - 1)} a year without limit")
         why.append(_why("The classic risk", causes))
     if (results := stock["stock_recruit"]) and (projected := _nearest(results.risks)):
         years = f"next {projected['horizon_years']}"
         lines.append(Line("Stock-recruit projection", years, percent(projected["probability"])))
-        why.append("The projection has crowding, and no hatchery input.")
     if population["is_quasi_extinct"]:
         why = ["The review counts what has already happened, and the others only what is to come."]
     return Question("Risk of quasi-extinction", "three-risks", lines, " ".join(filter(None, why)))

@@ -38,7 +38,11 @@ const saveTable = (() => {
     return details.length ? fields.set("details", asPhrase(details.join("; "))) : fields;
   }
 
-  const byColumn = (row, read, blank) => [...row.cells].flatMap((cell) => [read(cell), ...Array(cell.colSpan - 1).fill(blank)]);
+  const byColumn = (row, read, blank) => [...row.cells].flatMap((cell) => {
+    const own = read(cell);
+    // A spell of years is one cell on the page, and one for each year in a file.
+    return [own, ...Array(cell.colSpan - 1).fill(cell.tagName === "TD" ? own : blank)];
+  });
 
   return function save(table, title) {
     const rows = [...table.tBodies[0].rows].filter((row) => !row.hidden).map((row) => byColumn(row, fieldsOf, new Map()));
