@@ -36,7 +36,10 @@ def test_a_dry_run_shows_its_own_effect_apart_from_decisions_not_yet_assessed():
     decide("override", "Birch", "--rating", "meets goal")
     decide("exclude", "Cedar [weir]")
     said = command("decide", "revoke", 1, "--dry-run").out
-    assert sides(said, "Birch", "Recovery goals") == ["meets goal (computed: under a quarter)", "under a quarter *"]
+    assert sides(said, "Birch", "Recovery goals") == [
+        "meets goal (set by the analyst; the plan gives 'under a quarter')",
+        "under a quarter *",
+    ]
     assert "\nCedar\n" not in said
     assert "Run 1 lacks 2 later decisions, so" in command("plan", "recovery_goals", "--try").out
 
@@ -46,7 +49,7 @@ def test_counts_that_were_left_out_are_not_said_to_be_missing():
     decide("exclude", "Birch")
     add_run()
     said = command("status").out
-    assert re.search(r"Alder: .*its last usable count is of 2013", said)
+    assert re.search(r"Alder: .*its last usable count is from 2013", said)
     assert re.search(r"Birch +undetermined\*? +left out", said)
     for name in ("a.html", "a.docx"):
         command("report", "--out", name)
@@ -57,7 +60,10 @@ def test_counts_that_were_left_out_are_not_said_to_be_missing():
 
 def test_a_dry_run_rolls_up_an_override_and_undoes_one():
     said = command("decide", "override", "Birch", "--rating", "meets goal", "--dry-run").out
-    assert sides(said, "Birch", "Recovery goals")[1] == "meets goal (computed: under a quarter) *"
+    assert (
+        sides(said, "Birch", "Recovery goals")[1]
+        == "meets goal (set by the analyst; the plan gives 'under a quarter') *"
+    )
     assert sides(said, "The group North", "Recovery goals") == ["short of goals", "meets goals *"]
     assert "--reason" in command("decide", "override", "Birch", "--rating", "meets goal", code=2).err
     decide("override", "Birch", "--rating", "meets goal")

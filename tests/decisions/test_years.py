@@ -30,7 +30,7 @@ def test_a_changed_goal_reaches_diff_explain_and_the_pictures(reviewed):
 
 
 def test_a_groups_trigger_is_told_beside_its_esus(example_review):
-    assert "Its group Canyon has been severe since 2017." in words("status")
+    assert "Its group Canyon has been rated 'severe' since 2017." in words("status")
 
 
 def test_an_override_applies_only_to_the_last_year(reviewed):

@@ -241,3 +241,11 @@ def test_a_run_without_a_review_names_the_remedy_and_still_exports(folder):
     assert "viability assess --like 1" in run_command(["report", "--run", "1", "--out", "a.docx"], 1).err
     run_command(["export", "1", "--out", "bundle"], 0)
     assert not Path("bundle/figures").exists()
+
+
+def test_wild_shares_that_are_filled_in_are_marked(chapter):
+    series = next(each for each in chapter.esus[0].series if len(each.years) > 20)
+    last = series.years[-1]["year"]
+    years = [row | {"wild_share": 0.96, "is_share_filled": row["year"] < last - 7} for row in series.years]
+    (table,) = tables.wild_table(chapter.review, Esu("E", [replace(series, years=years)]))
+    assert table.rows[-1][-3:-1] == ["96% (filled)", "96% (partly filled)"]

@@ -1,6 +1,7 @@
 """What the report says, in a real browser."""
 
 import lzma
+import re
 
 import polars as pl
 import pytest
@@ -102,21 +103,29 @@ def test_each_plan_rates_the_groups(visit, decided_report, decided_database):
     page = visit(decided_report, "esu-1")
     ratings = ask("FROM answers.ratings WHERE plan = 'recovery_goals' AND level <> 'population'", decided_database)
     scorecard = rows_of(page.locator(f"{SHOWN} table").first)
-    assert {row["Group"][0]: row["Recovery goals"][0] for row in scorecard} == {
-        row["mpg"] or "The whole ESU": row["rating"] for row in ratings.iter_rows(named=True)
-    }
+    (group,), (esu,) = (ratings.filter(level=level).to_dicts() for level in ("mpg", "esu"))
+    assert [(row["Group"][0], row["Rating"][0]) for row in scorecard] == [(group["mpg"], group["rating"])]
+    assert scorecard[0]["Why"][0].startswith("Both of its populations must reach their goals, and 1 does.")
+    expect(page.locator(f"{SHOWN} .lead").first).to_contain_text(f"It is rated '{esu['rating']}': {esu['reason']}.")
+    expect(page.locator(SHOWN)).to_contain_text("if at least half of its populations meet their goals")
+    measured = rows_of(page.locator(f"{SHOWN} table").nth(1))
+    assert (measured[0]["Counted populations"], measured[0]["Figures rest on"]) == (["2"], ["all"])
     expect(page.locator(f"{SHOWN} .bars .track")).to_have_count(2)
     visit(decided_report, address_of("Fir Creek", decided_database))
-    expect(page.locator(f"{SHOWN} > .answers dd").filter(has_text="Rated '")).to_have_count(2)
+    expect(page.locator(f"{SHOWN} > .answers dd").filter(has_text=re.compile("rated( it)? '"))).to_have_count(2)
     assert traces(drawn(page))["Goal"]["y"] == [9000, 9000]
 
 
 def test_a_decision_shows_its_reason_and_what_it_replaced(visit, decided_report, decided_database):
     page = visit(decided_report, "stocks")
     (fir,) = (row for row in rows_of(page.locator("#stock-table")) if row["Population"][0] == "Fir Creek")
-    assert fir["Rating"] == ["meets goal", "by decision; computed: under a quarter"]
+    assert fir["Rating"] == ["meets goal", "set by the analyst; the plan gives 'under a quarter'"]
     page.locator("#stock-table").get_by_role("link", name="Fir Creek").click()
-    for text in ("The plan gives 'under a quarter'", f"The panel agreed {HOSTILE}", f"The weir washed out {HOSTILE}"):
+    for text in (
+        "The plan would give 'under a quarter'",
+        f"The panel agreed {HOSTILE}",
+        f"The weir washed out {HOSTILE}",
+    ):
         expect(page.locator(SHOWN)).to_contain_text(text, use_inner_text=True)
     plotted = traces(drawn(page))
     (left_out,) = (trace for trace in plotted.values() if trace.get("marker", {}).get("symbol") == "x")
@@ -142,7 +151,7 @@ def test_users_text_stays_text(visit, decided_report):
     expect(page.locator("h1:visible")).to_have_text(HOSTILE)
     open_evidence(page)
     assert HOSTILE in drawn(page).locator(".ytick").all_text_contents()
-    table = page.locator(f"{SHOWN} table").nth(1)
+    table = page.locator(f"{SHOWN} table:has([data-population])")
     assert f"'{HOSTILE}" in [row["Population"] for row in saved_rows(page, table)]
     table.get_by_role("link", name=HOSTILE).click()
     expect(page.locator("h1:visible")).to_contain_text(HOSTILE)
@@ -198,8 +207,8 @@ def test_rapid_status_and_scenarios(visit, history_report, history_database):
 def test_a_finding_names_its_stock_in_full_and_leads_to_it(visit, noaa_database):
     findings = ask("FROM quality_findings WHERE stock_id IS NOT NULL", noaa_database)
     page = visit(first_report(noaa_database), "quality")
-    named = page.locator("#findings th:has(a)").evaluate_all(
-        "cells => cells.map(cell => [cell.firstChild.hash, ...cell.innerText.split('\\n').map(line => line.trim())])"
+    named = page.locator("#findings th a").evaluate_all(
+        "links => links.map(link => [link.hash, textOf(link), textOf(link.closest('th').querySelector('small'))])"
     )
     assert set(map(tuple, named)) == {
         (f"#stock-{row['stock_id']}", stock_label(row["stock"], row["run_timing"]), row["esu"])

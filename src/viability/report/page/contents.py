@@ -36,6 +36,8 @@ class Choice:
     since: str | None = None
     """The run or check-in to compare with; otherwise the assessment before."""
     esus: tuple[str, ...] = ()
+    population_ids: frozenset[int] | None = None
+    """If given, the report has only these populations, beside their groups' figures."""
 
 
 def contents_of(connection: Connection, choice: Choice) -> dict[str, Any]:

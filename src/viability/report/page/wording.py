@@ -113,6 +113,15 @@ def _tested(verdict: VerdictRow, quantity: str, limit: float) -> str:
     return "<0.1%" if share < 0.0005 else ">99.9%" if share > 0.9995 else f"{share:.{1 + more}%}"
 
 
+def _alike_findings(findings: list[Row]) -> list[list[Row]]:
+    """Those that say the same of several stocks of one ESU, from one file, share a row."""
+    alike: dict[tuple[object, ...], list[Row]] = {}
+    for each in findings:
+        key = (*(each[name] for name in ("rule", "message", "esu", "source_file", "sheet")), not each["source_row"])
+        alike.setdefault(key, []).append(each)
+    return list(alike.values())
+
+
 FILTERS: dict[str, Callable[..., object]] = {
     "method": method_name,
     "label": label,
@@ -145,6 +154,7 @@ FILTERS: dict[str, Callable[..., object]] = {
     "doubtful": status_words.is_doubtful_growth,
     "verdict": status_words.verdict_words,
     "rules_told_apart": verdicts.rules_told_apart,
+    "alike_findings": _alike_findings,
     "shared_flags": caveats.shared_flags,
     "individuals": status_words.individuals,
     "repeats": status_words.repeats_note,

@@ -6,8 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from viability._base.plans import DEFAULT_PLAN
-from viability._base.resources import SCHEMAS
+from viability._base.plans import BUILT_IN, DEFAULT_PLAN
 from viability._base.rows import Row
 from viability._base.text import sentence
 from viability.model.identity import Subject
@@ -42,7 +41,7 @@ def _entries(written: Row, level: str, kind: str) -> list[Row]:
 
 @cache
 def _built_in() -> dict[str, Row]:
-    return {path.stem: tomllib.loads(path.read_text(encoding="utf-8")) for path in (SCHEMAS / "plans").glob("*.toml")}
+    return {path.stem: tomllib.loads(path.read_text(encoding="utf-8")) for path in BUILT_IN.values()}
 
 
 def _spelled_out(condition: str, measures: Sequence[Row]) -> str:
