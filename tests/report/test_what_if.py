@@ -57,7 +57,7 @@ def test_a_rule_out_of_reach_has_the_best_chance_that_was_seen(said, noaa_tidy):
 
 def test_a_curve_that_is_far_from_the_review_cannot_tell(said):
     text = said("what-if", "Okanogan")
-    assert "A risk of 5% needs 1.9 times as many." in text
+    assert "Cutting its risk to 5% needs 1.9 times as many." in text
     assert text.endswith("its stock-recruit curve leads to 13 spawners with nothing changed, where the review has 248.")
     rows = json.loads(said("what-if", "Okanogan", "--format", "json"))
     assert [row["horizon_years"] for row in rows if "leads to 13 spawners" in (row["objection"] or "")] == [100]

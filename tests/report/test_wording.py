@@ -67,5 +67,5 @@ def test_a_built_in_plan_defines_each_rating_and_keeps_smoothed_for_a_population
 
 
 def test_being_few_does_not_hide_being_mostly_hatchery_fish():
-    counts = stock("Gorge", [300.0, 280] * 10, species="Chinook", frac_wild=0.06)
+    counts = stock("Gorge", [300.0, 280] * 9 + [300, 900], species="Chinook", frac_wild=0.06)
     assert {"low_abundance", "mostly_hatchery"} <= set(row_of(review_of(region(counts)), "Gorge")["kinds"])

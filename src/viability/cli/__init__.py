@@ -24,6 +24,7 @@ def _parser() -> argparse.ArgumentParser:
         deciding,
         planning,
         reading,
+        reporting,
         scheduling,
         signing,
         simulating,
@@ -41,7 +42,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     computing.add_commands(commands)
     studying.add_backtest(commands)
-    for module in (reading, planning, deciding, what_if, auditing, signing, simulating, scheduling):
+    for module in (reading, reporting, planning, deciding, what_if, auditing, signing, simulating, scheduling):
         module.add_commands(commands)
     studying.add_studies(commands)
     return parser

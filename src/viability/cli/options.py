@@ -101,7 +101,7 @@ def add_report_options(parser: Parser) -> None:
         "--out",
         type=Path,
         metavar="FILE",
-        help="the report, as .html or .docx (viability-run-N.html, beside the database)",
+        help="the report, as .html, .docx or .xlsx (viability-run-N.html, beside the database)",
     )
     parser.add_argument(
         "--since", metavar="N", help="the run or check-in that the report compares with (the one before)"

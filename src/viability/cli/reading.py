@@ -1,10 +1,9 @@
 """Commands that only read. They import none of Prefect, Great Expectations or numba."""
 
 import re
-from pathlib import Path
 
 from viability._base.progress import say
-from viability.cli.options import Commands, Options, add_command, add_format, add_report_options, add_run, database_of
+from viability.cli.options import Commands, Options, add_command, add_format, add_run, database_of
 from viability.cli.output import print_rows
 from viability.report.evidence.rapid_status import summary_lines
 from viability.report.evidence.status_table import status_lines
@@ -31,19 +30,6 @@ def add_commands(commands: Commands) -> None:
     add_format(add_command(commands, "runs", runs))
 
     add_format(add_command(commands, "loads", loads))
-
-    parser = add_command(commands, "report", report)
-    add_run(parser)
-    add_report_options(parser)
-    parser.add_argument(
-        "--esu", action="append", default=[], metavar="TEXT", help="only ESUs with this in their name; repeatable"
-    )
-    parser.add_argument(
-        "--template",
-        type=Path,
-        metavar="FILE",
-        help="a .docx or .dotx whose styles and page set-up a Word report takes",
-    )
 
     parser = add_command(commands, "query", query)
     parser.add_argument("name", nargs="?", metavar="NAME", help="the query; without it, they are listed")
@@ -101,16 +87,6 @@ def runs(options: Options) -> None:
 def loads(options: Options) -> None:
     """List the loads and withdrawals: the versions of the data."""
     print_query(options, statement("loads.listing"), ("source_files",))
-
-
-def report(options: Options) -> None:
-    """Write a run's report, as one HTML file or as a Word document."""
-    from viability.pipelines.reporting import write_report
-    from viability.report.page import Choice
-
-    choice = Choice(options.run, options.since, tuple(options.esu))
-    path = write_report(database_of(options), choice, options.out, options.template)
-    print(f"Report: {path}")
 
 
 def query(options: Options) -> None:

@@ -65,8 +65,8 @@ class PopulationRow(NamedRow):
     is_stale: Annotated[bool, Column(
         "Whether its last count is over two years behind the review's year, or else behind most populations'.",
         Input.STALENESS, "old counts", term="Old counts", is_optional=True,
-        definition="The last count is over {stale_years} years behind the review. The answers are for that time, and "
-        "still count in its group's rating.")]
+        definition="The last count is over {stale_years} years older than most. The answers are for that time, and "
+        "still count for its group.")]
     last_count: Annotated[float | NullWithOthers, Column("Its series' last value.", title="last count", style="fish")]
     wild_share: Annotated[float | None, Column(
         "The share of its spawners that are wild: the mean of the last five known, within the trend's years.",
@@ -75,7 +75,7 @@ class PopulationRow(NamedRow):
         "How many: the geometric mean of the last five years' counts, from at least three. Of whole cycles, if it is "
         "cyclic.", Input.ABUNDANCE, "abundance", row_format=formats.abundance_words, style="fish", term="Abundance",
         definition="The average count of the last {abundance_years} years, from at least three. It is a geometric "
-        "mean, so one large year does not dominate. A cyclic population's is of whole cycles.")]
+        "mean, so one large year does not dominate. With a large run every few years, it is of whole cycles.")]
     goal: Annotated[float | None, Column(
         "Its goal in its last year, in natural-origin fish. Of a range, the lower end.",
         Input.GOAL, "goal", style="fish", term="Goal", is_optional=True,
@@ -177,8 +177,9 @@ class PopulationRow(NamedRow):
     productivity: Annotated[float | None, Column(
         "The geometric mean of natural-origin recruits to the spawning grounds per parent, when parents were few.",
         Input.BROODS, "productivity", formats.ratio_words, term="Productivity", is_optional=True,
-        definition="The natural-origin fish that came back to spawn for each parent, in recent broods (one year's "
-        "offspring) that had few parents. It needs five. Under 1, a population does not replace itself even when it "
+        definition="The natural-origin fish that came back to spawn for each parent, in its last broods (one year's "
+        "offspring) that had few parents. It needs five whose fish have all come back. Under 1, a population does not "
+        "replace itself even when it "
         "is not crowded. "
         "Counting error makes it look higher than it is. So do fixed ages in place of each year's own, which also make "
         "its interval too narrow.")]

@@ -114,8 +114,8 @@ def tests_of_concern(limits: Row, is_salmon: Collection[bool], kinds: Collection
     if any(is_salmon):
         few += f", or under {fish(limits['few_wild_count'])} wild salmon"
         depleted += (
-            f", or it has under {fish(limits['small_wild_count'])} salmon and under half its baseline, and is "
-            f"at no goal"
+            f", or it has under {fish(limits['small_wild_count'])} salmon and under half its baseline, and "
+            "meets neither a goal nor another test"
         )
     if "always_few" in kinds:
         few += ", or it is not a salmon and has never been above the assumed threshold"

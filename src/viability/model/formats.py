@@ -103,4 +103,4 @@ def outlook_words(population: "PopulationRow") -> str:
 def forecast_words(number: float, population: "PopulationRow") -> str:
     if population["basis"] == "index":
         return fish(float(f"{number:.2g}"))
-    return "fewer than 1" if number < 1 else roughly(round(number))
+    return "0" if number < 0.5 else roughly(max(round(number), 1))

@@ -109,7 +109,7 @@ def surveys_disagree(year: int, counts: Sequence[tuple[str, float]], is_index: b
 
 @worded(Note("rests_on_reference"))
 def rests_on_reference(reference: str, other: str, by_other: OtherAnswers) -> str:
-    return f"by the {other} survey in place of {reference}, {by_other}"
+    return f"scaled to {other} in place of {reference}, {by_other}"
 
 
 @worded(Note("rests_on_other_survey"))
@@ -210,7 +210,7 @@ def rise_across_surveys(year: int) -> str:
 
 @worded(Note("rise_across_jump"))
 def rise_across_jump(year: int) -> str:
-    return f"its counts jump in {year}, as if another thing were counted from then on, so they cannot show a rise"
+    return f"its counts jump in {year}, as if the survey changed, so they cannot show a rise across it"
 
 
 @worded(Note("rise_without_recent_counts"))
@@ -245,7 +245,7 @@ HATCHERY_TOTAL = _general(
 ALL_FISH = _general("all_fish", "its counts include any hatchery fish, as too few wild shares are known")
 IS_INDEX = _general("is_index", "its counts are an index, which is never compared with a number of fish")
 JOINT_TREND = _general("joint_trend", "its counts are few, so its smoothed path and trend come from the joint model")
-ZEROS_STAND_IN = _general("zeros_stand_in", "its abundance takes each zero as a small number")
+ZEROS_STAND_IN = _general("zeros_stand_in", "its abundance takes each zero as a small number, usually half a fish")
 HATCHERY_PARENTS = _general(
     "hatchery_parents", "its risk and outlook assume that hatchery fish go on spawning in the river"
 )
@@ -257,4 +257,4 @@ ALWAYS_FEW = _general(
     "it has never been above the threshold that is assumed for its species, so it is not called nearly gone, and has "
     "no risk",
 )
-MAY_FALL_FURTHER = _general("may_fall_further", "its fall may go on, so plan for the low end")
+MAY_FALL_FURTHER = _general("may_fall_further", "that assumes that its fall ends, so plan for the low end")

@@ -17,11 +17,19 @@ def check_destination(path: Path) -> None:
     (chapter if _is_chapter(path) else page).check_destination(path)
 
 
+def default_path(database: Database, choice: page.Choice) -> Path:
+    """``choice`` has its run's number."""
+    kind = "-brief" if choice.is_brief else "-extract" if choice.population_ids else ""
+    return database.path.with_name(f"{database.path.stem}-run-{choice.run}{kind}.html")
+
+
 def write_report(database: Database, choice: page.Choice, path: Path | None, template: Path | None = None) -> Path:
     if path:
         check_destination(path)
     if path and _is_chapter(path):
-        return chapter.write_chapter(database, choice.run, choice.since, choice.esus, path, template)
+        return chapter.write_chapter(database, choice, path, template)
     if template:
         raise ViabilityError(f"{template}: a template is only for a Word document. Give --out FILE.docx as well.")
-    return page.write_report(database, choice, path)
+    if choice.is_brief:
+        return page.save([chapter.write_brief_page(database, choice)], path or default_path(database, choice))
+    return page.write_report(database, choice, path or default_path(database, choice))

@@ -1,5 +1,7 @@
 """Does it need attention? A stock's tests of concern, worked on the review's answers, and three more."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from viability._settings import Settings
@@ -59,6 +61,8 @@ def _by_own_figures(concern: shared.Concern, answers: Answers) -> Note:
             if answers.abundance:
                 return concerns.low_abundance(answers.abundance.value, "its abundance is")
             return concerns.low_abundance(size, "its last counts average")
+        case Note(kind="halved"):  # or it would seem to contradict its share of its baseline
+            return replace(concern, words=f"by its trend {concern.words}")
         case shared.FewAreWild(share, limit):
             return concerns.mostly_hatchery(share, limit)
         case shared.BelowBaseline(share):

@@ -1,26 +1,32 @@
-"""A stored review as a Word document. python-docx and matplotlib are imported only when one is written."""
+"""A stored review as a Word document or a brief. python-docx and matplotlib are imported only to write one."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 from viability.report.chapter.contents import read_chapter
 from viability.report.chapter.destination import check_destination, save
+from viability.report.records.choices import Choice
 from viability.store.database import Database
 from viability.store.runs import find_run
 
-__all__ = ["check_destination", "write_chapter"]
+__all__ = ["check_destination", "write_brief_page", "write_chapter"]
 
 
-def write_chapter(
-    database: Database, run: str | None, since: str | None, esus: Sequence[str], path: Path, template: Path | None
-) -> Path:
-    from viability.report.chapter.document import write_blocks
-    from viability.report.chapter.sections import blocks_of, title_of
+def write_chapter(database: Database, choice: Choice, path: Path, template: Path | None) -> Path:
     from viability.report.chapter.template import open_template
+    from viability.report.chapter.writing import new_document
 
     document = open_template(template)
     with database.reading() as connection:
-        chapter = read_chapter(connection, find_run(connection, run, "assessment"), since, esus)
-    footer = f"Run {chapter.review.run['run_id']}" + (", draft" if not chapter.sign_offs else "")
-    save(write_blocks(document, blocks_of(chapter), title_of(chapter), footer), path)
+        chapter = read_chapter(connection, find_run(connection, choice.run, "assessment"), choice)
+    save(new_document(document, template, chapter, choice.as_kept()), path)
     return path
+
+
+def write_brief_page(database: Database, choice: Choice) -> str:
+    from viability.report.chapter.brief import blocks_of
+    from viability.report.chapter.brief_page import page_of
+    from viability.report.chapter.sections import title_of
+
+    with database.reading() as connection:
+        chapter = read_chapter(connection, find_run(connection, choice.run, "assessment"), choice)
+    return page_of(title_of(chapter), blocks_of(chapter))

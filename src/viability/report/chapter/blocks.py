@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from viability._base.text import DIRECTION_CONTROLS
 
 _UNWRITABLE = re.compile(f"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff{DIRECTION_CONTROLS}]")
+_LEVELS = {f"Heading {level}": level for level in (1, 2, 3)}
 
 
 def writable(text: str) -> str:
@@ -20,14 +21,33 @@ class Text:
     style: str = "Body Text"
     lead: str = ""
     """Words in bold before it."""
+    name: str = ""
+    """What tells it from the rest of its section in every run, if its lead does not."""
+
+    @property
+    def level(self) -> int:
+        """0 unless it is a heading."""
+        return _LEVELS.get(self.style, 0)
 
 
-def heading(text: str, level: int) -> Text:
-    return Text(text, f"Heading {level}")
+def heading(text: str, level: int, name: str = "") -> Text:
+    return Text(text, f"Heading {level}", name=name or text)
 
 
-def bullet(text: str, lead: str = "") -> Text:
-    return Text(text, "List Bullet", lead)
+def bullet(text: str, lead: str = "", name: str = "") -> Text:
+    return Text(text, "List Bullet", lead, name)
+
+
+@dataclass(frozen=True)
+class Caption:
+    kind: str
+    """Table or Figure, which are numbered apart."""
+    text: str
+
+
+@dataclass(frozen=True)
+class Contents:
+    """A table of contents, which the word processor keeps up."""
 
 
 @dataclass(frozen=True)
@@ -42,9 +62,10 @@ class Column:
 class Table:
     caption: str
     columns: Sequence[Column]
-    rows: Sequence[Sequence[str] | str]
-    """Text alone is a band across the table, over the rows of a group."""
+    rows: Sequence[Sequence[str]]
     note: str = ""
+    name: str = ""
+    """What tells it from the rest of its section in every run, if its caption does not."""
 
 
 @dataclass(frozen=True)
@@ -56,4 +77,4 @@ class Picture:
     """Gives a PNG."""
 
 
-Block = Text | Table | Picture
+Block = Text | Table | Picture | Contents

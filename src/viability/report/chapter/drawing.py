@@ -4,8 +4,9 @@ import io
 import math
 import textwrap
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import cycle
 from typing import Any
 
 import matplotlib.style
@@ -22,6 +23,7 @@ from viability.model.answers import PopulationRow
 from viability.model.tables import RatingYearRow
 from viability.model.totals import TotalYearRow, is_mostly_filled
 from viability.report.chapter.blocks import writable
+from viability.report.chapter.tiers import tier_of, tier_title
 from viability.report.review import words
 from viability.report.review.series import Series, goal_steps
 from viability.report.review.timelines import Timeline
@@ -37,11 +39,14 @@ _STYLE = {
     "legend.frameon": False,
     "text.parse_math": False,  # a name may hold dollar signs
 }
+_BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
+_LOG_TICKS = {0.01: "≤1%", 0.1: "10%", 1: "Goal", 10: "10 times", 100: "100 times"}
 _MARKS: dict[str, dict[str, Any]] = {
     "Smoothed path": {"color": _BLUE, "linewidth": 1.3},
     "Path carried on": {"color": _BLUE, "linewidth": 1.1, "linestyle": ":"},
     "Count": {"color": _INK, "marker": "o", "markersize": 2, "linestyle": ""},
     "Another survey's, rescaled": {"color": _INK, "marker": "o", "markersize": 2.8, "linestyle": "", "mfc": "white"},
+    "Wild share filled in": {"color": _GREY, "marker": "s", "markersize": 2, "linestyle": ""},
     "Zero": {"color": _INK, "marker": "v", "markersize": 3, "linestyle": ""},
     "Left out (as recorded)": {"color": _RED, "marker": "x", "markersize": 4, "linestyle": ""},
 }
@@ -61,31 +66,65 @@ def _label(text: str, width: int, lines: int) -> str:
     return textwrap.fill(writable(printable(text)), width, max_lines=lines, placeholder="...")
 
 
-def draw_goals(title: str, populations: Sequence[PopulationRow]) -> bytes:
-    height, png = 0.85 + 0.17 * len(populations), io.BytesIO()
-    shares = [each["share_of_goal"] or 0 for each in populations]
-    end = min(max(1.0, *shares), 2.0)  # one far above its goal would flatten the rest
+def draw_goals(title: str, populations: Sequence[PopulationRow], tiers: Sequence[str] = (), across: int = 1) -> bytes:
+    """With further tiers, which can be many times the goal, the scale is of logs and the bars become dots."""
+    n_rows, png = math.ceil(len(populations) / across), io.BytesIO()
+    above, below = 0.3 if title else 0.03, (0.45 if title else 0.22) + (0.2 if tiers else 0)
+    height = above + below + (0.17 if title else 0.118) * n_rows
     with _figure(height, png) as figure:
         figure.text(0.01, 1 - 0.06 / height, _label(title, 95, 1), va="top", weight="bold")
-        axes = figure.add_axes((0.4, 0.45 / height, 0.56, 1 - 0.75 / height))
-        axes.barh(range(len(shares)), [min(share, end) for share in shares], 0.65, color=_BLUE)
-        axes.axvline(1, color=_INK, linestyle="--", linewidth=0.8)
-        backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
-        for place, share in enumerate(shares):
-            axes.text(min(share, end) + 0.015 * end, place, formats.share_words(share), va="center", bbox=backing)
-        axes.set_yticks(range(len(shares)), [_label(words.name_of(each), 44, 1) for each in populations])
-        ticks = [tick for tick in (0, 0.25, 0.5, 1, 1.5, 2) if tick <= end]
-        axes.set_xticks(ticks, ["Goal" if tick == 1 else f"{tick:.0%}" for tick in ticks])
-        axes.set(xlim=(0, end * 1.12), ylim=(len(shares) - 0.4, -0.6), xlabel="Abundance as a share of the goal")
-        axes.tick_params(axis="y", length=0)
+        for column in range(across):
+            shown, names = populations[column * n_rows : (column + 1) * n_rows], 0.4 if across == 1 else 0.56
+            box = ((column + names) / across, below / height, (0.96 - names) / across, 1 - (above + below) / height)
+            axes = figure.add_axes(box)
+            (_tiered if tiers else _bars)(axes, shown, populations, tiers)
+            labels = [_label(words.name_of(each), 44 if across == 1 else 41, 1) for each in shown]
+            axes.set_yticks(range(len(shown)), labels, fontsize=7 if across == 1 else 6)
+            axes.set(ylim=(n_rows - 0.4, -0.6), xlabel="Abundance as a share of the goal" if title else "")
+            axes.tick_params(axis="y", length=0)
+        if tiers:
+            figure.legend(*axes.get_legend_handles_labels(), loc="lower center", ncols=5, borderaxespad=0)
     return png.getvalue()
 
 
-def draw_total(title: str, noun: str, rows: Sequence[TotalYearRow]) -> bytes:
-    height, png, known = 2.6, io.BytesIO(), [each for each in rows if each["total"] is not None]
+def _bars(axes: Axes, shown: Sequence[PopulationRow], every: Sequence[PopulationRow], _: Sequence[str]) -> None:
+    shares = [each["share_of_goal"] or 0 for each in shown]
+    end = min(max(1.0, *(each["share_of_goal"] or 0 for each in every)), 2.0)  # one far above would flatten the rest
+    axes.barh(range(len(shares)), [min(share, end) for share in shares], 0.65, color=_BLUE)
+    axes.axvline(1, color=_INK, linestyle="--", linewidth=0.8)
+    for place, share in enumerate(shares):
+        axes.text(min(share, end) + 0.015 * end, place, formats.share_words(share), va="center", size=6, bbox=_BACKING)
+    ticks = [tick for tick in (0, 0.5, 1, 2) if tick <= end]
+    axes.set_xticks(ticks, ["Goal" if tick == 1 else f"{tick:.0%}" for tick in ticks])
+    axes.set_xlim(0, end * 1.2)
+
+
+def _tiered(axes: Axes, shown: Sequence[PopulationRow], every: Sequence[PopulationRow], tiers: Sequence[str]) -> None:
+    def times(each: PopulationRow, tier: str) -> float:
+        return (tier_of(each, tier) or math.nan) / (each["goal"] or math.nan)
+
+    least, rows = 0.01, range(len(shown))
+    shares = [max(each["share_of_goal"] or 0, least) for each in shown]
+    ends = [value for each in every for value in (each["share_of_goal"] or 0, *(times(each, tier) for tier in tiers))]
+    most = max([1.0, *(value for value in ends if not math.isnan(value))]) * 1.3
+    axes.hlines(rows, shares, 1, color=_PALE, linewidth=1)
+    axes.plot(shares, rows, "o", color=_BLUE, markersize=3.2, label="Abundance")
+    axes.axvline(1, color=_INK, linestyle="--", linewidth=0.8, label="Goal")
+    for tier, marker in zip(tiers, cycle("|x+1")):
+        places = [times(each, tier) for each in shown]
+        axes.plot(places, rows, marker, color=_RED, markersize=3.5, mew=0.8, label=_label(tier_title(tier), 24, 1))
+    axes.set(xscale="log", xlim=(least / 1.4, most))
+    ticks = {tick: text for tick, text in _LOG_TICKS.items() if tick <= most}
+    axes.set_xticks(list(ticks), list(ticks.values()), fontsize=6)
+    axes.xaxis.set_minor_locator(NullLocator())
+
+
+def draw_total(title: str, noun: str, rows: Sequence[TotalYearRow], tiers: Mapping[str, float]) -> bytes:
+    """Without a title it is lower, for a brief."""
+    height, png, known = 2.6 if title else 1.5, io.BytesIO(), [each for each in rows if each["total"] is not None]
     with _figure(height, png) as figure:
         figure.text(0.01, 1 - 0.06 / height, _label(title, 95, 1), va="top", weight="bold")
-        axes = figure.add_axes((0.11, 0.2, 0.87, 0.7))
+        axes = figure.add_axes((0.11, 0.2, 0.87, 0.7) if title else (0.11, 0.28, 0.87, 0.69))
         axes.bar([each["year"] for each in known], [each["counted"] for each in known], color=_BLUE, label="Counted")
         for label, hatch, is_mostly in (("Filled in", "", False), ("Over half filled", "/////", True)):
             if some := [each for each in known if each["share_filled"] and is_mostly_filled(each) == is_mostly]:
@@ -101,10 +140,12 @@ def draw_total(title: str, noun: str, rows: Sequence[TotalYearRow]) -> bytes:
             axes.plot(
                 [each["year"] for each in rows], goals, "--", color=_INK, lw=0.9, ds="steps-mid", label="Summed goal"
             )
-        axes.set(ylabel=noun.capitalize(), ylim=(0, top_of(rows)))
+        for (name, size), dashes in zip(tiers.items(), cycle(("-.", ":", "-"))):
+            axes.axhline(size, color=_RED, linestyle=dashes, linewidth=0.9, label=_label(name, 24, 1))
+        axes.set(ylabel=noun.capitalize(), ylim=(0, max([top_of(rows), *(1.06 * size for size in tiers.values())])))
         axes.xaxis.set_major_locator(MaxNLocator(10, integer=True, steps=[1, 2, 5, 10]))
         axes.yaxis.set_major_formatter("{x:,.12g}")
-        figure.legend(loc="lower center", ncols=5)
+        figure.legend(loc="lower center", ncols=7, columnspacing=1, fontsize=6.5, borderaxespad=0)
     return png.getvalue()
 
 
@@ -165,13 +206,15 @@ def draw_panels(title: str, panels: Sequence[Series], years: tuple[int, int]) ->
 
 def _points(series: Series) -> dict[str, list[tuple[int, float]]]:
     counted = [row for row in series.years if row["counted"]]
+    own = [row for row in counted if not row["is_rescaled"]]
     path = [row for row in series.years if row["smoothed"]]
     last = series.population["last_year"] or 0
     carried = [row for row in path if row["year"] >= last]
     return {
         "Smoothed path": [(row["year"], row["smoothed"]) for row in path if row["year"] <= last],
         "Path carried on": [(row["year"], row["smoothed"]) for row in carried if len(carried) > 1],
-        "Count": [(row["year"], row["counted"]) for row in counted if not row["is_rescaled"]],
+        "Count": [(row["year"], row["counted"]) for row in own if not row["is_share_filled"]],
+        "Wild share filled in": [(row["year"], row["counted"]) for row in own if row["is_share_filled"]],
         "Another survey's, rescaled": [(row["year"], row["counted"]) for row in counted if row["is_rescaled"]],
         "Zero": [(row["year"], 0) for row in series.years if row["counted"] == 0],
         "Left out (as recorded)": [(row["year"], row["count"]) for row in series.left_out],
@@ -206,7 +249,7 @@ def _panel(axes: Axes, series: Series, years: tuple[int, int], letters: int) -> 
     axes.xaxis.set_minor_locator(NullLocator())
     axes.ticklabel_format(axis="x", useOffset=False)
     axes.tick_params(length=2, width=0.6, pad=2, labelsize=6.5)
-    kind = {"index": " (index)", "total": " (all fish)" if population["is_salmon"] else ""}.get(
+    kind = {"index": " (index)", "total": " (any origin)" if population["is_salmon"] else ""}.get(
         population["basis"] or "", ""
     )
     axes.set_title(_label(words.name_of(population) + kind, letters, 2), fontsize=7, pad=3, y=1)

@@ -6,11 +6,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import TypeVar
 
+from viability._base.text import in_series
 from viability.model import formats
-from viability.model.answers import is_not_shown
+from viability.model.answers import PopulationRow, is_not_shown
 from viability.report.chapter.blocks import Picture
 from viability.report.chapter.contents import Esu
 from viability.report.chapter.drawing import draw_goals, draw_panels, draw_timeline, draw_total
+from viability.report.chapter.tiers import summed_tiers, tier_title
 from viability.report.review import total_words, words
 from viability.report.review.reading import Review, TotalSeries
 from viability.report.review.series import Series
@@ -19,6 +21,7 @@ from viability.report.review.timelines import LOOKED_AT_AGAIN, Timeline
 
 _Item = TypeVar("_Item")
 _BARS_ON_A_PAGE, _PANELS_ON_A_PAGE, _ROWS_ON_A_PAGE = 42, 12, 50
+_BARS_IN_A_BRIEF = 36
 
 
 def _pages(items: Sequence[_Item], most: int) -> Iterator[tuple[int, str, Sequence[_Item]]]:
@@ -29,31 +32,58 @@ def _pages(items: Sequence[_Item], most: int) -> Iterator[tuple[int, str, Sequen
 
 def _title(review: Review, esu: Esu, what: str) -> str:
     """Drawn in the figure, since its file may travel alone."""
-    return f"{what}, run {review.run['run_id']}" + (f": {esu.name}" if esu.name else "")
+    return f"{what}, run {review.run['run_id']}" + (f": {esu.title}" if esu.name else "")
 
 
-def total_picture(review: Review, total: TotalSeries) -> Picture:
+def total_picture(review: Review, total: TotalSeries, tiers: Sequence[str] = (), is_brief: bool = False) -> Picture:
     title, noun = total_words.title_of(total), total_words.noun_of(review, total)
     span = formats.years_words(total.years[0]["year"], total.years[-1]["year"])
     latest = total_words.year_words(review, total, total_words.leading_year(total))
+    summed = summed_tiers(review, total, tiers)
+    lacking = [tier_title(each) for each in tiers if tier_title(each) not in summed]
+    key = "Gaps in the counts are filled in." if is_brief else total_words.CHART_KEY
+    key += f" There is no line for {in_series(lacking)}, which not every population has." if lacking else ""
+    lines = "".join(f" The summed {name} is {formats.whole(size)}." for name, size in summed.items())
+    heading = "" if is_brief else f"Total, run {review.run['run_id']}: {title}"
     return Picture(
         "total",
-        f"{title}: the yearly total of {noun}. {total_words.CHART_KEY}",
-        f"Bar chart of the yearly total, {span}. {latest}",
-        partial(draw_total, f"Total, run {review.run['run_id']}: {title}", noun, total.years),
+        f"{title}: the yearly total of {noun}. {key}",
+        f"Bar chart of the yearly total, {span}. {latest}{lines}",
+        partial(draw_total, heading, noun, total.years, summed),
     )
 
 
-def goal_pictures(review: Review, esu: Esu) -> Iterator[Picture]:
+def _shares(shown: Sequence[PopulationRow]) -> str:
+    return "; ".join(f"{words.name_of(each)}, {formats.share_words(each['share_of_goal'])}" for each in shown)
+
+
+def goals_at_a_glance(review: Review, esu: Esu, tiers: Sequence[str]) -> Picture | None:
+    if not (known := measured(esu.populations)):
+        return None
+    shown, n_others = known[:_BARS_IN_A_BRIEF], len(esu.populations) - len(known)
+    whose = "each population's" if len(shown) == len(known) else f"the {len(shown)} lowest of {len(known)} populations'"
+    others = f" Another {words.are(n_others, 'lacks', 'lack')} a goal, or counts that can show it." if n_others else ""
+    return Picture(
+        "goals",
+        f"{esu.title}: {whose} abundance as a share of its goal.{others}",
+        f"Chart of abundance as a share of the goal. {_shares(shown)}.",
+        partial(draw_goals, "", shown, tiers, 2 if len(shown) > 8 else 1),
+    )
+
+
+def goal_pictures(review: Review, esu: Esu, tiers: Sequence[str] = ()) -> Iterator[Picture]:
     doubted = " Those that are in doubt are not drawn." if any(map(is_not_shown, esu.populations)) else ""
     for page, part, shown in _pages(measured(esu.populations), _BARS_ON_A_PAGE):
-        shares = "; ".join(f"{words.name_of(each)}, {formats.share_words(each['share_of_goal'])}" for each in shown)
-        cut = " Bars stop at twice the goal." if any((each["share_of_goal"] or 0) > 2 for each in shown) else ""
+        cut = (
+            " Bars stop at twice the goal."
+            if not tiers and any((each["share_of_goal"] or 0) > 2 for each in shown)
+            else ""
+        )
         yield Picture(
             f"goals-{page}",
             f"{esu.title}: abundance as a share of the goal, for each population that has both{part}.{cut}{doubted}",
-            f"Bar chart of abundance as a share of the goal. {shares}.",
-            partial(draw_goals, _title(review, esu, "Shares of goals"), shown),
+            f"Bar chart of abundance as a share of the goal. {_shares(shown)}.",
+            partial(draw_goals, _title(review, esu, "Shares of goals"), shown, tiers),
         )
 
 

@@ -1,11 +1,12 @@
 """The end of a chapter: how its figures were made, from what, and who stands behind them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from viability._base.text import sentence
 from viability.model.goals import kind_of_file
 from viability.report.chapter.blocks import Block, Column, Table, Text, bullet
 from viability.report.chapter.contents import Chapter
+from viability.report.chapter.parts import UNCOVERED
 from viability.report.records.signatures import sign_off_lines
 from viability.report.review.glossary import terms, tests_of_concern
 from viability.store.releases import release_name
@@ -23,7 +24,7 @@ def method_blocks(chapter: Chapter) -> Iterator[Block]:
         else:
             yield Text(meaning, lead=f"{term}. ")
     yield Text(
-        "Each is the plain geometric mean of a period's counts, from at least three. The last is the abundance.",
+        "Each is the plain geometric mean of a period's counts, from at least three.",
         lead="Means by period. ",
     )
     if any(row["wild_share"] is not None for esu in chapter.esus for each in esu.series for row in each.years):
@@ -46,13 +47,32 @@ def source_blocks(chapter: Chapter) -> Iterator[Block]:
         )
 
 
-def record_blocks(chapter: Chapter) -> Iterator[Block]:
+def footer_words(chapter: Chapter) -> str:
+    return f"Run {chapter.review.run['run_id']}" + (", draft" if not chapter.sign_offs else "")
+
+
+def uncovered_words(uncovered: Sequence[str]) -> str:
+    return (
+        "These parts have been edited or are out of date, so neither the run's digest nor any sign-off covers them: "
+        f"{'; '.join(uncovered)}."
+    )
+
+
+def sign_off_words(chapter: Chapter, uncovered: Sequence[str] = ()) -> str:
+    review = chapter.review
+    opening = f"The figures are those of {review.name}, whose digest is {review.run['digest']}."
+    return " ".join([opening, *sign_off_lines(chapter.sign_offs), *([uncovered_words(uncovered)] if uncovered else [])])
+
+
+def record_blocks(chapter: Chapter, uncovered: Sequence[str]) -> Iterator[Block]:
     run = chapter.review.run
     if chapter.sign_offs:
-        yield from map(Text, sign_off_lines(chapter.sign_offs))
+        yield from (Text(line, name="sign-off") for line in sign_off_lines(chapter.sign_offs))
     yield Text(
         f"Run {run['run_id']} was made by {run['created_by']} on {run['created_at']:%Y-%m-%d at %H:%M} UTC, with "
         f"viability {release_name(run)}. Its digest, and any sign-off, cover the stored run and not later edits to "
         f"this document. The command 'viability replay {run['run_id']}' works the run out again."
     )
     yield Text(run["digest"], lead="Digest: ")
+    if uncovered:
+        yield Text(uncovered_words(uncovered), name=UNCOVERED)

@@ -11,12 +11,15 @@ _MOST_PERIODS = 6
 
 
 def periods_of(review: Review, esu: Esu) -> list[range]:
-    """Oldest first. The last is that of most of its populations' abundance."""
+    """Oldest first. One is that of most of its populations' abundance, and no later count is left out."""
     counted = [each for each in esu.series if each.population["last_year"]]
     if not counted:
         return []
     last, size = median_high(each.years[-1]["year"] for each in counted), review.settings["review"]["abundance_years"]
     first = min(each.years[0]["year"] for each in counted)
+    # Where an abundance starts later, the years before it need a period.
+    while any((each.population["abundance_start_year"] or each.years[-1]["year"] + 1) > last + 1 for each in counted):
+        last += size
     ends = range(last, first - 1, -size)[:_MOST_PERIODS]
     return [range(end - size + 1, end + 1) for end in reversed(ends)]
 

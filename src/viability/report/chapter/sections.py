@@ -1,24 +1,24 @@
 """The chapter's order and prose. A section with nothing in it is left out."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from viability._base.text import counted, sentence, stock_label
 from viability.model import notes
 from viability.model.decisions import decision_in_full, subject_words
 from viability.report.chapter import tables
-from viability.report.chapter.blocks import Block, Column, Table, Text, bullet, heading
+from viability.report.chapter.blocks import Block, Column, Contents, Table, Text, bullet, heading
 from viability.report.chapter.contents import MOST_PANELS, Chapter, Esu
 from viability.report.chapter.figures import count_pictures, goal_pictures, timeline_pictures, total_picture
 from viability.report.chapter.methods import method_blocks, record_blocks, source_blocks
 from viability.report.records.signatures import DRAFT
 from viability.report.review import words
+from viability.report.review.decisions import decisions_about
 from viability.report.review.glossary import ESU_SENTENCE
 from viability.report.review.reading import Review
-from viability.report.review.summary import nearly_gone_sentence, summary_sentences
+from viability.report.review.summary import extract_sentence, nearly_gone_sentence, summary_sentences
 from viability.report.review.total_words import title_of as total_title
 from viability.report.review.total_words import total_words
-from viability.store.runs import run_name
 
 _MOST_NAMED = 12
 _SAID_ELSEWHERE = (notes.NO_COUNTS.kind, notes.MAY_FALL_FURTHER.kind)
@@ -34,37 +34,40 @@ def _section(title: str, level: int, *parts: Iterable[Block]) -> list[Block]:
     return [heading(title, level), *blocks] if blocks else []
 
 
-def blocks_of(chapter: Chapter) -> Iterator[Block]:
-    review, run = chapter.review, chapter.review.run
-    yield Text(title_of(chapter), "Title")
-    age = words.age_words(review, chapter.populations)
-    yield Text(f"From {review.name} of {run['created_at']:%Y-%m-%d}, {age}", "Subtitle")
-    if not chapter.sign_offs:
-        yield Text("", lead=DRAFT)
-    elif not any(each.has_key for each in chapter.sign_offs):
-        yield Text("", lead="Unverified: this run was signed off without a key.")
+def title_blocks(chapter: Chapter) -> Iterator[Block]:
+    review, age = chapter.review, words.age_words(chapter.review, chapter.populations)
+    yield Text("Status brief" if chapter.is_brief else title_of(chapter), "Title")
+    state = " It is a draft that nobody has signed." if chapter.is_brief and not chapter.sign_offs else ""
+    yield Text(f"From {review.name} of {review.run['created_at']:%Y-%m-%d}, {age}.{state}", "Subtitle")
+    if chapter.sign_offs and not any(each.has_key for each in chapter.sign_offs):
+        yield Text("", lead="Unverified: this run was signed off without a key.", name="standing")
+    elif not (chapter.sign_offs or chapter.is_brief):
+        yield Text("", lead=DRAFT, name="standing")
+    if chapter.choice.population_ids is not None:
+        yield Text(extract_sentence(review, chapter.populations), name="extract")
+
+
+def blocks_of(chapter: Chapter, uncovered: Sequence[str] = ()) -> Iterator[Block]:
+    """``uncovered`` names the parts of the document that have been edited, or are out of date."""
+    yield from title_blocks(chapter)
+    yield from (Text("", lead="Contents"), Contents())
     yield from _section("Summary", 1, _summary(chapter), tables.esu_table(chapter))
     for esu in chapter.esus:
         yield from _esu_blocks(chapter, esu)
     yield from _section("Further totals", 1, _further_totals(chapter))
-    if chapter.earlier:
-        yield from _section(
-            f"Changes since {chapter.before.name if chapter.before else run_name(chapter.earlier, ())}",
-            1,
-            _changes(chapter),
-        )
+    yield from _section("What has changed", 1, _changes(chapter))
     yield from _section("Cautions", 1, _cautions(chapter))
     yield from _section("Methods", 1, method_blocks(chapter))
     yield from _section("Sources", 1, source_blocks(chapter))
-    yield from _section("Sign-off and record", 1, record_blocks(chapter))
+    yield from _section("Sign-off and record", 1, record_blocks(chapter, uncovered))
 
 
 def _summary(chapter: Chapter) -> Iterator[Block]:
-    review, names = chapter.review, {esu.name for esu in chapter.esus}
+    review = chapter.review
     yield Text(" ".join(summary_sentences(review, chapter.populations)))
     yield Text(" ".join([nearly_gone_sentence(review, chapter.populations), *[ESU_SENTENCE] * bool(review.groups)]))
-    for each in review.decisions:
-        if each["another_look"] and (each["esu"] in names or not chapter.is_extract):
+    for each in decisions_about(review, chapter.populations):
+        if each["another_look"]:
             lead = f"Decision {each['decision_id']}, on {subject_words(each)}, needs another look: "
             yield Text(f"{each['another_look']}.", lead=lead)
 
@@ -73,7 +76,7 @@ def _esu_blocks(chapter: Chapter, esu: Esu) -> Iterator[Block]:
     review = chapter.review
     yield heading(esu.title if esu.name or len(chapter.esus) > 1 else "Populations", 1)
     if total := review.total_of(esu.name):
-        yield from (Text(total_words(review, total)), total_picture(review, total))
+        yield from (Text(total_words(review, total), name="total"), total_picture(review, total, chapter.tiers))
     if len(chapter.esus) > 1:
         yield Text(" ".join(summary_sentences(review, esu.populations)))
     yield from _section(
@@ -83,7 +86,7 @@ def _esu_blocks(chapter: Chapter, esu: Esu) -> Iterator[Block]:
         tables.group_table(review, esu),
         timeline_pictures(review, esu.title, esu.timelines if chapter.has_panels else ()),
     )
-    goals = goal_pictures(review, esu) if chapter.has_panels else ()
+    goals = goal_pictures(review, esu, chapter.tiers) if chapter.has_panels else ()
     yield from _section("Abundance", 2, tables.status_table(review, esu), goals, tables.plan_tables(chapter, esu))
     yield from _section(
         "Trends",
@@ -95,9 +98,10 @@ def _esu_blocks(chapter: Chapter, esu: Esu) -> Iterator[Block]:
     )
     yield from _section("What it would take", 2, tables.recovery_table(review, esu))
     yield from _section("Concerns and notes", 2, _notes(review, esu))
-    decisions = (bullet(decision_in_full(each)) for each in review.decisions if each["esu"] == esu.name)
+    own = (each for each in decisions_about(review, chapter.populations) if each["esu"] == esu.name)
+    decisions = (bullet(decision_in_full(each), name=str(each["decision_id"])) for each in own)
     yield from _section("The analyst's decisions and notes", 2, decisions)
-    yield from _section("Series left out", 2, _left_out(review, esu))
+    yield from _section("Series left out", 2, _left_out(review, esu) if chapter.choice.population_ids is None else ())
 
 
 def _further_totals(chapter: Chapter) -> Iterator[Block]:
@@ -139,32 +143,24 @@ def _left_out(review: Review, esu: Esu) -> Iterator[Block]:
 
 
 def _changes(chapter: Chapter) -> Iterator[Block]:
-    if not (changes := chapter.changes):
-        yield Text("That run has no review, so nothing here can be compared with it.")
+    if not chapter.earlier:
         return
-    names = {esu.name for esu in chapter.esus}
-    moved = [
-        each
-        for each in (*changes.groups, *changes.totals, *changes.populations)
-        if each.esu in names or not chapter.is_extract
-    ]
-    if not moved:
-        yield Text("No population's answers or rating have changed.")
+    if not chapter.before:
+        yield Text(f"Run {chapter.earlier['run_id']} has no review, so nothing here can be compared with it.")
         return
-    rows: list[list[str] | str] = []
-    for esu in dict.fromkeys(each.esu for each in moved):
-        rows += [esu or "In no ESU"] if len(names) > 1 else []
-        for each in (each for each in moved if each.esu == esu):
-            kind = "" if each.population_id is not None else " (group)" if each.mpg else " (ESU)"
-            kind = " (total)" if each.is_total else kind
-            rows.append([each.name + kind, sentence(each.what), sentence("; ".join(each.causes))])
-    columns = [Column("Population or group", 1), Column("What changed", 1.7), Column("Why", 1.7)]
+    if not (moved := sorted(chapter.moved, key=lambda each: each.esu)):
+        yield Text(f"No population's answers or rating have changed since {chapter.before.name}.")
+        return
+    rows, of_esu = [], [Column("ESU")] if chapter.esus[1:] else []
+    for each in moved:
+        kind = "" if each.population_id is not None else " (group)" if each.mpg else " (ESU)"
+        name = each.name + (" (total)" if each.is_total else kind)
+        rows.append([name, *(each.esu for _ in of_esu), sentence(each.what), sentence("; ".join(each.causes))])
+    columns = [Column("Population or group"), *of_esu, Column("What changed", 2), Column("Why", 1.5)]
     note = (
-        "Where several causes are given, any of them may have acted."
-        if any(len(each.causes) > 1 for each in moved)
-        else ""
+        "Where several causes are given, any of them may have acted." if any(each.causes[1:] for each in moved) else ""
     )
-    yield Table("What changed, and why.", columns, rows, note)
+    yield Table(f"Changes since {chapter.before.name}, and why.", columns, rows, note, "changes")
 
 
 def _cautions(chapter: Chapter) -> Iterator[Block]:
@@ -184,6 +180,6 @@ def _cautions(chapter: Chapter) -> Iterator[Block]:
             if len(found) == len(chapter.populations)
             else ("each of " if len(found) > 1 else "") + who
         )
-        yield bullet(f"For {who}, {text}.")
+        yield bullet(f"For {who}, {text}.", name=text)
     if not chapter.has_panels:
         yield bullet(f"A review of over {MOST_PANELS} populations has figures only with --esu.")

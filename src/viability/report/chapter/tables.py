@@ -1,14 +1,13 @@
 """The chapter's tables. Their figures are rounded by the review's own words."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
-from itertools import groupby
 
 from viability._base.text import sentence
 from viability.model import formats
 from viability.model.answers import GAIN_ENDS, PopulationRow
 from viability.model.identity import Subject
-from viability.model.productivity import ProductivityBasis
 from viability.report.chapter.blocks import Column, Table
 from viability.report.chapter.contents import Chapter, Esu
 from viability.report.chapter.periods import filling_words, mean_count, mean_wild_share, periods_of
@@ -19,20 +18,18 @@ from viability.report.review.series import Series
 from viability.report.review.summary import UNRANKED, order_words, unranked_esus
 
 _Cells = dict[Column, Callable[[Series], str]]
-_MOST_MEASURES = 5  # that fit across a page
-_NAME = Column("Population", 2.3)
+_MOST_MEASURES = 4  # that fit across a page
+_NAME = Column("Population", 1.9)
 
 
-def _by_group(caption: str, esu: Esu, cells: _Cells, note: str = "") -> Iterator[Table]:
+def by_group(caption: str, esu: Esu, cells: _Cells, note: str = "") -> Iterator[Table]:
     """Without its empty rows and columns, and nothing if all are."""
     cells = {column: write for column, write in cells.items() if any(map(write, esu.series))}
     filled = [each for each in esu.series if any(write(each) for write in cells.values())]
-    rows: list[Sequence[str] | str] = []
-    for mpg, members in groupby(filled, lambda each: each.population["mpg"]):
-        rows += [mpg or "In no group"] if any(each["mpg"] for each in esu.populations) else []
-        rows += ([words.name_of(each.population), *(write(each) for write in cells.values())] for each in members)
-    if rows:
-        yield Table(f"{esu.name}: {caption}." if esu.name else sentence(caption), [_NAME, *cells], rows, note)
+    if any(each["mpg"] for each in esu.populations) and not esu.part:
+        cells = {Column("Group", 1.5): lambda series: series.population["mpg"] or "none"} | cells
+    if rows := [[words.name_of(each.population), *(write(each) for write in cells.values())] for each in filled]:
+        yield Table(f"{esu.title}: {caption}." if esu.name else sentence(caption), [_NAME, *cells], rows, note)
 
 
 def _of_row(write: Callable[[PopulationRow], str]) -> Callable[[Series], str]:
@@ -62,7 +59,7 @@ def esu_table(chapter: Chapter) -> Iterator[Table]:
         unranked = unranked_esus(chapter.review)
         for caption, is_apart in ((f"The ESUs, worst first by {order_words(chapter.review)}", False), (UNRANKED, True)):
             if some := {key: title for key, title in named.items() if (key[0] in unranked) == is_apart}:
-                yield _tallies(f"{caption}.", "ESU", chapter.review, some)
+                yield replace(_tallies(f"{caption}.", "ESU", chapter.review, some), name=f"ESUs {is_apart}")
 
 
 def groups_in(review: Review, esu: Esu) -> list[tuple[str, str]]:
@@ -94,7 +91,7 @@ def _rating(plan: PlanResults, series: Series) -> str:
 
 def status_table(review: Review, esu: Esu) -> Iterator[Table]:
     against = " against goals" if any(each["goal"] for each in esu.populations) else ""
-    return _by_group(f"abundance{against}", esu, _answers(columns.CHAPTER, review, esu), _origin_note(esu))
+    return by_group(f"abundance{against}", esu, _answers(columns.CHAPTER, review, esu), _origin_note(esu))
 
 
 def _measure(plan: PlanResults, title: str, series: Series) -> str:
@@ -119,26 +116,13 @@ def plan_tables(chapter: Chapter, esu: Esu) -> Iterator[Table]:
                     each for each in (chapter.before.plans if chapter.before else ()) if each.name == plan.name
                 ):
                     cells[Column("Last review's rating", 1.6)] = partial(_rating, then)
-            yield from _by_group(f"populations under the plan '{plan.title}'", esu, cells)
+            part = f" ({starts.index(start) + 1} of {len(starts)})" if starts[1:] else ""
+            yield from by_group(f"populations under the plan '{plan.title}'{part}", esu, cells)
 
 
 def recovery_table(review: Review, esu: Esu) -> Iterator[Table]:
-    marks = {
-        ProductivityBasis.UPPER_BOUND: " at most",
-        ProductivityBasis.ALL_WILD: " if all are wild",
-        ProductivityBasis.ACROSS_BREAK: ", in doubt",
-    }
-
-    def productivity(row: PopulationRow) -> str:
-        if row["productivity"] is None:
-            return ""
-        mean, low, high = map(
-            formats.ratio_words, (row["productivity"], row["productivity_low"], row["productivity_high"])
-        )
-        return f"{mean}{marks.get(ProductivityBasis(row['productivity_basis'] or ''), '')} ({low} to {high})"
-
     cells: _Cells = {
-        Column("Productivity (95% interval)", 1.8, True): _of_row(productivity),
+        Column("Productivity (95% interval)", 1.8, True): _of_row(recovery.productivity_figure),
         Column("As many, for its goal", 1.2, True): _of_row(recovery.goal_multiple_words),
         Column("Gain in survival", 1.5, True): _of_row(recovery.gain_words),
         Column(f"As many, for a risk of {recovery.acceptable_risk(review)}", 1.3, True): _of_row(
@@ -146,7 +130,7 @@ def recovery_table(review: Review, esu: Esu) -> Iterator[Table]:
         ),
     }
     note = GAIN_ENDS if any(map(recovery.gain_words, esu.populations)) else ""
-    return _by_group("productivity, and what recovery would take", esu, cells, note)
+    return by_group("productivity, and what recovery would take", esu, cells, note)
 
 
 def _period_column(period: range) -> Column:
@@ -154,34 +138,27 @@ def _period_column(period: range) -> Column:
 
 
 def means_table(review: Review, esu: Esu) -> Iterator[Table]:
-    if len(periods := periods_of(review, esu)) < 2:
-        return
+    def mean(period: range, series: Series) -> str:
+        size = mean_count(review, series, period)
+        return "" if size is None else formats.size_words(size, series.population["basis"] == "index")
 
-    def earlier(period: range, series: Series) -> str:
-        row = series.population.copy()
-        row["abundance"] = mean_count(review, series, period)
-        return formats.abundance_words(row)
-
-    def other_years(series: Series) -> str:
-        each, last = series.population, periods[-1]
-        if each["abundance"] is None:
+    def other_abundance(series: Series) -> str:
+        each = series.population
+        if each["abundance"] is None or formats.abundance_words(each) == mean(periods[-1], series):
             return ""
-        mean = mean_count(review, series, last)
-        is_same = mean is not None and abs(mean / each["abundance"] - 1) < 1e-9
-        return "" if is_same else f" ({formats.years_words(each['abundance_start_year'], each['last_year'] or 0)})"
+        return (
+            f"{formats.abundance_words(each)} "
+            f"({formats.years_words(each['abundance_start_year'], each['last_year'] or 0)})"
+        )
 
-    cells: _Cells = {_period_column(period): partial(earlier, period) for period in periods[:-1]}
-    if any(any(map(write, esu.series)) for write in cells.values()):
-        cells[Column(f"{_period_column(periods[-1]).title} (abundance)", 1.3, True)] = lambda series: (
-            formats.abundance_words(series.population) + other_years(series)
+    periods = periods_of(review, esu)
+    cells: _Cells = {_period_column(period): partial(mean, period) for period in periods}
+    if sum(any(map(write, esu.series)) for write in cells.values()) > 1:
+        cells[Column("Abundance, if not the last", 1.3, True)] = other_abundance
+        note = "The last period's mean is the abundance" + (
+            ", unless that is over whole cycles or other years." if any(map(other_abundance, esu.series)) else "."
         )
-        note = (
-            "Years in brackets mark an abundance over other years: whole cycles for a cyclic stock, "
-            "or the last years counted."
-            if any(map(other_years, esu.series))
-            else ""
-        )
-        yield from _by_group(f"geometric means of counts, by periods of {len(periods[0])} years", esu, cells, note)
+        yield from by_group(f"geometric means of counts, by periods of {len(periods[0])} years", esu, cells, note)
 
 
 def wild_table(review: Review, esu: Esu) -> Iterator[Table]:
@@ -189,12 +166,12 @@ def wild_table(review: Review, esu: Esu) -> Iterator[Table]:
         text = formats.share_words(mean_wild_share(series, period))
         return f"{text} ({filled})" if text and (filled := filling_words(series, period)) else text
 
-    cells: _Cells = {_period_column(period): partial(earlier, period) for period in periods_of(review, esu)[:-1]}
+    cells: _Cells = {_period_column(period): partial(earlier, period) for period in periods_of(review, esu)}
     cells[Column("Lately", 0.85, True)] = _of_row(lambda each: formats.share_words(each["wild_share"]))
     is_unsaid = any(row["is_share_filled"] is None and row["wild_share"] for each in esu.series for row in each.years)
     note = "This run does not record which shares were filled in from other years." if is_unsaid else ""
-    return _by_group("the share of spawners that are wild", esu, cells, note)
+    return by_group("the share of spawners that are wild", esu, cells, note)
 
 
 def trend_table(review: Review, esu: Esu) -> Iterator[Table]:
-    return _by_group("trends, risks and outlooks", esu, _answers(columns.TRENDS, review, esu))
+    return by_group("trends, risks and outlooks", esu, _answers(columns.TRENDS, review, esu))

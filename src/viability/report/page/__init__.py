@@ -4,6 +4,7 @@ import base64
 import gzip
 import json
 import zlib
+from collections.abc import Iterable
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -17,9 +18,10 @@ from viability._base.errors import ViabilityError
 from viability.model import decisions as decided
 from viability.model import formats
 from viability.report.page import charts, power_charts, wording
-from viability.report.page.contents import Choice, contents_of
+from viability.report.page.contents import contents_of
 from viability.report.page.evidence import curve_charts, sparks
 from viability.report.page.review import charts as review_charts
+from viability.report.records.choices import Choice
 from viability.report.review import (
     changes,
     columns,
@@ -34,7 +36,7 @@ from viability.report.review import (
 from viability.report.studies import delisting, monitoring
 from viability.store.database import Database
 
-__all__ = ["Choice", "check_destination", "write_report"]
+__all__ = ["Choice", "check_destination", "save", "write_report"]
 
 _HERE = Path(__file__).parent
 _MARK = b'<meta name="generator" content="viability">'
@@ -52,12 +54,14 @@ def check_destination(path: Path) -> None:
                 raise ViabilityError(f"{path}: exists, and is not a report. Remove it, or give another --out.")
 
 
-def write_report(database: Database, choice: Choice, path: Path | None) -> Path:
+def write_report(database: Database, choice: Choice, path: Path) -> Path:
     with database.reading(in_little_memory=True) as connection:
         contents = contents_of(connection, choice)
-    path = path or database.path.with_name(f"{database.path.stem}-run-{contents['run']['run_id']}.html")
+    return save(_environment().get_template("report.html").generate(contents, chart_data=_ChartData()), path)
+
+
+def save(page: Iterable[str], path: Path) -> Path:
     check_destination(path)
-    page = _environment().get_template("report.html").generate(contents, chart_data=_ChartData())
     try:
         with drafts_beside(path) as folder:
             with (folder / "page").open("w", encoding="utf-8") as file:

@@ -4,7 +4,6 @@ import json
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any, cast
 
 from viability._base.errors import ViabilityError
@@ -18,8 +17,8 @@ from viability.report.evidence.track_record import track_record_sentences
 from viability.report.page.evidence.scenarios import scenario_grid
 from viability.report.page.evidence.stock import PageStock
 from viability.report.page.other_runs import bears_on, change_since, test_results
-from viability.report.page.review.contents import review_contents
-from viability.report.records.choices import chosen_esus
+from viability.report.page.review.contents import narrowed, review_contents
+from viability.report.records.choices import Choice, chosen_esus
 from viability.report.records.signatures import sign_off_lines, sign_offs_of
 from viability.report.review.reading import Review, read_review
 from viability.store.runs import find_run, lacking_words, lacks_evidence, last_year, tags_of
@@ -28,16 +27,6 @@ from viability.store.statements import Connection, rows, value
 MOST_STOCK_PAGES = 2_000
 """More would make a file that browsers are slow to open."""
 _BANDS_SHOWN = 5
-
-
-@dataclass(frozen=True)
-class Choice:
-    run: str | None = None
-    since: str | None = None
-    """The run or check-in to compare with; otherwise the assessment before."""
-    esus: tuple[str, ...] = ()
-    population_ids: frozenset[int] | None = None
-    """If given, the report has only these populations, beside their groups' figures."""
 
 
 def contents_of(connection: Connection, choice: Choice) -> dict[str, Any]:
@@ -70,8 +59,10 @@ def contents_of(connection: Connection, choice: Choice) -> dict[str, Any]:
             contents |= _without_evidence(connection, review, choice, contents["findings"])
         else:
             contents |= _assessment(connection, run, settings, choice, contents["findings"])
+        if review and choice.population_ids is not None:
+            contents |= narrowed(contents, review, choice)
         if review:
-            contents |= review_contents(connection, review, contents, is_whole=not choice.esus)
+            contents |= review_contents(connection, review, contents, choice)
         others = rows(connection, "report.companions")
         tests = list({other["kind"]: other for other in others if bears_on(connection, other, run)}.values())
     elif choice.since or choice.esus:

@@ -43,6 +43,8 @@ class Change:
     is_major: bool
     """Its trend label, concern or rating moved, and not only its figures."""
     is_total: bool = False
+    gist: str = ""
+    """What makes it major, without its figures."""
 
 
 @dataclass(frozen=True)
@@ -120,13 +122,13 @@ def _standing(population: PopulationRow) -> str:
 def _population_change(pair: Pair, before: Review, after: Review, causes: Causes) -> Change | None:
     then, now, own = pair.then, pair.now, pair.latest
 
-    def change(what: Sequence[str], why: list[str], is_major: bool) -> Change:
+    def change(figures: Sequence[str], major: Sequence[str], why: list[str]) -> Change:
         names = own["esu"], own["mpg"], name_of(own), own["population_id"]
-        return Change(*names, "; ".join(what), why or [UNKNOWN], is_major)
+        return Change(*names, "; ".join([*figures, *major]), why or [UNKNOWN], bool(major), gist="; ".join(major))
 
     if not (then and now):
         opening = "it is new to the review, with" if now else "it has left the review, where it had"
-        return change([f"{opening} {_standing(own)}"], causes.of_population(pair, Input.ROSTER), True)
+        return change((), [f"{opening} {_standing(own)}"], causes.of_population(pair, Input.ROSTER))
     major, inputs = [], Input.NONE
     if then["trend_label"] != now["trend_label"]:
         major.append(f"its trend was '{then['trend_label']}', and is now '{now['trend_label']}'")
@@ -156,7 +158,7 @@ def _population_change(pair: Pair, before: Review, after: Review, causes: Causes
     why = causes.of_population(pair, inputs)
     if _override_shows(old, new):
         why += causes.overrides(then["population_id"], now["population_id"])
-    return change([*(_figure_words(each, then, now) for each in moved), *major], why, bool(major))
+    return change([_figure_words(each, then, now) for each in moved], major, why)
 
 
 def _figure_words(answer: Column, then: PopulationRow, now: PopulationRow) -> str:
@@ -187,7 +189,8 @@ def _group_changes(pairs: Sequence[Pair], before: Review, after: Review, causes:
             why = causes.of_group((esu, mpg), members[esu, mpg], within)
         if _override_shows(then, now):
             why += causes.overrides((esu, mpg), (esu, mpg))
-        yield Change(esu, mpg, mpg or esu, None, "; ".join(_rating_words(then, now)), why or [UNKNOWN], True)
+        what = "; ".join(_rating_words(then, now))
+        yield Change(esu, mpg, mpg or esu, None, what, why or [UNKNOWN], True, gist=what)
 
 
 def _total_changes(pairs: Sequence[Pair], before: Review, after: Review, causes: Causes) -> Iterator[Change]:

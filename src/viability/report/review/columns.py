@@ -139,6 +139,10 @@ def _label(table: Table, row: PopulationRow) -> str:
     return no_counts_words(table.review, row) if table.place == TERMINAL else ""
 
 
+def _doubt(row: PopulationRow) -> list[str]:
+    return ["a rise in doubt"] if row["trend_doubt"] else []
+
+
 def _trend_years(table: Table, row: PopulationRow) -> str:
     last = words.end_year(table.review, row)
     return "" if row["trend"] is None else formats.years_words(row["trend_start_year"], last)
@@ -200,7 +204,8 @@ POPULATION_COLUMNS = (
            width=1.2),
     Column("rating", dict.fromkeys((TERMINAL, PAGE, CHAPTER), "Rating"), _rating, width=1.6, is_number=False),
     Column("trend", dict.fromkeys((TERMINAL, PAGE, TRENDS, TRIAL), "Trend"), _label,
-           lambda table, row: [] if row["trend"] is None else [f"{_yearly(table, row['trend'])} a year"], 1.45, False),
+           lambda table, row: [] if row["trend"] is None else [f"{_yearly(table, row['trend'])} a year", *_doubt(row)],
+           1.45, False),
     Column("trend_start_year", {TRENDS: "Years"}, _trend_years, width=1.15, is_number=False),
     Column("trend", {TERMINAL: "A year", TRENDS: "A year"}, lambda table, row: _yearly(table, row["trend"]), width=0.9),
     Column("trend_low", {TRENDS: "{confidence:g}% interval"}, _interval, width=1.8),

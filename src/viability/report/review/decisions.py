@@ -1,10 +1,12 @@
 """The decisions that bear on a population or group, and the decisions and loads that came after a run."""
 
+from collections.abc import Sequence
+
 from viability._base.rows import Row
 from viability._base.text import counted
 from viability.model.answers import PopulationRow
 from viability.model.goals import kind_of_file
-from viability.model.identity import subject_of
+from viability.model.identity import LEVELS, groups_of, subject_of
 from viability.report.review.reading import Review
 from viability.store.runs import n_decisions_since, n_loads_since
 from viability.store.statements import Connection, rows
@@ -17,6 +19,19 @@ def decisions_on(review: Review, population: PopulationRow) -> list[Row]:
         for each in review.decisions
         if population["population_id"] in (each["population_id"], each["stock_id"])
         or (each["level"] == "stock" and each["evidence_id"] == (population["evidence_id"] or 0))
+    ]
+
+
+def decisions_about(review: Review, populations: Sequence[PopulationRow]) -> list[Row]:
+    """Those about some of its populations or their groups, or all if those are all that it has."""
+    if len(populations) == len(review.populations):
+        return review.decisions
+    own = {each["decision_id"] for population in populations for each in decisions_on(review, population)}
+    groups = {key for each in populations for key in groups_of(each)}
+    return [
+        each
+        for each in review.decisions
+        if each["decision_id"] in own or (each["level"] in LEVELS and subject_of(each) in groups)
     ]
 
 

@@ -9,7 +9,7 @@ from viability.report.review.reading import Review
 REPLACES, WOULD_TAKE = "Can it replace itself?", "What would it take?"
 _OF_BASIS = {
     ProductivityBasis.ALL_WILD: "That takes every fish as wild.",
-    ProductivityBasis.UPPER_BOUND: "That is an upper bound, since hatchery parents may have gone uncounted.",
+    ProductivityBasis.UPPER_BOUND: "Uncounted hatchery parents would make that lower.",
     ProductivityBasis.ACROSS_BREAK: "That is in doubt, since some of those broods span a jump in its counts or a "
     "change of survey.",
     ProductivityBasis.OLD: "That cannot be told, since gaps in its counts leave it no recent complete brood.",
@@ -30,10 +30,25 @@ def productivity_words(population: PopulationRow) -> str:
         ratio_words, (population["productivity"], population["productivity_low"], population["productivity_high"])
     )
     years = years_words(population["brood_start_year"], population["brood_end_year"])
+    is_earned = population["productivity_low"] > 1 and basis in (ProductivityBasis.NATURAL, ProductivityBasis.ALL_WILD)
+    verdict = "Yes" if is_earned else "No" if population["productivity_high"] < 1 else "Perhaps"
     return (
-        f"When parents were few, each left {mean} spawners (95% interval {low} to {high}), over "
+        f"{verdict}. When parents were few, each left {mean} spawners (95% interval {low} to {high}), over "
         f"{counted(population['n_broods'], 'brood')} of {years}. {remark}"
     ).strip()
+
+
+def productivity_figure(row: PopulationRow) -> str:
+    """With its interval, and with what it rests on where that matters."""
+    marks = {
+        ProductivityBasis.UPPER_BOUND: " at most",
+        ProductivityBasis.ALL_WILD: " if all are wild",
+        ProductivityBasis.ACROSS_BREAK: ", in doubt",
+    }
+    if row["productivity"] is None:
+        return ""
+    mean, low, high = map(ratio_words, (row["productivity"], row["productivity_low"], row["productivity_high"]))
+    return f"{mean}{marks.get(ProductivityBasis(row['productivity_basis'] or ''), '')} ({low} to {high})"
 
 
 def acceptable_risk(review: Review) -> str:
@@ -68,18 +83,23 @@ def risk_multiple_words(population: PopulationRow) -> str:
     return "nearly gone" if population["is_quasi_extinct"] else f"over {LARGEST_RISK_MULTIPLE} times"
 
 
+def _more(multiple: float, noun: str) -> str:
+    return f"{max(multiple - 1, 0.01):.0%} more {noun}" if multiple < 1.5 else f"{ratio_words(multiple)} times as many"
+
+
 def would_take_words(review: Review, population: PopulationRow) -> str:
     """Nothing where it is at its goal, or has none, and is neither falling away from one nor at risk."""
-    parts, gain = [], gain_words(population)
+    parts, gain, noun = [], gain_words(population), "fish" if population["is_salmon"] else "individuals"
     if (population["goal_multiple"] or 1) > 1:
         is_falling = population["trend_label"] in (Label.FELL, Label.PROBABLY_FELL)
         parts.append(
-            f"Its goal needs {goal_multiple_words(population)} as many. "
+            f"Its goal needs {_more(population['goal_multiple'] or 1, noun)}. "
             f"{'Stopping its fall and getting there' if is_falling else 'That'} takes roughly {gain} higher survival."
         )
     elif gain:
         parts.append(f"It is at its goal, but to stop its fall it needs roughly {gain} higher survival.")
     is_at_risk = population["risk_multiple"] != 1 and not population["is_quasi_extinct"]
     if is_at_risk and (multiple := risk_multiple_words(population)):
-        parts.append(f"A risk of {acceptable_risk(review)} needs {multiple} as many.")
+        needed = _more(population["risk_multiple"], noun) if population["risk_multiple"] else f"{multiple} as many"
+        parts.append(f"Cutting its risk to {acceptable_risk(review)} needs {needed}.")
     return " ".join(parts)

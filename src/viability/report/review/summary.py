@@ -18,7 +18,19 @@ from viability.report.review.plan_words import rank_of
 from viability.report.review.reading import PlanResults, Review
 
 WORST_NAMED = 3
+CONCERN_SENTENCE = (
+    "A population is of concern if it is very small, far below its goal or its past, at high risk or mostly of "
+    "hatchery "
+    "fish."
+)
 UNRANKED = "ESUs that are not ranked, as too little is known of most of their populations"
+
+
+def extract_sentence(review: Review, populations: Sequence[PopulationRow]) -> str:
+    return (
+        f"This extract has {len(populations):,} of the review's {counted(len(review.populations), 'population')}. "
+        "The totals and ratings of groups and ESUs are still of all their populations."
+    )
 
 
 def _is_by_goal(review: Review) -> bool:

@@ -78,7 +78,7 @@ def share_words(group: GroupRow) -> str:
 
 def _mean_words(group: GroupRow, has_two_lines: bool) -> str:
     if group["abundance"] is None:
-        return "Too little was counted in the review's last years for a mean."
+        return "Too little was counted in the review's last five years to average the total."
     years = formats.years_words(group["abundance_start_year"], group["abundance_end_year"])
     opening = f"The total averaged {formats.whole(group['abundance'])} in {years}"
     if not group["goal"]:
@@ -117,7 +117,7 @@ def _cautions(total: TotalSeries) -> list[str]:
     for each in total.populations:
         outside[each["reason"]].append(name_of(cast(PopulationRow, each)))
     return [
-        f"{largest} is over three quarters of it, and can hide the loss of the others." if largest else "",
+        f"{largest} is over three quarters of it, and can hide the loss of the rest." if largest else "",
         "Some of the counts are of wild fish, and others take in hatchery fish."
         if total.years[0]["basis"] == MIXED
         else "",
@@ -157,8 +157,21 @@ def brief_words(total: TotalSeries) -> str:
     opening = f"The total was {formats.whole(year['total'] or 0)} in {year['year']}."
     if group["share_of_goal"] is None:
         return opening
-    details = "".join(f" ({text})" for text in ["; ".join(share_details(group))] if text)
+    covered = formats.coverage_words(group["n_current"], group["n_expected"])
+    details = (f", with current counts of {covered}" if covered else "") + (", in doubt" if is_not_shown(group) else "")
     return f"{opening} Lately it has averaged {formats.share_words(group['share_of_goal'])} of its goal{details}."
+
+
+def short_words(total: TotalSeries) -> str:
+    """For a brief."""
+    largest = total.group["dominant_member"]
+    return " ".join(
+        [
+            brief_words(total),
+            _trend_words(total.group),
+            *([f"{largest} is over three quarters of it."] if largest else []),
+        ]
+    )
 
 
 def top_of(years: Sequence[TotalYearRow]) -> float:

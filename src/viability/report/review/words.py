@@ -32,7 +32,7 @@ from viability.report.review.recovery import REPLACES, WOULD_TAKE, productivity_
 
 MOST_NOTES = 3
 _ALL_BUT_SURE = 0.975
-_NO_CONCERN = "None of the tests of concern applies to it."
+_WIDEST_OUTLOOK = 1_000
 ENOUGH = "Is that enough?"
 
 
@@ -235,7 +235,6 @@ def answers_of(review: Review, population: PopulationRow) -> list[Answer]:
     if population["last_year"] is None:
         goal = f" Its goal is {goal_words(population)}." if population["goal"] else ""
         return [Answer("How many?", f"It has no counts that can be used.{goal}")]
-    concern = f"Yes: {population['concern_reason']}." if population["is_concern"] else _NO_CONCERN
     answers = {
         "How many?": _how_many(review, population),
         ENOUGH: _enough(population),
@@ -244,9 +243,18 @@ def answers_of(review: Review, population: PopulationRow) -> list[Answer]:
         "Might it go?": _risk(review, population),
         "What range to plan for?": _range(review, population),
         WOULD_TAKE: would_take_words(review, population),
-        "Does it need attention?": concern,
+        "Does it need attention?": _attention(population),
     }
     return [Answer(question, text) for question, text in answers.items() if text]
+
+
+def _attention(population: PopulationRow) -> str:
+    if population["is_concern"]:
+        return f"Yes: {population['concern_reason']}."
+    if population["abundance"] is None:
+        return "It has too few recent counts to tell."
+    fails = population["productivity"] is not None and population["productivity_high"] < 1
+    return "None of the tests of concern applies to it" + (", but it has not been replacing itself." if fails else ".")
 
 
 def _how_many(review: Review, population: PopulationRow) -> str:
@@ -282,9 +290,7 @@ def _enough(population: PopulationRow) -> str:
 
 def _which_way(review: Review, population: PopulationRow) -> str:
     if (trend := population["trend"]) is None:
-        return (
-            "It has no trend, which needs ten counts, or five and others in its ESU, and some fish in its last years."
-        )
+        return "It has too few counts above zero for a trend."
     label, years = population["trend_label"], years_words(population["trend_start_year"], end_year(review, population))
     if population["trend_doubt"]:
         return (
@@ -314,9 +320,13 @@ def _range(review: Review, population: PopulationRow) -> str:
     if population["outlook_median"] is None:
         return ""
     unit = " on its index" if population["basis"] == "index" else " a year"
+    year, low = population["outlook_year"], population["outlook_low"]
+    if population["outlook_high"] > _WIDEST_OUTLOOK * (low if population["basis"] == "index" else max(low, 1)):
+        return f"Its outlook for {year} is too uncertain to plan by: {outlook_words(population)}{unit}."
+    when = f"{year}, which is now past," if year < review.run["created_at"].year else year
     further = f" {sentence(MAY_FALL_FURTHER.words)}" if has_note(review, population, MAY_FALL_FURTHER) else ""
     return (
-        f"Its outlook for {population['outlook_year']} is {outlook_words(population)}{unit} (90% range), with a "
+        f"Its outlook for {when} is {outlook_words(population)}{unit} (90% range), with a "
         f"median of {forecast_words(population['outlook_median'], population)}.{further}"
     )
 

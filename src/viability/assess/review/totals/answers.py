@@ -74,7 +74,8 @@ def _doubt_of_rise(summed: Summed, series: Population, trend: Trend, settings: S
     shares = summed.weights / summed.weights.sum()
     lately = np.nan_to_num(summed.grid.counts[:, -5:]).sum(axis=1)
     if shares @ [not each.is_current for each in members] > _SOME_MEMBERS:
-        return "too much of it has not been counted lately to show a rise"
+        n_behind = sum(not each.is_current for each in members)
+        return f"a rise cannot be shown, with too few recent counts of {counted(n_behind, 'population')}"
     if lately @ [bool(each.row["trend_doubt"]) for each in members] > _SOME_MEMBERS * lately.sum():
         return "it takes in populations whose own rise is in doubt"
     is_used, cautious = trend_steps(series, settings) & series.is_counted, _with_caution(summed, series)

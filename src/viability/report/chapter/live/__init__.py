@@ -1,0 +1,1 @@
+"""A document that people edit, whose generated parts are refreshed."""
