@@ -38,6 +38,8 @@ def open_document(content: bytes, path: Path) -> Document:
         # These are read lazily, and should fail here if they are going to.
         _ = text_width(document), document.core_properties.title, document.settings.odd_and_even_pages_header_footer
         _ = [style.type for style in document.styles]
+        if any(each.reltype == RELATIONSHIP_TYPE.NUMBERING for each in document.part.rels.values()):
+            _ = [each.numId for each in document.part.numbering_part.element.num_lst]
     except _DAMAGE:
         raise ViabilityError(
             f"{path}: is not a Word document that can be read: it is damaged, holds macros or is another kind of "

@@ -118,6 +118,21 @@ def format_style(style: Any, name: str) -> None:
         style.element.pPr.append(parse_xml(f'<w:outlineLvl {nsdecls("w")} w:val="{int(name[-1]) - 1}"/>'))
 
 
+def size_table_styles(document: Document) -> None:
+    """Those that would take the size of running text, as LibreOffice's do, at which headings break in mid-word."""
+    normal = _find(document, "Normal")
+
+    def is_sized(style: Any) -> bool:
+        # LibreOffice copies the usual size into a style that is based on none.
+        is_copied = normal is not None and style.base_style is None and style.font.size == normal.font.size
+        return bool(style.font.size) and not is_copied
+
+    for name in (name for name in PARAGRAPH_STYLES if name.startswith("Table")):
+        style, size = document.styles[name], PARAGRAPH_STYLES[name][0]
+        if not any(is_sized(each) for each in _lineage(style) if (each.name or "").startswith("Table")):
+            style.font.size = size and Pt(size)
+
+
 def _lineage(style: Any) -> Iterator[Any]:
     """The style and those that it is based on, which may be a circle in a damaged file."""
     seen = []

@@ -10,7 +10,7 @@ from docx.shared import Inches, Pt, RGBColor
 
 from viability._base.errors import ViabilityError
 from viability.report.chapter.opening import open_document, text_width
-from viability.report.chapter.styles import PARAGRAPH_STYLES, TABLE_STYLE, add_styles, format_style
+from viability.report.chapter.styles import PARAGRAPH_STYLES, TABLE_STYLE, add_styles, format_style, size_table_styles
 
 __all__ = ["TABLE_STYLE", "add_styles", "open_document", "open_template", "text_width"]
 
@@ -21,6 +21,9 @@ _PARTS_OF_THE_TEXT = ("image", "comments", "hyperlink", "oleObject", "chart", "d
 def open_template(path: Path | None) -> Document:
     document = _agency_document(path) if path else _own_document()
     add_styles(document, path)
+    size_table_styles(document)
+    # Word 2010's second copy of the styles, which would no longer match them.
+    _drop_parts(document, ("stylesWithEffects",))
     return document
 
 
@@ -55,6 +58,13 @@ def _agency_document(path: Path) -> Document:
     return document
 
 
+def _drop_parts(document: Document, kinds: tuple[str, ...]) -> None:
+    used = document.element.xpath("//@r:*")
+    for key, relation in list(document.part.rels.items()):
+        if key not in used and relation.reltype.rpartition("/")[2].startswith(kinds):
+            del document.part.rels[key]
+
+
 def _empty(document: Document) -> None:
     """Keeps the last section's set-up, with the headers and footers that it takes from earlier ones."""
     body = document.element.body
@@ -63,12 +73,7 @@ def _empty(document: Document) -> None:
         if not any((each.tag, each.get(qn("w:type"))) == (reference.tag, reference.get(qn("w:type"))) for each in last):
             last.insert(0, deepcopy(reference))
     body.clear_content()
-    used = document.element.xpath("//@r:*")
-    for key, relation in list(document.part.rels.items()):
-        if key not in used and relation.reltype.rpartition("/")[2].startswith(
-            (*_PARTS_OF_THE_TEXT, "header", "footer")
-        ):
-            del document.part.rels[key]
+    _drop_parts(document, (*_PARTS_OF_THE_TEXT, "header", "footer"))
     # These name the rules above the notes, which went with them. Word makes new ones with the first new note.
     for rule in document.settings.element.xpath("./w:footnotePr/w:footnote | ./w:endnotePr/w:endnote"):
         rule.getparent().remove(rule)
