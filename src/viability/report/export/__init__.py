@@ -3,9 +3,7 @@
 import hashlib
 import json
 import re
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import polars as pl
 
@@ -13,8 +11,10 @@ from viability._base.addresses import with_bare_names, without_folders
 from viability._base.drafts import drafts_beside
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
-from viability._base.text import spreadsheet_safe, wrapped
+from viability._base.text import spreadsheet_safe
 from viability.report.chapter.contents import MOST_PANELS, read_esus
+from viability.report.export.data_package import data_package
+from viability.report.export.readme import readme_text
 from viability.report.export.signatures import readme_section, signature_files
 from viability.report.export.workbook import write_workbook
 from viability.report.records.signatures import sign_offs_of
@@ -24,26 +24,8 @@ from viability.store.database import Database
 from viability.store.decisions import decisions_at
 from viability.store.frames import frame, frame_of
 from viability.store.guard import Guard
-from viability.store.releases import release_name
-from viability.store.runs import lacking_words, lacks_evidence, last_decision_of, last_year
+from viability.store.runs import last_decision_of, last_year
 from viability.store.statements import Connection, identifier, statement
-
-_README = """\
-Run {run_id} ({kind}) of viability {release}, made {created_at:%Y-%m-%d %H:%M} UTC.
-Digest: {digest}
-
-tables/           Each result, the counts and goals used and the quality findings, as CSV and as Parquet.
-                  In CSV, text that starts with = + - or @ has a leading ', so that no spreadsheet
-                  takes it for a formula. The Parquet files hold every value exactly.
-                  Any decisions in force are in analyst_decisions, with their reasons. A count that
-                  one of them left out is in counts, marked is_excluded, and was not used.
-results.xlsx      The same tables, a sheet each.
-figures/          The review's figures and their captions, if the run has a review of up to {most} populations.
-sources/          The files that the counts and goals came from, byte for byte, by load.
-settings.json     The full settings.
-datapackage.json  A Frictionless description: the meaning and type of every column.
-SHA256SUMS        Checksums of all the other files. Check them with: sha256sum -c SHA256SUMS
-"""
 
 
 def export_run(database: Database, reference: str, out: Path) -> int:
@@ -89,13 +71,9 @@ def export_run(database: Database, reference: str, out: Path) -> int:
         for name, text in signature_files(sign_offs).items():
             (draft / name).parent.mkdir(exist_ok=True)
             _write_text(draft / name, text)
-        readme = _README.format(**run, release=release_name(run), most=MOST_PANELS)
-        if lacks_evidence(run):
-            readme += (
-                "".join(f"\n{line}" for line in wrapped(f"{lacking_words(run)} Their tables here are empty.")) + "\n"
-            )
-        _write_text(draft / "README.txt", readme + readme_section(sign_offs))
-        _write_text(draft / "datapackage.json", json.dumps(_data_package(draft, run, tables), indent=2))
+        _write_text(draft / "README.txt", readme_text(run, tables) + readme_section(sign_offs))
+        package = data_package(draft, _checksums(draft), run, tables)
+        _write_text(draft / "datapackage.json", json.dumps(package, indent=2))
         _write_text(draft / "SHA256SUMS", "".join(f"{digest}  {path}\n" for path, digest in _checksums(draft).items()))
         out.mkdir(exist_ok=True)
         for part in draft.iterdir():
@@ -145,44 +123,3 @@ def _write_text(path: Path, text: str) -> None:
 def _checksums(folder: Path) -> dict[str, str]:
     files = sorted(path for path in folder.rglob("*") if path.is_file())
     return {path.relative_to(folder).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest() for path in files}
-
-
-def _field_type(dtype: pl.DataType) -> str:
-    if dtype.is_numeric():
-        return "integer" if dtype.is_integer() else "number"
-    return "boolean" if dtype == pl.Boolean else "datetime" if dtype.is_temporal() else "string"
-
-
-def _data_package(folder: Path, run: Row, tables: Mapping[str, pl.DataFrame]) -> dict[str, Any]:
-    resources = []
-    for path, digest in _checksums(folder).items():
-        resource: dict[str, Any] = {
-            "name": re.sub(r"[^a-z0-9._-]", "-", path.lower()),
-            "type": "file",
-            "path": path,
-            "bytes": (folder / path).stat().st_size,
-            "hash": f"sha256:{digest}",
-        }
-        if path.startswith("tables/") and path.endswith(".csv"):
-            view = Path(path).stem
-            fields = [
-                {"name": column, "type": _field_type(dtype), "description": schema.column_meaning(view, column)}
-                for column, dtype in tables[view].schema.items()
-            ]
-            resource |= {
-                "name": view,
-                "type": "table",
-                "description": schema.relation_meanings()[view],
-                "format": "csv",
-                "encoding": "utf-8",
-                "dialect": {"delimiter": ","},
-                "schema": {"fields": fields},
-            }
-        resources.append(resource)
-    return {
-        "name": f"viability-run-{run['run_id']}",
-        "id": run["digest"],
-        "title": run["label"] or f"Run {run['run_id']}",
-        "created": f"{run['created_at']:%Y-%m-%dT%H:%M:%SZ}",
-        "resources": resources,
-    }
