@@ -40,7 +40,7 @@ def blocks_of(chapter: Chapter, uncovered: Sequence[str] = ()) -> Iterator[Block
 
 def _esu_blocks(chapter: Chapter, esu: Esu) -> Iterator[Block]:
     review, total = chapter.review, chapter.review.total_of(esu.name)
-    yield heading(esu.title if esu.name or chapter.esus[1:] else "Populations", 2)
+    yield heading(esu.title if esu.name or chapter.esus[1:] else "Populations", 1)
     plan = review.leading_plan("esu")
     subject = words.rated_as(plan, (esu.name, "")) if plan else (esu.name, "")
     sentences = [
@@ -66,7 +66,7 @@ def _changes(chapter: Chapter) -> Iterator[Block]:
     n_then, n_now = (sum(each["is_concern"] for each in some) for some in (then, chapter.populations))
     concerns = f"went from {n_then:,} to {n_now:,}" if n_then != n_now else f"is still {n_now:,}"
     yield Text(
-        f"Since {chapter.before.name}, the number of concern {concerns}. "
+        f"Since {chapter.before.name}, the number of populations of concern {concerns}. "
         f"There {'is' if len(major) == 1 else 'are'} {counted(len(major), 'change') if major else 'no changes'} of "
         f"rating, trend or concern{', of which these come first' if major[_MOST_CHANGES:] else ''}.",
         name="tally",

@@ -23,6 +23,7 @@ from viability.report.chapter.word_text import Element, stories_of
 _WIDEST_PICTURE = Inches(6.2)
 _ROWS_KEPT_TOGETHER = 12
 _DEEPEST_LISTED = 2
+_LETTER, _CELL_MARGINS, _LONGEST_WORD = 0.08, 0.14, 14  # inches, in a wide font, and letters
 _W = nsdecls("w")
 FOOTER_MARKS = [mark_of("footer", place) for place in range(3)]
 
@@ -104,6 +105,19 @@ def _add_footers(writer: "Writer", text: str) -> None:
         if not any("PAGE" in code.upper().split() for code in fields):
             paragraph.add_run(". Page ")
             _add_field(paragraph, "PAGE", "1")
+
+
+def _shares_of_width(table: Table, inches: float) -> list[float]:
+    """Each column has room for its longest word, and the rest is shared out by the widths that they ask for."""
+    least = [
+        _CELL_MARGINS + _LETTER * min(max(map(len, " ".join(cells).split()), default=1), _LONGEST_WORD)
+        for cells in zip([column.title for column in table.columns], *table.rows, strict=True)
+    ]
+    total = sum(column.width for column in table.columns)
+    wanted = [max(inches * column.width / total - own, 0) for column, own in zip(table.columns, least, strict=True)]
+    spare = max(inches - sum(least), 0) / (sum(wanted) or 1)
+    widths = [own + spare * more for own, more in zip(least, wanted, strict=True)]
+    return [each / sum(widths) for each in widths]
 
 
 class Writer:
@@ -190,8 +204,7 @@ class Writer:
 
     def _table(self, block: Table) -> Element:
         """Written as XML: python-docx has no repeating headers, and is slow cell by cell."""
-        total = sum(column.width for column in block.columns)
-        shares = [column.width / total for column in block.columns]
+        shares = _shares_of_width(block, Emu(self._width).inches)
         # Words that follow numbers are set in, or the two would read as one cell.
         layouts = [
             '<w:jc w:val="right"/>' if column.is_number else ('<w:ind w:left="100"/>' if before.is_number else "")

@@ -74,7 +74,7 @@ def draw_goals(title: str, populations: Sequence[PopulationRow], tiers: Sequence
     with _figure(height, png) as figure:
         figure.text(0.01, 1 - 0.06 / height, _label(title, 95, 1), va="top", weight="bold")
         for column in range(across):
-            shown, names = populations[column * n_rows : (column + 1) * n_rows], 0.4 if across == 1 else 0.56
+            shown, names = populations[column * n_rows : (column + 1) * n_rows], 0.4 if across == 1 else 0.61
             box = ((column + names) / across, below / height, (0.96 - names) / across, 1 - (above + below) / height)
             axes = figure.add_axes(box)
             (_tiered if tiers else _bars)(axes, shown, populations, tiers)

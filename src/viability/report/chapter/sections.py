@@ -29,6 +29,10 @@ def title_of(chapter: Chapter) -> str:
     return "Status review" + (f": {' and '.join(names)}" if all(names) and len(names) < 3 else "")
 
 
+def _brief_title(chapter: Chapter) -> str:
+    return "Status brief" if chapter.sign_offs else "Status brief (draft)"
+
+
 def _section(title: str, level: int, *parts: Iterable[Block]) -> list[Block]:
     blocks = [block for part in parts for block in part]
     return [heading(title, level), *blocks] if blocks else []
@@ -36,9 +40,8 @@ def _section(title: str, level: int, *parts: Iterable[Block]) -> list[Block]:
 
 def title_blocks(chapter: Chapter) -> Iterator[Block]:
     review, age = chapter.review, words.age_words(chapter.review, chapter.populations)
-    yield Text("Status brief" if chapter.is_brief else title_of(chapter), "Title")
-    state = " It is a draft that nobody has signed." if chapter.is_brief and not chapter.sign_offs else ""
-    yield Text(f"From {review.name} of {review.run['created_at']:%Y-%m-%d}, {age}.{state}", "Subtitle")
+    yield Text(_brief_title(chapter) if chapter.is_brief else title_of(chapter), "Title")
+    yield Text(f"From {review.name} of {review.run['created_at']:%Y-%m-%d}, {age}", "Subtitle")
     if chapter.sign_offs and not any(each.has_key for each in chapter.sign_offs):
         yield Text("", lead="Unverified: this run was signed off without a key.", name="standing")
     elif not (chapter.sign_offs or chapter.is_brief):

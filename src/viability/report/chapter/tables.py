@@ -1,7 +1,6 @@
 """The chapter's tables. Their figures are rounded by the review's own words."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 
 from viability._base.text import sentence
@@ -19,15 +18,14 @@ from viability.report.review.summary import UNRANKED, order_words, unranked_esus
 
 _Cells = dict[Column, Callable[[Series], str]]
 _MOST_MEASURES = 4  # that fit across a page
-_NAME = Column("Population", 1.9)
+_COUNTS_OF_GROUPS = ("rating", "n_populations", "n_concern", "n_quasi_extinct")
+_NAME = Column("Population", 2.3)
 
 
 def by_group(caption: str, esu: Esu, cells: _Cells, note: str = "") -> Iterator[Table]:
     """Without its empty rows and columns, and nothing if all are."""
     cells = {column: write for column, write in cells.items() if any(map(write, esu.series))}
     filled = [each for each in esu.series if any(write(each) for write in cells.values())]
-    if any(each["mpg"] for each in esu.populations) and not esu.part:
-        cells = {Column("Group", 1.5): lambda series: series.population["mpg"] or "none"} | cells
     if rows := [[words.name_of(each.population), *(write(each) for write in cells.values())] for each in filled]:
         yield Table(f"{esu.title}: {caption}." if esu.name else sentence(caption), [_NAME, *cells], rows, note)
 
@@ -47,10 +45,16 @@ def _answers(place: columns.Place, review: Review, esu: Esu) -> _Cells:
     }
 
 
-def _tallies(caption: str, title: str, review: Review, groups: dict[tuple[str, str], str]) -> Table:
+def _tallies(caption: str, title: str, review: Review, groups: dict[tuple[str, str], str]) -> Iterator[Table]:
+    """In two tables, since one would not fit across a page."""
     table = columns.group_table(columns.CHAPTER, review, [review.groups[key] for key in groups])
-    rows = [[name, *table.cells(review.groups[key])] for key, name in groups.items()]
-    return Table(caption, [Column(title, 2.2), *_layout(table)], rows)
+    for what, is_count in (("their populations", True), ("their totals and trends", False)):
+        places = [at for at, each in enumerate(table.columns) if (each.name in _COUNTS_OF_GROUPS) == is_count]
+        cells = {name: table.cells(review.groups[key]) for key, name in groups.items()}
+        rows = [[name, *(own[at] for at in places)] for name, own in cells.items()]
+        if places:
+            layout = [Column(title, 2.2), *(_layout(table)[at] for at in places)]
+            yield Table(f"{caption}: {what}.", layout, rows)
 
 
 def esu_table(chapter: Chapter) -> Iterator[Table]:
@@ -59,7 +63,7 @@ def esu_table(chapter: Chapter) -> Iterator[Table]:
         unranked = unranked_esus(chapter.review)
         for caption, is_apart in ((f"The ESUs, worst first by {order_words(chapter.review)}", False), (UNRANKED, True)):
             if some := {key: title for key, title in named.items() if (key[0] in unranked) == is_apart}:
-                yield replace(_tallies(f"{caption}.", "ESU", chapter.review, some), name=f"ESUs {is_apart}")
+                yield from _tallies(caption, "ESU", chapter.review, some)
 
 
 def groups_in(review: Review, esu: Esu) -> list[tuple[str, str]]:
@@ -69,7 +73,7 @@ def groups_in(review: Review, esu: Esu) -> list[tuple[str, str]]:
 def group_table(review: Review, esu: Esu) -> Iterator[Table]:
     if named := {key: key[1] for key in groups_in(review, esu)}:
         whole = {(esu.name, ""): "The whole ESU"} if esu.name and (esu.name, "") in review.groups else {}
-        yield _tallies(f"{esu.title}: its major population groups.", "Group", review, named | whole)
+        yield from _tallies(f"The groups of {esu.title}", "Group", review, named | whole)
 
 
 def group_measures_table(review: Review, plan: PlanResults, esu: Esu) -> Iterator[Table]:
@@ -91,7 +95,10 @@ def _rating(plan: PlanResults, series: Series) -> str:
 
 def status_table(review: Review, esu: Esu) -> Iterator[Table]:
     against = " against goals" if any(each["goal"] for each in esu.populations) else ""
-    return by_group(f"abundance{against}", esu, _answers(columns.CHAPTER, review, esu), _origin_note(esu))
+    cells = _answers(columns.CHAPTER, review, esu)
+    if any(each["mpg"] for each in esu.populations) and not esu.part:
+        cells = {Column("Group", 1.5): lambda series: series.population["mpg"] or "none", **cells}
+    return by_group(f"abundance{against}", esu, cells, _origin_note(esu))
 
 
 def _measure(plan: PlanResults, title: str, series: Series) -> str:
@@ -154,7 +161,7 @@ def means_table(review: Review, esu: Esu) -> Iterator[Table]:
     periods = periods_of(review, esu)
     cells: _Cells = {_period_column(period): partial(mean, period) for period in periods}
     if sum(any(map(write, esu.series)) for write in cells.values()) > 1:
-        cells[Column("Abundance, if not the last", 1.3, True)] = other_abundance
+        cells[Column("Abundance if other", 1.3, True)] = other_abundance
         note = "The last period's mean is the abundance" + (
             ", unless that is over whole cycles or other years." if any(map(other_abundance, esu.series)) else "."
         )

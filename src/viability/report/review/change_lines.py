@@ -11,7 +11,10 @@ from viability.report.review.reading import Review
 def change_lines(before: Review, after: Review, changes: ReviewChanges, limit: int | None) -> Iterator[str]:
     major, minor = ([each for each in changes.populations if each.is_major == wanted] for wanted in (True, False))
     then, now = (sum(each["is_concern"] for each in review.populations) for review in (before, after))
-    concerns = f"The number of concern {f'went from {then:,} to {now:,}' if then != now else f'is still {now:,}'}."
+    concerns = (
+        f"The number of populations of concern "
+        f"{f'went from {then:,} to {now:,}' if then != now else f'is still {now:,}'}."
+    )
     opening = f"The review, from {before.name} to {after.name}"
     if changes.populations or changes.groups or changes.totals:
         yield from wrapped(f"{opening}: {counted(len(changes.populations), 'population')} changed. {concerns}")

@@ -122,23 +122,25 @@ def _standing(population: PopulationRow) -> str:
 def _population_change(pair: Pair, before: Review, after: Review, causes: Causes) -> Change | None:
     then, now, own = pair.then, pair.now, pair.latest
 
-    def change(figures: Sequence[str], major: Sequence[str], why: list[str]) -> Change:
+    def change(figures: Sequence[str], major: Sequence[str], why: list[str], aside: str = "") -> Change:
         names = own["esu"], own["mpg"], name_of(own), own["population_id"]
-        return Change(*names, "; ".join([*figures, *major]), why or [UNKNOWN], bool(major), gist="; ".join(major))
+        what = "; ".join([*figures, *major]) + aside
+        return Change(*names, what, why or [UNKNOWN], bool(major), gist="; ".join(major))
 
     if not (then and now):
         opening = "it is new to the review, with" if now else "it has left the review, where it had"
         return change((), [f"{opening} {_standing(own)}"], causes.of_population(pair, Input.ROSTER))
-    major, inputs = [], Input.NONE
+    major, inputs, aside = [], Input.NONE, ""
     if then["trend_label"] != now["trend_label"]:
         major.append(f"its trend was '{then['trend_label']}', and is now '{now['trend_label']}'")
         inputs |= ANSWERS["trend_label"].inputs
     if then["is_concern"] != now["is_concern"]:
         left = "it is no longer of concern" if now["last_year"] else "for want of counts it is not listed as of concern"
-        major.append(
-            f"it is now of concern ({now['concern_reason']})"
+        major.append("it is now of concern" if now["is_concern"] else left)
+        aside = (
+            f". The concern is that {now['concern_reason']}"
             if now["is_concern"]
-            else f"{left} (the reason had been that {then['concern_reason']})"
+            else f". The concern was that {then['concern_reason']}"
         )
         for note in (after if now["is_concern"] else before).notes[
             (now if now["is_concern"] else then)["population_id"]
@@ -158,7 +160,7 @@ def _population_change(pair: Pair, before: Review, after: Review, causes: Causes
     why = causes.of_population(pair, inputs)
     if _override_shows(old, new):
         why += causes.overrides(then["population_id"], now["population_id"])
-    return change([_figure_words(each, then, now) for each in moved], major, why)
+    return change([_figure_words(each, then, now) for each in moved], major, why, aside)
 
 
 def _figure_words(answer: Column, then: PopulationRow, now: PopulationRow) -> str:

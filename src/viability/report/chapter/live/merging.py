@@ -135,7 +135,7 @@ class Merge:
         fresh = fingerprint_for(piece)
         if fingerprint_in(element, self._document) != fresh:
             if not is_as_written:
-                if not (isinstance(piece, Text) and (piece.level or piece.style == "Title")):  # which have no figures
+                if not (isinstance(piece, Text) and piece.level):  # a heading has no figures
                     self.edited[part.mark] = self._named(element, piece)
                 return element
             if isinstance(piece, Table):
