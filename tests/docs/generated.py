@@ -121,6 +121,8 @@ def upgrading_page():
     return f"""{NOTICE}
 # Upgrading
 
+This release is {releases.history()[-1]}.
+
 The first command that opens a database of an earlier format upgrades it, all or nothing, and keeps the old file as
 `NAME.format-N.backup`. Stored runs and their digests do not change, and columns newer than a run are NULL in it.
 A file in a newer format, or one that another program made, is refused untouched.

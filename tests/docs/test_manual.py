@@ -13,6 +13,8 @@ import pytest
 from tests.docs.generated import FILES
 from tests.support.manual import PAGES, ROOT, blocks_of, review_queries
 from viability import read_settings
+from viability.store.releases import VERSION
+from viability.store.schema import MIGRATIONS
 
 NOAA = "PNW_Listed_Salmonids_2016.csv"
 SMALL_STUDIES = """
@@ -107,10 +109,25 @@ def test_the_tutorials_output_is_what_its_commands_print(viability, noaa_file, f
             assert re.search(".*".join(pieces), printed, re.DOTALL), printed
 
 
-def test_every_link_leads_somewhere():
-    for page in PAGES:
-        for target in re.findall(r"\]\((?!https:|#)([^)#]+)", (ROOT / page).read_text(encoding="utf-8")):
-            assert (ROOT / page).parent.joinpath(target).exists(), f"{page}: {target}"
+def anchors_of(path):
+    prose = re.sub(r"(?ms)^```.*?^```", "", path.read_text(encoding="utf-8"))
+    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in re.findall(r"(?m)^#+ (.*)", prose)}
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_every_link_leads_somewhere(page):
+    for name, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", (ROOT / page).read_text(encoding="utf-8")):
+        target = (ROOT / page).parent / name if name else ROOT / page
+        assert target.exists(), name
+        assert not anchor or anchor in anchors_of(target), f"{name}#{anchor}"
+
+
+def test_the_upgrade_page_names_this_release_and_follows_a_new_migration(monkeypatch):
+    newest = max(MIGRATIONS)
+    monkeypatch.setattr("viability.store.releases.MIGRATIONS", [*MIGRATIONS, newest + 1])
+    page, release = FILES["docs/upgrading.md"](), f"{VERSION}, format {newest + 1}"
+    assert f"This release is {release}." in page
+    assert re.search(r"(?m)^## (\d.*)", page)[1] == release
 
 
 @pytest.mark.parametrize("name", FILES)

@@ -31,20 +31,26 @@ def _parser() -> argparse.ArgumentParser:
         studying,
         what_if,
     )
+    from viability.cli.options import DATABASE_DEFAULTS, add_database_options
+    from viability.cli.overview import overview
     from viability.store.releases import VERSION
 
     parser = argparse.ArgumentParser(
         prog="viability",
-        description="Growth rates, decline risks and an audit trail for salmon stocks and other wildlife counts.",
-        epilog="Start with: viability run --example",
+        usage="viability COMMAND [options]",
+        epilog="Start with: viability run --example\nFor a command's options: viability COMMAND --help",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"viability {VERSION}", help="show the version")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    add_database_options(parser)
+    parser.set_defaults(**DATABASE_DEFAULTS)
+    commands = parser.add_subparsers(prog="viability", metavar="COMMAND", required=True, help=argparse.SUPPRESS)
     computing.add_commands(commands)
     studying.add_backtest(commands)
     for module in (reading, reporting, planning, deciding, what_if, auditing, signing, simulating, scheduling):
         module.add_commands(commands)
     studying.add_studies(commands)
+    parser.description = overview(commands)
     return parser
 
 

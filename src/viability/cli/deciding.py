@@ -1,12 +1,22 @@
 """The command that records the analyst's decisions. It starts no Prefect server."""
 
+import argparse
 from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
 from viability._base.collector import first_import_of
 from viability._base.text import printable
-from viability.cli.options import Commands, Options, Parser, UsageError, add_command, add_format, database_of
+from viability.cli.options import (
+    Commands,
+    Options,
+    Parser,
+    UsageError,
+    add_command,
+    add_family,
+    add_format,
+    database_of,
+)
 from viability.cli.reading import print_query
 from viability.model.decisions import KINDS, About, Kind, decision_words, subject_words
 from viability.model.identity import LEVELS
@@ -17,7 +27,9 @@ if TYPE_CHECKING:
 
 
 def add_commands(commands: Commands) -> None:
-    parent = commands.add_parser("decide", help="Record a decision, with its reason, for later assessments to follow.")
+    parent = add_family(commands, "decide", "Record a decision, with its reason, for later assessments to follow.")
+    _add_dry_run(parent)
+    parent.set_defaults(dry_run=False)
     kinds = parent.add_subparsers(title="decisions", metavar="KIND", dest="kind", required=True)
     for kind in KINDS.values():
         _add_kind(kinds, kind)
@@ -53,7 +65,12 @@ def _reason_option(kind: Kind) -> str:
 
 
 def _add_dry_run(parser: Parser) -> None:
-    parser.add_argument("--dry-run", action="store_true", help="show the review before and after, and write nothing")
+    parser.add_argument(
+        "--dry-run",
+        action="store_true",
+        default=argparse.SUPPRESS,
+        help="show the review before and after, and write nothing",
+    )
 
 
 def decide(options: Options) -> None:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 Options = argparse.Namespace
 Parser = argparse.ArgumentParser
 Commands: TypeAlias = "argparse._SubParsersAction[Parser]"
+DATABASE_DEFAULTS = {"db": Path("viability.duckdb"), "wait": 30}
 
 
 class UsageError(Exception):
@@ -31,21 +32,29 @@ def add_command(commands: Commands, name: str, handler: Callable[[Options], int 
     summary = words.partition("\n")[0]
     parser = commands.add_parser(name, help=summary.replace("%", "%%"), description=words, allow_abbrev=False)
     parser.set_defaults(handler=handler, parser=parser)
+    add_database_options(parser)
+    return parser
+
+
+def add_family(commands: Commands, name: str, words: str) -> Parser:
+    """A command that has commands of its own."""
+    parser = commands.add_parser(name, help=words, description=words, allow_abbrev=False)
+    add_database_options(parser)
+    return parser
+
+
+def add_database_options(parser: Parser) -> None:
+    """Every level takes these. Only the top one has defaults, or a lower one's would undo what was given above it."""
     parser.add_argument(
-        "--db",
-        type=Path,
-        default=Path("viability.duckdb"),
-        metavar="PATH",
-        help="the database (viability.duckdb)",
+        "--db", type=Path, default=argparse.SUPPRESS, metavar="PATH", help=f"the database ({DATABASE_DEFAULTS['db']})"
     )
     parser.add_argument(
         "--wait",
         type=float,
-        default=30,
+        default=argparse.SUPPRESS,
         metavar="SECONDS",
-        help="how long to wait if another process holds it (30)",
+        help=f"how long to wait if another process holds it ({DATABASE_DEFAULTS['wait']})",
     )
-    return parser
 
 
 def add_setting(

@@ -10,6 +10,7 @@ from viability.cli.options import (
     Parser,
     UsageError,
     add_command,
+    add_family,
     add_load_choice,
     add_run,
     add_run_options,
@@ -58,7 +59,7 @@ def backtest(options: Options) -> None:
 
 
 def add_studies(commands: Commands) -> None:
-    study = commands.add_parser("study", help="Test monitoring, rule sets or methods on simulated stocks.")
+    study = add_family(commands, "study", "Test monitoring, rule sets or methods on simulated stocks.")
     studies = study.add_subparsers(title="studies", metavar="STUDY", required=True)
     for name, handler, add_options in (
         ("monitoring", study_monitoring, _add_monitoring_options),
