@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from tests.support.commands import ask
-from tests.support.manual import blocks_of
+from tests.support.manual import ROOT
 
 KEPT = [word for name in ("run_size", "all_catch", "federal_catch", "smsy") for word in ("--keep", name)]
 
@@ -53,7 +53,7 @@ def test_the_explorers_statuses_and_benchmarks(review, shared):
 
 
 def test_the_manuals_federal_rule_on_kenai_sockeye(review, shared, viability):
-    (text,) = (text for _, text in blocks_of("docs/plans.md") if text.startswith("# federal.toml"))
+    text = (ROOT / "docs/plans/federal.toml").read_text(encoding="utf-8")
     Path("federal.toml").write_text(text)
     review("kenai_sockeye.csv", "--count", "escapement", *KEPT, "--plan", "federal.toml")
     theirs = published(shared, "kenai_status")

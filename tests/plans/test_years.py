@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from tests.support.counts import noisy_walk, one, region, stock
-from tests.support.manual import blocks_of
+from tests.support.manual import ROOT, blocks_of
 from tests.support.plans import goals_of, population, rate, values_of
 from tests.support.review import review_of
 from viability._base.errors import ViabilityError
@@ -31,6 +31,8 @@ def river(name, counts, **columns):
 
 
 def manual(name):
+    if (path := ROOT / f"docs/plans/{name}.toml").exists():
+        return path.read_text(encoding="utf-8")
     return next(text for _, text in blocks_of("docs/plans.md") if text.startswith(f"# {name}.toml"))
 
 

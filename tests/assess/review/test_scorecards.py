@@ -5,7 +5,7 @@ import tomllib
 import polars as pl
 from pytest import approx
 
-from tests.support.manual import blocks_of
+from tests.support.manual import ROOT
 from tests.support.plans import goals_of
 from tests.support.review import review_of
 from viability import intake, quality
@@ -61,7 +61,7 @@ def test_klamath(shared):
 
 
 def test_the_manuals_matrix_on_the_snake_rivers_roles(shared, tmp_path):
-    (text,) = (text for _, text in blocks_of("docs/plans.md") if text.startswith("# matrix_plan.toml"))
+    text = (ROOT / "docs/plans/matrix_plan.toml").read_text(encoding="utf-8")
     roles = pl.read_csv(shared / "data/review/snake_roles.csv")
     invented = pl.Series("diversity", [("low", "moderate", "high")[row % 3] for row in range(roles.height)])
     roles.with_columns(invented).write_csv(tmp_path / "roles.csv")
