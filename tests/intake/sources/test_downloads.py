@@ -72,7 +72,7 @@ def serve(context=None):
 
 @pytest.fixture(autouse=True)
 def certificates_checked_by_openssl_under_wine(monkeypatch):
-    """Wine 8's own check takes no extra authorities, matches no IP address, and can pass an unknown authority."""
+    """Wine 8's own check takes no extra authorities, matches no IP address, and ignores a partial chain."""
     if sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
         monkeypatch.setattr("truststore.SSLContext", ssl.SSLContext)
 
