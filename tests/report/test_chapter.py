@@ -1,5 +1,6 @@
 """The Word document, read back with python-docx."""
 
+import io
 import lzma
 import shutil
 from dataclasses import replace
@@ -12,13 +13,16 @@ from docx.enum.style import WD_STYLE_TYPE
 from docx.shared import Mm, Pt
 
 from tests.support.commands import ask, run_command
+from tests.support.documents import text_of
 from tests.support.manual import ROOT
+from tests.support.ooxml import schema_faults
 from viability._base.text import fish, stock_label
 from viability.model import formats
 from viability.report.chapter import drawing, figures, tables
 from viability.report.chapter.contents import Esu, read_chapter
 from viability.report.chapter.destination import parts_of, zipped
-from viability.report.chapter.periods import mean_count
+from viability.report.chapter.periods import mean_count, periods_of
+from viability.report.records.choices import Choice
 from viability.store.database import Database
 from viability.store.runs import find_run
 
@@ -29,7 +33,7 @@ WRITTEN = "<w:b/>&amp; $\\frac{$ {0} 鮭\\x01\\ufffe"
 @pytest.fixture(scope="module")
 def chapter(example_database):
     with Database(example_database).reading() as connection:
-        return read_chapter(connection, find_run(connection, "1"), None, ())
+        return read_chapter(connection, find_run(connection, "1"), Choice())
 
 
 @pytest.fixture(scope="module")
@@ -47,10 +51,6 @@ def undrawn(monkeypatch, written):
         monkeypatch.setattr(figures, name, lambda *_: png)
 
 
-def text_of(path):
-    return "\n".join("".join(p.xpath(".//w:t/text()")) for p in docx.Document(path).element.xpath("//w:p"))
-
-
 def cells_of(path):
     """By ESU and population, and then by column."""
     found = {}
@@ -58,7 +58,8 @@ def cells_of(path):
         esu = table._tbl.xpath(".//w:tblCaption/@w:val")[0].partition(": ")[0]
         header, *rows = ([cell.text for cell in row.cells] for row in table.rows)
         for row in rows if header[0] == "Population" else ():
-            found.setdefault((esu, row[0]), {}).update(zip(header, row, strict=True))
+            own = found.setdefault((esu, row[0]), {})
+            own |= {title: cell for title, cell in zip(header, row, strict=True) if cell != "n/a" and title not in own}
     return found
 
 
@@ -70,8 +71,9 @@ def test_its_figures_are_those_of_the_views(written, example_database):
             assert (shown["Abundance"], shown["Rating"]) == ("no counts", each["rating"])
             continue
         if each["abundance"] is not None:
-            (last_period,) = (text for title, text in shown.items() if title.endswith("(abundance)"))
-            assert shown["Abundance"].split()[0] == last_period.split()[0] == formats.abundance_words(each)
+            last_period = [text for title, text in shown.items() if title[:4].isdecimal() and "%" not in text][-1]
+            again = shown.get("Abundance if other") or last_period
+            assert shown["Abundance"].partition(" (")[0] == again.partition(" (")[0] == formats.abundance_words(each)
         expected = {
             "Goal": fish(each["goal"]) if each["goal"] else "",
             "Share of goal": formats.share_words(each["share_of_goal"]),
@@ -115,7 +117,12 @@ def test_it_has_real_styles_fields_header_rows_and_alt_text(written, chapter):
     assert not {("Heading 1", "Heading 1"), ("Heading 2", "Heading 2"), ("Heading 2", "Heading 1")} & {
         *pairwise(styles)
     }
-    fields = [code.split()[1] for code in body.xpath(".//w:instrText/text()")]
+    toc, *fields = [code.split()[1] for code in body.xpath(".//w:instrText/text()")]
+    headings = [each.text for each in document.paragraphs if each.style.name in ("Heading 1", "Heading 2")]
+    assert toc == "\\o" and [each.text for each in document.paragraphs if each.style.name.startswith("toc")] == headings
+    assert set(body.xpath(".//w:hyperlink/@w:anchor")) <= set(body.xpath(".//w:bookmarkStart/@w:name"))
+    assert not body.xpath(".//w:gridSpan | .//w:vMerge | .//w:tc[not(.//w:t[normalize-space()])]")
+    assert len(set(body.xpath(".//w:tblCaption/@w:val"))) == len(document.tables)
     assert fields.count("Table") == len(document.tables) == len(body.xpath(".//w:tr[1]/w:trPr/w:tblHeader"))
     assert fields.count("Figure") == len(document.inline_shapes) == len(body.xpath(".//wp:docPr[@descr != '']")) > 0
     widths = [sum(column.width for column in table.columns) for table in document.tables]
@@ -168,10 +175,12 @@ def test_characters_that_xml_forbids_are_escaped(chapter, example, monkeypatch, 
     assert drawing.draw_panels(HOSTILE, [series], (1980, 2020)).startswith(b"\x89PNG")
 
 
-def test_a_template_gives_its_styles_page_and_header_and_may_lack_styles(example, undrawn):
+def test_a_template_gives_its_styles_page_and_header_and_may_lack_styles(example, written, undrawn):
     template = docx.Document()
     template.add_paragraph("Sample text")
     template.sections[0].header.paragraphs[0].text = "Our agency"
+    logo = next(part for name, part in parts_of(written.read_bytes()).items() if name.endswith(".png"))
+    template.sections[0].header.paragraphs[0].add_run().add_picture(io.BytesIO(logo), Mm(9))
     template.add_section().page_width = Mm(180)
     template.styles["Heading 1"].font.size = Pt(31)
     for name in ("Caption", "Heading 2", "List Bullet", "Footer"):
@@ -189,6 +198,7 @@ def test_a_template_gives_its_styles_page_and_header_and_may_lack_styles(example
         <= section.page_width - section.left_margin - section.right_margin
     )
     assert "Heading 2" in {each.style.name for each in document.paragraphs}
+    assert schema_faults("a.docx") == []
     assert "Sample text" not in text_of("a.docx")
     assert len({esu for esu, _ in cells_of("a.docx")}) == 1
 
@@ -248,4 +258,15 @@ def test_wild_shares_that_are_filled_in_are_marked(chapter):
     last = series.years[-1]["year"]
     years = [row | {"wild_share": 0.96, "is_share_filled": row["year"] < last - 7} for row in series.years]
     (table,) = tables.wild_table(chapter.review, Esu("E", [replace(series, years=years)]))
-    assert table.rows[-1][-3:-1] == ["96% (filled)", "96% (partly filled)"]
+    assert table.rows[-1][-4:-1] == ["96% (filled)", "96% (partly filled)", "96%"]
+
+
+def test_no_year_falls_between_the_periods_and_a_later_abundance(chapter):
+    usual = next(each for each in chapter.esus[0].series if len(each.years) > 20)
+    last = usual.years[-1]["year"]
+    behind = replace(usual, years=usual.years[:-1], population=usual.population | {"abundance_start_year": last - 5})
+    years = {year for period in periods_of(chapter.review, Esu("E", [behind, behind, usual])) for year in period}
+    assert {last - 5, last - 1} <= years
+    (table,) = tables.means_table(chapter.review, Esu("E", [behind, behind, usual]))
+    assert f"{last - 5}-{last - 1}" in [each.title for each in table.columns]
+    assert table.rows[2][-2] == f"{mean_count(chapter.review, usual, range(last - 5, last)):,.0f}"

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from viability._base.text import in_series
 from viability.model.identity import Subject
 from viability.report.chapter.live.names import Answers, group_answers, plain, population_answers, subjects_of
 from viability.report.chapter.word_text import sentences_in
@@ -18,7 +17,6 @@ _WATERS = ("river", "rivers", "creek", "lake", "esu", "dps")
 _NOT_QUOTED = ("last count", "last year", "trend years", "concern")
 _TALLIES = {"of concern": "concern", "nearly gone": "nearly gone", "populations": "populations"}
 _DISTINCTIVE = 100
-_MOST_SAID = 3
 
 
 class Figure(NamedTuple):
@@ -87,17 +85,18 @@ class Finder:
 
     def stale_in(self, paragraph: str) -> Iterator[tuple[str, str]]:
         """Each such sentence, with what has changed."""
-        named: set[Subject] | None = None
         for sentence in sentences_in(paragraph):
             quoted = [(number, each) for number in sorted(_numbers(sentence)) for each in self._changed.get(number, ())]
-            if quoted and named is None:
-                text = f" {plain(paragraph)} "
-                named = {key for key, name in self._short.items() if f" {name} " in text}
-            meant = dict.fromkeys(
-                each for number, each in quoted if self._is_meant(each, number, sentence, named or set())
-            )
-            if meant:
-                yield sentence, in_series([self._words(each) for each in list(meant)[:_MOST_SAID]])
+            named = (self._named_in(sentence) or self._named_in(paragraph)) if quoted else set()
+            meant = dict.fromkeys(each for number, each in quoted if self._is_meant(each, number, sentence, named))
+            # One year's count is the likelier only where the sentence has that year.
+            ordered = sorted(meant, key=lambda each: each.answer[-4:].isdecimal() and each.answer[-4:] not in sentence)
+            if ordered:
+                yield sentence, self._words(ordered[0])
+
+    def _named_in(self, text: str) -> set[Subject]:
+        words = f" {plain(text)} "
+        return {key for key, name in self._short.items() if f" {name} " in words}
 
     def _words(self, figure: Figure) -> str:
         what = f"number {figure.answer}" if figure.answer in ("of concern", "nearly gone") else figure.answer
