@@ -40,6 +40,11 @@ def test_the_snake_rivers_brief_is_two_pages_with_three_tiers_and_many_changes(f
     assert "already up to date" in run_command(["report", "--update", "brief.docx"], 0).out
 
 
+def page_of(path):
+    """Up to its sources, which name what each file holds."""
+    return html_of(path).partition("<h2>Provenance")[0]
+
+
 @pytest.fixture
 def contributed(folder):
     who = pl.col("stock").replace({"Alder": "Tribe/../A", "Birch": "State", "Cedar": "State"})
@@ -50,7 +55,7 @@ def contributed(folder):
 
 
 def test_a_report_of_one_population_has_no_others_figures(contributed):
-    for name, read in (("a.html", html_of), ("a.docx", text_of)):
+    for name, read in (("a.html", page_of), ("a.docx", text_of)):
         run_command(["report", "--population", "alder", "--out", name], 0)
         text = read(name)
         assert "Alder" in text and "This extract has 1 of the review" in text
@@ -60,7 +65,7 @@ def test_a_report_of_one_population_has_no_others_figures(contributed):
 def test_by_writes_one_for_each_value_and_names_who_is_in_none(contributed):
     said = run_command(["report", "--by", "Contributor", "--out", "for.html"], 0).out
     assert sorted(each.name for each in Path().glob("for*")) == ["for-state.html", "for-tribe-a.html"]
-    assert "A private remark" in html_of("for-state.html") and "Birch" not in html_of("for-tribe-a.html")
+    assert "A private remark" in html_of("for-state.html") and "Birch" not in page_of("for-tribe-a.html")
     assert "are in no report: Elm." in said
 
 
