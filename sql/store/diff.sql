@@ -1,7 +1,14 @@
 -- name: counts
 -- Rows without a count are compared too: their ages and wild shares are used.
 WITH a AS (SELECT * FROM _store.rows_in_force($load_a)),
-b AS (SELECT * FROM _store.rows_in_force($load_b))
+b AS (SELECT * FROM _store.rows_in_force($load_b)),
+-- A later file may repeat a corrected count, and the correction is still why it changed.
+corrected AS (
+    SELECT stock_id, year, corrected_count, arg_max(correction_reason, load_id) AS correction_reason
+    FROM _store.corrected_counts
+    WHERE load_id > $load_a AND load_id IN (SELECT load_id FROM _store.loads_standing($load_b))
+    GROUP BY stock_id, year, corrected_count
+)
 SELECT stock_id, coalesce(b.esu, a.esu) AS esu, coalesce(b.stock, a.stock) AS stock,
     coalesce(b.run_timing, a.run_timing) AS run_timing, year,
     CASE WHEN a.load_id IS NULL THEN 'added' WHEN b.load_id IS NULL THEN 'removed' ELSE 'revised' END AS change,
@@ -28,7 +35,12 @@ SELECT stock_id, coalesce(b.esu, a.esu) AS esu, coalesce(b.stock, a.stock) AS st
         CASE WHEN a.species IS DISTINCT FROM b.species THEN 'species' END,
         CASE WHEN a.mpg IS DISTINCT FROM b.mpg THEN 'mpg' END
     ) AS other_values,
-    b.source_file, b.source_row
+    b.source_file, b.source_row,
+    (
+        SELECT c.correction_reason FROM corrected AS c
+        WHERE c.stock_id = b.stock_id AND c.year = b.year AND c.corrected_count = b.count
+            AND a.count IS DISTINCT FROM b.count
+    ) AS correction_reason
 FROM a FULL JOIN b USING (stock_id, year)
 WHERE change <> 'revised' OR a.count IS DISTINCT FROM b.count OR other_values <> ''
 ORDER BY change DESC, 2, 3, 4, year;

@@ -71,3 +71,8 @@ ORDER BY is_withdrawn, is_goals DESC NULLS FIRST;
 
 -- name: kept
 SELECT DISTINCT kept FROM _store.rows_in_force($load_id) WHERE kept IS NOT NULL;
+
+-- name: corrections
+-- They outlast a replacement of the counts, whose file may have the old values as well.
+SELECT load_id, stock_id, year, old_count, corrected_count, correction_reason FROM _store.corrected_counts
+WHERE load_id IN (SELECT load_id FROM _store.loads_standing($load_id)) ORDER BY load_id, row_id;

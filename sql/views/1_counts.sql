@@ -105,6 +105,8 @@ SELECT * EXCLUDE (content, rows_digest, row_id, row_check) FROM _store.source_fi
 
 CREATE OR REPLACE VIEW source_rows AS SELECT * EXCLUDE (row_id, row_check) FROM _store.source_rows;
 
+CREATE OR REPLACE VIEW corrected_counts AS SELECT * EXCLUDE (row_id, row_check) FROM _store.corrected_counts;
+
 CREATE OR REPLACE VIEW quality_findings AS SELECT * EXCLUDE (row_id, row_check) FROM _store.quality_findings;
 
 CREATE OR REPLACE MACRO _store.rows_given() AS TABLE

@@ -88,6 +88,17 @@ AGE_ROWS = pl.Schema(
     }
 )
 
+# One row for each count that a returned workbook corrects.
+CORRECTIONS = pl.Schema(
+    {
+        "stock_id": pl.Int64(),
+        "year": pl.Int32(),
+        **dict.fromkeys(("old_count", "corrected_count"), pl.Float64()),
+        **dict.fromkeys(("correction_reason", "source_file", "sheet"), pl.String()),
+        "source_row": pl.Int32(),
+    }
+)
+
 FINDINGS = pl.Schema(
     {
         "severity": pl.String,  # 'error' or 'warning'

@@ -109,7 +109,7 @@ class LoadSettings(Picks):
     strict: bool = False
     """Refuse a file that has any row in error."""
     overwrite: bool = False
-    """Let a file replace most of a stored series with unrelated values."""
+    """Let a file replace most of a stored series with unrelated values, or bring back a count that was corrected."""
     layouts: Names = Field((), examples=[["our_survey.toml"]])
     """Files that describe your own known layouts, relative to this file. They come before the built-in ones."""
     max_error_share: float = Field(0.05, ge=0, le=1)

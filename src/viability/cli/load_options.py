@@ -30,7 +30,9 @@ def add_load_options(parser: Parser) -> None:
     saving = "with --dry-run, write how one file is read, to correct and give back with --layouts"
     parser.add_argument("--save-layout", type=Path, metavar="FILE", help=saving)
     add_switch(parser, "load.strict", "refuse a file with any row in error, or with a possible stock left out")
-    add_switch(parser, "load.overwrite", "let a file replace a stored series with unrelated values")
+    add_switch(
+        parser, "load.overwrite", "let a file replace a stored series with unrelated values, or undo a correction"
+    )
     add_goal_options(parser)
     reading = parser.add_argument_group("where a file is unclear")
     for name, metavar, action, text in (

@@ -22,6 +22,7 @@ from viability.intake.formats.workbooks import WORKBOOK_MARKS, workbook_grids
 from viability.intake.layouts.ranges import CellRange
 from viability.intake.layouts.side_by_side import side_by_side
 from viability.intake.layouts.table import Table
+from viability.intake.returned import is_returned, read_returned
 from viability.intake.saved.definition import OFFER, Saved, offering_a_layout, require_all_used, saved_layouts
 from viability.intake.saved.drafts import draft_of, rough_sheet
 from viability.intake.saved.following import followed
@@ -38,7 +39,10 @@ _FRAME_NAME = "data frame"
 
 
 def read_sources(locations: Sequence[str], settings: LoadSettings) -> list[Source]:
-    """Read paths, folders and https addresses. Raises ViabilityError at the first that is not a table of counts."""
+    """Read paths, folders and https addresses. Raises ViabilityError at the first that is not a table of counts.
+
+    Workbooks to check that have come back are last, each as a `Returned`.
+    """
     if not locations:
         raise ViabilityError("There is no file to load. Give the path or https address of one.")
     files = list(files_in(locations))
@@ -47,10 +51,15 @@ def read_sources(locations: Sequence[str], settings: LoadSettings) -> list[Sourc
     files = [file for file in files if not any(is_same_file(file[0], each) for each in errors.values())]
     layouts, settings = saved_layouts(settings, "counts")
     sources: list[Source] = []
+    returned: list[Source] = []
     joinable: list[tuple[Source, Table]] = []
     for location, notes in files:
         file = fetch(location, settings)
-        name, picks = _unused_name(file.name, {source.name for source in sources}), settings.picks_for(file.name)
+        name = _unused_name(file.name, {source.name for source in (*sources, *returned)})
+        if is_returned(file, settings):
+            returned.append(read_returned(file, name, settings))
+            continue
+        picks = settings.picks_for(file.name)
         is_alone = len(locations) == 1 and not Path(locations[0]).is_dir()
         if picks.sheet and is_alone and not file.content.startswith(WORKBOOK_MARKS):
             raise ViabilityError(f"{name}: is not a workbook, so it has no sheets. Leave out --sheet.")
@@ -63,8 +72,9 @@ def read_sources(locations: Sequence[str], settings: LoadSettings) -> list[Sourc
             of_errors = fetch(errors[location], settings)
             sources[-1:] = _with_error_file(sources, parts, of_errors, file.name, saved, settings)
     require_same_labels(joinable)
-    require_all_used(layouts, sources)
-    return sources
+    if sources:
+        require_all_used(layouts, sources)
+    return [*sources, *returned]
 
 
 def read_frame(frame: "pl.DataFrame | pd.DataFrame", settings: LoadSettings) -> Source:
@@ -86,6 +96,8 @@ def read_frame(frame: "pl.DataFrame | pd.DataFrame", settings: LoadSettings) -> 
 def layout_of(location: str, settings: LoadSettings) -> str:
     """The text of a saved layout that gives a file's reading, or a first draft of one if the file is refused."""
     file, settings = fetch(location, settings), saved_layouts(settings, "counts")[1]
+    if is_returned(file, settings):
+        raise ViabilityError(f"{file.name}: is a workbook to check, which needs no layout. Leave out --save-layout.")
     picks, stem, refusal = settings.picks_for(file.name), Path(file.name).stem, ""
     grids = grids_of(file, file.name, picks.sheet, picks, settings)[0]
     try:

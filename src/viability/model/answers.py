@@ -33,6 +33,11 @@ def zero_stands_as(smallest: float, is_index: bool, stated: float | None) -> flo
     return stated or (smallest if is_index else min(smallest, 1.0)) / 2
 
 
+def abundance_span(years: int, cycle_years: int | None, step: int) -> int:
+    """The years that abundance is from: whole cycles if it is cyclic, and three counts of a pink salmon line."""
+    return cycle_years * max(round(years / cycle_years), 1) if cycle_years else max(years, 2 * step + 1)
+
+
 def trend_years(generation_years: float, least_years: int) -> int:
     return max(least_years, int(3 * generation_years + 0.5))
 

@@ -6,6 +6,8 @@ LAST_BROODS = 20
 FEWEST_BROODS = 5
 TOO_FEW_PARENTS = 5
 """A brood of this many parents or fewer is left out."""
+NO_RECRUITS = 0.5
+"""What a brood of none stands as."""
 OLDEST_BROOD_YEARS = 10
 """Its latest complete brood must have come back within so many years of its last count."""
 YEARS_TO_GOAL = 25

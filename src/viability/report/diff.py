@@ -103,6 +103,15 @@ def diff_lines(connection: Connection, a: Row, b: Row, limit: int | None) -> Ite
             for row in difference.counts
         ],
     )
+    if corrected := [row for row in difference.counts if row["correction_reason"]]:
+        yield from section(
+            f"Corrections: {len(corrected):,}",
+            ("stock", "year", "reason"),
+            [
+                (stock_label(row["stock"], row["run_timing"]), row["year"], row["correction_reason"])
+                for row in corrected
+            ],
+        )
     if difference.goals:
         tally = ", ".join(f"{n:,} {change}" for change, n in Counter(row["change"] for row in difference.goals).items())
         yield from section(

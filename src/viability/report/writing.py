@@ -1,9 +1,9 @@
-"""A report as a page or as a Word document, by the ending of its file's name."""
+"""A report as a page, a Word document or a workbook, by the ending of its file's name."""
 
 from pathlib import Path
 
 from viability._base.errors import ViabilityError
-from viability.report import chapter, page
+from viability.report import chapter, page, workbook
 from viability.store.database import Database
 
 
@@ -11,10 +11,16 @@ def _is_chapter(path: Path) -> bool:
     return path.suffix.lower() == ".docx"
 
 
+def _is_workbook(path: Path) -> bool:
+    return path.suffix.lower() == ".xlsx"
+
+
 def check_destination(path: Path) -> None:
     if path.suffix.lower() in (".doc", ".dotx", ".odt", ".pdf"):
         raise ViabilityError(f"{path}: reports are not written as {path.suffix}. End --out in .docx or .html.")
-    (chapter if _is_chapter(path) else page).check_destination(path)
+    if path.suffix.lower() in (".xls", ".xlsm", ".ods"):
+        raise ViabilityError(f"{path}: workbooks are not written as {path.suffix}. End --out in .xlsx.")
+    (workbook if _is_workbook(path) else chapter if _is_chapter(path) else page).check_destination(path)
 
 
 def write_report(database: Database, choice: page.Choice, path: Path | None, template: Path | None = None) -> Path:
@@ -24,4 +30,6 @@ def write_report(database: Database, choice: page.Choice, path: Path | None, tem
         return chapter.write_chapter(database, choice.run, choice.since, choice.esus, path, template)
     if template:
         raise ViabilityError(f"{template}: a template is only for a Word document. Give --out FILE.docx as well.")
+    if path and _is_workbook(path):
+        return workbook.write_workbook(database, choice, path)
     return page.write_report(database, choice, path)

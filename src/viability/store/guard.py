@@ -9,7 +9,7 @@ from viability.model.tables import TABLES
 from viability.store.runs import find_run
 from viability.store.statements import Connection, value
 
-_RECORDS = ("runs", "tags", "signatures", "loads", "goal_rows", "age_rows", "analyst_decisions")
+_RECORDS = ("runs", "tags", "signatures", "loads", "goal_rows", "age_rows", "corrected_counts", "analyst_decisions")
 """Always checked whole. They say which run is meant, who has signed it, and what has come since."""
 COUNTS = ("source_rows", "source_files")
 REVIEW = (*TABLES, "units")

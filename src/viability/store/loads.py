@@ -52,6 +52,8 @@ class Present:
     goal_files: Sequence[Row] = ()
     ages: pl.DataFrame = field(default_factory=AGE_ROWS.to_frame)
     age_files: Sequence[Row] = ()
+    corrections: pl.DataFrame = field(default_factory=pl.DataFrame)
+    """Those from returned workbooks, oldest first."""
 
     def repeats_among(self, files: Sequence[Mapping[str, Any]]) -> dict[str, int]:
         """The load that already holds each file that is in force: one that read the same rows from the same bytes."""
@@ -107,6 +109,7 @@ def read_present(database: Database) -> Present:
             rows(connection, "loads.goal_files_in_force"),
             ages_at(connection, load_id),
             rows(connection, "loads.age_files_in_force"),
+            frame(connection, "loads.corrections", load_id=load_id),
         )
 
 

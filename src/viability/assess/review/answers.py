@@ -10,7 +10,7 @@ from viability.assess.review.population import Population
 from viability.assess.series.baseline import baseline_places
 from viability.methods.path import OwnPath, Path, Slope
 from viability.methods.series import Bools, Floats
-from viability.model.answers import FEWEST_COUNTS, MOSTLY, Label, trend_years
+from viability.model.answers import FEWEST_COUNTS, MOSTLY, Label, abundance_span, trend_years
 from viability.model.identity import Basis, generation_size
 from viability.model.notes import Note
 
@@ -79,8 +79,7 @@ def geometric_mean(values: Floats) -> float:
 
 def abundance_steps(population: Population, settings: Settings) -> Bools:
     """Marks the years that abundance is from: the last five, or the last whole cycles of a cyclic population."""
-    years, cycle = settings.review.abundance_years, population.cycle_years
-    size = population.steps_in(cycle * max(round(years / cycle), 1) if cycle else max(years, 2 * population.step + 1))
+    size = population.steps_in(abundance_span(settings.review.abundance_years, population.cycle_years, population.step))
     return np.arange(len(population.years)) >= len(population.years) - size
 
 

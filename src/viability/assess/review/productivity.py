@@ -16,12 +16,11 @@ from viability.model.identity import Basis
 from viability.model.productivity import (
     FEWEST_BROODS,
     LAST_BROODS,
+    NO_RECRUITS,
     OLDEST_BROOD_YEARS,
     TOO_FEW_PARENTS,
     ProductivityBasis,
 )
-
-_NO_RECRUITS = 0.5
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ class Broods:
     def productivity(self) -> list[float]:
         """With the ends of its 95% interval. Empty if no brood is used."""
         logs = np.log(
-            np.where(self.recruits == 0, _NO_RECRUITS, self.recruits)[self.is_used] / self.parents[self.is_used]
+            np.where(self.recruits == 0, NO_RECRUITS, self.recruits)[self.is_used] / self.parents[self.is_used]
         )
         if not len(logs):
             return []

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from viability._base.text import counted, printable, shell_word
+from viability._base.text import counted, printable, shell_word, stock_label
 from viability._base.tidy import ABSENT_AS_ZERO
 from viability.store.changes import Changes
 from viability.store.goal_changes import GoalChanges
@@ -27,6 +27,20 @@ def _shortened(line: str) -> str:
 def describe_load(path: Path | None, load_id: int, changes: Changes, findings: pl.DataFrame) -> str:
     """What a load of counts did or, without a path, would do."""
     return "\n".join(map(printable, _lines(path, load_id, changes, findings)))
+
+
+def describe_corrections(corrections: pl.DataFrame, already_made: pl.DataFrame) -> str:
+    """Every one, since each was typed by hand and a slip should be seen."""
+    lines = [
+        f"{stock_label(row['stock'], row['run_timing'])}, {row['year']}: {row['old_count']:.15g} becomes "
+        f'{row["corrected_count"]:.15g}. Reason: "{row["correction_reason"]}"'
+        for row in corrections.to_dicts()
+    ]
+    lines += [
+        f"{stock_label(row['stock'], row['run_timing'])}, {row['year']}: is {row['corrected_count']:.15g} already."
+        for row in already_made.to_dicts()
+    ]
+    return "\n".join(map(printable, lines))
 
 
 def describe_goals(path: Path | None, load_id: int, changes: GoalChanges, warnings: Sequence[str]) -> str:

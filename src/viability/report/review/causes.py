@@ -33,6 +33,12 @@ def _spans(years: Iterable[int]) -> str:
     return _named([years_words(run[0], run[-1]) for run in runs])
 
 
+def _counts_were(years: set[int], verb: str) -> str:
+    return (
+        f"the counts of {_spans(years)} were {verb}" if len(years) > 1 else f"the count of {_spans(years)} was {verb}"
+    )
+
+
 def _named(names: Sequence[str]) -> str:
     return in_series(names) if len(names) <= _MOST_NAMED else listed(names, _MOST_NAMED)
 
@@ -149,18 +155,18 @@ class Causes:
         return min(each["abundance_start_year"] or 0 for each in pair.sides)
 
     def _own_counts(self, pair: Pair, first_year: int) -> Iterator[str]:
-        years = defaultdict(list)
+        years, corrected = defaultdict(list), defaultdict(list)
         for row in (row for stock_id in pair.stock_ids for row in self._counts.get(stock_id, ())):
             then, now = row["count_a"], row["count_b"]
             if row["year"] >= first_year and is_own_year(pair.latest, row["year"]):
                 kind = "other" if then == now else "new" if then is None else "gone" if now is None else "revised"
-                years[kind].append(row["year"])
+                reason = row["correction_reason"]
+                (corrected[reason] if reason else years[kind]).append(row["year"])
         for kind, verb in {"new": "added", "revised": "revised", "gone": "withdrawn"}.items():
             if own := set(years[kind]):
-                yield (
-                    f"the count{'s' if len(own) > 1 else ''} of {_spans(own)} {'were' if len(own) > 1 else 'was'} "
-                    f"{verb}"
-                )
+                yield _counts_were(own, verb)
+        for reason, of_reason in corrected.items():
+            yield _counts_were(set(of_reason), f'corrected ("{reason}")')
         if years["other"]:
             yield f"the wild shares or other details of {_spans(years['other'])} were revised"
         for each in self._on_counts:

@@ -1,0 +1,40 @@
+"""A workbook to check, as a colleague handles it."""
+
+import shutil
+import subprocess
+from pathlib import Path
+
+import openpyxl
+
+from tests.support.commands import skip_unless_required
+
+
+def through_libreoffice(path, folder):
+    """The same workbook, opened and saved."""
+    if not (program := shutil.which("soffice")):
+        skip_unless_required("LibreOffice is not installed")
+    profile, out = Path(folder).absolute() / "libreoffice", Path(folder) / "saved"
+    command = [program, f"-env:UserInstallation={profile.as_uri()}", "--headless", "--convert-to", "xlsx"]
+    subprocess.run([*command, "--outdir", out, path], check=True, capture_output=True, timeout=300)
+    return out / Path(path).name
+
+
+def sheet_rows(book, name):
+    """Each row's cells, by header."""
+    header, *rows = book[name].iter_rows()
+    return [{title.value: cell for title, cell in zip(header, row, strict=True)} for row in rows]
+
+
+def sheet_values(book, name):
+    return [{title: cell.value for title, cell in row.items()} for row in sheet_rows(book, name)]
+
+
+def edit_counts(path, out, changes):
+    """``changes`` has the new cells of each population and year. The formulas lose their saved values."""
+    book = openpyxl.load_workbook(path)
+    rows = {(row["Population"].value, row["Year"].value): row for row in sheet_rows(book, "Counts")}
+    for place, cells in changes.items():
+        for title, value in cells.items():
+            rows[place][title].value = value
+    book.save(out)
+    return out
