@@ -52,7 +52,7 @@ def pytest_ignore_collect(collection_path, config):
 
 def pytest_collection_modifyitems(config, items):
     if config.getoption("quick"):
-        slow = {item for item in items if {"prefect_server", "shared"} & set(item.fixturenames)}
+        slow = {item for item in items if {"prefect_server", "shared", "libreoffice"} & set(item.fixturenames)}
         slow |= {item for item in items if item.get_closest_marker("great_expectations")}
         config.hook.pytest_deselected(items=list(slow))
         items[:] = [item for item in items if item not in slow]

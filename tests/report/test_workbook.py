@@ -82,17 +82,24 @@ def made(tmp_path_factory):
     return path
 
 
+@pytest.fixture(scope="module")
+def libreoffice(tmp_path_factory):
+    return tmp_path_factory.mktemp("libreoffice")
+
+
 @pytest.fixture
 def sent(made, folder):
     shutil.copytree(made, folder, dirs_exist_ok=True)
     return Path("sent.xlsx")
 
 
-def largest_difference(path, database, folder):
+def largest_difference(path, database, libreoffice):
     """Of the formulas from the run's answers and totals."""
-    (book := openpyxl.load_workbook(path)).save(bare := folder / "bare.xlsx")
+    (book := openpyxl.load_workbook(path)).save(bare := "bare.xlsx")
     assert not any(row["Abundance"] for row in sheet_values(openpyxl.load_workbook(bare, data_only=True), "Answers"))
-    worked, saved = (openpyxl.load_workbook(each, data_only=True) for each in (through_libreoffice(bare, folder), path))
+    worked, saved = (
+        openpyxl.load_workbook(each, data_only=True) for each in (through_libreoffice(bare, libreoffice), path)
+    )
     stored = {(row["esu"], row["population"]): row for row in ask("FROM answers.populations", database).to_dicts()}
     pairs = []
     for written, *values in zip(*(sheet_values(each, "Answers") for each in (book, worked, saved)), strict=True):
@@ -114,14 +121,15 @@ def largest_difference(path, database, folder):
     return max(abs(found - expected) for found, expected in pairs)
 
 
-def test_the_formulas_give_the_snake_rivers_answers(shared, folder):
+def test_the_formulas_give_the_snake_rivers_answers(shared, folder, libreoffice):
     files = shared / "data/review"
-    load(files / "snake_2024_counts.csv", goals=[str(files / "snake_goals.csv")], goal="cbp_low", origin="natural")
+    Path("ages.csv").write_text("species,age_3,age_4,age_5\nChinook,0.1,0.6,0.3\nSteelhead,0.1,0.5,0.4\n")
+    goals = {"goals": [str(files / "snake_goals.csv")], "goal": "cbp_low"}
+    load(files / "snake_2024_counts.csv", **goals, ages=["ages.csv"], origin="natural")
     entries.add_run()
     command("report", "--out", "snake.xlsx")
     assert ask("SELECT count(productivity) FROM answers.populations").item() > 30
-    print(difference := largest_difference("snake.xlsx", "viability.duckdb", folder))
-    assert difference < 1e-9
+    assert largest_difference("snake.xlsx", "viability.duckdb", libreoffice) < 1e-9
     counts = sheet_values(openpyxl.load_workbook("snake.xlsx"), "Counts")
     assert sorted((row["Source row"], row["Count"]) for row in counts) == sorted(
         ask("SELECT source_row, count FROM counts").rows()
@@ -129,11 +137,11 @@ def test_the_formulas_give_the_snake_rivers_answers(shared, folder):
     assert any("divided by 0.117 to match PIT-tag" in row["What we did with it"] for row in counts)
 
 
-def test_the_formulas_follow_cycles_lines_zeros_and_wild_shares(sent, folder):
+def test_the_formulas_follow_cycles_lines_zeros_and_wild_shares(sent, libreoffice):
     assert ask("SELECT cycle_years, abundance_start_year FROM answers.populations WHERE population = 'Cycle'").row(
         0
     ) == (4, 2013)
-    assert largest_difference(sent, "viability.duckdb", folder) < 1e-9
+    assert largest_difference(sent, "viability.duckdb", libreoffice) < 1e-9
 
 
 def test_names_stay_text(sent):
@@ -144,7 +152,7 @@ def test_names_stay_text(sent):
 
 
 def test_it_names_its_run_and_says_what_was_left_out(sent):
-    command("decide", "exclude", "Alder", "--years", 2005, "--reason", "The weir washed out")
+    command("decide", "exclude", "Alder", "--year", 2005, "--reason", "The weir washed out")
     entries.add_run()
     command("report", "--out", sent)
     book = openpyxl.load_workbook(sent)
@@ -177,7 +185,7 @@ def test_only_an_untouched_workbook_of_ours_is_overwritten(sent):
         assert path.read_bytes() == before
 
 
-def test_a_correction_comes_back_through_libreoffice(sent, folder):
+def test_a_correction_comes_back_through_libreoffice(sent, libreoffice):
     book = openpyxl.load_workbook(corrected())
     rows = list(book["Counts"].iter_rows(min_row=2))
     for row, values in zip(rows, [[(cell.value, cell.data_type) for cell in row] for row in rows[::-1]], strict=True):
@@ -185,7 +193,7 @@ def test_a_correction_comes_back_through_libreoffice(sent, folder):
             cell.value, cell.data_type = value, kind
         book["Counts"].row_dimensions[row[0].row].hidden = row[3].value > 2010
     book.save("back.xlsx")
-    back, before = through_libreoffice("back.xlsx", folder), alder()
+    back, before = through_libreoffice("back.xlsx", libreoffice), alder()
 
     assert "Would load: 1 count of 1 stock (0 new, 1 revised)" in command("load", back, "--dry-run")
     assert alder() == before
@@ -208,7 +216,7 @@ def test_a_correction_comes_back_through_libreoffice(sent, folder):
         run = find_run(connection, "2")
     data = loads.read_data(entries.DATABASE, run["load_id"])
     parts = assess(data.as_loaded, stored_settings(run), one_by_one, goals=data.goals, decisions=data.decisions)
-    assert all(each.is_identical for each in compare_run(entries.DATABASE, run, parts))
+    assert {(each.n_unlike, each.largest) for each in compare_run(entries.DATABASE, run, parts)} == {(0, 0)}
 
 
 @pytest.mark.parametrize(

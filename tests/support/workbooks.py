@@ -9,11 +9,11 @@ import openpyxl
 from tests.support.commands import skip_unless_required
 
 
-def through_libreoffice(path, folder):
-    """The same workbook, opened and saved."""
+def through_libreoffice(path, profile):
+    """The same workbook, opened and saved. ``profile`` is a folder for LibreOffice's own settings."""
     if not (program := shutil.which("soffice")):
         skip_unless_required("LibreOffice is not installed")
-    profile, out = Path(folder).absolute() / "libreoffice", Path(folder) / "saved"
+    out = Path(path).parent / "saved"
     command = [program, f"-env:UserInstallation={profile.as_uri()}", "--headless", "--convert-to", "xlsx"]
     subprocess.run([*command, "--outdir", out, path], check=True, capture_output=True, timeout=300)
     return out / Path(path).name

@@ -155,7 +155,8 @@ class Causes:
         return min(each["abundance_start_year"] or 0 for each in pair.sides)
 
     def _own_counts(self, pair: Pair, first_year: int) -> Iterator[str]:
-        years, corrected = defaultdict(list), defaultdict(list)
+        years: dict[str, list[int]] = defaultdict(list)
+        corrected: dict[str, list[int]] = defaultdict(list)
         for row in (row for stock_id in pair.stock_ids for row in self._counts.get(stock_id, ())):
             then, now = row["count_a"], row["count_b"]
             if row["year"] >= first_year and is_own_year(pair.latest, row["year"]):

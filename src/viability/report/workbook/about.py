@@ -11,7 +11,7 @@ from viability.report.workbook.sheet import height_of, write_text
 
 ABOUT = "About"
 TITLE = "Counts to check"
-_WIDTH = 110
+_WIDTH = 80
 
 
 def write_about(book: Any, contents: Contents) -> None:
@@ -39,7 +39,7 @@ def _sections(contents: Contents) -> Iterator[tuple[str, list[str]]]:
     yield (
         TITLE,
         [
-            f"This workbook has the counts of {which} in a status review, and shows how the review's answers follow "
+            f"This workbook covers {which} in a status review. It shows how the review's answers follow "
             "from them. Please check the counts that you know, and read our queries about them.",
             f"It is from {review.name}, made on {review.run['created_at']:%Y-%m-%d}.",
             *contents.sign_off_lines,

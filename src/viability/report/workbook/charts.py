@@ -12,7 +12,7 @@ from viability.report.workbook.working import Years
 CHARTS = "Charts"
 _MOST_CHARTS = 400
 """More would make a workbook that is slow to open."""
-_ROWS_EACH, _ON_A_PAGE = 17, 3
+_ROWS_EACH, _ON_A_PAGE = 15, 3
 _BLUE, _GREY, _GREEN = "#1F4E79", "#8C8C8C", "#2E7D32"
 
 
@@ -20,7 +20,6 @@ def write_charts(book: Any, contents: Contents, years: Years) -> None:
     sheet, bold = book.get_worksheet_by_name(CHARTS), book.add_format({"bold": True})
     sheet.hide_gridlines(2)
     sheet.set_portrait()
-    sheet.set_column(0, 0, 110)
     drawn = [each for each in contents.populations if each.population["last_year"]]
     for place, each in enumerate(drawn[:_MOST_CHARTS]):
         # In a cell, where it can be searched for. XlsxWriter takes some titles of charts for formulas.
@@ -63,5 +62,5 @@ def _chart(book: Any, each: Traced, years: Years) -> Any:
     )
     chart.set_title({"none": True})
     chart.set_legend({"position": "bottom"})
-    chart.set_size({"width": 760, "height": 300})
+    chart.set_size({"width": 700, "height": 270})
     return chart

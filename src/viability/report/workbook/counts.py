@@ -9,26 +9,31 @@ from viability.model.notes import MAY_FALL_FURTHER
 from viability.report.review.reading import Review
 from viability.report.review.words import name_of
 from viability.report.workbook.contents import Contents
-from viability.report.workbook.sheet import PROSE, TO_FILL, Column, Table
+from viability.report.workbook.sheet import PROSE, TEXT, TO_FILL, Column, Table
 from viability.report.workbook.tracing import Traced
 from viability.store.runs import last_year
 
 QUERIES = "Queries"
-NAMES = {"esu": Column("ESU", 32), "population": Column("Population", 34)}
-_SOURCE = {"source_file": Column("Source file", 28), "source_row": Column("Source row", 9)}
+NAMES = {"esu": Column("ESU", 34, style=TEXT), "population": Column("Population", 36, style=TEXT)}
+_SOURCE = {"source_file": Column("Source file", 30, style=TEXT), "source_row": Column("Source row", 9)}
 _COUNTS = {
     **NAMES,
-    "survey": Column("Survey", 14),
+    "survey": Column("Survey", 16, style=TEXT),
     "year": Column(agreed.YEAR, 8),
     "count": Column(agreed.COUNT, 10),
     "corrected": Column(agreed.CORRECTED, 19, style=TO_FILL),
-    "reason": Column(agreed.REASON, 30, "@", TO_FILL),
+    "reason": Column(agreed.REASON, 30, "@", TO_FILL | TEXT),
     "share": Column(agreed.WILD_SHARE, 8),
     "use": Column("What we did with it", 60, style=PROSE),
     **_SOURCE,
-    "key": Column(agreed.KEY, 32, style={"font_color": "#6B6B6B"}),
+    "key": Column(agreed.KEY, 36, style=TEXT | {"font_color": "#6B6B6B"}),
 }
-_QUERIES = {**NAMES, "survey": Column("Survey", 14), "query": Column("Our query", 90, style=PROSE), **_SOURCE}
+_QUERIES = {
+    **NAMES,
+    "survey": Column("Survey", 16, style=TEXT),
+    "query": Column("Our query", 90, style=PROSE),
+    **_SOURCE,
+}
 _A_COUNT = {
     "validate": "decimal",
     "criteria": ">=",

@@ -7,7 +7,8 @@ from xlsxwriter.utility import xl_col_to_name
 
 WHOLE, DECIMAL, FINE = "#,##0", "#,##0.0", "0.000"
 TO_FILL = {"bg_color": "#FFF6CC", "border": 1, "border_color": "#D9D9D9"}
-PROSE = {"text_wrap": True}
+TEXT = {"align": "left", "indent": 1}
+PROSE = {**TEXT, "text_wrap": True}
 _HEADER = {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#DDE6F0", "bottom": 1}
 _LINE_POINTS = 15
 
@@ -50,11 +51,12 @@ class Table:
         }
         self.next_row = 2
         """As a spreadsheet numbers it."""
-        header = book.add_format(_HEADER)
         for place, column in enumerate(columns.values()):
             self.sheet.set_column(place, place, column.width)
+            header = book.add_format(_HEADER | (TEXT if "align" in column.style else {"align": "right"}))
             self.sheet.write_string(0, place, column.header, header)
-        self.sheet.set_row(0, max(height_of(each.header, each.width - 2) for each in columns.values()))
+        heights = (height_of(each.header, each.width - 2) for each in columns.values())
+        self.sheet.set_row(0, max(2 * _LINE_POINTS, *heights))  # the filters' arrows need a line
         self.sheet.freeze_panes(1, n_frozen)
         self.sheet.repeat_rows(0)
 
@@ -68,6 +70,8 @@ class Table:
                 self.sheet.write_blank(row, place, None, style)
             elif isinstance(cell, str):
                 write_text(self.sheet, row, place, cell, style)
+                if (column := self._columns[key]).style is PROSE and len(cell) >= column.width:
+                    self.sheet.set_row(row, height_of(cell, column.width))
             else:
                 self.sheet.write_number(row, place, cell, style)
         self.next_row += 1

@@ -6,19 +6,19 @@ from viability._base.text import counted
 from viability.model.formats import percent_of
 from viability.model.totals import TotalYearRow
 from viability.report.workbook.contents import Contents
-from viability.report.workbook.sheet import DECIMAL, WHOLE, Cell, Column, Formula, Table
+from viability.report.workbook.sheet import DECIMAL, TEXT, WHOLE, Cell, Column, Formula, Table
 from viability.report.workbook.working import Years
 
 TOTALS = "Totals"
 _COLUMNS = {
-    "esu": Column("ESU", 32),
-    "name": Column("Total of", 34),
+    "esu": Column("ESU", 34, style=TEXT),
+    "name": Column("Total of", 36, style=TEXT),
     "year": Column("Year", 7),
     "total": Column("Total", 12, DECIMAL),
     "goal": Column("Goal", 10, WHOLE),
     "n_counted": Column("Members counted", 11),
     "n_members": Column("Members", 11),
-    "remarks": Column("Remarks", 80),
+    "remarks": Column("Remarks", 82, style=TEXT),
 }
 _LONGEST_FORMULA = 8_000  # characters, just under Excel's limit
 

@@ -13,21 +13,21 @@ from viability.report.review.recovery import REPLACES, productivity_words
 from viability.report.review.words import noun_of
 from viability.report.workbook.contents import Contents
 from viability.report.workbook.counts import NAMES, key_of, names_of, survey_of
-from viability.report.workbook.sheet import DECIMAL, FINE, PROSE, WHOLE, Cell, Column, Formula, Table
+from viability.report.workbook.sheet import DECIMAL, FINE, PROSE, TEXT, WHOLE, Cell, Column, Formula, Table
 from viability.report.workbook.tracing import Origin, Traced, abundance_weights, zero_stand_in
 
 ANSWERS, YEARS, BROODS = "Answers", "Years", "Broods"
 _ANSWERS = {
     **NAMES,
-    "noun": Column("What is counted", 19),
-    "last_year": Column("Last count", 8),
+    "noun": Column("What is counted", 21, style=TEXT),
+    "last_year": Column("Year of last count", 10),
     "abundance": Column("Abundance", 14, DECIMAL),
     "goal": Column("Goal", 9, WHOLE),
     "share": Column("Share of goal", 9, "0%"),
     "trend": Column("Trend a year", 9, "+0.0%;-0.0%;0.0%"),
-    "label": Column("Which way it has gone", 16),
+    "label": Column("Which way it has gone", 18, style=TEXT),
     "productivity": Column("Productivity", 15, "0.00"),
-    "rows": Column("Its rows on Years", 13),
+    "rows": Column("Its rows on Years", 15, style=TEXT),
     "remarks": Column("Remarks", 100, style=PROSE),
 }
 _YEARS = {
@@ -43,7 +43,7 @@ _YEARS = {
     "log": Column("Log of value", 9, FINE),
     "smoothed": Column("Smoothed path", 11, DECIMAL),
     "log_smoothed": Column("Log of path, for the trend", 12, FINE),
-    "remarks": Column("Remarks", 70),
+    "remarks": Column("Remarks", 72, style=TEXT),
 }
 _BROODS = {
     **NAMES,
