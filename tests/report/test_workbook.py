@@ -211,6 +211,10 @@ def test_a_correction_comes_back_through_libreoffice(sent, libreoffice):
     abundance = ask("SELECT abundance FROM answers.populations WHERE population = 'Alder'").item()
     assert shown["Alder"]["Abundance"] == approx(abundance, rel=1e-12)
 
+    command("report", "--out", sent)
+    uses = [row["What we did with it"] for row in sheet_values(openpyxl.load_workbook(sent), "Counts")]
+    assert sum('It was corrected from 254. Reason: "A redd was missed"' in each for each in uses) == 1
+
     command("verify")
     with entries.DATABASE.reading() as connection:
         run = find_run(connection, "2")

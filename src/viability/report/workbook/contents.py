@@ -9,7 +9,7 @@ from viability.model.identity import is_own_year
 from viability.report.page import Choice
 from viability.report.records.choices import chosen_esus
 from viability.report.records.signatures import sign_off_lines, sign_offs_of
-from viability.report.review.decisions import later_inputs
+from viability.report.review.decisions import decisions_on, later_inputs
 from viability.report.review.reading import Review, read_review
 from viability.report.review.series import read_series
 from viability.report.workbook.tracing import Traced, traced
@@ -26,6 +26,8 @@ class Contents:
     populations: list[Traced]
     other_counts: list[Row]
     """Those that belong to no population of the review."""
+    corrections: list[Row]
+    """Those from earlier workbooks, oldest first."""
     findings: list[Row]
     sign_off_lines: list[str]
     later_inputs: list[str]
@@ -56,7 +58,11 @@ def read_contents(connection: Connection, choice: Choice) -> Contents:
     for series in read_series(connection, review, chosen):
         population = series.population
         own = surveys[population["evidence_id"]]
-        of_own = (count for stock_id in own or [population["evidence_id"]] for count in of_stocks[stock_id])
+        stock_ids = list(own or [population["evidence_id"]])
+        of_own = [count for stock_id in stock_ids for count in of_stocks[stock_id]]
+        # A survey whose counts are all left out is no longer among its surveys.
+        decided = {each["stock_id"] or 0 for each in decisions_on(review, population)}.difference(stock_ids)
+        of_own += [count for stock_id in sorted(decided) for count in of_stocks[stock_id] if count["excluded_by"]]
         populations.append(traced(series, [each for each in of_own if is_own_year(population, each["year"])], own))
 
     shown = {(count["stock_id"], count["year"]) for each in populations for count in each.counts}
@@ -75,6 +81,7 @@ def read_contents(connection: Connection, choice: Choice) -> Contents:
         review,
         populations,
         others,
+        rows(connection, "loads.corrections", load_id=run["load_id"]),
         list(filter(is_wanted, findings)),
         sign_off_lines(sign_offs_of(connection, run["run_id"])),
         later_inputs(connection, run),

@@ -58,9 +58,14 @@ def names_of(each: Traced) -> dict[str, str]:
 def write_counts(book: Any, contents: Contents) -> tuple[Table, dict[str, int]]:
     """The sheet, and the row of each key. It has no formula, so that it can be sorted, and saved by any program."""
     table, places, review = Table(book, agreed.COUNTS_SHEET, _COUNTS, 2), {}, contents.review
+    corrections = {(each["stock_id"], each["year"], each["corrected_count"]): each for each in contents.corrections}
 
     def add(names: dict[str, str], count: Row, use: str) -> None:
         places[key := key_of(count)] = table.next_row
+        if count["is_provisional"]:
+            use += " It is provisional."
+        if made := corrections.get((count["stock_id"], count["year"], count["count"])):
+            use += f' It was corrected from {made["old_count"]:.15g}. Reason: "{made["correction_reason"]}"'
         table.add(
             **names,
             survey=count["survey_method"]
@@ -70,7 +75,7 @@ def write_counts(book: Any, contents: Contents) -> tuple[Table, dict[str, int]]:
             corrected=None,
             reason=None,
             share=count["frac_wild"],
-            use=(_left_out(review, count) or use) + (" It is provisional." if count["is_provisional"] else ""),
+            use=use,
             **_source(count),
             key=key,
         )
@@ -78,12 +83,12 @@ def write_counts(book: Any, contents: Contents) -> tuple[Table, dict[str, int]]:
     for each in contents.populations:
         years = {year["year"]: year for year in each.years}
         for count in each.counts:
-            add(names_of(each), count, _use(each, count, years.get(count["year"])))
+            add(names_of(each), count, _left_out(review, count) or _use(each, count, years.get(count["year"])))
     reasons = {each["population_id"]: each["reason"] for each in review.left_out}
     for count in contents.other_counts:
         why = reasons.get(count["stock_id"], "it is in no population of the review")
         names = {"esu": count["esu"], "population": stock_label(count["stock_name"], count["run_timing"])}
-        add(names, count, sentence(f"left out, since {why}"))
+        add(names, count, _left_out(review, count) or sentence(f"left out, since {why}"))
     table.validate("corrected", _A_COUNT)
     table.allow_sorting()
     return table, places
