@@ -11,13 +11,10 @@ from pytest import approx
 
 from tests.support import entries
 from tests.support.commands import ask, run_command
-from tests.support.workbooks import edit_counts, sheet_rows, sheet_values, through_libreoffice
+from tests.support.workbooks import edit_counts, load_files, sheet_rows, sheet_values, through_libreoffice
 from viability._base.errors import ViabilityError
 from viability._base.jobs import one_by_one
-from viability._settings import with_changes
 from viability.assess import assess
-from viability.pipelines import loading
-from viability.quality.suites import previewing
 from viability.report.page import Choice
 from viability.report.workbook import write_workbook
 from viability.store import loads
@@ -45,18 +42,6 @@ def region():
             row |= {"frac_wild": 0.8, "age_3": 0.9, "age_4": 0.1} if name == "Alder" else {}
             rows += [] if (name, year) == ("Cycle", 2017) else [row]
     return pl.DataFrame(rows, infer_schema_length=None)
-
-
-def load(*files, replace=False, database=entries.DATABASE, **options):
-    settings = with_changes(entries.QUICK, {f"load.{name}": given for name, given in options.items()})
-    database.prepare()
-    present, said = loads.read_present(database), []
-    with previewing():
-        sources = loading.read_aloud(list(map(str, files)), settings.load, said.append)
-        checked = loading.check_load(sources, present, settings, replace)
-    if parts := checked.parts():
-        loads.write_load(database, present.load_id, {"replaces_all": replace}, parts)
-    return "\n".join([*said, checked.description(database.path, present.load_id + 1)])
 
 
 def command(*arguments, code=0):
@@ -125,7 +110,7 @@ def test_the_formulas_give_the_snake_rivers_answers(shared, folder, libreoffice)
     files = shared / "data/review"
     Path("ages.csv").write_text("species,age_3,age_4,age_5\nChinook,0.1,0.6,0.3\nSteelhead,0.1,0.5,0.4\n")
     goals = {"goals": [str(files / "snake_goals.csv")], "goal": "cbp_low"}
-    load(files / "snake_2024_counts.csv", **goals, ages=["ages.csv"], origin="natural")
+    load_files(files / "snake_2024_counts.csv", **goals, ages=["ages.csv"], origin="natural")
     entries.add_run()
     command("report", "--out", "snake.xlsx")
     assert ask("SELECT count(productivity) FROM answers.populations").item() > 30
@@ -197,11 +182,11 @@ def test_a_correction_comes_back_through_libreoffice(sent, libreoffice):
 
     assert "Would load: 1 count of 1 stock (0 new, 1 revised)" in command("load", back, "--dry-run")
     assert alder() == before
-    assert 'Alder, 2018: 254 becomes 281. Reason: "A redd was missed"' in load(back)
+    assert 'Alder, 2018: 254 becomes 281. Reason: "A redd was missed"' in load_files(back)
     changed = {name for name, value in alder().items() if value != before[name]}
     assert changed == {"count", "load_id", "source_file", "sheet", "source_row", "source_column"}
     assert ask("SELECT count FROM counts WHERE load_id = 2").rows() == [(281,)]
-    assert "already in the database" in load(back)
+    assert "already in the database" in load_files(back)
 
     entries.add_run()
     said = command("diff", 1, 2)
@@ -239,7 +224,7 @@ def test_a_faulty_row_is_refused_by_its_place(sent, cells, cause):
     rows = sheet_rows(openpyxl.load_workbook(sent), "Counts")
     number = next(row["Year"].row for row in rows if (row["Population"].value, row["Year"].value) == ("Alder", 2018))
     with pytest.raises(ViabilityError, match=f"^back.xlsx, sheet Counts, row {number}: .*{cause}"):
-        load(edit_counts(sent, "back.xlsx", {("Alder", 2018): cells}))
+        load_files(edit_counts(sent, "back.xlsx", {("Alder", 2018): cells}))
 
 
 def test_a_workbook_that_is_no_longer_whole_is_not_read_as_counts(sent):
@@ -248,13 +233,13 @@ def test_a_workbook_that_is_no_longer_whole_is_not_read_as_counts(sent):
     book["Counts"].delete_cols(12)
     book.save("back.xlsx")
     with pytest.raises(ViabilityError, match="has lost its column 'viability_key'"):
-        load("back.xlsx")
+        load_files("back.xlsx")
     with pytest.raises(ViabilityError, match="Load the workbook itself"):
-        load("back.csv")
+        load_files("back.csv")
 
 
 def test_a_remark_is_passed_on_and_changes_nothing(sent):
-    said = load(corrected(None, "Ask the hatchery"))
+    said = load_files(corrected(None, "Ask the hatchery"))
     assert 'changes nothing. It says: "Ask the hatchery"' in said and "No count was changed." in said
     assert ask("FROM loads").height == 1
 
@@ -262,31 +247,31 @@ def test_a_remark_is_passed_on_and_changes_nothing(sent):
 def test_a_count_that_has_changed_since_is_refused(sent):
     entries.load(region().with_columns(pl.col("count").replace(254, 260)))
     with pytest.raises(ViabilityError, match="was 254 when the workbook was written, and has since become 260"):
-        load(corrected(), overwrite=True)
-    assert "(0 new, 1 revised)" in load(corrected(0, place=("Birch", 2019)))
+        load_files(corrected(), overwrite=True)
+    assert "(0 new, 1 revised)" in load_files(corrected(0, place=("Birch", 2019)))
 
 
 def test_corrections_that_cannot_be_applied_are_refused(sent):
     back = corrected()
     with pytest.raises(ViabilityError, match=r"other\.xlsx, .* to 290, but back\.xlsx, .* to 281"):
-        load(back, corrected(290, out="other.xlsx"))
+        load_files(back, corrected(290, out="other.xlsx"))
     with pytest.raises(ViabilityError, match="Leave out --replace"):
-        load(back, replace=True)
+        load_files(back, replace=True)
     with pytest.raises(ViabilityError, match="Load the files of counts first"):
-        load(back, "counts.csv")
+        load_files(back, "counts.csv")
     with pytest.raises(ViabilityError, match="not in this database"):
-        load(back, database=Database(Path("other.duckdb")))
+        load_files(back, database=Database(Path("other.duckdb")))
 
 
 def test_a_workbook_may_come_back_again_with_more(sent):
-    load(corrected())
+    load_files(corrected())
     more = {("Birch", 2019): {"corrected_count": 7, "correction_reason": "Typo"}}
-    said = load(edit_counts("back.xlsx", "back.xlsx", more))
+    said = load_files(edit_counts("back.xlsx", "back.xlsx", more))
     assert "Alder, 2018: is 281 already." in said and "(0 new, 1 revised)" in said
 
 
 def test_a_later_load_may_not_undo_a_correction_unless_told_to(sent):
-    load(corrected())
+    load_files(corrected())
     next_year = region().filter(stock="Alder", year=2019).with_columns(year=pl.lit(2020, pl.Int64))
     later = pl.concat([region(), next_year])
     for replace in (False, True):
@@ -302,7 +287,7 @@ def test_a_later_load_may_not_undo_a_correction_unless_told_to(sent):
 
 
 def test_a_withdrawn_correction_binds_nothing(sent):
-    load(corrected())
+    load_files(corrected())
     command("withdraw", 2)
     assert alder()["count"] == 254
     entries.load(region().with_columns(pl.col("count").replace(254, 260)))

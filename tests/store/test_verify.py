@@ -10,6 +10,9 @@ from tests.support.commands import ask
 from tests.support.counts import stock
 from tests.support.decisions import decide
 from tests.support.entries import add_run, load
+from tests.support.workbooks import edit_counts, load_files
+from viability.report.page import Choice
+from viability.report.workbook import write_workbook
 from viability.store import schema
 from viability.store import verify as verifying
 from viability.store.database import Database, empty_database
@@ -42,13 +45,16 @@ def tamper(change):
 
 @pytest.fixture(scope="module")
 def open_history(history_database, tmp_path_factory):
-    """With a run that follows a decision, with ages and a kept column, as none of the history does."""
+    """With a run that follows a decision, with ages, a kept column and a correction, as none of the history does."""
     with chdir(tmp_path_factory.mktemp("open")):
         database = Database(Path(shutil.copy(history_database, ".")).absolute())
         Path("ages.csv").write_text("species,age_4\nChinook,1\n")
         load(stock("Quince Creek", [5, 6, 7], gauge=1.5), keep=["gauge"], count="count", ages=["ages.csv"])
+        last_year = ask("SELECT max(year) FROM counts WHERE stock = 'Quince Creek'").item()
         decide("note", "Alder Creek")
         add_run()
+        correction = {("Quince Creek", last_year): {"corrected_count": 8, "correction_reason": "A recount"}}
+        load_files(edit_counts(write_workbook(database, Choice(), Path("sent.xlsx")), "back.xlsx", correction))
     with database.writing() as connection:
         yield connection
 

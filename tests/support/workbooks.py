@@ -6,7 +6,12 @@ from pathlib import Path
 
 import openpyxl
 
+from tests.support import entries
 from tests.support.commands import skip_unless_required
+from viability._settings import with_changes
+from viability.pipelines import loading
+from viability.quality.suites import previewing
+from viability.store import loads
 
 
 def through_libreoffice(path, profile):
@@ -38,3 +43,16 @@ def edit_counts(path, out, changes):
             rows[place][title].value = value
     book.save(out)
     return out
+
+
+def load_files(*files, replace=False, database=entries.DATABASE, **options):
+    """As the flow does, with no Prefect server. Gives what it would print."""
+    settings = with_changes(entries.QUICK, {f"load.{name}": given for name, given in options.items()})
+    database.prepare()
+    present, said = loads.read_present(database), []
+    with previewing():
+        sources = loading.read_aloud(list(map(str, files)), settings.load, said.append)
+        checked = loading.check_load(sources, present, settings, replace)
+    if parts := checked.parts():
+        loads.write_load(database, present.load_id, {"replaces_all": replace}, parts)
+    return "\n".join([*said, checked.description(database.path, present.load_id + 1)])
