@@ -14,7 +14,7 @@ from docx.oxml.ns import nsdecls
 
 from tests.support.commands import ask, run_command
 from tests.support.decisions import COUNTS, decide
-from tests.support.documents import paragraph, table_under, text_of, through_libreoffice
+from tests.support.documents import images_in, paragraph, table_under, text_of, through_libreoffice
 from tests.support.entries import add_run, load
 from tests.support.ooxml import schema_faults
 from viability.report.chapter.destination import UNSEALED, parts_of, zipped
@@ -62,10 +62,6 @@ def typed(*texts):
     own.save("own.docx")
 
 
-def images(path):
-    return {part for name, part in parts_of(Path(path).read_bytes()).items() if name.endswith(".png")}
-
-
 def test_what_people_did_survives_libreoffice_and_an_update_and_a_second_changes_nothing(document):
     then, now = abundance("Birch", 1), abundance("Birch", 2)
     trends = paragraph(document, "Trends", "Heading 2")
@@ -92,7 +88,9 @@ def test_what_people_did_survives_libreoffice_and_an_update_and_a_second_changes
     rows = table_under(after, "abundance against goals")
     assert list(rows) == ["Cedar", "Birch", "Alder"] and rows["Birch"]["Abundance"] == now != then
     assert after.element.xpath("//w:tr[.//w:commentReference]/w:tc[1]//w:t/text()") == ["Birch"]
-    assert len(images("a.docx")) == len(after.inline_shapes) and not images("a.docx") & images("a.before-run-2.docx")
+    assert len(images_in("a.docx")) == len(after.inline_shapes) and not images_in("a.docx") & images_in(
+        "a.before-run-2.docx"
+    )
     assert "Run 2, draft" in after.sections[0].footer.paragraphs[-1].text
     assert "Birch" in table_under(after, "Changes since run 1")
     numbers = [each.text.split(".")[0] for each in after.paragraphs if each.text.startswith("Table ")]
@@ -119,7 +117,7 @@ def test_an_untouched_chapter_comes_to_say_what_a_new_one_does(document):
     add_run()
     said("--out", "new.docx")
     assert "edited" not in said("--update", "a.docx")
-    assert body("a.docx") == body("new.docx") and images("a.docx") == images("new.docx")
+    assert body("a.docx") == body("new.docx") and images_in("a.docx") == images_in("new.docx")
     assert "already up to date" in said("--update", "a.docx")
     assert '"{{Birch: abundance}} {{7*7}}"' in text_of("a.docx")
 
@@ -133,7 +131,7 @@ def test_placeholders_in_any_document_follow_the_run(document):
     )
     said("--update", "own.docx", "--run", "1")
     assert table_under(docx.Document("own.docx"), "Coast")["Birch"]["Abundance"] == abundance("Birch", 1)
-    pictures = images("own.docx")
+    pictures = images_in("own.docx")
     said("--update", "own.docx")
     birch = ask("FROM answers.populations WHERE population = 'Birch'").row(0, named=True)
     text = text_of("own.docx")
@@ -144,7 +142,7 @@ def test_placeholders_in_any_document_follow_the_run(document):
         "Three-year geometric mean": "1,500",
         "Rating": birch["rating"],
     }
-    assert len(images("own.docx")) == 1 and images("own.docx") != pictures
+    assert len(images_in("own.docx")) == 1 and images_in("own.docx") != pictures
     assert ask("SELECT digest FROM runs WHERE run_id = 2").item() in text
     assert schema_faults("own.docx") == []
 

@@ -8,20 +8,29 @@ from pathlib import Path
 import docx
 
 from tests.support.commands import skip_unless_required
+from viability.report.chapter.destination import parts_of
 
-_FILTERS = {"docx": "docx:MS Word 2007 XML", "pdf": "pdf"}
 
-
-def through_libreoffice(path, kind="docx"):
-    """Saves it over itself, or beside itself as another kind."""
+def run_libreoffice(*arguments):
+    """With a profile of its own, so that several can run at once."""
     if not (program := shutil.which("soffice")):
         skip_unless_required("there is no LibreOffice on the PATH")
+    with tempfile.TemporaryDirectory() as profile:
+        subprocess.run(
+            [program, f"-env:UserInstallation={Path(profile).as_uri()}", *arguments], check=True, capture_output=True
+        )
+
+
+def through_libreoffice(path, kind=None):
+    """Saves it over itself, or beside itself as another kind."""
+    name = Path(path).with_suffix(f".{kind}") if kind else Path(path)
     with tempfile.TemporaryDirectory() as folder:
-        profile = f"-env:UserInstallation={Path(folder, 'profile').as_uri()}"
-        command = [program, profile, "--headless", "--convert-to", _FILTERS[kind], "--outdir", folder, path]
-        subprocess.run(command, check=True, capture_output=True)
-        name = Path(path).with_suffix(f".{kind}")
+        run_libreoffice("--headless", "--convert-to", name.suffix[1:], "--outdir", folder, path)
         return Path(shutil.move(Path(folder, name.name), name))
+
+
+def images_in(path):
+    return {part for name, part in parts_of(Path(path).read_bytes()).items() if name.endswith(".png")}
 
 
 def text_of(path):
