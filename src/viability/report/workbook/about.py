@@ -39,8 +39,8 @@ def _sections(contents: Contents) -> Iterator[tuple[str, list[str]]]:
     yield (
         TITLE,
         [
-            f"This workbook covers {which} in a status review. It shows how the review's answers follow "
-            "from them. Please check the counts that you know, and read our queries about them.",
+            f"This workbook covers {which} in a status review. It shows how the review's answers follow from their "
+            "counts. Please check the counts that you know, and read our queries about them.",
             f"It is from {review.name}, made on {review.run['created_at']:%Y-%m-%d}.",
             *contents.sign_off_lines,
             *later,
@@ -55,8 +55,9 @@ def _sections(contents: Contents) -> Iterator[tuple[str, list[str]]]:
             "so give the same kind of number, before any wild share or rescaling. Zero means that no fish were "
             "found.",
             f"3. Say why in the yellow column {REASON}. Every correction needs a reason, which is kept on record and "
-            "quoted in reports. A remark with no number changes nothing, but the analyst will see it.",
-            "4. Save the workbook as .xlsx, and send it back to whoever sent it. They read it in with viability load.",
+            "quoted in reports. If there was no survey, or you only have a doubt, say so there and give no number. "
+            "That changes nothing, but the analyst will see it.",
+            "4. Save the workbook as .xlsx, and send it back to whoever sent it.",
             f"Please leave the other columns as they are, above all {KEY}, which tells us which count a row is. Only "
             "the two yellow columns are read. Send new years, wild shares or ages, and answers to our queries, "
             "separately.",
