@@ -44,7 +44,7 @@ def test_an_excluded_count_is_filled_and_explain_and_diff_say_so(reviewed):
     assert "Its totals are of 2000-2019" in words("explain", "Coast", "--year", "1980", code=1)
     difference = words("diff", "1", "2").partition("Totals that changed")[2]
     assert f"the total for 2018 went from {before:,.0f} to {now['total']:,.0f}" in difference
-    assert "That is because for Birch, by decision 1, its 2018 count is left out" in difference
+    assert "Why: for Birch, by decision 1, its 2018 count is left out" in difference
 
 
 def test_diff_names_a_member_that_leaves(reviewed):

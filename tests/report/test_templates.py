@@ -1,8 +1,6 @@
 """Agencies' templates, and opening Word files whichever program saved them."""
 
 import io
-import shutil
-import subprocess
 from pathlib import Path
 
 import docx
@@ -13,8 +11,9 @@ from docx.oxml import OxmlElement
 from docx.shared import Inches, Pt
 
 from tests.support import entries
-from tests.support.commands import run_command, skip_unless_required
+from tests.support.commands import run_command
 from tests.support.counts import noisy_walk, stock
+from tests.support.documents import run_libreoffice
 from tests.support.ooxml import schema_faults
 from viability._base.errors import ViabilityError
 from viability.report.chapter.destination import parts_of, zipped
@@ -41,13 +40,11 @@ WRITER_FILE = f"""<?xml version="1.0" encoding="UTF-8"?>
 
 @pytest.fixture(scope="module")
 def from_libreoffice(tmp_path_factory):
-    if not shutil.which("soffice"):
-        skip_unless_required("LibreOffice is not installed")
     folder = tmp_path_factory.mktemp("libreoffice")
     (folder / "agency.fodt").write_text(WRITER_FILE, encoding="utf-8")
-    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    command = ["soffice", profile, "--headless", "--convert-to", "docx:Office Open XML Text", "agency.fodt"]
-    subprocess.run(command, cwd=folder, capture_output=True, check=True, timeout=300)
+    run_libreoffice(
+        "--headless", "--convert-to", "docx:Office Open XML Text", "--outdir", folder, folder / "agency.fodt"
+    )
     return folder / "agency.docx"
 
 

@@ -11,7 +11,8 @@ from pytest import approx
 
 from tests.support import entries
 from tests.support.commands import ask, run_command
-from tests.support.workbooks import edit_counts, load_files, sheet_rows, sheet_values, through_libreoffice
+from tests.support.documents import through_libreoffice
+from tests.support.workbooks import edit_counts, load_files, sheet_rows, sheet_values
 from viability._base.errors import ViabilityError
 from viability._base.jobs import one_by_one
 from viability.assess import assess
@@ -67,24 +68,17 @@ def made(tmp_path_factory):
     return path
 
 
-@pytest.fixture(scope="module")
-def libreoffice(tmp_path_factory):
-    return tmp_path_factory.mktemp("libreoffice")
-
-
 @pytest.fixture
 def sent(made, folder):
     shutil.copytree(made, folder, dirs_exist_ok=True)
     return Path("sent.xlsx")
 
 
-def largest_difference(path, database, libreoffice):
+def largest_difference(path, database):
     """Of the formulas from the run's answers and totals."""
     (book := openpyxl.load_workbook(path)).save(bare := "bare.xlsx")
     assert not any(row["Abundance"] for row in sheet_values(openpyxl.load_workbook(bare, data_only=True), "Answers"))
-    worked, saved = (
-        openpyxl.load_workbook(each, data_only=True) for each in (through_libreoffice(bare, libreoffice), path)
-    )
+    worked, saved = (openpyxl.load_workbook(each, data_only=True) for each in (through_libreoffice(bare), path))
     stored = {(row["esu"], row["population"]): row for row in ask("FROM answers.populations", database).to_dicts()}
     pairs = []
     for written, *values in zip(*(sheet_values(each, "Answers") for each in (book, worked, saved)), strict=True):
@@ -106,7 +100,7 @@ def largest_difference(path, database, libreoffice):
     return max(abs(found - expected) for found, expected in pairs)
 
 
-def test_the_formulas_give_the_snake_rivers_answers(shared, folder, libreoffice):
+def test_the_formulas_give_the_snake_rivers_answers(shared, folder):
     files = shared / "data/review"
     Path("ages.csv").write_text("species,age_3,age_4,age_5\nChinook,0.1,0.6,0.3\nSteelhead,0.1,0.5,0.4\n")
     goals = {"goals": [str(files / "snake_goals.csv")], "goal": "cbp_low"}
@@ -114,7 +108,7 @@ def test_the_formulas_give_the_snake_rivers_answers(shared, folder, libreoffice)
     entries.add_run()
     command("report", "--out", "snake.xlsx")
     assert ask("SELECT count(productivity) FROM answers.populations").item() > 30
-    assert largest_difference("snake.xlsx", "viability.duckdb", libreoffice) < 1e-9
+    assert largest_difference("snake.xlsx", "viability.duckdb") < 1e-9
     counts = sheet_values(openpyxl.load_workbook("snake.xlsx"), "Counts")
     assert sorted((row["Source row"], row["Count"]) for row in counts) == sorted(
         ask("SELECT source_row, count FROM counts").rows()
@@ -122,11 +116,11 @@ def test_the_formulas_give_the_snake_rivers_answers(shared, folder, libreoffice)
     assert any("divided by 0.117 to match PIT-tag" in row["What we did with it"] for row in counts)
 
 
-def test_the_formulas_follow_cycles_lines_zeros_and_wild_shares(sent, libreoffice):
+def test_the_formulas_follow_cycles_lines_zeros_and_wild_shares(sent):
     assert ask("SELECT cycle_years, abundance_start_year FROM answers.populations WHERE population = 'Cycle'").row(
         0
     ) == (4, 2013)
-    assert largest_difference(sent, "viability.duckdb", libreoffice) < 1e-9
+    assert largest_difference(sent, "viability.duckdb") < 1e-9
 
 
 def test_names_stay_text(sent):
@@ -170,7 +164,7 @@ def test_only_an_untouched_workbook_of_ours_is_overwritten(sent):
         assert path.read_bytes() == before
 
 
-def test_a_correction_comes_back_through_libreoffice(sent, libreoffice):
+def test_a_correction_comes_back_through_libreoffice(sent):
     book = openpyxl.load_workbook(corrected())
     rows = list(book["Counts"].iter_rows(min_row=2))
     for row, values in zip(rows, [[(cell.value, cell.data_type) for cell in row] for row in rows[::-1]], strict=True):
@@ -178,7 +172,7 @@ def test_a_correction_comes_back_through_libreoffice(sent, libreoffice):
             cell.value, cell.data_type = value, kind
         book["Counts"].row_dimensions[row[0].row].hidden = row[3].value > 2010
     book.save("back.xlsx")
-    back, before = through_libreoffice("back.xlsx", libreoffice), alder()
+    back, before = through_libreoffice("back.xlsx"), alder()
 
     assert "Would load: 1 count of 1 stock (0 new, 1 revised)" in command("load", back, "--dry-run")
     assert alder() == before

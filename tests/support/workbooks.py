@@ -1,27 +1,12 @@
 """A workbook to check, as a colleague handles it."""
 
-import shutil
-import subprocess
-from pathlib import Path
-
 import openpyxl
 
 from tests.support import entries
-from tests.support.commands import skip_unless_required
 from viability._settings import with_changes
 from viability.pipelines import loading
 from viability.quality.suites import previewing
 from viability.store import loads
-
-
-def through_libreoffice(path, profile):
-    """The same workbook, opened and saved. ``profile`` is a folder for LibreOffice's own settings."""
-    if not (program := shutil.which("soffice")):
-        skip_unless_required("LibreOffice is not installed")
-    out = Path(path).parent / "saved"
-    command = [program, f"-env:UserInstallation={profile.as_uri()}", "--headless", "--convert-to", "xlsx"]
-    subprocess.run([*command, "--outdir", out, path], check=True, capture_output=True, timeout=300)
-    return out / Path(path).name
 
 
 def sheet_rows(book, name):

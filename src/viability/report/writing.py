@@ -17,7 +17,10 @@ def _is_workbook(path: Path) -> bool:
 
 def check_destination(path: Path) -> None:
     if path.suffix.lower() in (".doc", ".dotx", ".odt", ".pdf"):
-        raise ViabilityError(f"{path}: reports are not written as {path.suffix}. End --out in .docx or .html.")
+        raise ViabilityError(
+            f"{path}: reports are not written as {path.suffix}. End --out in .docx or .html, or in .xlsx for a "
+            f"workbook."
+        )
     if path.suffix.lower() in (".xls", ".xlsm", ".ods"):
         raise ViabilityError(f"{path}: workbooks are not written as {path.suffix}. End --out in .xlsx.")
     (workbook if _is_workbook(path) else chapter if _is_chapter(path) else page).check_destination(path)

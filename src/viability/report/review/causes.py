@@ -301,9 +301,9 @@ class Causes:
                 whose[cause].append(pair)
             settings |= dict.fromkeys(self._settings(pair, Input.ROSTER | Input.SERIES | Input.ABUNDANCE | Input.TREND))
         found = [f"{names(pairs)} {verb} the total" for verb, pairs in (("joined", joined), ("left", left)) if pairs]
-        found += [*(f"for {names(pairs)}, {cause}" for cause, pairs in whose.items()), *settings, *self.software]
+        found += [*(f"for {names(pairs)}, {cause}" for cause, pairs in whose.items()), *settings]
         # The review's last five years, and a group with no count, rest on other populations.
-        return found or ([_OTHERS] if self._counts or self._on_counts else [])
+        return [*(found or ([_OTHERS] if self._counts or self._on_counts else [])), *self.software]
 
     def _seen(self, side: int, population: PopulationRow, read: set[str]) -> Row:
         plan = self._reviews[side].leading_plan("population")

@@ -77,7 +77,7 @@ def changes_between(connection: Connection, before: Review, after: Review) -> Re
 def causes_words(change: Change) -> str:
     if change.causes == [UNKNOWN]:
         return sentence(UNKNOWN)
-    opening = "Any of these may be why:" if change.causes[1:] else "That is because"
+    opening = "Any of these may be why:" if change.causes[1:] else "Why:"
     return f"{opening} {'; '.join(change.causes)}."
 
 
