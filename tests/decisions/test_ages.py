@@ -26,7 +26,7 @@ def test_ages_are_versioned_and_reach_every_output(reviewed, viability):
     add_run()
     ((productivity, n_broods),) = ask("SELECT productivity, n_broods FROM answers.populations").drop_nulls().rows()
     assert ask("SELECT count(*) FROM answers.broods WHERE is_used").item() == n_broods
-    assert "Cause: changes in the tables of ages" in words("diff", "1", "2")
+    assert "Why: the tables of ages changed" in words("diff", "1", "2")
     command("report", "--out", "page.html")
     command("report", "--out", "chapter.docx")
     cells = " ".join(cell.text for table in docx.Document("chapter.docx").tables for cell in table._cells)

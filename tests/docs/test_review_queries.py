@@ -36,7 +36,7 @@ def yearly_change(cells):
 
 
 def test_concerns_by_esu(table, noaa_database):
-    said = re.findall(r"(?m)^(.+)\. \d+ populations?: ([1-9]\d*) of concern", table)
+    said = re.findall(r"(?m)^(.+)\. Of \d+ populations?, ([1-9]\d*) (?:is|are) of concern", table)
     assert dict(ask(CONCERNS, noaa_database).rows()) == {esu: int(number) for esu, number in said} != {}
 
 
