@@ -31,7 +31,7 @@ def test_ages_are_versioned_and_reach_every_output(reviewed, viability):
     command("report", "--out", "chapter.docx")
     cells = " ".join(cell.text for table in docx.Document("chapter.docx").tables for cell in table._cells)
     page = Path("page.html").read_text(encoding="utf-8")
-    assert "Recruits against parents" in page
+    assert "Each brood against its parents" in page
     assert "Productivity (95% interval)" in cells
     assert all(f"{productivity:.1f}" in text for text in (words("explain", "Alder"), page, cells))
     Path("other.csv").write_text("population,age_3\nCedar,1\n")

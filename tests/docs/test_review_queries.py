@@ -8,7 +8,8 @@ from pytest import approx
 from tests.support.commands import ask
 from tests.support.manual import review_queries
 from tests.support.review import terminal_rows
-from viability._base.text import fish, rough_risk
+from viability._base.text import rough_risk
+from viability.model.formats import spoken
 
 CONCERNS, NEARLY_GONE, MEAN_TREND, RISK, HATCHERY, HISTORY = review_queries()
 NAMES = ("esu", "population", "run_timing")
@@ -41,7 +42,7 @@ def test_concerns_by_esu(table, noaa_database):
 
 
 def test_nearly_gone(shown, noaa_database):
-    said = names_of(each for each in shown if "now" in each["cells"])
+    said = names_of(each for each in shown if "already" in each["cells"])
     assert names_of(ask(NEARLY_GONE, noaa_database).to_dicts()) == said != set()
 
 
@@ -56,7 +57,7 @@ def test_mean_trend_by_group(shown, noaa_database):
 
 def test_one_risk(viability, example):
     (row,) = ask(RISK).to_dicts()
-    assert f"within 25 years is {rough_risk(row['risk_25'])}." in viability("explain", row["population"]).out
+    assert f"within 25 years is {spoken(rough_risk(row['risk_25']))}." in viability("explain", row["population"]).out
 
 
 def test_mostly_hatchery(viability, shown, noaa_database):
@@ -64,7 +65,7 @@ def test_mostly_hatchery(viability, shown, noaa_database):
     marked = names_of(each for each in shown if "hatchery" in each["cells"][-1])
     assert set() < marked <= names_of(found)
     for each in shown:
-        if names_of([each]) <= names_of(found) - marked:  # enough wild fish, or no room for the reason
+        if names_of([each]) <= names_of(found) - marked:  # enough wild fish, or a weightier concern
             said = " ".join(viability("explain", each["population_id"], "--db", noaa_database).out.split())
             assert int(re.search(r"(\d+)% of its spawners are wild", said)[1]) < 50
 
@@ -76,6 +77,8 @@ def test_all_runs(viability, history):
     population = ask("FROM answers.populations WHERE population = 'Dogwood Creek'")
     for run in runs.iter_rows(named=True):
         ((_, cells),) = terminal_rows(viability("status", "--run", run["run_id"]).out, population).values()
-        assert cells[2].removesuffix("t") == fish(run["abundance"])  # after its share of goal and its rating
+        assert (
+            cells[2].removesuffix(" (any origin)") == f"{run['abundance']:,.0f}"
+        )  # after its share of goal and its rating
         assert yearly_change(cells) == approx(run["trend"], abs=5e-4)
-        assert rough_risk(run["risk_25"]) in cells
+        assert spoken(rough_risk(run["risk_25"])) in cells

@@ -9,15 +9,19 @@ from pathlib import Path
 import docx
 import polars as pl
 import pytest
+from docx.enum.text import WD_BREAK
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 
 from tests.support.commands import ask, run_command
 from tests.support.decisions import COUNTS, decide
 from tests.support.documents import images_in, paragraph, table_under, text_of, through_libreoffice
-from tests.support.entries import add_run, load
+from tests.support.entries import DATABASE, add_run, load
 from tests.support.ooxml import schema_faults
 from viability.report.chapter.destination import UNSEALED, parts_of, zipped
+from viability.report.chapter.live.stale import Finder
+from viability.report.review.reading import read_review
+from viability.store.runs import find_run
 
 GOALS = pl.DataFrame({"population": ["Alder", "Birch", "Cedar"], "goal": 1000})
 REVISED = COUNTS.with_columns(
@@ -209,3 +213,61 @@ replace_keeping(Path("a.docx"), b"weeks of work", b"new", 2)
     assert subprocess.run([sys.executable, "-c", script], env=os.environ, check=False).returncode == 9
     assert {path.read_bytes() for path in Path().glob("*.docx")} == {b"weeks of work"}
     assert len(list(Path().glob("*.docx"))) == 1 + n_moves
+
+
+def test_parts_that_lost_their_bookmarks_are_not_taken_for_deleted(document):
+    caption = next(each for each in document.paragraphs if "abundance against goals" in each.text)
+    table = next(each for each in document.tables if each._tbl is caption._p.getnext())
+    table.cell(0, 0).text = "Stock"
+    summary = paragraph(document, "Of 3 populations")
+    summary.text = summary.text  # as pasting it as plain text would
+    paragraph(document, "Trends", "Heading 2").add_run(" to {{Birch: last year}}")
+    paragraph(document, "Ratings", "Heading 2").text = "How they stand"
+    footer = document.add_section().footer
+    footer.is_linked_to_previous, footer.paragraphs[0].text = False, "Run 1, draft"
+    document.save("a.docx")
+    told, text = said("--update", "a.docx"), text_of("a.docx")
+    assert 'covers them: - The table "Coast: abundance against goals."' in told
+    assert "Of 3 populations, none is of concern" in text and "Trends to 2019" in text
+    assert "update the table of contents" in told and "have new numbers" in told
+    footers = [each.footer.paragraphs[0].text for each in docx.Document("a.docx").sections]
+    assert [each[:12] for each in footers] == ["Run 2, draft"] * 2
+
+
+def test_nothing_of_peoples_goes_with_a_part_that_is_removed(document):
+    citation = '<w:fldSimple {} w:instr="CITATION Smith"><w:r><w:t>(Smith 2020)</w:t></w:r></w:fldSimple>'
+    add_run()  # without the plan whose table this is
+    next(each for each in document.paragraphs if "populations under the plan 'Overfished" in each.text)._p.append(
+        parse_xml(citation.format(nsdecls("w")))
+    )
+    paragraph(document, "Trends", "Heading 2").insert_paragraph_before("{{table: groups, Coast}}").add_run().add_break(
+        WD_BREAK.PAGE
+    )
+    document.save("a.docx")
+    assert "no longer gives these parts" in said("--update", "a.docx")
+    assert "(Smith 2020)" in text_of("a.docx") and "{{" not in text_of("a.docx")
+    assert docx.Document("a.docx").element.xpath("//w:br[@w:type='page']")
+
+    own = docx.Document()
+    own.add_table(1, 1).cell(0, 0).text = "{{table: populations, Coast, abundance}}"
+    own.save("own.docx")
+    assert "in the main text" in said("--update", "own.docx", code=1)
+
+
+def test_a_typed_table_outlives_a_change_of_its_caption(folder):
+    load(COUNTS)
+    add_run()
+    typed("{{table: populations, North}}")
+    said("--update", "own.docx")
+    load(COUNTS, GOALS)
+    add_run()
+    said("--update", "own.docx")
+    assert table_under(docx.Document("own.docx"), "against goals")["Birch"]["Goal"] == "1,000"
+
+
+def test_a_trend_that_has_turned_is_listed_though_its_size_is_the_same(document):
+    with DATABASE.reading() as connection:
+        review = read_review(connection, find_run(connection, "2"))
+    birch = next(each["population_id"] for each in review.populations if each["population"] == "Birch")
+    finder = Finder(review, {(birch, "trend"): "\N{MINUS SIGN}3.0%"}, [{(birch, "trend"): "+3.0%"}])
+    assert len(list(finder.stale_in("Birch is growing by 3.0% a year.", ""))) == 1

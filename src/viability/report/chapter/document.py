@@ -30,7 +30,7 @@ FOOTER_MARKS = [mark_of("footer", place) for place in range(3)]
 
 def write_parts(writer: "Writer", parts: Sequence[Part], title: str, footer: str) -> dict[str, Element]:
     """Gives the live parts' elements, by their marks."""
-    document, placed = writer.document, {}
+    document, placed = writer.document, dict[str, Element]()
     is_listed = any(isinstance(each.piece, Contents) for each in parts)
     listed = {
         part.mark: (f"_Toc9{number:08}", part.piece)
@@ -138,8 +138,10 @@ class Writer:
         last.addnext(parse_xml(f'<w:bookmarkEnd {_W} w:id="{number}"/>'))
 
     def element(self, part: Part) -> Element:
-        element = self.unmarked(part.piece)
-        self.bookmark(part.mark, *_ends(next(element.iter(qn("w:p")))))  # a table's is in its first cell
+        return self.marked(self.unmarked(part.piece), part.mark)
+
+    def marked(self, element: Element, mark: str) -> Element:
+        self.bookmark(mark, *_ends(next(element.iter(qn("w:p")))))  # a table's is in its first cell
         return element
 
     def unmarked(self, piece: object) -> Element:

@@ -9,6 +9,7 @@ from viability.report.chapter.blocks import Block, Caption, Contents, Picture, T
 
 MARK = "_via_"
 """Word hides a bookmark whose name starts with an underscore. LibreOffice keeps them, and drops a control's tag."""
+MARK_LENGTH = len(MARK) + 16
 NO_VALUE = "n/a"
 UNCOVERED = "uncovered"
 """The name of the paragraph that lists what the sign-off does not cover."""
@@ -21,7 +22,7 @@ class Part:
     """Its bookmark's name."""
     piece: Piece
     section: str = ""
-    """The mark of the heading that it stands under."""
+    """The mark of the heading that it stands under, or of the table that it is the note of."""
 
     @property
     def is_uncovered(self) -> bool:
@@ -29,7 +30,7 @@ class Part:
 
 
 def mark_of(*key: object) -> str:
-    return MARK + hashlib.sha256(ascii(key).encode()).hexdigest()[:16]
+    return (MARK + hashlib.sha256(ascii(key).encode()).hexdigest())[:MARK_LENGTH]
 
 
 def pieces_of(block: Block) -> Iterator[tuple[str, Piece]]:
@@ -53,15 +54,16 @@ def _name(block: Block) -> str:
 
 
 def parts_from(blocks: Iterable[Block], root: str = "") -> list[Part]:
-    """``root`` keeps apart the parts of different placeholders."""
+    """``root`` keeps apart the parts of different placeholders, which are known by their order alone."""
     headings: list[tuple[int, str]] = []
     seen: Counter[tuple[str, ...]] = Counter()
-    parts = []
+    parts: list[Part] = []
     for block in blocks:
         level = block.level if isinstance(block, Text) else 0
         headings = [each for each in headings if not level or each[0] < level]
         section = headings[-1][1] if headings else ""
-        seen[key := (root, section, type(block).__name__, _name(block))] += 1
-        parts += (Part(mark_of(*key, seen[key], role), piece, section) for role, piece in pieces_of(block))
+        seen[key := (root, section, type(block).__name__, "" if root else _name(block))] += 1
+        for role, piece in pieces_of(block):
+            parts.append(Part(mark_of(*key, seen[key], role), piece, parts[-1].mark if role == "note" else section))
         headings += [(level, parts[-1].mark)] if level else []
     return parts

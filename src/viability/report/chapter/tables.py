@@ -1,6 +1,7 @@
 """The chapter's tables. Their figures are rounded by the review's own words."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 
 from viability._base.text import sentence
@@ -98,7 +99,7 @@ def status_table(review: Review, esu: Esu) -> Iterator[Table]:
     cells = _answers(columns.CHAPTER, review, esu)
     if any(each["mpg"] for each in esu.populations) and not esu.part:
         cells = {Column("Group", 1.5): lambda series: series.population["mpg"] or "none", **cells}
-    return by_group(f"abundance{against}", esu, cells, _origin_note(esu))
+    return (replace(each, name="abundance") for each in by_group(f"abundance{against}", esu, cells, _origin_note(esu)))
 
 
 def _measure(plan: PlanResults, title: str, series: Series) -> str:

@@ -18,7 +18,7 @@ from viability.report.chapter.template import add_styles
 
 
 def blocks_of(chapter: Chapter, uncovered: Sequence[str] = ()) -> Iterator[Block]:
-    return (brief if chapter.is_brief else sections).blocks_of(chapter, uncovered)
+    return (brief.blocks_of if chapter.is_brief else sections.blocks_of)(chapter, uncovered)
 
 
 def new_document(document: Document, template: Path | None, chapter: Chapter, choice: Row) -> bytes:

@@ -141,7 +141,8 @@ class Level:
     def _parts(self) -> Iterator[tuple[int, Sequence[Entry]]]:
         """Each comparison that a condition needs, with its two sides, where the next rating has no words of its own."""
         for place, entry in enumerate(self.conditions[:-1]):
-            for part in entry.expression.conjuncts if not self.ratings[place + 1].reason else ():
+            is_said = not self.ratings[place + 1].reason and self.ratings[place].name != UNDETERMINED
+            for part in entry.expression.conjuncts if is_said else ():
                 if comparison := part.comparison:
                     yield place, [Entry(entry.place, each) for each in (part, comparison[0], comparison[2])]
 

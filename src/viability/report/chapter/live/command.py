@@ -104,6 +104,8 @@ def _left_lines(outcome: Outcome) -> Iterator[str]:
         if parts:
             yield from ("", f"{why}, so they are left as they are, and no sign-off covers them:")
             yield from (line for each in parts for line in wrapped(f"- {sentence(each)}", 2))
+    for remark in outcome.remarks:
+        yield from ("", *wrapped(remark))
     if outcome.stale:
         n_stale = len(outcome.stale)
         yield from ("", f"Check {counted(n_stale, 'sentence')} that may quote a number which has since changed:")

@@ -1,10 +1,11 @@
 """One generated element in an edited document: what it now says, and how it is refreshed where it stands."""
 
 import hashlib
+import re
 from collections import Counter
 from collections.abc import Iterator
 from copy import deepcopy
-from typing import Any
+from typing import Any, NamedTuple
 
 from docx.document import Document
 from docx.oxml.ns import qn
@@ -24,6 +25,7 @@ from viability.report.chapter.word_text import (
 
 _ROW, _CELL, _IMAGE, _EMBED = map(qn, ("w:tr", "w:tc", "a:blip", "r:embed"))
 _RANGES = tuple(map(qn, ("w:commentRangeStart", "w:commentRangeEnd", "w:bookmarkStart", "w:bookmarkEnd")))
+_OBJECTS = tuple(map(qn, ("w:pict", "w:object", "w:txbxContent", "m:oMath", "w:sectPr", "w:del", "w:hyperlink")))
 _REFERENCES = tuple(map(qn, ("w:commentReference", "w:footnoteReference", "w:endnoteReference")))
 
 
@@ -71,18 +73,30 @@ def anchors_in(element: Element) -> Iterator[Element]:
 
 def has_users_anchors(element: Element) -> bool:
     names = (each.get(qn("w:name")) for each in element.iter(qn("w:bookmarkStart")))
-    return next(element.iter(*_REFERENCES), None) is not None or any(
+    return next(element.iter(*_REFERENCES, *_RANGES[:2]), None) is not None or any(
         not name.startswith((MARK, "_Toc", "_GoBack", "__RefHeading")) for name in names
     )
 
 
-def is_needed_when_empty(paragraph: Element) -> bool:
-    """It holds a comment, ends a section, or ends a table's cell."""
+def holds_more_than_text(element: Element, has_our_picture: bool = False) -> bool:
+    """Whatever people can put in a paragraph that its fingerprint does not see, apart from comments and notes."""
+    fields = [each.text or "" for each in element.iter(qn("w:instrText"))]
+    fields += [each.get(qn("w:instr")) for each in element.iter(qn("w:fldSimple"))]
     return (
-        has_users_anchors(paragraph)
-        or next(paragraph.iter(qn("w:sectPr")), None) is not None
-        or paragraph.getparent().tag == _CELL
+        next(element.iter(*_OBJECTS), None) is not None
+        or sum(1 for _ in element.iter(qn("w:drawing"))) > has_our_picture
+        or any(each.get(qn("w:type")) in ("page", "column") for each in element.iter(qn("w:br")))
+        or bool(fields and not re.fullmatch(r"\s*SEQ \w+[\s\\*A-Z]*", "".join(fields)))
     )
+
+
+def is_enclosed(element: Element) -> bool:
+    return next(element.iterancestors(_CELL, qn("w:txbxContent")), None) is not None
+
+
+def can_be_removed(element: Element, has_our_picture: bool = False) -> bool:
+    """With nothing of people's lost, and no cell or text box left without its paragraph."""
+    return not (has_users_anchors(element) or holds_more_than_text(element, has_our_picture) or is_enclosed(element))
 
 
 def _carry_anchors(old: Element, new: Element) -> None:
@@ -106,28 +120,39 @@ def _can_take_text(cell: Element) -> bool:
     return len(list(cell.iter(P))) == 1 and bool(text_nodes(cell))
 
 
-def refresh_table(old: Element, new: Element) -> Element:
-    """A row keeps its comments and formatting wherever it moves. Gives the table that is now in the document."""
+class Refreshed(NamedTuple):
+    table: Element
+    """The one that is now in the document."""
+    orphaned: list[str]
+    """The rows that have gone and had a comment or note, which is now on the first cell."""
+
+
+def refresh_table(old: Element, new: Element) -> Refreshed | None:
+    """A row keeps its comments and formatting wherever it moves. None if something of people's would be lost."""
     (old_head, *old_body), (new_head, *new_body) = _cells(old), _cells(new)
     then, now = _by_name(old_body), _by_name(new_body)
     pairs = [(old_head, new_head), *((then.get(name), cells) for name, cells in now.items())]
     is_alike = all(len(row) == len(new_head) and all(map(_can_take_text, row)) for row in (old_head, *old_body))
-    for cells in (cells for name, cells in then.items() if name not in now):
-        _carry_anchors(row := cells[0].getparent(), old_head[0])
+    gone = {name: cells[0].getparent() for name, cells in then.items() if name not in now}
+    if any(map(holds_more_than_text, gone.values() if is_alike else [old])):
+        return None
+    orphaned = [name for (name, _), row in gone.items() if has_users_anchors(row)]
+    for row in gone.values():
+        _carry_anchors(row, old_head[0])
         row.getparent().remove(row)
     if not is_alike:
         for before, after in pairs:
             if before:
                 _carry_anchors(before[0].getparent(), after[0])
         old.getparent().replace(old, new)
-        return new
+        return Refreshed(new, orphaned)
     for before, after in pairs:
         for cell, fresh in zip(before or (), after, strict=False):
             set_paragraph(next(cell.iter(P)), text_of(text_nodes(fresh)))
         old.append(before[0].getparent() if before else deepcopy(after[0].getparent()))
     for caption in old.iter(qn("w:tblCaption")):
         caption.set(qn("w:val"), next(new.iter(qn("w:tblCaption"))).get(qn("w:val")))
-    return old
+    return Refreshed(old, orphaned)
 
 
 def refresh_picture(old: Element, new: Element, document: Document) -> None:

@@ -33,8 +33,11 @@ def unknown(what: str, name: str, known: Iterable[str]) -> ViabilityError:
 
 def subjects_of(review: Review) -> dict[Subject, tuple[str, str]]:
     """Each one's name and ESU."""
-    populations = {each["population_id"]: (words.name_of(each), each["esu"]) for each in review.populations}
-    return {**populations, **{key: (key[1] or key[0], key[0]) for key in review.groups}}
+    found: dict[Subject, tuple[str, str]] = {
+        each["population_id"]: (words.name_of(each), each["esu"]) for each in review.populations
+    }
+    found.update((key, (key[1] or key[0], key[0])) for key in review.groups)
+    return found
 
 
 def subject_named(review: Review, name: str, with_populations: bool = True) -> Subject:

@@ -36,6 +36,11 @@ def _own_numbers(answer: str) -> set[str]:
     return _numbers(re.sub(r"\(.*\)|\d{4}-\d{4}", "", answer))
 
 
+def _has_turned(old: str, new: str) -> bool:
+    """A rise has become a fall, or the other way, perhaps of the same size."""
+    return {old[:1], new[:1]} == {"+", "\N{MINUS SIGN}"}
+
+
 def figures_of(review: Review, series: Iterable[Series]) -> dict[tuple[Subject | None, str], str]:
     every: dict[Subject | None, Answers] = {key: group_answers(review, group) for key, group in review.groups.items()}
     every |= {each.population["population_id"]: population_answers(review, each) for each in series}
@@ -65,11 +70,14 @@ class Finder:
             for (subject, answer), old in then.items():
                 new = now.get((subject, answer), "")
                 is_known = subject is None or subject in self._names
-                for number in _own_numbers(old) - _own_numbers(new) if is_known else ():
+                kept = set() if _has_turned(old, new) else _own_numbers(new)
+                for number in _own_numbers(old) - kept if is_known else ():
                     self._changed[number][Figure(subject, answer, old, new)] = None
 
     def _is_meant(self, figure: Figure, number: str, sentence: str, named: set[Subject]) -> bool:
-        if figure.now and _own_numbers(figure.now) <= _numbers(sentence):  # it tells of the change
+        if (new := _own_numbers(figure.now) - _own_numbers(figure.then)) and new <= _numbers(
+            sentence
+        ):  # it tells of it
             return False
         if figure.answer in _TALLIES:
             return _TALLIES[figure.answer] in sentence.casefold() and (
@@ -83,11 +91,11 @@ class Finder:
         is_year = re.search(rf"\b{number}\b", sentence) and re.fullmatch(r"(19|20)\d\d", number)
         return number.isdecimal() and int(number) >= _DISTINCTIVE and not is_year
 
-    def stale_in(self, paragraph: str) -> Iterator[tuple[str, str]]:
+    def stale_in(self, paragraph: str, around: str) -> Iterator[tuple[str, str]]:
         """Each such sentence, with what has changed."""
         for sentence in sentences_in(paragraph):
             quoted = [(number, each) for number in sorted(_numbers(sentence)) for each in self._changed.get(number, ())]
-            named = (self._named_in(sentence) or self._named_in(paragraph)) if quoted else set()
+            named = (self._named_in(sentence) or self._named_in(around)) if quoted else set()
             meant = dict.fromkeys(each for number, each in quoted if self._is_meant(each, number, sentence, named))
             # One year's count is the likelier only where the sentence has that year.
             ordered = sorted(meant, key=lambda each: each.answer[-4:].isdecimal() and each.answer[-4:] not in sentence)
