@@ -40,6 +40,7 @@ def on_cluster(flow: Function, address: str | None) -> Function:
             ) from None
         with client:
             _require_like_workers(client, address)
+            at_start = set(client.nthreads())
             runner = DaskTaskRunner(address=address)
             try:
                 result = cast(Flow[..., Any], flow).with_options(task_runner=runner)(*arguments)
@@ -49,6 +50,11 @@ def on_cluster(flow: Function, address: str | None) -> Function:
                     "Check its scheduler and its workers' memory, and run the command again."
                 ) from None
             client.run(_send_records, on_error="ignore")  # a worker may have gone since its last job
+            if lost := at_start - set(client.nthreads()):
+                say(
+                    f"Warning: the cluster lost {counted(len(lost), 'worker')} during the run, and any unfinished "
+                    "jobs were done again on others. Check the workers' logs and memory."
+                )
             return result
 
     return cast(Function, run)

@@ -1,6 +1,5 @@
 """What every flow shares: task options, fan-out, and the writing of a run."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -19,6 +18,7 @@ from prefect.task_runners import ThreadPoolTaskRunner
 from viability._base.addresses import with_bare_names
 from viability._base.errors import ViabilityError
 from viability._base.jobs import Spread
+from viability._base.processors import thread_count
 from viability._base.progress import say, tracked
 from viability._base.workers import Workers, worker_processes
 from viability._settings import Settings
@@ -33,10 +33,7 @@ from viability.store.pending import PendingRun, pending_run
 Function = TypeVar("Function", bound=Callable[..., Any])
 Result = TypeVar("Result")
 
-_ASKED_THREADS = os.environ.get("VIABILITY_THREADS", "0")
-if not _ASKED_THREADS.isdecimal():
-    raise ViabilityError(f"VIABILITY_THREADS is '{_ASKED_THREADS}'. Set it to a whole number, or unset it.")
-THREADS = int(_ASKED_THREADS) or min(os.cpu_count() or 1, 8)
+THREADS = thread_count()
 
 
 def step(function: Function) -> Function:

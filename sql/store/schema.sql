@@ -9,7 +9,7 @@ SET lock_configuration = true;
 -- name: little_memory
 -- For our own queries within a run. Each thread needs some memory that cannot go to disk.
 SET memory_limit = '500MB';
-SET threads = 2;
+SET threads = least(2, current_setting('threads'));
 
 -- name: for_scratch_file
 -- Each of thousands of comments would wake other threads, and be logged only to be checkpointed at once.

@@ -41,7 +41,8 @@ def test_a_cluster_gives_the_same_results_even_if_a_worker_dies(viability, histo
 
         with ThreadPoolExecutor(1) as thread:
             killing = thread.submit(kill_a_busy_worker)
-            assert "on 2 Dask workers" in viability(*assess, "--like", 1, "--load", 1).err
+            said = viability(*assess, "--like", 1, "--load", 1).err
+        assert "on 2 Dask workers" in said and "the cluster lost 1 worker" in said
         assert killing.result() not in scheduler.nthreads()
         digests = ask("SELECT results_digest FROM runs ORDER BY run_id")["results_digest"]
         assert digests[0] == digests[-1]

@@ -20,6 +20,17 @@ def refuse():
     raise ViabilityError(f"refused by {os.getpid()}")
 
 
+class AwkwardError(Exception):
+    """Pickle cannot rebuild it."""
+
+    def __init__(self, first, second):
+        super().__init__(f"{first} and {second}")
+
+
+def fail_awkwardly():
+    raise AwkwardError("a", "b")
+
+
 def die_unless_in(pid):
     return "done here" if os.getpid() == pid else os._exit(1)
 
@@ -43,10 +54,10 @@ def pid_in(mark):
 
 
 @contextmanager
-def while_busy_here():
-    """One worker, while another thread's job holds this process."""
+def while_busy_here(module="json", number=1):
+    """Workers, while another thread's job holds this process."""
     has_begun, may_end = threading.Event(), threading.Event()
-    with worker_processes(1, "json") as workers, ThreadPoolExecutor(1) as pool:
+    with worker_processes(number, module) as workers, ThreadPoolExecutor(1) as pool:
         pool.submit(workers.run, lambda: has_begun.set() or may_end.wait())
         has_begun.wait()
         try:
@@ -65,17 +76,28 @@ def test_a_job_runs_here_if_it_can_and_otherwise_in_a_worker_that_ends_with_the_
     assert not psutil.pid_exists(pid)
 
 
-def test_a_job_that_fails_there_fails_here_with_its_own_error():
+def test_a_job_that_fails_there_is_reported_with_its_own_error_and_not_done_again():
     with while_busy_here() as workers:
-        with pytest.raises(ViabilityError, match=f"refused by {os.getpid()}"):
+        pid = workers.run(os.getpid)
+        with pytest.raises(ViabilityError, match=f"refused by {pid}") as refusal:
             workers.run(refuse)
-        assert workers.run(os.getpid) != os.getpid()
+        assert "in refuse" in refusal.value.__notes__[0]
+        with pytest.raises(RuntimeError, match="AwkwardError: a and b"):
+            workers.run(fail_awkwardly)
+        assert workers.run(os.getpid) == pid
 
 
-def test_a_worker_that_dies_is_reported_once_and_loses_no_job(capsys):
-    with while_busy_here() as workers:
-        assert [workers.run(partial(die_unless_in, os.getpid())) for _ in range(2)] == ["done here"] * 2
-    assert capsys.readouterr().err.count("a worker process ended early") == 1
+def test_a_worker_that_cannot_import_its_module_says_why():
+    with while_busy_here("no_such_module") as workers, pytest.raises(ImportError, match="no_such_module"):
+        workers.run(os.getpid)
+
+
+def test_workers_that_die_are_reported_once_with_the_remedy_and_lose_no_job(capsys, monkeypatch):
+    monkeypatch.setenv("VIABILITY_THREADS", "3")
+    with while_busy_here(number=2) as workers:
+        assert [workers.run(partial(die_unless_in, os.getpid())) for _ in range(3)] == ["done here"] * 3
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "a worker process ended early" in line and "VIABILITY_THREADS=1" in line
 
 
 def test_an_interrupted_job_is_not_begun_again_here(tmp_path, capsys):

@@ -5,15 +5,18 @@ import pickle
 import subprocess
 import sys
 import threading
+import traceback
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
+from functools import partial
 from importlib import import_module
 from queue import Empty, SimpleQueue
 from typing import IO, Any, TypeVar, cast
 
 from viability._base.collector import first_import_of
 from viability._base.progress import say
+from viability._base.shortages import MEMORY
 
 Result = TypeVar("Result")
 
@@ -38,13 +41,13 @@ class _Worker:
         )
         self._jobs, self._results = cast(IO[bytes], self._process.stdin), cast(IO[bytes], self._process.stdout)
 
-    def attempt(self, job: Callable[[], Result]) -> list[Result]:
-        """Empty if the job failed. Raises EOFError if the process has gone."""
+    def attempt(self, job: Callable[[], Result]) -> list[Result] | BaseException:
+        """The job's result or its error. Raises EOFError if the process has gone."""
         packed = pickle.dumps(job)
         try:
             pickle.dump(packed, self._jobs)
             self._jobs.flush()
-            return cast(list[Result], pickle.load(self._results))
+            return cast(list[Result] | BaseException, pickle.load(self._results))
         except (OSError, ValueError, pickle.UnpicklingError) as error:
             raise EOFError from error
 
@@ -63,6 +66,7 @@ class Workers:
         self._all: list[_Worker] = []
         self._idle: SimpleQueue[_Worker] = SimpleQueue()
         self._turn_here = threading.Lock()
+        self._first_loss = threading.Lock()
         self._is_stopped = False
 
     def start(self, module: str) -> None:
@@ -80,7 +84,6 @@ class Workers:
                 return job()
             finally:
                 self._turn_here.release()
-        # Whatever fails there fails again here, where it is reported.
         done = self._elsewhere(job)
         return done.pop() if done else job()
 
@@ -93,9 +96,15 @@ class Workers:
         except EOFError:
             if self._is_stopped:
                 raise CancelledError from None
-            say("Warning: a worker process ended early, perhaps for lack of memory. The run goes on without it.")
+            if self._first_loss.acquire(blocking=False):
+                say(
+                    "Warning: a worker process ended early, perhaps for lack of memory. "
+                    f"Its job is being done again without it. {MEMORY.remedy}"
+                )
             return []
         self._idle.put(worker)
+        if isinstance(done, BaseException):
+            raise done
         return done
 
 
@@ -119,10 +128,24 @@ def _take_jobs(pipe: IO[bytes], jobs: SimpleQueue[bytes]) -> None:
     os._exit(0)
 
 
-def _attempt(packed: bytes) -> list[Any]:
-    with suppress(Exception):
-        return [pickle.loads(packed)()]
-    return []
+def _do(packed: bytes) -> object:
+    return pickle.loads(packed)()
+
+
+def _answer(job: Callable[[], object]) -> bytes:
+    try:
+        return pickle.dumps([job()])
+    except BaseException as error:  # noqa: BLE001 (the parent raises it; a panic in polars is no Exception)
+        sent = _fit_to_send(error)
+        sent.add_note(f"In a worker process:\n{traceback.format_exc()}")
+        return pickle.dumps(sent)
+
+
+def _fit_to_send(error: BaseException) -> BaseException:
+    try:
+        return cast(BaseException, pickle.loads(pickle.dumps(error)))
+    except Exception:  # noqa: BLE001 (not every error can be rebuilt, but its words can be sent)
+        return RuntimeError(traceback.format_exception_only(error)[0].strip())
 
 
 def _serve(module: str) -> None:
@@ -133,9 +156,11 @@ def _serve(module: str) -> None:
     jobs: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_take_jobs, args=(pipe, jobs), daemon=True).start()
     with first_import_of(module):
-        import_module(module)
+        imported = _answer(lambda: import_module(module).__name__)
+    failure = imported if isinstance(pickle.loads(imported), BaseException) else None
     while True:
-        pickle.dump(_attempt(jobs.get()), results)
+        job = partial(_do, jobs.get())
+        results.write(failure or _answer(job))
         results.flush()
 
 

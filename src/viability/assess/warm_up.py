@@ -11,6 +11,8 @@ from contextlib import contextmanager
 import numpy as np
 import polars as pl
 
+from viability._base.processors import thread_count
+from viability._base.progress import say
 from viability._base.tidy import COUNTS, IDENTITY
 from viability._settings import Settings
 from viability.assess.evidence.models.multistock import assess_together
@@ -29,15 +31,16 @@ from viability.methods.pooled import DEFAULT_PRIOR
 def compiling_ahead(settings: Settings) -> Iterator[None]:
     """Does nothing once an assessment has finished with these kernels, or for a review alone, which needs few."""
     mark = compiled_mark()
-    if mark is None or mark.exists() or settings.only:
+    if mark is None or mark.exists() or settings.only or thread_count() == 1:
         yield
         return
-    # Whatever fails there fails again here, where it is reported.
     quiet = subprocess.DEVNULL
     with subprocess.Popen([sys.executable, "-P", "-m", __name__], stdin=quiet, stdout=quiet, stderr=quiet) as process:
         try:
             yield
             mark.touch()
+            if process.poll():
+                say("Warning: the process that compiles ahead ended early, so this one compiled what it needed.")
         finally:
             process.kill()
 

@@ -10,6 +10,8 @@ import sys
 from collections.abc import Sequence
 
 from viability._base.errors import ViabilityError
+from viability._base.processors import limit_library_threads
+from viability._base.shortages import shortage_behind
 from viability._base.text import printable
 from viability.cli.pipes import ClosedPipeError, noticing_closed_pipe
 from viability.store.interrupts import interrupts_explained
@@ -53,32 +55,42 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:  # the imports are here so that Ctrl-C during them gives no traceback
+        limit_library_threads()
         from viability.cli.options import UsageError
 
         options = _parser().parse_args(arguments)
     except KeyboardInterrupt:
         print("Interrupted before it began.", file=sys.stderr)
         return 130
+    except BaseException as error:  # noqa: BLE001 (raised again unless it can be put in a line)
+        return _reported(error)
     try:
         with interrupts_explained(), noticing_closed_pipe():
             code: int = options.handler(options) or 0
             sys.stdout.flush()
     except UsageError as error:
         options.parser.error(str(error))
-    except ViabilityError as error:
-        print("\n".join(map(printable, f"Error: {error}".split("\n"))), file=sys.stderr)
-        return 1
     except KeyboardInterrupt as interrupt:
         print(f"Interrupted. {interrupt}", file=sys.stderr)
         return 130
     except ClosedPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        print(
-            f"Error: {place}{error.strerror or error}. Check the path, its permissions and the free space.",
-            file=sys.stderr,
-        )
-        return 1
+    except BaseException as error:  # noqa: BLE001 (likewise; a panic in polars is no Exception)
+        return _reported(error)
     return code
+
+
+def _reported(error: BaseException) -> int:
+    """A fault of ours keeps its traceback."""
+    if isinstance(error, ViabilityError):
+        words = str(error)
+    elif shortage := shortage_behind(error):
+        words = str(shortage)
+    elif isinstance(error, OSError):
+        place = f"{error.filename}: " if error.filename else ""
+        words = f"{place}{error.strerror or error}. Check the path, its permissions and the free space."
+    else:
+        raise error
+    print("\n".join(map(printable, f"Error: {words}".split("\n"))), file=sys.stderr)
+    return 1

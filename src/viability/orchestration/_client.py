@@ -1,6 +1,7 @@
 """Prefect's client in this process. Import this only once the environment is set."""
 
 import logging
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from json import JSONDecodeError
 
@@ -9,11 +10,12 @@ import prefect.main  # noqa: F401 (installs Prefect's log handlers now, so that 
 from prefect.client.orchestration import get_client
 from prefect.context import refresh_global_settings_context
 from prefect.events.worker import EventsWorker
-from prefect.logging.handlers import APILogWorker, PrefectConsoleHandler
+from prefect.logging.handlers import APILogHandler, APILogWorker, PrefectConsoleHandler
 from prefect.settings import temporary_settings
 
 from viability._base.addresses import without_secrets
 from viability._base.errors import ViabilityError
+from viability._base.shortages import shortage_behind
 
 _log = logging.getLogger(__name__)
 
@@ -33,6 +35,7 @@ class _DeliveryFailures(logging.Handler):
 
 
 _failures = _DeliveryFailures()
+_print_unsent = APILogHandler.handleError
 
 
 def adopt_environment() -> None:
@@ -49,6 +52,16 @@ def keep_logs_off_the_console() -> None:
         logger.handlers = [logging.NullHandler()]
         logger.propagate = False
     logging.getLogger("prefect._internal.concurrency").addHandler(_failures)
+    APILogHandler.handleError = _note_unsent  # type: ignore[method-assign,assignment]
+
+
+def _note_unsent(handler: APILogHandler, record: logging.LogRecord) -> None:
+    """Short of threads, Prefect would print a traceback for each line of its log."""
+    if shortage := shortage_behind(sys.exception()):
+        _failures.messages.append(str(shortage))
+        logging.getLogger("asyncio").disabled = True  # or at exit it lists the senders that could not start
+    else:
+        _print_unsent(handler, record)
 
 
 def require_reachable(address: str) -> None:

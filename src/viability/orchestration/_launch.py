@@ -12,6 +12,7 @@ from tempfile import TemporaryFile
 from typing import IO
 
 from viability._base.errors import ViabilityError
+from viability._base.shortages import shortage_named
 from viability._base.workers import APART_FROM_CTRL_C
 
 from ._environment import NO_TELEMETRY, home_without_profiles, server_without_proxy
@@ -95,9 +96,9 @@ class ServerProcess:
         return lines[-1].rstrip(".") if lines and status > 0 else f"the server ended with status {status}"
 
     def _cannot_start(self, cause: str) -> ViabilityError:
+        usual = "Set PREFECT_HOME to an empty folder, or PREFECT_API_URL to a running server."
         return ViabilityError(
-            f"The private Prefect server could not start in {self._home}: {cause}. "
-            "Set PREFECT_HOME to an empty folder, or PREFECT_API_URL to a running server."
+            f"The private Prefect server could not start in {self._home}: {cause}. {shortage_named(cause) or usual}"
         )
 
 

@@ -17,7 +17,9 @@ import duckdb
 
 from viability._base.drafts import can_write_beside, drafts_beside
 from viability._base.errors import ViabilityError
+from viability._base.processors import thread_count
 from viability._base.rows import Row
+from viability._base.shortages import shortage_behind
 from viability.store import locks, schema
 from viability.store.interrupts import committing, plain_interrupts, stopping_queries
 from viability.store.statements import Connection, literal, rows, statement, value
@@ -231,7 +233,7 @@ class Database:
         attach = statement("schema.attach", path=literal(os.fspath(path.absolute())), options=options)
         with (
             TemporaryDirectory(prefix="viability-") as spill,
-            duckdb.connect(config=_CONFIG | {"temp_directory": spill}) as connection,
+            duckdb.connect(config=_CONFIG | {"temp_directory": spill, "threads": thread_count()}) as connection,
             stopping_queries(connection.interrupt),
         ):
             self._when_free(connection, path, attach)
@@ -270,9 +272,10 @@ class Database:
             cause = getattr(error, "strerror", None) or str(error).splitlines()[0]
             if "not a valid DuckDB" in cause or (self.path.is_file() and self.path.stat().st_size == 0):
                 raise ViabilityError(f"{self.path}: is not a DuckDB database. Give another --db.") from None
+            shortage = shortage_behind(error)
             raise ViabilityError(
                 f"{self.shown_as or self.path}: could not be {verb} ({cause}). What it held is unchanged. "
-                "Check the path, its permissions and the free space on the disk."
+                f"{shortage or 'Check the path, its permissions and the free space on the disk.'}"
             ) from None
 
 

@@ -62,6 +62,8 @@ def _fetched(result: Connection) -> Iterator[tuple[Any, ...]]:
 def _refusal(error: duckdb.Error) -> ViabilityError:
     if isinstance(error, duckdb.PermissionException):
         return ViabilityError("sql: a query can read this database and no other file. Use a DuckDB client for that.")
+    if isinstance(error, duckdb.OutOfMemoryException):
+        return ViabilityError("sql: the query ran out of memory. Ask for less at once, or use a DuckDB client.")
     if mistake := re.search(r"UDF: ValueError: (.*)", str(error)):
         return ViabilityError(f"sql: {mistake[1]}.")
     return ViabilityError(f"sql: {error}")
