@@ -40,12 +40,12 @@ def shortage_named(words: str) -> Shortage | None:
     return next((each for each in (MEMORY, THREADS) if re.search(each.signs, words, re.IGNORECASE)), None)
 
 
-def shortage_behind(error: BaseException | None) -> Shortage | None:
+def shortage_behind(error: BaseException | None, seen: tuple[BaseException, ...] = ()) -> Shortage | None:
     """Libraries wrap such an error in their own, or fail again as they tidy up after it."""
-    if error is None:
+    if error is None or error in seen:
         return None
     if isinstance(error, MemoryError):
         return MEMORY
     within = error.exceptions if isinstance(error, BaseExceptionGroup) else ()
-    behind = map(shortage_behind, (*within, error.__cause__ or error.__context__))
+    behind = (shortage_behind(each, (*seen, error)) for each in (*within, error.__cause__ or error.__context__))
     return shortage_named(format_exception_only(error)[0]) or next(filter(None, behind), None)
