@@ -5,9 +5,11 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from urllib.request import getproxies
 
 from viability._base.addresses import USERS_NO_PROXY
+from viability._base.authorities import USERS_CERT_FILE, authorities_file, converted_to_pem
 
 NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",
@@ -36,6 +38,22 @@ def server_without_proxy(address: str) -> dict[str, str]:
     restated = {f"{scheme}_proxy": proxy for scheme, proxy in proxies.items()}
     # Short of this, Prefect's client sets up every proxy, and fails on a kind that it does not know.
     return restated | {"no_proxy": "*", "NO_PROXY": "*", USERS_NO_PROXY: exempt}
+
+
+@contextmanager
+def authorities_for(address: str) -> Iterator[None]:
+    """Prefect loads SSL_CERT_FILE even for plain HTTP, and only as PEM. Downloads still get the user's own file."""
+    own = authorities_file()
+    if own and not address.lower().startswith("https:"):
+        with exported({USERS_CERT_FILE: own, "SSL_CERT_FILE": None}):
+            yield
+    elif own and (pem := converted_to_pem(own)):
+        with TemporaryDirectory(prefix="viability-") as folder:
+            (copy := Path(folder) / "authorities.pem").write_text(pem, encoding="ascii")
+            with exported({USERS_CERT_FILE: own, "SSL_CERT_FILE": str(copy)}):
+                yield
+    else:
+        yield
 
 
 def home_without_profiles(home: Path) -> dict[str, str]:

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from viability._base.collector import first_import_of
 from viability._base.progress import say
 
-from ._environment import NO_TELEMETRY, TEMPORARY_SERVER, exported, server_without_proxy
+from ._environment import NO_TELEMETRY, TEMPORARY_SERVER, authorities_for, exported, server_without_proxy
 from ._launch import booting_server
 
 
@@ -20,6 +20,7 @@ def starting_prefect() -> Iterator[Callable[[], None]]:
     os.environ.update(NO_TELEMETRY)
     users_address = os.environ.get("PREFECT_API_URL")
     with ExitStack() as stack:
+        stack.enter_context(authorities_for(users_address or ""))
         server = None if users_address else stack.enter_context(booting_server())
         variables = server.read_client_variables() if server else server_without_proxy(users_address or "")
         stack.enter_context(exported(variables))

@@ -254,3 +254,20 @@ def test_odd_headers_are_passed_over(plain_host, monkeypatch):
     monkeypatch.setattr("viability.intake.sources.download.time.sleep", lambda _: None)
     FAULTS.append((503, "Wed, 21 Oct 99999999999999999999 07:28:00 GMT"))
     assert download(f"http://{plain_host}/busy.csv", download_retries=1).content == CONTENT
+
+
+@pytest.mark.parametrize("form", ["der", "utf-16"])
+def test_an_authority_is_read_as_windows_saves_it(host, tmp_path, form):
+    pem = (path := tmp_path / "authority.pem").read_text()
+    path.write_bytes(ssl.PEM_cert_to_DER_cert(pem) if form == "der" else pem.encode(form))
+    assert download(f"https://{host}/moved.csv").content == CONTENT
+
+
+@pytest.mark.parametrize("content", [None, b"", b"0\x82\x00\x03not a certificate"])
+def test_a_file_of_authorities_that_cannot_be_used_is_named(host, tmp_path, content):
+    (path := tmp_path / "authority.pem").unlink()
+    if content is not None:
+        path.write_bytes(content)
+    cause = "cannot be read" if content is None else "is not a certificate"
+    with pytest.raises(ViabilityError, match=f"authority.pem: SSL_CERT_FILE names this file, which {cause}"):
+        download(f"https://{host}/moved.csv")

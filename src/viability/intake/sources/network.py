@@ -11,6 +11,7 @@ import httpx
 import truststore
 
 from viability._base.addresses import USERS_NO_PROXY
+from viability._base.authorities import authorities_file, converted_to_pem
 
 LOOPBACK = ("localhost", "127.0.0.1", "::1")
 # Each exists only on its own system: Windows, then macOS.
@@ -30,9 +31,11 @@ def trusted_authorities() -> ssl.SSLContext:
     context.load_verify_locations(certifi.where())
     if Path(usual := ssl.get_default_verify_paths().openssl_cafile).is_file():  # which SSL_CERT_FILE would displace
         context.load_verify_locations(usual)
-    own = [os.environ.get(name) or None for name in ("SSL_CERT_FILE", "SSL_CERT_DIR")]
-    if any(own):
-        context.load_verify_locations(*own)
+    if own := authorities_file():
+        pem = converted_to_pem(own)
+        context.load_verify_locations(None if pem else own, cadata=pem)
+    if folder := os.environ.get("SSL_CERT_DIR"):
+        context.load_verify_locations(capath=folder)
     return context
 
 
@@ -42,7 +45,7 @@ def certificate_remedy(error: BaseException | None) -> str | None:
         error = error.__cause__ or error.__context__
     if not error:
         return None
-    if own := os.environ.get("SSL_CERT_FILE"):
+    if own := authorities_file():
         return (
             f"The system's authorities were tried, and those in SSL_CERT_FILE ({own}). "
             "If your agency has its own certificate authority, check that this is its present certificate."
