@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import time
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 
@@ -13,8 +14,9 @@ import pytest
 
 from tests.support.commands import ask, run_command
 from viability.report.records.signatures import DRAFT
-from viability.store import ledger
+from viability.store import ledger, signing
 from viability.store.database import Database
+from viability.store.provenance import stamp
 
 DIRECTOR = "director@example.org"
 
@@ -36,6 +38,20 @@ def make_key(file, name=DIRECTOR, passphrase=""):
     if name:
         with Path("allowed_signers").open("a", encoding="utf-8") as signers:
             signers.write(f'"{name}" {Path(f"{file}.pub").read_text()}')
+
+
+needs_posix = pytest.mark.skipif(os.name == "nt", reason="it needs a POSIX shell, socket or signal")
+
+
+def allow(options, name=DIRECTOR):
+    Path("allowed_signers").write_text(f'"{name}" {options} {Path("key.pub").read_text()}', encoding="utf-8")
+
+
+def sign_in_june_2020(monkeypatch, name=DIRECTOR):
+    """At noon in UTC."""
+    with monkeypatch.context() as patch:
+        patch.setattr(signing, "stamp", lambda: stamp() | {"created_at": datetime(2020, 6, 1, 12)})
+        sign("--key", "key", name=name)
 
 
 def script(name, body):
@@ -84,6 +100,64 @@ def test_a_key_must_be_listed_for_that_name():
     assert "does not allow its key" in verify_signers(code=1).out
 
 
+def test_a_key_is_judged_at_the_time_of_signing(monkeypatch):
+    sign_in_june_2020(monkeypatch)
+    allow('valid-before="20210101"')
+    said = verify_signers().out
+    assert "Director: verified" in said and "on 2020-06-01 12:00 UTC" in said and "only the signer vouches" in said
+    allow('valid-after="20210101"')
+    assert "not yet valid" in verify_signers(code=1).out
+    allow('valid-before="20210101"')
+    sign("--key", "key", "--role", "Minister")
+    earlier, later = verify_signers(code=1).out.splitlines()[:2]
+    assert "Director: verified" in earlier and "Minister: FAILED" in later and "signers:1: key has expired" in later
+
+
+@needs_posix
+def test_the_time_of_signing_is_the_same_in_any_zone_and_for_an_openssh_that_knows_only_local_time(monkeypatch):
+    sign_in_june_2020(monkeypatch)
+    Path("older").mkdir()
+    refuse = """case "$*" in *verify-time=??????????????Z*) echo 'Invalid "verify-time" option' >&2; exit 255; esac"""
+    script("older/ssh-keygen", f"""{refuse}\nexec '{shutil.which("ssh-keygen")}' "$@" """)
+    allow('valid-after="202006010359",valid-before="202006010401"')
+    for path in (os.environ["PATH"], f"older:{os.environ['PATH']}"):
+        verify = [sys.executable, "-m", "viability", "verify", "--signers", "allowed_signers"]
+        subprocess.run(verify, env=os.environ | {"TZ": "PST8", "PATH": path}, check=True)
+
+
+def test_a_revoked_key_fails_at_any_date_and_no_other_does():
+    make_key("other", name="analyst@example.org")
+    sign("--key", "key")
+    sign("--key", "other", name="analyst@example.org")
+    subprocess.run(["ssh-keygen", "-q", "-k", "-f", "revoked.krl", "key.pub"], check=True)
+    Path("revoked.txt").write_text(f"# Stolen\n{Path('key.pub').read_text()}", encoding="utf-16", newline="\r\n")
+    for file in ("revoked.krl", "revoked.txt"):
+        first, second = verify_signers("--revoked", file, code=1).out.splitlines()[:2]
+        assert "is revoked" in first and "Director: verified" in second
+    Path("none.txt").touch()
+    verify_signers("--revoked", "none.txt")
+
+
+def test_a_faulty_list_of_revoked_keys_accuses_nobody():
+    sign("--key", "key")
+    Path("cut.krl").write_bytes(b"SSHKRL\n\0\0")
+    for file in ("cut.krl", "allowed_signers"):
+        said = verify_signers("--revoked", file, code=1)
+        assert f"{file}: is not a list of revoked keys" in said.err and "FAILED" not in said.out
+    assert "absent: there is no such file" in verify_signers("--revoked", "absent", code=1).err
+    assert "needs --signers" in command("verify", "--revoked", "key.pub", code=2).err
+
+
+def test_a_signers_file_is_read_as_windows_saves_it():
+    sign("--key", "key")
+    text = (path := Path("allowed_signers")).read_text()
+    for encoding, mark in (("utf-8", "\ufeff"), ("utf-16-le", "\ufeff"), ("utf-16-be", "\ufeff"), ("utf-16-le", "")):
+        path.write_text(mark + text, encoding=encoding, newline="\r\n")
+        assert "Director: verified" in verify_signers().out
+    path.write_bytes(b"# Our keys\n" + text.encode("utf-16-le"))  # as PowerShell's >> adds a line
+    assert "more than one encoding" in verify_signers(code=1).err
+
+
 @pytest.mark.parametrize("change", ["run", "run and statement", "role", "name and statement"])
 def test_a_changed_sign_off_fails_even_with_the_chain_made_to_match(change):
     add_a_run()
@@ -117,6 +191,7 @@ def test_refusals_record_nothing():
     assert ask("FROM signatures").is_empty()
 
 
+@needs_posix
 def test_a_missing_or_old_openssh(folder, monkeypatch):
     sign("--key", "key")
     monkeypatch.setenv("PATH", os.fspath(folder))
@@ -126,6 +201,7 @@ def test_a_missing_or_old_openssh(folder, monkeypatch):
     assert "too old" in sign("--key", "key", code=1).err
 
 
+@needs_posix
 def test_the_database_is_free_while_a_passphrase_is_asked_for(monkeypatch):
     make_key("locked", passphrase="throwaway")
     write = f"'{sys.executable}' -c \"import duckdb; duckdb.connect('viability.duckdb').close()\""
@@ -135,6 +211,7 @@ def test_the_database_is_free_while_a_passphrase_is_asked_for(monkeypatch):
     assert "Director: verified" in verify_signers().out
 
 
+@needs_posix
 def test_a_key_held_by_an_agent(monkeypatch):
     monkeypatch.setenv("SSH_AUTH_SOCK", "agent")  # relative, since a socket's path must be short
     with subprocess.Popen(["ssh-agent", "-D", "-a", "agent"], stdout=subprocess.PIPE) as agent:
@@ -149,6 +226,7 @@ def test_a_key_held_by_an_agent(monkeypatch):
     assert "Director: verified" in verify_signers().out
 
 
+@needs_posix
 def test_a_kill_before_the_commit_leaves_no_sign_off():
     doomed = (
         "import os; from viability.cli import main; from viability.store.database import Database;"
@@ -158,10 +236,11 @@ def test_a_kill_before_the_commit_leaves_no_sign_off():
     assert "The newest entry is run 1" in command("verify").out
 
 
-def test_the_exports_own_command_checks_its_signature():
+@needs_posix
+def test_the_exports_own_command_checks_its_signature(monkeypatch):
     name = "-f Région's $director"
-    make_key("other", name=name)
-    sign("--key", "other", name=name)
+    allow('valid-before="20210101"', name)
+    sign_in_june_2020(monkeypatch, name)
     command("export", 1, "--out", "out")
     readme = Path("out/README.txt").read_text(encoding="utf-8")
     (line,) = (line for line in readme.splitlines() if "ssh-keygen -Y" in line)

@@ -15,7 +15,7 @@ from viability.cli.options import (
     database_of,
     settings_of,
 )
-from viability.report.records.signatures import check_line, sign_off_lines, sign_offs_of
+from viability.report.records.signatures import check_lines, sign_off_lines, sign_offs_of
 from viability.store import publication
 from viability.store.guard import Guard
 from viability.store.runs import find_run
@@ -41,6 +41,12 @@ def add_commands(commands: Commands) -> None:
     parser = add_command(commands, "verify", verify)
     parser.add_argument("--digest", metavar="HEX", help="a digest kept elsewhere, which the chain must contain")
     parser.add_argument("--signers", type=Path, metavar="FILE", help="OpenSSH's allowed signers: names and their keys")
+    parser.add_argument(
+        "--revoked",
+        type=Path,
+        metavar="FILE",
+        help="keys to trust at no date: public keys, or an OpenSSH revocation list",
+    )
 
     parser = add_command(commands, "export", export)
     parser.add_argument("run", metavar="N", help="a run's number or tag")
@@ -95,6 +101,8 @@ def verify(options: Options) -> int:
     """Check every stored row against the chain of digests, and every signature."""
     from viability.store.verify import verify as check
 
+    if options.revoked and not options.signers:
+        raise UsageError("--revoked needs --signers FILE")
     database, stranded = database_of(options), None
     try:
         database.take_in_log()
@@ -107,7 +115,8 @@ def verify(options: Options) -> int:
             stranded = None
     problems = result.problems
     if result.copy:
-        print(printable(f"{options.db} is {publication.description(result.copy)}."))
+        described = f"{options.db} is {publication.description(result.copy)}."
+        print(printable(described))
     kept = [entry for entry in result.entries if entry["digest"] == (options.digest or "").strip().lower()]
     if options.digest is not None and not kept:
         problems.append("the digest given is not in the chain: history was rewritten or cut short, or it is mistyped")
@@ -115,9 +124,9 @@ def verify(options: Options) -> int:
         print("\n".join(map(printable, problems)))
         print(f"FAILED: {options.db} is not as it was written. Restore it from a backup.")
         return 1
-    checked = check_sign_offs(sign_offs, options.signers)
-    for each in checked:
-        print(check_line(each))
+    checked = check_sign_offs(sign_offs, options.signers, options.revoked)
+    for line in check_lines(checked):
+        print(line)
     if n_failed := sum(each.has_failed for each in checked):
         print(
             f"FAILED: {counted(n_failed, 'sign-off')} cannot be trusted. List a key only once its owner confirms it. "

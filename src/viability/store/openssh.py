@@ -4,18 +4,49 @@ import os
 import re
 import shutil
 import subprocess
+from collections.abc import Sequence
+from datetime import UTC, datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from viability._base.encodings import as_utf8
 from viability._base.errors import ViabilityError
+from viability.store.signatures import SignOff
 
 NAMESPACE = "viability-sign-off"
 """Keeps a signature made for something else, such as a commit, from passing as a sign-off."""
 _REMEDY = "Install OpenSSH 8.2 or later (on Debian, openssh-client), and put it on the PATH."
+_OF_SIGNATURE = ("-n", NAMESPACE, "-s", "signature")
+_REVOCATION_LIST = b"SSHKRL\n\0"
 
 
 class NoOpenSSHError(ViabilityError):
     """There is no ssh-keygen that can sign."""
+
+
+def time_option(time: datetime) -> str:
+    """Has a key's validity judged at this time, which is in UTC."""
+    return f"-Overify-time={time:%Y%m%d%H%M%S}Z"
+
+
+def read_signers(path: Path) -> bytes:
+    return _as_text(path, _content(path, "--signers a file with a name and a public key on each line"))
+
+
+def _content(path: Path, wanted: str) -> bytes:
+    if not path.is_file():
+        raise ViabilityError(f"{path}: there is no such file. Give {wanted}.")
+    return path.read_bytes()
+
+
+def _as_text(path: Path, content: bytes) -> bytes:
+    if (text := as_utf8(content)) is None:
+        raise ViabilityError(f"{path}: is not text, or has lines in more than one encoding. Write it again as UTF-8.")
+    return text
+
+
+def _said(done: subprocess.CompletedProcess[bytes]) -> str:
+    return " ".join(done.stderr.decode(errors="replace").split())
 
 
 class Keygen:
@@ -23,7 +54,7 @@ class Keygen:
         program = shutil.which("ssh-keygen")
         if program is None:
             raise NoOpenSSHError(f"Signatures need ssh-keygen, which was not found. {_REMEDY}")
-        self._program = program
+        self._program = os.fspath(Path(program).absolute())
         # It has no option that gives its version, but its usage lists what it can do.
         if b"check-novalidate" not in self._run(["-?"]).stderr:
             raise NoOpenSSHError(f"{program}: is too old for signatures. {_REMEDY}")
@@ -42,19 +73,40 @@ class Keygen:
 
     def key_that_signed(self, text: str, signature: str) -> str | None:
         """Its fingerprint, whoever owns it. None if this is not a signature of the text."""
-        done = self._check(["-Y", "check-novalidate"], text, signature)
+        done = self._run(["-Y", "check-novalidate", *_OF_SIGNATURE], text, signature=signature.encode())
         found = re.search(rb"SHA256:[\w+/]+", done.stdout)
         return found[0].decode() if found and not done.returncode else None
 
-    def refusal(self, text: str, signature: str, principal: str, signers: Path) -> str | None:
-        """None if the file lists the signing key for the principal; otherwise what ssh-keygen said."""
-        done = self._check(["-Y", "verify", "-f", os.fspath(signers.absolute()), "-I", principal], text, signature)
-        return " ".join(done.stderr.decode(errors="replace").split()) if done.returncode else None
-
-    def _check(self, arguments: list[str], text: str, signature: str) -> subprocess.CompletedProcess[bytes]:
+    def read_revoked(self, path: Path) -> bytes:
+        """As a sound revocation list, since ssh-keygen takes a faulty one to revoke every key."""
+        wanted = "--revoked a file with a public key on each line, or a list made by `ssh-keygen -k`"
+        content = _content(path, wanted)
         with TemporaryDirectory(prefix="viability-") as folder:
-            (path := Path(folder) / "statement.sig").write_bytes(signature.encode())
-            return self._run([*arguments, "-n", NAMESPACE, "-s", os.fspath(path)], text)
+            made = Path(folder) / "list"
+            if content.startswith(_REVOCATION_LIST):
+                made.write_bytes(content)
+                done = self._run(["-Q", "-f", os.fspath(made)])
+            else:
+                done = self._run(["-k", "-f", os.fspath(made), "revoked"], revoked=_as_text(path, content))
+            if done.returncode:
+                raise ViabilityError(f"{path}: is not a list of revoked keys ({_said(done)}). Give {wanted}.")
+            return made.read_bytes()
 
-    def _run(self, arguments: list[str], text: str = "") -> subprocess.CompletedProcess[bytes]:
-        return subprocess.run([self._program, *arguments], input=text.encode(), capture_output=True, check=False)
+    def refusal(self, sign_off: SignOff, signers: bytes, revoked: bytes | None = None) -> str | None:
+        """None if its key was allowed for its name when it was signed; otherwise what ssh-keygen said."""
+        files = {"signature": (sign_off.signature or "").encode(), "signers": signers, "revoked": revoked or b""}
+        arguments = ["-Y", "verify", *_OF_SIGNATURE, "-f", "signers", "-I", sign_off.signer]
+        arguments += ["-r", "revoked"] if revoked else []
+        done = self._run([*arguments, time_option(sign_off.created_at)], sign_off.statement, **files)
+        if b'Invalid "verify-time"' in done.stderr:  # OpenSSH 8.7 to 9.0 know only local time
+            local = sign_off.created_at.replace(tzinfo=UTC).astimezone()
+            done = self._run([*arguments, time_option(local).removesuffix("Z")], sign_off.statement, **files)
+        return _said(done) if done.returncode else None
+
+    def _run(self, arguments: Sequence[str], text: str = "", **files: bytes) -> subprocess.CompletedProcess[bytes]:
+        """In a folder that holds ``files``, so that its messages call them by those names."""
+        with TemporaryDirectory(prefix="viability-") as folder:
+            for name, content in files.items():
+                (Path(folder) / name).write_bytes(content)
+            command = [self._program, *arguments]
+            return subprocess.run(command, input=text.encode(), cwd=folder, capture_output=True, check=False)

@@ -1,12 +1,11 @@
-"""Check sign-offs against their runs, their signatures and a list of allowed signers."""
+"""Check sign-offs against their runs, their signatures, and the lists of allowed and revoked keys."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from pathlib import Path
 
-from viability._base.errors import ViabilityError
-from viability.store.openssh import Keygen, NoOpenSSHError
+from viability.store.openssh import Keygen, NoOpenSSHError, read_signers
 from viability.store.signatures import SignOff
 
 
@@ -18,6 +17,7 @@ class Outcome(Enum):
     OTHER_STATEMENT = auto()
     BAD_SIGNATURE = auto()
     UNLISTED = auto()
+    REVOKED = auto()
 
 
 @dataclass(frozen=True)
@@ -28,26 +28,22 @@ class Checked:
 
     @property
     def has_failed(self) -> bool:
-        return self.outcome in (Outcome.OTHER_STATEMENT, Outcome.BAD_SIGNATURE, Outcome.UNLISTED)
+        return self.outcome in (Outcome.OTHER_STATEMENT, Outcome.BAD_SIGNATURE, Outcome.UNLISTED, Outcome.REVOKED)
 
 
-def check_sign_offs(sign_offs: Sequence[SignOff], signers: Path | None) -> list[Checked]:
-    if signers:
-        if not signers.is_file():
-            raise ViabilityError(
-                f"{signers}: there is no such file. Give --signers a file with a name and a public key on each line."
-            )
-        signers.open("rb").close()  # or a file that cannot be read would pass for one that lists nobody
+def check_sign_offs(sign_offs: Sequence[SignOff], signers: Path | None, revoked: Path | None = None) -> list[Checked]:
+    allowed = read_signers(signers) if signers else None
     try:
-        keygen = Keygen() if any(each.has_key for each in sign_offs) else None
+        keygen = Keygen() if revoked or any(each.has_key for each in sign_offs) else None
     except NoOpenSSHError:
         if signers:
             raise
         keygen = None
-    return [_checked(each, keygen, signers) for each in sign_offs]
+    barred = keygen.read_revoked(revoked) if keygen and revoked else None
+    return [_checked(each, keygen, allowed, barred) for each in sign_offs]
 
 
-def _checked(each: SignOff, keygen: Keygen | None, signers: Path | None) -> Checked:
+def _checked(each: SignOff, keygen: Keygen | None, signers: bytes | None, revoked: bytes | None) -> Checked:
     if not each.fits_its_run:
         return Checked(each, Outcome.OTHER_STATEMENT)
     if each.signature is None:
@@ -59,5 +55,8 @@ def _checked(each: SignOff, keygen: Keygen | None, signers: Path | None) -> Chec
         return Checked(each, Outcome.BAD_SIGNATURE)
     if signers is None:
         return Checked(each, Outcome.OWNER_UNCHECKED)
-    refusal = keygen.refusal(each.statement, each.signature, each.signer, signers)
-    return Checked(each, Outcome.LISTED) if refusal is None else Checked(each, Outcome.UNLISTED, refusal)
+    if (refusal := keygen.refusal(each, signers)) is not None:
+        return Checked(each, Outcome.UNLISTED, refusal)
+    if revoked and keygen.refusal(each, signers, revoked) is not None:
+        return Checked(each, Outcome.REVOKED)
+    return Checked(each, Outcome.LISTED)

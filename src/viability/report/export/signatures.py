@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Sequence
 
 from viability.report.records.signatures import sign_off_lines
-from viability.store.openssh import NAMESPACE
+from viability.store.openssh import NAMESPACE, time_option
 from viability.store.signatures import SignOff
 
 _FILES = """
@@ -22,7 +22,8 @@ Then, in this folder and in a POSIX shell:
 {commands}
 
 Each must print Good "{namespace}" signature. Then read the statement: its run and digest must be
-those at the top of this file.
+those at the top of this file, and its time that of -Overify-time, at which the key is judged. OpenSSH 8.7 to 9.0
+need that time without its Z, and take it as local time.
 
 A good signature proves that the holder of that key signed that statement. It does not prove that the results
 are right or that the signer holds the role. The time is by the signer's own clock.
@@ -51,7 +52,7 @@ def readme_section(sign_offs: Sequence[SignOff]) -> str:
     text = "\n" + "\n".join(sign_off_lines(sign_offs)) + "\n" + (_FILES if sign_offs else "")
     commands = "\n".join(
         f"    ssh-keygen -Y verify -f ../allowed_signers -I {shlex.quote(each.signer)} -n {NAMESPACE} "
-        f"-s {_path(each)}.sig < {_path(each)}"
+        f"{time_option(each.created_at)} -s {_path(each)}.sig < {_path(each)}"
         for each in sign_offs
         if each.has_key
     )

@@ -8,8 +8,12 @@ from viability.store.signatures import SignOff, read_sign_offs
 from viability.store.statements import Connection
 
 DRAFT = "Draft: nobody has signed this run."
+_WHOSE_TIME = (
+    "Keys are judged at the time of signing, for which only the signer vouches. Whoever holds a retired key can "
+    "backdate a sign-off, so list a lost or stolen key in --revoked FILE."
+)
 _OUTCOMES = {
-    Outcome.LISTED: "verified. The signers file lists its key, {key}, for that name.",
+    Outcome.LISTED: "verified. The signers file lists its key, {key}, for that name on {time}.",
     Outcome.OWNER_UNCHECKED: (
         "the signature matches its statement. Who owns the key, {key}, is unchecked: give --signers FILE."
     ),
@@ -17,7 +21,8 @@ _OUTCOMES = {
     Outcome.NO_OPENSSH: "the signature is unchecked, since that needs ssh-keygen from OpenSSH 8.2 or later.",
     Outcome.OTHER_STATEMENT: "FAILED. Its statement is for another run, name, role or time.",
     Outcome.BAD_SIGNATURE: "FAILED. The signature does not match its statement and its recorded key.",
-    Outcome.UNLISTED: "FAILED. The signers file does not allow its key, {key}, for that name.",
+    Outcome.UNLISTED: "FAILED. The signers file does not allow its key, {key}, for that name on {time}.",
+    Outcome.REVOKED: "FAILED. Its key, {key}, is revoked, so nothing that it signed is trusted, whatever the date.",
 }
 
 
@@ -31,16 +36,26 @@ def sign_off_lines(sign_offs: Sequence[SignOff]) -> list[str]:
     return [printable(_line(each)) for each in sign_offs] or [DRAFT]
 
 
+def _time(each: SignOff) -> str:
+    return f"{each.created_at:%Y-%m-%d %H:%M} UTC"
+
+
 def _line(each: SignOff) -> str:
-    who = f"{each.signer} as {each.role}, {each.created_at:%Y-%m-%d %H:%M} UTC"
+    who = f"{each.signer} as {each.role}, {_time(each)}"
     if each.has_key:
         return f"Signed by {who}, with the key {each.key_fingerprint}. Who owns the key is not checked here."
     return f"Unverified sign-off by {who}: typed by the user {each.created_by}, with no key."
 
 
-def check_line(checked: Checked) -> str:
+def check_lines(checked: Sequence[Checked]) -> list[str]:
+    is_any_verified = any(each.outcome is Outcome.LISTED for each in checked)
+    return [*map(_check_line, checked), *[_WHOSE_TIME] * is_any_verified]
+
+
+def _check_line(checked: Checked) -> str:
     each = checked.sign_off
-    outcome = _OUTCOMES[checked.outcome].format(key=each.key_fingerprint, user=each.created_by)
+    time = _time(each) if each.fits_its_run else ""
+    outcome = _OUTCOMES[checked.outcome].format(key=each.key_fingerprint, user=each.created_by, time=time)
     detail = f" ssh-keygen said: {checked.detail}" if checked.detail else ""
     return printable(
         f"Sign-off {each.signature_id}, of run {each.run_id} by {each.signer} as {each.role}: {outcome}{detail}"
