@@ -39,11 +39,12 @@ jobs:
       - name: Every test
         if: runner.os == 'Linux'
         run: pytest -n 2
-      - name: The quick tests, and those of locks and pipes
+      - name: The quick tests, and those of locks, pipes, signing and workers
         if: runner.os != 'Linux'
         run: |
           pytest -n 2 --quick
-          pytest tests/store/test_colleagues.py
+          pytest tests/store/test_colleagues.py tests/store/test_signatures.py
+          pytest tests/flows/test_workers.py tests/flows/test_small_machines.py
 
   replay:
     needs: tests
