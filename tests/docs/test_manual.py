@@ -7,10 +7,13 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import docx
 import polars as pl
 import pytest
 
 from tests.docs.generated import FILES
+from tests.support.commands import ask
+from tests.support.documents import images_in, run_libreoffice, table_under, text_of
 from tests.support.manual import PAGES, ROOT, blocks_of, review_queries
 from viability import read_settings
 
@@ -100,11 +103,24 @@ def test_the_tutorials_output_is_what_its_commands_print(viability, noaa_file, f
             for line in text.splitlines():
                 subprocess.run(shlex.split(line), check=True)
         elif language == "sh":
-            outputs = [viability(*shlex.split(line)[1:]) for line in text.splitlines()]
+            commands = [shlex.split(line) for line in text.splitlines()]
+            for words in (words for words in commands if words[0] == "soffice"):
+                run_libreoffice(*words[1:])
+            outputs = [viability(*words[1:]) for words in commands if words[0] != "soffice"]
             printed = "".join(output.err + output.out for output in outputs)
         else:
             pieces = [re.escape(piece.strip()) for piece in text.split("...")]
             assert re.search(".*".join(pieces), printed, re.DOTALL), printed
+    updated, earlier = (Path("edited", name) for name in ("chapter.docx", "chapter.before-run-5.docx"))
+    (row,) = ask("FROM answers.populations WHERE population = 'Okanogan River'").to_dicts()
+    document, content = docx.Document(updated), updated.read_bytes()
+    assert [each.text for each in document.comments] == ["Ask about 2013."]
+    assert f"248 natural spawners.\nIt is at {row['share_of_goal']:.0%} of its goal." in text_of(updated)
+    assert (
+        table_under(document, "against goals")["Okanogan River (Summer-run)"]["Abundance"] == f"{row['abundance']:.0f}"
+    )
+    assert images_in(updated) and not images_in(updated) & images_in(earlier)
+    assert "already up to date" in viability("report", "--update", updated).out and updated.read_bytes() == content
 
 
 def test_every_link_leads_somewhere():
