@@ -44,3 +44,6 @@ INSERT INTO _store.{table} SELECT * FROM original._store.{table};
 
 -- name: tagged_runs
 SELECT DISTINCT run_id FROM _store.tags;
+
+-- name: review_only
+SELECT run_id FROM runs WHERE is_review_only ORDER BY run_id;

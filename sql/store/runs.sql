@@ -9,7 +9,8 @@ SELECT run_id, kind, label, (SELECT string_agg(tag, ', ' ORDER BY tag_id) FROM t
     (SELECT string_agg(CASE WHEN signature IS NULL THEN 'unverified: ' ELSE 'key unchecked: ' END
         || signer || ' (' || role || ')', '; ' ORDER BY signature_id)
     FROM signatures WHERE run_id = r.run_id AND contains(statement, chr(10) || 'digest: ' || r.digest)) AS signed_by,
-    strftime(created_at, '%Y-%m-%d %H:%M:%S') AS created_at, created_by, load_id, digest
+    strftime(created_at, '%Y-%m-%d %H:%M:%S') AS created_at, created_by, load_id, digest,
+    is_review_only
 FROM runs AS r ORDER BY run_id;
 
 -- name: status

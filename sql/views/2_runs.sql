@@ -1,5 +1,7 @@
 CREATE OR REPLACE VIEW runs AS
-SELECT r.* EXCLUDE (row_id, row_check), e.results_digest, e.digest
+SELECT r.* EXCLUDE (row_id, row_check), e.results_digest, e.digest,
+    -- Not a JSON function, for which an old client would have to download an extension.
+    r.kind = 'assessment' AND regexp_matches(r.settings, '^[{][^{]*"only": ?"review"') AS is_review_only
 FROM _store.runs AS r JOIN _store.ledger AS e ON e.kind = 'run' AND e.subject_id = r.run_id;
 
 CREATE OR REPLACE VIEW units AS SELECT * EXCLUDE (unit_id, row_id, row_check) FROM _store.units;

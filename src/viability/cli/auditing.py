@@ -111,12 +111,13 @@ def verify(options: Options) -> int:
     with database.reading() as connection:
         result = check(connection)
         sign_offs = [] if result.problems else read_sign_offs(connection)  # their table may be what is broken
+        review_only = publication.review_only_runs(connection) if result.copy and not result.problems else ()
         if not database.has_log():  # it was that of another writer, who has since finished
             stranded = None
     problems = result.problems
     if result.copy:
         described = f"{options.db} is {publication.description(result.copy)}."
-        print(printable(described))
+        print(printable(described + publication.review_only_words(review_only)))
     kept = [entry for entry in result.entries if entry["digest"] == (options.digest or "").strip().lower()]
     if options.digest is not None and not kept:
         problems.append("the digest given is not in the chain: history was rewritten or cut short, or it is mistyped")

@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 from viability._base.drafts import drafts_beside
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
-from viability._base.text import counted
+from viability._base.text import counted, listed
 from viability.store import schema
 from viability.store.database import Database, HeldError, publication_of
 from viability.store.guard import Guard
@@ -35,6 +35,7 @@ class Published:
     """Why the copy is not where it was asked for."""
     signed_left_out: tuple[int, ...] = ()
     """Runs that are signed but not tagged. The copy has their sign-offs, and not their results."""
+    review_only: tuple[int, ...] = ()
 
 
 def description(record: Row) -> str:
@@ -46,8 +47,21 @@ def description(record: Row) -> str:
     )
 
 
+def review_only_runs(connection: Connection) -> tuple[int, ...]:
+    return tuple(row["run_id"] for row in rows(connection, "publication.review_only"))
+
+
+def review_only_words(run_ids: tuple[int, ...]) -> str:
+    """With a space before them. Empty if there is no such run."""
+    if not run_ids:
+        return ""
+    runs, them = (f"Run {run_ids[0]} has", "it") if len(run_ids) == 1 else (f"Runs {listed(run_ids, 10)} have", "them")
+    return f" {runs} only the review, so the evidence's views have no rows for {them}."
+
+
 def announcement(published: Published, out: Path) -> str:
     text = f"Published {counted(published.n_runs, 'run')} in {published.path}, {description(published.record)}."
+    text += review_only_words(published.review_only)
     for run_id in published.signed_left_out:
         text += f" Run {run_id} is signed but not tagged, so only its sign-offs are there. Tag it to publish it."
     if published.obstacle:
@@ -79,10 +93,11 @@ def publish(database: Database, out: Path, is_tagged_only: bool = False, has_sou
             with draft.writing(is_draft=True) as connection:
                 n_runs = _fill(connection, database.path, record)
                 left_out = tuple(row["run_id"] for row in rows(connection, "signatures.of_absent_runs"))
+                review_only = review_only_runs(connection)
         draft.path.chmod(stat.S_IMODE((out if out.exists() else draft.path).stat().st_mode) & ~_WRITE)
         obstacle = _swap_in(draft.path, out)
         path = draft.path.rename(_numbered(out)) if obstacle else out
-    return Published(path, record, n_runs, obstacle, left_out)
+    return Published(path, record, n_runs, obstacle, left_out, review_only)
 
 
 def check_destination(database: Database, out: Path) -> None:

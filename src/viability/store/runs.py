@@ -76,7 +76,7 @@ def n_loads_since(connection: Connection, run: Row) -> int:
 
 
 def lacks_evidence(run: Row) -> bool:
-    return bool(run["kind"] == "assessment" and json.loads(run["settings"]).get("only"))
+    return bool(run["is_review_only"])
 
 
 def lacking_words(run: Row) -> str:

@@ -1,0 +1,1 @@
+-- No table changes: the view `runs` gains is_review_only.
