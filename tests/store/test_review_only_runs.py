@@ -2,23 +2,16 @@
 
 import json
 
+from tests.store.test_format import restore
 from tests.support.commands import ask, run_command
-from tests.support.counts import noisy_walk, stock
-from tests.support.entries import add_run, load
 
 
 def test_runs_and_published_copies_mark_a_run_that_has_only_the_review(folder):
-    load(stock("Alder", noisy_walk(1).round()))
-    add_run()
-    add_run(stages=["fit_trends"])
-    assert [run["is_review_only"] for run in json.loads(run_command(["runs", "--format", "json"], 0).out)] == [
-        True,
-        False,
-    ]
+    restore(27)  # run 1 is such a run, and only run 2 is tagged
+    runs = json.loads(run_command(["runs", "--format", "json"], 0).out)
+    assert [run["is_review_only"] for run in runs] == [True] + [False] * 6
 
     assert "Run 1 has only the review" in run_command(["publish", "--out", "copy.duckdb"], 0).err
     assert "Run 1 has only the review" in run_command(["verify", "--db", "copy.duckdb"], 0).out
     assert ask("SELECT run_id FROM runs WHERE is_review_only", "copy.duckdb").item() == 1
-
-    run_command(["tag", 2, "filed"], 0)
     assert "only the review" not in run_command(["publish", "--out", "copy.duckdb", "--tagged"], 0).err
