@@ -2,14 +2,17 @@
 
 import re
 
+import polars as pl
 import pytest
 
 from tests.support.counts import region, stock
 from tests.support.decisions import COUNTS, command, decide
-from tests.support.entries import QUICK, add_run, load
+from tests.support.entries import DATABASE, QUICK, add_run, load
 from tests.support.review import review_of, row_of
+from viability._base.jobs import one_by_one
 from viability._base.plans import BUILT_IN
 from viability._settings import with_changes
+from viability.assess import assess
 from viability.assess.review.plans.checking import read_plan
 from viability.model import formats
 from viability.model.answers import ANSWERS
@@ -17,6 +20,10 @@ from viability.model.inputs import _SETTINGS, SETTINGS_OF_BASIS, SETTINGS_OF_STO
 from viability.report.review.plan_words import rules_at
 from viability.report.review.reading import PlanResults
 from viability.report.review.setting_words import setting_words
+from viability.store import loads
+from viability.store.comparison import compare_run
+from viability.store.run_settings import stored_settings
+from viability.store.runs import find_run
 
 
 @pytest.mark.parametrize(
@@ -69,3 +76,26 @@ def test_a_built_in_plan_defines_each_rating_and_keeps_smoothed_for_a_population
 def test_being_few_does_not_hide_being_mostly_hatchery_fish():
     counts = stock("Gorge", [300.0, 280] * 9 + [300, 900], species="Chinook", frac_wild=0.06)
     assert {"low_abundance", "mostly_hatchery"} <= set(row_of(review_of(region(counts)), "Gorge")["kinds"])
+
+
+@pytest.mark.parametrize(
+    ("table", "column", "is_explained"),
+    [
+        ("review_ratings", "reason", True),
+        ("review_notes", "note", True),
+        ("review_ratings", "rating", False),
+        ("review_notes", "kind", False),
+    ],
+)
+def test_the_correction_for_wording_covers_words_and_nothing_else(folder, table, column, is_explained):
+    load(COUNTS, pl.DataFrame({"population": ["Birch"], "goal": 1000}))
+    add_run()
+    with DATABASE.reading() as connection:
+        run = find_run(connection, "1") | {"format_version": 32}
+    data = loads.read_data(DATABASE)
+    parts = assess(data.as_loaded, stored_settings(run), one_by_one, goals=data.goals, decisions=data.decisions)
+    altered = (
+        part | {table: part[table].with_columns(pl.col(column) + "!")} if table in part else part for part in parts
+    )
+    (found,) = (each for each in compare_run(DATABASE, run, altered) if each.table == table)
+    assert (found.n_unlike == 0, "review_wording" in found.corrected) == (is_explained, is_explained)
