@@ -20,6 +20,7 @@ from tests.support.entries import DATABASE, add_run, load
 from tests.support.ooxml import schema_faults
 from viability.report.chapter.destination import UNSEALED, parts_of, zipped
 from viability.report.chapter.live.stale import Finder
+from viability.report.chapter.word_text import set_paragraph
 from viability.report.review.reading import read_review
 from viability.store.runs import find_run
 
@@ -271,3 +272,11 @@ def test_a_trend_that_has_turned_is_listed_though_its_size_is_the_same(document)
     birch = next(each["population_id"] for each in review.populations if each["population"] == "Birch")
     finder = Finder(review, {(birch, "trend"): "\N{MINUS SIGN}3.0%"}, [{(birch, "trend"): "+3.0%"}])
     assert len(list(finder.stale_in("Birch is growing by 3.0% a year.", ""))) == 1
+
+
+def test_new_words_do_not_take_the_bold_of_a_lead():
+    own = docx.Document().add_paragraph()
+    own.add_run("Birch. ").bold = True
+    own.add_run("By one survey it is low.")
+    set_paragraph(own._p, "Birch. It is of concern. By one survey it is low.")
+    assert [run.text for run in own.runs] == ["Birch. ", "It is of concern. By one survey it is low."]

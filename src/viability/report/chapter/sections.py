@@ -76,19 +76,15 @@ def _summary(chapter: Chapter) -> Iterator[Block]:
 
 
 def _esu_blocks(chapter: Chapter, esu: Esu) -> Iterator[Block]:
-    review = chapter.review
+    review, timelines = chapter.review, esu.timelines if chapter.has_panels else ()
     yield heading(esu.title if esu.name or len(chapter.esus) > 1 else "Populations", 1)
     if total := review.total_of(esu.name):
         yield from (Text(total_words(review, total), name="total"), total_picture(review, total, chapter.tiers))
     if len(chapter.esus) > 1:
         yield Text(" ".join(summary_sentences(review, esu.populations)))
-    yield from _section(
-        "Ratings" if review.plans else "Groups",
-        2,
-        _ratings(review, esu),
-        tables.group_table(review, esu),
-        timeline_pictures(review, esu.title, esu.timelines if chapter.has_panels else ()),
-    )
+    yield from _section("Ratings", 2, _ratings(review, esu))
+    yield from _section("Ratings through the years", 2, timeline_pictures(review, esu.title, timelines))
+    yield from _section("Groups", 2, tables.group_table(review, esu))
     goals = goal_pictures(review, esu, chapter.tiers) if chapter.has_panels else ()
     yield from _section("Abundance", 2, tables.status_table(review, esu), goals, tables.plan_tables(chapter, esu))
     yield from _section(

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
 from difflib import SequenceMatcher
+from itertools import takewhile
 from typing import Any
 
 from docx.document import Document
@@ -96,7 +97,10 @@ def _splice(nodes: Sequence[Element], start: int, end: int, new: str) -> tuple[E
 def set_text(nodes: Sequence[Element], new: str) -> None:
     """Only the words that differ are replaced, so a comment stays on the words that it was made on."""
     old, words = _WORD.findall(text_of(nodes)), _WORD.findall(new)
-    for kind, first, last, start, end in reversed(SequenceMatcher(None, old, words, False).get_opcodes()):
+    # The start that they share is set aside, or new words could be matched into a bold lead.
+    shared = len(list(takewhile(lambda pair: pair[0] == pair[1], zip(old, words, strict=False))))
+    for kind, *places in reversed(SequenceMatcher(None, old[shared:], words[shared:], False).get_opcodes()):
+        first, last, start, end = (shared + each for each in places)
         if kind != "equal":
             _splice(nodes, len("".join(old[:first])), len("".join(old[:last])), "".join(words[start:end]))
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from docx.document import Document
+from docx.shared import Inches
 
 from viability._base.rows import Row
 from viability.report.chapter import brief, sections
@@ -16,6 +17,8 @@ from viability.report.chapter.methods import footer_words
 from viability.report.chapter.parts import parts_from
 from viability.report.chapter.template import add_styles
 
+_BRIEF_MARGIN = Inches(0.75)
+
 
 def blocks_of(chapter: Chapter, uncovered: Sequence[str] = ()) -> Iterator[Block]:
     return (brief.blocks_of if chapter.is_brief else sections.blocks_of)(chapter, uncovered)
@@ -23,6 +26,8 @@ def blocks_of(chapter: Chapter, uncovered: Sequence[str] = ()) -> Iterator[Block
 
 def new_document(document: Document, template: Path | None, chapter: Chapter, choice: Row) -> bytes:
     parts, footer, run = parts_from(blocks_of(chapter)), footer_words(chapter), chapter.review.run
+    if chapter.is_brief and not template:
+        document.sections[0].top_margin = document.sections[0].bottom_margin = _BRIEF_MARGIN
     placed = write_parts(Writer(document, add_styles(document, template)), parts, sections.title_of(chapter), footer)
     written = {mark: fingerprint_in(element, document) for mark, element in placed.items()}
     written |= dict.fromkeys(FOOTER_MARKS, fingerprint_of(writable(footer)))
