@@ -22,6 +22,9 @@ SELECT DISTINCT {owner} FROM _store.{table};
 -- name: owned_rows
 SELECT * FROM _store.{table} WHERE {owner} IS NOT DISTINCT FROM $number ORDER BY row_id;
 
+-- name: only_rows
+SELECT * FROM _store.{table} QUALIFY count(*) OVER (PARTITION BY {owner}) = 1 AND row_id = 1 AND {owner} IS NOT NULL;
+
 -- name: unit_names
 SELECT unit_id, concat_ws(', ', stock, population, nullif(run_timing, ''), nullif(esu, '')) FROM _store.units;
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
-from functools import cached_property
+from functools import cache, cached_property
 
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
@@ -13,7 +13,7 @@ from viability._base.text import is_invisible, stock_label
 from viability.model.decisions import KINDS, OPTIONS, About, subject_words
 from viability.model.identity import LEVELS, subject_of
 from viability.model.tables import UNDETERMINED
-from viability.pipelines.repeats import refuse_a_repeat, still_in_force_lines
+from viability.pipelines.repeats import Others, refuse_a_repeat, still_in_force_lines
 from viability.report.review.reading import Review, required_review
 from viability.store.guard import COUNTS, REVIEW, Guard
 from viability.store.runs import find_run
@@ -44,6 +44,7 @@ class Request:
         return cls(**own, options={name: given.get(name, "") for name in OPTIONS})
 
 
+@cache  # every name is compared with each row of a table
 def _plain(text: object) -> str:
     return " ".join(str(text).casefold().split())
 
@@ -105,7 +106,7 @@ class _Checker:
         self._in_force = {
             str(row["decision_id"]): row for row in rows(connection, "decisions.every") if row["is_in_force"]
         }
-        self._asked: list[Row] = []
+        self._others = Others(self._in_force.values())
         self._preferred: dict[int, int] = {}
 
     @cached_property
@@ -211,6 +212,7 @@ class _Checker:
             raise ViabilityError(
                 f"Decision {request.name} is not in force. {choices}; `viability decide list` shows them."
             )
+        self._others.like(found).remove(found)
         subject = ("level", "esu", "mpg", "population", "stock", "run_timing")
         return {name: found[name] for name in subject} | {"revokes": found["decision_id"]}
 
@@ -234,8 +236,8 @@ class _Checker:
         own: Row = getattr(self, f"_{kind.name}", lambda *_: {})(request, subject)
         decision = {"kind": kind.name, **subject, **own, "reason": request.reason.strip()}
         if kind.about != About.DECISION:
-            refuse_a_repeat(decision, [*self._in_force.values(), *self._asked])
-            self._asked.append(decision)
+            refuse_a_repeat(decision, self._others)
+            self._others.like(decision).append(decision)
         return decision
 
 
@@ -259,7 +261,7 @@ def warnings_before(requests: Sequence[Request], connection: Connection) -> list
         return []
     revoked = {each["revokes"] for each in checked_decisions(requests, connection) if "revokes" in each}
     standing = [row for row in rows(connection, "decisions.every") if row["is_in_force"]]
-    left = [each for each in standing if each["decision_id"] not in revoked]
+    left = Others(each for each in standing if each["decision_id"] not in revoked)
     years = {row["stock_id"]: row["years"] for row in rows(connection, "decisions.stocks")}
     lines = (
         line

@@ -1,7 +1,7 @@
 """Decisions that do what another already does. Revoking one of two such would seem to do nothing."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
@@ -12,10 +12,22 @@ _SUBJECT = ("kind", "level", "esu", "mpg", "population_id", "plan")
 _YEARS_SHOWN = 12
 
 
-def _on_the_same(decision: Row, others: Sequence[Row]) -> list[Row]:
-    """Of its kind and on its subject. A stock keeps its id when its name or group changes."""
-    keys = ("kind", "stock_id") if acts_on_counts(decision) else _SUBJECT
-    return [each for each in others if all(each.get(name) == decision.get(name) for name in keys)]
+def _topic(decision: Row) -> tuple[object, ...]:
+    """A stock keeps its id when its name or group changes."""
+    return tuple(map(decision.get, ("kind", "stock_id") if acts_on_counts(decision) else _SUBJECT))
+
+
+class Others:
+    """Decisions filed by kind and subject, so that a long table is not searched for each of its rows."""
+
+    def __init__(self, decisions: Iterable[Row]) -> None:
+        self._filed: dict[tuple[object, ...], list[Row]] = {}
+        for each in decisions:
+            self.like(each).append(each)
+
+    def like(self, decision: Row) -> list[Row]:
+        """The very list of those of its kind and on its subject, oldest first."""
+        return self._filed.setdefault(_topic(decision), [])
 
 
 def _overlaps(exclusion: Row, years: Sequence[int], others: Sequence[Row]) -> list[tuple[Row, list[int]]]:
@@ -24,8 +36,7 @@ def _overlaps(exclusion: Row, years: Sequence[int], others: Sequence[Row]) -> li
     return [(each, shared) for each, shared in found if shared]
 
 
-def _repeated(decision: Row, others: Sequence[Row]) -> list[Row]:
-    alike = _on_the_same(decision, others)
+def _repeated(decision: Row, alike: list[Row]) -> list[Row]:
     if decision["kind"] == "exclude":
         ground = json.loads(decision["ground"])
         years = [int(year) for year, count in ground.items() if count is not None] or list(map(int, ground))
@@ -37,15 +48,15 @@ def _repeated(decision: Row, others: Sequence[Row]) -> list[Row]:
     return [each for each in alike if all(each.get(name) == decision.get(name) for name in ("rating", "reason"))]
 
 
-def refuse_a_repeat(decision: Row, others: Sequence[Row]) -> None:
+def refuse_a_repeat(decision: Row, others: Others) -> None:
     """``others`` are those in force, and the earlier rows of its table, which have no number yet."""
-    repeated = _repeated(decision, others)
+    repeated = _repeated(decision, others.like(decision))
     numbers = [each.get("decision_id") for each in repeated]
     why = " Those counts are already left out." if decision["kind"] == "exclude" else ""
     if None in numbers:
         raise ViabilityError(f"It repeats an earlier row.{why} Remove one.")
     # A newer override replaces one on record, but of two in one table neither is newer.
-    for earlier in _on_the_same(decision, others) if decision["kind"] == "override" else ():
+    for earlier in others.like(decision) if decision["kind"] == "override" else ():
         if "decision_id" not in earlier:
             raise ViabilityError(
                 f"An earlier row already rates {subject_words(decision)} '{earlier['rating']}'. Keep one of the two."
@@ -58,9 +69,9 @@ def refuse_a_repeat(decision: Row, others: Sequence[Row]) -> None:
         )
 
 
-def still_in_force_lines(revoked: Row, stock_years: Sequence[int], in_force: Sequence[Row]) -> Iterator[str]:
+def still_in_force_lines(revoked: Row, stock_years: Sequence[int], in_force: Others) -> Iterator[str]:
     """What other decisions go on doing in its place."""
-    alike, name = _on_the_same(revoked, in_force), subject_words(revoked)
+    alike, name = in_force.like(revoked), subject_words(revoked)
     if revoked["kind"] == "exclude":
         for other, years in _overlaps(revoked, [year for year in stock_years if covers(revoked, year)], alike):
             counts = f"{'count' if len(years) == 1 else 'counts'} of {name} in {listed(years, _YEARS_SHOWN)}"

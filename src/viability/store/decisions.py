@@ -9,6 +9,7 @@ from viability.store import ledger
 from viability.store.database import Database
 from viability.store.frames import frame
 from viability.store.provenance import stamp
+from viability.store.releases import VERSION
 from viability.store.statements import Connection, value
 
 
@@ -30,9 +31,7 @@ def write_decisions(database: Database, resolve: Callable[[Connection], Sequence
     """All or none. They are checked against the database in the very transaction that writes them."""
     database.require()
     with database.writing() as connection:
-        written = []
-        for decision in map(stamped, resolve(connection)):
-            row = pl.DataFrame([decision | {"software_version": stamp()["software_version"]}])
-            sealed = ledger.append(connection, "decision", [("analyst_decisions", row)])
-            written.append(decision | {"decision_id": sealed.number})
-        return written
+        made = list(map(stamped, resolve(connection)))
+        table = pl.DataFrame(made, infer_schema_length=None).with_columns(software_version=pl.lit(VERSION))
+        numbers = ledger.append_each(connection, "decision", "analyst_decisions", table) if made else ()
+        return [decision | {"decision_id": number} for decision, number in zip(made, numbers, strict=True)]

@@ -121,5 +121,17 @@ class TableDigest:
         return {"rows": self.n_rows, "sha256": sha256_of(columns)}
 
 
+def each_alone(batch: pa.RecordBatch) -> tuple[NDArray[np.uint32], list[dict[str, int | str]]]:
+    """The checksum and summary that each row has as its owner's only row: a TableDigest for each, but far sooner."""
+    checks = TableDigest().add(batch, np.ones(batch.num_rows, np.int64))
+    is_present = hashlib.sha256(b"\1").hexdigest()
+    rows: list[dict[str, list[str]]] = [{} for _ in range(batch.num_rows)]
+    for name, column in zip(batch.schema.names, batch.columns, strict=True):
+        if places := np.flatnonzero(_are_present(column)).tolist():
+            for place, words in zip(places, _words(column), strict=True):
+                rows[place][name] = [is_present, hashlib.sha256(words.tobytes()).hexdigest()]
+    return checks, [{"rows": 1, "sha256": sha256_of(columns)} for columns in rows]
+
+
 def rows_in_a_batch(n_columns: int) -> int:
     return _CELLS_IN_A_BATCH // n_columns

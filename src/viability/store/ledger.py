@@ -10,8 +10,17 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
+from viability._base.rows import Row
 from viability.store.derived import formulas
-from viability.store.digest import BOOKKEEPING, TableDigest, entry_digest, results_digest, rows_in_a_batch
+from viability.store.digest import (
+    BOOKKEEPING,
+    Manifest,
+    TableDigest,
+    each_alone,
+    entry_digest,
+    results_digest,
+    rows_in_a_batch,
+)
 from viability.store.statements import Connection, identifier, statement
 
 Part = tuple[str, pl.DataFrame]
@@ -67,6 +76,24 @@ def _read_once(batch: pa.RecordBatch) -> pa.RecordBatchReader:
     return pa.RecordBatchReader.from_batches(batch.schema, (unread.pop() for _ in range(1)))
 
 
+def _insert(connection: Connection, table: str, batch: pa.RecordBatch) -> None:
+    connection.register("new_rows", _read_once(batch))
+    connection.execute(statement("ledger.add_rows", table=identifier(table)))
+    connection.unregister("new_rows")
+
+
+def _entry(entry_id: int, kind: str, number: int, manifest: Manifest, previous_digest: str) -> Row:
+    return {
+        "entry_id": entry_id,
+        "kind": kind,
+        "subject_id": number,
+        "manifest": json.dumps(manifest),
+        "results_digest": results_digest(kind, manifest),
+        "previous_digest": previous_digest,
+        "digest": entry_digest(entry_id, kind, number, manifest, previous_digest),
+    }
+
+
 def append(connection: Connection, kind: str, parts: Iterable[Part]) -> Sealed:
     """Write the parts, in order, as the next ``kind``. The caller holds the transaction."""
     (head,) = connection.execute(statement("ledger.head"), {"kind": kind}).fetchall()
@@ -74,11 +101,6 @@ def append(connection: Connection, kind: str, parts: Iterable[Part]) -> Sealed:
     number = last_number + 1
     digests: dict[str, TableDigest] = defaultdict(TableDigest)
     schemas: dict[str, pa.Schema] = {}
-
-    def insert(table: str, batch: pa.RecordBatch) -> None:
-        connection.register("new_rows", _read_once(batch))
-        connection.execute(statement("ledger.add_rows", table=identifier(table)))
-        connection.unregister("new_rows")
 
     # DuckDB takes in one batch while the next is digested. The connection is used by one thread at a time.
     with ThreadPoolExecutor(1) as inserter:
@@ -91,22 +113,27 @@ def append(connection: Connection, kind: str, parts: Iterable[Part]) -> Sealed:
                 bookkeeping = [np.full(batch.num_rows, number), row_ids, digests[table].add(batch, row_ids)]
                 names = [*batch.schema.names, f"{kind}_id", *BOOKKEEPING]
                 inserting.result()
-                inserting = inserter.submit(insert, table, pa.record_batch([*batch.columns, *bookkeeping], names=names))
+                whole = pa.record_batch([*batch.columns, *bookkeeping], names=names)
+                inserting = inserter.submit(_insert, connection, table, whole)
         inserting.result()
     manifest = {table: digest.summary() for table, digest in sorted(digests.items())}
-    sealed = Sealed(
-        number,
-        entry_digest(last_entry + 1, kind, number, manifest, previous_digest),
-        results_digest(kind, manifest),
-    )
-    entry = {
-        "entry_id": last_entry + 1,
-        "kind": kind,
-        "subject_id": number,
-        "manifest": json.dumps(manifest),
-        "results_digest": sealed.results_digest,
-        "previous_digest": previous_digest,
-        "digest": sealed.digest,
-    }
+    entry = _entry(last_entry + 1, kind, number, manifest, previous_digest)
     connection.execute(statement("ledger.add_entry"), entry)
-    return sealed
+    return Sealed(number, entry["digest"], entry["results_digest"])
+
+
+def append_each(connection: Connection, kind: str, table: str, frame: pl.DataFrame) -> range:
+    """Write each row as a ``kind`` of its own, as `append` would one by one, and give their numbers."""
+    ((last_entry, digest, last_number),) = connection.execute(statement("ledger.head"), {"kind": kind}).fetchall()
+    entries: list[Row] = []
+    for batch in _batches(frame, content_schema(connection, table), table):
+        checks, summaries = each_alone(batch)
+        numbers = np.arange(batch.num_rows) + last_number + len(entries) + 1
+        for number, summary in zip(numbers.tolist(), summaries, strict=True):
+            entries.append(_entry(last_entry + len(entries) + 1, kind, number, {table: summary}, digest))
+            digest = entries[-1]["digest"]
+        columns = [*batch.columns, numbers, np.ones_like(numbers), checks]
+        _insert(connection, table, pa.record_batch(columns, names=[*batch.schema.names, f"{kind}_id", *BOOKKEEPING]))
+    if entries:
+        _insert(connection, "ledger", pa.RecordBatch.from_pylist(entries))
+    return range(last_number + 1, last_number + 1 + len(entries))

@@ -20,6 +20,7 @@ from viability.store.digest import (
     HASHED,
     Manifest,
     TableDigest,
+    each_alone,
     entry_digest,
     results_digest,
     whole_numbers,
@@ -141,12 +142,25 @@ class Checker:
         present = {number for (number,) in self._connection.execute(statement("ledger.owners", **quoted)).fetchall()}
         sealed = {number for (of, number), manifest in self._manifests.items() if of == kind and table in manifest}
         sealed -= {number for of, number in self.left_out if of == kind}
-        for number in sorted(present | sealed, key=lambda number: number or 0):
+        sound = self._sound_decisions(table, quoted) if kind == "decision" and present else set()
+        for number in sorted((present | sealed) - sound, key=lambda number: number or 0):
             if kind == "run" and runs is not None and number not in runs:
                 continue
             summary = self._manifests.get((kind, number), {}).get(table, {"rows": 0})
             for problem in self._owned_problems(statement("ledger.owned_rows", **quoted), number, dict(summary)):
                 yield f"{table}, {kind} {number}: {problem}"
+
+    def _sound_decisions(self, table: str, quoted: dict[str, str]) -> set[int]:
+        """There may be thousands, of one row each, so they are checked together. Any other is then looked at alone."""
+        sound = set()
+        for batch in self._connection.sql(statement("ledger.only_rows", **quoted)).to_arrow_reader(250_000):
+            checks, summaries = each_alone(batch.drop_columns(["decision_id", *BOOKKEEPING]))
+            are_checked = checks == whole_numbers(batch["row_check"], -1)
+            for number, is_checked, summary in zip(batch[0].to_pylist(), are_checked, summaries, strict=True):
+                if is_checked and summary == self._manifests.get(("decision", number), {}).get(table):
+                    sound.add(number)
+        self.n_rows += len(sound)
+        return sound
 
     def _owned_problems(self, query: str, number: int | None, sealed: dict[str, int | str]) -> Iterator[str]:
         n_sealed, digest = int(sealed["rows"]), TableDigest()
