@@ -10,7 +10,7 @@ import polars as pl
 
 from viability._base.errors import ViabilityError
 from viability.intake.formats.grid import HEADER_SEARCH_ROWS, MOST_COLUMNS, Grid, check_shape, trimmed
-from viability.intake.headers.classifier import classified
+from viability.intake.headers.classifier import alias_of
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 # Bounds the memory that intermediate strings take.
@@ -84,7 +84,7 @@ def _is_spaced(lines: list[str], separator: str) -> bool:
 def _fit(lines: list[str], separator: str) -> tuple[int, int]:
     """How well a separator fits: by the headers that it reveals, then by rows of equal width."""
     rows = [line.split(separator, MOST_COLUMNS) for line in lines]
-    n_headers = max(sum(classified(cell[:100]).alias is not None for cell in row) for row in rows)
+    n_headers = max(sum(alias_of(cell[:100]) is not None for cell in row) for row in rows)
     widths = Counter(len(row) for row in rows if len(row) > 1)
     return n_headers, max(widths.values(), default=0)
 

@@ -84,7 +84,7 @@ def classified(header: str) -> Header:
     [True, True, False, False]
     """
     return Header(
-        _alias_of(header),
+        alias_of(header),
         _role_of(header),
         _label_kind(header),
         _error_kind(header),
@@ -98,7 +98,8 @@ def classified(header: str) -> Header:
     )
 
 
-def _alias_of(header: str) -> Alias | None:
+@lru_cache(maxsize=20_000)
+def alias_of(header: str) -> Alias | None:
     in_full = _aliases().get("".join(words_of(header)))
     is_aside = in_full and in_full.column in ("catch", "recruits") and header.isalpha()
     return _aliases().get(header_key(header)) or (Alias(in_full.column, 2) if in_full and is_aside else None)
@@ -107,7 +108,7 @@ def _alias_of(header: str) -> Alias | None:
 def resembles(header: str) -> str | None:
     """The tidy column of which this header may be a misspelling."""
     close = get_close_matches(header_key(header), [key for key, alias in _aliases().items() if alias.rank < 2], 1, 0.8)
-    return _aliases()[close[0]].column if close and not _alias_of(header) else None
+    return _aliases()[close[0]].column if close and not alias_of(header) else None
 
 
 @cache
@@ -194,7 +195,7 @@ def _is_note(header: str) -> bool:
 
 def _names_another_quantity(name: str) -> bool:
     """Such as Catch or Recruits."""
-    alias = _alias_of(name)
+    alias = alias_of(name)
     return alias is not None and alias.column in ("year", "catch", "recruits", "frac_wild", "percent_wild")
 
 

@@ -30,24 +30,32 @@ def _spelled_out(word: str) -> str:
     """As harv is harvest, and spwnrs is spawners."""
     if len(word) < 4 or is_among(word, *_lists()):
         return word
-    fits = (
-        whole
-        for whole in sorted(_lists()["either.shortened"])
-        if whole.startswith(word) or word.removesuffix("s") == whole[0] + re.sub("[aeiou]|s$", "", whole[1:])
-    )
-    return next(fits, word)
+    bare = word.removesuffix("s")
+    return next((whole for whole, short in _shortened() if whole.startswith(word) or bare == short), word)
+
+
+@cache
+def _shortened() -> list[tuple[str, str]]:
+    return [(whole, whole[0] + re.sub("[aeiou]|s$", "", whole[1:])) for whole in sorted(_lists()["either.shortened"])]
 
 
 def is_among(word: str, *kinds: str) -> bool:
-    return any(word in _lists()[kind] or (len(word) > 2 and word.removesuffix("s") in _lists()[kind]) for kind in kinds)
+    words = _words_in(kinds)
+    return word in words or (len(word) > 2 and word.removesuffix("s") in words)
+
+
+@cache
+def _words_in(kinds: tuple[str, ...]) -> frozenset[str]:
+    return frozenset().union(*(_lists()[kind] for kind in kinds))
 
 
 def says(header: str, *kinds: str) -> bool:
     return any(is_among(word, *kinds) for word in words_of(header))
 
 
-def kinds_in(group: str) -> list[str]:
-    return [kind for kind in _lists() if kind.startswith(group) and kind != "numbers.place"]
+@cache
+def kinds_in(group: str) -> tuple[str, ...]:
+    return tuple(kind for kind in _lists() if kind.startswith(group) and kind != "numbers.place")
 
 
 def name_in(header: str) -> tuple[str, ...]:
