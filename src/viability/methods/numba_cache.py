@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from filelock import FileLock
 from numba.core import caching
+from numba.core.runtime import rtsys
 
 from viability.methods.kernel_cache import MOVED, digest_of, do_without, kernel_folder
 
@@ -44,7 +45,10 @@ class _KernelCache(caching.FunctionCache):  # type: ignore[misc,unused-ignore]
     def load_overload(self, signature: Any, context: Any) -> Any:
         cache: Any = super()
         try:
-            return cache.load_overload(signature, context)
+            # numba's own way first imports all that compiling needs, which a compiled kernel can do without.
+            cast(Any, rtsys).initialize(context)
+            with cache._guard_against_spurious_io_errors():
+                return cache._load_overload(signature, context)
         except (EOFError, pickle.UnpicklingError, ValueError):
             print(f"A compiled kernel in {self.cache_path} is damaged, and will be made again.", file=sys.stderr)
             cache.flush()
