@@ -32,7 +32,7 @@ with duckdb.connect(sys.argv[1], read_only=True) as connection:
         )
     ]
     ((settings,),) = connection.execute("SELECT settings FROM runs").fetchall()
-Database(Path("unused"))._empty_file()  # slow, and made elsewhere, so a kill within it would test nothing
+Database(Path("unused"))._blank_file()  # slow, and made elsewhere, so a kill within it would test nothing
 
 for line in sys.stdin:
     moment = line.strip()
@@ -67,6 +67,7 @@ def watch(frame, event, argument):
 database = Database(Path(f"{moment}.duckdb"))
 if moment.startswith("limit="):
     _empty_files.clear()  # a full disk can stop that too
+    Database._blank_file = Database._empty_file
     resource.setrlimit(resource.RLIMIT_FSIZE, (int(moment[6:]),) * 2)
 else:
     sys.setprofile(watch)

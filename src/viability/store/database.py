@@ -160,7 +160,12 @@ class Database:
         """Do the slow part of making a new database ahead of need, on a spare core. It writes nothing here."""
         if not self.exists():
             # A failure recurs, and is reported, when the file is needed.
-            ThreadPoolExecutor(1).submit(self._empty_file)
+            ThreadPoolExecutor(1).submit(self._blank_file)
+
+    def _blank_file(self) -> bytes:
+        from viability.store.blanks import blank_file  # which commands that only read can do without
+
+        return blank_file(self._empty_file)
 
     def _empty_file(self) -> bytes:
         migrations = tuple(schema.MIGRATIONS.values())
@@ -179,7 +184,7 @@ class Database:
         with drafts_beside(self.path) as folder:
             draft = folder / "draft.duckdb"
             with draft.open("wb") as file:
-                file.write(self._empty_file())
+                file.write(self._blank_file())
                 file.flush()
                 os.fsync(file.fileno())
             if self._log.exists() and not self.exists():
@@ -279,11 +284,11 @@ class Database:
 @contextmanager
 def empty_database() -> Iterator[Connection]:
     """The present format, to compare with. On disk, since storing a view changes how it prints."""
-    with (
-        TemporaryDirectory(prefix="viability-") as folder,
-        Database(Path(folder) / "empty.duckdb").writing(is_draft=True) as connection,
-    ):
-        yield connection
+    with TemporaryDirectory(prefix="viability-") as folder:
+        reference = Database(Path(folder) / "empty.duckdb")
+        reference.path.write_bytes(reference._empty_file())
+        with reference.writing(is_draft=True) as connection:
+            yield connection
 
 
 def publication_of(connection: Connection) -> Row | None:
