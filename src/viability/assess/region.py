@@ -123,7 +123,8 @@ class Region:
     @cached_property
     def _roster(self) -> Roster:
         part, settings = self.populations, self.settings
-        chunks = [*whole_esus(part.panel.units, self.chunk_stocks), part.panel.units.filter(esu="")]
+        # Quick work in large jobs, so that a region of usual size does not wait here for a worker to start.
+        chunks = [*whole_esus(part.panel.units, 5 * self.chunk_stocks), part.panel.units.filter(esu="")]
         jobs = [partial(_roster_of, part.part(units), settings) for units in chunks if units.height]
         rosters = list(self.spread("Listing populations", jobs))
         populations = among_neighbours([each for roster in rosters for each in roster.populations], settings)
