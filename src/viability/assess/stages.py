@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from math import ceil
 
 import polars as pl
 
@@ -160,7 +161,8 @@ def _stock_results(region: Region, stages: list[Stage]) -> Iterable[Tables]:
     has_prior = any("pooled_prior" in stage.gives for stage in stages)
     options = region.options if has_prior else method_options(settings)
     work = partial(assess_stocks, settings=settings, options=options, only=[stage.name for stage in stages])
-    chunks = list(panel.units.iter_slices(region.chunk_stocks))
+    # Halves, since these results are by far the largest, and a process holds a job's several times over.
+    chunks = list(panel.units.iter_slices(ceil(region.chunk_stocks / 2)))
     results = region.spread("Assessing stocks", Jobs(work, region.populations, chunks))
     return with_group_means(zip(chunks, results, strict=True), panel, settings) if _AVERAGING in stages else results
 
