@@ -1,11 +1,13 @@
 """Whole commands, each in a process of its own."""
 
 import os
+import shutil
 import subprocess
 import sys
 import time
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from statistics import median
 from tempfile import TemporaryFile
 
@@ -19,6 +21,7 @@ from viability.orchestration import NO_TELEMETRY
 from viability.store import loads
 from viability.store.database import Database
 from viability.store.pending import pending_run
+from viability.store.statements import rows
 
 BASELINE = """
 import great_expectations
@@ -106,13 +109,35 @@ def whole_run(path, folder):
     yield query_times(folder, "0.duckdb")
 
 
-def against(checkout, path, folder):
+def _sides(checkout, folder):
+    return {"this": {}, "that": {"PYTHONPATH": str(checkout / "src"), "PREFECT_HOME": str(folder / "that")}}
+
+
+def first_command(checkout, _, folder):
+    """The README's first command as after pip has installed it: with bytecode, but no kernels or Prefect home."""
+
+    def seconds(name, variables, *more):
+        fresh = {"NUMBA_CACHE_DIR": str(folder / f"{name} kernels"), "PREFECT_HOME": str(folder / f"{name} prefect")}
+        fresh["XDG_CACHE_HOME"] = str(folder / f"{name} cache")
+        return viability(folder, "run", "--example", "--db", f"{name}.duckdb", *more, **variables | fresh).seconds
+
+    for top in (checkout, Path(__file__).parents[2]):
+        cost(folder, "-m", "compileall", "-q", top / "src", top / "flows")
+    this, that = (seconds(side, variables) for side, variables in _sides(checkout, folder).items())
+    yield f"this checkout: {this:.1f} s, that one {that:.1f} s: {this / that:.2f} times as long"
+    review = seconds("review", {}, "--only", "review")
+    yield f"this checkout with --only review: {review:.1f} s, {review / that:.2f} of that one's whole run"
+
+
+def against(checkout, path, folder, trials=5):
     """A full run, in turn with one by another checkout's code."""
-    sides = {"this": {}, "that": {"PYTHONPATH": str(checkout / "src"), "PREFECT_HOME": str(folder / "that")}}
+    sides = _sides(checkout, folder)
+    for side, variables in sides.items():  # to compile
+        viability(folder, "run", "--example", "--db", f"{side}.duckdb", **variables)
     rounds = [
         [viability(folder, "run", path, "--db", f"{side}{n}.duckdb", **variables) for side, variables in sides.items()]
-        for n in range(6)
-    ][1:]  # the first compiles
+        for n in range(trials)
+    ]
     for side, costs in zip(sides, zip(*rounds, strict=True), strict=True):
         times, peak = sorted(each.seconds for each in costs), max(each.gigabytes for each in costs)
         yield f"{side} checkout: {median(times):.1f} s ({times[0]:.1f} to {times[-1]:.1f}), in {peak:.2f} GB"
@@ -120,7 +145,7 @@ def against(checkout, path, folder):
     yield f"pair by pair, this takes {median(ratios):.2f} times as long ({ratios[0]:.2f} to {ratios[-1]:.2f})"
 
 
-def review_loop(path, folder):
+def review_loop(path, folder, trials=3):
     """The commands that an analyst goes round, in turn with the empty flow."""
     theirs = {"PREFECT_HOME": str(folder / "stock prefect")}
     viability(folder, "run", path, "--only", "review")
@@ -131,30 +156,48 @@ def review_loop(path, folder):
             "run --only review": lambda n: ("run", path, "--only", "review", "--db", f"{n}.duckdb"),
             "assess --only review": lambda n: ("assess", "--only", "review"),
             "decide --dry-run": lambda n: ("decide", "exclude", "Minam River", "--year", "2012", "--dry-run"),
+            "load --dry-run": lambda n: ("load", path, "--dry-run", "--db", "none.duckdb"),
             "plan --try": lambda n: ("plan", "quasi_extinction", "--try"),
         },
     )
     rounds = [
         [cost(folder, "-c", BASELINE, **theirs), *(viability(folder, *words(n)) for words in commands.values())]
-        for n in range(3)
+        for n in range(trials)
     ]
     baseline, *times = (median(each.seconds for each in side) for side in zip(*rounds, strict=True))
     yield f"the empty flow takes {baseline:.1f} s"
     yield from (f"{name}: {own:.1f} s, {own / baseline:.2f} of that" for name, own in zip(commands, times, strict=True))
-    yield f"each review adds {(megabytes(folder / 'viability.duckdb') - size) / 3:.1f} MB"
+    yield f"each review adds {(megabytes(folder / 'viability.duckdb') - size) / trials:.1f} MB"
     multiplied(path, 10).write_csv(folder / "counts.csv")
     spent = viability(folder, "run", "counts.csv", "--only", "review", "--db", "ten.duckdb")
     yield f"ten times the stocks: {spent.seconds / times[0]:.1f} times as long, in {spent.gigabytes:.2f} GB"
 
 
+def decisions(path, folder):
+    """Tables of exclusions, each of one count: recorded, and then read by a command."""
+    viability(folder, "run", path, "--only", "review")
+    with Database(folder / "viability.duckdb").reading() as connection:
+        stocks = rows(connection, "decisions.stocks")
+    counted = [(each["stock_id"], year) for each in stocks for year in each["years"][:-15]]
+    asked = pl.DataFrame(counted, ["name", "year"], orient="row").sample(fraction=1, shuffle=True, seed=1)
+    times = {}
+    for size in (300, 3000):
+        asked[:size].with_columns(kind=pl.lit("exclude"), reason=pl.lit("a flood")).write_csv(folder / "table.csv")
+        database = shutil.copy(folder / "viability.duckdb", folder / f"{size}.duckdb")
+        for words in (("decide", "table", "table.csv"), ("decide", "list")):
+            times.setdefault(" ".join(words[:2]), []).append(viability(folder, *words, "--db", database).seconds)
+    for name, (few, many) in times.items():
+        yield f"{name}: {few:.1f} s for 300, and {many:.1f} s for 3,000: {many / few:.1f} times as long"
+
+
 def multiplied(path, times):
     """Copies of every ESU, with counts that differ a little."""
-    rows, random = pl.read_csv(path, infer_schema_length=None), np.random.default_rng(1)
+    table, random = pl.read_csv(path, infer_schema_length=None), np.random.default_rng(1)
     count = pl.col("NUMBER_OF_SPAWNERS")
     return pl.concat(
-        rows.with_columns(
+        table.with_columns(
             pl.col("ESU") + f" {copy}",
-            pl.when(count > 0).then((count * random.lognormal(0, 0.2, rows.height)).ceil()).otherwise(count),
+            pl.when(count > 0).then((count * random.lognormal(0, 0.2, table.height)).ceil()).otherwise(count),
         )
         for copy in range(times)
     )
