@@ -73,6 +73,7 @@ def _log_changes(logs: Floats, generation: int, is_smoothed: bool, out: Floats) 
     values = _trailing_means(logs, generation) if is_smoothed else logs
     span, pair = 3 * generation, int(is_smoothed)
     of_one, of_three = _trailing_means(values, generation), _trailing_means(values, span)
+    yearly = int(np.int64(1))  # with a literal, the line would be compiled a second time
     first, peak, first_mean, best_mean = -1, -1, math.nan, math.nan
     for t in range(len(values)):
         if first < 0 and not math.isnan(values[t]):
@@ -86,11 +87,11 @@ def _log_changes(logs: Floats, generation: int, is_smoothed: bool, out: Floats) 
         if values[t - span + 1] > values[peak] + _TIE:  # a peak must be three generations back
             peak = t - span + 1
         line_first = first + (t - first) % generation
-        overall = robust_line(values, first, t, 1)[0]
-        out[t, 0 + pair] = robust_line(values, t - span + 1, t, 1)[0] * (span - 1)
+        overall = robust_line(values, first, t, yearly)[0]
+        out[t, 0 + pair] = robust_line(values, t - span + 1, t, yearly)[0] * (span - 1)
         out[t, 2 + pair] = overall * (t - first)
         out[t, 4 + pair] = robust_line(values, line_first, t, generation)[0] * (t - line_first)
-        out[t, 6 + pair] = (overall if peak == first else robust_line(values, peak, t, 1)[0]) * (t - peak)
+        out[t, 6 + pair] = (overall if peak == first else robust_line(values, peak, t, yearly)[0]) * (t - peak)
         out[t, 8 + pair], out[t, 12 + pair] = of_one[t] - first_mean, of_one[t] - best_mean
         if (t + 1) % generation == 0:
             out[t, 10 + pair], out[t, 14 + pair] = out[t, 8 + pair], out[t, 12 + pair]

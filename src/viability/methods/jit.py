@@ -13,6 +13,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Serial and without the GIL: numba's own thread pools abort under Prefect's threads.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+_OPTIONS["no_cfunc_wrapper"] = True  # no kernel is called from C, and each wrapper takes time to compile
 
 
 def kernel(function: Function) -> Function:
@@ -29,7 +30,8 @@ def kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """For use inside a kernel's innermost loop, where a call would stop the loop being vectorised."""
-    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+    # By LLVM, which gives the same vector code. numba's own inlining compiles the function again at each call.
+    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
 
 
 class _FirstCompilation(event.Listener):  # type: ignore[misc,unused-ignore]

@@ -8,7 +8,7 @@ from typing import Any, cast
 
 from filelock import FileLock
 from numba.core import caching
-from numba.core.runtime import rtsys
+from numba.core.runtime.nrt import rtsys
 
 from viability.methods.kernel_cache import MOVED, digest_of, do_without, kernel_folder
 
