@@ -127,7 +127,7 @@ class Merge:
         found = {each.mark: self._find(each.mark) for each in parts if each.mark in self._written}
         # A section lives on, though its heading was retyped, while any of its parts does.
         firsts = {each.section: own for each in reversed(parts) if (own := found.get(each.mark, [None])[0]) is not None}
-        begun = set()
+        begun: set[str] = set()
         for part in parts:
             if part.mark in found:
                 element = self._refresh(part, *found[part.mark], after)
