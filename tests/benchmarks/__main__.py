@@ -7,11 +7,19 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.benchmarks import commands, fits, known_error, productivity, step_power, totals, years
+from tests.benchmarks import commands, known_error, productivity, step_power, totals, years
+
+
+def _fits(name, *arguments):
+    """Only these need statsmodels."""
+    from tests.benchmarks import fits
+
+    return getattr(fits, name)(*arguments)
+
 
 BENCHMARKS = {
-    "kalman": fits.kalman_fits,
-    "multistock": fits.multistock_fits,
+    "kalman": partial(_fits, "kalman_fits"),
+    "multistock": partial(_fits, "multistock_fits"),
     "run": commands.whole_run,
     "review": commands.review_loop,
     "decisions": commands.decisions,
