@@ -19,8 +19,8 @@ read_data = step(loads.read_data)
 
 
 def assessment(data: loads.Data, settings: Settings) -> Iterator[Mapping[str, pl.DataFrame]]:
-    """A small region is done before another process would have repaid its start."""
-    n_chunks = ceil(data.as_loaded["stock_id"].n_unique() / CHUNK_STOCKS)
+    """A review alone, or a small region, is done before another process would have repaid its start."""
+    n_chunks = 1 if settings.only else ceil(data.as_loaded["stock_id"].n_unique() / CHUNK_STOCKS)
     with spread_over_processes(n_chunks, assess.__module__) as spread:
         yield from assess(data.as_loaded, settings, spread, goals=data.goals, decisions=data.decisions, ages=data.ages)
 

@@ -123,8 +123,7 @@ class Region:
     @cached_property
     def _roster(self) -> Roster:
         part, settings = self.populations, self.settings
-        # Quick work in large jobs, so that a region of usual size does not wait here for a worker to start.
-        chunks = [*whole_esus(part.panel.units, 5 * self.chunk_stocks), part.panel.units.filter(esu="")]
+        chunks = [*whole_esus(part.panel.units, self.chunk_stocks), part.panel.units.filter(esu="")]
         jobs = [partial(_roster_of, part.part(units), settings) for units in chunks if units.height]
         rosters = list(self.spread("Listing populations", jobs))
         populations = among_neighbours([each for roster in rosters for each in roster.populations], settings)
