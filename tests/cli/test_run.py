@@ -34,8 +34,8 @@ def test_the_example_runs_on_its_own_server_and_says_it_is_simulated(folder):
     )
     assert done.returncode == 0, done.stderr
     assert "Traceback" not in done.stderr
-    assert done.stdout.startswith("Run 1 (simulated example)")
-    assert ": the review, " in done.stdout and "probably fell" in done.stdout
+    assert done.stdout.startswith("The review of 'simulated example' (run 1), with counts")
+    assert "probably fell" in done.stdout
     assert ask("FROM runs")["flow_run_id"].str.len_chars().to_list() == [36]
 
 

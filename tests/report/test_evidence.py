@@ -8,7 +8,8 @@ from statistics import median
 import pytest
 
 from tests.support.pages import html_of
-from viability._base.text import TERMINAL_WIDTH, fish
+from viability._base.text import TERMINAL_WIDTH
+from viability.model.formats import size_words
 from viability.report.page import Choice, charts, contents, write_report
 from viability.report.page.evidence.comparison import side_by_side
 from viability.store.database import Database
@@ -45,7 +46,7 @@ def test_each_caveat_and_term_is_given_once_and_every_link_finds_it(page):
     assert set(ids.values()) == {1} and set(re.findall(r'href="#(caveat-[^"]+)"', page)) <= set(ids)
     for words in ("LC does not mean safe", "totals were assumed", "The risk assumes that the past trend goes on"):
         assert page.count(words) == 1
-    glossary = page.partition("<h2>Glossary")[2].partition("</dl>")[0]
+    glossary = page.partition("<h1>Glossary")[2].partition("</dl>")[0]
     terms = Counter(text_of(term).lower() for term in re.findall(r"<dt.*?<dd", glossary))
     assert set(terms.values()) == {1}
 
@@ -97,7 +98,7 @@ def test_models_stand_side_by_side_with_reasons_that_hold(shown):
         for question in side_by_side(stock, population):
             assert question.lines[0].model.startswith("Review") and "odd and even" not in question.why
             if question.name == "Abundance":
-                assert question.lines[1].answer == fish(stock["recent_abundance"])
+                assert question.lines[1].answer == size_words(stock["recent_abundance"], population["basis"] == "index")
             if "hatchery fish" in question.why:
                 blamed += 1
                 assert population["basis"] == "natural"

@@ -98,7 +98,7 @@ def test_one_truth_never_looks_better_for_lacking_data(cases, folder):
     ranked, _, apart = page.partition("ESUs, worst first")[2].partition("ESUs that are not ranked")
     assert re.findall(r"(\w+) Chinook", ranked) == ["Full", "Plain"]
     assert "Sparse Chinook" in apart.partition("Populations of most concern")[0]
-    tables = [[row.cells[0].text for row in table.rows[1:]] for table in docx.Document("a.docx").tables[:2]]
+    tables = [[row.cells[0].text for row in table.rows[1:]] for table in docx.Document("a.docx").tables[:4:2]]
     assert (tables[0], len(tables[1])) == (["Full Chinook", "Plain Chinook"], 5)
     assert "158% (2 of its 5 populations)" in chapter or "160% (2 of its 5 populations)" in chapter
 

@@ -34,8 +34,8 @@ def test_a_report_says_what_its_figures_rest_on(viability, history, folder):
     viability("run", "other.csv", "--replace", "--config", "fine.toml")
     replaced, first = html_of("viability-run-9.html"), viability("report", "--run", 1)
     n_before = ask("FROM answers.history WHERE run_id = 3").height
-    assert replaced.count("<td>No longer in the review") == n_before > 0
-    assert replaced.count("<td>New to the review") == 1
+    assert replaced.count("<td>It has left the review") == n_before > 0
+    assert replaced.count("<td>It is new to the review") == 1
     assert "97.5% intervals" in replaced and "Backtest on these counts" not in replaced
     assert "Ivy Creek: it is counted in 6" in html_of(first.out.split()[-1])
     assert "came after" in viability("report", "--run", 1, "--since", 2, code=1).err

@@ -66,8 +66,13 @@ def _esu_lines(review: Review, esu: str, members: list[PopulationRow]) -> Iterat
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     names = ["Population", *(printable(words.name_of(each)) for each in members)]
     marks = [" ", *("!" if each["is_concern"] else " " for each in members)]
-    spare = TERMINAL_WIDTH - 2 - sum(width + 2 for width in widths)
-    room = min(max(map(len, names)), max(spare, _NARROWEST_NAME))
+    spare = TERMINAL_WIDTH - 4 - sum(width + 2 for width in widths[:-1])
+
+    def n_broken(room: int) -> int:
+        return sum((len(name) > room) + (room + len(own[-1]) > spare) for name, own in zip(names, cells, strict=True))
+
+    longest = min(max(map(len, names)), max(spare - len(cells[0][-1]), _NARROWEST_NAME))
+    room = min(range(longest, len(names[0]) - 1, -1), key=n_broken)
 
     def lines(row: int) -> Iterator[str]:
         """A name that is too long stands above its figures, and a last cell that is stands below."""
