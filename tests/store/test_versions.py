@@ -66,7 +66,10 @@ def test_a_run_records_how_it_was_made(example):
     assert (run["load_id"], run["seed"], run["kind"]) == (1, 1, "assessment")
     assert "dennis_holmes" in json.loads(run["settings"])["estimators"]["methods"]
     assert {"python", "numba", "polars"} <= json.loads(run["library_versions"]).keys()
-    assert [name for name, value in run.items() if not value] == ["last_decision_id"]  # none has been made
+    assert [name for name, value in run.items() if not value] == [
+        "last_decision_id",
+        "is_review_only",
+    ]  # no decisions yet
 
 
 def test_tags_stand_for_runs_and_never_move(viability, history):
