@@ -86,11 +86,6 @@ def rules_at(plan: PlanResults, level: str) -> list[Rule]:
     return [Rule(level, rating, ", or if ".join(meanings)) for rating, meanings in found.items()]
 
 
-def meaning_of(plan: PlanResults, rating: RatingRow) -> str:
-    own = (each.meaning for each in rules_at(plan, level_of(rating)) if each.rating == rating["rating"])
-    return next(own, _NOT_KNOWN)
-
-
 def _sentence(level: str, rules: Sequence[Rule]) -> str:
     return f"{_WHOM[level]} is rated " + "; ".join(f"'{each.rating}' if {each.meaning}" for each in rules) + "."
 

@@ -20,8 +20,7 @@ from viability.report.review.reading import PlanResults, Review
 WORST_NAMED = 3
 CONCERN_SENTENCE = (
     "A population is of concern if it is very small, far below its goal or its past, at high risk or mostly of "
-    "hatchery "
-    "fish."
+    "hatchery fish."
 )
 UNRANKED = "ESUs that are not ranked, as too little is known of most of their populations"
 

@@ -71,10 +71,8 @@ class Update:
         merge.renumber()
         for story in self._stories:
             story.keep()
-        changes = [f"{verb} {counted(merge.tally[verb], 'part')}" for verb in ("refreshed", "added", "removed")]
-        changes = [
-            text for text, verb in zip(changes, ("refreshed", "added", "removed"), strict=True) if merge.tally[verb]
-        ]
+        verbs = (verb for verb in ("refreshed", "added", "removed") if merge.tally[verb])
+        changes = [f"{verb} {counted(merge.tally[verb], 'part')}" for verb in verbs]
         stale = [found for text in self._peoples_text() for found in finder.stale_in(*text)]
         return Outcome(
             in_series(changes),
@@ -111,7 +109,10 @@ class Update:
                     self._merge.value(root, value_of(typed, self._whole))
             except ViabilityError:  # this run no longer has what it names, and the listing says so
                 own = self._record.parts_of_placeholders.get(root, [])
-                self._merge.retire(own, may_remove=False) if is_block(typed) else self._merge.value(root, None)
+                if is_block(typed):
+                    self._merge.retire(own, may_remove=False)
+                else:
+                    self._merge.value(root, None)
                 kept |= set(own)
         return kept
 
@@ -149,10 +150,8 @@ class Update:
                 yield text_of(nodes), " ".join(map(text_of, paragraphs_in(row).values()))
 
     def _take_up_placeholders(self) -> None:
-        faults, names = (
-            [],
-            " ".join(f"{each['population']} {each['mpg']} {each['esu']}" for each in self._whole.populations),
-        )
+        faults = []
+        names = " ".join(f"{each['population']} {each['mpg']} {each['esu']}" for each in self._whole.populations)
         for paragraph, nodes, is_in_body in list(self._peoples_nodes()):
             for found in reversed(list(PLACEHOLDER.finditer(text := text_of(nodes)))):
                 if found[0] in names:
