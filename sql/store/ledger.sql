@@ -17,10 +17,13 @@ INSERT INTO _store.{table} BY NAME SELECT * FROM new_rows;
 SELECT * FROM _store.ledger ORDER BY entry_id;
 
 -- name: owners
-SELECT DISTINCT {owner} FROM _store.{table};
+SELECT DISTINCT * FROM ({tables});
+
+-- name: owners_in
+SELECT {name}, {owner} FROM _store.{table}
 
 -- name: owned_rows
-SELECT * FROM _store.{table} WHERE {owner} IS NOT DISTINCT FROM $number ORDER BY row_id;
+SELECT * FROM _store.{table} WHERE {owner} IS NOT DISTINCT FROM {number} ORDER BY row_id;
 
 -- name: only_rows
 SELECT * FROM _store.{table} QUALIFY count(*) OVER (PARTITION BY {owner}) = 1 AND row_id = 1 AND {owner} IS NOT NULL;

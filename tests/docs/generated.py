@@ -51,7 +51,7 @@ def code_tables():
 
 
 def data_dictionary():
-    with empty_database() as connection:
+    with empty_database(needs_comments=True) as connection:
         views = dict(connection.execute(f"SELECT {NAME.format('view_name')}, comment FROM duckdb_views()").fetchall())
         query = f"SELECT column_name, data_type, comment FROM duckdb_columns() WHERE {NAME.format('table_name')} = ?"
         columns = {

@@ -142,3 +142,11 @@ def test_plans_and_filters_work_on_a_machine_with_many_processors(folder, monkey
         assert ratings_at(rate("recovery_goals", population())) == ["meets goal"]
     finally:
         workers[0].stop()
+
+
+def test_a_request_finds_nothing_of_the_one_before():
+    sandbox.evaluate({"given": pl.DataFrame({"x": [1]})}, ["CREATE TABLE made AS FROM given"])
+    for name in ("given", "made"):
+        assert sandbox.evaluate({}, ["SELECT count(*) FROM (SHOW ALL TABLES)"])[0].item() == 0
+        with pytest.raises(sandbox.SqlError, match="does not exist"):
+            sandbox.evaluate({}, [f"FROM {name}"])

@@ -116,6 +116,13 @@ def test_an_edited_format_record_is_not_taken_for_an_old_format(viability, examp
     assert not list(example.parent.glob("*.backup"))
 
 
+def test_a_colleagues_comment_on_a_view_is_no_change_to_it(viability, example_review):
+    with duckdb.connect("viability.duckdb") as connection:
+        for (view,) in connection.sql("SELECT view_name FROM duckdb_views() WHERE schema_name = 'latest'").fetchall():
+            connection.execute(f"COMMENT ON VIEW latest.{view} IS 'ours'")
+    viability("verify")
+
+
 def test_edited_counts_are_neither_explained_nor_exported(viability, example):
     tamper("UPDATE _store.source_rows SET count = 5000 WHERE row_id = 3")
     for command in (["explain", "Alder Creek"], ["export", "1", "--out", "out"]):

@@ -134,6 +134,41 @@ def _design(is_counted: bytes) -> _Design:
     return _Design(line, contrasts, spreads, departure @ walk[:, seen] @ contrasts.T, departure @ walk @ departure.T)
 
 
+class _UnequalNoise:
+    """What the contrasts tell of the path in each cell: its departures from the line, and the variance they remove."""
+
+    def __init__(self, design: _Design, process: Floats, noise: Floats) -> None:
+        noisy = noise[:, :, None] * design.contrasts.T
+        variance = design.contrasts @ noisy + process[:, None, None] * np.diag(design.spreads)
+        self._cross = process[:, None, None] * design.cross - design.line @ noisy
+        self._gain = np.linalg.solve(variance, self._cross.transpose(0, 2, 1)).transpose(0, 2, 1)
+
+    def departures(self, contrasts: Floats) -> Floats:
+        return np.asarray(self._gain @ contrasts)
+
+    def variances(self, weights: Floats) -> Floats:
+        return np.asarray(((weights @ self._gain) * (weights @ self._cross)).sum(axis=1))
+
+    def covariance(self, cell: int) -> Floats:
+        return np.asarray(self._gain[cell] @ self._cross[cell].T)
+
+
+class _EqualNoise:
+    """The same where every count has the same noise. The contrasts are then independent, and no cell needs a matrix."""
+
+    def __init__(self, design: _Design, variance: Floats) -> None:
+        self._cross, self._gain = design.cross, SHARES[:, None] / variance
+
+    def departures(self, contrasts: Floats) -> Floats:
+        return np.asarray((self._gain * contrasts) @ self._cross.T)
+
+    def variances(self, weights: Floats) -> Floats:
+        return np.asarray(SHARES * (self._gain @ (weights @ self._cross) ** 2))
+
+    def covariance(self, cell: int) -> Floats:
+        return np.asarray((self._cross * (SHARES[cell] * self._gain[cell])) @ self._cross.T)
+
+
 class OwnPath:
     """Of a series with four or more counts, all positive. Steps after its last count carry the path on.
 
@@ -147,27 +182,24 @@ class OwnPath:
         self._design = design = _design(is_counted.tobytes())
         self._seen = np.log(counts[is_counted])
         contrasts = design.contrasts @ self._seen
+        self._told: _EqualNoise | _UnequalNoise
         if errors is not None and (errors[is_counted] > 0).any():
             weighed = Weighed(Series(counts, np.array([0, len(counts)]), np.ones(1), np.zeros(1), errors=errors))
             cells = weighed.posterior(*CELLS_WITH_ERRORS)
             matters = cells.weight[0] > _NEGLIGIBLE
             weight, self._process = cells.weight[0, matters], cells.process[0, matters]
             self._noise = cells.remainder[0, matters, None] + weighed.yearly_errors[is_counted]
-            noisy = self._noise[:, :, None] * design.contrasts.T
-            variance = design.contrasts @ noisy + self._process[:, None, None] * np.diag(design.spreads)
-            self._cross = self._process[:, None, None] * design.cross - design.line @ noisy
-            self._gain = np.linalg.solve(variance, self._cross.transpose(0, 2, 1)).transpose(0, 2, 1)
+            self._told = _UnequalNoise(design, self._process, self._noise)
             self._total, self._df = np.ones(len(weight)), np.inf
         else:
             self._process, self._noise = SHARES, np.outer(1 - SHARES, np.ones(len(self._seen)))
             variance = SHARES[:, None] * design.spreads + 1 - SHARES[:, None]
-            self._cross = SHARES[:, None, None] * design.cross
-            self._gain, self._df = self._cross / variance[:, None], float(len(contrasts))
+            self._told, self._df = _EqualNoise(design, variance), float(len(contrasts))
             self._total = np.maximum((contrasts**2 / variance).sum(axis=1), 1e-26) / self._df
             deviance = self._df * np.log(self._total) + np.log(variance).sum(axis=1)
             weight = np.exp((deviance.min() - deviance) / 2) * SHARE_WIDTHS
         self._weight = weight / weight.sum()
-        self._means = design.line @ self._seen + self._gain @ contrasts
+        self._means = design.line @ self._seen + self._told.departures(contrasts)
 
     @cached_property
     def logs(self) -> Floats:
@@ -178,7 +210,7 @@ class OwnPath:
         variance = (
             self._process * (weights @ design.walk @ weights)
             + self._noise @ (weights @ design.line) ** 2
-            - ((weights @ self._gain) * (weights @ self._cross)).sum(axis=1)
+            - self._told.variances(weights)
         )
         return Slope(self._weight, self._means @ weights, np.sqrt(np.maximum(variance, 1e-12) * self._total), self._df)
 
@@ -187,6 +219,6 @@ class OwnPath:
         cells, paths = np.searchsorted(np.cumsum(self._weight), levels), np.empty_like(normals)
         for cell in np.unique(cells):
             covariance = self._process[cell] * design.walk + (design.line * self._noise[cell]) @ design.line.T
-            root = _root(covariance - self._gain[cell] @ self._cross[cell].T) * np.sqrt(self._total[cell])
+            root = _root(covariance - self._told.covariance(cell)) * np.sqrt(self._total[cell])
             paths[cells == cell] = self._means[cell] + normals[cells == cell] @ root.T
         return paths

@@ -4,6 +4,7 @@ import re
 import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from viability._base.resources import SCHEMAS
@@ -41,6 +42,7 @@ class AffectedValues:
     """Only text that both sides have. Such a difference is not laid to any other correction."""
 
 
+@cache
 def _listed() -> list[dict[str, Any]]:
     return list(tomllib.loads((SCHEMAS / "corrections.toml").read_text(encoding="utf-8"))["corrections"])
 

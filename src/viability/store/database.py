@@ -35,7 +35,7 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
 _WRITABLE = "STORAGE_VERSION 'v1.0.0'"
 # A large write goes straight into the file, so a checkpoint that fails within its commit leaves nothing in the log.
 _COMMITTED = re.compile(r"COMMIT succeeded")
-_empty_files: dict[tuple[Path, ...], bytes] = {}
+_empty_files: dict[tuple[tuple[Path, ...], bool], bytes] = {}
 _making_empty_file = threading.Lock()
 
 
@@ -169,17 +169,19 @@ class Database:
 
         return blank_file(self._empty_file)
 
-    def _empty_file(self) -> bytes:
+    def _empty_file(self, needs_comments: bool = True) -> bytes:
+        """The comments take most of the time."""
         migrations = tuple(schema.MIGRATIONS.values())
         with _making_empty_file:
-            if migrations not in _empty_files:
+            key = migrations, needs_comments or (migrations, True) in _empty_files
+            if key not in _empty_files:
                 with TemporaryDirectory(prefix="viability-") as folder:
                     with self._attached(path := Path(folder) / "empty.duckdb", _WRITABLE) as connection:
                         connection.execute(statement("schema.for_scratch_file"))
-                        schema.migrate(connection, 0)
+                        schema.migrate(connection, 0, needs_comments)
                         connection.execute(statement("schema.checkpoint"))
-                    _empty_files[migrations] = path.read_bytes()
-            return _empty_files[migrations]
+                    _empty_files[key] = path.read_bytes()
+            return _empty_files[key]
 
     def _create(self) -> None:
         """Built aside and then put in place, so that a crash leaves no half-made file."""
@@ -285,11 +287,11 @@ class Database:
 
 
 @contextmanager
-def empty_database() -> Iterator[Connection]:
+def empty_database(needs_comments: bool = False) -> Iterator[Connection]:
     """The present format, to compare with. On disk, since storing a view changes how it prints."""
     with TemporaryDirectory(prefix="viability-") as folder:
         reference = Database(Path(folder) / "empty.duckdb")
-        reference.path.write_bytes(reference._empty_file())
+        reference.path.write_bytes(reference._empty_file(needs_comments))
         with reference.writing(is_draft=True) as connection:
             yield connection
 

@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,20 +16,34 @@ from viability.store.digest import sha256_of
 from viability.store.provenance import own_files_digest
 from viability.store.statements import Connection, statement
 
+_MARKS = re.compile(r"""'[^']*'|"[^"]*"|[][(),]""")
+
 
 class Definitions(NamedTuple):
     tables: dict[str, str]
     views: dict[str, str]
 
 
-def definitions_in(connection: Connection) -> Definitions:
-    def in_order(names: re.Match[str]) -> str:  # DuckDB prints an EXCLUDE list in no fixed order
-        return str(sorted(names[0].split(", ")))
+def _in_order(text: str) -> str:
+    """DuckDB prints an EXCLUDE or REPLACE list in no fixed order: even a comment on the view can change it."""
+    for opening in reversed(list(re.finditer(r"(?:EXCLUDE|REPLACE) \(", text))):
+        depth, ends = 0, [opening.end() - 1]
+        for mark in _MARKS.finditer(text, ends[0]):
+            depth += {"(": 1, "[": 1, ")": -1, "]": -1}.get(mark[0], 0)
+            if not depth or (depth == 1 and mark[0] == ","):
+                ends.append(mark.start())
+            if not depth:
+                entries = sorted(text[start + 1 : end].strip() for start, end in pairwise(ends))
+                text = text[: opening.end()] + ", ".join(entries) + text[mark.start() :]
+                break
+    return text
 
+
+def definitions_in(connection: Connection) -> Definitions:
     views = connection.execute(statement("ledger.view_definitions")).fetchall()
     return Definitions(
         dict(connection.execute(statement("ledger.table_definitions")).fetchall()),
-        {name: re.sub(r"(?<=EXCLUDE \()[^)]*", in_order, text) for name, text in views},
+        {name: _in_order(text) for name, text in views},
     )
 
 

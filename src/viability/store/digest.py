@@ -8,6 +8,7 @@ A column that is NULL throughout is left out, so adding a column changes no earl
 import hashlib
 import json
 from collections.abc import Iterable, Mapping
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -22,6 +23,8 @@ BOOKKEEPING = ("row_id", "row_check")
 HASHED = pa.binary(16)
 """The type of a column that has only the first half of each value's SHA-256."""
 _CELLS_IN_A_BATCH = 3_000_000
+_STORED_AS = {pa.float64(): "f8", pa.int64(): "i8", pa.int32(): "i4", pa.uint32(): "u4"}
+"""The commonest types. Reading them directly is several times as fast as a cast by Arrow."""
 
 
 def sha256_of(value: object) -> str:
@@ -40,24 +43,32 @@ def results_digest(kind: str, manifest: Manifest) -> str | None:
 
 
 def _numbers(column: pa.Array, dtype: str) -> NDArray[Any]:
-    """Of a column without NULLs. Arrow's own conversion imports pandas, which takes as long as `status` does."""
-    cast = column.cast(pa.from_numpy_dtype(np.dtype(dtype)))
-    return np.frombuffer(cast.buffers()[1] or b"", dtype, cast.offset + len(cast))[cast.offset :]
+    """With anything in place of a NULL. Arrow's own conversion imports pandas, which takes as long as `status` does."""
+    if not (own := _STORED_AS.get(column.type)):
+        column, own = column.cast(pa.from_numpy_dtype(np.dtype(dtype))), dtype
+    numbers = np.frombuffer(column.buffers()[1] or b"", own, column.offset + len(column))[column.offset :]
+    return numbers.astype(dtype, copy=False)
 
 
 def _are_present(column: pa.Array) -> NDArray[np.bool_]:
-    return _numbers(column.is_valid(), "u1").view(bool)
+    if column.null_count in (0, len(column)):
+        return np.full(len(column), not column.null_count)
+    bits = np.frombuffer(column.buffers()[0] or b"", np.uint8)
+    return np.unpackbits(bits, count=column.offset + len(column), bitorder="little")[column.offset :].view(bool)
 
 
 def whole_numbers(column: pa.Array, for_null: int) -> NDArray[np.int64]:
-    numbers = np.full(len(column), for_null, np.int64)
-    numbers[_are_present(column)] = _numbers(column.drop_null(), "i8")
-    return numbers
+    return np.where(_are_present(column), _numbers(column, "i8"), for_null)
 
 
 def _text_words(values: Iterable[str | bytes | memoryview]) -> Words:
     halves = (hashlib.sha256(value.encode() if isinstance(value, str) else value).digest()[:16] for value in values)
     return np.frombuffer(b"".join(halves), "<u8").reshape(-1, 2)
+
+
+@cache
+def _name_word(name: str) -> np.uint64:
+    return np.uint64(_text_words([name])[0, 0])
 
 
 def _without_copying(values: pa.LargeBinaryArray) -> list[memoryview]:
@@ -66,16 +77,17 @@ def _without_copying(values: pa.LargeBinaryArray) -> list[memoryview]:
     return [memoryview(content or b"")[start:end] for start, end in pairwise(bounds)]
 
 
-def _words(column: pa.Array) -> Words:
+def _words(column: pa.Array, are_present: NDArray[np.bool_]) -> Words:
     """One row of words for each value that is not NULL."""
-    present = column.drop_null() if column.null_count else column
-    if pa.types.is_floating(present.type):
+    kept = are_present if column.null_count else slice(None)
+    if pa.types.is_floating(column.type):
         # Adding zero turns -0.0 into 0.0; storage does not always keep them apart.
-        numbers: Words = (_numbers(present, "f8").astype("<f8") + 0.0).view("<u8")[:, None]
+        numbers: Words = (_numbers(column, "f8")[kept].astype("<f8", copy=False) + 0.0).view("<u8")[:, None]
         return numbers
-    if pa.types.is_integer(present.type) or pa.types.is_boolean(present.type) or pa.types.is_timestamp(present.type):
-        integers: Words = _numbers(present, "i8").astype("<i8").view("<u8")[:, None]
+    if pa.types.is_integer(column.type) or pa.types.is_boolean(column.type) or pa.types.is_timestamp(column.type):
+        integers: Words = _numbers(column, "i8")[kept].astype("<i8", copy=False).view("<u8")[:, None]
         return integers
+    present = column.drop_null() if column.null_count else column
     if present.type == HASHED:
         return np.frombuffer(b"".join(present.to_pylist()), "<u8").reshape(-1, 2)
     if pa.types.is_binary(present.type) or pa.types.is_large_binary(present.type):  # whole files
@@ -105,10 +117,10 @@ class TableDigest:
         for name, column in zip(batch.schema.names, batch.columns, strict=True):
             present = _are_present(column)
             self._nulls.setdefault(name, hashlib.sha256()).update(present.tobytes())
-            if present.any():
-                words = _words(column)
+            if column.null_count < len(column):
+                words = _words(column, present)
                 self._values.setdefault(name, hashlib.sha256()).update(words.tobytes())
-                mixed = _mixed(words[:, 0] ^ _text_words([name])[0, 0])
+                mixed = _mixed(words[:, 0] ^ _name_word(name))
                 if column.null_count:
                     checks[present] += mixed
                 else:
@@ -127,8 +139,8 @@ def each_alone(batch: pa.RecordBatch) -> tuple[NDArray[np.uint32], list[dict[str
     is_present = hashlib.sha256(b"\1").hexdigest()
     rows: list[dict[str, list[str]]] = [{} for _ in range(batch.num_rows)]
     for name, column in zip(batch.schema.names, batch.columns, strict=True):
-        if places := np.flatnonzero(_are_present(column)).tolist():
-            for place, words in zip(places, _words(column), strict=True):
+        if places := np.flatnonzero(present := _are_present(column)).tolist():
+            for place, words in zip(places, _words(column, present), strict=True):
                 rows[place][name] = [is_present, hashlib.sha256(words.tobytes()).hexdigest()]
     return checks, [{"rows": 1, "sha256": sha256_of(columns)} for columns in rows]
 

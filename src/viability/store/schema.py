@@ -34,7 +34,7 @@ def stored_tables(connection: Connection) -> dict[str, list[str]]:
     return dict(connection.execute(statement("schema.tables")).fetchall())
 
 
-def migrate(connection: Connection, version: int) -> None:
+def migrate(connection: Connection, version: int, has_comments: bool = True) -> None:
     """Apply every migration after ``version``, all or nothing."""
     connection.begin()
     for number, path in MIGRATIONS.items():
@@ -42,7 +42,8 @@ def migrate(connection: Connection, version: int) -> None:
             connection.execute(path.read_text(encoding="utf-8"))
             connection.execute(statement("schema.record_migration"), {"version": number, "name": path.stem})
     _create_views(connection)
-    connection.execute("".join(_comments(connection)))
+    if has_comments:
+        connection.execute("".join(_comments(connection)))
     connection.commit()
 
 

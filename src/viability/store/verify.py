@@ -25,7 +25,7 @@ from viability.store.digest import (
     results_digest,
     whole_numbers,
 )
-from viability.store.statements import Connection, identifier, rows, statement
+from viability.store.statements import Connection, identifier, literal, rows, statement
 
 _ROWS_NAMED = 5
 _DESCRIBING = ("stock", "population", "year", "source_file", "source_row", "tag", "signer", "label")
@@ -98,9 +98,22 @@ class Checker:
         """None stands for all. The rows that belong to no run are checked whatever ``runs`` is."""
         if "ledger" not in self._intact:
             return
-        for table, columns in self._tables.items():
-            if table in self._intact - {"ledger", "migrations", "publication"} and (tables is None or table in tables):
-                yield from self._table_problems(table, columns[0], runs)
+        owned = self._intact - {"ledger", "migrations", "publication"}
+        wanted = [table for table in self._tables if table in owned and (tables is None or table in tables)]
+        for table, present in self._owners(wanted).items():
+            yield from self._table_problems(table, present, runs)
+
+    def _quoted(self, table: str) -> dict[str, str]:
+        return {"table": identifier(table), "owner": identifier(self._tables[table][0])}
+
+    def _owners(self, tables: list[str]) -> dict[str, set[int]]:
+        """The loads, runs or other entries that have rows in each table. One query is far quicker than one each."""
+        found: dict[str, set[int]] = {table: set() for table in tables}
+        if parts := [statement("ledger.owners_in", name=literal(table), **self._quoted(table)) for table in tables]:
+            query = statement("ledger.owners", tables="UNION ALL ".join(parts))
+            for table, number in self._connection.execute(query).fetchall():
+                found[table].add(number)
+        return found
 
     def _chain_problems(self) -> Iterator[str]:
         self.entries = rows(self._connection, "ledger.entries")
@@ -136,10 +149,8 @@ class Checker:
                 if (kind == "run" and number not in tagged) or (kind == "load" and number > needed)
             }
 
-    def _table_problems(self, table: str, owner: str, runs: Collection[int] | None) -> Iterator[str]:
-        kind = owner.removesuffix("_id")
-        quoted = {"table": identifier(table), "owner": identifier(owner)}
-        present = {number for (number,) in self._connection.execute(statement("ledger.owners", **quoted)).fetchall()}
+    def _table_problems(self, table: str, present: set[int], runs: Collection[int] | None) -> Iterator[str]:
+        kind, quoted = self._tables[table][0].removesuffix("_id"), self._quoted(table)
         sealed = {number for (of, number), manifest in self._manifests.items() if of == kind and table in manifest}
         sealed -= {number for of, number in self.left_out if of == kind}
         sound = self._sound_decisions(table, quoted) if kind == "decision" and present else set()
@@ -147,7 +158,8 @@ class Checker:
             if kind == "run" and runs is not None and number not in runs:
                 continue
             summary = self._manifests.get((kind, number), {}).get(table, {"rows": 0})
-            for problem in self._owned_problems(statement("ledger.owned_rows", **quoted), number, dict(summary)):
+            query = statement("ledger.owned_rows", number="NULL" if number is None else f"{number:d}", **quoted)
+            for problem in self._owned_problems(query, dict(summary)):
                 yield f"{table}, {kind} {number}: {problem}"
 
     def _sound_decisions(self, table: str, quoted: dict[str, str]) -> set[int]:
@@ -162,12 +174,12 @@ class Checker:
         self.n_rows += len(sound)
         return sound
 
-    def _owned_problems(self, query: str, number: int | None, sealed: dict[str, int | str]) -> Iterator[str]:
+    def _owned_problems(self, query: str, sealed: dict[str, int | str]) -> Iterator[str]:
         n_sealed, digest = int(sealed["rows"]), TableDigest()
         is_found = np.zeros(n_sealed + 1, bool)
         suspects: list[tuple[str, Row]] = []
         n_suspects = 0
-        for batch in self._connection.sql(query, params={"number": number}).to_arrow_reader(250_000):
+        for batch in self._connection.sql(query).to_arrow_reader(250_000):
             if self.copy and not self.copy["has_source_files"] and "content" in batch.schema.names:
                 batch = _with_hashed_content(batch)
             ids = whole_numbers(batch["row_id"], 0)

@@ -12,6 +12,7 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import duckdb
@@ -31,13 +32,22 @@ LOCKED: dict[str, str | bool | int | float | list[str]] = {
 _MOST_BYTES = 3 * 2**30  # for what DuckDB does not count against its own limit
 
 
+@cache
+def _database() -> duckdb.DuckDBPyConnection:
+    """Kept between requests, since starting DuckDB takes longer than most of them."""
+    database = duckdb.connect(config=LOCKED | {"lock_configuration": False})
+    # These follow the computer unless they are set, and cannot be set before DuckDB has started.
+    return database.execute(
+        "SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'; SET lock_configuration = true"
+    )
+
+
 def _answer(tables: dict[str, pa.Table], statements: list[str], seconds: float) -> list[pa.Table] | tuple[int, str]:
     """Each statement's rows, or the place of the first that fails, and why."""
     results: list[pa.Table] = []
     try:
-        with duckdb.connect(config=LOCKED | {"lock_configuration": False}) as connection:
-            # These follow the computer unless they are set, and cannot be set before DuckDB has started.
-            connection.execute("SET TimeZone = 'UTC'; SET Calendar = 'gregorian'; SET lock_configuration = true")
+        with _database().cursor() as connection:
+            connection.begin()  # and never committed, so that the next request finds nothing
             for name, table in tables.items():
                 connection.register(name, table)
             for statement in statements:
@@ -45,10 +55,10 @@ def _answer(tables: dict[str, pa.Table], statements: list[str], seconds: float) 
                 # Ends this process even if its parent was killed, and cannot.
                 faulthandler.dump_traceback_later(2 * seconds, exit=True)
                 results.append(connection.execute(statement).to_arrow_table())
-    except (duckdb.OutOfMemoryException, MemoryError):
-        return len(results), "it needs too much memory"
-    except duckdb.Error as error:
-        return len(results), str(error)
+    except (duckdb.Error, MemoryError) as error:
+        _database.cache_clear()  # some errors leave it unusable
+        is_short = isinstance(error, duckdb.OutOfMemoryException | MemoryError)
+        return len(results), "it needs too much memory" if is_short else str(error)
     finally:
         faulthandler.cancel_dump_traceback_later()
     return results
