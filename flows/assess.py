@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from math import ceil
 
 import polars as pl
-from prefect import flow
 
 from viability._settings import Settings
 from viability.assess import assess, resolve_settings
@@ -13,7 +12,7 @@ from viability.store import loads
 from viability.store.database import Database
 from viability.store.guard import COUNTS, Guard
 
-from .wiring import spread_over_processes, step, store_run, thread_pool
+from .wiring import command_flow, spread_over_processes, step, store_run
 
 read_data = step(loads.read_data)
 
@@ -33,6 +32,6 @@ def assess_data(database: Database, settings: Settings, load_id: int | None, lab
     return store_run(database, "assessment", assessment(data, settings), settings, data, label)
 
 
-@flow(name="viability-assess", task_runner=thread_pool(), validate_parameters=False, persist_result=False)
+@command_flow("assess")
 def assess_flow(database: Database, settings: Settings, load_id: int | None, label: str | None) -> int:
     return assess_data(database, settings, load_id, label)

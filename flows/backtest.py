@@ -1,17 +1,15 @@
 """Backtest the methods on the stored counts."""
 
-from prefect import flow
-
 from viability._settings import Settings
 from viability.assess import resolve_settings
 from viability.store.database import Database
 from viability.studies.backtest import backtest
 
 from .assess import read_data
-from .wiring import spread, store_run, thread_pool
+from .wiring import command_flow, spread, store_run
 
 
-@flow(name="viability-backtest", task_runner=thread_pool(), validate_parameters=False, persist_result=False)
+@command_flow("backtest")
 def backtest_flow(database: Database, settings: Settings, load_id: int | None, label: str | None) -> int:
     settings = resolve_settings(settings)
     data = read_data(database, load_id)

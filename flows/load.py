@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 
-from prefect import flow
 from prefect.runtime import flow_run
 
 from viability._base.progress import say
@@ -12,7 +11,7 @@ from viability.quality import expectations  # noqa: F401 (slow, so imported whil
 from viability.store import loads
 from viability.store.database import Database
 
-from .wiring import step
+from .wiring import command_flow, step
 
 _ATTEMPTS = 5
 
@@ -57,7 +56,7 @@ def load_files(
             return load_id
 
 
-@flow(name="viability-load", validate_parameters=False, persist_result=False)
+@command_flow("load")
 def load_flow(
     files: list[str], database: Database, settings: Settings, replace: bool, label: str | None, read: ReadAhead = None
 ) -> int:

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Mapping
 
 import polars as pl
-from prefect import flow
 
 from viability._base.errors import ViabilityError
 from viability._base.jobs import Spread
@@ -22,7 +21,7 @@ from viability.studies.indicators import indicator_study
 from viability.studies.monitoring import monitoring_study
 
 from .assess import assessment, read_data
-from .wiring import spread, thread_pool
+from .wiring import command_flow, spread
 
 Results = Iterable[Mapping[str, pl.DataFrame]]
 Computation = Callable[[Database, Row, Settings], Results]
@@ -48,7 +47,7 @@ _BY_KIND: dict[str, Computation] = {
 }
 
 
-@flow(name="viability-replay", task_runner=thread_pool(), validate_parameters=False, persist_result=False)
+@command_flow("replay")
 def replay_flow(database: Database, run_id: int, tolerance: float = TOLERANCE) -> list[Comparison]:
     with database.reading() as connection:
         run = find_run(connection, str(run_id))

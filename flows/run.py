@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-from prefect import flow
-
 from viability._settings import Settings
 from viability.assess import resolve_settings
 from viability.pipelines import reporting
@@ -12,12 +10,12 @@ from viability.store.database import Database
 
 from .assess import assess_data
 from .load import ReadAhead, load_files
-from .wiring import step, thread_pool
+from .wiring import command_flow, step
 
 write_report = step(reporting.write_report)
 
 
-@flow(name="viability-run", task_runner=thread_pool(), validate_parameters=False, persist_result=False)
+@command_flow("run")
 def run_flow(
     files: list[str],
     database: Database,

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import polars as pl
-from prefect import task
+from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 from prefect.context import FlowRunContext
 from prefect.runtime import flow_run
@@ -41,8 +41,16 @@ def step(function: Function) -> Function:
     return cast(Function, task(cache_policy=NO_CACHE, persist_result=False)(function))
 
 
-def thread_pool() -> Any:
-    return ThreadPoolTaskRunner(max_workers=THREADS)
+def command_flow(name: str) -> Callable[[Function], Function]:
+    """A flow that a command starts, with arguments that are already checked."""
+
+    def as_flow(function: Function) -> Function:
+        function.__annotations__ = {}  # or each import would wait while Prefect made a schema of all the settings
+        threads: Any = ThreadPoolTaskRunner(max_workers=THREADS)
+        made = flow(name=f"viability-{name}", task_runner=threads, validate_parameters=False, persist_result=False)
+        return cast(Function, made(function))
+
+    return as_flow
 
 
 @task(cache_policy=NO_CACHE, persist_result=False, task_run_name="{name}")

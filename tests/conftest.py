@@ -13,6 +13,7 @@ from hypothesis import HealthCheck, settings
 from tests.support.commands import run_command, skip_unless_required
 from tests.support.counts import accepted_counts
 from tests.support.history import write_history
+from tests.support.releases import restore
 from viability import intake, quality
 from viability._settings.load import LoadSettings
 from viability.orchestration import private_server
@@ -200,3 +201,17 @@ def check(tmp_path):
         return quality.check_rows(intake.identify(sources, pl.DataFrame(), settings), settings)
 
     return check
+
+
+@pytest.fixture
+def upgraded(made_once, folder):
+    """Makes a release's database the default one of the working folder, as `status` has upgraded it."""
+
+    def upgraded(format_version):
+        def make(path):
+            restore(format_version, path)
+            run_command(["status", "--db", path], 0)
+
+        return Path(shutil.copy(made_once(f"format_{format_version}", make), folder))
+
+    return upgraded

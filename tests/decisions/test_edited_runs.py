@@ -1,6 +1,5 @@
 """No command shows or copies what was edited."""
 
-import lzma
 from pathlib import Path
 
 import duckdb
@@ -120,9 +119,8 @@ def test_views_that_matched_are_not_made_again_and_edited_ones_are_never_remembe
 
 
 @pytest.mark.parametrize("number", [7, 19, 27])
-def test_released_databases_still_show(folder, number):
-    packed = Path(__file__).parents[1] / f"store/released/format_{number}.duckdb.xz"
-    Path("viability.duckdb").write_bytes(lzma.decompress(packed.read_bytes()))
+def test_released_databases_still_show(upgraded, number):
+    upgraded(number)
     command("status")
     command("publish", "--out", "copy.duckdb")
     command("status", "--db", "copy.duckdb")

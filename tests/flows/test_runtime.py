@@ -199,7 +199,7 @@ def test_refusals_name_the_place_the_cause_and_the_remedy(home, start, closed_ad
 def test_prefects_own_temporary_server_serves_when_its_internals_have_moved(home, start, tmp_path):
     """Simulated, by hiding a module from the private server alone."""
     (tmp_path / "sitecustomize.py").write_text(
-        "import sys\nif sys.orig_argv[-1].endswith('._server'):\n    sys.modules['prefect.server.api.flows'] = None"
+        "import sys\nif sys.orig_argv[-1].endswith('._server'):\n    sys.modules['prefect.server.api.server'] = None"
     )
     command = start("succeed", PYTHONPATH=os.pathsep.join(filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")])))
     said = command.communicate(timeout=180)[1]

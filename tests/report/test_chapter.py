@@ -1,7 +1,6 @@
 """The Word document, read back with python-docx."""
 
 import io
-import lzma
 import shutil
 from dataclasses import replace
 from itertools import pairwise
@@ -244,10 +243,8 @@ def test_an_export_has_the_figures(example_review, written, undrawn):
         assert all(name in Path("bundle", listing).read_text(encoding="utf-8") for name in names)
 
 
-def test_a_run_without_a_review_names_the_remedy_and_still_exports(folder):
-    Path("viability.duckdb").write_bytes(
-        lzma.decompress((ROOT / "tests/store/released/format_7.duckdb.xz").read_bytes())
-    )
+def test_a_run_without_a_review_names_the_remedy_and_still_exports(upgraded):
+    upgraded(7)
     assert "viability assess --like 1" in run_command(["report", "--run", "1", "--out", "a.docx"], 1).err
     run_command(["export", "1", "--out", "bundle"], 0)
     assert not Path("bundle/figures").exists()

@@ -1,7 +1,5 @@
 """The typed rows against the SQL behind them."""
 
-import lzma
-from pathlib import Path
 from typing import get_type_hints
 
 import duckdb
@@ -43,9 +41,8 @@ def facts_in(path):
     )
 
 
-def test_a_run_of_format_19_has_its_facts_recovered_from_its_words(tmp_path):
-    released, path = Path(__file__).parents[1] / "store" / "released" / "format_19.duckdb.xz", tmp_path / "old.duckdb"
-    path.write_bytes(lzma.decompress(released.read_bytes()))
+def test_a_run_of_format_19_has_its_facts_recovered_from_its_words(upgraded):
+    path = upgraded(19)
     assert facts_once_reworded(path) == ({True}, {"the change starts from a peak: 9"}, {True})
 
 

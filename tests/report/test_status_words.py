@@ -1,8 +1,6 @@
 """The three answers, and the terminal table."""
 
 import json
-import lzma
-from pathlib import Path
 
 import pytest
 
@@ -103,9 +101,8 @@ def test_the_query_ranks_as_the_table_does(viability, example):
     assert len(names) > 10 and names == [row["stock"] for row in ranked if row["stock"] in names]
 
 
-def test_a_run_of_the_released_version_still_reads(viability, folder):
-    released = Path(__file__).parents[1] / "store" / "released" / "format_7.duckdb.xz"
-    (folder / "viability.duckdb").write_bytes(lzma.decompress(released.read_bytes()))
+def test_a_run_of_the_released_version_still_reads(viability, upgraded):
+    upgraded(7)
     table = viability("status").out
     row = ask("FROM latest.stock_status WHERE method IS NOT NULL ORDER BY stock").row(0, named=True)
     assert f"{row['lambda_median']:.2f} ({row['lambda_low']:.2f}-" in table and "stored no standing" in table

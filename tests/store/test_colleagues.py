@@ -1,8 +1,6 @@
 """Real locks and pipes between real processes, on whatever system this is. .ci/windows runs these under Wine."""
 
-import lzma
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -16,14 +14,9 @@ TAGGED = "SELECT count(*) FROM tags WHERE tag = 'later'"
 
 
 @pytest.fixture(autouse=True)
-def database(folder, made_once):
+def database(upgraded):
     """A release's, which needs no server or kernels to make."""
-
-    def upgrade(path):
-        path.write_bytes(lzma.decompress((Path(__file__).with_name("released") / "format_19.duckdb.xz").read_bytes()))
-        run_command(["verify", "--db", path], 0)
-
-    shutil.copy(made_once("upgraded", upgrade), folder)
+    upgraded(19)
 
 
 def test_a_publish_goes_on_while_a_reader_holds_the_copy():

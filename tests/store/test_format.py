@@ -1,5 +1,4 @@
 import json
-import lzma
 import os
 import shutil
 import subprocess
@@ -10,19 +9,12 @@ import duckdb
 import pytest
 
 from tests.support.commands import ask, skip_unless_required
+from tests.support.releases import KEPT, restore
 from viability.store import schema
 from viability.store.releases import RELEASED
 
 NEWEST = max(schema.MIGRATIONS)
 ANSWERS = [*schema.answer_tables(), "answers.history", "answers.decisions"]
-KEPT = Path(__file__).with_name("released")
-
-
-def restore(format_version):
-    """Make a release's database the default one of the working folder, and give the facts recorded with it."""
-    packed = KEPT / f"format_{format_version}.duckdb.xz"
-    Path("viability.duckdb").write_bytes(lzma.decompress(packed.read_bytes()))
-    return json.loads((KEPT / f"format_{format_version}.json").read_text())
 
 
 @pytest.fixture
@@ -56,8 +48,8 @@ def test_a_database_of_each_released_format_opens_whole(viability, folder, relea
 
 
 @pytest.mark.parametrize("format_version", [7, 19])
-def test_a_run_from_before_reviews_has_no_answers_and_reads_as_it_did(viability, folder, format_version):
-    restore(format_version)
+def test_a_run_from_before_reviews_has_no_answers_and_reads_as_it_did(viability, upgraded, format_version):
+    upgraded(format_version)
     table = viability("status").out
     assert table == viability("status", "--evidence").out
     assert "past trends by" in table.splitlines()[0]
@@ -74,8 +66,8 @@ def test_every_kept_database_is_a_listed_release():
     assert {path.name for path in KEPT.glob("*.xz")} == {f"format_{release.format}.duckdb.xz" for release in RELEASED}
 
 
-def test_a_correction_does_not_excuse_other_differences(viability, folder):
-    restore(7)
+def test_a_correction_does_not_excuse_other_differences(viability, upgraded):
+    upgraded(7)
     with duckdb.connect("viability.duckdb") as connection:
         connection.execute("UPDATE _store.criteria SET value = value + 0.25 WHERE rule = 'e_vulnerable'")
     printed = viability("replay", "check-in", code=1).out

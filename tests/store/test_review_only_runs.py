@@ -2,12 +2,11 @@
 
 import json
 
-from tests.store.test_format import restore
 from tests.support.commands import ask, run_command
 
 
-def test_runs_and_published_copies_mark_a_run_that_has_only_the_review(folder):
-    restore(27)  # run 1 is such a run, and only run 2 is tagged
+def test_runs_and_published_copies_mark_a_run_that_has_only_the_review(upgraded):
+    upgraded(27)  # run 1 is such a run, and only run 2 is tagged
     runs = json.loads(run_command(["runs", "--format", "json"], 0).out)
     assert [run["is_review_only"] for run in runs] == [True] + [False] * 6
 

@@ -1,6 +1,5 @@
 """What the report says, in a real browser."""
 
-import lzma
 import re
 
 import polars as pl
@@ -8,7 +7,6 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.commands import ask
-from tests.support.manual import ROOT
 from tests.support.pages import (
     HOSTILE,
     SHOWN,
@@ -217,9 +215,8 @@ def test_a_finding_names_its_stock_in_full_and_leads_to_it(visit, noaa_database)
 
 
 @pytest.mark.parametrize("version", [7, 19])
-def test_a_run_from_before_reviews_keeps_its_pages(visit, viability, folder, version):
-    packed = ROOT / f"tests/store/released/format_{version}.duckdb.xz"
-    (folder / "viability.duckdb").write_bytes(lzma.decompress(packed.read_bytes()))
+def test_a_run_from_before_reviews_keeps_its_pages(visit, viability, upgraded, version):
+    upgraded(version)
     viability("report", "--out", "report.html")
     stocks = ask("FROM latest.stock_status")
     page = visit("report.html")

@@ -7,7 +7,7 @@ import polars as pl
 
 from viability._base.tidy import AGES
 from viability._settings import Settings
-from viability.assess.series.generation import usable_ages
+from viability.assess.series.generation import with_usable_ages
 from viability.assess.series.panel import Panel, floats
 from viability.methods import hatchery
 from viability.methods.recruitment.broods import rebuilt_recruits, wild_run
@@ -28,7 +28,8 @@ class Ages:
 
 def sampled_ages(panel: Panel, slack: float = 0) -> Floats:
     """Each year's age shares. NaN in a year without a usable sample."""
-    yearly = np.column_stack([panel.yearly(share) for share in usable_ages(slack)])
+    shares = with_usable_ages(panel.yearly_rows.select(AGES), slack)
+    yearly = np.column_stack([floats(share) for share in shares])
     return np.where(panel.units["ages_distrusted"].to_numpy()[panel.series.owner, None], np.nan, yearly)
 
 

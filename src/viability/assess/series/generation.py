@@ -37,12 +37,13 @@ def own_generation_years(unit: Row) -> float:
     return float(_SPECIES[kind]["generation_years"]) if kind else _ASSUMED_YEARS
 
 
-def usable_ages(slack: float = 0) -> list[pl.Expr]:
+def with_usable_ages(counts: pl.DataFrame, slack: float = 0) -> pl.DataFrame:
     """Age shares rescaled to sum to 1, unless within ``slack`` of it. NULL where they sum to under 0.9 or over 1.1."""
     total = reduce(add, (pl.col(age).fill_null(0) for age in AGES))  # one order of addition on any thread count
-    usable = total.is_between(0.9 - 1e-9, 1.1 + 1e-9)
-    total = pl.when((total - 1).abs() < slack).then(1.0).otherwise(total)
-    return [pl.when(usable).then(pl.col(age).fill_null(0) / total).alias(age) for age in AGES]
+    usable = pl.col("total").is_between(0.9 - 1e-9, 1.1 + 1e-9)
+    divisor = pl.when(usable).then(pl.when((pl.col("total") - 1).abs() < slack).then(1.0).otherwise("total"))
+    divisors = counts.select(total=total).select(divisor).to_series()
+    return counts.with_columns(pl.col(*AGES).fill_null(0) / divisors)
 
 
 def _mean_age(prefix: str = "") -> pl.Expr:
@@ -58,25 +59,32 @@ def with_generation_times(stocks: pl.DataFrame, counts: pl.DataFrame) -> pl.Data
     """Complete ``generation_years`` and add its source, the mean age shares and ``is_salmon``."""
     kinds = [salmon_kind(*names) for names in stocks.select("species", "esu").iter_rows()]
     facts = [_SPECIES[kind] if kind else _UNKNOWN for kind in kinds]
-    own_ages = counts.select("stock_id", *usable_ages()).group_by("stock_id").agg(_exact_mean(age) for age in AGES)
+    own_ages = (
+        with_usable_ages(counts.select("stock_id", *AGES)).group_by("stock_id").agg(_exact_mean(age) for age in AGES)
+    )
     stocks = stocks.join(own_ages, on="stock_id", how="left", maintain_order="left").with_columns(
         kind=pl.Series(kinds, dtype=pl.String),
         default=pl.Series([entry["generation_years"] for entry in facts], dtype=pl.Float64),
         youngest=pl.Series([entry["usual_range"][0] for entry in facts], dtype=pl.Float64),  # type: ignore[index,unused-ignore]
         oldest=pl.Series([entry["usual_range"][1] for entry in facts], dtype=pl.Float64),  # type: ignore[index,unused-ignore]
     )
-    trusted = _mean_age().is_between(pl.col("youngest"), pl.col("oldest"))
+    # Each step names what the next uses more than once, since polars is slow to plan a repeated expression.
+    trusted = pl.col("own_mean").is_between(pl.col("youngest"), pl.col("oldest"))
     relatives = ["esu", pl.coalesce("kind", "species")]
-    stocks = stocks.with_columns(
-        *(pl.when(trusted).then(pl.col(age)).alias(age) for age in AGES),
-        ages_distrusted=~trusted.fill_null(True),
-    ).with_columns(
-        pl.when(pl.col("esu") != "").then(_exact_mean(age).over(relatives)).alias(f"esu_{age}") for age in AGES
+    stocks = (
+        stocks.with_columns(own_mean=_mean_age())
+        .with_columns(
+            pl.when(trusted).then(pl.col(*AGES, "own_mean")).name.keep(), ages_distrusted=~trusted.fill_null(True)
+        )
+        .with_columns(
+            pl.when(pl.col("esu") != "").then(_exact_mean(age).over(relatives)).alias(f"esu_{age}") for age in AGES
+        )
+        .with_columns(esu_mean=_mean_age("esu_"))
     )
     sources = {
         "given": pl.col("generation_years"),
-        "stock_ages": _mean_age(),
-        "esu_ages": _mean_age("esu_"),
+        "stock_ages": pl.col("own_mean"),
+        "esu_ages": pl.col("esu_mean"),
         "species_default": pl.col("default"),
         "assumed": pl.lit(_ASSUMED_YEARS),
     }
@@ -87,4 +95,4 @@ def with_generation_times(stocks: pl.DataFrame, counts: pl.DataFrame) -> pl.Data
             pl.when(years.is_not_null()).then(pl.lit(source)) for source, years in sources.items()
         ),
         is_salmon=pl.col("kind").is_not_null(),
-    ).drop("kind", "default", "youngest", "oldest", *(f"esu_{age}" for age in AGES))
+    ).drop("kind", "default", "youngest", "oldest", "own_mean", "esu_mean", *(f"esu_{age}" for age in AGES))

@@ -40,7 +40,7 @@ class Panel:
         return spans(self.first_year, self._lengths)[0]
 
     @cached_property
-    def _yearly(self) -> pl.DataFrame:
+    def yearly_rows(self) -> pl.DataFrame:
         places = pl.DataFrame(
             {
                 "unit_id": np.repeat(self.unit_ids, self._lengths),
@@ -51,7 +51,8 @@ class Panel:
 
     def yearly(self, value: pl.Expr) -> Floats:
         """A flat array of a yearly value, NaN where it is unknown."""
-        return floats(self._yearly.select(value).to_series())
+        rows = self.yearly_rows  # a query takes far longer than most of its work
+        return floats(rows[value.meta.output_name()] if value.meta.is_column() else rows.select(value).to_series())
 
     @cached_property
     def series(self) -> Series:

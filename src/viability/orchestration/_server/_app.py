@@ -13,6 +13,7 @@ import uvicorn
 from fastapi import Depends, FastAPI, Request
 from fastapi.responses import JSONResponse
 from prefect.server.api import admin, flow_runs, flows, logs, root, task_runs
+from prefect.server.api.server import create_api_app
 from prefect.server.exceptions import ObjectNotFoundError
 from sqlalchemy.exc import IntegrityError, OperationalError
 from starlette.datastructures import Headers
@@ -73,8 +74,6 @@ async def _rehearse(app: FastAPI) -> None:
 
 async def _remaining_routes(scope: Scope, receive: Receive, send: Send) -> None:
     """Artifacts, variables, concurrency limits and the rest are set up only if a flow uses them."""
-    from prefect.server.api.server import create_api_app
-
     await create_api_app()(scope, receive, send)
 
 
