@@ -98,6 +98,14 @@ raise SystemExit(main(["publish", "--config", "huge.toml"]))
 """
     (line,) = python(script, 1).stderr.splitlines()
     assert line.startswith("Error: The command ran out of memory. Set VIABILITY_THREADS=1")
+    script = """
+import resource
+from viability.cli import main
+resource.setrlimit(resource.RLIMIT_AS, (900_000 * 1024,) * 2)
+raise SystemExit(min(map(main, (["run", "--example"], ["load", "--example"], ["assess"]))))
+"""
+    lines = python(script, 1).stderr.splitlines()
+    assert len(lines) == 3 and all(each.startswith("Error: This command is limited to 0.92 GB") for each in lines)
 
 
 @on_linux

@@ -1,10 +1,15 @@
 """Tell running out of memory or threads from other failures, and say what to do about it."""
 
 import re
+import sys
 from dataclasses import dataclass
 from traceback import format_exception_only
 
+from viability._base.errors import ViabilityError
 from viability._base.processors import thread_count
+
+_LEAST_ADDRESS_SPACE = 900 * 2**20
+"""On Linux, with one thread, small stacks and a server elsewhere, neither a load nor a review fits in 975 MiB."""
 
 
 @dataclass(frozen=True)
@@ -26,7 +31,8 @@ class Shortage:
 
 MEMORY = Shortage(
     "memory",
-    r"MemoryError|Out of Memory Error|Cannot allocate memory|bad_alloc|failed to map segment|\[WinError (8|14|1455)\]",
+    r"MemoryError|Out of Memory Error|Cannot allocate memory|bad_alloc|failed to map segment|\[WinError (8|14|1455)\]"
+    r"|memory allocation (of \d+ bytes|still) failed",
     "give the command more memory",
 )
 THREADS = Shortage(
@@ -34,6 +40,18 @@ THREADS = Shortage(
     r"can't start new thread|(not|failed to) (spawn|launch|create) (\w+ )?thread|Resource temporarily unavailable",
     "raise the limits on processes and memory",
 )
+
+
+def require_address_space() -> None:
+    """Before counts are loaded or assessed. With less, a library may abort or hang, and that cannot be caught."""
+    if sys.platform == "linux":
+        import resource
+
+        if 0 <= (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) < _LEAST_ADDRESS_SPACE:
+            raise ViabilityError(
+                f"This command is limited to {limit / 1e9:.2f} GB of virtual memory, which is too little for it to "
+                "start. Lift that limit, with `ulimit -v unlimited` or in your job's request for memory."
+            )
 
 
 def shortage_named(words: str) -> Shortage | None:

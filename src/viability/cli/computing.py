@@ -8,6 +8,7 @@ from viability._base.addresses import held_back
 from viability._base.errors import ViabilityError
 from viability._base.progress import say
 from viability._base.resources import DATA, EXAMPLE_GOALS
+from viability._base.shortages import require_address_space
 from viability.cli.launching import launching
 from viability.cli.load_options import add_load_options, dry_run, require_goals_for_their_options, save_layout
 from viability.cli.options import (
@@ -148,6 +149,8 @@ def _read_ahead(
 
 def run(options: Options) -> None:
     """Load, check and assess files of counts, and write a report, as one flow."""
+    if not options.dry_run:
+        require_address_space()
     files, settings = _inputs_of(options)
     database = database_of(options)
     if options.save_layout:
@@ -184,6 +187,8 @@ def run(options: Options) -> None:
 
 def load(options: Options) -> None:
     """Check files of counts or goals, and store them as a new version of the data."""
+    if not options.dry_run:
+        require_address_space()
     files, settings = _inputs_of(options)
     database = database_of(options)
     if options.save_layout:
@@ -200,6 +205,7 @@ def load(options: Options) -> None:
 
 def assess(options: Options) -> None:
     """Assess the stored counts, and write a new run."""
+    require_address_space()
     database, settings = database_of(options), settings_of(options)
     if settings.review.plans or settings.review.definitions:
         database.require()
