@@ -31,8 +31,11 @@ def fail_awkwardly():
     raise AwkwardError("a", "b")
 
 
-def die_unless_in(pid):
-    return "done here" if os.getpid() == pid else os._exit(1)
+def die_unless_in(pid, words, code):
+    if os.getpid() == pid:
+        return "done here"
+    os.write(2, words)
+    return os._exit(code) if code > 0 else os.kill(os.getpid(), -code)
 
 
 def chatter():
@@ -92,12 +95,23 @@ def test_a_worker_that_cannot_import_its_module_says_why():
         workers.run(os.getpid)
 
 
-def test_workers_that_die_are_reported_once_with_the_remedy_and_lose_no_job(capsys, monkeypatch):
+@pytest.mark.parametrize(
+    ("words", "code", "told"),
+    [
+        (b"chatter\n" * 20_000 + b"a bad library\n\n", 3, 'with exit code 3. It last said: "a bad library". Its job'),
+        (b"memory allocation of 8 bytes failed\nnote\n", 1, 'memory. It last said: "memory allocation of 8 bytes'),
+        (b"", -9, "on signal SIGKILL, perhaps for lack of memory. Its job"),
+        (b"", -15, "on signal SIGTERM. Its job"),
+    ][: 2 if os.name == "nt" else None],
+    ids=lambda value: str(value) if isinstance(value, int) else "",
+)
+def test_workers_that_die_are_reported_once_with_the_cause_and_lose_no_job(capsys, monkeypatch, words, code, told):
     monkeypatch.setenv("VIABILITY_THREADS", "3")
     with while_busy_here(number=2) as workers:
-        assert [workers.run(partial(die_unless_in, os.getpid())) for _ in range(3)] == ["done here"] * 3
+        assert [workers.run(partial(die_unless_in, os.getpid(), words, code)) for _ in range(3)] == ["done here"] * 3
     (line,) = capsys.readouterr().err.splitlines()
-    assert "a worker process ended early" in line and "VIABILITY_THREADS=1" in line
+    assert "a worker process ended early" in line and told in line
+    assert ("memory" in line) == ("VIABILITY_THREADS=1" in line) == ("memory" in told)
 
 
 def test_an_interrupted_job_is_not_begun_again_here(tmp_path, capsys):

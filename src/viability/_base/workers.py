@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import threading
@@ -12,11 +13,13 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from importlib import import_module
 from queue import Empty, SimpleQueue
+from tempfile import TemporaryFile
 from typing import IO, Any, TypeVar, cast
 
 from viability._base.collector import first_import_of
 from viability._base.progress import say
-from viability._base.shortages import MEMORY
+from viability._base.shortages import MEMORY, shortage_named
+from viability._base.text import printable
 
 Result = TypeVar("Result")
 
@@ -25,18 +28,21 @@ APART_FROM_CTRL_C: dict[str, Any] = {
     "creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
 }
 """Options of Popen, for a process that only its parent should stop."""
+_LAST_BYTES, _LONGEST_LINE, _SECONDS_TO_END = 4096, 300, 5
+_KILLED = -9
 
 
 class _Worker:
     """Not one of multiprocessing's, which would run the caller's script again, and outlive it if it were killed."""
 
     def __init__(self, module: str) -> None:
+        self._said = TemporaryFile()  # noqa: SIM115 (stop closes it; a pipe that nobody read would fill)
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, module],
             env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},  # so that it finds this very code
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
+            stderr=self._said,
             **APART_FROM_CTRL_C,
         )
         self._jobs, self._results = cast(IO[bytes], self._process.stdin), cast(IO[bytes], self._process.stdout)
@@ -51,12 +57,46 @@ class _Worker:
         except (OSError, ValueError, pickle.UnpicklingError) as error:
             raise EOFError from error
 
+    def loss_words(self) -> str:
+        """How it ended and what it last said, with a remedy only if those point to one."""
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(_SECONDS_TO_END)
+        code, lines = self._process.returncode, self._last_lines()
+        # Rust follows the cause of an abort with a note on backtraces.
+        last = next(filter(shortage_named, reversed(lines)), lines[-1] if lines else "")
+        shortage = shortage_named(last) or (MEMORY if code == _KILLED else None)
+        parts = [
+            f"a worker process ended early{_ending(code)}"
+            + (f", perhaps for lack of {shortage.what}." if shortage else "."),
+            f'It last said: "{printable(last[:_LONGEST_LINE])}".' if last else "",
+            "Its job is being done again without it.",
+            shortage.remedy if shortage else "",
+        ]
+        return " ".join(filter(None, parts))
+
+    def _last_lines(self) -> list[str]:
+        try:
+            self._said.seek(max(0, self._said.seek(0, os.SEEK_END) - _LAST_BYTES))
+            text = self._said.read().decode(errors="replace")
+        except (OSError, ValueError):  # another thread has stopped the workers
+            return []
+        return [line.strip() for line in text.splitlines() if line.strip()]
+
     def stop(self) -> None:
         self._process.kill()
         self._process.wait()
-        for pipe in (self._jobs, self._results):
+        for file in (self._jobs, self._results, self._said):
             with suppress(OSError):
-                pipe.close()
+                file.close()
+
+
+def _ending(code: int | None) -> str:
+    if code is None:
+        return ""
+    if code >= 0:
+        return f", with exit code {code}"
+    names = {each.value: each.name for each in signal.Signals}
+    return f", on signal {names.get(-code, -code)}"
 
 
 class Workers:
@@ -97,10 +137,7 @@ class Workers:
             if self._is_stopped:
                 raise CancelledError from None
             if self._first_loss.acquire(blocking=False):
-                say(
-                    "Warning: a worker process ended early, perhaps for lack of memory. "
-                    f"Its job is being done again without it. {MEMORY.remedy}"
-                )
+                say(f"Warning: {worker.loss_words()}")
             return []
         self._idle.put(worker)
         if isinstance(done, BaseException):
