@@ -97,7 +97,11 @@ def test_a_key_must_be_listed_for_that_name():
     make_key("other", name="analyst@example.org")
     sign("--key", "other")
     command("verify")
-    assert "does not allow its key" in verify_signers(code=1).out
+    said = verify_signers(code=1).out
+    assert "does not allow its key" in said and said.endswith("only once its owner confirms it.\n")
+    said = verify_signers("--revoked", "other.pub", code=1).out  # never advise listing a revoked key
+    assert "is revoked" in said and said.endswith("with a new key.\n") and "list a key" not in said
+    assert "does not allow its key" in verify_signers("--revoked", "key.pub", code=1).out
 
 
 def test_a_key_is_judged_at_the_time_of_signing(monkeypatch):
@@ -106,10 +110,12 @@ def test_a_key_is_judged_at_the_time_of_signing(monkeypatch):
     said = verify_signers().out
     assert "Director: verified" in said and "on 2020-06-01 12:00 UTC" in said and "only the signer vouches" in said
     allow('valid-after="20210101"')
-    assert "not yet valid" in verify_signers(code=1).out
+    said = verify_signers(code=1).out
+    assert "not yet valid" in said and "cannot be trusted. Check the key's dates" in said and "backup" not in said
     allow('valid-before="20210101"')
     sign("--key", "key", "--role", "Minister")
-    earlier, later = verify_signers(code=1).out.splitlines()[:2]
+    earlier, later, *_, advice = verify_signers(code=1).out.splitlines()
+    assert advice.endswith("sign again with a current key.")
     assert "Director: verified" in earlier and "Minister: FAILED" in later and "signers:1: key has expired" in later
 
 
@@ -138,8 +144,14 @@ def test_a_revoked_key_fails_at_any_date_and_no_other_does():
     verify_signers("--revoked", "none.txt")
 
 
-def test_a_faulty_list_of_revoked_keys_accuses_nobody():
+def test_a_faulty_list_of_signers_or_revoked_keys_accuses_nobody():
     sign("--key", "key")
+    sound, key = f"# Ours\n\n{Path('allowed_signers').read_text()}", Path("key.pub").read_text()
+    starts = ('a valid-before="2027-01-01"', "a valid-before=20270101", 'a expires="20270101"', "Ann Lee", '"Ann', "")
+    for line in (*(f"{start} {key}" for start in starts), "a", f"a {key[:30]}"):
+        Path("faulty").write_text(sound + line, newline="\r\n")
+        said = command("verify", "--signers", "faulty", code=1)
+        assert "faulty, line 4: " in said.err and 'valid-before="20270101"' in said.err and not said.out
     Path("cut.krl").write_bytes(b"SSHKRL\n\0\0")
     for file in ("cut.krl", "allowed_signers"):
         said = verify_signers("--revoked", file, code=1)
@@ -175,7 +187,8 @@ def test_a_changed_sign_off_fails_even_with_the_chain_made_to_match(change):
     with Database(Path("unsigned.duckdb")).writing() as connection:
         ledger.append(connection, "signature", [("signatures", pl.DataFrame([row]))])
     for check in (verify_signers, partial(command, "verify")):
-        assert "1 sign-off cannot be trusted" in check("--db", "unsigned.duckdb", code=1).out
+        said = check("--db", "unsigned.duckdb", code=1).out
+        assert "1 sign-off cannot be trusted" in said and "from a backup" in said and "list a key" not in said
 
 
 def test_refusals_record_nothing():

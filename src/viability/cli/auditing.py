@@ -15,7 +15,7 @@ from viability.cli.options import (
     database_of,
     settings_of,
 )
-from viability.report.records.signatures import check_lines, sign_off_lines, sign_offs_of
+from viability.report.records.signatures import check_lines, failure_words, sign_off_lines, sign_offs_of
 from viability.store import publication
 from viability.store.guard import Guard
 from viability.store.runs import find_run
@@ -128,11 +128,8 @@ def verify(options: Options) -> int:
     checked = check_sign_offs(sign_offs, options.signers, options.revoked)
     for line in check_lines(checked):
         print(line)
-    if n_failed := sum(each.has_failed for each in checked):
-        print(
-            f"FAILED: {counted(n_failed, 'sign-off')} cannot be trusted. List a key only once its owner confirms it. "
-            "If a statement or signature does not match, restore the database from a backup."
-        )
+    if failed := [each for each in checked if each.has_failed]:
+        print(failure_words(failed))
         return 1
     if options.signers and not any(each.has_key for each in sign_offs):
         print("No run is signed with a key, so the signers file vouches for nothing.")

@@ -1,5 +1,6 @@
 """Sign and check text with OpenSSH's own ssh-keygen, as git does."""
 
+import base64
 import os
 import re
 import shutil
@@ -18,6 +19,19 @@ NAMESPACE = "viability-sign-off"
 _REMEDY = "Install OpenSSH 8.2 or later (on Debian, openssh-client), and put it on the PATH."
 _OF_SIGNATURE = ("-n", NAMESPACE, "-s", "signature")
 _REVOCATION_LIST = b"SSHKRL\n\0"
+_BY_NOBODY = b"""\
+-----BEGIN SSH SIGNATURE-----
+U1NIU0lHAAAAAQAAADMAAAALc3NoLWVkMjU1MTkAAAAgqcATYarAtu3XeN3MqsmGxtICkk
+54icX4K0kk6jZqOioAAAAEbm9uZQAAAAAAAAAGc2hhNTEyAAAAUwAAAAtzc2gtZWQyNTUx
+OQAAAEC4AoBaCGvyL+Z3m8TOudxTco0CtGEcCotzrAu6aY+T1Q9w1Ek63XmZ3eYm7KgGsn
+Wyo5hMRPLTd4AWCRgdzkgN
+-----END SSH SIGNATURE-----
+"""
+"""A signature by a key that was thrown away. Looking for its signer makes ssh-keygen read every line of a file."""
+_SIGNERS_FORM = (
+    'Write a name, any options and a public key, as in: ann@example.org valid-before="20270101" ssh-ed25519 AAAA... '
+    "Put a name with spaces in double quotes. Dates need OpenSSH 8.7 or later."
+)
 
 
 class NoOpenSSHError(ViabilityError):
@@ -49,6 +63,16 @@ def _said(done: subprocess.CompletedProcess[bytes]) -> str:
     return " ".join(done.stderr.decode(errors="replace").split())
 
 
+def _line_allowing(signature: str) -> bytes:
+    """A signers file that allows the key in this sound signature, for any name and at any time."""
+
+    def first_field(data: bytes) -> bytes:
+        return data[4 : 4 + int.from_bytes(data[:4])]
+
+    key = first_field(base64.b64decode(signature.split("-----")[2])[10:])  # after "SSHSIG" and a version
+    return b"* %b %b\n" % (first_field(key), base64.b64encode(key))
+
+
 class Keygen:
     def __init__(self) -> None:
         program = shutil.which("ssh-keygen")
@@ -76,6 +100,20 @@ class Keygen:
         done = self._run(["-Y", "check-novalidate", *_OF_SIGNATURE], text, signature=signature.encode())
         found = re.search(rb"SHA256:[\w+/]+", done.stdout)
         return found[0].decode() if found and not done.returncode else None
+
+    def require_sound_signers(self, path: Path, signers: bytes) -> None:
+        """When it verifies, ssh-keygen passes over a faulty line, so that the signer would seem to be at fault."""
+        arguments = ["-Y", "find-principals", "-s", "signature", "-f", "signers"]
+        said = self._run(arguments, signature=_BY_NOBODY, signers=signers).stderr.decode(errors="replace")
+        lines = signers.split(b"\n")
+        for number, complaint in re.findall(r"signers:(\d+): ([^\r\n]*)", said):
+            if lines[int(number) - 1].strip():  # some versions complain of blank lines
+                raise ViabilityError(f"{path}, line {number}: ssh-keygen cannot read it ({complaint}). {_SIGNERS_FORM}")
+
+    def is_revoked(self, sign_off: SignOff, revoked: bytes) -> bool:
+        """Whether or not a signers file lists its key. Its signature must be sound."""
+        anyone = _line_allowing(sign_off.signature or "")
+        return self.refusal(sign_off, anyone, revoked) is not None and self.refusal(sign_off, anyone) is None
 
     def read_revoked(self, path: Path) -> bytes:
         """As a sound revocation list, since ssh-keygen takes a faulty one to revoke every key."""

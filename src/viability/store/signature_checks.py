@@ -1,5 +1,6 @@
 """Check sign-offs against their runs, their signatures, and the lists of allowed and revoked keys."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -17,6 +18,7 @@ class Outcome(Enum):
     OTHER_STATEMENT = auto()
     BAD_SIGNATURE = auto()
     UNLISTED = auto()
+    OUT_OF_DATE = auto()
     REVOKED = auto()
 
 
@@ -28,7 +30,7 @@ class Checked:
 
     @property
     def has_failed(self) -> bool:
-        return self.outcome in (Outcome.OTHER_STATEMENT, Outcome.BAD_SIGNATURE, Outcome.UNLISTED, Outcome.REVOKED)
+        return self.outcome not in (Outcome.LISTED, Outcome.OWNER_UNCHECKED, Outcome.NO_KEY, Outcome.NO_OPENSSH)
 
 
 def check_sign_offs(sign_offs: Sequence[SignOff], signers: Path | None, revoked: Path | None = None) -> list[Checked]:
@@ -39,6 +41,8 @@ def check_sign_offs(sign_offs: Sequence[SignOff], signers: Path | None, revoked:
         if signers:
             raise
         keygen = None
+    if keygen and signers and allowed:
+        keygen.require_sound_signers(signers, allowed)
     barred = keygen.read_revoked(revoked) if keygen and revoked else None
     return [_checked(each, keygen, allowed, barred) for each in sign_offs]
 
@@ -56,7 +60,10 @@ def _checked(each: SignOff, keygen: Keygen | None, signers: bytes | None, revoke
     if signers is None:
         return Checked(each, Outcome.OWNER_UNCHECKED)
     if (refusal := keygen.refusal(each, signers)) is not None:
-        return Checked(each, Outcome.UNLISTED, refusal)
+        if revoked and keygen.is_revoked(each, revoked):
+            return Checked(each, Outcome.REVOKED)
+        is_listed = re.search("key has expired|key is not yet valid", refusal)
+        return Checked(each, Outcome.OUT_OF_DATE if is_listed else Outcome.UNLISTED, refusal)
     if revoked and keygen.refusal(each, signers, revoked) is not None:
         return Checked(each, Outcome.REVOKED)
     return Checked(each, Outcome.LISTED)

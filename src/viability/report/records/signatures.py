@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from viability._base.text import printable
+from viability._base.text import counted, printable
 from viability.store.signature_checks import Checked, Outcome
 from viability.store.signatures import SignOff, read_sign_offs
 from viability.store.statements import Connection
@@ -22,7 +22,19 @@ _OUTCOMES = {
     Outcome.OTHER_STATEMENT: "FAILED. Its statement is for another run, name, role or time.",
     Outcome.BAD_SIGNATURE: "FAILED. The signature does not match its statement and its recorded key.",
     Outcome.UNLISTED: "FAILED. The signers file does not allow its key, {key}, for that name on {time}.",
+    Outcome.OUT_OF_DATE: "FAILED. The signers file lists its key, {key}, for that name, but not on {time}.",
     Outcome.REVOKED: "FAILED. Its key, {key}, is revoked, so nothing that it signed is trusted, whatever the date.",
+}
+_RESTORE = "A sign-off that does not match has been altered, so restore the database from a backup."
+_ADVICE = {
+    Outcome.OTHER_STATEMENT: _RESTORE,
+    Outcome.BAD_SIGNATURE: _RESTORE,
+    Outcome.UNLISTED: "Check the name in the signers file, and list a key only once its owner confirms it.",
+    Outcome.OUT_OF_DATE: (
+        "Check the key's dates in the signers file, where a date alone means the start of that day. If they are "
+        "right, ask its owner to sign again with a current key."
+    ),
+    Outcome.REVOKED: "Ask the owner of a revoked key to check the run, and to sign it again with a new key.",
 }
 
 
@@ -50,6 +62,11 @@ def _line(each: SignOff) -> str:
 def check_lines(checked: Sequence[Checked]) -> list[str]:
     is_any_verified = any(each.outcome is Outcome.LISTED for each in checked)
     return [*map(_check_line, checked), *[_WHOSE_TIME] * is_any_verified]
+
+
+def failure_words(failed: Sequence[Checked]) -> str:
+    advice = dict.fromkeys(_ADVICE[each.outcome] for each in failed)
+    return " ".join([f"FAILED: {counted(len(failed), 'sign-off')} cannot be trusted.", *advice])
 
 
 def _check_line(checked: Checked) -> str:
