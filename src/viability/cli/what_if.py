@@ -191,10 +191,12 @@ def _refuse_uncounted(name: str, stocks: Sequence[StatusRow], populations: Seque
 
 
 def _hold_to_review(answer: Row, own: Sequence[PopulationRow], rule: "Rule", review: "Review | None") -> None:
-    from viability.report.what_it_would_take import disagreements, is_short_of_goal
+    from viability.report.what_it_would_take import beside_review, disagreements, is_short_of_goal
 
     reasons = (why for each in own if review for why in disagreements(answer, each, rule, review))
     answer |= {"disagreement": next(reasons, None), "is_short": any(map(is_short_of_goal, own))}
+    if review and len(own) == 1:  # the review has no one risk for a river with both lines of pink salmon
+        answer |= beside_review(answer, own[0], review)
 
 
 def _cells(answer: Row, row: Row) -> list[object]:

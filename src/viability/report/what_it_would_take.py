@@ -6,7 +6,7 @@ from viability._base.rows import Row
 from viability._base.text import indented_table, percent, rough_risk, roughly, sentence, wrapped
 from viability._settings.rules import Rule
 from viability.model import formats
-from viability.model.answers import GAIN_ENDS, PopulationRow, is_not_shown
+from viability.model.answers import GAIN_ENDS, NEARLY_ALL_WILD, PopulationRow, is_not_shown
 from viability.report.review import recovery, words
 from viability.report.review.reading import Review
 
@@ -55,6 +55,21 @@ def disagreements(answer: Row, population: PopulationRow, rule: Rule, review: Re
     is_comparable = answer["asks_for_goal"] and not answer["has_change"] and solution and solution.value and least
     if is_comparable and (solution.value - 1) * _MOST_APART < least:
         yield f"{model} would reach the goal with under half of the least gain in survival that the review gives"
+
+
+def beside_review(answer: Row, population: PopulationRow, review: Review) -> Row:
+    """The review's figure for the risk that the model tested, where the two would be read as different."""
+    tested = answer["tested"]
+    if not tested or tested["metric"] != "quasi_extinction" or tested["threshold"] != review.threshold:
+        return {}
+    own = {10: population["risk_10"], 25: population["risk_25"], 100: population["risk_100"]}
+    ours, theirs = own.get(tested["horizon_years"]), tested["baseline_probability"]
+    if ours is None or percent(theirs) in (percent(ours), rough_risk(ours)):
+        return {}
+    # A curve is projected without hatchery spawners, whose young the review's counts take in. That only adds risk.
+    has_hatchery_fish = population["wild_share"] is not None and population["wild_share"] < NEARLY_ALL_WILD
+    stops_hatchery = has_hatchery_fish and tested["method"] == "recruitment" and theirs > ours
+    return {"review_risk": rough_risk(ours), "stops_hatchery": stops_hatchery}
 
 
 def population_lines(review: Review, population: PopulationRow) -> Iterator[str]:

@@ -176,9 +176,11 @@ class StockRecruitResults:
             return f"Curves were fitted to {basis}.{doubt if is_unlike else ''}"
         rate = fit["present_harvest_rate"]
         fishery = f"a harvest rate of {rate:.0%}" if fit["includes_catch"] else "fishing as in those years"
+        apart = ", and is not the review's risk" if "review" in self.settings else ""
         return (
-            f"The chance of {event_words(risk)} is {percent(risk['probability'])}. That is a projection of wild-born "
-            f"fish from {basis}, with no further hatchery input and {fishery}."
+            f"If no hatchery fish spawn from now on, the stock-recruit curve puts the chance of {event_words(risk)} "
+            f"at {percent(risk['probability'])}. That is a projection of wild-born fish from {basis}, with "
+            f"{fishery}{apart}."
         )
 
     @property

@@ -5,7 +5,17 @@ from collections.abc import Iterator, Sequence
 from viability._base.flags import Flag, Trait, each_flag, flags_in, flags_with
 from viability._base.reasons import REASONS
 from viability._base.rows import Row
-from viability._base.text import counted, fish, indented_table, percent, roughly, sentence, stock_label, wrapped
+from viability._base.text import (
+    counted,
+    fish,
+    in_series,
+    indented_table,
+    percent,
+    roughly,
+    sentence,
+    stock_label,
+    wrapped,
+)
 from viability._settings.recruitment import Scenario
 from viability.report.evidence.stock_lookup import full_name
 
@@ -114,6 +124,26 @@ def _verdict(answer: Row, aim: str) -> str:
     return f"{aim}: {'' if answer['is_reached'] else 'not '}reached ({chances})."
 
 
+def _why_unlike_review(answer: Row) -> str:
+    tested, ours = answer["tested"], f"the review's {answer['review_risk']}"
+    if answer["stops_hatchery"]:
+        why = f"a fitted curve that supposes that hatchery fish stop spawning, where {ours} supposes that they go on"
+    else:
+        model = "a fitted curve" if tested["method"] == "recruitment" else "carrying on its past trend"
+        why = f"{model}, where {ours} is from another model of its counts"
+    return f"That {_chance(tested['baseline_probability'], answer)} is from {why}: quote the review's as its risk."
+
+
+def _why_table_is_unlike_review(hatchery_names: Sequence[str]) -> str:
+    why = (
+        f" For {in_series(hatchery_names)}, the curves suppose that hatchery fish stop spawning, where the review "
+        "supposes that they go on."
+    )
+    return "These chances are from other models than the review's risks, which are the ones to quote." + (
+        why if hatchery_names else ""
+    )
+
+
 _LEVERS = {"survival": "least gain in survival", "harvest-rate": "highest harvest rate"}
 
 
@@ -131,6 +161,8 @@ def stock_lines(answer: Row, scenario: Scenario, aim: str, levers: Sequence[str]
         levers, answer = (), answer | {"solutions": {}, "is_beyond_capacity": False}
     else:
         yield from wrapped(_verdict(answer, aim))
+        if answer.get("review_risk"):
+            yield from wrapped(_why_unlike_review(answer))
     if answer["objection"]:
         yield from wrapped(f"Caution: {answer['objection']}")
     yield from (
@@ -221,6 +253,10 @@ def esu_lines(answers: Sequence[Row], scenario: Scenario, aim: str, levers: Sequ
     if table:
         columns = "stock", "from", "as now", "what if", *map(_LEVERS.__getitem__, levers), *goal_column, "notes"
         yield from _table(columns, table, scenario)
+    if unlike := [each for each in tested if each.get("review_risk")]:
+        yield from wrapped(
+            _why_table_is_unlike_review([names[each["stock_id"]] for each in unlike if each["stops_hatchery"]])
+        )
     if goal_column and not asks_for_goal:
         years = next(each["at_goal"]["horizon_years"] for each in tested if each["at_goal"])
         yield f"The chance at goal is that of being there in {years} years. To solve for it, give --rule goal."
