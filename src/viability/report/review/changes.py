@@ -21,7 +21,7 @@ from viability.report.records.input_diff import input_differences
 from viability.report.review.causes import UNKNOWN, Causes
 from viability.report.review.pairing import Pair, pairs_of
 from viability.report.review.reading import Review, TotalSeries
-from viability.report.review.total_words import share_words, title_of
+from viability.report.review.total_words import share_words, short_mean_words, title_of
 from viability.report.review.words import name_of, noun_of
 from viability.store.statements import Connection
 
@@ -199,7 +199,7 @@ def _total_changes(pairs: Sequence[Pair], before: Review, after: Review, causes:
     of_side = [{own["population_id"]: pair for pair in pairs if (own := side(pair))} for side in _SIDES]
     for key in (key for key in after.totals if key in before.totals):
         then, now = before.totals[key], after.totals[key]
-        if what := list(_total_words(then, now)):
+        if what := list(_total_words(then, now, after)):
             old, new = (
                 {id(known[each["population_id"]]): known[each["population_id"]] for each in total.members}
                 for known, total in zip(of_side, (then, now), strict=True)
@@ -212,7 +212,7 @@ def _total_changes(pairs: Sequence[Pair], before: Review, after: Review, causes:
             yield Change(key.esu, key.mpg, title_of(now), None, "; ".join(what), why or [UNKNOWN], is_major, True)
 
 
-def _total_words(then: TotalSeries, now: TotalSeries) -> Iterator[str]:
+def _total_words(then: TotalSeries, now: TotalSeries, after: Review) -> Iterator[str]:
     def fish(number: float | None) -> str:
         return "" if number is None else whole(number)
 
@@ -229,3 +229,7 @@ def _total_words(then: TotalSeries, now: TotalSeries) -> Iterator[str]:
     for title, shown in figures.items():
         if shown(then.group) != shown(now.group):
             yield _went(title, shown(then.group), shown(now.group))
+    spans = {(each.group["abundance_start_year"], each.group["abundance_end_year"]) for each in (then, now)}
+    has_moved = fish(then.group["abundance"]) != fish(now.group["abundance"])
+    if has_moved and len(spans) > 1 and (why := short_mean_words(after, now)):
+        yield why

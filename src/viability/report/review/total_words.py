@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import cast
 
-from viability._base.text import counted, listed
+from viability._base.text import counted, in_series, listed, sentence
 from viability.model import formats
 from viability.model.answers import Label, PopulationRow, is_not_shown
 from viability.model.identity import LEVELS, Basis, line_of
@@ -93,6 +93,22 @@ def _mean_words(group: GroupRow, has_two_lines: bool) -> str:
     return f"{opening}." + (f" That rests on current counts of {covered}." if covered else "")
 
 
+def short_mean_words(review: Review, total: TotalSeries) -> str:
+    """Why its mean is of fewer years than usual, as a clause. Empty if it is not."""
+    first, last = total.group["abundance_start_year"], total.group["abundance_end_year"]
+    if first is None or last is None:
+        return ""
+    usual = review.settings["review"]["abundance_years"]
+    known = [each for each in total.years if review.year is None or each["year"] <= review.year]
+    is_usable = {each["year"]: each["total"] is not None and not is_mostly_filled(each) for each in known}
+    n_used = sum(is_usable[year] for year in is_usable if first <= year <= last)
+    start = min(first, known[-1]["year"] - usual + 1)
+    missed = [str(year) for year in is_usable if year >= start and not is_usable[year]]
+    if not missed or n_used >= usual:
+        return ""
+    return f"too little was counted in {in_series(missed)} for a sound total, so the mean rests on {n_used} years"
+
+
 def _goal_words(review: Review, total: TotalSeries) -> str:
     group, has_some = total.group, any(each["goal"] for each in _members(review, total))
     if has_some and not group["goal"]:
@@ -143,6 +159,7 @@ def total_words(review: Review, total: TotalSeries) -> str:
     parts = [
         *(year_words(review, total, year) for year in (last, *before)),
         _mean_words(total.group, bool(before)),
+        sentence(short_mean_words(review, total)),
         f"The analyst has left out counts of {counted(n_cut, 'population')}, which are filled in." if n_cut else "",
         _goal_words(review, total),
         _trend_words(total.group),
