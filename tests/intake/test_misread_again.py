@@ -138,6 +138,19 @@ def test_long_wide_and_transposed_copies_give_the_same_stocks_or_a_refusal(folde
     assert all(each == found[0] for each in found)
 
 
+def test_the_summary_names_as_many_stocks_as_it_counts(folder):
+    def summary(*stocks):
+        (folder / "counts.csv").write_text(
+            "stock,run_timing,species,year,count\n" + "".join(f"{each},2014,50\n" for each in stocks)
+        )
+        return read("counts.csv").reading[0]
+
+    assert summary("A,Fall,Coho") == "1 row, of 1 stock, in 2014: 'A'."
+    assert summary(
+        "A,Fall,Coho", "A,Fall,Chum", "A,Spring,Chinook", *(f"{name},Fall,Coho" for name in "BCDE"), "E,Fall,Chum"
+    ) == ("8 rows, of 8 stocks, in 2014: 'A' (Fall, Coho), 'A' (Fall, Chum), 'A' (Spring), 'B', 'C', 'D' and 2 more.")
+
+
 @pytest.mark.parametrize(
     ("header", "is_refused"), [("Harvest", True), ("Hours", False), ("Total", False), ("Mean", False)]
 )

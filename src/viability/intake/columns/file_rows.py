@@ -8,7 +8,8 @@ from typing import NamedTuple
 import polars as pl
 
 from viability._base.errors import ViabilityError
-from viability._base.text import counted, listed
+from viability._base.rows import Row
+from viability._base.text import counted
 from viability._base.tidy import IDENTITY, ONLY_SHOWS_SURVEY
 from viability._settings.load import Picks
 from viability.intake.columns.reading import Reading
@@ -87,10 +88,26 @@ def source_of(file: Fetched, parts: Sequence[Part], opening: tuple[str, ...], nu
 def _summary(rows: pl.DataFrame) -> str:
     rows = rows.select(*IDENTITY, "year", "is_provisional").filter(rows["row_fault"].ne_missing(ONLY_SHOWS_SURVEY))
     stocks, years = rows.select(IDENTITY).unique(maintain_order=True), rows["year"].fill_nan(None).drop_nulls().sort()
-    span = f", in {years[0]:.0f} to {years[-1]:.0f}" if len(years) else ""
-    marked = f", {n:,} of them provisional" if (n := rows["is_provisional"].sum()) else ""
-    names = listed([f"'{name[:60]}'" for name in stocks["stock"].unique(maintain_order=True)], _STOCKS_NAMED)
-    return f"{rows.height:,} rows{marked}, of {counted(stocks.height, 'stock')}{span}: {names}."
+    span = ", in " + " to ".join(dict.fromkeys(f"{years[at]:.0f}" for at in (0, -1))) if len(years) else ""
+    n_marked = rows["is_provisional"].sum()
+    marked = (
+        "" if not n_marked else ", which is provisional" if rows.height == 1 else f", {n_marked:,} of them provisional"
+    )
+    named = [_told_apart(each, stocks) for each in stocks.head(_STOCKS_NAMED).to_dicts()]
+    rest = f" and {stocks.height - len(named):,} more" if stocks.height > len(named) else ""
+    names = f": {', '.join(named)}{rest}" if named else ""
+    return f"{counted(rows.height, 'row')}{marked}, of {counted(stocks.height, 'stock')}{span}{names}."
+
+
+def _told_apart(stock: Row, stocks: pl.DataFrame) -> str:
+    """Its name, with only what it takes to tell it from others of that name."""
+    alike, details = stocks.filter(pl.col("stock") == stock["stock"]), []
+    for column in ("run_timing", "species", "survey_method", "esu"):
+        same = alike.filter(pl.col(column).eq_missing(stock[column]))
+        if same.height < alike.height and stock[column]:
+            details.append(stock[column][:60])
+        alike = same
+    return f"'{stock['stock'][:60]}'" + (f" ({', '.join(details)})" if details else "")
 
 
 def require_same_labels(tables: Sequence[tuple[Source, Table]]) -> None:
