@@ -10,6 +10,10 @@ def test_runs_and_published_copies_mark_a_run_that_has_only_the_review(folder):
     restore(27)  # run 1 is such a run, and only run 2 is tagged
     runs = json.loads(run_command(["runs", "--format", "json"], 0).out)
     assert [run["is_review_only"] for run in runs] == [True] + [False] * 6
+    assert list(runs[0])[-2:] == ["digest", "is_review_only"]
+    header, _, first, *_ = run_command(["runs"], 0).out.splitlines()
+    assert (header.split()[2], first.split()[2]) == ("is_review_only", "True")
+    assert sorted(header.split()) == sorted(runs[0])
 
     assert "Run 1 has only the review" in run_command(["publish", "--out", "copy.duckdb"], 0).err
     assert "Run 1 has only the review" in run_command(["verify", "--db", "copy.duckdb"], 0).out

@@ -113,6 +113,7 @@ def _inputs_of(options: Options) -> tuple[list[str], "Settings"]:
     if not options.example:
         return [held_back(file) for file in files_named(options.files)], settings
     say("The example region is simulated: none of its stocks, counts or goals is real.")
+    say("Its one error and its warnings are planted, to show the checks.")
     return [str(_EXAMPLE)], settings
 
 

@@ -81,7 +81,10 @@ def status(options: Options) -> None:
 
 def runs(options: Options) -> None:
     """List the runs."""
-    print_query(options, statement("runs.listing"))
+    listing = statement("runs.listing")
+    if options.format == "table":  # at the end, where programs expect it, the mark would be off the screen
+        listing = f"SELECT run_id, kind, is_review_only, * EXCLUDE (run_id, kind, is_review_only) FROM ({listing.strip().rstrip(';')}) ORDER BY run_id"
+    print_query(options, listing)
 
 
 def loads(options: Options) -> None:

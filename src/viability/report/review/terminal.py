@@ -10,7 +10,7 @@ from viability.model.answers import GAIN_ENDS, PopulationRow
 from viability.model.decisions import decision_in_full, subject_words
 from viability.model.formats import size_words
 from viability.model.identity import Subject, groups_of
-from viability.model.notes import ALWAYS_FEW, ASSUMED_THRESHOLD, JOINT_TREND
+from viability.model.notes import ALWAYS_FEW, ASSUMED_THRESHOLD, JOINT_TREND, counts_left_out
 from viability.model.productivity import ProductivityBasis
 from viability.model.tables import RatingRow
 from viability.report.review import glossary, plan_words, summary, words
@@ -92,8 +92,10 @@ def _esu_lines(review: Review, esu: str, members: list[PopulationRow]) -> Iterat
             rated = _leading_words(review, "mpg", (esu, each["mpg"])) if each["mpg"] else ""
             yield from wrapped(f"[{each['mpg'] or 'In no group'}] {rated}", 2)
         yield from lines(row)
+    said: set[tuple[str, str]] = set()
     for each in members:
         if notes := [note["note"] for note in words.leading_notes(review, each) if not note["is_general"]]:
+            said.update((words.name_of(each), note) for note in notes)
             yield from _hanging(f"{words.name_of(each)}: {'; '.join(notes)}.")
     for each in members:
         if (found := review.rating_of(each["population_id"])) and words.rating_marks(found):
@@ -103,7 +105,9 @@ def _esu_lines(review: Review, esu: str, members: list[PopulationRow]) -> Iterat
     for decision in (each for each in review.decisions if each["esu"] == esu):
         yield from _hanging(decision_in_full(decision))
     for out in (out for out in review.left_out if out["esu"] == esu):
-        yield from _hanging(f"{stock_label(out['population'], out['run_timing'])} is left out, as {out['reason']}.")
+        name = stock_label(out["population"], out["run_timing"])
+        if (name, counts_left_out(out["reason"]).words) not in said:
+            yield from _hanging(f"{name} is left out, as {out['reason']}.")
 
 
 def _hanging(text: str) -> Iterator[str]:
@@ -147,7 +151,8 @@ def _key(review: Review) -> Iterator[str]:
         for note in notes
         if note["kind"] in (JOINT_TREND.kind, ALWAYS_FEW.kind, ASSUMED_THRESHOLD.kind)
     )
-    yield from (f"For {counted(number, 'population')}, {note}." for note, number in general.items())
+    for note, number in general.items():
+        yield f"For {'each of ' if number > 1 else ''}{counted(number, 'population')}, {note}."
     if lacks_evidence(review.run):
         yield lacking_words(review.run)
     else:
