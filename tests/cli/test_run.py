@@ -36,6 +36,7 @@ def test_the_example_runs_on_its_own_server_and_says_it_is_simulated(folder):
     assert "Traceback" not in done.stderr
     assert done.stdout.startswith("The review of 'simulated example' (run 1), with counts")
     assert "probably fell" in done.stdout
+    assert done.stdout.count("  - Pine Creek") == 1 and "Its one error and its warnings are planted" in done.stderr
     assert ask("FROM runs")["flow_run_id"].str.len_chars().to_list() == [36]
 
 

@@ -93,7 +93,7 @@ def test_the_page_and_explain_agree_and_their_command_works(viability, results, 
     assert "2 of 3, against 2 as now" in page  # without fishing; Bare has no answer
     told = viability("explain", "Fitted", "--db", database).out
     assert results["Fitted"].benchmarks_words in " ".join(told.split())
-    assert "If no hatchery fish spawn from now on, the stock-recruit curve puts the chance of" in told
+    assert "If no hatchery fish spawn from now on, the stock-recruit curve gives a chance of" in told
     assert "is not the review's risk." in " ".join(told.split())
     command = told.partition("To see what it would take: viability ")[2].splitlines()[0]
     assert "viability what-if" in page and viability(*shlex.split(command), "--db", database).out.startswith("Fitted")

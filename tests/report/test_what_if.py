@@ -55,9 +55,16 @@ def test_a_rule_out_of_reach_has_the_best_chance_that_was_seen(said, noaa_tidy):
     assert "tenfold fails (5.03% at best)" in text  # not 5%, which would meet the rule
 
 
+def test_hatchery_fish_are_given_as_the_reason_only_where_the_curve_is_the_gloomier(said):
+    text = said("what-if", "Upper Columbia River Spring")
+    assert "ones to quote. For Methow River (Spring-run) and Wenatchee River (Spring-run), the curves suppose" in text
+    assert "is from a fitted curve, where the review's 20% is from" in said("what-if", "Entiat River (Spring-run)")
+
+
 def test_a_curve_that_is_far_from_the_review_cannot_tell(said):
     text = said("what-if", "Okanogan")
     assert "Cutting its risk to 5% needs 1.9 times as many." in text
+    assert "For each of 2 populations, its counts are few" in said("status")
     assert text.endswith("its stock-recruit curve leads to 13 spawners with nothing changed, where the review has 248.")
     rows = json.loads(said("what-if", "Okanogan", "--format", "json"))
     assert [row["horizon_years"] for row in rows if "leads to 13 spawners" in (row["objection"] or "")] == [100]

@@ -83,7 +83,8 @@ def runs(options: Options) -> None:
     """List the runs."""
     listing = statement("runs.listing")
     if options.format == "table":  # at the end, where programs expect it, the mark would be off the screen
-        listing = f"SELECT run_id, kind, is_review_only, * EXCLUDE (run_id, kind, is_review_only) FROM ({listing.strip().rstrip(';')}) ORDER BY run_id"
+        leading = "run_id, kind, is_review_only"
+        listing = f"SELECT {leading}, * EXCLUDE ({leading}) FROM ({listing.strip().rstrip(';')}) ORDER BY run_id"
     print_query(options, listing)
 
 

@@ -64,7 +64,7 @@ def beside_review(answer: Row, population: PopulationRow, review: Review) -> Row
         return {}
     own = {10: population["risk_10"], 25: population["risk_25"], 100: population["risk_100"]}
     ours, theirs = own.get(tested["horizon_years"]), tested["baseline_probability"]
-    if ours is None or percent(theirs) in (percent(ours), rough_risk(ours)):
+    if ours is None or population["is_quasi_extinct"] or percent(theirs) in (percent(ours), rough_risk(ours)):
         return {}
     # A curve is projected without hatchery spawners, whose young the review's counts take in. That only adds risk.
     has_hatchery_fish = population["wild_share"] is not None and population["wild_share"] < NEARLY_ALL_WILD

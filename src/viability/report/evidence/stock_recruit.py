@@ -178,9 +178,9 @@ class StockRecruitResults:
         fishery = f"a harvest rate of {rate:.0%}" if fit["includes_catch"] else "fishing as in those years"
         apart = ", and is not the review's risk" if "review" in self.settings else ""
         return (
-            f"If no hatchery fish spawn from now on, the stock-recruit curve puts the chance of {event_words(risk)} "
-            f"at {percent(risk['probability'])}. That is a projection of wild-born fish from {basis}, with "
-            f"{fishery}{apart}."
+            f"If no hatchery fish spawn from now on, the stock-recruit curve gives a chance of "
+            f"{percent(risk['probability'])} of {event_words(risk)}. That is a projection of wild-born fish from "
+            f"{basis}, with {fishery}{apart}."
         )
 
     @property
