@@ -97,10 +97,10 @@ def without_keys(blocks):
 
 def test_the_tutorials_output_is_what_its_commands_print(viability, noaa_file, folder):
     shutil.copy(noaa_file, folder)
-    session, blocks = {}, blocks_of(TUTORIAL)
+    blocks = blocks_of(TUTORIAL)
     for language, text in without_keys(blocks) if os.environ.get("VIABILITY_NO_OPENSSH") else blocks:
         if language == "python":
-            exec(text, session)
+            exec(text, {})  # each stands alone, as a reader runs it
         elif text.startswith("ssh-keygen"):
             for line in text.splitlines():
                 subprocess.run(shlex.split(line), check=True)
