@@ -69,7 +69,8 @@ def test_scenarios_stand_beside_the_baseline(results, database):
     chosen = "stock = 'Failing' AND metric = 'quasi_extinction' AND horizon_years = 100"
     now = ask(f"SELECT probability FROM risks WHERE method = 'recruitment' AND {chosen}", database).item()
     then = ask(f"SELECT probability FROM what_ifs WHERE scenario <> 'no fishing' AND {chosen}", database).item()
-    assert f"within 100 years is {percent(now)}." in results["Failing"].projection_words
+    chance = f"a chance of {percent(now)} of 50 spawners or fewer for 4 years running, within 100 years."
+    assert chance in results["Failing"].projection_words
     assert percent(now) != percent(then)
     assert [line[2] for line in results["Failing"].scenario_table()[1][:2]] == [percent(now), percent(then)]
     shifted, unanswered = results["Bare"].scenario_notes
