@@ -69,7 +69,8 @@ def test_scenarios_stand_beside_the_baseline(results, database):
     chosen = "stock = 'Failing' AND metric = 'quasi_extinction' AND horizon_years = 100"
     now = ask(f"SELECT probability FROM risks WHERE method = 'recruitment' AND {chosen}", database).item()
     then = ask(f"SELECT probability FROM what_ifs WHERE scenario <> 'no fishing' AND {chosen}", database).item()
-    assert f"within 100 years is {percent(now)}." in results["Failing"].projection_words
+    chance = f"a chance of {percent(now)} of 50 spawners or fewer for 4 years running, within 100 years."
+    assert chance in results["Failing"].projection_words
     assert percent(now) != percent(then)
     assert [line[2] for line in results["Failing"].scenario_table()[1][:2]] == [percent(now), percent(then)]
     shifted, unanswered = results["Bare"].scenario_notes
@@ -93,6 +94,8 @@ def test_the_page_and_explain_agree_and_their_command_works(viability, results, 
     assert "2 of 3, against 2 as now" in page  # without fishing; Bare has no answer
     told = viability("explain", "Fitted", "--db", database).out
     assert results["Fitted"].benchmarks_words in " ".join(told.split())
+    assert "If no hatchery fish spawn from now on, the stock-recruit curve gives a chance of" in told
+    assert "is not the review's risk." in " ".join(told.split())
     command = told.partition("To see what it would take: viability ")[2].splitlines()[0]
     assert "viability what-if" in page and viability(*shlex.split(command), "--db", database).out.startswith("Fitted")
 
