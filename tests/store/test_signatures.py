@@ -149,9 +149,11 @@ def test_a_faulty_list_of_signers_or_revoked_keys_accuses_nobody():
     sound, key = f"# Ours\n\n{Path('allowed_signers').read_text()}", Path("key.pub").read_text()
     starts = ('a valid-before="2027-01-01"', "a valid-before=20270101", 'a expires="20270101"', "Ann Lee", '"Ann', "")
     for line in (*(f"{start} {key}" for start in starts), "a", f"a {key[:30]}"):
-        Path("faulty").write_text(sound + line, newline="\r\n")
+        Path("faulty").write_text(f"# Ours\n\nsomeone {key}{line}", newline="\r\n")
         said = command("verify", "--signers", "faulty", code=1)
         assert "faulty, line 4: " in said.err and 'valid-before="20270101"' in said.err and not said.out
+    Path("faulty").write_text(f"{sound}a\n")
+    command("verify", "--signers", "faulty")  # as nobody is then accused
     Path("cut.krl").write_bytes(b"SSHKRL\n\0\0")
     for file in ("cut.krl", "allowed_signers"):
         said = verify_signers("--revoked", file, code=1)

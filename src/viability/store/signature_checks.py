@@ -41,10 +41,11 @@ def check_sign_offs(sign_offs: Sequence[SignOff], signers: Path | None, revoked:
         if signers:
             raise
         keygen = None
-    if keygen and signers and allowed:
-        keygen.require_sound_signers(signers, allowed)
     barred = keygen.read_revoked(revoked) if keygen and revoked else None
-    return [_checked(each, keygen, allowed, barred) for each in sign_offs]
+    checked = [_checked(each, keygen, allowed, barred) for each in sign_offs]
+    if keygen and signers and allowed and any(each.outcome is Outcome.UNLISTED for each in checked):
+        keygen.require_sound_signers(signers, allowed)
+    return checked
 
 
 def _checked(each: SignOff, keygen: Keygen | None, signers: bytes | None, revoked: bytes | None) -> Checked:
