@@ -9,6 +9,7 @@ from functools import cached_property, lru_cache
 from typing import Protocol
 
 import numpy as np
+from scipy.optimize import brentq
 from scipy.special import ndtri, stdtr, stdtrit
 
 from viability.methods.change import SHARE_WIDTHS, SHARES
@@ -19,7 +20,6 @@ from viability.methods.series import Floats, Series
 
 _NEGLIGIBLE = 1e-9
 _NO_SLOPE = 1e-12  # rounding error in the logs
-_HALVINGS = 40
 
 
 @dataclass(frozen=True)
@@ -41,14 +41,17 @@ class Slope:
         return float(self.weight @ stdtr(self.df, np.where(abs(gaps) > _NO_SLOPE, gaps, 0) / self.scale))
 
     def interval(self, confidence: float) -> tuple[float, float]:
-        levels = np.array([[(1 - confidence) / 2], [(1 + confidence) / 2]])
-        of_parts = self.centre + self.scale * stdtrit(self.df, levels)
-        low, high = of_parts.min(axis=1, keepdims=True), of_parts.max(axis=1, keepdims=True)
-        for _ in range(_HALVINGS):
-            middle = (low + high) / 2
-            is_under = stdtr(self.df, (middle - self.centre) / self.scale) @ self.weight[:, None] < levels
-            low, high = np.where(is_under, middle, low), np.where(is_under, high, middle)
-        return float(low[0, 0]), float(high[1, 0])
+        return self._quantile((1 - confidence) / 2), self._quantile((1 + confidence) / 2)
+
+    def _quantile(self, level: float) -> float:
+        def excess(slope: float) -> float:
+            return float(self.weight @ stdtr(self.df, (slope - self.centre) / self.scale)) - level
+
+        of_parts = self.centre + self.scale * stdtrit(self.df, level)
+        low, high = float(of_parts.min()), float(of_parts.max())
+        if excess(low) >= 0:  # with one part, or by rounding
+            return low
+        return brentq(excess, low, high, xtol=1e-14) if excess(high) > 0 else high
 
 
 class Path(Protocol):

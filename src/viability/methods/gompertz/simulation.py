@@ -16,7 +16,7 @@ from viability.methods.draws import scramble
 from viability.methods.gompertz import grid
 from viability.methods.gompertz.likelihood import Filtered, filtered
 from viability.methods.gompertz.prior import Prior
-from viability.methods.jit import kernel
+from viability.methods.jit import inlined, kernel
 from viability.methods.quasi_extinction import YEARS_RUNNING
 from viability.methods.series import Floats, Ints, Series
 
@@ -42,7 +42,7 @@ def _normals(seed: int, n_steps: int) -> Floats:
     return normals
 
 
-@kernel
+@inlined
 def _simulate(table: Floats, cells: Ints, normals: Floats, logs: Floats) -> None:
     """Fills ``logs``, by step and path, for one block."""
     work = np.empty(_NOISE + _BLOCK)
@@ -69,7 +69,7 @@ def _simulate(table: Floats, cells: Ints, normals: Floats, logs: Floats) -> None
             row[p], row[_BLOCK + p] = x + a + offset, x + a - offset
 
 
-@kernel
+@inlined
 def _count_runs(logs: Floats, limit: float, run_so_far: int, n_low: Ints) -> None:
     """Adds to ``n_low[step]`` the paths that have had their run by that step."""
     runs = np.full(logs.shape[1], run_so_far)
@@ -80,6 +80,17 @@ def _count_runs(logs: Floats, limit: float, run_so_far: int, n_low: Ints) -> Non
             runs[p] = run
             total += run >= YEARS_RUNNING
         n_low[step + 1] += total
+
+
+@kernel
+def _run_blocks(
+    table: Floats, cells: Ints, normals: Floats, logs: Floats, limit: float, run_so_far: int, n_low: Ints
+) -> None:
+    """All in one call, so that other threads have the GIL meanwhile. ``logs`` has room for each block, or for one."""
+    for block in range(_BLOCKS):
+        own = logs[block % len(logs)]
+        _simulate(table, cells[block], normals[block], own)
+        _count_runs(own, limit, run_so_far, n_low)
 
 
 def _roots(covariances: Floats) -> list[Floats]:
@@ -101,20 +112,27 @@ def _cells_of_pairs(state: Filtered, prior: Prior) -> Ints:
     return np.repeat(np.arange(grid.N_CELLS), np.diff(taken, prepend=0))
 
 
-def _blocks(state: Filtered, prior: Prior, n_steps: int, seed: int) -> Iterator[Floats]:
-    """Future log counts by step and path, a block of paths at a time."""
+def _future(
+    state: Filtered,
+    prior: Prior,
+    n_steps: int,
+    seed: int,
+    n_blocks_kept: int = _BLOCKS,
+    limit: float = -math.inf,
+    run_so_far: int = 0,
+) -> tuple[Floats, Ints]:
+    """Log counts by block, step and path, and how many paths have had a run at or under the limit by each step."""
     table = np.vstack([state.means, *_roots(state.covariances), _PARAMETERS])
-    cells = _cells_of_pairs(state, prior).reshape(_BLOCKS, _BLOCK)
-    for own_cells, normals in zip(cells, _normals(seed, max(_USUAL_STEPS, n_steps)), strict=True):
-        logs = np.empty((n_steps, 2 * _BLOCK))
-        _simulate(table, own_cells, normals, logs)
-        yield logs
+    cells, normals = _cells_of_pairs(state, prior).reshape(_BLOCKS, _BLOCK), _normals(seed, max(_USUAL_STEPS, n_steps))
+    logs, n_low = np.empty((n_blocks_kept, n_steps, 2 * _BLOCK)), np.zeros(n_steps + 1, np.int64)
+    _run_blocks(table, cells, normals, logs, limit, run_so_far, n_low)
+    return logs, n_low
 
 
 def future_counts(series: Series, prior: Prior, n_steps: int, seed: int) -> Iterator[Floats]:
     """For each series, by step and path: the first steps of the futures that its risks are counted from."""
     for state in filtered(series):
-        yield np.exp(np.minimum(np.hstack(list(_blocks(state, prior, n_steps, seed))), _LARGEST_LOG))
+        yield np.exp(np.minimum(np.hstack(list(_future(state, prior, n_steps, seed)[0])), _LARGEST_LOG))
 
 
 def risks(series: Series, prior: Prior, threshold: float, horizons: Ints, seed: int) -> Floats:
@@ -127,9 +145,7 @@ def risks(series: Series, prior: Prior, threshold: float, horizons: Ints, seed: 
     for i, (counts, state) in enumerate(zip(series.split(series.counts), filtered(series), strict=True)):
         run_so_far = int(np.cumprod(counts[::-1] <= threshold).sum())
         if run_so_far < YEARS_RUNNING:
-            n_low = np.zeros(horizons[i].max(initial=0) + 1, np.int64)
-            for logs in _blocks(state, prior, len(n_low) - 1, seed):
-                _count_runs(logs, limit, run_so_far, n_low)
+            _, n_low = _future(state, prior, int(horizons[i].max(initial=0)), seed, 1, limit, run_so_far)
             found[i] = n_low[horizons[i]] / (2 * _PAIRS)
     return found
 
@@ -139,7 +155,7 @@ def least_factor(series: Series, prior: Prior, threshold: float, n_steps: int, r
     (state,) = filtered(series)
     run_so_far = int(np.cumprod(series.counts[::-1] <= threshold).sum())
     lowest = []
-    for logs in _blocks(state, prior, n_steps, seed):
+    for logs in _future(state, prior, n_steps, seed)[0]:
         steps = np.vstack([np.full((run_so_far, logs.shape[1]), -np.inf), logs])
         n_runs = len(steps) - YEARS_RUNNING + 1
         highest = np.maximum.reduce([steps[start : start + n_runs] for start in range(YEARS_RUNNING)])
