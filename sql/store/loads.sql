@@ -76,3 +76,6 @@ SELECT DISTINCT kept FROM _store.rows_in_force($load_id) WHERE kept IS NOT NULL;
 -- They outlast a replacement of the counts, whose file may have the old values as well.
 SELECT load_id, stock_id, year, old_count, corrected_count, correction_reason FROM _store.corrected_counts
 WHERE load_id IN (SELECT load_id FROM _store.loads_standing($load_id)) ORDER BY load_id, row_id;
+
+-- name: corrected_at
+SELECT * FROM corrected_counts WHERE load_id IN (SELECT load_id FROM _store.loads_standing($load_id)) ORDER BY ALL;

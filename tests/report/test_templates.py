@@ -157,6 +157,16 @@ def test_a_document_opens_with_its_text_and_one_set_of_properties(from_libreoffi
     assert b"An old footnote" in parts["word/footnotes.xml"]
 
 
+def test_a_templates_own_status_and_picture_do_not_go_out():
+    template = docx.Document()
+    template.core_properties.content_status = template.core_properties.subject = "Final"
+    entries.load(stock("Alder", noisy_walk(1)))
+    entries.add_run()
+    run_command(["report", "--brief", "--out", "a.docx", "--template", saved(template)], 0)
+    parts = parts_of(Path("a.docx").read_bytes())
+    assert b"Final" not in parts["docProps/core.xml"] and not any("thumbnail" in name for name in parts)
+
+
 def test_adding_the_styles_again_changes_nothing(from_libreoffice):
     document = open_document(from_libreoffice.read_bytes(), from_libreoffice)
     ids, first = add_styles(document, from_libreoffice), content_of(document)

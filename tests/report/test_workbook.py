@@ -1,5 +1,6 @@
 """The workbook to check, and its corrections coming back."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -7,10 +8,12 @@ import numpy as np
 import openpyxl
 import polars as pl
 import pytest
+from pypdf import PdfReader
 from pytest import approx
 
 from tests.support import entries
 from tests.support.commands import ask, run_command
+from tests.support.counts import stock
 from tests.support.documents import through_libreoffice
 from tests.support.workbooks import edit_counts, load_files, sheet_rows, sheet_values
 from viability._base.errors import ViabilityError
@@ -92,6 +95,9 @@ def largest_difference(path, database):
         row = totals.pop((written["ESU"], written["Total of"], written["Year"]))
         assert isinstance(written["Total"], str) == (row["n_counted"] == row["n_members"])
         pairs += [] if row["total"] is None else [(again["Total"], row["total"])]
+        assert ("leave it out" in (written["Remarks"] or "")) == (
+            row["total"] is not None and row["share_filled"] > 0.5
+        )
     assert not totals
     for written, again, first in zip(*(sheet_values(each, "Years") for each in (book, worked, saved)), strict=True):
         if (value := first["Value for the year"]) is not None:
@@ -123,6 +129,32 @@ def test_the_formulas_follow_cycles_lines_zeros_and_wild_shares(sent):
     assert largest_difference(sent, "viability.duckdb") < 1e-9
 
 
+def test_a_share_is_never_shown_rounded_up_onto_a_limit(folder):
+    shares = {"Alder": 496, "Birch": 499.9, "Cedar": 999.9, "Elm": 500}
+    counts = pl.concat(stock(name, [count] * 6, species="Coho", frac_wild=1.0) for name, count in shares.items())
+    entries.load(counts, pl.DataFrame({"population": list(shares), "goal": 1000}))
+    entries.add_run()
+    command("report", "--out", "a.xlsx")
+    pages = (page.extract_text() for page in PdfReader(through_libreoffice("a.xlsx", "pdf")).pages)
+    shown = re.findall(r"<?\d[\d.]*%", next(page for page in pages if "What is counted" in page))
+    assert sorted(shown) == ["49.6%", "50.0%", "<100%", "<50%"]
+
+
+def test_a_query_says_when_its_count_is_not_as_received(folder):
+    counts = [400, 420, 380, 410, 390, 405, 395, 400, 410, 390, 400, 9000]
+    other = [*counts[-2::-1], 8000]
+    entries.load(pl.concat([stock("Alder", counts, frac_wild=0.5), stock("Birch", other, frac_wild=1.0)]))
+    entries.add_run()
+    command("report", "--out", "a.xlsx")
+    queries = [
+        row for row in sheet_values(openpyxl.load_workbook("a.xlsx"), "Queries") if "one count" in row["Our query"]
+    ]
+    assert {(row["Population"], "as received" in row["Our query"]) for row in queries} == {
+        ("Alder", True),
+        ("Birch", False),
+    }
+
+
 def test_names_stay_text(sent):
     book = openpyxl.load_workbook(sent)
     for name in ("Counts", "Answers", "Years"):
@@ -137,7 +169,8 @@ def test_it_names_its_run_and_says_what_was_left_out(sent):
     book = openpyxl.load_workbook(sent)
     about = " ".join(cell.value or "" for (cell,) in book["About"])
     assert "run 2," in about and "nobody has signed" in about
-    assert ask("SELECT results_digest FROM runs WHERE run_id = 2").item() in about
+    command("verify", "--digest", re.search("[0-9a-f]{64}", about)[0])
+    assert ask("SELECT digest FROM runs WHERE run_id = 2").item() in about
     uses = {(row["Population"], row["Year"]): row["What we did with it"] for row in sheet_values(book, "Counts")}
     assert uses["Alder", 2005] == 'Left out by the analyst, in decision 1. Reason: "The weir washed out"'
     assert uses["Alder", 2006] == "Used, multiplied by a wild share of 0.8."
@@ -165,7 +198,7 @@ def test_only_an_untouched_workbook_of_ours_is_overwritten(sent):
 
 
 def test_a_correction_comes_back_through_libreoffice(sent):
-    book = openpyxl.load_workbook(corrected())
+    book = openpyxl.load_workbook(corrected("281"))  # as text, which a paste can leave
     rows = list(book["Counts"].iter_rows(min_row=2))
     for row, values in zip(rows, [[(cell.value, cell.data_type) for cell in row] for row in rows[::-1]], strict=True):
         for cell, (value, kind) in zip(row, values, strict=True):  # sorted the other way, and filtered
@@ -195,6 +228,9 @@ def test_a_correction_comes_back_through_libreoffice(sent):
     assert sum('It was corrected from 254. Reason: "A redd was missed"' in each for each in uses) == 1
 
     command("verify")
+    command("export", 2, "--out", "bundle")
+    exported = pl.read_csv("bundle/tables/corrected_counts.csv")
+    assert exported["old_count", "corrected_count", "correction_reason"].rows() == [(254, 281, "A redd was missed")]
     with entries.DATABASE.reading() as connection:
         run = find_run(connection, "2")
     data = loads.read_data(entries.DATABASE, run["load_id"])
@@ -209,6 +245,7 @@ def test_a_correction_comes_back_through_libreoffice(sent):
         ({"corrected_count": "1,281", "correction_reason": "Recount"}, "'1,281' is not a number of zero or more. Type"),
         ({"corrected_count": -4, "correction_reason": "Recount"}, "'-4' is not a number of zero or more"),
         ({"Count": 281}, "its count is 281, but was 254 when the workbook was written. Put that back"),
+        ({"Population": "Birch", "corrected_count": 9, "correction_reason": "Recount"}, "it is a count of 'Alder'"),
         ({"Year": 2017}, "its year is 2017, but was 2018"),
         ({"Wild share": 0.7}, "its wild share is 0.7, but was 0.8"),
         ({"viability_key": None}, "it is not known which count it is"),

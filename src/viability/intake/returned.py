@@ -5,7 +5,8 @@ import math
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from io import BytesIO
 
@@ -21,7 +22,7 @@ from viability.intake.formats.grid import HEADER_SEARCH_ROWS, Grid
 from viability.intake.formats.workbooks import WORKBOOK_MARKS, workbook_grids
 from viability.intake.sources.fetch import Fetched
 from viability.intake.sources.size_limit import check_unpacked
-from viability.model.workbook import CORRECTED, COUNT, COUNTS_SHEET, KEY, REASON, WILD_SHARE, YEAR, CountKey
+from viability.model.workbook import CORRECTED, COUNT, COUNTS_SHEET, KEY, POPULATION, REASON, WILD_SHARE, YEAR, CountKey
 
 _NEEDED = (YEAR, COUNT, WILD_SHARE, CORRECTED, REASON, KEY)
 _PLAIN_NUMBER = re.compile(r"([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)([eE]-[0-9]{1,3})?")
@@ -57,9 +58,11 @@ def read_returned(file: Fetched, name: str, settings: LoadSettings) -> Returned:
     grid, header_row, places = _sheet_of_counts(file, name, settings)
     cells = grid.cells.filter(pl.col("row") != header_row).select("row", **places)
     faults, corrections, remarks = [], [], []
-    for row in cells.iter_rows(named=True):
-        place, key = grid.place_at(row["row"]), CountKey.of(row[KEY] or "")
-        if fault := next(_faults(row, key, row["row"] < header_row), None):
+    keyed = [(row, CountKey.of(row[KEY] or "")) for row in cells.iter_rows(named=True)]
+    sent_as = _names_sent(keyed)
+    for row, key in keyed:
+        place = grid.place_at(row["row"])
+        if fault := next(_faults(row, key, row["row"] < header_row, sent_as), None):
             faults.append(f"{place}: {printable(fault)}")
         elif key and row[CORRECTED] and not _shows(row[CORRECTED], key.written_count):
             given = key.stock_id, key.year, key.written_count, float(row[CORRECTED]), " ".join(row[REASON].split())
@@ -122,6 +125,8 @@ def _sheet_of_counts(file: Fetched, name: str, settings: LoadSettings) -> tuple[
                 f"{grid.place_at(header['row'])}: {cause}. Put the headers back as they were, {_AFRESH}."
             )
         places[needed] = own[0]
+    if named := [at for at in grid.columns if header[at] == POPULATION]:
+        places[POPULATION] = named[0]
     return grid, header["row"], places
 
 
@@ -135,7 +140,23 @@ def _shows(text: str | None, number: float | None) -> bool:
         return False
 
 
-def _faults(row: Row, key: CountKey | None, is_above_headers: bool) -> Iterator[str]:
+def _line_of(key: CountKey) -> tuple[int, int]:
+    """A stock's odd and even years can be two populations."""
+    return key.stock_id, key.year % 2
+
+
+def _names_sent(keyed: Sequence[tuple[Row, CountKey | None]]) -> dict[tuple[int, int], str]:
+    """The key has no name, so each line's is the one that most of its rows still have."""
+    names: dict[tuple[int, int], Counter[str]] = defaultdict(Counter)
+    for row, key in keyed:
+        if key and row.get(POPULATION):
+            names[_line_of(key)][row[POPULATION]] += 1
+    return {line: name for line, own in names.items() for name, n in own.items() if 2 * n > own.total()}
+
+
+def _faults(
+    row: Row, key: CountKey | None, is_above_headers: bool, sent_as: Mapping[tuple[int, int], str]
+) -> Iterator[str]:
     if not key:
         if not is_above_headers and (row[CORRECTED] or row[REASON] or row[KEY] or (row[YEAR] and row[COUNT])):
             yield (
@@ -143,6 +164,11 @@ def _faults(row: Row, key: CountKey | None, is_above_headers: bool) -> Iterator[
                 "counts that were sent can be corrected. Undo that change, and load any new count in a file of counts."
             )
         return
+    if row[CORRECTED] and (name := row.get(POPULATION)) and name != (sent := sent_as.get(_line_of(key), name)):
+        yield (
+            f"its population is '{name[:60]}', but it is a count of '{sent[:60]}'. Put that name back, and make the "
+            "correction in the row of the count that is meant."
+        )
     if not _shows(row[YEAR], key.year):
         yield (
             f"its year is {row[YEAR] or 'blank'}, but was {key.year} when the workbook was written. It was edited, or "

@@ -7,7 +7,7 @@ from viability._base.text import counted, fish, rough_risk, roughly, share_of
 if TYPE_CHECKING:
     from viability.model.answers import PopulationRow
 
-_LIMITS = (0.25, 0.5)
+SHARE_LIMITS = (0.25, 0.5)
 
 
 def years_words(first: int, last: int) -> str:
@@ -56,7 +56,7 @@ def share_words(share: float | None) -> str:
     """A percentage, never rounded up onto a quarter, a half or the whole, which ratings and concerns turn on."""
     if share is None:
         return ""
-    return spoken(share_of(next((limit - 0.01 for limit in _LIMITS if limit - 0.01 < share < limit), share)))
+    return spoken(share_of(next((limit - 0.01 for limit in SHARE_LIMITS if limit - 0.01 < share < limit), share)))
 
 
 def coverage_words(n_used: int | None, n_members: int | None) -> str:

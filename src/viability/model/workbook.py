@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 COUNTS_SHEET = "Counts"
-YEAR, COUNT, WILD_SHARE = "Year", "Count", "Wild share"
+POPULATION, YEAR, COUNT, WILD_SHARE = "Population", "Year", "Count", "Wild share"
 CORRECTED, REASON = "corrected_count", "correction_reason"
 KEY = "viability_key"
 """Its header also tells such a workbook from any other."""

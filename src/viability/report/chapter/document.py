@@ -51,6 +51,11 @@ def write_parts(writer: "Writer", parts: Sequence[Part], title: str, footer: str
     properties.title, properties.identifier = writable(title)[:255], UNSEALED
     properties.author = properties.last_modified_by = "viability"
     properties.comments = ""
+    # A template's own, such as the status "Final", were about another document.
+    properties.subject = properties.keywords = properties.category = properties.content_status = ""
+    for key, relation in list(document.part.package.rels.items()):
+        if relation.reltype.endswith("/thumbnail"):
+            del document.part.package.rels[key]
     properties.created = properties.modified = datetime.now(UTC)
     return placed
 
@@ -194,6 +199,7 @@ class Writer:
         element, number = paragraph.paragraph_format.element, next(self._picture_ids)
         names = {"id": str(number), "name": f"Picture {number}", "descr": writable(block.alt_text)}
         next(element.iter(qn("wp:docPr"))).attrib.update(names)
+        next(element.iter(qn("wp:inline"))).attrib.update({"distL": "0", "distR": "0"})  # or LibreOffice adds a gap
         return element
 
     def _cell(self, text: str, style: str, width: int, is_kept: bool, layout: str) -> str:

@@ -98,6 +98,8 @@ def _tables(connection: Connection, run: Row) -> dict[str, pl.DataFrame]:
             tables["goals"] = goals
         if (ages := frame(connection, "loads.ages_at", load_id=run["load_id"])).height:
             tables["ages"] = ages
+        if (corrected := frame(connection, "loads.corrected_at", load_id=run["load_id"])).height:
+            tables["corrected_counts"] = corrected
     # A backtest or a study has no review, which would give the reasons for the counts that it left out.
     if (decisions := decisions_at(connection, last_decision_of(run))).height:
         tables["analyst_decisions"] = decisions

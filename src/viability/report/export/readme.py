@@ -21,6 +21,7 @@ tables/           Each result, the counts and goals used and the quality finding
                   takes it for a formula. The Parquet files hold every value exactly.
                   Any decisions in force are in analyst_decisions, with their reasons. A count that
                   one of them left out is in counts, marked is_excluded, and was not used.
+                  Any corrections from a returned workbook are in corrected_counts, with their reasons.
 results.xlsx      The same tables, a sheet each.
 figures/          The review's figures and their captions, if the run has a review of up to {MOST_PANELS} populations.
 sources/          The files that the counts and goals came from, byte for byte, by load.

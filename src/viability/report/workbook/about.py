@@ -11,7 +11,7 @@ from viability.report.workbook.sheet import height_of, write_text
 
 ABOUT = "About"
 TITLE = "Counts to check"
-_WIDTH = 80
+_WIDTH = 70  # LibreOffice will not shrink a lone column to fit the paper
 
 
 def write_about(book: Any, contents: Contents) -> None:
@@ -44,7 +44,7 @@ def _sections(contents: Contents) -> Iterator[tuple[str, list[str]]]:
             f"It is from {review.name}, made on {review.run['created_at']:%Y-%m-%d}.",
             *contents.sign_off_lines,
             *later,
-            f"The digest of the run's results, which tells it from any other, is {review.run['results_digest']}.",
+            f"The run's digest, which tells it from any other, is {review.run['digest']}.",
         ],
     )
     yield (
@@ -87,7 +87,7 @@ def _sections(contents: Contents) -> Iterator[tuple[str, list[str]]]:
             f"{LAST_BROODS} complete broods, drops any with {TOO_FEW_PARENTS} parents or fewer, and keeps those with "
             f"{_few(contents)}.",
             "A total is the sum of its members' values. In a year when some were not counted, it is filled in from "
-            "the others, and is a plain number.",
+            "the others, and is a plain number. If more than half is filled in, the review does not use that year.",
             "A correction to a count that gives a year's value shows at once in that value, its chart, the "
             "abundance, the share of the goal and the totals that are sums. The smoothed path, the surveys' scales "
             "and the broods come from our models, so they, the trend and productivity change only when we assess the "

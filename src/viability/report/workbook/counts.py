@@ -14,7 +14,7 @@ from viability.report.workbook.tracing import Traced
 from viability.store.runs import last_year
 
 QUERIES = "Queries"
-NAMES = {"esu": Column("ESU", 34, style=TEXT), "population": Column("Population", 36, style=TEXT)}
+NAMES = {"esu": Column("ESU", 34, style=TEXT), "population": Column(agreed.POPULATION, 36, style=TEXT)}
 _SOURCE = {"source_file": Column("Source file", 30, style=TEXT), "source_row": Column("Source row", 9)}
 _COUNTS = {
     **NAMES,
@@ -34,6 +34,10 @@ _QUERIES = {
     "query": Column("Our query", 90, style=PROSE),
     **_SOURCE,
 }
+_QUOTE_A_COUNT = ("rests_on_one_count", "trend_on_one_count")
+_OF_VALUES = (
+    " That count is after any wild share or rescaling, as on the sheet Years. The sheet Counts has it as received."
+)
 _A_COUNT = {
     "validate": "decimal",
     "criteria": ">=",
@@ -138,8 +142,10 @@ def write_queries(book: Any, contents: Contents) -> None:
             names | {"survey": count["survey_method"], "query": opening + finding["message"]} | _source(finding)
         )
     for each in contents.populations:
+        is_adjusted = any(origin.scale or origin.share not in (None, 1) for origin in each.origins.values())
         rows += [
-            names_of(each) | {"query": sentence(note["note"])}
+            names_of(each)
+            | {"query": sentence(note["note"]) + (_OF_VALUES if is_adjusted and note["kind"] in _QUOTE_A_COUNT else "")}
             for note in contents.review.notes[each.population["population_id"]]
             if not note["is_concern"] and note["kind"] != MAY_FALL_FURTHER.kind
         ]

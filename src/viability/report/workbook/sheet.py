@@ -92,6 +92,12 @@ class Table:
     def validate(self, key: str, rule: Mapping[str, object]) -> None:
         self.sheet.data_validation(1, self._places[key], max(self.next_row - 2, 1), self._places[key], rule)
 
+    def show_as(self, key: str, test: str, style: Any) -> None:
+        """In that style wherever the test holds, which has {0} for the cell."""
+        first = f"{xl_col_to_name(place := self._places[key])}2"
+        rule = {"type": "formula", "criteria": test.format(first), "format": style}
+        self.sheet.conditional_format(1, place, max(self.next_row - 2, 1), place, rule)
+
     def allow_sorting(self) -> None:
         """Only for a sheet whose rows no formula refers to by position."""
         self.sheet.autofilter(0, 0, self.next_row - 2, len(self._columns) - 1)

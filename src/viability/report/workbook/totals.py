@@ -4,7 +4,7 @@ from typing import Any
 
 from viability._base.text import counted
 from viability.model.formats import percent_of
-from viability.model.totals import TotalYearRow
+from viability.model.totals import TotalYearRow, is_mostly_filled
 from viability.report.workbook.contents import Contents
 from viability.report.workbook.sheet import DECIMAL, TEXT, WHOLE, Cell, Column, Formula, Table
 from viability.report.workbook.working import Years
@@ -18,7 +18,7 @@ _COLUMNS = {
     "goal": Column("Goal", 10, WHOLE),
     "n_counted": Column("Members counted", 11),
     "n_members": Column("Members", 11),
-    "remarks": Column("Remarks", 82, style=TEXT),
+    "remarks": Column("Remarks", 100, style=TEXT),
 }
 _LONGEST_FORMULA = 8_000  # characters, just under Excel's limit
 
@@ -55,7 +55,8 @@ def _total(year: TotalYearRow, cells: list[str]) -> tuple[Cell, str]:
         return None, "No member was counted."
     if n_missing := year["n_members"] - year["n_counted"]:
         share = percent_of(year["share_filled"])
-        return total, f"It fills in {counted(n_missing, 'member')} without a count, usually {share} of the fish."
+        filled = f"It fills in {counted(n_missing, 'member')} without a count, usually {share} of the fish"
+        return total, filled + (", so the review's answers leave it out." if is_mostly_filled(year) else ".")
     if len(cells) < year["n_members"]:
         return total, "Some of its members are not in this workbook, so it does not follow a correction."
     if len(text := "+".join(cells)) > _LONGEST_FORMULA:

@@ -8,6 +8,7 @@ from typing import Any
 from viability._base.rows import Row
 from viability._base.text import sentence
 from viability.model.answers import is_not_shown
+from viability.model.formats import SHARE_LIMITS
 from viability.model.productivity import NO_RECRUITS
 from viability.report.review.recovery import REPLACES, productivity_words
 from viability.report.review.words import noun_of
@@ -23,7 +24,7 @@ _ANSWERS = {
     "last_year": Column("Year of last count", 10),
     "abundance": Column("Abundance", 14, DECIMAL),
     "goal": Column("Goal", 9, WHOLE),
-    "share": Column("Share of goal", 9, "0%"),
+    "share": Column("Share of goal", 9, "0.0%"),
     "trend": Column("Trend a year", 9, "+0.0%;-0.0%;0.0%"),
     "label": Column("Which way it has gone", 18, style=TEXT),
     "productivity": Column("Productivity", 15, "0.00"),
@@ -86,18 +87,21 @@ def write_working(book: Any, contents: Contents, counts: Table, count_rows: Mapp
             )
         productivity = _write_broods(broods, each)
         _write_answers(answers, years, each, bool(weights), productivity)
+    # Never rounded up onto a limit that a rating turns on.
+    near = ",".join(f"AND({{0}}>={limit - 0.0005:g},{{0}}<{limit:g})" for limit in (*SHARE_LIMITS, 1))
+    answers.show_as("share", f"OR({near})", book.add_format({"num_format": '"<"0%'}))
     return years
 
 
 def _from_count(table: Table, year: Row, origin: Origin, counts: Table, rows: Mapping[str, int]) -> dict[str, Cell]:
-    """The count is looked up by its key, so that sorting its sheet moves no answer."""
+    """The count is looked up by its key, so that sorting its sheet moves no answer. A correction may be text."""
     key, row = key_of(origin.row), table.here("row")
     corrected, count = (f"INDEX({counts.column(name)},{row})" for name in ("corrected", "count"))
     times = "" if origin.share is None else f"*{table.here('share')}"
     over = f"/{table.here('scale')}" if origin.scale else ""
     return {
         "row": Formula(f'MATCH("{key}",{counts.column("key")},0)', rows[key]),
-        "count": Formula(f"IF(ISNUMBER({corrected}),{corrected},{count})", origin.row["count"]),
+        "count": Formula(f"IF(LEN(TRIM({corrected}))=0,{count},VALUE({corrected}))", origin.row["count"]),
         "share": origin.share,
         "scale": origin.scale,
         "value": Formula(table.here("count") + times + over, year["counted"]),
