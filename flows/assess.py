@@ -1,6 +1,7 @@
 """Assess the stored counts."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager
 from math import ceil
 
 import polars as pl
@@ -12,15 +13,23 @@ from viability.store import loads
 from viability.store.database import Database
 from viability.store.guard import COUNTS, Guard
 
-from .wiring import command_flow, spread_over_processes, step, store_run
+from .wiring import command_flow, process_ahead, spread_over_processes, step, store_run
 
 read_data = step(loads.read_data)
 
 
-def assessment(data: loads.Data, settings: Settings) -> Iterator[Mapping[str, pl.DataFrame]]:
+def _most_processes(n_stocks: int, settings: Settings) -> int:
     """A review alone, or a small region, is done before another process would have repaid its start."""
-    n_chunks = 1 if settings.only else ceil(data.as_loaded["stock_id"].n_unique() / CHUNK_STOCKS)
-    with spread_over_processes(n_chunks, assess.__module__) as spread:
+    return 1 if settings.only else ceil(n_stocks / CHUNK_STOCKS)
+
+
+def preparing_to_assess(n_stocks: int, settings: Settings) -> AbstractContextManager[None]:
+    return process_ahead(_most_processes(n_stocks, settings), assess.__module__)
+
+
+def assessment(data: loads.Data, settings: Settings) -> Iterator[Mapping[str, pl.DataFrame]]:
+    most = _most_processes(data.as_loaded["stock_id"].n_unique(), settings)
+    with spread_over_processes(most, assess.__module__) as spread:
         yield from assess(data.as_loaded, settings, spread, goals=data.goals, decisions=data.decisions, ages=data.ages)
 
 

@@ -26,11 +26,10 @@ def read_sources(files: Sequence[str], settings: LoadSettings, read: ReadAhead) 
     return read() if read else loading.read_aloud(files, settings)
 
 
-def load_files(
-    files: Sequence[str], database: Database, settings: Settings, replace: bool, label: str | None, read: ReadAhead
+def load_sources(
+    sources: loading.Sources, database: Database, settings: Settings, replace: bool, label: str | None
 ) -> int:
     """Give the version of the data that holds these files."""
-    sources = read_sources(files, settings.load, read)
     attempts_left = _ATTEMPTS
     while True:
         present = loads.read_present(database)
@@ -60,4 +59,4 @@ def load_files(
 def load_flow(
     files: list[str], database: Database, settings: Settings, replace: bool, label: str | None, read: ReadAhead = None
 ) -> int:
-    return load_files(files, database, settings, replace, label, read)
+    return load_sources(read_sources(files, settings.load, read), database, settings, replace, label)

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -20,7 +20,7 @@ from viability._base.errors import ViabilityError
 from viability._base.jobs import Spread
 from viability._base.processors import thread_count
 from viability._base.progress import say, tracked
-from viability._base.workers import Workers, worker_processes
+from viability._base.workers import Workers, worker_ahead, worker_processes
 from viability._settings import Settings
 from viability._settings.publish import PublishSettings
 from viability.methods.jit import announcing_compilation
@@ -83,13 +83,22 @@ def spread(title: str, jobs: Sequence[Callable[[], Result]], workers: Workers | 
     return tracked(title, results(), len(jobs))
 
 
+def _n_worker_processes(most: int) -> int:
+    return 0 if most < 2 or _cluster() else min(most, THREADS) - 1
+
+
+def process_ahead(most: int, module: str) -> AbstractContextManager[None]:
+    """Starts the first process that ``spread_over_processes`` will want, if any."""
+    return worker_ahead(module) if _n_worker_processes(most) else nullcontext()
+
+
 @contextmanager
 def spread_over_processes(most: int, module: str) -> Iterator[Spread]:
     """As ``spread``, but each thread's job has a process to itself. ``module`` is the one that the jobs need."""
-    if most < 2 or _cluster():
+    if not (number := _n_worker_processes(most)):
         yield spread
         return
-    with worker_processes(min(most, THREADS) - 1, module) as workers:
+    with worker_processes(number, module) as workers:
         yield lambda title, jobs: spread(title, jobs, workers)
 
 

@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 from viability._base.errors import ViabilityError
-from viability._base.workers import worker_processes
+from viability._base.workers import worker_ahead, worker_processes
 
 
 def refuse():
@@ -141,3 +141,14 @@ with while_busy_here() as workers:
         while worker.status() != psutil.STATUS_ZOMBIE:
             assert time.monotonic() < deadline
             time.sleep(0.02)
+
+
+@pytest.mark.parametrize("is_wanted", [True, False])
+def test_a_worker_started_ahead_is_the_one_used_and_ends_either_way(is_wanted):
+    before = set(psutil.Process().children())
+    with worker_ahead("json"):
+        (ahead,) = set(psutil.Process().children()) - before
+        if is_wanted:
+            with while_busy_here() as workers:
+                assert workers.run(os.getpid) in {each.pid for each in (ahead, *ahead.children())}
+    assert not ahead.is_running()

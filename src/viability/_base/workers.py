@@ -99,6 +99,20 @@ def _ending(code: int | None) -> str:
     return f", on signal {names.get(-code, -code)}"
 
 
+_ahead: list[_Worker] = []
+
+
+@contextmanager
+def worker_ahead(module: str) -> Iterator[None]:
+    """The next worker that is wanted, started now, so that it imports while this process has other work."""
+    _ahead.append(worker := _Worker(module))
+    try:
+        yield
+    finally:
+        _ahead.clear()
+        worker.stop()
+
+
 class Workers:
     """Runs the jobs of many threads: one in this process, and the rest in any worker that is idle."""
 
@@ -110,7 +124,7 @@ class Workers:
         self._is_stopped = False
 
     def start(self, module: str) -> None:
-        self._all.append(worker := _Worker(module))
+        self._all.append(worker := _ahead.pop() if _ahead else _Worker(module))
         self._idle.put(worker)
 
     def stop(self) -> None:

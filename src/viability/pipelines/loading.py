@@ -12,7 +12,7 @@ from viability import assess, intake, quality
 from viability._base.errors import ViabilityError
 from viability._base.progress import say
 from viability._base.resources import EXAMPLE_GOALS
-from viability._base.tidy import AGE_ROWS, COUNTS, FINDINGS, GOALS
+from viability._base.tidy import AGE_ROWS, COUNTS, FINDINGS, GOALS, IDENTITY
 from viability._settings import LoadSettings, Settings
 from viability.pipelines.correcting import Corrected, corrected_counts
 from viability.pipelines.cyclic_findings import with_cycles_named
@@ -36,6 +36,11 @@ class Sources:
     goals: list[intake.Source]
     ages: Sequence[intake.Source] = ()
     returned: Sequence[intake.Returned] = ()
+
+    @property
+    def n_stocks(self) -> int:
+        """One that is in several files counts in each."""
+        return sum(each.rows.n_unique(list(IDENTITY)) for each in self.counts)
 
 
 @dataclass(frozen=True)
