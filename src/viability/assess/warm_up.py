@@ -3,11 +3,10 @@
 It starts with those that an assessment needs last, so that the two processes meet in the middle.
 """
 
-import os
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 import numpy as np
 import polars as pl
@@ -27,21 +26,16 @@ from viability.assess.stages import assess
 from viability.methods.kernel_cache import compiled_mark
 from viability.methods.pooled import DEFAULT_PRIOR
 
-_LOW_PRIORITY = 19
-
 
 @contextmanager
 def compiling_ahead(settings: Settings) -> Iterator[None]:
-    """Does nothing once such an assessment has finished with these kernels."""
-    mark = compiled_mark(part := settings.only or "all")
-    if mark is None or mark.exists() or thread_count() == 1:
+    """Does nothing once an assessment has finished with these kernels, or for a review alone, which needs few."""
+    mark = compiled_mark()
+    if mark is None or mark.exists() or settings.only or thread_count() == 1:
         yield
         return
-    command, quiet = [sys.executable, "-P", "-m", __name__, part], subprocess.DEVNULL
-    with subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet) as process:
-        if sys.platform != "win32":
-            with suppress(OSError):  # so that it does not hold up the command's own start
-                os.setpriority(os.PRIO_PROCESS, process.pid, _LOW_PRIORITY)
+    quiet = subprocess.DEVNULL
+    with subprocess.Popen([sys.executable, "-P", "-m", __name__], stdin=quiet, stdout=quiet, stderr=quiet) as process:
         try:
             yield
             mark.touch()
@@ -51,7 +45,7 @@ def compiling_ahead(settings: Settings) -> Iterator[None]:
             process.kill()
 
 
-def _compile(part: str) -> None:
+def _compile() -> None:
     stock, year = np.indices((3, 25)).reshape(2, -1)
     given = pl.DataFrame({"stock_id": stock, "year": year + 2000, "count": 500 + 300 * np.sin(year**2 + stock)})
     counts = pl.concat([pl.DataFrame(schema=COUNTS), given], how="diagonal_relaxed").cast(COUNTS)
@@ -59,9 +53,6 @@ def _compile(part: str) -> None:
         stock=pl.format("{}", "stock_id")
     )
     settings = resolve_settings(Settings())
-    if part != "all":
-        list(assess(counts, settings, only=[part]))
-        return
     panel = stock_panel(counts, settings)
     for name in ("kalman_reml", "heyde_cohen"):
         fit_cases(name, cut_windows(panel, settings), method_options(settings))
@@ -72,4 +63,4 @@ def _compile(part: str) -> None:
 
 
 if __name__ == "__main__":
-    _compile(sys.argv[1])
+    _compile()

@@ -59,10 +59,10 @@ def kernel_folder() -> Path | None:
     return None
 
 
-def compiled_mark(part: str) -> Path | None:
-    """A file that says that this code's kernels for that part of an assessment have been compiled."""
+def compiled_mark() -> Path | None:
+    """A file that says that this code's kernels have been compiled."""
     folder = kernel_folder()
-    return folder and folder / f"{digest_of(_HERE / 'registry.py')}.{part}.compiled"
+    return folder and folder / f"{digest_of(_HERE / 'registry.py')}.compiled"
 
 
 def do_without(error: Exception) -> None:

@@ -9,7 +9,7 @@ import polars as pl
 
 from viability._base.errors import ViabilityError
 from viability._base.rows import Row
-from viability._base.text import counted
+from viability._base.text import counted, listed
 from viability._base.tidy import IDENTITY, ONLY_SHOWS_SURVEY
 from viability._settings.load import Picks
 from viability.intake.columns.reading import Reading
@@ -94,8 +94,7 @@ def _summary(rows: pl.DataFrame) -> str:
         "" if not n_marked else ", which is provisional" if rows.height == 1 else f", {n_marked:,} of them provisional"
     )
     named = [_told_apart(each, stocks) for each in stocks.head(_STOCKS_NAMED).to_dicts()]
-    rest = f" and {stocks.height - len(named):,} more" if stocks.height > len(named) else ""
-    names = f": {', '.join(named)}{rest}" if named else ""
+    names = f": {listed([*named, *stocks['stock'][len(named) :]], _STOCKS_NAMED)}" if named else ""
     return f"{counted(rows.height, 'row')}{marked}, of {counted(stocks.height, 'stock')}{span}{names}."
 
 
